@@ -1,0 +1,2 @@
+//! Slow, plain reference checkers for pushdown timed automata.
+#![forbid(unsafe_code)]

@@ -1,0 +1,10 @@
+//! The `fuzz` command.
+
+use super::Exit;
+
+#[derive(clap::Args)]
+pub(super) struct Args {}
+
+pub(super) fn run(_: Args) -> anyhow::Result<Exit> {
+    anyhow::bail!("this command is not built yet")
+}

@@ -1,0 +1,1 @@
+//! Random models, their comparison with the reference, and shrinking.

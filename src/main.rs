@@ -1,0 +1,5 @@
+//! The `pdta` command.
+
+fn main() -> std::process::ExitCode {
+    pdta::run_command_line()
+}
