@@ -1,0 +1,108 @@
+//! Why a search gives no answer, and why a run cannot go on.
+
+use thiserror::Error;
+
+use crate::{State, Time};
+
+/// Why a search gives no answer.
+#[derive(Clone, Debug, Error, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Error {
+    /// Some run meets a fault.
+    #[error(transparent)]
+    Fault(#[from] Fault),
+    /// The checker cannot answer soundly for this model.
+    #[error(transparent)]
+    Refused(#[from] Refusal),
+}
+
+/// What a checker cannot handle.
+#[derive(Clone, Debug, Error, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Refusal {
+    /// The model breaks a rule of its own types, such as by naming a clock that it lacks.
+    #[error("the model is malformed: {0}")]
+    Malformed(String),
+    /// Summaries forget the stack, and its ages with it.
+    #[error("this checker does not keep the stack, so it cannot enforce age bounds")]
+    Ages,
+    /// Clock assignments in a loop make ever more constants matter.
+    #[error("a loop of clock assignments leaves no finite bound on the constants that matter")]
+    Unbounded,
+    /// A clock meets a constant past 2^50.
+    #[error("a clock is compared with, or set to, a number past 2^50")]
+    HugeConstant,
+}
+
+/// An error in the model that a run meets.
+#[derive(Clone, Debug, Error, PartialEq, Eq, Hash)]
+#[error("{cause}")]
+#[non_exhaustive]
+pub struct Fault {
+    /// The edges of the step; none if an initial invariant is at fault.
+    pub edges: Vec<usize>,
+    /// The state that the step leaves.
+    pub state: State,
+    /// What went wrong.
+    pub cause: Cause,
+}
+
+/// The kinds of fault.
+#[derive(Clone, Debug, Error, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "the messages say it")]
+pub enum Cause {
+    #[error("a result does not fit in 64 bits")]
+    Overflow,
+    #[error("division by zero")]
+    DivisionByZero,
+    #[error("index {index} is outside an array of size {size}")]
+    BadIndex { index: i64, size: usize },
+    #[error("{name} cannot take the value {value}: its range is {min} to {max}")]
+    OutOfRange { name: String, value: i64, min: i64, max: i64 },
+    #[error("a clock is set to a negative value")]
+    NegativeClock,
+    #[error("a clock is shifted by a negative amount that is not a constant")]
+    NegativeOffset,
+    #[error("a while loop runs for more than 10,000,000 rounds")]
+    EndlessLoop,
+    #[error("one step has two stack actions")]
+    TwoStackActions,
+}
+
+/// Why a concrete run cannot start, wait or take a step.
+#[derive(Clone, Debug, Error, PartialEq, Eq)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "the messages say it")]
+pub enum RunError {
+    #[error(transparent)]
+    Refused(#[from] Refusal),
+    #[error(transparent)]
+    Fault(#[from] Fault),
+    #[error("a run must start with every process in one of its initial locations")]
+    NotInitial,
+    #[error("the delay {0} is negative")]
+    NegativeDelay(Box<Time>),
+    #[error("time cannot pass in {location}, which is urgent or committed")]
+    Urgent { location: String },
+    #[error("the invariant of {location} fails: {why}")]
+    Invariant { location: String, why: String },
+    #[error("the model has no edge {edge}")]
+    NoSuchEdge { edge: usize },
+    #[error("edge {edge} has the wrong source: it leaves {leaves}, but the run is in {current}")]
+    WrongSource { edge: usize, leaves: String, current: String },
+    #[error("the edges are neither one asynchronous edge nor an instance of a synchronisation")]
+    NotASynchronisation,
+    #[error("the weak member {process} is left out, although its edge {edge} is enabled")]
+    WeakMemberLeftOut { process: String, edge: usize },
+    #[error("{location} is committed, but the step leaves no committed location")]
+    Committed { location: String },
+    #[error("edge {edge} pops {symbol}, but the stack is empty")]
+    EmptyStack { edge: usize, symbol: String },
+    #[error("edge {edge} pops the wrong symbol: it needs {symbol}, but {top} is on top")]
+    WrongSymbol { edge: usize, symbol: String, top: String },
+    #[error("edge {edge} needs a symbol of age {bound}, but its age is {age}")]
+    Age { edge: usize, bound: String, age: Box<Time> },
+    #[error("the guard of edge {edge} fails: {why}")]
+    Guard { edge: usize, why: String },
+}
