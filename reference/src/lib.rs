@@ -46,6 +46,8 @@ mod region;
 mod rules;
 mod run;
 mod skeleton;
+#[cfg(test)]
+mod tests;
 mod validate;
 mod zone;
 

@@ -1,0 +1,117 @@
+//! The searches agree with each other, and with concrete runs, on seeded random models.
+
+use std::sync::Arc;
+
+use quickcheck::{Arbitrary, Gen};
+
+use super::random::below;
+use super::*;
+use crate::answer::answer;
+use crate::region::{Graph, Point, search};
+use crate::{Ages, Error, Progress, Run, RunError, bounded, region, rules};
+
+/// Holds `property` to 1,000 models. It says whether it applied, which must be the common case.
+fn for_random_models(property: impl Fn(&Model, &mut Gen) -> bool) {
+    let applied = (0..1000).filter(|&seed| {
+        let mut g = Gen::from_size_and_seed(10, seed);
+        property(&Model::arbitrary(&mut g), &mut g)
+    });
+    assert!(applied.count() > 700);
+}
+
+fn too_large(progress: Progress) -> bool {
+    progress.nodes > 20_000
+}
+
+#[test]
+fn regions_and_rules_agree() {
+    for_random_models(|model, _| {
+        match (region(model, Ages::Ignored, too_large), rules(model, Ages::Ignored, too_large)) {
+            (Ok(a), _) | (_, Ok(a)) if !a.complete => return false,
+            (Ok(a), Ok(b)) => {
+                assert_eq!((a.empty_stack, a.any_stack), (b.empty_stack, b.any_stack), "{model}");
+            }
+            (Err(Error::Fault(_)), Err(Error::Fault(_))) => {}
+            (Err(Error::Refused(_)), Err(Error::Refused(_))) => return false,
+            other => panic!("{other:?} on\n{model}"),
+        }
+        true
+    });
+}
+
+#[test]
+fn summaries_find_what_an_explicit_stack_finds() {
+    for_random_models(|model, _| {
+        let Ok(summarised) = region(model, Ages::Ignored, too_large) else { return false };
+        if !summarised.complete {
+            return false;
+        }
+        let explicit = bounded(model, Ages::Ignored, 5, |_| false).unwrap();
+        assert!(explicit.empty_stack.is_subset(&summarised.empty_stack), "{model}");
+        assert!(explicit.any_stack.is_subset(&summarised.any_stack), "{model}");
+        if !explicit.bound_hit {
+            assert_eq!(explicit.empty_stack, summarised.empty_stack, "{model}");
+            assert_eq!(explicit.any_stack, summarised.any_stack, "{model}");
+        }
+        true
+    });
+}
+
+/// The configurations of some random runs of a model that has no fault.
+fn random_runs(model: &Model, ages: Ages, g: &mut Gen) -> Vec<Run> {
+    let mut visited = Vec::new();
+    for locations in model.initial_locations().iter().cycle().take(6) {
+        let Ok(mut run) = Run::new(Arc::new(model.clone()), locations, ages) else { continue };
+        for _ in 0..12 {
+            let delay = time(below(g, 5) as i64, *g.choose(&[1, 2, 3, 7]).unwrap());
+            if run.delay(&delay).is_ok() {
+                visited.push(run.clone());
+            }
+            let Some(edges) = g.choose(&run.candidates()).cloned() else { break };
+            match run.step(&edges) {
+                Ok(()) => visited.push(run.clone()),
+                Err(error) => assert!(!matches!(error, RunError::Fault(_)), "{error} in\n{model}"),
+            }
+        }
+    }
+    visited
+}
+
+fn point_of(run: &Run) -> Point {
+    let clocks = [&[time(0, 1)], run.clocks()].concat();
+    let rank = |x: &Time| clocks.iter().filter(|y| y.fract() < x.fract()).count();
+    Point(clocks.iter().map(|x| (x.to_integer().try_into().unwrap(), rank(x))).collect())
+}
+
+#[test]
+fn concrete_runs_stay_in_the_regions_found() {
+    for_random_models(|model, g| {
+        let checked = answer(model, &mut too_large, |skeleton, precisions, tally| {
+            let mut graph = Graph::new(skeleton, precisions);
+            let reached = search(&mut graph, tally)?;
+            for run in random_runs(model, Ages::Ignored, g) {
+                let place = skeleton.places.iter().position(|p| p.state == *run.state()).unwrap();
+                let node = graph.numbers.get(&(place, point_of(&run).region(&precisions[place])));
+                let empty = run.stack().len() == 0;
+                let found = reached.iter().any(|(r, n)| Some(n) == node && r.is_none() == empty);
+                assert!(found, "{run:?} in\n{model}");
+            }
+            Ok(())
+        });
+        checked.is_ok_and(|answer| answer.complete)
+    });
+}
+
+#[test]
+fn concrete_runs_with_ages_stay_in_the_states_found() {
+    for_random_models(|model, g| {
+        // No random run is long enough to outgrow this stack.
+        let found = bounded(model, Ages::Enforced, 12, |progress| progress.nodes > 300);
+        let Some(found) = found.ok().filter(|found| found.complete) else { return false };
+        for run in random_runs(model, Ages::Enforced, g) {
+            let states = if run.stack().len() == 0 { &found.empty_stack } else { &found.any_stack };
+            assert!(states.contains(run.state()), "{run:?} in\n{model}");
+        }
+        true
+    });
+}
