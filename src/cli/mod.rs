@@ -5,7 +5,9 @@ mod check;
 mod explore;
 mod fuzz;
 mod generate;
+mod question;
 mod replay;
+mod report;
 mod values;
 
 use std::io::{self, Write};

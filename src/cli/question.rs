@@ -1,0 +1,88 @@
+//! The flags that say what to ask about a model and how to search, shared by several commands.
+
+use std::path::Path;
+use std::time::Duration;
+
+use super::{tell, values};
+use crate::{Bounds, Model, Options, Order, Prune, Stack, Target};
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "The question")]
+pub(super) struct Question {
+    /// Target: a state that carries all of these labels
+    #[arg(short, long, value_name = "A,B", value_delimiter = ',')]
+    labels: Vec<String>,
+    /// Target: a location, as P:q or plain q; repeat it for several processes at once
+    #[arg(long, value_name = "P:q", value_delimiter = ',')]
+    location: Vec<String>,
+    /// The stack with which a state counts as reached [default: empty]
+    #[arg(long, ignore_case = true)]
+    pub(super) stack: Option<Stack>,
+    /// Enforce the age bounds on pops
+    #[arg(long)]
+    pub(super) ages: bool,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "The search")]
+pub(super) struct Search {
+    /// When a node or a root counts as known already
+    #[arg(long, default_value = "sim", ignore_case = true)]
+    prune: Prune,
+    /// The clock bounds behind the pruning [default: local]
+    #[arg(long, ignore_case = true)]
+    bounds: Option<Bounds>,
+    /// The order of the work list [default: auto]
+    #[arg(long, ignore_case = true)]
+    order: Option<Order>,
+    /// Keep a node even when a later one simulates it
+    #[arg(long)]
+    no_evict: bool,
+    /// The paper's settings, for its node counts: global bounds, depth first, no eviction and no
+    /// early stop
+    #[arg(long)]
+    paper: bool,
+    /// Stop with `unknown` after this long
+    #[arg(long, value_name = "SECONDS", value_parser = values::seconds, help_heading = "Limits")]
+    timeout: Option<Duration>,
+    /// Stop with `unknown` above this much memory, such as 500M [default: 3/4 of what is available]
+    #[arg(long, value_name = "SIZE", value_parser = values::size, help_heading = "Limits")]
+    max_memory: Option<u64>,
+    /// Stop with `unknown` rather than store more nodes
+    #[arg(long, value_name = "N", help_heading = "Limits")]
+    max_nodes: Option<u64>,
+}
+
+impl Question {
+    pub(super) fn target(&self) -> Option<Target> {
+        let target = Target { labels: self.labels.clone(), locations: self.location.clone() };
+        (target != Target::default()).then_some(target)
+    }
+
+    /// Loads the model, and tells the user of its warnings.
+    pub(super) fn open(&self, path: &Path) -> anyhow::Result<Model> {
+        let model = Model::open(path)?;
+        model.warnings().for_each(tell);
+        if !self.ages {
+            model.ignored_ages().as_deref().into_iter().for_each(tell);
+        }
+        Ok(model)
+    }
+
+    pub(super) fn options(&self, search: &Search) -> Options {
+        let base = if search.paper { Options::paper() } else { Options::default() };
+        Options {
+            target: self.target(),
+            stack: self.stack.unwrap_or(base.stack),
+            ages: self.ages,
+            prune: search.prune,
+            bounds: search.bounds.unwrap_or(base.bounds),
+            order: search.order.unwrap_or(base.order),
+            evict: base.evict && !search.no_evict,
+            max_nodes: search.max_nodes,
+            timeout: search.timeout,
+            max_memory: search.max_memory,
+            ..base
+        }
+    }
+}

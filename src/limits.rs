@@ -1,0 +1,25 @@
+//! The sizes past which `pdta` refuses. `docs/limits.md` states them for users.
+
+pub(crate) const MODEL_BYTES: u64 = 64 << 20;
+pub(crate) const TRACE_BYTES: u64 = 256 << 20;
+/// One guard, invariant or list of statements.
+pub(crate) const ATTRIBUTE_BYTES: usize = 1 << 20;
+/// Parsing and evaluation recurse on nesting, and on nothing else.
+pub(crate) const NESTING: usize = 100;
+/// In one comparison or statement. The reference nests a term once for each.
+pub(crate) const OPERATORS: usize = 1_000;
+pub(crate) const CLOCKS: usize = 1_000;
+/// The cells of all `int` declarations together, and of the locals of one edge.
+pub(crate) const INTEGERS: usize = 1_000_000;
+/// What a clock is compared with or set to.
+pub(crate) const CLOCK_CONSTANT: i64 = 1_000_000_000_000;
+/// The rounds of all `while` loops of one edge, each time that it is taken.
+pub(crate) const ROUNDS: u64 = 10_000_000;
+pub(crate) const DIAGONALS: usize = 4_096;
+/// Each distinct age bound takes a clock, and a bit of one word.
+pub(crate) const AGE_BOUNDS: usize = 64;
+/// The ways to leave one discrete state.
+pub(crate) const MOVES: usize = 1_000_000;
+pub(crate) const TRACE_STEPS: u64 = 1_000_000;
+/// The stack height up to which the reference engines enforce ages.
+pub(crate) const REFERENCE_HEIGHT: usize = 12;

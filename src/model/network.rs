@@ -1,0 +1,269 @@
+//! A checked network of processes. Everything in it refers to the rest by index.
+
+use super::code::{Array, Condition, Program};
+use crate::syntax::tree::Comparison;
+use crate::syntax::{Source, Span};
+use crate::zone::Clock;
+
+/// A position among all `location:` declarations.
+pub(crate) type LocationId = u32;
+/// A position among all `edge:` declarations.
+pub(crate) type EdgeId = u32;
+
+#[derive(Debug, Default)]
+pub(crate) struct Network {
+    pub(crate) source: Source,
+    pub(crate) name: String,
+    pub(crate) processes: Vec<Process>,
+    pub(crate) locations: Vec<Location>,
+    pub(crate) edges: Vec<Edge>,
+    pub(crate) syncs: Vec<Synchronisation>,
+    pub(crate) events: Vec<String>,
+    pub(crate) labels: Vec<String>,
+    pub(crate) symbols: Vec<String>,
+    /// Clocks are numbered from 1; 0 is the zero clock.
+    pub(crate) clocks: Vec<Array>,
+    pub(crate) integers: Vec<Array>,
+    pub(crate) cells: Vec<Cell>,
+    /// The first condition is true, the first program is empty, and so is the first age bound.
+    pub(crate) conditions: Vec<Condition>,
+    pub(crate) programs: Vec<Program>,
+    pub(crate) age_bounds: Vec<Vec<(Comparison, i64)>>,
+    /// The length of a packed discrete state.
+    pub(crate) words: usize,
+}
+
+/// Some bits of a packed discrete state.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Field {
+    word: u32,
+    shift: u32,
+    mask: u64,
+}
+
+impl Field {
+    /// Room for the values up to `largest`, after the `used` bits and within one word.
+    pub(super) fn after(used: &mut usize, largest: u64) -> Self {
+        let bits = (u64::BITS - largest.leading_zeros()) as usize;
+        if bits == 0 {
+            return Self::default();
+        }
+        if *used % 64 + bits > 64 {
+            *used = used.next_multiple_of(64);
+        }
+        let (word, shift) = ((*used / 64) as u32, (*used % 64) as u32);
+        *used += bits;
+        Self { word, shift, mask: u64::MAX >> (64 - bits) }
+    }
+
+    pub(super) fn get(self, state: &[u64]) -> u64 {
+        state[self.word as usize] >> self.shift & self.mask
+    }
+
+    pub(super) fn set(self, state: &mut [u64], value: u64) {
+        let word = &mut state[self.word as usize];
+        *word = *word & !(self.mask << self.shift) | value << self.shift;
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct Process {
+    pub(crate) name: String,
+    pub(crate) span: Span,
+    pub(crate) locations: Vec<LocationId>,
+    /// Holds a position in `locations`.
+    pub(super) field: Field,
+}
+
+/// How a location holds up time and the other processes. Committed implies urgent.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Urgency {
+    None,
+    Urgent,
+    Committed,
+}
+
+#[derive(Debug)]
+pub(crate) struct Location {
+    pub(crate) span: Span,
+    pub(super) name: Span,
+    pub(crate) process: u32,
+    /// Its position among the locations of its process.
+    pub(crate) rank: u32,
+    pub(crate) initial: bool,
+    pub(crate) urgency: Urgency,
+    pub(crate) invariant: u32,
+    pub(crate) labels: Box<[u32]>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum StackAction {
+    None,
+    Push { symbol: u32 },
+    Pop { symbol: u32, age: u32 },
+}
+
+#[derive(Debug)]
+pub(crate) struct Edge {
+    pub(crate) span: Span,
+    pub(crate) process: u32,
+    pub(crate) source: LocationId,
+    pub(crate) target: LocationId,
+    pub(crate) event: u32,
+    pub(crate) guard: u32,
+    pub(crate) program: u32,
+    pub(crate) stack: StackAction,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Member {
+    pub(crate) process: u32,
+    pub(crate) event: u32,
+    pub(crate) weak: bool,
+}
+
+#[derive(Debug)]
+pub(crate) struct Synchronisation {
+    pub(crate) span: Span,
+    /// In the order of the declaration, which is the order in which statements run.
+    pub(crate) members: Vec<Member>,
+}
+
+/// One bounded integer.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Cell {
+    pub(crate) array: u32,
+    pub(crate) least: i64,
+    pub(crate) most: i64,
+    pub(crate) initial: i64,
+    /// Holds the value's distance from `least`.
+    pub(super) field: Field,
+}
+
+impl Cell {
+    pub(super) fn get(&self, state: &[u64]) -> i64 {
+        self.least.wrapping_add_unsigned(self.field.get(state))
+    }
+
+    pub(super) fn set(&self, state: &mut [u64], value: i64) {
+        self.field.set(state, value.abs_diff(self.least));
+    }
+}
+
+/// A discrete state, unpacked: a location for each process and a value for each cell.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Discrete {
+    pub(crate) locations: Vec<LocationId>,
+    pub(crate) integers: Vec<i64>,
+}
+
+impl Network {
+    pub(crate) fn location(&self, id: LocationId) -> &Location {
+        &self.locations[id as usize]
+    }
+
+    pub(crate) fn edge(&self, id: EdgeId) -> &Edge {
+        &self.edges[id as usize]
+    }
+
+    pub(crate) fn guard(&self, edge: &Edge) -> &Condition {
+        &self.conditions[edge.guard as usize]
+    }
+
+    pub(crate) fn program(&self, edge: &Edge) -> &Program {
+        &self.programs[edge.program as usize]
+    }
+
+    pub(crate) fn invariant(&self, location: &Location) -> &Condition {
+        &self.conditions[location.invariant as usize]
+    }
+
+    /// The number of declared clocks, without the zero clock.
+    pub(crate) fn clock_count(&self) -> usize {
+        self.clocks.last().map_or(0, |last| (last.first + last.size - 1) as usize)
+    }
+
+    /// The location of each process in a packed state.
+    pub(crate) fn locations_in(&self, state: &[u64]) -> impl Iterator<Item = LocationId> + Clone {
+        self.processes.iter().map(|process| process.locations[process.field.get(state) as usize])
+    }
+
+    pub(crate) fn initial_locations_of(&self, process: &Process) -> Vec<LocationId> {
+        process.locations.iter().copied().filter(|&id| self.location(id).initial).collect()
+    }
+
+    /// Each way to pick an initial location for every process.
+    pub(crate) fn initial_locations(&self) -> impl Iterator<Item = Vec<LocationId>> + use<> {
+        let lists: Vec<_> = self.processes.iter().map(|p| self.initial_locations_of(p)).collect();
+        let mut next = Some(vec![0; lists.len()]);
+        std::iter::from_fn(move || {
+            let mut picks = next.take()?;
+            let locations = lists.iter().zip(&picks).map(|(list, &at)| list[at]).collect();
+            if let Some(last) = (0..lists.len()).rfind(|&p| picks[p] + 1 < lists[p].len()) {
+                picks[last] += 1;
+                picks[last + 1..].fill(0);
+                next = Some(picks);
+            }
+            Some(locations)
+        })
+    }
+
+    pub(super) fn move_to(&self, location: LocationId, state: &mut [u64]) {
+        let location = self.location(location);
+        self.processes[location.process as usize].field.set(state, location.rank.into());
+    }
+
+    pub(crate) fn unpack(&self, state: &[u64]) -> Discrete {
+        Discrete {
+            locations: self.locations_in(state).collect(),
+            integers: self.cells.iter().map(|cell| cell.get(state)).collect(),
+        }
+    }
+
+    pub(crate) fn text(&self, span: Span) -> &str {
+        span.of(&self.source.text)
+    }
+
+    /// `q`, without its process.
+    pub(crate) fn short_location_name(&self, id: LocationId) -> &str {
+        self.text(self.location(id).name)
+    }
+
+    /// `P:q`.
+    pub(crate) fn location_name(&self, id: LocationId) -> String {
+        let process = &self.processes[self.location(id).process as usize];
+        [&process.name, ":", self.short_location_name(id)].concat()
+    }
+
+    /// `P:q0:q1:e`, as the edge's declaration starts.
+    pub(crate) fn edge_name(&self, id: EdgeId) -> String {
+        let edge = self.edge(id);
+        let (source, target) =
+            (self.location_name(edge.source), self.short_location_name(edge.target));
+        format!("{source}:{target}:{}", self.events[edge.event as usize])
+    }
+
+    /// The array of a declared clock.
+    pub(crate) fn clock_array(&self, clock: Clock) -> usize {
+        self.clocks.partition_point(|array| array.first <= clock) - 1
+    }
+
+    /// The name of a declared clock.
+    pub(crate) fn clock_name(&self, clock: Clock) -> String {
+        self.clocks[self.clock_array(clock)].member(clock)
+    }
+
+    pub(crate) fn cell_name(&self, cell: u32) -> String {
+        self.integers[self.cells[cell as usize].array as usize].member(cell)
+    }
+
+    /// `P:q0 Q:r1 i=3`, cut short after a thousand values.
+    pub(crate) fn state_name(&self, state: &Discrete) -> String {
+        let locations = state.locations.iter().map(|&id| self.location_name(id));
+        let values =
+            (0..).zip(&state.integers).map(|(cell, v)| format!("{}={v}", self.cell_name(cell)));
+        let mut parts: Vec<_> = locations.chain(values).take(1_001).collect();
+        parts.iter_mut().skip(1_000).for_each(|rest| *rest = "…".into());
+        parts.join(" ")
+    }
+}

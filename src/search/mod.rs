@@ -1,0 +1,81 @@
+//! The paper's Algorithm 1: the one search behind answers, witnesses and graphs.
+
+mod event;
+mod frames;
+mod reached;
+mod rules;
+mod sets;
+mod successor;
+mod watch;
+mod work;
+
+pub(crate) use event::{Block, CallId, Event, ExitId, NodeId, Observer, Origin, RootId, View};
+pub(crate) use watch::{Listener, Progress, Watch};
+
+use crate::model::{Goal, Space};
+use crate::zone::Width;
+use crate::{Error, Limit, Model, Options, Outcome};
+use event::Observed;
+use rules::{Halt, Search};
+use successor::Successors;
+
+/// How a search ended.
+pub(crate) struct Ended {
+    pub(crate) outcome: Outcome,
+    /// The first node that met the target with the stack asked for.
+    pub(crate) goal: Option<NodeId>,
+}
+
+/// Searches with no observer.
+pub(crate) fn run(
+    model: &Model,
+    options: &Options,
+    listener: Listener<'_>,
+) -> Result<Ended, Error> {
+    search(model, options, listener, &mut ())
+}
+
+/// Searches, and shows `observer` each rule as it is applied.
+pub(crate) fn observe(
+    model: &Model,
+    options: &Options,
+    listener: Listener<'_>,
+    mut observer: &mut dyn Observer,
+) -> Result<Ended, Error> {
+    search(model, options, listener, &mut observer)
+}
+
+fn search(
+    model: &Model,
+    options: &Options,
+    listener: Listener<'_>,
+    observer: &mut impl Observed,
+) -> Result<Ended, Error> {
+    let network = model.network();
+    let goal = options.target.as_ref().map(|target| Goal::new(network, target)).transpose()?;
+    let mut watch = Watch::new(options, listener);
+    let (bounds, ages) = (model.clock_bounds(options.bounds), model.ages(options.ages)?);
+    let mut least_width = Width::Bits16;
+    loop {
+        let space = Space::new(network, bounds, &ages);
+        let largest = space.largest_bound();
+        let width = Width::for_constants(largest).max(least_width);
+        let zones = width.zones(space.dimension(), largest, observer.wants_zones());
+        let mut search = Search::new(
+            Successors::new(space, zones),
+            options,
+            goal.as_ref(),
+            &mut watch,
+            observer,
+        );
+        match (search.run(), width.wider()) {
+            (Ok(()), _) => return Ok(search.end(true, None)),
+            (Err(Halt::Found), _) => return Ok(search.end(false, None)),
+            (Err(Halt::Limit(Limit::Overflow)), Some(wider)) => least_width = wider,
+            (Err(Halt::Limit(limit)), _) => return Ok(search.end(false, Some(limit))),
+            (Err(Halt::Failed(error)), _) => return Err(*error),
+        }
+        drop(search);
+        observer.restart();
+    }
+}

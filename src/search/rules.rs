@@ -1,0 +1,356 @@
+//! The four rules: Start, Internal, Push and Pop.
+//!
+//! The stack is never stored. Each root has the set of nodes that well-nested runs reach from it.
+//! For each root and symbol a *frame* remembers the callers, which are the roots that push that
+//! symbol into it, and the exits, which its pops of that symbol gave. Every exit joins the set of
+//! every caller, whichever of the two is found first.
+
+use super::event::Observed;
+use super::frames::{Exit, Frames};
+use super::reached::Reached;
+use super::sets::{Buckets, Set};
+use super::successor::{Arrival, Miss, Successors};
+use super::work::{Waiting, WorkList};
+use super::{CallId, Ended, Event, ExitId, NodeId, Origin, Progress, RootId, View, Watch};
+use crate::model::{Cause, ChoiceId, Goal, StackStep, StateId, Symbol};
+use crate::zone::Slot;
+use crate::{Error, Limit, Options, Outcome, Prune};
+
+/// Why a search ends before its fixed point.
+pub(super) enum Halt {
+    Found,
+    Limit(Limit),
+    Failed(Box<Error>),
+}
+
+type Step = Result<(), Halt>;
+
+/// The effort between two looks at the limits: about a hundred microseconds' worth.
+const PATIENCE: u64 = 20_000;
+/// Leaves room for an arena to double within 32-bit indices.
+const LARGEST_INDEX: usize = 2_000_000_000;
+
+pub(super) struct Search<'a, 'w, O> {
+    next: Successors<'a>,
+    options: &'a Options,
+    watch: &'a mut Watch<'w>,
+    observer: &'a mut O,
+    work: WorkList,
+    reached: Reached<'a>,
+    buckets: Buckets,
+    /// The set of each root, and the roots themselves as a set.
+    sets: Vec<Set>,
+    roots: Set,
+    frames: Frames,
+    nodes: u64,
+    successors: u64,
+    /// The effort of one successor.
+    cost: u64,
+}
+
+impl<'a, 'w, O: Observed> Search<'a, 'w, O> {
+    pub(super) fn new(
+        next: Successors<'a>,
+        options: &'a Options,
+        goal: Option<&'a Goal>,
+        watch: &'a mut Watch<'w>,
+        observer: &'a mut O,
+    ) -> Self {
+        let start =
+            if options.prune == Prune::Eq { Set::new(false) } else { Set::Dense(Vec::new()) };
+        Self {
+            cost: 16 + next.space.dimension().pow(2) as u64 / 8,
+            next,
+            options,
+            watch,
+            observer,
+            work: WorkList::new(options.order),
+            reached: Reached::new(goal, options.stack),
+            buckets: Buckets::default(),
+            sets: vec![start],
+            // The one place where `naive` differs from `sim`.
+            roots: Set::new(options.prune == Prune::Naive),
+            frames: Frames::new(options.prune != Prune::Eq),
+            nodes: 0,
+            successors: 0,
+        }
+    }
+
+    pub(super) fn run(&mut self) -> Step {
+        self.look()?;
+        self.start()?;
+        while let Some((waiting, is_live)) = self.work.take() {
+            if is_live {
+                self.expand(waiting)?;
+            }
+            self.next.zones.release(waiting.zone);
+        }
+        Ok(())
+    }
+
+    pub(super) fn end(self, complete: bool, stopped: Option<Limit>) -> Ended {
+        let Progress { nodes, roots, .. } = self.progress();
+        let (seconds, successors) = (self.watch.seconds(), self.successors);
+        let mut outcome =
+            Outcome { complete, stopped, nodes, roots, seconds, successors, ..Outcome::default() };
+        self.reached.report(&self.next.space, self.options, &mut outcome);
+        Ended { outcome, goal: self.reached.goal_node }
+    }
+
+    /// Start: each combination of initial locations gives a node of the start root.
+    fn start(&mut self) -> Step {
+        let network = self.next.space.network;
+        // A push may lead back to the start root only if that stands for one node.
+        let is_one_node = network.initial_locations().nth(1).is_none();
+        for locations in network.initial_locations() {
+            match self.next.initial(&locations) {
+                (state, Ok(arrival)) => {
+                    if is_one_node {
+                        self.buckets.add(
+                            &mut self.roots,
+                            &mut *self.next.zones,
+                            state,
+                            RootId::START.0,
+                            false,
+                        );
+                    }
+                    self.add_node(RootId::START, arrival, Origin::Start)?;
+                }
+                (_, Err(Miss::Blocked(_))) => {}
+                (state, Err(Miss::Fault(cause))) => return Err(self.fault(&cause, None, state)),
+                (_, Err(Miss::Overflow)) => return Err(Halt::Limit(Limit::Overflow)),
+            }
+            self.spend()?;
+        }
+        Ok(())
+    }
+
+    fn expand(&mut self, from: Waiting) -> Step {
+        self.tell(Event::Expand { node: from.node }, None);
+        for at in self.next.space.moves(from.state).map_err(Halt::Failed)? {
+            self.spend()?;
+            let (choice, details) = self.next.space.choice_of(at);
+            let stack = details.stack;
+            match self.next.by_move(from.state, from.zone, at) {
+                Ok(arrival) => self.apply(from, choice, stack, arrival)?,
+                Err(Miss::Blocked(why)) => {
+                    self.tell(Event::Blocked { from: from.node, choice, why }, None)
+                }
+                Err(Miss::Fault(cause)) => self.meet_fault(from, choice, stack, cause)?,
+                Err(Miss::Overflow) => return Err(Halt::Limit(Limit::Overflow)),
+            }
+        }
+        Ok(())
+    }
+
+    /// Applies the rule for `stack` to each piece of the successor in hand.
+    #[inline(always)]
+    fn apply(
+        &mut self,
+        from: Waiting,
+        choice: ChoiceId,
+        stack: StackStep,
+        arrival: Arrival,
+    ) -> Step {
+        loop {
+            self.successors += 1;
+            match stack {
+                StackStep::None => {
+                    self.add_node(from.root, arrival, Origin::Internal { from: from.node, choice })?
+                }
+                StackStep::Push(symbol) => self.push(from, choice, symbol, arrival)?,
+                StackStep::Pop(symbol) => self.pop(from, choice, symbol, arrival)?,
+            }
+            if !self
+                .next
+                .zones
+                .next_piece(arrival.shape)
+                .map_err(|_| Halt::Limit(Limit::Overflow))?
+            {
+                return Ok(());
+            }
+            self.spend()?;
+        }
+    }
+
+    /// Internal, and the end of Start and Push: the zone in hand joins the set of `root`.
+    #[inline]
+    fn add_node(
+        &mut self,
+        root: RootId,
+        Arrival { state, shape }: Arrival,
+        origin: Origin,
+    ) -> Step {
+        if self.is_covered(root, state, origin, None) {
+            return Ok(());
+        }
+        let zone = self.next.zones.keep(shape);
+        self.enqueue(root, state, origin, zone)
+    }
+
+    /// Push: the zone in hand is a root, and the root of `from` is one of its callers.
+    fn push(&mut self, from: Waiting, choice: ChoiceId, symbol: Symbol, arrival: Arrival) -> Step {
+        let (state, new) = (arrival.state, RootId(self.sets.len() as u32));
+        let callee = self
+            .buckets
+            .add(&mut self.roots, &mut *self.next.zones, state, new.0, false)
+            .map_or(new, RootId);
+        if callee == new {
+            self.sets.push(Set::new(self.options.prune != Prune::Eq));
+            self.add_node(new, arrival, Origin::Push { from: from.node, choice })?;
+        }
+        let frame = self.frames.of(callee, symbol);
+        let call = self.frames.add_caller(frame, from.root);
+        self.tell(Event::Pushed { from: from.node, choice, state, callee, call }, None);
+        let Some(call) = call else { return Ok(()) };
+        if let Some((cause, choice, state)) = &self.frames[frame].fault {
+            return Err(self.fault(cause, Some(*choice), *state));
+        }
+        for at in 0..self.frames[frame].exits.len() {
+            let exit = self.frames[frame].exits[at];
+            let Exit { signature, evicted, .. } = self.frames.exits[exit.0 as usize];
+            if !evicted {
+                self.next.zones.recall(signature);
+                self.deliver(exit, from.root, call)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Pop: the zone in hand is an exit of the root of `from`.
+    fn pop(&mut self, from: Waiting, choice: ChoiceId, symbol: Symbol, arrival: Arrival) -> Step {
+        let (state, frame) = (arrival.state, self.frames.of(from.root, symbol));
+        let (exit, pruned) =
+            (ExitId(self.frames.exits.len() as u32), &mut self.frames[frame].pruned);
+        let by = self.buckets.add(pruned, &mut *self.next.zones, state, exit.0, self.options.evict);
+        self.tell(
+            Event::Popped {
+                from: from.node,
+                choice,
+                state,
+                exit: by.map_or(exit, ExitId),
+                new: by.is_none(),
+            },
+            None,
+        );
+        if by.is_some() {
+            return Ok(());
+        }
+        self.buckets.evicted.iter().for_each(|&old| self.frames.exits[old as usize].evicted = true);
+        let (signature, zone) = (self.next.zones.signature(), self.next.zones.keep(arrival.shape));
+        self.frames.exits.push(Exit { state, signature, zone, evicted: false });
+        self.frames[frame].exits.push(exit);
+        for at in 0..self.frames[frame].callers.len() {
+            let (caller, call) = self.frames[frame].callers[at];
+            self.deliver(exit, caller, call)?;
+        }
+        Ok(())
+    }
+
+    /// `exit`, whose signature is in hand, joins the set of `caller`.
+    #[inline]
+    fn deliver(&mut self, exit: ExitId, caller: RootId, call: CallId) -> Step {
+        let (Exit { state, zone, .. }, origin) =
+            (self.frames.exits[exit.0 as usize], Origin::Pop { call, exit });
+        if !self.is_covered(caller, state, origin, Some(zone)) {
+            self.enqueue(caller, state, origin, zone.borrowed())?;
+        }
+        self.spend()
+    }
+
+    /// Whether the set of `root` covers the signature in hand. If not, that is now a member.
+    #[inline(always)]
+    fn is_covered(
+        &mut self,
+        root: RootId,
+        state: StateId,
+        origin: Origin,
+        zone: Option<Slot>,
+    ) -> bool {
+        let (set, node) = (&mut self.sets[root.0 as usize], self.work.next_node());
+        let by = self.buckets.add(set, &mut *self.next.zones, state, node.0, self.options.evict);
+        if let Some(by) = by {
+            self.tell(Event::Covered { by: NodeId(by), root, state, origin }, zone);
+        }
+        by.is_some()
+    }
+
+    #[inline(always)]
+    fn enqueue(&mut self, root: RootId, state: StateId, origin: Origin, zone: Slot) -> Step {
+        let nodes = self.nodes + 1 - self.buckets.evicted.len() as u64;
+        if self.options.max_nodes.is_some_and(|most| nodes > most) {
+            return Err(Halt::Limit(Limit::Nodes));
+        }
+        self.nodes = nodes;
+        let node = self.work.next_node();
+        let first = self.work.add(Waiting { node, root, state, zone }, &self.buckets.evicted);
+        self.tell(Event::Added { node, root, state, origin, first }, Some(zone));
+        for at in 0..self.buckets.evicted.len() {
+            self.tell(Event::Evicted { node: NodeId(self.buckets.evicted[at]), by: node }, None);
+        }
+        self.reached.note(&self.next.space, node, root, state);
+        if self.options.stop_early && self.reached.goal_node.is_some() {
+            Err(Halt::Found)
+        } else {
+            Ok(())
+        }
+    }
+
+    #[cold]
+    fn meet_fault(
+        &mut self,
+        from: Waiting,
+        choice: ChoiceId,
+        stack: StackStep,
+        cause: Cause,
+    ) -> Step {
+        if let StackStep::Pop(symbol) = stack {
+            let frame = self.frames.of(from.root, symbol);
+            if self.frames[frame].callers.is_empty() {
+                self.frames[frame].fault.get_or_insert((cause, choice, from.state));
+                return Ok(());
+            }
+        }
+        Err(self.fault(&cause, Some(choice), from.state))
+    }
+
+    fn fault(&self, cause: &Cause, choice: Option<ChoiceId>, state: StateId) -> Halt {
+        let space = &self.next.space;
+        let edges = choice.map_or(&[][..], |choice| &space.choices()[choice.0 as usize].edges);
+        Halt::Failed(Error::fault(space.network, cause.text(), edges, &space.unpack(state)).into())
+    }
+
+    #[inline(always)]
+    fn tell(&mut self, event: Event, slot: Option<Slot>) {
+        if let Some(observer) = self.observer.get() {
+            observer.see(event, &View { space: &self.next.space, zones: &*self.next.zones, slot });
+        }
+    }
+
+    fn progress(&self) -> Progress {
+        Progress {
+            nodes: self.nodes,
+            roots: self.sets.len() as u64,
+            waiting: self.work.len() as u64,
+        }
+    }
+
+    #[inline(always)]
+    fn spend(&mut self) -> Step {
+        self.next.space.effort += self.cost;
+        if self.next.space.effort < PATIENCE { Ok(()) } else { self.look() }
+    }
+
+    #[cold]
+    fn look(&mut self) -> Step {
+        self.next.space.effort = 0;
+        let (Successors { zones, space, .. }, nodes) =
+            (&self.next, self.work.next_node().0 as usize);
+        let extents =
+            [zones.extent(), space.extent(), self.buckets.extent(), self.frames.extent(), nodes];
+        if extents.into_iter().any(|extent| extent > LARGEST_INDEX) {
+            return Err(Halt::Limit(Limit::Nodes));
+        }
+        self.watch.look(self.progress()).map_err(Halt::Limit)
+    }
+}
