@@ -122,6 +122,42 @@ fn signal(name: &str, target: &str) {
 const PEER_ONLY: &str = "--columns prototype_sim --prototype ./peer --runs 1";
 
 #[test]
+fn the_small_rows_of_the_paper_give_the_published_counts() {
+    let desk = Desk::with(&[]);
+    let run =
+        desk.bench("B1 B2(10) B3(3,4) B4 B8 B9(10,10) B10 --paper --columns sim,eq --csv t.csv", 0);
+    assert_eq!(desk.column("t.csv", "sim_nodes"), ["17", "77", "9", "8", "8", "81", "150"]);
+    assert_eq!(desk.column("t.csv", "eq_nodes"), ["17", "77", "9", "8", "8", "4136", "166"]);
+    assert_eq!(desk.column("t.csv", "eq_runs"), ["3"; 7]);
+    assert!(run.stdout.contains("14 of 14 node counts equal"), "{}", run.stdout);
+}
+
+#[test]
+fn a_suite_has_the_papers_rows_and_three_columns_by_default() {
+    let desk = Desk::with(&[]);
+    let run = desk.bench("--suite paper-main --shard 6/13 --runs 1 --csv t.csv", 0);
+    assert_eq!(desk.column("t.csv", "benchmark"), ["B4"]);
+    for status in ["sim_status", "eq_status", "region_status"] {
+        assert_eq!(desk.column("t.csv", status), ["ok"]);
+    }
+    assert_eq!(desk.column("t.csv", "region_ms_published"), ["0.3"]);
+    assert!(run.stdout.contains("not comparable"));
+}
+
+#[test]
+fn pdta_itself_is_stopped_at_both_limits_and_survives_a_bad_model() {
+    let desk = Desk::with(&[]);
+    desk.write("bad.tck", "system:bad\nedge:P");
+    let table = "B6(5,4,1000000000000) bad.tck B1 --paper --columns eq --runs 1 --csv t.csv";
+    for (limit, status) in [("--timeout 1", "timeout"), ("--max-memory 24MiB", "memory")] {
+        desk.bench(&format!("{table} {limit}"), 0);
+        assert_eq!(desk.column("t.csv", "eq_status"), [status, "error", "ok"]);
+        assert_eq!(desk.column("t.csv", "eq_nodes"), ["", "", "17"]);
+    }
+    desk.refuses("bad.tck --columns sim", "every run of pdta ended in an error");
+}
+
+#[test]
 fn a_count_that_differs_fails_the_suite() {
     // The stand-in always says 17, which is right for B1 alone.
     let run = Desk::with(&[]).bench(&format!("--suite paper {PEER_ONLY}"), 1);

@@ -85,3 +85,28 @@ fn bad_parameters_are_named() {
         assert!(said.contains(message), "{args}: {said}");
     }
 }
+
+#[test]
+fn the_final_location_is_reachable_as_the_manual_says() {
+    let mut cases: Vec<_> = [(1, true), (4, false), (7, false), (8, true), (10, true)]
+        .map(|(family, reachable)| (format!("b{family}"), reachable))
+        .into();
+    for k1 in 0..4 {
+        cases.push((format!("b2 {k1}"), false));
+        for k2 in 0..4 {
+            cases.extend([
+                (format!("b3 {k1} {k2}"), k1 <= k2),
+                (format!("b5 {k1} {k2}"), k1 % 2 == 0),
+                (format!("b6 {k1} {k2} {}", k1 * k2), k1 < k2 || k1 == 0),
+                (format!("b9 {k1} {k2}"), true),
+            ]);
+        }
+    }
+    for (instance, reachable) in cases {
+        let expected = if reachable { "reachable" } else { "unreachable" };
+        let mut check = assert_cmd::Command::new(env!("CARGO_BIN_EXE_pdta"));
+        check.args(["check", "-", "-l", "final", "--expect", expected]);
+        let output = check.write_stdin(generate(&instance)).output().unwrap();
+        assert!(output.status.success(), "{instance}: {output:?}");
+    }
+}
