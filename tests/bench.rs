@@ -21,7 +21,7 @@ case "$*" in
   *"-a aLU-covreach -s dfs"*choosy*) ;;
   *"-a covreach -s bfs"*choosy*) exit 1 ;;
   *"-a aLU-covreach -s bfs"*choosy*) sleep 1 ;;
-  *"-a covreach -s dfs"*choosy*) sleep 600 ;;
+  *"-a covreach -s dfs"*choosy* | *"-a concur19 -s bfs"*choosy*) sleep 600 ;;
 esac
 echo "[nodes, time(microseconds), states] = [17, 250, {<q0>}]"
 echo "STORED_STATES 41"
@@ -207,6 +207,9 @@ fn tck_reach_runs_with_its_fastest_options_or_those_given() {
     assert_eq!(desk.column("t.csv", "tck_reach_note"), ["with -a aLU-covreach -s dfs"]);
     assert_eq!(desk.column("t.csv", "tck_reach_nodes"), ["41"]);
     assert_eq!(desk.column("t.csv", "tck_reach_runs"), ["2"]);
+
+    desk.bench("choosy --columns concur19 --tck-reach ./peer --csv local.csv", 0);
+    assert_eq!(desk.column("local.csv", "concur19_note"), ["with -a concur19 -s dfs"]);
 
     desk.write("calls", "");
     desk.write("options.csv", "file,tck_best_options\nchoosy,-a reach\n");

@@ -19,7 +19,7 @@ pub(crate) enum Column {
     /// The fastest of covreach and aLU-covreach in either order (needs --tck-reach)
     #[value(alias = "tck-reach")]
     TckReach,
-    /// TChecker's local-time algorithm (needs --tck-reach)
+    /// TChecker's local-time algorithm, in the better order (needs --tck-reach)
     Concur19,
 }
 

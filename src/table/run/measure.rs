@@ -18,6 +18,7 @@ use crate::families::Dialect;
 use crate::table::store::plain;
 use crate::table::{Cell, Column, Measurement, Outcome, Tool, milliseconds};
 
+const SHORT_TRIAL: Duration = Duration::from_secs(2);
 const LONGEST_NOTE: usize = 200;
 const LONGEST_OUTPUT: u64 = 1 << 30;
 
@@ -76,11 +77,30 @@ impl<'a> Bench<'a> {
         series.attempts.len() < runs as usize && series.attempts.iter().all(Attempt::is_ok)
     }
 
-    /// Tries each choice of arguments, for no longer than the best so far took.
+    /// One search order can take minutes where another takes a moment, so where there is a choice,
+    /// all get a short trial before any gets the whole time limit.
     fn first_run(&self, column: Column, scratch: &Path) -> Result<Series<'a>> {
-        let mut patience = self.plan.limits.time;
+        let choices = self.plan.tools.choices(column, &self.subject.name, self.plan.paper);
+        let limit = self.plan.limits.time;
+        if choices.len() > 1 && limit > SHORT_TRIAL {
+            let best = self.fastest(column, &choices, SHORT_TRIAL, scratch)?;
+            if best.attempts.iter().all(Attempt::is_ok) {
+                return Ok(best);
+            }
+        }
+        self.fastest(column, &choices, limit, scratch)
+    }
+
+    /// Tries each choice of arguments, for no longer than the best so far took.
+    fn fastest(
+        &self,
+        column: Column,
+        choices: &[&'a str],
+        mut patience: Duration,
+        scratch: &Path,
+    ) -> Result<Series<'a>> {
         let mut best = Series { column, arguments: "", attempts: Vec::new() };
-        for arguments in self.plan.tools.choices(column, &self.subject.name, self.plan.paper) {
+        for &arguments in choices {
             (self.progress)(format!("{}, run 1", column.name()));
             let attempt = self.run(column, arguments, Turn::First { patience }, scratch)?;
             if let Ok(sample) = &attempt {
@@ -194,7 +214,7 @@ impl Series<'_> {
             search_ms: (!searches.is_empty()).then(|| median(&searches)),
             peak_kib: samples[0].peak_bytes.map(|bytes| bytes.div_ceil(1024)),
         };
-        let note = if self.column == Column::TckReach {
+        let note = if self.column.tool() == Tool::TckReach {
             format!("with {}", self.arguments)
         } else {
             String::new()

@@ -72,7 +72,7 @@ impl Tools {
             Column::Region => "check --json --engine region",
             Column::PrototypeSim => "-pdta sim",
             Column::PrototypeEq => "-pdta eq",
-            Column::Concur19 => "-a concur19 -s bfs",
+            Column::Concur19 => return vec!["-a concur19 -s bfs", "-a concur19 -s dfs"],
             Column::TckReach => match self.tck_options.get(model) {
                 Some(options) => options,
                 None => return TCK_REACH_CHOICES.into(),
