@@ -51,6 +51,9 @@ mod error;
 mod families;
 mod graph;
 mod intern;
+#[cfg(feature = "internals")]
+#[doc(hidden)]
+pub mod internals;
 mod limits;
 mod model;
 mod options;

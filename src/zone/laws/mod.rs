@@ -1,0 +1,299 @@
+//! What must hold of the zone kernels, checked on operations drawn from raw bytes.
+//!
+//! The property tests and the `zones` fuzz target both run this. The kernels are compared with
+//! their plain twin at every width, with and without vector instructions. The twin in turn is
+//! compared with concrete valuations.
+
+mod plain;
+
+use arbitrary::{Result, Unstructured};
+use plain::Plain;
+use pulp::Arch;
+
+use super::{
+    Bound, Clock, Constraint, Dead, NO_BOUND, Profile, ShapeId, Slot, Update, Width, Zones,
+};
+
+/// Both sides of each size at which lanes get wider, or rows longer.
+const LARGEST: [i64; 12] =
+    [1, 2, 5, 62, 63, 2_730, 2_731, 16_382, 16_383, 178_956_970, 178_956_971, 1_000_000_000_000];
+const DIMENSIONS: [usize; 12] = [1, 2, 3, 3, 3, 4, 4, 5, 8, 9, 16, 17];
+/// Valuations are multiples of `1/SCALE`.
+const SCALE: i128 = 4;
+
+/// What one check came across, to show that it checks something.
+#[derive(Debug, Default)]
+pub(crate) struct Seen {
+    pub(crate) simulating: usize,
+    pub(crate) not_simulating: usize,
+    pub(crate) overflows: usize,
+}
+
+/// Panics if a law fails.
+pub(crate) fn check(bytes: &[u8], seen: &mut Seen) {
+    // Running out of bytes just ends the check.
+    let _ = Draw::new(bytes).and_then(|mut draw| run(&mut draw, seen));
+}
+
+struct Draw<'a> {
+    bytes: Unstructured<'a>,
+    largest: i64,
+    dimension: usize,
+}
+
+impl<'a> Draw<'a> {
+    fn new(bytes: &'a [u8]) -> Result<Self> {
+        let mut bytes = Unstructured::new(bytes);
+        Ok(Self {
+            largest: *bytes.choose(&LARGEST)?,
+            dimension: *bytes.choose(&DIMENSIONS)?,
+            bytes,
+        })
+    }
+
+    fn constant(&mut self) -> Result<i64> {
+        let near = *self.bytes.choose(&[0, 0, self.largest / 2, self.largest])?;
+        Ok((near + self.bytes.int_in_range(-1..=1)?).clamp(0, self.largest))
+    }
+
+    /// Mostly the first and last clocks, so that operations meet.
+    fn clock(&mut self) -> Result<Clock> {
+        let any = self.bytes.choose_index(self.dimension)?;
+        Ok(*self.bytes.choose(&[0, 1 % self.dimension, self.dimension - 1, any])? as Clock)
+    }
+
+    fn constraints(&mut self, most: usize) -> Result<Vec<Constraint>> {
+        let mut all = Vec::new();
+        for _ in 0..self.bytes.int_in_range(0..=most)? {
+            let (plus, minus, constant) = (self.clock()?, self.clock()?, self.constant()?);
+            let constant = if plus == 0 || (minus != 0 && self.bytes.arbitrary()?) {
+                -constant
+            } else {
+                constant
+            };
+            let bound = if self.bytes.arbitrary()? {
+                Bound::less(constant)
+            } else {
+                Bound::at_most(constant)
+            };
+            all.push(Constraint { plus, minus, bound });
+        }
+        Ok(all)
+    }
+
+    fn updates(&mut self) -> Result<Vec<Update>> {
+        let mut all = Vec::new();
+        for _ in 0..self.bytes.int_in_range(0..=2)? {
+            let (clock, from, constant) = (self.clock()?, self.clock()?, self.constant()?);
+            let (from, offset) = *self.bytes.choose(&[
+                (0, 0),
+                (0, 0),
+                (0, constant),
+                (from, 0),
+                (from, constant),
+                (from, -constant),
+            ])?;
+            all.extend((clock != 0).then_some(Update { clock, from, offset }));
+        }
+        Ok(all)
+    }
+
+    fn bounds(&mut self) -> Result<Vec<i64>> {
+        let clocks = 0..self.dimension;
+        let bound = |clock| match clock {
+            0 => Ok(0),
+            _ if self.bytes.ratio(1, 4)? => Ok(NO_BOUND),
+            _ => self.constant(),
+        };
+        clocks.map(bound).collect()
+    }
+
+    fn point(&mut self) -> Result<Vec<i128>> {
+        let clocks = 0..self.dimension;
+        let value = |clock| {
+            Ok(if clock == 0 {
+                0
+            } else {
+                i128::from(self.constant()?) * SCALE + self.bytes.int_in_range(0..=2)?
+            })
+        };
+        clocks.map(value).collect()
+    }
+}
+
+/// A stored zone, with its twin and a valuation that a concrete run leads to, if one does.
+#[derive(Clone)]
+struct Known {
+    slot: Slot,
+    plain: Plain,
+    point: Option<Vec<i128>>,
+}
+
+fn run(draw: &mut Draw<'_>, seen: &mut Seen) -> Result<()> {
+    let (dimension, largest) = (draw.dimension, draw.largest);
+    let width = Width::for_constants(largest).max(*draw.bytes.choose(&[
+        Width::Bits16,
+        Width::Bits16,
+        Width::Bits32,
+        Width::Bits64,
+    ])?);
+    let arch = if draw.bytes.arbitrary()? { Arch::new() } else { Arch::Scalar };
+    let mut zones = width.zones_on(arch, dimension, largest, true);
+    let bounds = Profile { lower: draw.bounds()?, upper: draw.bounds()?, ..Profile::default() };
+    // Repeats each step, but stores loosened zones.
+    let mut loose = width.zones_on(arch, dimension, largest, false);
+
+    let (shape, loose_shape) = (zones.shape(&bounds), loose.shape(&bounds));
+    zones.start();
+    loose.start();
+    let mut known = vec![Known {
+        slot: zones.keep(shape),
+        plain: Plain::zero(dimension),
+        point: Some(vec![0; dimension]),
+    }];
+    let (mut entries, mut signatures) = (Vec::new(), Vec::new());
+    for _ in 0..12 {
+        let at = draw.bytes.choose_index(known.len())?.max(draw.bytes.choose_index(known.len())?);
+        let (from, guard, updates) = (&known[at], draw.constraints(2)?, draw.updates()?);
+        let profile = Profile {
+            invariant: draw.constraints(1)?,
+            urgent: draw.bytes.ratio(1, 5)?,
+            ..bounds.clone()
+        };
+        let shape = zones.shape(&profile);
+        let result =
+            zones.leave(from.slot, &guard).and_then(|()| zones.arrive(&updates, Some(shape)));
+        if result == Err(Dead::Overflow) {
+            assert_ne!(width, Width::Bits64, "a few steps cannot outgrow 64 bits");
+            seen.overflows += 1;
+            return Ok(());
+        }
+        let Some(plain) = twin(&from.plain, &guard, &updates, &profile, result, &draw.point()?)
+        else {
+            continue;
+        };
+        assert_eq!(Plain::from(zones.export(None)), plain);
+        let point =
+            follow(from.point.clone(), &guard, &updates, &profile, draw.point()?[dimension - 1]);
+        assert!(
+            point.as_ref().is_none_or(|point| plain.contains(point, SCALE)),
+            "a concrete step leaves the zone"
+        );
+
+        let mut simulated = Vec::new();
+        let by = zones.cover(&entries, Some(&mut simulated));
+        let earlier = || known[1..].iter().map(|old| &old.plain);
+        let simulating: Vec<_> = earlier().map(|old| old.simulates(&plain, &bounds)).collect();
+        assert_eq!(
+            by,
+            simulating.iter().rposition(|&does| does),
+            "signatures differ from the usual test"
+        );
+        let signature = zones.signature().id();
+        for (at, old) in earlier().enumerate() {
+            let is_simulated = plain.simulates(old, &bounds);
+            assert_eq!(zones.cover(&entries[at..=at], None).is_some(), simulating[at]);
+            assert_eq!(signatures[at] == signature, simulating[at] && is_simulated);
+            assert!(by.is_some() || simulated.contains(&at) == is_simulated);
+            *if simulating[at] { &mut seen.simulating } else { &mut seen.not_simulating } += 1;
+        }
+        entries.push(zones.entry(0));
+        signatures.push(signature);
+        check_loosening(&mut *loose, loose_shape, zones.export(None), &bounds);
+        known.push(Known { slot: zones.keep(shape), plain, point });
+    }
+    Ok(())
+}
+
+/// The twin's successor, after checking that it ends as the kernels' `result` did.
+fn twin(
+    from: &Plain,
+    guard: &[Constraint],
+    updates: &[Update],
+    profile: &Profile,
+    result: Result<(), Dead>,
+    probe: &[i128],
+) -> Option<Plain> {
+    let met = from.clone().meet(guard);
+    let is_inside = met.as_ref().is_some_and(|zone| zone.contains(probe, SCALE));
+    assert_eq!(is_inside, from.contains(probe, SCALE) && holds(guard, probe));
+    let updated =
+        met.map(|zone| updates.iter().try_fold(zone, |zone, &update| zone.update(update)));
+    assert_eq!(updated == Some(None), matches!(result, Err(Dead::Negative(_))));
+    let arrived = updated.flatten().and_then(|zone| zone.arrive(profile));
+    assert_eq!(arrived.is_some(), result.is_ok());
+    arrived
+}
+
+fn holds(constraints: &[Constraint], point: &[i128]) -> bool {
+    constraints.iter().all(|Constraint { plus, minus, bound }| {
+        let (difference, limit) =
+            (point[*plus as usize] - point[*minus as usize], i128::from(bound.constant()) * SCALE);
+        if bound.is_strict() { difference < limit } else { difference <= limit }
+    })
+}
+
+/// The same step, and then a wait, for one valuation.
+fn follow(
+    point: Option<Vec<i128>>,
+    guard: &[Constraint],
+    updates: &[Update],
+    profile: &Profile,
+    delay: i128,
+) -> Option<Vec<i128>> {
+    let mut point = point.filter(|point| holds(guard, point))?;
+    for update in updates {
+        point[update.clock as usize] =
+            point[update.from as usize] + i128::from(update.offset) * SCALE;
+    }
+    holds(&profile.invariant, &point).then_some(())?;
+    point[1..].iter_mut().for_each(|value| *value += if profile.urgent { 0 } else { delay });
+    holds(&profile.invariant, &point).then_some(point)
+}
+
+/// A loosened zone is canonical, and equivalent to the one that it stands for.
+fn check_loosening(loose: &mut dyn Zones, shape: ShapeId, zone: super::Zone, bounds: &Profile) {
+    let n = zone.dimension;
+    let entries = (0..n * n).filter(|&at| zone.bounds[at] != Bound::INFINITY);
+    let guard: Vec<_> = entries
+        .map(|at| Constraint {
+            plus: (at / n) as Clock,
+            minus: (at % n) as Clock,
+            bound: zone.bounds[at],
+        })
+        .collect();
+    // Loosening with no bounds at all gives the zone of all valuations, to carve `zone` out of.
+    let none = [0].into_iter().chain([NO_BOUND].repeat(n - 1)).collect::<Vec<_>>();
+    let all = loose.shape(&Profile { lower: none.clone(), upper: none, ..Profile::default() });
+    loose.start();
+    let everything = loose.keep(all);
+    match loose.leave(everything, &guard) {
+        Err(Dead::Overflow) => return,
+        other => assert_eq!(other, Ok(())),
+    }
+    let slot = loose.keep(shape);
+    let (exact, kept) = (Plain::from(zone), Plain::from(loose.export(Some(slot))));
+    assert_eq!(kept.clone().closed().as_ref(), Some(&kept));
+    assert!(kept.simulates(&exact, bounds) && exact.simulates(&kept, bounds));
+}
+
+#[cfg(test)]
+mod tests {
+    use quickcheck::{Arbitrary, Gen};
+
+    use super::*;
+
+    #[test]
+    fn the_kernels_obey_the_laws() {
+        let (mut random, mut seen) = (Gen::from_size_and_seed(256, 1), Seen::default());
+        for _ in 0..4_000 {
+            // Whole words, since quickcheck's bytes favour the extremes.
+            let words: Vec<u64> = (0..100).map(|_| u64::arbitrary(&mut random)).collect();
+            check(bytemuck::cast_slice(&words), &mut seen);
+        }
+        assert!(
+            seen.simulating > 5_000 && seen.not_simulating > 5_000 && seen.overflows > 0,
+            "{seen:?}"
+        );
+    }
+}
