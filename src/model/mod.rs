@@ -6,6 +6,7 @@ mod bounds;
 pub(crate) mod code;
 mod compile;
 mod evaluate;
+mod inspect;
 mod load;
 pub(crate) mod network;
 mod preimage;

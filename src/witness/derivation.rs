@@ -4,7 +4,7 @@
 //! only ever replaced by an equivalent one, from which the same moves are possible.
 
 use super::{Step, Trace, delays};
-use crate::model::{Choice, ChoiceId, LocationId, Space};
+use crate::model::{Choice, ChoiceId, LocationId, Space, StateId};
 use crate::search::{Event, NodeId, Observer, Origin, View};
 use crate::{Model, NoWitness, Options, limits};
 
@@ -28,6 +28,17 @@ impl Observer for Derivation {
 
     fn see(&mut self, event: Event, view: &View<'_>) {
         self.choices.extend_from_slice(&view.space.choices()[self.choices.len()..]);
+        self.note(event, |state| view.space.unpack(state).locations);
+    }
+
+    fn restart(&mut self) {
+        *self = Self::default();
+    }
+}
+
+impl Derivation {
+    /// Takes in an event whose choices are known already.
+    pub(crate) fn note(&mut self, event: Event, locations: impl Fn(StateId) -> Vec<LocationId>) {
         match event {
             Event::Added { origin, state, .. } => {
                 let length = |node: NodeId| self.nodes[node.0 as usize].1.saturating_add(1);
@@ -39,7 +50,7 @@ impl Observer for Derivation {
                 };
                 self.nodes.push((origin, length));
                 if origin == Origin::Start {
-                    self.initial.push(view.space.unpack(state).locations);
+                    self.initial.push(locations(state));
                 }
             }
             Event::Pushed { from, choice, call: Some(_), .. } => self.calls.push((from, choice)),
@@ -48,12 +59,6 @@ impl Observer for Derivation {
         }
     }
 
-    fn restart(&mut self) {
-        *self = Self::default();
-    }
-}
-
-impl Derivation {
     pub(crate) fn origin(&self, node: NodeId) -> Origin {
         self.nodes[node.0 as usize].0
     }
@@ -94,6 +99,17 @@ impl Derivation {
         node: NodeId,
     ) -> Result<Trace, NoWitness> {
         let (initial, moves) = self.path(node)?;
+        self.timed(model, options, initial, &moves)
+    }
+
+    /// The earliest delays for a path, or for the start of one.
+    pub(crate) fn timed(
+        &self,
+        model: &Model,
+        options: &Options,
+        initial: &[LocationId],
+        moves: &[ChoiceId],
+    ) -> Result<Trace, NoWitness> {
         let (network, ages) =
             (model.network(), model.ages(options.ages).map_err(|_| NoWitness::Infeasible)?);
         let mut space = Space::new(network, model.clock_bounds(options.bounds), &ages);

@@ -7,6 +7,7 @@ mod replay;
 mod table;
 
 pub(crate) use derivation::Derivation;
+pub(crate) use json::rational;
 use pdta_reference::Time;
 pub(crate) use replay::{Rejection, Replay};
 pub(crate) use table::{Shown, table};
