@@ -1,8 +1,9 @@
 //! Hands a question to the engine that the options name.
 
+use crate::graph::{Record, Recorder};
 use crate::search::{self, Listener, Progress};
 use crate::witness::Derivation;
-use crate::{Engine, Error, Model, NoWitness, Options, Outcome, Prune, Verdict, oracle};
+use crate::{Engine, Error, Graph, Model, NoWitness, Options, Outcome, Prune, Verdict, oracle};
 
 /// Decides what `model` can reach.
 ///
@@ -24,6 +25,9 @@ pub(crate) fn check_with(
     if options.engine == Engine::Zone {
         return on_zones(model, options, listener);
     }
+    if options.graph {
+        return Err(Error::Refused("only the zone engine records a graph".into()));
+    }
     let mut outcome = oracle::check(model, options, listener)?;
     if options.witness && outcome.verdict == Some(Verdict::Reachable) {
         let options =
@@ -35,6 +39,9 @@ pub(crate) fn check_with(
 }
 
 fn on_zones(model: &Model, options: &Options, listener: Listener<'_>) -> Result<Outcome, Error> {
+    if options.graph {
+        return recorded(model, options, listener);
+    }
     if !options.witness || options.target.is_none() {
         return Ok(search::run(model, options, listener)?.outcome);
     }
@@ -42,5 +49,17 @@ fn on_zones(model: &Model, options: &Options, listener: Listener<'_>) -> Result<
     let search::Ended { mut outcome, goal } =
         search::observe(model, options, listener, &mut derivation)?;
     outcome.witness = goal.map(|node| derivation.witness(model, options, node));
+    Ok(outcome)
+}
+
+fn recorded(model: &Model, options: &Options, listener: Listener<'_>) -> Result<Outcome, Error> {
+    let mut record = Record::new(model, options)?;
+    let mut recorder = Recorder::new(|batch| record.absorb(batch));
+    let search::Ended { mut outcome, goal } =
+        search::observe(model, options, listener, &mut recorder)?;
+    recorder.finish();
+    let goal = goal.filter(|_| options.witness);
+    outcome.witness = goal.map(|node| record.derivation.witness(model, options, node));
+    outcome.graph = Some(Graph::new(record));
     Ok(outcome)
 }

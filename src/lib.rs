@@ -73,6 +73,7 @@ pub use check::check;
 #[doc(hidden)]
 pub use cli::run_command_line;
 pub use error::Error;
+pub use graph::Graph;
 pub use model::{Model, Target};
 pub use options::{Bounds, Engine, Options, Order, Prune, Stack};
 pub use outcome::{Limit, NoWitness, Outcome, Verdict};

@@ -16,6 +16,8 @@ pub struct Options {
     pub ages: bool,
     /// Whether a `reachable` verdict comes with a run.
     pub witness: bool,
+    /// Whether the outcome holds the explored graph. Only the zone engine has one.
+    pub graph: bool,
     /// Who answers. The next five settings matter to the zone engine alone.
     pub engine: Engine,
     /// When a node or a root counts as known already.
@@ -45,6 +47,7 @@ impl Default for Options {
             stack: Stack::Empty,
             ages: false,
             witness: false,
+            graph: false,
             engine: Engine::Zone,
             prune: Prune::Sim,
             bounds: Bounds::Local,

@@ -1,7 +1,7 @@
 //! What a check found.
 
-use crate::Trace;
 use crate::model::Discrete;
+use crate::{Graph, Trace};
 
 /// What a [`check`](crate::check) found. The states are those reachable with the stack asked for.
 #[derive(Clone, Debug, Default)]
@@ -28,6 +28,8 @@ pub struct Outcome {
     /// A run to the target, or why there is none to give. Set if it was asked for and the target
     /// is reachable.
     pub witness: Option<Result<Trace, NoWitness>>,
+    /// What the search explored before it ended or was stopped. Set if it was asked for.
+    pub graph: Option<Graph>,
     /// The successor zones that the zone engine computed.
     pub(crate) successors: u64,
     /// The reachable discrete states in order, if they were asked for.

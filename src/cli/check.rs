@@ -24,6 +24,7 @@ use crate::{Engine, Model, NoWitness, Options, Outcome, Prune, Trace, Verdict};
   pdta check model.tck                           List the reachable locations
   pdta check model.tck -l error --stack any      Is a state with this label reachable?
   pdta check model.tck -l goal --trace run.json  Show a run to it, and save that
+  pdta check model.tck --dot - | dot -Tsvg       Draw the explored graph
   pdta check model.tck --paper --prune eq --json Count nodes as the paper does
 
 Exit codes: 0 answered, 1 not as expected, 2 bad usage or a bad model, 3 stopped by a limit")]
@@ -43,6 +44,9 @@ pub(super) struct Args {
     /// Show a run to the target, and write it here as JSON; - is standard output
     #[arg(long, value_name = "FILE", help_heading = "Output")]
     trace: Option<PathBuf>,
+    /// Write the explored graph here, for Graphviz; - is standard output
+    #[arg(long, value_name = "FILE", help_heading = "Output")]
+    dot: Option<PathBuf>,
     /// Exit with 1 on the other answer
     #[arg(long, value_name = "ANSWER", ignore_case = true, help_heading = "Output")]
     expect: Option<Expected>,
@@ -58,15 +62,24 @@ pub(super) fn run(args: Args) -> Result<Exit> {
     let options = Options {
         engine: args.engine,
         witness: args.trace.is_some(),
+        graph: args.dot.is_some(),
         ..args.question.options(&args.search)
     };
     if options.target.is_none() && (args.trace.is_some() || args.expect.is_some()) {
         let flag = if args.trace.is_some() { "--trace" } else { "--expect" };
         bail!("`{flag}` needs a target; give one with `-l LABEL` or `--location P:q`");
     }
-    let trace =
-        args.trace.as_deref().map(|path| Output::prepare(path, &[&args.model])).transpose()?;
-    let is_piped = matches!(trace, Some(Output::Stdout));
+    if options.graph && options.engine != Engine::Zone {
+        bail!("`--dot` draws the graph of the zone engine; leave out `--engine`");
+    }
+    let prepare = |path: &Option<PathBuf>| {
+        path.as_deref().map(|path| Output::prepare(path, &[&args.model])).transpose()
+    };
+    let (trace, dot) = (prepare(&args.trace)?, prepare(&args.dot)?);
+    if trace.as_ref().zip(dot.as_ref()).is_some_and(|(trace, dot)| trace.collides_with(dot)) {
+        bail!("`--trace` and `--dot` name the same output; give each its own");
+    }
+    let is_piped = [&trace, &dot].iter().any(|output| matches!(output, Some(Output::Stdout)));
     if is_piped && args.json {
         bail!("`--json` takes standard output; give the other output a file");
     }
@@ -89,6 +102,9 @@ pub(super) fn run(args: Args) -> Result<Exit> {
         tell(answer.trim_end());
     } else {
         print(&answer)?;
+    }
+    if let (Some(output), Some(graph)) = (&dot, &outcome.graph) {
+        output.write(|out| graph.write_dot(out))?;
     }
     match (&trace, shown, &outcome.witness) {
         (Some(output), Some(shown), _) => {

@@ -1,0 +1,141 @@
+//! The words for states, zones and moves, all taken from the user's model.
+
+use std::fmt;
+
+use super::{Kind, Link, Record, constraints};
+use crate::model::code::{ClockPlace, Statement, Term};
+use crate::model::network::StackAction;
+use crate::model::{ChoiceId, EdgeId, LocationId, Network, StackStep, StateId, Symbol};
+use crate::search::{NodeId, RootId};
+use crate::zone::Zone;
+
+impl fmt::Display for NodeId {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "n{}", self.0)
+    }
+}
+
+impl fmt::Display for RootId {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "r{}", self.0)
+    }
+}
+
+/// Joins `parts` until the text is `longest` bytes long, and marks what is left out.
+fn joined(parts: impl Iterator<Item = String>, separator: &str, longest: usize) -> String {
+    let mut text = String::new();
+    for part in parts {
+        text += if text.is_empty() { "" } else { separator };
+        if text.len() >= longest {
+            return text + "…";
+        }
+        text += &part;
+    }
+    text
+}
+
+impl Network {
+    /// `P:q`, or `q` where there is only one process.
+    pub(crate) fn place_name(&self, location: LocationId) -> String {
+        match self.processes.len() {
+            1 => self.short_location_name(location).into(),
+            _ => self.location_name(location),
+        }
+    }
+
+    /// `P:q0→q1` for each of the edges of a step.
+    pub(crate) fn route(&self, edges: &[EdgeId]) -> String {
+        let route = |&id: &EdgeId| {
+            let edge = self.edge(id);
+            format!("{}→{}", self.place_name(edge.source), self.short_location_name(edge.target))
+        };
+        joined(edges.iter().map(route), " ", 200)
+    }
+
+    /// The guards of a step as they are written, and its plain resets: `x>=1, x:=0`.
+    pub(crate) fn conditions_of(&self, edges: &[EdgeId]) -> String {
+        let edges = edges.iter().map(|&id| self.edge(id));
+        let atoms = edges.clone().flat_map(|edge| &self.guard(edge).atoms);
+        let reset = |statement: &Statement| {
+            let Statement::AssignClock(set) = statement else { return None };
+            match (&set.clock, &set.offset) {
+                (ClockPlace::Fixed(clock), Term::Constant(value)) if set.from.is_zero() => {
+                    Some(format!("{}:={value}", self.clock_name(*clock)))
+                }
+                _ => None,
+            }
+        };
+        let resets = edges.flat_map(|edge| &self.program(edge).statements).filter_map(reset);
+        joined(atoms.map(|(_, span)| self.text(*span).into()).chain(resets), ", ", 200)
+    }
+
+    /// `push a` or `pop a`, if one of the edges of a step does that.
+    pub(crate) fn stack_action_of(&self, edges: &[EdgeId]) -> Option<String> {
+        edges.iter().find_map(|&id| match self.edge(id).stack {
+            StackAction::None => None,
+            StackAction::Push { symbol } => Some(format!("push {}", self.symbols[symbol as usize])),
+            StackAction::Pop { symbol, .. } => {
+                Some(format!("pop {}", self.symbols[symbol as usize]))
+            }
+        })
+    }
+}
+
+impl Record {
+    /// `q`, or `⟨q,r⟩ i=3`: the locations in the order of the processes, and the integers.
+    pub(crate) fn state_text(&self, state: StateId, longest: usize) -> String {
+        let (network, words) = (self.network(), self.packed(state));
+        let names = network.locations_in(words).map(|id| network.short_location_name(id).into());
+        let places = match joined(names, ",", longest) {
+            only if network.processes.len() == 1 => only,
+            all => format!("⟨{all}⟩"),
+        };
+        let values = (0..).zip(network.unpack(words).integers);
+        let values = values.map(|(cell, value)| format!("{}={value}", network.cell_name(cell)));
+        joined([places].into_iter().chain(values), " ", longest)
+    }
+
+    /// The minimal constraints of `zone`, or `true` if it has none.
+    pub(crate) fn zone_text(&self, zone: &Zone, longest: usize) -> String {
+        let text = joined(constraints::minimal(zone, &self.clocks), ", ", longest);
+        if text.is_empty() { "true".into() } else { text }
+    }
+
+    pub(crate) fn symbol_name(&self, symbol: Symbol) -> String {
+        self.ages.symbol_name(self.network(), symbol)
+    }
+
+    /// `push a` or `pop a`. With ages, the symbol says which bounds it owes.
+    pub(crate) fn stack_text(&self, choice: ChoiceId) -> Option<String> {
+        match self.choice(choice).stack {
+            StackStep::None => None,
+            StackStep::Push(symbol) => Some(format!("push {}", self.symbol_name(symbol))),
+            StackStep::Pop(symbol) => Some(format!("pop {}", self.symbol_name(symbol))),
+        }
+    }
+
+    /// A link in a few words: its stack action, or else who takes which event.
+    pub(crate) fn link_text(&self, link: Link) -> String {
+        let Some(choice) = self.choice_of(link) else { return "covered by".into() };
+        let (network, edges) = (self.network(), &self.choice(choice).edges);
+        let event = |&id: &EdgeId| {
+            let edge = network.edge(id);
+            let event = &network.events[edge.event as usize];
+            match &network.processes[..] {
+                [_] => event.clone(),
+                all => format!("{}@{event}", all[edge.process as usize].name),
+            }
+        };
+        match self.stack_text(choice) {
+            Some(push) if link.kind == Kind::Summary => push + " … pop",
+            Some(action) => action,
+            None => joined(edges.iter().map(event), ",", 200),
+        }
+    }
+
+    /// The guards and resets along a link that is one move.
+    pub(crate) fn link_conditions(&self, link: Link) -> String {
+        let choice = self.choice_of(link).filter(|_| link.kind != Kind::Summary);
+        choice.map_or_else(String::new, |id| self.network().conditions_of(&self.choice(id).edges))
+    }
+}
