@@ -1,9 +1,13 @@
 //! The sizes past which `pdta` refuses. `docs/limits.md` states them for users.
 
 pub(crate) const MODEL_BYTES: u64 = 64 << 20;
-pub(crate) const TRACE_BYTES: u64 = 256 << 20;
+pub(crate) const TRACE_BYTES: u64 = 128 << 20;
 /// One guard, invariant or list of statements.
 pub(crate) const ATTRIBUTE_BYTES: usize = 1 << 20;
+/// All distinct ones together. Compiled, they take up to 50 times the room of their text.
+pub(crate) const CODE_BYTES: usize = 16 << 20;
+/// The fields of one declaration, and its attributes' keys and values.
+pub(crate) const FIELDS: usize = 1_000_000;
 /// Parsing and evaluation recurse on nesting, and on nothing else.
 pub(crate) const NESTING: usize = 100;
 /// In one comparison or statement. The reference nests a term once for each.
@@ -21,5 +25,9 @@ pub(crate) const AGE_BOUNDS: usize = 64;
 /// The ways to leave one discrete state.
 pub(crate) const MOVES: usize = 1_000_000;
 pub(crate) const TRACE_STEPS: u64 = 1_000_000;
+/// The characters of one delay in a trace.
+pub(crate) const DELAY_CHARACTERS: usize = 200;
+/// Sums of delays with ever new denominators would take longer and longer to add.
+pub(crate) const DENOMINATOR_BITS: u64 = 4_096;
 /// The stack height up to which the reference engines enforce ages.
 pub(crate) const REFERENCE_HEIGHT: usize = 12;

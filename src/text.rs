@@ -42,11 +42,14 @@ pub(crate) fn nearest<'a>(
 ) -> Option<&'a str> {
     // The distance is quadratic in the length, and nobody types a name this long.
     const LONGEST: usize = 100;
+    // About 50 ms, however many candidates there are.
+    const WORK: usize = 20_000_000;
     let name = name.to_lowercase();
     let allowed = name.chars().count().div_ceil(3);
     candidates
         .into_iter()
         .filter(|c| name.len() <= LONGEST && c.len().abs_diff(name.len()) <= allowed)
+        .take(WORK / (name.len() + 10).pow(2))
         .map(|c| (strsim::osa_distance(&name, &c.to_lowercase()), c))
         .filter(|&(distance, _)| distance <= allowed)
         .min()

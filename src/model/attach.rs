@@ -6,6 +6,7 @@ use super::code::{Condition, Program};
 use super::compile::Compiler;
 use super::load::{Loaded, Loader};
 use super::network::{EdgeId, LocationId, StackAction, Urgency};
+use crate::limits;
 use crate::syntax::declaration::{Attribute, Declaration, KEYS, Key};
 use crate::syntax::parser::Parser;
 use crate::syntax::{Diagnostic, Span, tree};
@@ -33,18 +34,14 @@ pub(super) struct Pending<'t> {
 }
 
 impl<'t> Loader<'t> {
-    pub(super) fn attach_to_location(
-        &mut self,
-        id: LocationId,
-        attributes: &[Attribute],
-    ) -> Loaded<()> {
+    pub(super) fn attach_to_location(&mut self, id: LocationId, attributes: &[Attribute]) {
         let (mut initial, mut urgency, mut labels) = (false, Urgency::None, Vec::new());
         for attribute in attributes {
             match attribute.key {
                 Some(Key::Initial) => initial = true,
                 Some(Key::Urgent) => urgency = urgency.max(Urgency::Urgent),
                 Some(Key::Committed) => urgency = Urgency::Committed,
-                Some(Key::Labels) => self.add_labels(attribute.value, &mut labels)?,
+                Some(Key::Labels) => self.add_labels(attribute.value, &mut labels),
                 Some(Key::Invariant) => {}
                 _ => self.ignore(attribute),
             }
@@ -65,20 +62,18 @@ impl<'t> Loader<'t> {
         let location = &mut self.network.locations[id as usize];
         (location.initial, location.urgency) = (initial, urgency);
         (location.labels, location.invariant) = (labels.into(), invariant);
-        Ok(())
     }
 
-    fn add_labels(&mut self, value: Span, labels: &mut Vec<u32>) -> Loaded<()> {
+    fn add_labels(&mut self, value: Span, labels: &mut Vec<u32>) {
         let lines = value.of(self.text).lines().filter_map(|line| line.split('#').next());
         for label in lines.flat_map(|line| line.split(',')).map(str::trim).filter(|l| !l.is_empty())
         {
-            if label.contains(char::is_whitespace) {
-                return Err(Diagnostic::new(value, "a label cannot contain a space")
-                    .hint("separate labels with commas, and attributes with colons"));
+            if label.contains(|c: char| c.is_whitespace() || c == ';') && !self.warnings.is_full() {
+                let warning = Diagnostic::new(value, format!("`{label}` is one label"));
+                self.warnings.add(warning.hint("separate labels with commas"));
             }
             labels.push(name_number(&mut self.pending.labels, &mut self.network.labels, label));
         }
-        Ok(())
     }
 
     pub(super) fn attach_to_edge(
@@ -142,7 +137,10 @@ impl<'t> Loader<'t> {
                 let keys = KEYS.map(|(key, _)| key);
                 let near =
                     nearest(name, keys).or(keys.into_iter().find(|key| key.starts_with(name)));
-                unknown.suggest(near, format!("the attributes are {}", keys.join(", ")))
+                unknown.hint(match near {
+                    Some(near) => format!("did you mean `{near}`?"),
+                    None => format!("the attributes are {}", keys.join(", ")),
+                })
             }
         });
     }
@@ -167,10 +165,22 @@ impl<'t> Loader<'t> {
     }
 
     pub(super) fn compile_attributes(&mut self) {
+        let Pending { conditions, programs, .. } = &self.pending;
+        let mut bytes = 0;
+        let mut values = conditions.iter().map(|(_, values)| values).chain(programs).flatten();
+        if let Some(&last) = values.find(|value| {
+            bytes += value.end() - value.start();
+            bytes > limits::CODE_BYTES
+        }) {
+            let limit = limits::CODE_BYTES >> 20;
+            let message = format!("the model has more code than the limit of {limit} MiB");
+            let hint = "all guards, invariants and statements count, and equal ones count once";
+            return self.errors.add(Diagnostic::new(last, message).hint(hint));
+        }
         let compiler = || Compiler::new(self.text, &self.network, &self.variables);
         let (mut conditions, mut programs) = (vec![Condition::default()], vec![Program::default()]);
         for (role, values) in &self.pending.conditions {
-            match compiler().condition(values, *role == Role::Invariant) {
+            match compiler().condition(values, *role == Role::Invariant, &mut self.warnings) {
                 Ok(condition) => conditions.push(condition),
                 Err(_) if self.errors.is_full() => return,
                 Err(error) => self.errors.add(error),

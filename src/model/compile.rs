@@ -1,5 +1,7 @@
 //! Turns syntax trees into code: resolves names, tells clocks from integers, folds constants.
 
+use std::cell::Cell;
+
 use rustc_hash::FxHashMap;
 
 use super::code::{
@@ -10,7 +12,7 @@ use super::network::Network;
 use crate::limits;
 use crate::syntax::parser::Parser;
 use crate::syntax::tree::{self, Comparison, Expression, Form, Operator, Variable};
-use crate::syntax::{Diagnostic, Span};
+use crate::syntax::{Diagnostic, Diagnostics, Span};
 use crate::text::{grouped, nearest};
 
 type Compiled<T> = Result<T, Diagnostic>;
@@ -30,6 +32,8 @@ pub(super) struct Compiler<'a> {
     globals: &'a FxHashMap<&'a str, Meaning>,
     locals: FxHashMap<&'a str, Meaning>,
     program: Program,
+    /// Whether the middle of `a < b < c` is being compiled.
+    in_middle: Cell<bool>,
 }
 
 /// A sum with its clocks set apart.
@@ -46,16 +50,23 @@ impl<'a> Compiler<'a> {
         network: &'a Network,
         globals: &'a FxHashMap<&'a str, Meaning>,
     ) -> Self {
-        Self { text, network, globals, locals: FxHashMap::default(), program: Program::default() }
+        let (locals, program, in_middle) = Default::default();
+        Self { text, network, globals, locals, program, in_middle }
     }
 
     /// The conjunction of `values`. An invariant has to be convex, so it cannot have `x != c`.
-    pub(super) fn condition(&self, values: &[Span], convex: bool) -> Compiled<Condition> {
+    pub(super) fn condition(
+        &self,
+        values: &[Span],
+        convex: bool,
+        warnings: &mut Diagnostics,
+    ) -> Compiled<Condition> {
         let mut condition = Condition::default();
         let is_declared = |name: &str| self.globals.contains_key(name);
         for &value in values {
             let tree = Parser::new(self.text, value, &is_declared)?.condition()?;
             self.atoms(&tree, false, &mut condition.atoms)?;
+            self.warn_of_fractions(&tree, warnings);
         }
         let is_split =
             |atom: &Atom| matches!(atom, Atom::Clock(a) if a.comparison == Comparison::Unequal);
@@ -64,7 +75,10 @@ impl<'a> Compiler<'a> {
                 Err(Diagnostic::new(*span, "an invariant cannot use `!=` on a clock")
                     .hint("use one location for each side of the constant"))
             }
-            None => Ok(condition),
+            None => {
+                condition.atoms.shrink_to_fit();
+                Ok(condition)
+            }
         }
     }
 
@@ -73,10 +87,39 @@ impl<'a> Compiler<'a> {
         let globals = self.globals;
         let is_declared = |name: &str| globals.contains_key(name);
         for &value in values {
-            let block = self.block(&Parser::new(self.text, value, &is_declared)?.statements()?)?;
-            self.program.statements.extend(block);
+            for statement in Parser::new(self.text, value, &is_declared)?.statements()? {
+                let statement = self.statement(&statement)?;
+                self.program.statements.push(statement);
+            }
         }
+        self.program.statements.shrink_to_fit();
+        self.program.clock_assignments.shrink_to_fit();
         Ok(self.program)
+    }
+
+    /// In `x < 3/2` the bound is 1, which is hardly what its writer meant.
+    fn warn_of_fractions(&self, tree: &Expression, warnings: &mut Diagnostics) {
+        match &tree.form {
+            Form::All(parts) => parts.iter().for_each(|p| self.warn_of_fractions(p, warnings)),
+            Form::Not(inner) => self.warn_of_fractions(inner, warnings),
+            Form::Compare(first, rest) => {
+                for side in rest.iter().map(|(_, side)| side).chain([&**first]) {
+                    if let Form::Chain(over, under) = &side.form
+                        && let (Form::Number(over), [(Operator::Divide, under)]) =
+                            (&over.form, &under[..])
+                        && let Form::Number(under @ 1..) = under.form
+                        && over % under != 0
+                        && self.has_clock(tree)
+                    {
+                        let message = format!("integer division makes this {}", over / under);
+                        warnings.add(Diagnostic::new(side.span, message).hint(format!(
+                            "for a fraction, multiply all time constants by {under}"
+                        )));
+                    }
+                }
+            }
+            _ => {}
+        }
     }
 
     fn atoms(
@@ -203,22 +246,18 @@ impl<'a> Compiler<'a> {
                 Term::Chain(self.term(first)?.into(), rest.collect::<Compiled<_>>()?)
             }
             Form::Compare(first, rest) => {
+                // The middle term is copied, so such copies within copies would grow exponentially.
+                if rest.len() > 1 && self.in_middle.get() {
+                    return Err(unchainable(tree.span));
+                }
                 let mut all = Vec::new();
                 for (left, comparison, right) in links(tree.span, first, rest)? {
-                    // Copying a nested middle term at each level would take exponential room.
-                    if !all.is_empty()
-                        && !matches!(left.form, Form::Variable(Variable { index: None, .. }))
-                    {
-                        return Err(Diagnostic::new(
-                            left.span,
-                            "expected a variable between two comparisons",
-                        )
-                        .hint("write two comparisons, joined by `&&`"));
-                    }
-                    all.push(Term::Compare(
-                        comparison,
-                        [self.term(left)?, self.term(right)?].into(),
-                    ));
+                    let left = self.term(left)?;
+                    let outer = self.in_middle.get();
+                    self.in_middle.set(outer || all.len() + 1 < rest.len());
+                    let right = self.term(right);
+                    self.in_middle.set(outer);
+                    all.push(Term::Compare(comparison, [left, right?].into()));
                 }
                 if all.len() == 1 { all.remove(0) } else { Term::All(all.into()) }
             }
@@ -314,15 +353,22 @@ impl<'a> Compiler<'a> {
                     value.as_ref().map_or(Ok(Term::Constant(0)), |value| self.term(value))?;
                 Statement::Declare(self.declare(variable)?, value)
             }
-            tree::Statement::If(condition, then, otherwise) => Statement::If(
-                self.term(condition)?.into(),
-                self.block(then)?,
-                self.block(otherwise)?,
-            ),
+            tree::Statement::If(condition, then, otherwise) => {
+                Statement::If(self.test(condition)?, self.block(then)?, self.block(otherwise)?)
+            }
             tree::Statement::While(condition, body) => {
-                Statement::While(self.term(condition)?.into(), self.block(body)?)
+                Statement::While(self.test(condition)?, self.block(body)?)
             }
         })
+    }
+
+    /// The condition of an `if` or a `while`.
+    fn test(&self, condition: &Expression) -> Compiled<Box<Term>> {
+        if self.has_clock(condition) {
+            return Err(Diagnostic::new(condition.span, "a statement cannot test a clock")
+                .hint("write one edge for each case, with the test under `provided:`"));
+        }
+        self.term(condition).map(Box::new)
     }
 
     fn clock_assignment(&mut self, clock: &Variable, value: &Expression) -> Compiled<Statement> {
@@ -386,9 +432,12 @@ fn links<'e>(
             let lefts = std::iter::once(first).chain(rest.iter().map(|(_, side)| side));
             Ok(lefts.zip(rest).map(|(left, (comparison, right))| (left, *comparison, right)))
         }
-        _ => Err(Diagnostic::new(span, "these comparisons cannot be chained")
-            .hint("join them with `&&`")),
+        _ => Err(unchainable(span)),
     }
+}
+
+fn unchainable(span: Span) -> Diagnostic {
+    Diagnostic::new(span, "these comparisons cannot be chained").hint("join them with `&&`")
 }
 
 fn misplaced_clock(span: Span) -> Diagnostic {

@@ -14,7 +14,7 @@ use super::network::{
     Synchronisation, Urgency,
 };
 use crate::limits;
-use crate::syntax::declaration::{Declaration, Keyword, Scanner, continues_name};
+use crate::syntax::declaration::{Declaration, Keyword, Scanner, continues_name, starts_name};
 use crate::syntax::{Diagnostic, Diagnostics, Span, number};
 use crate::text::{grouped, nearest};
 
@@ -46,6 +46,12 @@ impl<'t> Loader<'t> {
         let mut scanner = Scanner::new(text);
         while let Some(declaration) = scanner.declaration() {
             if let Err(error) = declaration.and_then(|declaration| loader.declare(&declaration)) {
+                if loader.errors.is_empty()
+                    && let Some(coloured) = colour_code(text)
+                {
+                    loader.errors.add(coloured);
+                    return loader;
+                }
                 loader.errors.add(error);
                 if loader.errors.is_full() {
                     return loader;
@@ -144,12 +150,22 @@ impl<'t> Loader<'t> {
         }
     }
 
+    /// A variable's name has to be one word in an expression.
+    fn enter_variable(&mut self, span: Span, meaning: Meaning) -> Loaded<String> {
+        let name = enter(self.text, &mut self.variables, span, meaning)?;
+        if !name.starts_with(starts_name) || !name.chars().all(continues_name) {
+            return Err(Diagnostic::new(span, format!("`{name}` cannot name a variable"))
+                .hint("start with a letter or `_`, and go on with those, digits and `.`"));
+        }
+        Ok(name.into())
+    }
+
     fn declare_clock(&mut self, declaration: &Declaration<'_>) -> Loaded<()> {
         let [size, name] = self.fields(declaration, "clock:SIZE:NAME")?;
         let used = self.network.clock_count();
         let size = self.size(size, used, limits::CLOCKS, "clocks")?;
         let meaning = Meaning::Clock(self.network.clocks.len() as u32);
-        let name = enter(self.text, &mut self.variables, name, meaning)?.into();
+        let name = self.enter_variable(name, meaning)?;
         self.network.clocks.push(Array { name, first: used as u32 + 1, size });
         Ok(())
     }
@@ -162,7 +178,7 @@ impl<'t> Loader<'t> {
         let [least, most, initial] = [min, max, start].map(|field| number(self.text, field));
         let (least, most, initial) = (least?, most?, initial?);
         let array = self.network.integers.len() as u32;
-        let name = enter(self.text, &mut self.variables, name, Meaning::Integer(array))?.into();
+        let name = self.enter_variable(name, Meaning::Integer(array))?;
         self.network.integers.push(Array { name, first: first as u32, size });
         for _ in 0..size {
             let field = Field::after(&mut self.bits, most.abs_diff(least));
@@ -194,7 +210,8 @@ impl<'t> Loader<'t> {
             labels: Box::default(),
         });
         siblings.push(id);
-        self.attach_to_location(id, declaration.attributes)
+        self.attach_to_location(id, declaration.attributes);
+        Ok(())
     }
 
     fn declare_edge(&mut self, declaration: &Declaration<'_>) -> Loaded<()> {
@@ -229,6 +246,9 @@ impl<'t> Loader<'t> {
         for &field in declaration.fields {
             let written = field.of(self.text);
             let at = field.start() + written.find('@').ok_or_else(|| malformed(field))?;
+            if written.matches('@').count() > 1 {
+                return Err(malformed(field));
+            }
             let weak = written.ends_with('?');
             let process = self.process(Span::new(field.start(), at).trimmed(self.text))?;
             let event = Span::new(at + 1, field.end() - usize::from(weak)).trimmed(self.text);
@@ -263,9 +283,13 @@ fn enter<'t, T>(
     value: T,
 ) -> Loaded<&'t str> {
     let name = span.of(text);
-    if let Some(odd) = name.chars().find(|&c| !continues_name(c)) {
-        return Err(Diagnostic::new(span, format!("a name cannot contain {odd:?}"))
-            .hint("use letters, digits, `_` and `.`; attributes go between `{` and `}`"));
+    if let Some(odd) = name.chars().find(|&c| !continues_name(c) && !"-'′’".contains(c)) {
+        let error = Diagnostic::new(span, format!("a name cannot contain {odd:?}"));
+        return Err(error.hint(match odd {
+            _ if has_foreign_comment(name) => COMMENTS,
+            ',' => "each name takes a declaration of its own",
+            _ => "use letters, digits, `_` and `.`; attributes go between `{` and `}`",
+        }));
     }
     match names.entry(name) {
         Entry::Occupied(_) => Err(Diagnostic::new(span, format!("`{name}` is already declared"))
@@ -286,13 +310,26 @@ fn find(
 ) -> Loaded<u32> {
     let name = span.of(text);
     names.get(name).copied().ok_or_else(|| {
+        let error = Diagnostic::new(span, format!("{kind} `{name}` is not declared"));
+        if has_foreign_comment(name) {
+            return error.hint(COMMENTS);
+        }
         let declare = format!("declare it before this line, with `{}:{name}`", form());
-        let hint = match nearest(name, names.keys().copied()) {
-            Some(near) => format!("did you mean `{near}`? If not, {declare}"),
-            None => declare,
-        };
-        Diagnostic::new(span, format!("{kind} `{name}` is not declared")).hint(hint)
+        error.suggest(nearest(name, names.keys().copied()), declare)
     })
+}
+
+const COMMENTS: &str = "a comment starts with `#`";
+
+fn has_foreign_comment(field: &str) -> bool {
+    ["//", "/*", "%"].iter().any(|start| field.contains(start))
+}
+
+/// Text that was copied from a terminal has these on most lines.
+fn colour_code(text: &str) -> Option<Diagnostic> {
+    let at = text.find("\x1b[")?;
+    let error = Diagnostic::new(Span::new(at, at + 2), "the file has terminal colour codes");
+    Some(error.hint("save it again without colours"))
 }
 
 /// One error for a file that is no model at all, in place of one for each of its lines.
@@ -303,10 +340,14 @@ fn foreign_format(text: &str) -> Option<Diagnostic> {
         Some(b'<') => Some(error("this is an XML file, as UPPAAL saves them").hint(
             "pdta reads TChecker's format; convert the model, for example with uppaal-to-tchecker",
         )),
+        _ if ["{\\rtf", "%PDF", "PK\x03\x04"].iter().any(|mark| text.starts_with(mark)) => {
+            Some(error("this is a document or an archive").hint("save the model as plain text"))
+        }
         Some(b'{') => {
             Some(error("this is a JSON file, not a model").hint("a model comes before its trace"))
         }
-        _ if text.contains('\0') => Some(error("this is not a text file")),
-        _ => None,
+        _ => text.find('\0').map(|at| {
+            Diagnostic::new(Span::new(at, at + 1), "this is not a text file: it has a NUL byte")
+        }),
     }
 }

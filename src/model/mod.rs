@@ -78,11 +78,12 @@ impl Model {
                 Err(refusal) => errors.add(refusal),
             }
         }
+        let warnings: Vec<_> = warnings.sorted().iter().map(|w| w.as_warning(&source)).collect();
         if !errors.is_empty() {
-            return Err(Error::at(&source, &errors.sorted()));
+            // A warning is often the cause of an error, as `intial:` is of "no initial location".
+            let errors = Error::at(&source, &errors.sorted()).to_string();
+            return Err(Error::Model([vec![errors], warnings].concat().join("\n\n")));
         }
-        let warnings =
-            warnings.sorted().iter().map(|warning| warning.as_warning(&source)).collect();
         network.source = source;
         Ok(Self(Arc::new(Parts { network, warnings, local, global: OnceLock::new() })))
     }

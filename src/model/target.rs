@@ -1,5 +1,7 @@
 //! The states that a question asks about.
 
+use rustc_hash::FxHashMap;
+
 use super::network::{LocationId, Network};
 use crate::Error;
 use crate::text::nearest;
@@ -45,10 +47,19 @@ impl Goal {
     pub(crate) fn new(network: &Network, target: &Target) -> Result<Self, Error> {
         let labels = target.labels.iter().map(|name| label(network, name.trim()));
         let locations = target.locations.iter().map(|name| find_location(network, name));
-        Ok(Self {
-            labels: labels.collect::<Result<_, _>>().map_err(Error::Target)?,
-            locations: locations.collect::<Result<_, _>>().map_err(Error::Target)?,
-        })
+        let labels = labels.collect::<Result<_, _>>().map_err(Error::Target)?;
+        let locations: Vec<_> = locations.collect::<Result<_, _>>().map_err(Error::Target)?;
+        let mut chosen = FxHashMap::default();
+        for &id in &locations {
+            let other = *chosen.entry(network.location(id).process).or_insert(id);
+            if other != id {
+                let [a, b] = [other, id].map(|id| network.location_name(id));
+                return Err(Error::Target(format!(
+                    "no state is in both `{a}` and `{b}`; to ask for either, give them one label"
+                )));
+            }
+        }
+        Ok(Self { labels, locations })
     }
 
     /// Whether a state with these locations is one of the target's.

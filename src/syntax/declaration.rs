@@ -3,7 +3,8 @@
 //! Fields and values stay spans of the text, so this allocates nothing per declaration.
 
 use super::{Diagnostic, Span};
-use crate::text::nearest;
+use crate::limits;
+use crate::text::{grouped, nearest};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Keyword {
@@ -121,13 +122,13 @@ impl<'t> Scanner<'t> {
         self.attributes.clear();
         loop {
             let field = self.until(|b| matches!(b, b':' | b'{' | b'[' | b'#' | b'\n'));
-            self.fields.push(field);
+            push(&mut self.fields, field)?;
             if self.peek() != Some(b':') {
                 break;
             }
             self.at += 1;
         }
-        let mut stack = None;
+        let (keyword, mut stack) = (self.keyword()?, None);
         loop {
             let rest = self.until(|b| matches!(b, b'{' | b'[' | b'#' | b'\n'));
             if !matches!(rest.of(self.text), "" | ";") {
@@ -137,7 +138,7 @@ impl<'t> Scanner<'t> {
             match self.peek() {
                 Some(b'{') => self.scan_attributes()?,
                 Some(b'[') => self.scan_stack(&mut stack)?,
-                _ => return Ok((self.keyword()?, stack)),
+                _ => return Ok((keyword, stack)),
             }
         }
     }
@@ -148,6 +149,9 @@ impl<'t> Scanner<'t> {
             let error = Diagnostic::new(self.fields[0], "expected a declaration");
             let first = word.split_ascii_whitespace().next().unwrap_or(word);
             match nearest(first, KEYWORDS.map(|(name, _)| name)) {
+                _ if word.is_empty() && matches!(self.peek(), Some(b'{' | b'[')) => {
+                    error.hint("attributes and a stack action start on the line of their edge")
+                }
                 _ if word.starts_with(['/', '%']) => error.hint("a comment starts with `#`"),
                 Some(name) if first == word => error.hint(format!("did you mean `{name}`?")),
                 Some(name) => error.hint(format!("fields are separated by colons: `{name}:…`")),
@@ -186,7 +190,7 @@ impl<'t> Scanner<'t> {
                 Some(b':') if self.text[self.at..].starts_with(":=") => self.at += 2,
                 Some(stop @ (b':' | b'}')) => {
                     let first = skip_blanks(self.text, start, self.at);
-                    self.parts.push(Span::new(first, self.at).trimmed(self.text));
+                    push(&mut self.parts, Span::new(first, self.at).trimmed(self.text))?;
                     self.at += 1;
                     start = self.at;
                     if stop == b'}' {
@@ -221,17 +225,31 @@ impl<'t> Scanner<'t> {
                     parts = later;
                     *value
                 }
-                _ => {
-                    return Err(Diagnostic::new(*name, "expected an attribute, `key: value`")
-                        .hint(
-                            "attributes are separated by colons, as in `{provided: x>1 : do: x=0}`",
-                        ));
-                }
+                _ => return Err(not_an_attribute(self.text, *name)),
             };
             self.attributes.push(Attribute { key, name: *name, value });
         }
         Ok(())
     }
+}
+
+fn push(spans: &mut Vec<Span>, span: Span) -> Result<(), Diagnostic> {
+    #[cold]
+    fn too_many(span: Span) -> Diagnostic {
+        let limit = grouped(limits::FIELDS as u64);
+        Diagnostic::new(span, format!("this declaration has more fields than the limit of {limit}"))
+    }
+    spans.push(span);
+    if spans.len() > limits::FIELDS { Err(too_many(span)) } else { Ok(()) }
+}
+
+fn not_an_attribute(text: &str, span: Span) -> Diagnostic {
+    let is_stack_action = span.of(text).ends_with(']') && !span.of(text).contains('[');
+    Diagnostic::new(span, "expected an attribute, `key: value`").hint(if is_stack_action {
+        "a stack action follows the braces: `{…}[push:a]`"
+    } else {
+        "each attribute has a key, and colons separate them: `{provided: x>1 : do: x=0}`"
+    })
 }
 
 /// The first position from `at` that is neither white space nor in a comment, or `end`.

@@ -14,11 +14,13 @@ struct Complaint {
     span: Span,
     message: String,
     hint: Option<String>,
+    /// Whether it is the last one that there was room for.
+    is_cut_off: bool,
 }
 
 impl Diagnostic {
     pub(crate) fn new(span: Span, message: impl Into<String>) -> Self {
-        Self(Box::new(Complaint { span, message: message.into(), hint: None }))
+        Self(Box::new(Complaint { span, message: message.into(), hint: None, is_cut_off: false }))
     }
 
     pub(crate) fn hint(mut self, hint: impl Into<String>) -> Self {
@@ -26,11 +28,13 @@ impl Diagnostic {
         self
     }
 
-    /// Hints at `nearest` if there is one, and at `otherwise` if not.
+    /// Hints at `nearest`, if there is one, and at what to do `otherwise`.
     pub(crate) fn suggest(self, nearest: Option<&str>, otherwise: impl Into<String>) -> Self {
-        self.hint(
-            nearest.map_or_else(|| otherwise.into(), |name| format!("did you mean `{name}`?")),
-        )
+        let otherwise = otherwise.into();
+        self.hint(match nearest {
+            Some(name) => format!("did you mean `{name}`? If not, {otherwise}"),
+            None => otherwise,
+        })
     }
 
     pub(crate) fn as_error(&self, source: &Source) -> String {
@@ -44,7 +48,7 @@ impl Diagnostic {
     fn render(&self, level: Level<'_>, source: &Source) -> String {
         // A generated model may have megabytes on one line.
         const SHOWN: usize = 400;
-        let Complaint { span, message, hint } = &*self.0;
+        let Complaint { span, message, hint, is_cut_off } = &*self.0;
         let text = source.text.as_str();
         let line_start = text[..span.start()].rfind('\n').map_or(0, |at| at + 1);
         let line_end = text[span.start()..].find('\n').map_or(text.len(), |at| span.start() + at);
@@ -63,6 +67,10 @@ impl Diagnostic {
         let mut report = level.primary_title(short(message)).element(snippet);
         if let Some(hint) = hint {
             report = report.element(Level::HELP.message(short(hint)));
+        }
+        if *is_cut_off {
+            let note = format!("only {} are shown; there may be more", Diagnostics::MOST);
+            report = report.element(Level::NOTE.message(note));
         }
         Renderer::plain().render(&[report])
     }
@@ -92,6 +100,9 @@ impl Diagnostics {
     /// All of them, in the order of the file.
     pub(crate) fn sorted(mut self) -> Vec<Diagnostic> {
         self.0.sort_by_key(|diagnostic| diagnostic.0.span.start());
+        if let Some(last) = self.0.get_mut(Self::MOST - 1) {
+            last.0.is_cut_off = true;
+        }
         self.0
     }
 }

@@ -85,10 +85,11 @@ impl<'t> Parser<'t> {
             if matches!(self.token, Token::Compare(_) | Token::Assign) {
                 bounds.push((self.age_comparison()?, self.age()?));
             }
-            if !self.eat(Token::And)? {
+            if !self.at_and() {
                 let end = self.finish("an age bound or `]`").map_err(|error| error.hint(FORMS));
                 return end.map(|()| StackAction::Pop(name, bounds));
             }
+            self.advance()?;
         }
     }
 
@@ -153,6 +154,10 @@ impl<'t> Parser<'t> {
             && !self.locals.contains(word)
     }
 
+    fn at_and(&self) -> bool {
+        self.token == Token::And || self.at_word("and")
+    }
+
     fn eat_word(&mut self, keyword: &str) -> Parsed<bool> {
         if self.at_word(keyword) { self.advance().map(|_| true) } else { Ok(false) }
     }
@@ -176,10 +181,14 @@ impl<'t> Parser<'t> {
         }
         let error = Diagnostic::new(self.span, format!("expected {wanted}, found `{found}`"));
         match found {
-            "," | ";" | "and" => error.hint("conditions are joined by `&&`, statements by `;`"),
+            "," | ";" => error.hint("conditions are joined by `&&`, statements by `;`"),
             "&&" => error.hint("statements are separated by `;`"),
-            "or" => error.hint("write one edge for each alternative"),
+            "or" | "OR" => error.hint("write one edge for each alternative"),
             "==" => error.hint("an assignment is written `x=0`"),
+            "/" => error.hint("a comment starts with `#`"),
+            "=" | "<" | ">" => {
+                error.hint("the comparisons are `<`, `<=`, `==`, `!=`, `>=` and `>`")
+            }
             _ => error,
         }
     }
@@ -202,11 +211,12 @@ impl<'t> Parser<'t> {
     fn conjunction(&mut self) -> Parsed<Expression> {
         let start = self.span;
         let first = self.atom()?;
-        if self.token != Token::And {
+        if !self.at_and() {
             return Ok(first);
         }
         let mut all = vec![first];
-        while self.eat(Token::And)? {
+        while self.at_and() {
+            self.advance()?;
             if self.depth == 0 {
                 self.operators = 0;
             }
@@ -268,6 +278,10 @@ impl<'t> Parser<'t> {
                 self.advance()?;
                 Form::Minus(self.nested(Self::factor)?.into())
             }
+            Token::Operator(Operator::Add) => {
+                self.advance()?;
+                self.nested(Self::factor)?.form
+            }
             Token::Sign('(') => {
                 self.advance()?;
                 let inner = self.nested(Self::bracketed)?;
@@ -308,7 +322,10 @@ impl<'t> Parser<'t> {
         let mut block = Vec::new();
         loop {
             block.extend(self.statement()?);
-            let more = self.eat(Token::Sign(';'))?;
+            let mut more = false;
+            while self.eat(Token::Sign(';'))? || self.eat(Token::Sign(','))? {
+                more = true;
+            }
             if !more || self.token == Token::End || self.at_word("end") || self.at_word("else") {
                 return Ok(block);
             }

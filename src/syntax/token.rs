@@ -19,7 +19,7 @@ pub(super) enum Token {
 }
 
 /// Longer spellings come before their prefixes.
-const SIGNS: [(&str, Token); 34] = [
+const SIGNS: &[(&str, Token)] = &[
     ("<=", Token::Compare(Comparison::AtMost)),
     (">=", Token::Compare(Comparison::AtLeast)),
     ("==", Token::Compare(Comparison::Equal)),
@@ -44,6 +44,8 @@ const SIGNS: [(&str, Token); 34] = [
     (",", Token::Sign(',')),
     // As pasted from a paper.
     ("≤", Token::Compare(Comparison::AtMost)),
+    ("≦", Token::Compare(Comparison::AtMost)),
+    ("≧", Token::Compare(Comparison::AtLeast)),
     ("⩽", Token::Compare(Comparison::AtMost)),
     ("≥", Token::Compare(Comparison::AtLeast)),
     ("⩾", Token::Compare(Comparison::AtLeast)),
@@ -67,9 +69,15 @@ pub(super) fn next(text: &str, at: usize, end: usize) -> Result<(Token, Span), D
     };
     if continues_name(first) {
         let word = span(rest.find(|c| !continues_name(c)).unwrap_or(rest.len()));
-        let token =
-            if starts_name(first) { Token::Word } else { Token::Number(number(text, word)?) };
-        return Ok((token, word));
+        if starts_name(first) {
+            return Ok((Token::Word, word));
+        }
+        // A comma between digits marks decimals or thousands, and cannot be told which.
+        if let [b',', b'0'..=b'9', ..] = text.as_bytes()[word.end()..end] {
+            return Err(Diagnostic::new(word, "a constant cannot contain a comma")
+                .hint("write a thousand as `1000`; for fractions, scale all time constants"));
+        }
+        return Ok((Token::Number(number(text, word)?), word));
     }
     if let Some(&(sign, token)) = SIGNS.iter().find(|(sign, _)| rest.starts_with(sign)) {
         return Ok((token, span(sign.len())));
@@ -78,6 +86,9 @@ pub(super) fn next(text: &str, at: usize, end: usize) -> Result<(Token, Span), D
     Err(match first {
         '|' | '∨' => Diagnostic::new(here, "there is no disjunction")
             .hint("write one edge for each alternative"),
+        '∞' => {
+            Diagnostic::new(here, "there is no infinite constant").hint("leave this bound out")
+        }
         '&' => Diagnostic::new(here, "unexpected `&`").hint("a conjunction is written `&&`"),
         _ => Diagnostic::new(here, format!("unexpected character {first:?}")),
     })
@@ -96,6 +107,7 @@ pub(crate) fn number(text: &str, span: Span) -> Result<i64, Diagnostic> {
                 .hint("multiply all time constants by one factor, such as 10, to make them whole")
         } else {
             Diagnostic::new(span, format!("expected an integer, found `{word}`"))
+                .hint("write digits only, with no unit and no exponent")
         }
     })
 }

@@ -1,78 +1,142 @@
 //! The trace file: format 1.
 
 use std::fmt;
+use std::marker::PhantomData;
 use std::path::Path;
 
-use anyhow::{Context, Result, bail};
-use num_traits::Zero;
+use anyhow::{Context, Result, bail, ensure};
+use num_traits::{ToPrimitive, Zero};
 use pdta_reference::Time;
-use serde::Deserialize;
-use serde::de::IgnoredAny;
+use serde::de::{self, SeqAccess, Visitor};
+use serde::{Deserialize, Deserializer};
 use serde_json::{Value, json};
 
 use super::{Step, Trace};
-use crate::limits;
+use crate::limits::{self, DELAY_CHARACTERS};
 use crate::syntax::{decode, read};
 use crate::text::grouped;
 
-const FORMAT: u64 = 1;
-/// The characters of one delay.
-const LONGEST: usize = 200;
+const FORMAT: usize = 1;
 
-/// What is checked before any step is held in memory.
+/// Read on its own, since another format may give the other fields another shape.
 #[derive(Deserialize)]
 #[serde(expecting = "an object with a `format` and `steps`")]
-struct Outline {
-    format: Option<u64>,
-    #[serde(default)]
-    steps: Vec<IgnoredAny>,
+struct Version {
+    format: Option<Whole>,
 }
 
 #[derive(Deserialize)]
 struct File {
-    initial: Option<Vec<String>>,
-    steps: Vec<Written>,
+    initial: Option<List<String>>,
+    steps: List<Written>,
 }
 
 #[derive(Deserialize)]
 #[serde(expecting = "a step with a `delay` and `edges`")]
 struct Written {
-    delay: Delay,
-    edges: Vec<usize>,
+    delay: Exact,
+    edges: List<Whole>,
 }
 
-#[derive(Deserialize)]
-#[serde(try_from = "Value")]
-struct Delay(Time);
+/// A list that is refused as soon as it outgrows the limit, before it fills the memory.
+struct List<T>(Vec<T>);
 
-impl TryFrom<Value> for Delay {
-    type Error = String;
+impl<'de, T: Deserialize<'de>> Deserialize<'de> for List<T> {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        from.deserialize_seq(ListVisitor(PhantomData))
+    }
+}
 
-    fn try_from(value: Value) -> Result<Self, String> {
-        let exact = match &value {
-            Value::String(text) => rational(text),
-            Value::Number(number) => {
-                // A longer decimal may have been rounded on its way here.
-                let text = number.to_string();
-                rational(&text).filter(|_| !number.is_f64() || text.len() <= 15)
+struct ListVisitor<T>(PhantomData<T>);
+
+impl<'de, T: Deserialize<'de>> Visitor<'de> for ListVisitor<T> {
+    type Value = List<T>;
+
+    fn expecting(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str("a list between `[` and `]`")
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<List<T>, A::Error> {
+        let mut list = Vec::new();
+        while let Some(item) = items.next_element()? {
+            if list.len() as u64 == limits::TRACE_STEPS {
+                let limit = grouped(limits::TRACE_STEPS);
+                return Err(de::Error::custom(format!(
+                    "a list is longer than the limit of {limit}"
+                )));
             }
-            _ => None,
-        };
-        exact.map(Self).ok_or_else(|| {
-            let text = value.to_string();
-            let text = &text[..text.floor_char_boundary(40)];
-            format!("the delay {text} is not a rational of at most {LONGEST} characters, such as \"3/2\" or \"1.5\",")
-        })
+            list.push(item);
+        }
+        list.shrink_to_fit();
+        Ok(List(list))
+    }
+}
+
+/// A rational, as a JSON number or in a string.
+struct Exact(Time);
+
+/// A count, which scripts also write as `1.0` or `"1"`.
+struct Whole(usize);
+
+impl<'de> Deserialize<'de> for Exact {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        let wanted = format_args!(
+            "a rational of at most {DELAY_CHARACTERS} characters, such as \"3/2\" or \"1.5\","
+        );
+        from.deserialize_any(Number(wanted, |value| Some(Self(value))))
+    }
+}
+
+impl<'de> Deserialize<'de> for Whole {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        let whole = |value: Time| value.to_usize().filter(|_| value.is_integer()).map(Self);
+        from.deserialize_any(Number(format_args!("a whole number from 0"), whole))
+    }
+}
+
+/// What is wanted, and how to get it from a rational.
+struct Number<'a, T>(fmt::Arguments<'a>, fn(Time) -> Option<T>);
+
+impl<T> Number<'_, T> {
+    fn refusal<E: de::Error>(&self, text: &str) -> E {
+        E::custom(format!("`{}` is not {}", &text[..text.floor_char_boundary(40)], self.0))
+    }
+}
+
+impl<T> Visitor<'_> for Number<'_, T> {
+    type Value = T;
+
+    fn expecting(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_fmt(self.0)
+    }
+
+    fn visit_str<E: de::Error>(self, text: &str) -> Result<T, E> {
+        rational(text).and_then(self.1).ok_or_else(|| self.refusal(text))
+    }
+
+    fn visit_u64<E: de::Error>(self, value: u64) -> Result<T, E> {
+        self.1(Time::from_integer(value.into())).ok_or_else(|| self.refusal(&value.to_string()))
+    }
+
+    fn visit_i64<E: de::Error>(self, value: i64) -> Result<T, E> {
+        self.visit_str(&value.to_string())
+    }
+
+    fn visit_f64<E: de::Error>(self, value: f64) -> Result<T, E> {
+        // A longer decimal may have been rounded on its way here.
+        let text = value.to_string();
+        if text.len() <= 15 { self.visit_str(&text) } else { Err(self.refusal(&text)) }
     }
 }
 
 /// `3`, `3/2` or `1.5`, exactly.
 pub(crate) fn rational(text: &str) -> Option<Time> {
-    let text = text.replace(' ', "").replace('−', "-");
-    let whole = |digits: &str| digits.parse().ok().map(Time::from_integer);
-    if text.len() > LONGEST {
-        None
-    } else if let Some((over, under)) = text.split_once('/') {
+    if text.len() > DELAY_CHARACTERS {
+        return None;
+    }
+    let text = text.trim().replace('−', "-");
+    let whole = |digits: &str| digits.trim().parse().ok().map(Time::from_integer);
+    if let Some((over, under)) = text.split_once('/') {
         Some(whole(over)? / whole(under).filter(|under| !under.is_zero())?)
     } else if let Some((units, fraction)) = text.split_once('.') {
         let is_plain = fraction.bytes().all(|digit| digit.is_ascii_digit());
@@ -85,24 +149,29 @@ pub(crate) fn rational(text: &str) -> Option<Time> {
 
 impl Trace {
     pub(crate) fn open(path: &Path) -> Result<Self> {
-        let bytes = read(path, limits::TRACE_BYTES)
-            .with_context(|| format!("cannot read {}", path.display()))?;
-        Self::from_json(&decode(bytes))
-            .with_context(|| format!("cannot read {} as a trace", path.display()))
+        let name = if path == Path::new("-") { "<stdin>".into() } else { path.to_string_lossy() };
+        let bytes =
+            read(path, limits::TRACE_BYTES).with_context(|| format!("cannot read {name}"))?;
+        Self::from_json(&decode(bytes)).with_context(|| format!("cannot read {name} as a trace"))
     }
 
     pub(crate) fn from_json(text: &str) -> Result<Self> {
-        let Outline { format, steps } = serde_json::from_str(text)?;
-        if let Some(format) = format.filter(|&format| format != FORMAT) {
+        ensure!(!text.trim_start().is_empty(), "it is empty");
+        ensure!(
+            text.trim_start().starts_with('{'),
+            "it does not start with `{{`; a trace is one JSON object, with nothing around it"
+        );
+        let Version { format } = serde_json::from_str(text)?;
+        if let Some(Whole(format)) = format.filter(|format| format.0 != FORMAT) {
             bail!("it has format {format}, and this version of pdta reads format {FORMAT}");
         }
-        if steps.len() as u64 > limits::TRACE_STEPS {
-            bail!("it is longer than the limit of {} steps", grouped(limits::TRACE_STEPS));
-        }
         let File { initial, steps } = serde_json::from_str(text)?;
-        let steps =
-            steps.into_iter().map(|Written { delay, edges }| Step { delay: delay.0, edges });
-        Ok(Self { initial: initial.unwrap_or_default(), steps: steps.collect() })
+        let step = |Written { delay, edges }| Step {
+            delay: delay.0,
+            edges: edges.0.into_iter().map(|edge| edge.0).collect(),
+        };
+        let initial = initial.map_or_else(Vec::new, |names| names.0);
+        Ok(Self { initial, steps: steps.0.into_iter().map(step).collect() })
     }
 
     /// The file, one step on each line. `notes` are further fields for the first steps.

@@ -3,8 +3,10 @@
 use std::sync::Arc;
 
 use pdta_reference::{Run, RunError};
+use rustc_hash::FxHashMap;
 
 use super::{Step, Trace};
+use crate::limits::DENOMINATOR_BITS;
 use crate::model::{EdgeId, Goal, LocationId, Network, find_location};
 use crate::text::counted;
 use crate::{Error, Model, Stack, oracle};
@@ -23,9 +25,6 @@ pub(crate) enum Rejection {
     #[error(transparent)]
     Error(#[from] Error),
 }
-
-/// Sums of delays with ever new denominators would take longer and longer to add.
-const DENOMINATOR_BITS: u64 = 4096;
 
 /// A trace that is being run.
 pub(crate) struct Replay<'m> {
@@ -112,8 +111,12 @@ fn rejection(network: &Network, error: RunError, step: Option<usize>, place: &st
 fn initial(network: &Network, trace: &Trace) -> Result<Vec<LocationId>, Rejection> {
     let invalid = |reason| Rejection::Invalid { step: None, reason };
     let mut named = vec![None; network.processes.len()];
+    // A search for each name would be quadratic in the processes.
+    let starts = (0..).zip(&network.locations).filter(|(_, location)| location.initial);
+    let starts: FxHashMap<_, _> = starts.map(|(id, _)| (network.location_name(id), id)).collect();
     for name in &trace.initial {
-        let id = find_location(network, name).map_err(invalid)?;
+        let known = starts.get(name).copied();
+        let id = known.map_or_else(|| find_location(network, name), Ok).map_err(invalid)?;
         if named[network.location(id).process as usize].replace(id).is_some() {
             return Err(invalid(format!(
                 "`initial` names the process of {} twice",

@@ -110,9 +110,11 @@ fn row(replay: &Replay<'_>, step: &Step, before: &[i64], ages: bool) -> [String;
 
 fn note(replay: &Replay<'_>, step: &Step, ages: bool) -> Map<String, Value> {
     let clocks: Map<_, _> = clocks(replay).map(|(name, value)| (name, value.into())).collect();
+    let locations = replay.locations().into_iter().take(VALUES);
+    let locations = locations.map(|id| replay.network.location_name(id));
     let fields = [
         ("names", json!(edges(replay, step))),
-        ("locations", json!(replay.location_names())),
+        ("locations", json!(locations.collect::<Vec<_>>())),
         ("clocks", clocks.into()),
         ("stack", json!(stack(replay, ages))),
     ];
