@@ -210,12 +210,13 @@ impl Printer<'_> {
             Statement::SetLocal(cell, term) => format!("{}={}", self.local(cell), self.term(term)),
             Statement::SetClock(x, term) => format!("{}={}", self.clock(x), self.term(term)),
             Statement::CopyClock(x, y, term) => {
-                let offset = match term {
-                    Term::Constant(0) => String::new(),
-                    Term::Constant(negative @ ..0) => negative.to_string(),
-                    _ => format!("+{}", self.operand(term, SUM + 1)),
-                };
-                format!("{}={}{offset}", self.clock(x), self.clock(y))
+                let (x, y) = (self.clock(x), self.clock(y));
+                match term {
+                    Term::Constant(0) => format!("{x}={y}"),
+                    Term::Constant(negative @ ..0) => format!("{x}={y}{negative}"),
+                    // `tck-reach` takes the offset only in front.
+                    _ => format!("{x}={}+{y}", self.operand(term, SUM + 1)),
+                }
             }
             Statement::If(c, a, b) if b.is_empty() => {
                 format!("if {} then {} end", self.term(c), self.block(a))
