@@ -4,6 +4,13 @@
 
 use crate::{Error, Model, Options, Trace};
 
+/// The engine against the references, on the model that the bytes spell out.
+pub fn differential(bytes: &[u8]) {
+    if let Err(report) = crate::crosscheck::check_bytes(bytes) {
+        panic!("{report}");
+    }
+}
+
 /// The zone operations against their plain twins and concrete valuations.
 pub fn zones(bytes: &[u8]) {
     crate::zone::laws::check(bytes, &mut Default::default());
