@@ -1,4 +1,15 @@
 //! `pdta check` and `pdta replay` as their users meet them. One binary, so that it links once.
 
+mod ages;
+mod check;
+mod diagonals;
 mod examples;
+mod help;
+mod language;
+mod limits;
+mod mistakes;
+mod output;
+mod replay;
+mod saved;
 mod support;
+mod witnesses;

@@ -102,3 +102,67 @@ impl Ran {
         self.out.lines().next().unwrap_or_default()
     }
 }
+
+/// A process that goes from `a` to `z`, which is labelled `goal`, if `rest` gives it a way.
+pub fn model(rest: &str) -> String {
+    format!(
+        "system:s
+clock:1:x
+clock:1:y
+int:1:-9:9:1:i
+int:3:0:9:0:v
+event:e
+process:P
+location:P:a{{initial:}}
+location:P:b
+location:P:c
+location:P:d
+location:P:z{{labels: goal}}
+{rest}
+"
+    )
+}
+
+/// A model whose one edge has these attributes.
+pub fn edge(attributes: &str) -> String {
+    model(&format!("edge:P:a:z:e{{{attributes}}}"))
+}
+
+/// A model that counts for longer than any test waits, and never gets to `goal`.
+pub fn endless() -> String {
+    model("edge:P:a:a:e{provided: x==1 : do: x=0}\nedge:P:a:b:e{provided: y==1000000000000}")
+}
+
+/// What `pdta check -l goal` does with `model` and `flags`.
+pub fn ask(model: &str, flags: &str) -> Ran {
+    Folder::with(model).run(&format!("check m.tck -l goal {flags}"))
+}
+
+/// Whether `goal` is reachable. The zone engine and the regions have to agree, and `--trace` has
+/// the reference run the witness.
+#[track_caller]
+pub fn reaches(model: &str, flags: &str) -> bool {
+    let verdict = |engine: &str| {
+        let ran = ask(model, &format!("--json {flags} {engine}"));
+        assert_eq!(ran.code, Some(0), "{model}{}{}", ran.out, ran.err);
+        ran.json()["verdict"] == "reachable"
+    };
+    let on_zones = verdict("--trace run.json");
+    assert_eq!(on_zones, verdict("--engine region"), "the engines disagree on:\n{model}");
+    on_zones
+}
+
+/// `model` gets no answer, and a message with each of `parts`.
+#[track_caller]
+pub fn refuses(model: &str, parts: &[&str]) {
+    let ran = ask(model, "");
+    for part in parts {
+        ran.tells(part);
+    }
+    assert_eq!(ran.exits(2).out, "");
+}
+
+/// The lines that `line` makes of the numbers below `count`.
+pub fn lines(count: usize, line: impl Fn(usize) -> String) -> String {
+    (0..count).map(|at| line(at) + "\n").collect()
+}

@@ -1,0 +1,105 @@
+//! Nothing is lost: inputs stay, old files stay until the new ones are whole, pipes may close.
+
+use crate::support::{Folder, Ran, ask, edge, endless};
+
+#[test]
+fn an_unwritable_path_fails_before_the_search() {
+    for (path, cause) in [
+        ("missing/run.json", "its directory does not exist"),
+        (".", "it is a directory"),
+        ("new/", "it names no file"),
+        ("m.tck/run.json", "cannot write m.tck/run.json"),
+    ] {
+        let ran = ask(&endless(), &format!("--max-nodes 10 --trace {path}"));
+        assert_eq!(ran.exits(2).tells(cause).out, "");
+    }
+}
+
+#[test]
+fn the_model_is_never_overwritten() {
+    let folder = Folder::with(edge(""));
+    std::fs::hard_link(folder.path("m.tck"), folder.path("twin.tck")).unwrap();
+    for path in ["m.tck", "./m.tck", "twin.tck"] {
+        folder.run(&format!("check m.tck -l goal --trace {path}")).exits(2).tells("is an input");
+    }
+    let input = std::fs::File::open(folder.path("m.tck")).unwrap();
+    let output = folder.command("check - -l goal --trace m.tck").stdin(input).output();
+    Ran::from(output.unwrap()).exits(2).tells("is an input");
+    assert_eq!(folder.read("m.tck"), edge(""));
+}
+
+#[test]
+fn an_old_trace_stays_unless_there_is_a_new_one() {
+    let folder = Folder::new();
+    folder.write("run.json", "old");
+    let check =
+        |model: String| folder.pipe(model, "check - -l goal --max-nodes 9 --trace run.json");
+    check(edge("provided: x<0")).exits(0).tells("no trace is written");
+    check(edge("provided: 1/0")).exits(2);
+    check(endless()).exits(3);
+    assert_eq!(folder.read("run.json"), "old");
+    check(edge("")).exits(0);
+    assert!(folder.read("run.json").starts_with("{\"format\": 1"));
+    assert_eq!(std::fs::read_dir(folder.path("")).unwrap().count(), 1);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_link_stays_a_link() {
+    let folder = Folder::with(edge(""));
+    folder.write("real.json", "old");
+    for (file, link) in [("real.json", "link.json"), ("m.tck", "link.tck")] {
+        std::os::unix::fs::symlink(file, folder.path(link)).unwrap();
+    }
+    folder.run("check m.tck -l goal --trace link.tck").exits(2).tells("is an input");
+    folder.run("check m.tck -l goal --trace link.json").exits(0);
+    assert!(folder.path("link.json").is_symlink() && folder.read("real.json").contains("steps"));
+}
+
+#[test]
+fn a_trace_on_standard_output_stands_alone() {
+    let folder = Folder::with(edge("provided: x==2"));
+    let ran = folder.run("check m.tck -l goal --trace -");
+    assert_eq!(ran.exits(0).tells("reachable: label goal").json()["steps"][0]["delay"], "2");
+    folder.pipe(ran.out, "replay m.tck - -l goal").exits(0);
+}
+
+#[test]
+fn a_closed_pipe_ends_quietly_and_keeps_the_exit_code() {
+    let folder = Folder::with(edge("colour: red"));
+    let closed = || std::io::pipe().unwrap().1;
+    folder.write("quiet.tck", edge(""));
+    folder.write("bad.json", r#"{"steps": [{"delay": "0", "edges": [7]}]}"#);
+    for (arguments, code) in [
+        ("check quiet.tck -l goal --trace run.json", 0),
+        ("check quiet.tck --json", 0),
+        ("replay quiet.tck run.json", 0),
+        ("replay quiet.tck bad.json", 1),
+        ("completions bash", 0),
+        ("man", 0),
+        ("--help", 0),
+    ] {
+        let ran = Ran::from(folder.command(arguments).stdout(closed()).output().unwrap());
+        assert_eq!(ran.exits(code).err, "", "{arguments}");
+    }
+    let deaf = folder.command("check m.tck -l goal").stderr(closed()).output().unwrap();
+    Ran::from(deaf).exits(0).prints("reachable");
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_full_disk_is_an_error() {
+    ask(&edge(""), "--trace /dev/full").exits(2).tells("cannot write /dev/full");
+}
+
+#[test]
+fn control_characters_never_reach_the_terminal() {
+    let folder = Folder::with(edge("provided: \x1b]0;title\x07"));
+    folder.write("ok.tck", edge(""));
+    folder.write("run.json", r#"{"initial": ["\u001b[2J"], "steps": []}"#);
+    for arguments in ["check m.tck", "check ok.tck -l '\x1b[2J'", "replay ok.tck run.json"] {
+        let ran = folder.run(arguments);
+        let shown = ran.out + &ran.err;
+        assert!(shown.contains('\u{fffd}') && !shown.contains(['\x1b', '\x07']), "{shown:?}");
+    }
+}
