@@ -48,3 +48,10 @@ impl<T: Copy + Eq + Hash> Interner<T> {
 fn slice<'a, T>(items: &'a [T], ends: &[usize], id: u32) -> &'a [T] {
     if id == 0 { &[] } else { &items[ends[id as usize - 1]..ends[id as usize]] }
 }
+
+/// Spreads each bit of `word` over all bits of a hash, by folding a wide product.
+#[inline(always)]
+pub(crate) fn mix(word: u64) -> u64 {
+    let product = u128::from(word ^ 0x243f_6a88_85a3_08d3) * 0x9e37_79b9_7f4a_7c15;
+    product as u64 ^ (product >> 64) as u64
+}

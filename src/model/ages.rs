@@ -25,6 +25,17 @@ pub(crate) struct Symbol {
     owner: bool,
 }
 
+impl Symbol {
+    /// A word to hash it by.
+    #[inline(always)]
+    pub(crate) fn bits(self) -> u64 {
+        let helper = |helper: Option<u8>| helper.map_or(0, |at| u64::from(at) + 1);
+        let owed =
+            helper(self.guess.upper) << 8 | helper(self.guess.lower) << 1 | u64::from(self.owner);
+        owed << 48 | u64::from(self.name)
+    }
+}
+
 /// Positions among the helper clocks.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 struct Guess {

@@ -23,7 +23,7 @@ pub(crate) use ages::{Ages, StackStep, Symbol};
 pub(crate) use bounds::ClockBounds;
 pub(crate) use evaluate::Cause;
 pub(crate) use network::{Discrete, EdgeId, LocationId, Network};
-pub(crate) use space::{Choice, ChoiceId, Space, StateId};
+pub(crate) use space::{Choice, ChoiceId, Effect, Space, StateId};
 pub use target::Target;
 pub(crate) use target::{Goal, find_location};
 

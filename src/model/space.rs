@@ -14,7 +14,7 @@ use super::bounds::ClockBounds;
 use super::evaluate::{Cause, ClockTests, Machine, Values};
 use super::network::{Discrete, EdgeId, LocationId, Network, StackAction, Urgency};
 use super::steps::{Lister, Outgoing, TooManyMoves, Way};
-use crate::intern::Interner;
+use crate::intern::{Interner, mix};
 use crate::text::grouped;
 use crate::zone::{Clock, Constraint, Profile, Update};
 use crate::{Error, limits};
@@ -41,6 +41,13 @@ pub(crate) struct Choice {
 pub(crate) struct Effect {
     updates: u32,
     pub(crate) target: StateId,
+}
+
+impl Effect {
+    /// Changes nothing.
+    pub(crate) fn staying_in(target: StateId) -> Self {
+        Self { updates: 0, target }
+    }
 }
 
 /// A choice in some state.
@@ -202,12 +209,7 @@ impl<'m> Space<'m> {
 
     fn intern_state(&mut self) -> StateId {
         let words = |id: &StateId| &self.words[id.0 as usize * self.width..][..self.width];
-        let hash = |words: &[u64]| {
-            use std::hash::Hasher;
-            let mut hasher = FxBuildHasher.build_hasher();
-            words.iter().for_each(|&word| hasher.write_u64(word ^ word >> 29));
-            hasher.finish()
-        };
+        let hash = |words: &[u64]| words.iter().fold(0, |hash, word| mix(hash ^ word));
         let (wanted, new) = (&self.machine.state[..], StateId(self.moves_of.len() as u32));
         let is_wanted = |id: &_| words(id).iter().zip(wanted).all(|(a, b)| a == b);
         let id = *self

@@ -123,7 +123,7 @@ impl View<'_> {
 }
 
 pub(crate) trait Observer {
-    /// Whether it looks at zones. They are then kept exactly, which changes no count.
+    /// Whether it looks at zones. They are then kept as computed, not just up to equivalence.
     fn wants_zones(&self) -> bool;
 
     fn see(&mut self, event: Event, view: &View<'_>);

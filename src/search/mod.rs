@@ -13,7 +13,7 @@ pub(crate) use event::{Block, CallId, Event, ExitId, NodeId, Observer, Origin, R
 pub(crate) use watch::{Listener, Progress, Watch};
 
 use crate::model::{Goal, Space};
-use crate::zone::Width;
+use crate::zone::{Demands, Width};
 use crate::{Error, Limit, Model, Options, Outcome};
 use event::Observed;
 use rules::{Halt, Search};
@@ -60,7 +60,12 @@ fn search(
         let space = Space::new(network, bounds, &ages);
         let largest = space.largest_bound();
         let width = Width::for_constants(largest).max(least_width);
-        let zones = width.zones(space.dimension(), largest, observer.wants_zones());
+        let zones = width.zones(Demands {
+            dimension: space.dimension(),
+            largest,
+            simulation: options.prune != crate::Prune::Eq,
+            exact: observer.wants_zones(),
+        });
         let mut search = Search::new(
             Successors::new(space, zones),
             options,

@@ -6,10 +6,10 @@
 //! every caller, whichever of the two is found first.
 
 use super::event::Observed;
-use super::frames::{Exit, Frames};
+use super::frames::{Exit, Frame, Frames};
 use super::reached::Reached;
-use super::sets::{Buckets, Set};
-use super::successor::{Arrival, Miss, Successors};
+use super::sets::{Buckets, Candidate, Set};
+use super::successor::{Miss, Successors};
 use super::work::{Waiting, WorkList};
 use super::{CallId, Ended, Event, ExitId, NodeId, Origin, Progress, RootId, View, Watch};
 use crate::model::{Cause, ChoiceId, Goal, StackStep, StateId, Symbol};
@@ -25,6 +25,7 @@ pub(super) enum Halt {
 
 type Step = Result<(), Halt>;
 
+const OVERFLOW: Halt = Halt::Limit(Limit::Overflow);
 /// The effort between two looks at the limits: about a hundred microseconds' worth.
 const PATIENCE: u64 = 20_000;
 /// Leaves room for an arena to double within 32-bit indices.
@@ -79,11 +80,8 @@ impl<'a, 'w, O: Observed> Search<'a, 'w, O> {
     pub(super) fn run(&mut self) -> Step {
         self.look()?;
         self.start()?;
-        while let Some((waiting, is_live)) = self.work.take() {
-            if is_live {
-                self.expand(waiting)?;
-            }
-            self.next.zones.release(waiting.zone);
+        while let Some(waiting) = self.work.take() {
+            self.expand(waiting)?;
         }
         Ok(())
     }
@@ -104,21 +102,15 @@ impl<'a, 'w, O: Observed> Search<'a, 'w, O> {
         let is_one_node = network.initial_locations().nth(1).is_none();
         for locations in network.initial_locations() {
             match self.next.initial(&locations) {
-                (state, Ok(arrival)) => {
+                (state, Ok(())) => {
                     if is_one_node {
-                        self.buckets.add(
-                            &mut self.roots,
-                            &mut *self.next.zones,
-                            state,
-                            RootId::START.0,
-                            false,
-                        );
+                        self.root_for(state, RootId::START);
                     }
-                    self.add_node(RootId::START, arrival, Origin::Start)?;
+                    self.add_node(RootId::START, state, Origin::Start)?;
                 }
                 (_, Err(Miss::Blocked(_))) => {}
                 (state, Err(Miss::Fault(cause))) => return Err(self.fault(&cause, None, state)),
-                (_, Err(Miss::Overflow)) => return Err(Halt::Limit(Limit::Overflow)),
+                (_, Err(Miss::Overflow)) => return Err(OVERFLOW),
             }
             self.spend()?;
         }
@@ -127,17 +119,21 @@ impl<'a, 'w, O: Observed> Search<'a, 'w, O> {
 
     fn expand(&mut self, from: Waiting) -> Step {
         self.tell(Event::Expand { node: from.node }, None);
-        for at in self.next.space.moves(from.state).map_err(Halt::Failed)? {
+        let moves = self.next.space.moves(from.state).map_err(Halt::Failed)?;
+        if !moves.is_empty() {
+            self.next.open(from.state, from.zone).map_err(|_| OVERFLOW)?;
+        }
+        for at in moves {
             self.spend()?;
             let (choice, details) = self.next.space.choice_of(at);
             let stack = details.stack;
-            match self.next.by_move(from.state, from.zone, at) {
-                Ok(arrival) => self.apply(from, choice, stack, arrival)?,
+            match self.next.by_move(from.state, at) {
+                Ok(state) => self.apply(from, choice, stack, state)?,
                 Err(Miss::Blocked(why)) => {
                     self.tell(Event::Blocked { from: from.node, choice, why }, None)
                 }
                 Err(Miss::Fault(cause)) => self.meet_fault(from, choice, stack, cause)?,
-                Err(Miss::Overflow) => return Err(Halt::Limit(Limit::Overflow)),
+                Err(Miss::Overflow) => return Err(OVERFLOW),
             }
         }
         Ok(())
@@ -145,101 +141,88 @@ impl<'a, 'w, O: Observed> Search<'a, 'w, O> {
 
     /// Applies the rule for `stack` to each piece of the successor in hand.
     #[inline(always)]
-    fn apply(
-        &mut self,
-        from: Waiting,
-        choice: ChoiceId,
-        stack: StackStep,
-        arrival: Arrival,
-    ) -> Step {
+    fn apply(&mut self, from: Waiting, choice: ChoiceId, stack: StackStep, state: StateId) -> Step {
         loop {
             self.successors += 1;
             match stack {
                 StackStep::None => {
-                    self.add_node(from.root, arrival, Origin::Internal { from: from.node, choice })?
+                    self.add_node(from.root, state, Origin::Internal { from: from.node, choice })?
                 }
-                StackStep::Push(symbol) => self.push(from, choice, symbol, arrival)?,
-                StackStep::Pop(symbol) => self.pop(from, choice, symbol, arrival)?,
+                StackStep::Push(symbol) => self.push(from, choice, symbol, state)?,
+                StackStep::Pop(symbol) => self.pop(from, choice, symbol, state)?,
             }
-            if !self
-                .next
-                .zones
-                .next_piece(arrival.shape)
-                .map_err(|_| Halt::Limit(Limit::Overflow))?
-            {
+            if self.next.piece.is_last {
                 return Ok(());
             }
+            self.next.next_piece(state).map_err(|_| OVERFLOW)?;
             self.spend()?;
         }
     }
 
     /// Internal, and the end of Start and Push: the zone in hand joins the set of `root`.
     #[inline]
-    fn add_node(
-        &mut self,
-        root: RootId,
-        Arrival { state, shape }: Arrival,
-        origin: Origin,
-    ) -> Step {
-        if self.is_covered(root, state, origin, None) {
-            return Ok(());
-        }
-        let zone = self.next.zones.keep(shape);
-        self.enqueue(root, state, origin, zone)
-    }
-
-    /// Push: the zone in hand is a root, and the root of `from` is one of its callers.
-    fn push(&mut self, from: Waiting, choice: ChoiceId, symbol: Symbol, arrival: Arrival) -> Step {
-        let (state, new) = (arrival.state, RootId(self.sets.len() as u32));
-        let callee = self
-            .buckets
-            .add(&mut self.roots, &mut *self.next.zones, state, new.0, false)
-            .map_or(new, RootId);
-        if callee == new {
-            self.sets.push(Set::new(self.options.prune != Prune::Eq));
-            self.add_node(new, arrival, Origin::Push { from: from.node, choice })?;
-        }
-        let frame = self.frames.of(callee, symbol);
-        let call = self.frames.add_caller(frame, from.root);
-        self.tell(Event::Pushed { from: from.node, choice, state, callee, call }, None);
-        let Some(call) = call else { return Ok(()) };
-        if let Some((cause, choice, state)) = &self.frames[frame].fault {
-            return Err(self.fault(cause, Some(*choice), *state));
-        }
-        for at in 0..self.frames[frame].exits.len() {
-            let exit = self.frames[frame].exits[at];
-            let Exit { signature, evicted, .. } = self.frames.exits[exit.0 as usize];
-            if !evicted {
-                self.next.zones.recall(signature);
-                self.deliver(exit, from.root, call)?;
+    fn add_node(&mut self, root: RootId, state: StateId, origin: Origin) -> Step {
+        let Successors { zones, piece, .. } = &mut self.next;
+        let new = Candidate { state, signature: &mut piece.signature, id: self.work.next_node().0 };
+        match self.buckets.add(
+            &mut self.sets[root.0 as usize],
+            &mut **zones,
+            new,
+            self.options.evict,
+        ) {
+            Some(by) => self.tell(Event::Covered { by: NodeId(by), root, state, origin }, None),
+            None => {
+                let zone = zones.keep(&piece.signature);
+                self.enqueue(root, state, origin, zone)?;
             }
         }
         Ok(())
     }
 
+    /// The root that stands for the zone in hand. If there is none, `new` becomes it.
+    fn root_for(&mut self, state: StateId, new: RootId) -> RootId {
+        let Successors { zones, piece, .. } = &mut self.next;
+        let candidate = Candidate { state, signature: &mut piece.signature, id: new.0 };
+        self.buckets.add(&mut self.roots, &mut **zones, candidate, false).map_or(new, RootId)
+    }
+
+    /// Push: the zone in hand is a root, and the root of `from` is one of its callers.
+    fn push(&mut self, from: Waiting, choice: ChoiceId, symbol: Symbol, state: StateId) -> Step {
+        let new = RootId(self.sets.len() as u32);
+        let callee = self.root_for(state, new);
+        if callee == new {
+            self.sets.push(Set::new(self.options.prune != Prune::Eq));
+            self.add_node(new, state, Origin::Push { from: from.node, choice })?;
+        }
+        let frame = self.frames.of(callee, symbol);
+        let call = self.frames.add_caller(frame, from.root);
+        self.tell(Event::Pushed { from: from.node, choice, state, callee, call }, None);
+        let Some(call) = call else { return Ok(()) };
+        if let Some((cause, choice, state)) = self.frames.faults.get(&frame) {
+            return Err(self.fault(cause, Some(*choice), *state));
+        }
+        for at in 0..self.frames[frame].exits.len() {
+            self.deliver(self.frames[frame].exits[at], from.root, call)?;
+        }
+        Ok(())
+    }
+
     /// Pop: the zone in hand is an exit of the root of `from`.
-    fn pop(&mut self, from: Waiting, choice: ChoiceId, symbol: Symbol, arrival: Arrival) -> Step {
-        let (state, frame) = (arrival.state, self.frames.of(from.root, symbol));
-        let (exit, pruned) =
-            (ExitId(self.frames.exits.len() as u32), &mut self.frames[frame].pruned);
-        let by = self.buckets.add(pruned, &mut *self.next.zones, state, exit.0, self.options.evict);
-        self.tell(
-            Event::Popped {
-                from: from.node,
-                choice,
-                state,
-                exit: by.map_or(exit, ExitId),
-                new: by.is_none(),
-            },
-            None,
-        );
-        if by.is_some() {
+    fn pop(&mut self, from: Waiting, choice: ChoiceId, symbol: Symbol, state: StateId) -> Step {
+        let frame = self.frames.of(from.root, symbol);
+        let (Frame { exits, pruned, .. }, Successors { zones, piece, .. }) =
+            (&mut self.frames[frame], &mut self.next);
+        let new = Candidate { state, signature: &mut piece.signature, id: exits.len() as u32 };
+        if let Some(by) = self.buckets.add(pruned, &mut **zones, new, self.options.evict) {
+            let exit = exits[by as usize].id;
+            self.tell(Event::Popped { from: from.node, choice, state, exit, new: false }, None);
             return Ok(());
         }
-        self.buckets.evicted.iter().for_each(|&old| self.frames.exits[old as usize].evicted = true);
-        let (signature, zone) = (self.next.zones.signature(), self.next.zones.keep(arrival.shape));
-        self.frames.exits.push(Exit { state, signature, zone, evicted: false });
+        self.buckets.evicted.iter().for_each(|&old| exits[old as usize].zone = None);
+        let (signature, zone) = (piece.signature, Some(zones.keep(&piece.signature)));
+        let exit = Exit { id: self.frames.next_exit(), state, signature, zone };
         self.frames[frame].exits.push(exit);
+        self.tell(Event::Popped { from: from.node, choice, state, exit: exit.id, new: true }, None);
         for at in 0..self.frames[frame].callers.len() {
             let (caller, call) = self.frames[frame].callers[at];
             self.deliver(exit, caller, call)?;
@@ -247,32 +230,24 @@ impl<'a, 'w, O: Observed> Search<'a, 'w, O> {
         Ok(())
     }
 
-    /// `exit`, whose signature is in hand, joins the set of `caller`.
-    #[inline]
-    fn deliver(&mut self, exit: ExitId, caller: RootId, call: CallId) -> Step {
-        let (Exit { state, zone, .. }, origin) =
-            (self.frames.exits[exit.0 as usize], Origin::Pop { call, exit });
-        if !self.is_covered(caller, state, origin, Some(zone)) {
-            self.enqueue(caller, state, origin, zone.borrowed())?;
+    /// `exit` joins the set of the caller `root`.
+    #[inline(always)]
+    fn deliver(&mut self, mut exit: Exit, root: RootId, call: CallId) -> Step {
+        let Some(zone) = exit.zone else { return Ok(()) };
+        let (state, origin) = (exit.state, Origin::Pop { call, exit: exit.id });
+        let new = Candidate { state, signature: &mut exit.signature, id: self.work.next_node().0 };
+        match self.buckets.add(
+            &mut self.sets[root.0 as usize],
+            &mut *self.next.zones,
+            new,
+            self.options.evict,
+        ) {
+            Some(by) => {
+                self.tell(Event::Covered { by: NodeId(by), root, state, origin }, Some(zone))
+            }
+            None => self.enqueue(root, state, origin, zone)?,
         }
         self.spend()
-    }
-
-    /// Whether the set of `root` covers the signature in hand. If not, that is now a member.
-    #[inline(always)]
-    fn is_covered(
-        &mut self,
-        root: RootId,
-        state: StateId,
-        origin: Origin,
-        zone: Option<Slot>,
-    ) -> bool {
-        let (set, node) = (&mut self.sets[root.0 as usize], self.work.next_node());
-        let by = self.buckets.add(set, &mut *self.next.zones, state, node.0, self.options.evict);
-        if let Some(by) = by {
-            self.tell(Event::Covered { by: NodeId(by), root, state, origin }, zone);
-        }
-        by.is_some()
     }
 
     #[inline(always)]
@@ -307,7 +282,7 @@ impl<'a, 'w, O: Observed> Search<'a, 'w, O> {
         if let StackStep::Pop(symbol) = stack {
             let frame = self.frames.of(from.root, symbol);
             if self.frames[frame].callers.is_empty() {
-                self.frames[frame].fault.get_or_insert((cause, choice, from.state));
+                self.frames.faults.entry(frame).or_insert((cause, choice, from.state));
                 return Ok(());
             }
         }

@@ -3,13 +3,11 @@
 //! Under equivalence a set is a hash table of signatures. Under simulation it has a *bucket* for
 //! each state: a run of entries in one arena that all sets share.
 
-use std::hash::BuildHasher;
-
 use hashbrown::HashTable;
-use rustc_hash::FxBuildHasher;
 
+use crate::intern::mix;
 use crate::model::StateId;
-use crate::zone::{Entry, SignatureId, Zones};
+use crate::zone::{Entry, Signature, SignatureId, Zones};
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Bucket {
@@ -35,6 +33,16 @@ impl Set {
     }
 }
 
+/// Gives states that were found one after the other neighbouring places in a table. They tend to
+/// join a set one after the other too, and with many sets each other place is a cache miss.
+#[inline(always)]
+fn hash(StateId(state): StateId, SignatureId(signature): SignatureId) -> u64 {
+    const RUN: u32 = 8;
+    let (run, within) = (state / RUN, u64::from(state % RUN));
+    // The table compares the top seven bits first, so those have to differ within a run.
+    mix(u64::from(signature) << 32 | u64::from(run)).wrapping_add(within << 57 | within)
+}
+
 #[derive(Default)]
 pub(super) struct Buckets {
     entries: Vec<Entry>,
@@ -45,39 +53,52 @@ pub(super) struct Buckets {
     pub(super) evicted: Vec<u32>,
 }
 
+/// What is to join a set, under the number `id`.
+pub(super) struct Candidate<'a> {
+    pub(super) state: StateId,
+    pub(super) signature: &'a mut Signature,
+    pub(super) id: u32,
+}
+
+impl Candidate<'_> {
+    #[inline(always)]
+    fn store(&mut self, zones: &mut dyn Zones) -> SignatureId {
+        self.signature.id().unwrap_or_else(|| zones.store(self.signature))
+    }
+}
+
 impl Buckets {
     pub(super) fn extent(&self) -> usize {
         self.entries.len()
     }
 
-    /// Adds the zone in hand to `set` as `id`, or returns the id of a member that covers it.
+    /// Adds `new` to `set` and stores its signature, or returns the id of a member that covers it.
     #[inline]
     pub(super) fn add(
         &mut self,
         set: &mut Set,
         zones: &mut dyn Zones,
-        state: StateId,
-        id: u32,
+        mut new: Candidate<'_>,
         evict: bool,
     ) -> Option<u32> {
         self.evicted.clear();
+        let state = new.state;
         let bucket = match set {
             Set::Equivalence(members) => {
-                let key = (state, zones.signature().id());
-                let hash = |state: StateId, signature| FxBuildHasher.hash_one((state, signature));
-                let entry =
-                    members.entry(hash(key.0, key.1), |m| (m.0, m.1) == key, |m| hash(m.0, m.1));
-                let found = entry.or_insert((key.0, key.1, id)).get().2;
-                return (found != id).then_some(found);
+                let signature = new.store(zones);
+                let is_new = |member: &(_, _, _)| (member.0, member.1) == (state, signature);
+                let entry = members.entry(hash(state, signature), is_new, |m| hash(m.0, m.1));
+                let found = entry.or_insert((state, signature, new.id)).get().2;
+                return (found != new.id).then_some(found);
             }
             Set::Simulation(buckets) => {
-                let hash = |state: StateId| FxBuildHasher.hash_one(state);
+                let hash = |state| hash(state, SignatureId::default());
                 let entry = buckets.entry(hash(state), |b| b.0 == state, |b| hash(b.0));
                 &mut entry.or_insert((state, Bucket::default())).into_mut().1
             }
             Set::Dense(buckets) => {
                 if buckets.len() <= state.0 as usize {
-                    buckets.resize(state.0 as usize + 1, Bucket::default());
+                    buckets.resize(state.0 as usize + 256, Bucket::default());
                 }
                 &mut buckets[state.0 as usize]
             }
@@ -85,7 +106,9 @@ impl Buckets {
         if bucket.length > 0 {
             let entries = &mut self.entries[bucket.start as usize..][..bucket.length as usize];
             self.positions.clear();
-            if let Some(position) = zones.cover(entries, evict.then_some(&mut self.positions)) {
+            if let Some(position) =
+                zones.cover(new.signature, entries, evict.then_some(&mut self.positions))
+            {
                 return Some(entries[position].id);
             }
             for &position in &self.positions {
@@ -97,15 +120,19 @@ impl Buckets {
         if bucket.length == bucket.capacity {
             self.grow(bucket);
         }
-        self.entries[(bucket.start + bucket.length) as usize] = zones.entry(id);
+        let signature = new.store(zones);
+        self.entries[(bucket.start + bucket.length) as usize] =
+            new.signature.entry(signature, new.id);
         bucket.length += 1;
         None
     }
 
+    #[inline]
     fn grow(&mut self, bucket: &mut Bucket) {
         let capacity = (2 * bucket.capacity).max(1);
         let start = self.free[capacity.ilog2() as usize].pop().unwrap_or_else(|| {
             let end = self.entries.len();
+            self.entries.push(Entry::default());
             self.entries.resize(end + capacity as usize, Entry::default());
             end as u32
         });

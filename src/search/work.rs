@@ -49,7 +49,7 @@ impl WorkList {
     }
 
     /// Adds the next node in place of the `evicted` ones, and says whether it goes first.
-    #[inline]
+    #[inline(always)]
     pub(super) fn add(&mut self, waiting: Waiting, evicted: &[u32]) -> bool {
         let mut is_late = false;
         for &node in evicted {
@@ -66,11 +66,15 @@ impl WorkList {
         first
     }
 
-    /// The next node, and whether it is still to be expanded.
+    /// The next node that has not been evicted.
     #[inline]
-    pub(super) fn take(&mut self) -> Option<(Waiting, bool)> {
-        let waiting = self.queue.pop_front()?;
-        let status = std::mem::replace(&mut self.status[waiting.node.0 as usize], Status::Expanded);
-        Some((waiting, status == Status::Waiting))
+    pub(super) fn take(&mut self) -> Option<Waiting> {
+        loop {
+            let waiting = self.queue.pop_front()?;
+            let status = &mut self.status[waiting.node.0 as usize];
+            if std::mem::replace(status, Status::Expanded) == Status::Waiting {
+                return Some(waiting);
+            }
+        }
     }
 }

@@ -5,27 +5,83 @@
 //! lanes past the last clock stay infinite.
 //!
 //! Nothing wraps unnoticed. While all entries are [`Lane::SAFE`], no operation can overflow, and
-//! each one raises a flag when its result is not safe.
+//! each one notes the extremes of what it writes.
 
-use super::lane::{Lane, any, vector};
+use std::array::from_fn;
+
+use super::lane::Lane;
+use super::simd::Simd;
 use super::{Bound, Constraint, Update, Zone};
 
 /// Without `LONG`, a row is known to be a single vector.
 #[derive(Clone)]
-pub(super) struct Dbm<B, const W: usize, const LONG: bool> {
+pub(super) struct Dbm<I, B, const W: usize, const LONG: bool> {
+    pub(super) isa: I,
     pub(super) vectors: Vec<[B; W]>,
     pub(super) dimension: usize,
-    overflow: [B; W],
+    extremes: Extremes<B, W>,
 }
 
-impl<B: Lane, const W: usize, const LONG: bool> Dbm<B, W, LONG> {
+/// The least entry written in each lane, and one more than the greatest finite one.
+#[derive(Clone, Copy)]
+struct Extremes<B, const W: usize> {
+    least: [B; W],
+    greatest: [B; W],
+}
+
+impl<B: Lane, const W: usize> Extremes<B, W> {
+    #[inline(always)]
+    fn note(&mut self, isa: impl Simd<B, W>, new: [B; W]) -> [B; W] {
+        // Infinity plus one wraps round to the least integer.
+        self.greatest = isa.greatest(self.greatest, isa.add(new, isa.splat(B::ONE)));
+        self.least = isa.least(self.least, new);
+        new
+    }
+}
+
+/// A vector of bounds, taken apart so that adding a finite bound to it is three instructions.
+#[derive(Clone, Copy)]
+struct Addend<B, const W: usize> {
+    constants: [B; W],
+    /// Clears the last bit of a sum where the bound is strict.
+    strictness: [B; W],
+    /// Infinite where the bound is, and minus infinity elsewhere.
+    floor: [B; W],
+}
+
+impl<B: Lane, const W: usize> Addend<B, W> {
+    #[inline(always)]
+    fn new(isa: impl Simd<B, W>, bounds: [B; W]) -> Self {
+        let (even, infinity) = (isa.splat(!B::ONE), isa.splat(B::INFINITY));
+        let floor = isa.select(isa.equal(bounds, infinity), infinity, isa.splat(B::MINUS_INFINITY));
+        Self { constants: isa.and(bounds, even), strictness: isa.or(bounds, even), floor }
+    }
+
+    #[inline(always)]
+    fn plus(self, isa: impl Simd<B, W>, finite: B) -> [B; W] {
+        isa.greatest(
+            isa.and(isa.add(isa.splat(finite), self.constants), self.strictness),
+            self.floor,
+        )
+    }
+
+    /// The tighter of `own` and this plus `distance`, which may be infinite.
+    #[inline(always)]
+    fn relax(self, isa: impl Simd<B, W>, own: [B; W], distance: B) -> [B; W] {
+        let is_cut_off = isa.equal(isa.splat(distance), isa.splat(B::INFINITY));
+        isa.select(is_cut_off, own, isa.least(own, self.plus(isa, distance)))
+    }
+}
+
+impl<I: Simd<B, W>, B: Lane, const W: usize, const LONG: bool> Dbm<I, B, W, LONG> {
     /// The zone in which all clocks are 0.
-    pub(super) fn zero(dimension: usize) -> Self {
+    pub(super) fn zero(isa: I, dimension: usize) -> Self {
         assert!(LONG || dimension <= W);
         let lane = |y| if y < dimension { B::ONE } else { B::INFINITY };
         let row: Vec<_> =
-            (0..dimension.div_ceil(W)).map(|k| vector(|at| lane(k * W + at))).collect();
-        Self { vectors: row.repeat(dimension), dimension, overflow: [B::ZERO; W] }
+            (0..dimension.div_ceil(W)).map(|k| from_fn(|at| lane(k * W + at))).collect();
+        let extremes = Extremes { least: [B::ZERO; W], greatest: [B::ZERO; W] };
+        Self { isa, vectors: row.repeat(dimension), dimension, extremes }
     }
 
     /// The vectors in a row.
@@ -34,81 +90,100 @@ impl<B: Lane, const W: usize, const LONG: bool> Dbm<B, W, LONG> {
         if LONG { self.dimension.div_ceil(W) } else { 1 }
     }
 
-    /// The bound on `y - x`.
+    /// The vector of a row that has column `y`.
     #[inline(always)]
-    pub(super) fn get(&self, x: usize, y: usize) -> B {
-        self.get_in(&self.vectors, x, y)
+    fn part(y: usize) -> usize {
+        if LONG { y / W } else { 0 }
     }
 
-    /// The same in another matrix of this size.
+    /// The mask of column `y` in its vector.
     #[inline(always)]
-    pub(super) fn get_in(&self, vectors: &[[B; W]], x: usize, y: usize) -> B {
-        vectors[x * self.row_length() + if LONG { y / W } else { 0 }][y % W]
+    fn column(&self, y: usize) -> [B; W] {
+        self.isa
+            .equal(from_fn(|at| B::narrow(at as i64)), self.isa.splat(B::narrow((y % W) as i64)))
+    }
+
+    /// The bound on `y - x`.
+    #[inline(always)]
+    fn get(&self, x: usize, y: usize) -> B {
+        self.vectors[x * self.row_length() + Self::part(y)][y % W]
+    }
+
+    /// Writes a whole vector, which the next read of the row need not wait for.
+    #[inline(always)]
+    pub(super) fn set(&mut self, x: usize, y: usize, bound: B) {
+        let (at, column) = (x * self.row_length() + Self::part(y), self.column(y));
+        self.vectors[at] = self.isa.select(column, self.isa.splat(bound), self.vectors[at]);
     }
 
     /// Whether some result so far was not safe. If so, the matrix means nothing.
     #[inline(always)]
     pub(super) fn overflowed(&self) -> bool {
-        any::<W>(|at| self.overflow[at] != B::ZERO)
+        let (isa, Extremes { least, greatest }) = (self.isa, self.extremes);
+        let too_low = isa.above(isa.splat(B::narrow(-B::SAFE)), least);
+        isa.bits(isa.or(too_low, isa.above(greatest, isa.splat(B::narrow(B::SAFE + 1))))) != 0
     }
 
     /// `bound` in this width. One that does not fit counts as an overflow.
     #[inline(always)]
-    pub(super) fn fit(&mut self, bound: Bound) -> B {
+    fn fit(&mut self, bound: Bound) -> B {
         if !(-B::SAFE..=B::SAFE).contains(&bound.0) {
-            self.overflow = [B::ONE; W];
+            self.extremes.least = [B::MINUS_INFINITY; W];
         }
         B::narrow(bound.0)
     }
 
+    /// Lets the paths from each of `rows` go to `x`, on to `y` for `bound`, and then anywhere.
+    /// This changes neither column `x` nor row `y`, as long as the zone stays non-empty.
     #[inline(always)]
-    fn store(vectors: &mut [[B; W]], overflow: &mut [B; W], at: usize, new: [B; W]) {
-        let old = *overflow;
-        *overflow = vector(|y| old[y] | B::narrow(-i64::from(new[y].is_unsafe())));
-        vectors[at] = new;
-    }
-
-    /// Lowers row `x` to row `via` plus `distance`, wherever that is tighter.
-    #[inline(always)]
-    fn relax(&mut self, x: usize, via: usize, distance: B) {
-        let length = self.row_length();
-        for k in 0..length {
-            let (own, other) = (self.vectors[x * length + k], self.vectors[via * length + k]);
-            let new = vector(|y| own[y].min(other[y].plus(distance)));
-            Self::store(&mut self.vectors, &mut self.overflow, x * length + k, new);
+    pub(super) fn relax(
+        &mut self,
+        rows: impl Iterator<Item = usize>,
+        x: usize,
+        y: usize,
+        bound: B,
+    ) {
+        let (isa, length, mut extremes) = (self.isa, self.row_length(), self.extremes);
+        let vectors = &mut self.vectors[..];
+        if LONG {
+            for row in rows {
+                let distance = vectors[row * length + x / W][x % W].plus(bound);
+                if distance != B::INFINITY
+                    && (x == y || distance < vectors[row * length + y / W][y % W])
+                {
+                    for k in 0..length {
+                        let onwards = Addend::new(isa, vectors[y * length + k]).plus(isa, distance);
+                        let own = &mut vectors[row * length + k];
+                        *own = extremes.note(isa, isa.least(*own, onwards));
+                    }
+                }
+            }
+        } else {
+            // A short row costs less than a mispredicted branch.
+            let onwards = Addend::new(isa, Addend::new(isa, vectors[y]).plus(isa, bound));
+            for row in rows {
+                let own = &mut vectors[row];
+                *own = extremes.note(isa, onwards.relax(isa, *own, own[x % W]));
+            }
         }
+        self.extremes = extremes;
     }
 
     /// Sets row `x` to row `from` plus `distance`.
     #[inline(always)]
-    fn derive(&mut self, x: usize, from: usize, distance: B) {
-        let length = self.row_length();
+    pub(super) fn derive(&mut self, x: usize, from: usize, distance: B) {
+        let (isa, length) = (self.isa, self.row_length());
         for k in 0..length {
-            let other = self.vectors[from * length + k];
-            let new = vector(|y| other[y].plus(distance));
-            Self::store(&mut self.vectors, &mut self.overflow, x * length + k, new);
+            let new = Addend::new(isa, self.vectors[from * length + k]).plus(isa, distance);
+            self.vectors[x * length + k] = self.extremes.note(isa, new);
         }
-    }
-
-    /// Writes one entry as a whole vector, which the next read of the row need not wait for.
-    #[inline(always)]
-    fn set(&mut self, x: usize, y: usize, bound: B) {
-        let at = x * self.row_length() + if LONG { y / W } else { 0 };
-        let (old, chosen) = (self.vectors[at], B::narrow((y % W) as i64));
-        self.vectors[at] = vector(|y| if B::narrow(y as i64) == chosen { bound } else { old[y] });
     }
 
     /// Whether all of the zone meets `constraint`.
     #[inline(always)]
     pub(super) fn implies(&self, constraint: Constraint) -> bool {
-        self.implies_in(&self.vectors, constraint)
-    }
-
-    /// The same for another matrix of this size.
-    #[inline(always)]
-    pub(super) fn implies_in(&self, vectors: &[[B; W]], constraint: Constraint) -> bool {
-        let known = self.get_in(vectors, constraint.minus as usize, constraint.plus as usize);
-        known != B::INFINITY && known.wide() <= constraint.bound.0
+        let known = self.get(constraint.minus as usize, constraint.plus as usize);
+        (known != B::INFINITY) & (known.wide() <= constraint.bound.0)
     }
 
     /// Intersects with `constraint`. If nothing would be left, it does nothing and says `false`.
@@ -120,34 +195,28 @@ impl<B: Lane, const W: usize, const LONG: bool> Dbm<B, W, LONG> {
         if self.implies(constraint.negated()) {
             return false;
         }
-        let (x, y) = (constraint.minus as usize, constraint.plus as usize);
+        // A new shortest path uses the new entry once.
         let bound = self.fit(constraint.bound);
-        // A new shortest path uses the new entry once. Neither column `x` nor row `y` changes.
-        for row in 0..self.dimension {
-            let distance = self.get(row, x).plus(bound);
-            if distance < self.get(row, y) {
-                self.relax(row, y, distance);
-            }
-        }
+        self.relax(0..self.dimension, constraint.minus as usize, constraint.plus as usize, bound);
         true
     }
 
     #[inline(always)]
     pub(super) fn update(&mut self, Update { clock, from, offset }: Update) {
         let (x, from) = (clock as usize, from as usize);
-        let (ahead, behind) = (self.fit(Bound::at_most(offset)), self.fit(Bound::at_most(-offset)));
-        let mut overflow = false;
-        for row in 0..self.dimension {
-            let mut bound = self.get(row, from);
-            if offset != 0 {
-                bound = bound.plus(ahead);
-                overflow |= bound.is_unsafe();
+        let (isa, length, column) = (self.isa, self.row_length(), self.column(x));
+        for row in self.vectors.chunks_exact_mut(length) {
+            let bound = isa.splat(row[Self::part(from)][from % W]);
+            row[Self::part(x)] = isa.select(column, bound, row[Self::part(x)]);
+        }
+        if offset != 0 {
+            let ahead = self.fit(Bound::at_most(offset));
+            for row in 0..self.dimension {
+                self.set(row, x, self.get(row, x).plus(ahead));
+                self.extremes.note(isa, self.vectors[row * length + Self::part(x)]);
             }
-            self.set(row, x, bound);
         }
-        if overflow {
-            self.overflow = [B::ONE; W];
-        }
+        let behind = self.fit(Bound::at_most(-offset));
         self.derive(x, from, behind);
     }
 
@@ -155,32 +224,43 @@ impl<B: Lane, const W: usize, const LONG: bool> Dbm<B, W, LONG> {
     ///
     /// Neither differences nor lower bounds change, so only row 0 is computed anew.
     #[inline(always)]
-    pub(super) fn elapse(&mut self, ceilings: &[B]) {
-        let length = self.row_length();
-        self.vectors[..length].fill([B::INFINITY; W]);
-        self.set(0, 0, B::ONE);
-        for (x, &ceiling) in ceilings[..self.dimension].iter().enumerate() {
-            if ceiling != B::INFINITY {
-                self.relax(0, x, ceiling);
+    pub(super) fn elapse(&mut self, ceilings: &[[B; W]]) {
+        let (isa, length) = (self.isa, self.row_length());
+        let infinity = isa.splat(B::INFINITY);
+        for k in 0..length {
+            let mut highest = infinity;
+            for (part, ceilings) in ceilings[..length].iter().enumerate() {
+                for at in Bits(isa.bits(isa.above(infinity, *ceilings))) {
+                    let row = Addend::new(isa, self.vectors[(part * W + at) * length + k]);
+                    highest = isa.least(highest, row.plus(isa, ceilings[at % W]));
+                }
             }
+            self.vectors[k] = self.extremes.note(isa, highest);
         }
-    }
-
-    /// Forgets all about clock `x`, except that `0 - x` is within `floor`.
-    #[inline(always)]
-    pub(super) fn forget(&mut self, x: usize, floor: B) {
-        for row in 0..self.dimension {
-            self.set(row, x, B::INFINITY);
-        }
-        self.derive(x, 0, floor);
-        self.set(x, x, B::ONE);
+        self.set(0, 0, B::ONE);
     }
 
     pub(super) fn export(&self, vectors: &[[B; W]]) -> Zone {
         let n = self.dimension;
-        let bounds = (0..n * n).map(|at| self.get_in(vectors, at % n, at / n));
+        let bounds =
+            (0..n * n).map(|at| vectors[at % n * self.row_length() + at / n / W][at / n % W]);
         let wide =
             |bound: B| if bound == B::INFINITY { Bound::INFINITY } else { Bound(bound.wide()) };
         Zone { dimension: n, bounds: bounds.map(wide).collect() }
+    }
+}
+
+/// The positions of the bits that are set, from the lowest.
+#[derive(Clone, Copy)]
+pub(super) struct Bits(pub(super) u32);
+
+impl Iterator for Bits {
+    type Item = usize;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<usize> {
+        let lowest = (self.0 != 0).then_some(self.0.trailing_zeros() as usize);
+        self.0 &= self.0.wrapping_sub(1);
+        lowest
     }
 }

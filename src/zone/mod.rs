@@ -1,8 +1,10 @@
-//! Zones: difference bound matrices, their LU signatures, and the arenas that hold both.
+//! Zones: difference bound matrices, their LU signatures, and the arena that holds those.
 //!
-//! The search sees only [`Zones`]. Behind it stands code for one width of bounds and lanes, which
-//! the compiler vectorises once for each instruction set.
+//! The search sees only [`Zones`]. Behind it stands code for one instruction set and one width of
+//! bounds and lanes.
 
+#[cfg(target_arch = "x86_64")]
+mod avx2;
 mod bound;
 mod dbm;
 mod lane;
@@ -10,9 +12,12 @@ mod lane;
 pub(crate) mod laws;
 mod shape;
 mod signature;
+mod simd;
 mod store;
+mod width;
 
 pub(crate) use bound::{Bound, Clock, Constraint, Update, Zone};
 pub(crate) use shape::{NO_BOUND, Profile, ShapeId};
-pub(crate) use signature::{Entry, SignatureId, Stored};
-pub(crate) use store::{Dead, Slot, Width, Zones};
+pub(crate) use signature::{Entry, Signature, SignatureId};
+pub(crate) use store::{Dead, Piece, Slot, Zones};
+pub(crate) use width::{Demands, Width};

@@ -80,7 +80,10 @@ impl<B: Lane, const W: usize> Shapes<B, W> {
         let mut others = Vec::new();
         for &constraint in &profile.invariant {
             // A ceiling is at most `U`, so it fits. One below 0 empties every zone.
-            if constraint.minus == 0 && constraint.bound >= Bound::at_most(0) {
+            if constraint.minus == 0
+                && constraint.plus != 0
+                && constraint.bound >= Bound::at_most(0)
+            {
                 let ceiling = &mut ceilings[constraint.plus as usize];
                 *ceiling = B::narrow(constraint.bound.0).min(*ceiling);
             } else {

@@ -5,6 +5,9 @@
 //! two. `docs/algorithm.md` proves that comparing signatures decides simulation, so equal
 //! signatures mean equivalent zones, and a hash table finds those.
 //!
+//! The lanes below their threshold are bounds of the zone, and they alone make an equivalent zone.
+//! So a signature is all that the search has to store of a zone.
+//!
 //! Rows without a `U` are left out. Each diagonal adds a lane: 1 if the zone meets it, else 0.
 
 use std::hash::BuildHasher;
@@ -12,169 +15,260 @@ use std::hash::BuildHasher;
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
-use super::dbm::Dbm;
-use super::lane::{Lane, any, vector};
+use super::Demands;
+use super::dbm::{Bits, Dbm};
+use super::lane::Lane;
 use super::shape::Shape;
+use super::simd::{Pack, Simd};
 
 /// Signatures are padded to whole blocks of this many lanes.
 const BLOCK: usize = 16;
 
 /// Among the zones of one discrete state, equal ids mean equivalent zones.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) struct SignatureId(u32);
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct SignatureId(pub(crate) u32);
+
+/// Refers to a signature. One that is not stored lasts only until the next is taken.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Signature {
+    /// Has a bit for each group of lanes: whether any of them is at least `<= 0`. A zone that
+    /// simulates another has all of its bits, which rules out most pairs at once.
+    summary: u64,
+    /// In blocks.
+    start: u32,
+    length: u32,
+    stored: bool,
+}
 
 /// A member of a set that is pruned by simulation.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Entry {
-    /// Has a bit for some groups of lanes: whether any of them is at least `<= 0`. A zone that
-    /// simulates another has all of its bits, which rules out most pairs at once.
     summary: u64,
     signature: SignatureId,
     /// Says whose entry this is, to the owner of the set.
     pub(crate) id: u32,
 }
 
-/// Where a stored signature lies, in blocks.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Stored {
+impl Signature {
+    /// `None` until it is stored.
+    #[inline(always)]
+    pub(crate) fn id(&self) -> Option<SignatureId> {
+        self.stored.then_some(SignatureId(self.start))
+    }
+
+    #[inline(always)]
+    pub(crate) fn entry(&self, signature: SignatureId, id: u32) -> Entry {
+        Entry { summary: self.summary, signature, id }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Indexed {
     start: u32,
     length: u32,
     hash: u32,
 }
 
-/// The signature in hand, and all those that were kept. Equal ones are kept once.
+/// The stored signatures, each only once, and after them the last one taken.
 pub(super) struct Signatures<S> {
-    current: Vec<[S; BLOCK]>,
-    length: usize,
-    summary: u64,
-    kept: Option<Stored>,
     blocks: Vec<[S; BLOCK]>,
-    index: HashTable<Stored>,
+    stored: usize,
+    index: HashTable<Indexed>,
+    is_summarised: bool,
+    /// Room to sort the clocks in.
+    order: Vec<usize>,
+}
+
+/// The vector operations for bounds of `B` and signatures of `S`.
+pub(super) trait Kernels<B: Lane, S: Lane, const W: usize>:
+    Simd<B, W> + Pack<B, S, W>
+{
+    /// Where `a` is above `b`, a bit for each lane.
+    fn exceeds(self, a: [S; BLOCK], b: [S; BLOCK]) -> u32;
+}
+
+impl<I: Simd<B, W> + Simd<S, BLOCK> + Pack<B, S, W>, B: Lane, S: Lane, const W: usize>
+    Kernels<B, S, W> for I
+{
+    #[inline(always)]
+    fn exceeds(self, a: [S; BLOCK], b: [S; BLOCK]) -> u32 {
+        Simd::<S, BLOCK>::bits(self, self.above(a, b))
+    }
+}
+
+/// The threshold in a row whose bound on `0 - x` is `lowest`, before `2L` is added.
+#[inline(always)]
+fn threshold<B: Lane, const W: usize>(isa: impl Simd<B, W>, lowest: [B; W]) -> [B; W] {
+    isa.add(lowest, isa.and(lowest, isa.splat(B::ONE)))
+}
+
+#[inline(always)]
+fn summarise<B: Lane, S: Lane, const W: usize>(
+    isa: impl Kernels<B, S, W>,
+    blocks: &[[S; BLOCK]],
+) -> u64 {
+    let mut summary = 0u64;
+    for &block in blocks {
+        summary =
+            summary.rotate_left(BLOCK as u32) | u64::from(isa.exceeds(block, [S::ZERO; BLOCK]));
+    }
+    summary
 }
 
 impl<S: Lane> Signatures<S> {
-    pub(super) fn new() -> Self {
-        let (current, blocks, index) = (Vec::new(), Vec::new(), HashTable::new());
-        Self { current, length: 0, summary: 0, kept: None, blocks, index }
+    pub(super) fn new(Demands { dimension, simulation, .. }: Demands) -> Self {
+        let (index, order) = (HashTable::new(), vec![0; dimension]);
+        Self { blocks: Vec::new(), stored: 0, index, is_summarised: simulation, order }
     }
 
     pub(super) fn block_count(&self) -> usize {
         self.blocks.len()
     }
 
-    /// Takes the signature of `zone` in hand. `2L + 2` and `-2U` have to fit the lanes.
+    /// Takes the signature of `zone`. `2L + 2` and `-2U` have to fit the lanes.
     #[inline(always)]
-    pub(super) fn sign<B: Lane, const W: usize, const LONG: bool>(
+    pub(super) fn take<I: Kernels<B, S, W>, B: Lane, const W: usize, const LONG: bool>(
         &mut self,
-        zone: &Dbm<B, W, LONG>,
+        zone: &Dbm<I, B, W, LONG>,
         shape: &Shape<'_, B, W>,
-    ) {
-        let (n, row_length) = (zone.dimension, zone.row_length());
-        let room = (n * n + shape.diagonals.len() + W) / BLOCK + 2;
-        if self.current.len() < room {
-            self.current.resize(room, [S::ZERO; BLOCK]);
+    ) -> Signature {
+        let (isa, n, length) = (zone.isa, zone.dimension, zone.row_length());
+        let room = self.stored + (n * n + shape.diagonals.len() + W) / BLOCK + 2;
+        if self.blocks.len() < room {
+            self.make_room(room);
         }
-        let lanes = self.current.as_flattened_mut();
-        let mut end = 0;
-        let rows = zone.vectors.chunks_exact(row_length);
-        for (row, &floor) in rows.zip(shape.floors.as_flattened()) {
-            let lowest = row[0][0];
-            let threshold = lowest.wrapping_add(lowest & B::ONE);
-            let least = B::narrow(S::MINUS_INFINITY.wide());
-            let cap = if lowest < floor { least } else { B::INFINITY };
-            // Each row overwrites the padding of the one before, and all of a row that is left out.
-            for (k, (bounds, twice_lower)) in row.iter().zip(shape.twice_lower).enumerate() {
-                let (bounds, twice_lower) = (*bounds, *twice_lower);
-                let wide: [B; W] = vector(|y| {
-                    let lane = bounds[y].min(threshold.wrapping_add(twice_lower[y]));
-                    if (twice_lower[y] < B::ZERO) | (cap == least) { least } else { lane }
-                });
-                let narrow: [S; W] = vector(|y| S::narrow(wide[y].wide()));
-                lanes[end + k * W..][..W].copy_from_slice(&narrow);
+        let blocks = &mut self.blocks[self.stored..];
+        let (lanes, mut end) = (blocks.as_flattened_mut(), 0);
+        let (zero, nothing) = (isa.splat(B::ZERO), isa.splat(B::MINUS_INFINITY));
+        for (part, &floors) in shape.floors[..length].iter().enumerate() {
+            for at in Bits(isa.bits(isa.above(isa.splat(B::INFINITY), floors))) {
+                let row = &zone.vectors[(part * W + at) * length..][..length];
+                let (lowest, floor) = (isa.splat(row[0][0]), isa.splat(shape.floors[part][at % W]));
+                let (threshold, is_above) = (threshold(isa, lowest), isa.above(floor, lowest));
+                // Each row overwrites the padding of the one before.
+                for (k, &bounds) in row.iter().enumerate() {
+                    let twice_lower = shape.twice_lower[k];
+                    let capped = isa.least(bounds, isa.add(threshold, twice_lower));
+                    let is_unseen = isa.or(is_above, isa.above(zero, twice_lower));
+                    let narrow = isa.pack(isa.select(is_unseen, nothing, capped));
+                    lanes[end + k * W..][..W].copy_from_slice(&narrow);
+                }
+                end += n;
             }
-            end += if floor == B::INFINITY { 0 } else { n };
         }
         for &diagonal in shape.diagonals {
             lanes[end] = S::narrow(zone.implies(diagonal).into());
             end += 1;
         }
         lanes[end..][..BLOCK].copy_from_slice(&[S::ZERO; BLOCK]);
-        self.length = end.div_ceil(BLOCK);
-        self.kept = None;
-        self.summarise();
+        let length = end.div_ceil(BLOCK);
+        let summary = if self.is_summarised { summarise(isa, &blocks[..length]) } else { 0 };
+        Signature { summary, start: self.stored as u32, length: length as u32, stored: false }
     }
 
+    #[cold]
+    fn make_room(&mut self, blocks: usize) {
+        self.blocks.resize(blocks + 256, [S::ZERO; BLOCK]);
+    }
+
+    /// Makes `zone` the zone of the bounds that a stored signature has kept.
     #[inline(always)]
-    fn summarise(&mut self) {
-        let mut summary = 0;
-        for (k, block) in self.current[..self.length].iter().enumerate() {
-            let flags: [i8; BLOCK] = vector(|at| (block[at] > S::ZERO).into());
-            let [low, high]: [u64; 2] = bytemuck::cast(flags);
-            summary |= (low | high << 1).rotate_left(2 * k as u32);
+    pub(super) fn restore<I: Kernels<B, S, W>, B: Lane, const W: usize, const LONG: bool>(
+        &mut self,
+        id: SignatureId,
+        shape: &Shape<'_, B, W>,
+        zone: &mut Dbm<I, B, W, LONG>,
+    ) {
+        let (isa, n, length) = (zone.isa, zone.dimension, zone.row_length());
+        let (lanes, mut at) = (self.blocks[id.0 as usize..].as_flattened(), 0);
+        let (floors, infinity) = (&shape.floors.as_flattened()[..n], isa.splat(B::INFINITY));
+        // The clocks whose rows have bounds come first. Of the others, only a lower bound is left.
+        let (order, mut bounded, mut free) = (&mut self.order[..n], 0, n);
+        for (x, &floor) in floors.iter().enumerate() {
+            if floor == B::INFINITY || lanes[at] == S::MINUS_INFINITY {
+                free -= 1;
+                order[free] = x;
+            } else {
+                let lowest = B::narrow(lanes[at].wide());
+                let threshold = threshold(isa, isa.splat(lowest));
+                for (k, &twice_lower) in shape.twice_lower[..length].iter().enumerate() {
+                    let row =
+                        isa.unpack(*lanes[at + k * W..].first_chunk().expect("the arena has room"));
+                    let has_lower = isa.above(twice_lower, isa.splat(!B::ZERO));
+                    let is_bound =
+                        isa.and(has_lower, isa.above(isa.add(threshold, twice_lower), row));
+                    zone.vectors[x * length + k] = isa.select(is_bound, row, infinity);
+                }
+                zone.set(x, 0, lowest);
+                zone.set(x, x, B::ONE);
+                order[bounded] = x;
+                bounded += 1;
+            }
+            at += if floor == B::INFINITY { 0 } else { n };
         }
-        self.summary = summary;
-    }
-
-    /// Takes a stored signature in hand.
-    #[inline(always)]
-    pub(super) fn recall(&mut self, stored: Stored) {
-        self.length = stored.length as usize;
-        self.current[..self.length]
-            .copy_from_slice(&self.blocks[stored.start as usize..][..self.length]);
-        self.kept = Some(stored);
-        self.summarise();
-    }
-
-    /// Stores the signature in hand, unless an equal one is stored already.
-    #[inline(always)]
-    pub(super) fn keep(&mut self) -> Stored {
-        if let Some(stored) = self.kept {
-            return stored;
+        // Floyd and Warshall's closure. No shortest path passes a clock that lacks a row or an `L`.
+        let (bounded, free) = order.split_at(bounded);
+        for &pivot in bounded {
+            if shape.twice_lower.as_flattened()[pivot] >= B::ZERO {
+                zone.relax(bounded.iter().copied(), pivot, pivot, B::ONE);
+            }
         }
-        let (current, length) = (&self.current[..self.length], self.length as u32);
-        let hash =
-            FxBuildHasher.hash_one(bytemuck::cast_slice::<S, u8>(current.as_flattened())) as u32;
+        for &x in free {
+            let above_upper = floors[x].wrapping_sub(B::ONE);
+            zone.derive(x, 0, above_upper.min(B::ONE));
+            zone.set(x, x, B::ONE);
+        }
+        for (&diagonal, &holds) in shape.diagonals.iter().zip(&lanes[at..]) {
+            zone.constrain(if holds == S::ONE { diagonal } else { diagonal.negated() });
+        }
+    }
+
+    /// Stores the last signature taken, or points it to an equal one that is stored already.
+    #[inline(always)]
+    pub(super) fn store(&mut self, signature: &mut Signature) -> SignatureId {
+        let Signature { start, length, .. } = *signature;
+        let (blocks, new) = (&self.blocks, &self.blocks[start as usize..][..length as usize]);
+        let hash = FxBuildHasher.hash_one(bytemuck::cast_slice::<S, u8>(new.as_flattened())) as u32;
         let spread = |hash: u32| u64::from(hash) << 32 | u64::from(hash);
-        let blocks = &self.blocks;
-        let is_equal = |old: &Stored| {
-            let same = |(a, b): (&[S; BLOCK], &[S; BLOCK])| !any::<BLOCK>(|at| a[at] != b[at]);
+        let is_equal = |old: &Indexed| {
+            let same = |(a, b): (&[S; BLOCK], &[S; BLOCK])| a == b;
             (old.hash, old.length) == (hash, length)
-                && current.iter().zip(&blocks[old.start as usize..]).all(same)
+                && new.iter().zip(&blocks[old.start as usize..]).all(same)
         };
-        let new = Stored { start: blocks.len() as u32, length, hash };
-        let stored =
-            *self.index.entry(spread(hash), is_equal, |old| spread(old.hash)).or_insert(new).get();
-        if stored.start == new.start {
-            self.blocks.extend_from_slice(current);
+        signature.stored = true;
+        if let Some(old) = self.index.find(spread(hash), is_equal) {
+            signature.start = old.start;
+        } else {
+            self.index.insert_unique(spread(hash), Indexed { start, length, hash }, |old| {
+                spread(old.hash)
+            });
+            self.stored += length as usize;
         }
-        *self.kept.insert(stored)
+        SignatureId(signature.start)
     }
 
+    /// The position of an entry that simulates `signature`. Failing that, `simulated` gets the
+    /// positions of the entries that it simulates, in descending order.
     #[inline(always)]
-    pub(super) fn entry(&mut self, id: u32) -> Entry {
-        Entry { summary: self.summary, signature: self.keep().id(), id }
-    }
-
-    /// The position of an entry that simulates the zone in hand. Failing that, `simulated` gets
-    /// the positions of the entries that it simulates, in descending order.
-    #[inline(always)]
-    pub(super) fn cover(
+    pub(super) fn cover<B: Lane, const W: usize>(
         &self,
+        isa: impl Kernels<B, S, W>,
+        signature: &Signature,
         entries: &[Entry],
         mut simulated: Option<&mut Vec<usize>>,
     ) -> Option<usize> {
-        let current = &self.current[..self.length];
-        let evicts = simulated.is_some();
+        let new = &self.blocks[signature.start as usize..][..signature.length as usize];
+        let (summary, evicts) = (signature.summary, simulated.is_some());
         // Recent zones are the most like this one.
         for (position, entry) in entries.iter().enumerate().rev() {
-            let mut within = self.summary & !entry.summary == 0;
-            let mut around = (entry.summary & !self.summary == 0) & evicts;
+            let mut within = summary & !entry.summary == 0;
+            let mut around = (entry.summary & !summary == 0) & evicts;
             if !(within | around) {
                 continue;
             }
-            for (new, old) in current.iter().zip(&self.blocks[entry.signature.0 as usize..]) {
-                within &= !any::<BLOCK>(|at| new[at] > old[at]);
-                around &= !any::<BLOCK>(|at| new[at] < old[at]);
+            for (new, old) in new.iter().zip(&self.blocks[entry.signature.0 as usize..]) {
+                within &= isa.exceeds(*new, *old) == 0;
+                around &= isa.exceeds(*old, *new) == 0;
                 if !(within | around) {
                     break;
                 }
@@ -187,11 +281,5 @@ impl<S: Lane> Signatures<S> {
             }
         }
         None
-    }
-}
-
-impl Stored {
-    pub(crate) fn id(self) -> SignatureId {
-        SignatureId(self.start)
     }
 }

@@ -8,10 +8,10 @@ mod plain;
 
 use arbitrary::{Result, Unstructured};
 use plain::Plain;
-use pulp::Arch;
 
 use super::{
-    Bound, Clock, Constraint, Dead, NO_BOUND, Profile, ShapeId, Slot, Update, Width, Zones,
+    Bound, Clock, Constraint, Dead, Demands, Entry, NO_BOUND, Piece, Profile, ShapeId, Signature,
+    SignatureId, Slot, Update, Width, Zones,
 };
 
 /// Both sides of each size at which lanes get wider, or rows longer.
@@ -122,87 +122,96 @@ impl<'a> Draw<'a> {
 }
 
 /// A stored zone, with its twin and a valuation that a concrete run leads to, if one does.
-#[derive(Clone)]
 struct Known {
     slot: Slot,
+    shape: ShapeId,
+    id: SignatureId,
+    entry: Entry,
     plain: Plain,
     point: Option<Vec<i128>>,
 }
 
 fn run(draw: &mut Draw<'_>, seen: &mut Seen) -> Result<()> {
     let (dimension, largest) = (draw.dimension, draw.largest);
-    let width = Width::for_constants(largest).max(*draw.bytes.choose(&[
-        Width::Bits16,
-        Width::Bits16,
-        Width::Bits32,
-        Width::Bits64,
-    ])?);
-    let arch = if draw.bytes.arbitrary()? { Arch::new() } else { Arch::Scalar };
-    let mut zones = width.zones_on(arch, dimension, largest, true);
+    let widths = [Width::Bits16, Width::Bits16, Width::Bits32, Width::Bits64];
+    let width = Width::for_constants(largest).max(*draw.bytes.choose(&widths)?);
+    let is_exact = draw.bytes.arbitrary()?;
+    let new = if draw.bytes.arbitrary()? { Width::zones } else { Width::portable_zones };
+    let zones = &mut *new(width, Demands { dimension, largest, simulation: true, exact: is_exact });
     let bounds = Profile { lower: draw.bounds()?, upper: draw.bounds()?, ..Profile::default() };
-    // Repeats each step, but stores loosened zones.
-    let mut loose = width.zones_on(arch, dimension, largest, false);
 
-    let (shape, loose_shape) = (zones.shape(&bounds), loose.shape(&bounds));
-    zones.start();
-    loose.start();
-    let mut known = vec![Known {
-        slot: zones.keep(shape),
-        plain: Plain::zero(dimension),
-        point: Some(vec![0; dimension]),
-    }];
-    let (mut entries, mut signatures) = (Vec::new(), Vec::new());
+    let (mut known, mut piece) = (Vec::<Known>::new(), Piece::default());
     for _ in 0..12 {
-        let at = draw.bytes.choose_index(known.len())?.max(draw.bytes.choose_index(known.len())?);
-        let (from, guard, updates) = (&known[at], draw.constraints(2)?, draw.updates()?);
-        let profile = Profile {
-            invariant: draw.constraints(1)?,
-            urgent: draw.bytes.ratio(1, 5)?,
-            ..bounds.clone()
-        };
+        let (guard, updates) =
+            (draw.constraints(if known.is_empty() { 0 } else { 2 })?, draw.updates()?);
+        let (invariant, urgent) = (draw.constraints(1)?, draw.bytes.ratio(1, 5)?);
+        let profile = Profile { invariant, urgent, ..bounds.clone() };
         let shape = zones.shape(&profile);
-        let result =
-            zones.leave(from.slot, &guard).and_then(|()| zones.arrive(&updates, Some(shape)));
+        let (source, point, left) = if known.is_empty() {
+            zones.start();
+            (Plain::zero(dimension), Some(vec![0; dimension]), Ok(()))
+        } else {
+            let at =
+                draw.bytes.choose_index(known.len())?.max(draw.bytes.choose_index(known.len())?);
+            let Some(source) = reopen(zones, &known[at], &bounds, is_exact) else { break };
+            (source, known[at].point.clone(), zones.leave(&guard))
+        };
+        let result = left.and_then(|()| zones.arrive(&updates, Some(shape), &mut piece));
         if result == Err(Dead::Overflow) {
             assert_ne!(width, Width::Bits64, "a few steps cannot outgrow 64 bits");
             seen.overflows += 1;
-            return Ok(());
+            break;
         }
-        let Some(plain) = twin(&from.plain, &guard, &updates, &profile, result, &draw.point()?)
-        else {
+        let Some(plain) = twin(&source, &guard, &updates, &profile, result, &draw.point()?) else {
             continue;
         };
         assert_eq!(Plain::from(zones.export(None)), plain);
-        let point =
-            follow(from.point.clone(), &guard, &updates, &profile, draw.point()?[dimension - 1]);
+        let point = follow(point, &guard, &updates, &profile, draw.point()?[dimension - 1]);
         assert!(
             point.as_ref().is_none_or(|point| plain.contains(point, SCALE)),
-            "a concrete step leaves the zone"
+            "a run leaves the zone"
         );
 
-        let mut simulated = Vec::new();
-        let by = zones.cover(&entries, Some(&mut simulated));
-        let earlier = || known[1..].iter().map(|old| &old.plain);
-        let simulating: Vec<_> = earlier().map(|old| old.simulates(&plain, &bounds)).collect();
-        assert_eq!(
-            by,
-            simulating.iter().rposition(|&does| does),
-            "signatures differ from the usual test"
-        );
-        let signature = zones.signature().id();
-        for (at, old) in earlier().enumerate() {
-            let is_simulated = plain.simulates(old, &bounds);
-            assert_eq!(zones.cover(&entries[at..=at], None).is_some(), simulating[at]);
-            assert_eq!(signatures[at] == signature, simulating[at] && is_simulated);
-            assert!(by.is_some() || simulated.contains(&at) == is_simulated);
-            *if simulating[at] { &mut seen.simulating } else { &mut seen.not_simulating } += 1;
-        }
-        entries.push(zones.entry(0));
-        signatures.push(signature);
-        check_loosening(&mut *loose, loose_shape, zones.export(None), &bounds);
-        known.push(Known { slot: zones.keep(shape), plain, point });
+        let id = compare(zones, &mut piece.signature, &plain, &known, &bounds, seen);
+        let (entry, slot) = (piece.signature.entry(id, 0), zones.keep(&piece.signature));
+        known.push(Known { slot, shape, id, entry, plain, point });
     }
     Ok(())
+}
+
+/// Opens a stored zone. What comes back is canonical, includes it, and is equivalent to it.
+fn reopen(zones: &mut dyn Zones, known: &Known, bounds: &Profile, is_exact: bool) -> Option<Plain> {
+    zones.open(known.slot, known.shape).and_then(|()| zones.leave(&[])).ok()?;
+    let opened = Plain::from(zones.export(None));
+    assert_eq!(opened.clone().closed().as_ref(), Some(&opened));
+    assert!(opened.includes(&known.plain) && known.plain.simulates(&opened, bounds));
+    assert!(!is_exact || opened == known.plain);
+    Some(opened)
+}
+
+/// Checks the signature of `new` against the usual test on all known zones, and stores it.
+fn compare(
+    zones: &mut dyn Zones,
+    signature: &mut Signature,
+    new: &Plain,
+    known: &[Known],
+    bounds: &Profile,
+    seen: &mut Seen,
+) -> SignatureId {
+    let (entries, mut simulated): (Vec<_>, _) =
+        (known.iter().map(|old| old.entry).collect(), Vec::new());
+    let by = zones.cover(signature, &entries, Some(&mut simulated));
+    assert_eq!(by, known.iter().rposition(|old| old.plain.simulates(new, bounds)));
+    let id = zones.store(signature);
+    for (at, old) in known.iter().enumerate() {
+        let (simulates, is_simulated) =
+            (old.plain.simulates(new, bounds), new.simulates(&old.plain, bounds));
+        assert_eq!(zones.cover(signature, &[old.entry], None).is_some(), simulates);
+        assert_eq!(old.id == id, simulates && is_simulated);
+        assert!(by.is_some() || simulated.contains(&at) == is_simulated);
+        *if simulates { &mut seen.simulating } else { &mut seen.not_simulating } += 1;
+    }
+    id
 }
 
 /// The twin's successor, after checking that it ends as the kernels' `result` did.
@@ -249,32 +258,6 @@ fn follow(
     holds(&profile.invariant, &point).then_some(())?;
     point[1..].iter_mut().for_each(|value| *value += if profile.urgent { 0 } else { delay });
     holds(&profile.invariant, &point).then_some(point)
-}
-
-/// A loosened zone is canonical, and equivalent to the one that it stands for.
-fn check_loosening(loose: &mut dyn Zones, shape: ShapeId, zone: super::Zone, bounds: &Profile) {
-    let n = zone.dimension;
-    let entries = (0..n * n).filter(|&at| zone.bounds[at] != Bound::INFINITY);
-    let guard: Vec<_> = entries
-        .map(|at| Constraint {
-            plus: (at / n) as Clock,
-            minus: (at % n) as Clock,
-            bound: zone.bounds[at],
-        })
-        .collect();
-    // Loosening with no bounds at all gives the zone of all valuations, to carve `zone` out of.
-    let none = [0].into_iter().chain([NO_BOUND].repeat(n - 1)).collect::<Vec<_>>();
-    let all = loose.shape(&Profile { lower: none.clone(), upper: none, ..Profile::default() });
-    loose.start();
-    let everything = loose.keep(all);
-    match loose.leave(everything, &guard) {
-        Err(Dead::Overflow) => return,
-        other => assert_eq!(other, Ok(())),
-    }
-    let slot = loose.keep(shape);
-    let (exact, kept) = (Plain::from(zone), Plain::from(loose.export(Some(slot))));
-    assert_eq!(kept.clone().closed().as_ref(), Some(&kept));
-    assert!(kept.simulates(&exact, bounds) && exact.simulates(&kept, bounds));
 }
 
 #[cfg(test)]

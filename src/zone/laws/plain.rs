@@ -77,6 +77,10 @@ impl Plain {
         zone.meet(&profile.invariant)
     }
 
+    pub(super) fn includes(&self, other: &Self) -> bool {
+        self.0.iter().flatten().zip(other.0.iter().flatten()).all(|(own, other)| own >= other)
+    }
+
     /// Whether the zone has the valuation `point / scale`.
     pub(super) fn contains(&self, point: &[i128], scale: i128) -> bool {
         let within = |a: usize, b: usize| {
