@@ -4,7 +4,7 @@ pub(crate) const MODEL_BYTES: u64 = 64 << 20;
 pub(crate) const TRACE_BYTES: u64 = 128 << 20;
 /// One guard, invariant or list of statements.
 pub(crate) const ATTRIBUTE_BYTES: usize = 1 << 20;
-/// All distinct ones together. Compiled, they take up to 50 times the room of their text.
+/// All of them together. Compiled, they take up to 50 times the room of their text.
 pub(crate) const CODE_BYTES: usize = 16 << 20;
 /// The fields of one declaration, and its attributes' keys and values.
 pub(crate) const FIELDS: usize = 1_000_000;

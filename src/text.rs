@@ -25,6 +25,16 @@ pub(crate) fn printable_lines(text: &str) -> Cow<'_, str> {
     replace(text, |c| is_unprintable(c) && c != '\n' && c != '\t')
 }
 
+/// `text` with its middle left out if it is too long for a message.
+pub(crate) fn shortened(text: &str) -> Cow<'_, str> {
+    const END: usize = 200;
+    if text.len() <= 3 * END {
+        return text.into();
+    }
+    let (head, tail) = (text.floor_char_boundary(END), text.ceil_char_boundary(text.len() - END));
+    format!("{}…{}", &text[..head], &text[tail..]).into()
+}
+
 /// `text` as a CSV cell that no spreadsheet takes for a formula.
 pub(crate) fn spreadsheet_text(text: &str) -> Cow<'_, str> {
     let text = printable(text);

@@ -31,6 +31,8 @@ pub(super) struct Pending<'t> {
     labels: FxHashMap<&'t str, u32>,
     symbols: FxHashMap<&'t str, u32>,
     ignored: FxHashSet<&'t str>,
+    /// Equal texts count each time, since the reference has a copy for each edge.
+    code_bytes: usize,
 }
 
 impl<'t> Loader<'t> {
@@ -152,7 +154,15 @@ impl<'t> Loader<'t> {
         let (Some(first), Some(last)) = (values.clone().next(), values.clone().next_back()) else {
             return 0;
         };
-        let Pending { conditions, programs, numbers, .. } = &mut self.pending;
+        let Pending { conditions, programs, numbers, code_bytes, .. } = &mut self.pending;
+        let had_room = *code_bytes <= limits::CODE_BYTES;
+        *code_bytes += values.clone().map(|value| value.end() - value.start()).sum::<usize>();
+        if *code_bytes > limits::CODE_BYTES {
+            if had_room {
+                self.errors.add(too_much_code(first));
+            }
+            return 0;
+        }
         *numbers.entry((role, first.to(last).of(self.text))).or_insert_with(|| {
             if role == Role::Program {
                 programs.push(values.collect());
@@ -165,17 +175,8 @@ impl<'t> Loader<'t> {
     }
 
     pub(super) fn compile_attributes(&mut self) {
-        let Pending { conditions, programs, .. } = &self.pending;
-        let mut bytes = 0;
-        let mut values = conditions.iter().map(|(_, values)| values).chain(programs).flatten();
-        if let Some(&last) = values.find(|value| {
-            bytes += value.end() - value.start();
-            bytes > limits::CODE_BYTES
-        }) {
-            let limit = limits::CODE_BYTES >> 20;
-            let message = format!("the model has more code than the limit of {limit} MiB");
-            let hint = "all guards, invariants and statements count, and equal ones count once";
-            return self.errors.add(Diagnostic::new(last, message).hint(hint));
+        if self.pending.code_bytes > limits::CODE_BYTES {
+            return;
         }
         let compiler = || Compiler::new(self.text, &self.network, &self.variables);
         let (mut conditions, mut programs) = (vec![Condition::default()], vec![Program::default()]);
@@ -195,6 +196,13 @@ impl<'t> Loader<'t> {
         }
         (self.network.conditions, self.network.programs) = (conditions, programs);
     }
+}
+
+#[cold]
+fn too_much_code(span: Span) -> Diagnostic {
+    let limit = limits::CODE_BYTES >> 20;
+    Diagnostic::new(span, format!("the model has more code than the limit of {limit} MiB"))
+        .hint("all guards, invariants and statements count")
 }
 
 fn name_number<'t>(

@@ -283,7 +283,10 @@ fn enter<'t, T>(
     value: T,
 ) -> Loaded<&'t str> {
     let name = span.of(text);
-    if let Some(odd) = name.chars().find(|&c| !continues_name(c) && !"-'′’".contains(c)) {
+    let is_usual = name.bytes().all(|b| b.is_ascii_alphanumeric() || b == b'_');
+    if !is_usual
+        && let Some(odd) = name.chars().find(|&c| !continues_name(c) && !"-'′’".contains(c))
+    {
         let error = Diagnostic::new(span, format!("a name cannot contain {odd:?}"));
         return Err(error.hint(match odd {
             _ if has_foreign_comment(name) => COMMENTS,

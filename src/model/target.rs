@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::network::{LocationId, Network};
 use crate::Error;
-use crate::text::nearest;
+use crate::text::{nearest, shortened};
 
 /// The states to look for: those that carry all of the labels and are in all of the locations.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -127,7 +127,7 @@ pub(crate) fn find_location(network: &Network, written: &str) -> Result<Location
                     ids.take(10).map(full).collect::<Vec<_>>().join(", ")
                 ),
             };
-            Err(format!("the model has no location `{written}`; {hint}"))
+            Err(format!("the model has no location `{}`; {hint}", shortened(written)))
         }
         _ => {
             let all: Vec<_> = found.into_iter().map(full).collect();

@@ -50,8 +50,12 @@ pub(crate) const KEYS: [(&str, Key); 7] = [
     ("urgent", Key::Urgent),
 ];
 
+/// Inlined, the test of the usual spelling is a few comparisons with constants.
+#[inline(always)]
 fn look_up<T: Copy>(table: &[(&str, T)], word: &str) -> Option<T> {
-    table.iter().find(|(name, _)| name.eq_ignore_ascii_case(word)).map(|&(_, found)| found)
+    let exact = table.iter().find(|(name, _)| *name == word);
+    let any_case = || table.iter().find(|(name, _)| name.eq_ignore_ascii_case(word));
+    exact.or_else(any_case).map(|&(_, found)| found)
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -70,6 +74,17 @@ pub(crate) struct Declaration<'s> {
     pub(crate) attributes: &'s [Attribute],
     /// What stands between `[` and `]`, unless that is nothing.
     pub(crate) stack: Option<Span>,
+}
+
+/// A set of bytes. One look-up for each byte of the file is faster than several comparisons.
+type Stops = [bool; 256];
+
+const fn stops(mut bytes: &[u8]) -> Stops {
+    let mut set = [false; 256];
+    while let [byte, rest @ ..] = bytes {
+        (set[*byte as usize], bytes) = (true, rest);
+    }
+    set
 }
 
 pub(crate) struct Scanner<'t> {
@@ -99,7 +114,7 @@ impl<'t> Scanner<'t> {
                 stack,
             }),
             Err(error) => {
-                self.until(|b| b == b'\n');
+                self.until(&const { stops(b"\n") });
                 Err(error)
             }
         })
@@ -110,10 +125,11 @@ impl<'t> Scanner<'t> {
     }
 
     /// Moves to the first byte that `stops`, and returns what lay before it.
-    fn until(&mut self, stops: impl Fn(u8) -> bool) -> Span {
+    #[inline(always)]
+    fn until(&mut self, stops: &Stops) -> Span {
         let start = self.at;
         let rest = &self.text.as_bytes()[start..];
-        self.at += rest.iter().position(|&b| stops(b)).unwrap_or(rest.len());
+        self.at += rest.iter().position(|&b| stops[usize::from(b)]).unwrap_or(rest.len());
         Span::new(start, self.at).trimmed(self.text)
     }
 
@@ -121,7 +137,7 @@ impl<'t> Scanner<'t> {
         self.fields.clear();
         self.attributes.clear();
         loop {
-            let field = self.until(|b| matches!(b, b':' | b'{' | b'[' | b'#' | b'\n'));
+            let field = self.until(&const { stops(b":{[#\n") });
             push(&mut self.fields, field)?;
             if self.peek() != Some(b':') {
                 break;
@@ -130,8 +146,8 @@ impl<'t> Scanner<'t> {
         }
         let (keyword, mut stack) = (self.keyword()?, None);
         loop {
-            let rest = self.until(|b| matches!(b, b'{' | b'[' | b'#' | b'\n'));
-            if !matches!(rest.of(self.text), "" | ";") {
+            let rest = self.until(&const { stops(b"{[#\n") });
+            if !rest.is_empty() && rest.of(self.text) != ";" {
                 return Err(Diagnostic::new(rest, "unexpected text after the declaration")
                     .hint("each declaration takes a line of its own; a comment starts with `#`"));
             }
@@ -166,7 +182,7 @@ impl<'t> Scanner<'t> {
     fn scan_stack(&mut self, stack: &mut Option<Span>) -> Result<(), Diagnostic> {
         let open = Span::new(self.at, self.at + 1);
         self.at += 1;
-        let inside = self.until(|b| matches!(b, b']' | b'\n' | b'#'));
+        let inside = self.until(&const { stops(b"]#\n") });
         if self.peek() != Some(b']') {
             return Err(Diagnostic::new(open, "this `[` is never closed").hint("add `]`"));
         }
@@ -184,9 +200,9 @@ impl<'t> Scanner<'t> {
         self.parts.clear();
         let mut start = self.at;
         loop {
-            self.until(|b| matches!(b, b':' | b'{' | b'}' | b'#'));
+            self.until(&const { stops(b":{}#") });
             match self.peek() {
-                Some(b'#') => _ = self.until(|b| b == b'\n'),
+                Some(b'#') => _ = self.until(&const { stops(b"\n") }),
                 Some(b':') if self.text[self.at..].starts_with(":=") => self.at += 2,
                 Some(stop @ (b':' | b'}')) => {
                     let first = skip_blanks(self.text, start, self.at);
@@ -221,7 +237,7 @@ impl<'t> Scanner<'t> {
                 // In `{initial: invariant: x<1}` the flag's empty value was left out.
                 [next, _, ..] if is_flag && key_of(*next).is_some() => nothing,
                 [] if is_flag => nothing,
-                [value, later @ ..] if is_attribute_name(name.of(self.text)) => {
+                [value, later @ ..] if key.is_some() || is_attribute_name(name.of(self.text)) => {
                     parts = later;
                     *value
                 }

@@ -36,13 +36,15 @@ impl Span {
         Self { start: self.start, end: last.end }
     }
 
+    #[inline]
     pub(crate) fn of(self, text: &str) -> &str {
         &text[self.start()..self.end()]
     }
 
     /// The same span without the white space at its ends.
+    #[inline]
     pub(crate) fn trimmed(self, text: &str) -> Self {
-        let rest = self.of(text).trim_ascii_start();
+        let rest = text.as_bytes()[self.start()..self.end()].trim_ascii_start();
         let start = self.end() - rest.len();
         Self::new(start, start + rest.trim_ascii_end().len())
     }

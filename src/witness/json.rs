@@ -4,7 +4,7 @@ use std::fmt;
 use std::marker::PhantomData;
 use std::path::Path;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 use num_traits::{ToPrimitive, Zero};
 use pdta_reference::Time;
 use serde::de::{self, SeqAccess, Visitor};
@@ -14,7 +14,7 @@ use serde_json::{Value, json};
 use super::{Step, Trace};
 use crate::limits::{self, DELAY_CHARACTERS};
 use crate::syntax::{decode, read};
-use crate::text::grouped;
+use crate::text::{grouped, shortened};
 
 const FORMAT: usize = 1;
 
@@ -161,11 +161,13 @@ impl Trace {
             text.trim_start().starts_with('{'),
             "it does not start with `{{`; a trace is one JSON object, with nothing around it"
         );
-        let Version { format } = serde_json::from_str(text)?;
+        // An error quotes the value that it is about, however long.
+        let brief = |error: serde_json::Error| anyhow!("{}", shortened(&error.to_string()));
+        let Version { format } = serde_json::from_str(text).map_err(brief)?;
         if let Some(Whole(format)) = format.filter(|format| format.0 != FORMAT) {
             bail!("it has format {format}, and this version of pdta reads format {FORMAT}");
         }
-        let File { initial, steps } = serde_json::from_str(text)?;
+        let File { initial, steps } = serde_json::from_str(text).map_err(brief)?;
         let step = |Written { delay, edges }| Step {
             delay: delay.0,
             edges: edges.0.into_iter().map(|edge| edge.0).collect(),

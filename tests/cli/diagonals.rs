@@ -31,7 +31,8 @@ fn nodes_that_only_a_diagonal_tells_apart_are_both_kept() {
 
 #[test]
 fn every_comparison_with_constants_of_either_sign() {
-    let comparisons: [(&str, fn(&i32, &i32) -> bool); 6] = [
+    type Holds = fn(&i32, &i32) -> bool;
+    let comparisons: [(&str, Holds); 6] = [
         ("<", i32::lt),
         ("<=", i32::le),
         ("==", i32::eq),

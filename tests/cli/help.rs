@@ -16,6 +16,14 @@ fn plain_pdta_says_where_to_start() {
 }
 
 #[test]
+fn help_shows_examples() {
+    for command in ["check", "replay", "fuzz", "gen", "bench", "completions", "man"] {
+        let help = Folder::new().run(&format!("{command} --help"));
+        help.exits(0).prints("Examples:").prints(&format!("  pdta {command}"));
+    }
+}
+
+#[test]
 fn completions_know_the_flags() {
     for shell in ["bash", "zsh", "fish", "elvish", "powershell"] {
         Folder::new().run(&format!("completions {shell}")).exits(0).prints("max-nodes");

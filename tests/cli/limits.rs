@@ -22,16 +22,16 @@ fn file_sizes() {
     }
 }
 
-/// A true guard of `bytes` bytes, different for each `number`.
-fn padded(number: usize, bytes: usize) -> String {
-    format!("edge:P:a:z:e{{provided: x<{}{:02}}}", " ".repeat(bytes - 4), number + 1)
+/// An edge with a true guard of `bytes` bytes.
+fn padded(bytes: usize) -> String {
+    format!("edge:P:a:z:e{{provided: x<{}1}}", " ".repeat(bytes - 3))
 }
 
 #[test]
 fn the_length_of_attributes() {
-    ends_at(1 << 20, "longer than the limit of 1 MiB", |bytes| model(&padded(0, bytes)));
+    ends_at(1 << 20, "longer than the limit of 1 MiB", |bytes| model(&padded(bytes)));
     ends_at(16, "more code than the limit of 16 MiB", |count| {
-        model(&lines(count, |number| padded(number, 1 << 20)))
+        model(&lines(count, |_| padded(1 << 20)))
     });
 }
 
@@ -120,6 +120,16 @@ fn diagonals() {
 }
 
 #[test]
+fn clock_bounds() {
+    // Each of 4,000 diagonals matters at each location on the way to it.
+    let way = lines(1_001, |k| format!("location:P:q{}\nedge:P:q{k}:q{}:e", k + 1, k + 1));
+    let text = model(&format!(
+        "int:1:1:4000:1:n\nlocation:P:q0\n{way}edge:P:q1001:z:e{{provided: x-y<n}}"
+    ));
+    refuses(&text, &["more clock bounds than the limit of 4,000,000"]);
+}
+
+#[test]
 fn age_bounds() {
     let pops = |count| lines(count, |k| format!("edge:P:b:z:e[pop:s<={}]", k + 1));
     let with = |count| ask(&model(&format!("edge:P:a:b:e[push:s]\n{}", pops(count))), "--ages");
@@ -139,6 +149,20 @@ fn the_length_of_a_trace() {
     let trace = format!(r#"{{"steps":[{}]}}"#, steps.trim_end_matches(','));
     let ran = Folder::with(edge("")).pipe(trace, "replay m.tck -");
     ran.exits(2).tells("longer than the limit of 1,000,000");
+}
+
+#[test]
+fn a_message_stays_short_however_long_its_cause() {
+    let long = "é".repeat(100_000);
+    let folder = Folder::with(edge(""));
+    for ran in [
+        ask(&edge(&format!("provided: {long}")), ""),
+        folder.pipe(format!(r#"{{"steps": "{long}"}}"#), "replay m.tck -"),
+        folder.pipe(format!(r#"{{"steps": [], "initial": ["{long}"]}}"#), "replay m.tck -"),
+    ] {
+        let shown = ran.out + &ran.err;
+        assert!(shown.contains("ééé") && shown.len() < 3_000, "{}", shown.len());
+    }
 }
 
 #[test]
