@@ -7,6 +7,7 @@ mod examples;
 mod help;
 mod language;
 mod limits;
+mod manual;
 mod mistakes;
 mod output;
 mod replay;

@@ -1,0 +1,54 @@
+//! Follows the manual's pages as a reader would, and compares what each command prints.
+//!
+//! A `tck` block is added to the model, a `diff` block changes it, and a `console` block runs.
+
+use crate::support::{Folder, bundled};
+
+/// Counts and times are no part of an answer.
+fn stable(output: &str) -> Vec<&str> {
+    let varies = |line: &&str| line.contains(" discrete state") || line.contains("\"seconds\"");
+    output.lines().map(|line| if varies(&line) { "(counts)" } else { line }).collect()
+}
+
+/// Returns how many commands it ran.
+fn follow(page: &str, folder: &Folder, file: &str) -> usize {
+    let (mut model, mut commands) = (String::new(), 0);
+    for block in bundled(page).split("```").skip(1).step_by(2) {
+        match block.split_once('\n').unwrap() {
+            ("tck", lines) => model += lines,
+            ("diff", lines) => {
+                let (old, new) = lines[1..].split_once("\n+").unwrap();
+                assert!(model.contains(old), "{old}");
+                model = model.replace(old, new.trim_end());
+            }
+            ("console", session) => {
+                folder.write(file, &model);
+                for entry in session.split("$ pdta ").skip(1) {
+                    let (command, shown) = entry.split_once('\n').unwrap();
+                    let ran = folder.run(command);
+                    assert_eq!(stable(&(ran.out + &ran.err)), stable(shown), "{command}");
+                    commands += 1;
+                }
+            }
+            _ => {}
+        }
+    }
+    commands
+}
+
+#[test]
+fn the_tutorial_is_true() {
+    assert!(follow("docs/tutorial.md", &Folder::new(), "undo.tck") >= 8);
+}
+
+#[test]
+fn the_language_page_is_true() {
+    assert!(follow("docs/language.md", &Folder::new(), "calls.tck") >= 1);
+}
+
+#[test]
+fn the_commands_page_is_true() {
+    let folder = Folder::new();
+    folder.write("figure1.tck", bundled("models/paper/figure1.tck"));
+    assert!(follow("docs/commands.md", &folder, "unused.tck") >= 4);
+}
