@@ -19,6 +19,9 @@ pub(crate) const INTEGERS: usize = 1_000_000;
 pub(crate) const CLOCK_CONSTANT: i64 = 1_000_000_000_000;
 /// The rounds of all `while` loops of one edge, each time that it is taken.
 pub(crate) const ROUNDS: u64 = 10_000_000;
+/// The operators, reads and writes in those rounds.
+pub(crate) const OPERATIONS: u64 = 1_000_000_000;
+pub(crate) const CLOCK_ASSIGNMENTS: u64 = 100_000;
 pub(crate) const DIAGONALS: usize = 4_096;
 /// Each distinct age bound takes a clock, and a bit of one word.
 pub(crate) const AGE_BOUNDS: usize = 64;

@@ -170,7 +170,8 @@ struct Solver<'a> {
     starts: Vec<u32>,
     /// For each clock, the edges that may set it: to a constant, and from another clock.
     setters: Vec<[Vec<EdgeId>; 2]>,
-    shared: FxHashMap<(u32, Test), i64>,
+    /// For each test, the processes whose need went through the others' edges, with its constant.
+    shared: FxHashMap<Test, Vec<(u32, i64)>>,
     preimages: FxHashMap<(u32, Test, i64), Tests>,
     diagonals: FxHashSet<Constraint>,
     /// A test that is raised more often has gone round a cycle that raises it, and will for ever.
@@ -214,7 +215,6 @@ impl<'a> Solver<'a> {
 
     fn solve(&mut self) -> Solved {
         self.seed()?;
-        let network = self.network;
         while let Some(need) = self.queue.pop() {
             if self.needed[&(need.location, need.test)] > need.constant {
                 continue;
@@ -222,22 +222,34 @@ impl<'a> Solver<'a> {
             for at in self.starts[need.location as usize]..self.starts[need.location as usize + 1] {
                 self.pull_back(&need, self.incoming[at as usize], true)?;
             }
-            let process = network.location(need.location).process;
-            let setters = self.setters_of(need.test);
-            if setters.clone().next().is_some()
-                && self.shared.get(&(process, need.test)).is_none_or(|&done| done < need.constant)
-            {
-                let foreign: Vec<_> =
-                    setters.filter(|&e| network.edge(e).process != process).collect();
-                self.shared.insert((process, need.test), need.constant);
-                foreign.into_iter().try_for_each(|edge| self.pull_back(&need, edge, false))?;
-            }
+            self.share(&need)?;
         }
         Ok(())
     }
 
+    /// Pulls `need` back through the edges of other processes.
+    fn share(&mut self, need: &Need) -> Solved {
+        if self.setters_of(need.test).next().is_none() {
+            return Ok(());
+        }
+        let (network, done) = (self.network, self.shared.entry(need.test).or_default());
+        let process = network.location(need.location).process;
+        done.retain(|&(_, constant)| constant >= need.constant);
+        // Every edge is foreign to one of two processes.
+        if done.len() >= 2 || done.iter().any(|&(other, _)| other == process) {
+            return Ok(());
+        }
+        done.push((process, need.constant));
+        let foreign =
+            self.setters_of(need.test).filter(|&edge| network.edge(edge).process != process);
+        foreign
+            .collect::<Vec<_>>()
+            .into_iter()
+            .try_for_each(|edge| self.pull_back(need, edge, false))
+    }
+
     /// The edges that can turn `test` into another. Setting its clock to a constant just ends a bound.
-    fn setters_of(&self, test: Test) -> impl Iterator<Item = EdgeId> + Clone {
+    fn setters_of(&self, test: Test) -> impl Iterator<Item = EdgeId> {
         let of = |clock: Clock, from: usize| &self.setters[clock as usize][from..];
         let (first, second) = match test {
             Test::Lower(clock) | Test::Upper(clock) => (of(clock, 1), &[][..]),

@@ -122,7 +122,47 @@ impl ClockPlace {
     }
 }
 
+impl Statement {
+    /// The operations in it, counting each branch and the body of each loop once.
+    pub(super) fn size(&self, locals: &[Array]) -> u64 {
+        let block =
+            |block: &[Self]| block.iter().map(|statement| statement.size(locals)).sum::<u64>();
+        let index =
+            |place: &ClockPlace| if let ClockPlace::Element(_, at) = place { at.size() } else { 0 };
+        1 + match self {
+            Self::Assign(place, term) => place.size() + term.size(),
+            Self::AssignClock(set) => index(&set.clock) + index(&set.from) + set.offset.size(),
+            Self::Declare(local, term) => u64::from(locals[*local as usize].size) + term.size(),
+            Self::If(condition, then, otherwise) => {
+                condition.size() + block(then) + block(otherwise)
+            }
+            Self::While(condition, body) => condition.size() + block(body),
+        }
+    }
+}
+
+impl Place {
+    fn size(&self) -> u64 {
+        if let Self::Element(_, index) | Self::Local(_, index) = self { index.size() } else { 0 }
+    }
+}
+
 impl Term {
+    fn size(&self) -> u64 {
+        let all = |terms: &[Self]| terms.iter().map(Self::size).sum::<u64>();
+        match self {
+            Self::Constant(_) => 0,
+            Self::Read(place) => 1 + place.size(),
+            Self::Minus(term) | Self::Not(term) => 1 + term.size(),
+            Self::Chain(first, rest) => {
+                rest.iter().fold(first.size(), |size, (_, term)| size + 1 + term.size())
+            }
+            Self::Compare(_, terms) => 1 + all(&**terms),
+            Self::All(terms) => terms.len() as u64 + all(terms),
+            Self::Choose(terms) => 1 + all(&**terms),
+        }
+    }
+
     fn reads(&self) -> bool {
         match self {
             Self::Constant(_) => false,

@@ -194,14 +194,15 @@ pub(super) struct Machine {
     pub(super) state: Vec<u64>,
     pub(super) updates: Vec<Update>,
     slots: Vec<i64>,
-    /// The rounds of `while` loops in the last program.
-    pub(super) rounds: u64,
+    /// The rounds of `while` loops in the last program, and the operations in those rounds.
+    rounds: u64,
+    pub(super) operations: u64,
 }
 
 impl Machine {
     pub(super) fn run(&mut self, network: &Network, program: &Program) -> Result<(), Cause> {
         self.slots.resize(program.local_slots(), 0);
-        self.rounds = 0;
+        (self.rounds, self.operations) = (0, 0);
         self.block(network, &program.locals, &program.statements)
     }
 
@@ -229,6 +230,12 @@ impl Machine {
                 Statement::AssignClock(assignment) => {
                     let update = values.update(assignment)?;
                     self.updates.push(update);
+                    within(
+                        self.updates.len() as u64,
+                        limits::CLOCK_ASSIGNMENTS,
+                        "one step",
+                        "clock assignments",
+                    )?;
                 }
                 Statement::Declare(local, term) => {
                     let (value, Array { first, size, .. }) =
@@ -240,14 +247,16 @@ impl Machine {
                     self.block(network, locals, branch)?;
                 }
                 Statement::While(condition, body) => {
+                    let size = statement.size(locals);
                     while self.values(network, locals).term(condition)? != 0 {
-                        self.rounds += 1;
-                        if self.rounds > limits::ROUNDS {
-                            let limit = grouped(limits::ROUNDS);
-                            return Err(Cause::new(format!(
-                                "a `while` loop runs past the limit of {limit} rounds"
-                            )));
-                        }
+                        (self.rounds, self.operations) = (self.rounds + 1, self.operations + size);
+                        within(self.rounds, limits::ROUNDS, "a `while` loop", "rounds")?;
+                        within(
+                            self.operations,
+                            limits::OPERATIONS,
+                            "a `while` loop",
+                            "operations",
+                        )?;
                         self.block(network, locals, body)?;
                     }
                 }
@@ -267,4 +276,11 @@ impl Machine {
         cell.set(&mut self.state, value);
         Ok(())
     }
+}
+
+fn within(count: u64, limit: u64, what: &str, units: &str) -> Result<(), Cause> {
+    if count <= limit {
+        return Ok(());
+    }
+    Err(Cause::new(format!("{what} runs past the limit of {} {units}", grouped(limit))))
 }

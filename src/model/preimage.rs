@@ -10,6 +10,7 @@ use super::evaluate::constraints;
 use super::network::Network;
 use super::range::Range;
 use crate::limits;
+use crate::syntax::tree::Operator;
 use crate::zone::{Bound, Clock, Constraint, NO_BOUND};
 
 /// Of all lower or upper bounds on a clock only the largest matters. Each diagonal matters.
@@ -73,7 +74,7 @@ impl Tests {
         } else if plus == 0 {
             self.add(Test::Lower(minus), -constants.least);
         } else {
-            for constant in constants.least..=constants.most {
+            for constant in constants.values() {
                 self.add(
                     Test::Diagonal(Constraint {
                         plus,
@@ -98,7 +99,8 @@ impl Tests {
         negated: bool,
     ) -> Bounded {
         for atom in condition.clock_atoms() {
-            let Range { least, most } = network.range(&atom.bound);
+            let constants = network.range(&atom.bound);
+            let mirrored = Range::new(0, 0).apply(Operator::Subtract, constants);
             let comparisons = [Some(atom.comparison), negated.then(|| atom.comparison.negated())];
             for plus in network.clocks_at(&atom.plus) {
                 for minus in network.clocks_at(&atom.minus) {
@@ -107,11 +109,7 @@ impl Tests {
                         constraints(plus, minus, comparison, 0, |part| parts.push(part));
                     }
                     for part in parts {
-                        let mirrored = Range { least: -most, most: -least };
-                        self.add_range(
-                            part,
-                            if part.plus == plus { Range { least, most } } else { mirrored },
-                        )?;
+                        self.add_range(part, if part.plus == plus { constants } else { mirrored })?;
                     }
                 }
             }
@@ -195,10 +193,13 @@ impl Backwards<'_> {
         let (clocks, sources) =
             (self.network.clocks_at(&assignment.clock), self.network.clocks_at(&assignment.from));
         let mut offsets = self.network.range(&assignment.offset);
-        if !matches!(assignment.offset, Term::Constant(_)) {
+        let allowed = |offset: i64| offset.clamp(0, limits::CLOCK_CONSTANT);
+        let (least, most) = (allowed(offsets.least), allowed(offsets.most));
+        if !matches!(assignment.offset, Term::Constant(_))
+            && (least, most) != (offsets.least, offsets.most)
+        {
             // Any other value is a fault.
-            offsets.least = offsets.least.clamp(0, limits::CLOCK_CONSTANT);
-            offsets.most = offsets.most.clamp(0, limits::CLOCK_CONSTANT);
+            offsets = Range::new(least, most);
         }
         let mut before = Tests::default();
         for (test, constant) in after.iter() {
@@ -209,17 +210,17 @@ impl Backwards<'_> {
                 Test::Upper(plus) => Constraint { plus, minus: 0, bound: Bound::at_most(constant) },
                 Test::Diagonal(diagonal) => diagonal,
             };
-            let c = bound.constant();
+            let own = Range::new(bound.constant(), bound.constant());
             if clocks.clone().any(|clock| clock != plus && clock != minus) {
                 before.add(test, constant);
             }
             for from in sources.clone() {
                 if clocks.contains(&plus) {
-                    let constants = Range { least: c - offsets.most, most: c - offsets.least };
+                    let constants = own.apply(Operator::Subtract, offsets);
                     before.add_range(Constraint { plus: from, ..constraint }, constants)?;
                 }
                 if clocks.contains(&minus) {
-                    let constants = Range { least: c + offsets.least, most: c + offsets.most };
+                    let constants = own.apply(Operator::Add, offsets);
                     before.add_range(Constraint { minus: from, ..constraint }, constants)?;
                 }
             }

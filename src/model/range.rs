@@ -2,21 +2,39 @@
 
 use std::ops::RangeInclusive;
 
+use num_integer::Integer;
+
 use super::code::{ClockPlace, Place, Term};
 use super::network::Network;
 use crate::syntax::tree::Operator;
 use crate::zone::Clock;
 
+/// From `least` to `most`, in steps of `stride`. That keeps `n * 1000` down to a few values.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Range {
     pub(super) least: i64,
     pub(super) most: i64,
+    /// 0 for a single value.
+    stride: u64,
 }
 
 impl Range {
+    pub(super) fn new(least: i64, most: i64) -> Self {
+        Self { least, most, stride: u64::from(least != most) }
+    }
+
     fn around(values: [i64; 4]) -> Self {
         let [a, b, c, d] = values;
-        Self { least: a.min(b).min(c).min(d), most: a.max(b).max(c).max(d) }
+        Self::new(a.min(b).min(c).min(d), a.max(b).max(c).max(d))
+    }
+
+    /// An end that has saturated may be off the stride.
+    fn with_stride(self, stride: u64) -> Self {
+        if self.magnitude() == i64::MAX { self } else { Self { stride, ..self } }
+    }
+
+    pub(super) fn values(self) -> impl Iterator<Item = i64> {
+        (self.least..=self.most).step_by(usize::try_from(self.stride.max(1)).unwrap_or(1))
     }
 
     pub(super) fn magnitude(self) -> i64 {
@@ -24,7 +42,7 @@ impl Range {
     }
 
     /// Saturating is safe: a value that overflows is a fault, not a value.
-    fn apply(self, operator: Operator, right: Self) -> Self {
+    pub(super) fn apply(self, operator: Operator, right: Self) -> Self {
         let corners = |f: fn(i64, i64) -> i64| {
             let (a, b) = (self, right);
             Self::around([
@@ -35,9 +53,19 @@ impl Range {
             ])
         };
         match operator {
-            Operator::Add => corners(i64::saturating_add),
-            Operator::Subtract => corners(i64::saturating_sub),
-            Operator::Multiply => corners(i64::saturating_mul),
+            Operator::Add => {
+                corners(i64::saturating_add).with_stride(self.stride.gcd(&right.stride))
+            }
+            Operator::Subtract => {
+                corners(i64::saturating_sub).with_stride(self.stride.gcd(&right.stride))
+            }
+            Operator::Multiply => {
+                corners(i64::saturating_mul).with_stride(match (self.stride, right.stride) {
+                    (0, stride) => stride.saturating_mul(self.least.unsigned_abs()),
+                    (stride, 0) => stride.saturating_mul(right.least.unsigned_abs()),
+                    _ => 1,
+                })
+            }
             Operator::Divide if right.least > 0 || right.most < 0 => corners(i64::saturating_div),
             Operator::Divide => Self::around([
                 self.least,
@@ -47,7 +75,7 @@ impl Range {
             ]),
             Operator::Remainder => {
                 let below = right.magnitude();
-                Self { least: self.least.clamp(-below, 0), most: self.most.clamp(0, below) }
+                Self::new(self.least.clamp(-below, 0), self.most.clamp(0, below))
             }
         }
     }
@@ -57,17 +85,15 @@ impl Network {
     pub(super) fn range(&self, term: &Term) -> Range {
         let of_cell = |cell: u32| {
             let cell = &self.cells[cell as usize];
-            Range { least: cell.least, most: cell.most }
+            Range::new(cell.least, cell.most)
         };
         match term {
-            Term::Constant(value) => Range { least: *value, most: *value },
+            Term::Constant(value) => Range::new(*value, *value),
             Term::Read(Place::Cell(cell)) => of_cell(*cell),
             Term::Read(Place::Element(array, _)) => of_cell(self.integers[*array as usize].first),
-            Term::Read(Place::Local(..)) => Range { least: i64::MIN, most: i64::MAX },
-            Term::Minus(term) => {
-                Range { least: 0, most: 0 }.apply(Operator::Subtract, self.range(term))
-            }
-            Term::Not(_) | Term::Compare(..) | Term::All(_) => Range { least: 0, most: 1 },
+            Term::Read(Place::Local(..)) => Range::new(i64::MIN, i64::MAX),
+            Term::Minus(term) => Range::new(0, 0).apply(Operator::Subtract, self.range(term)),
+            Term::Not(_) | Term::Compare(..) | Term::All(_) => Range::new(0, 1),
             Term::Chain(first, rest) => {
                 rest.iter().fold(self.range(first), |left, (operator, right)| {
                     left.apply(*operator, self.range(right))
@@ -75,7 +101,8 @@ impl Network {
             }
             Term::Choose(terms) => {
                 let (a, b) = (self.range(&terms[1]), self.range(&terms[2]));
-                Range::around([a.least, a.most, b.least, b.most])
+                let stride = a.stride.gcd(&b.stride).gcd(&a.least.abs_diff(b.least));
+                Range::around([a.least, a.most, b.least, b.most]).with_stride(stride)
             }
         }
     }
@@ -102,6 +129,13 @@ mod tests {
     use crate::model::evaluate::apply;
 
     quickcheck! {
+        fn a_stride_skips_no_result(count: u8, factors: (i8, i8, i16)) -> bool {
+            let (count, [a, b, c]) = (i64::from(count % 6), [factors.0.into(), factors.1.into(), factors.2.into()]);
+            let scaled = |factor| Range::new(-1, count).apply(Operator::Multiply, Range::new(factor, factor));
+            let range = scaled(a).apply(Operator::Subtract, scaled(b)).apply(Operator::Add, Range::new(c, c));
+            (-1..=count).all(|i| (-1..=count).all(|j| range.values().any(|value| value == i * a - j * b + c)))
+        }
+
         fn a_range_holds_every_result(a: (i64, i64, i64), b: (i8, i8, i8), operator: usize) -> TestResult {
             use Operator::*;
             let operator = [Add, Subtract, Multiply, Divide, Remainder][operator % 5];

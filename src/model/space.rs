@@ -317,7 +317,7 @@ impl<'m> Space<'m> {
             network.move_to(edge.target, &mut machine.state);
             if edge.program != 0 {
                 let result = machine.run(network, network.program(edge));
-                self.effort += machine.rounds;
+                self.effort += machine.operations;
                 result?;
             }
         }

@@ -34,6 +34,9 @@ pub(super) struct Outgoing {
     leads: Vec<Option<u32>>,
     /// The syncs whose first strong member is one process and event.
     led: Vec<Vec<u32>>,
+    /// For each sync, its other strong members: the process, and the locations where that has an
+    /// edge for it, as the bits of their numbers modulo 64. Most syncs fail on this alone.
+    partners: Vec<Vec<(u32, u64)>>,
     all_weak: Vec<u32>,
 }
 
@@ -64,7 +67,15 @@ impl Outgoing {
             .map(|at| list(edges[at].1).filter(|_| is_first(at)).map(|&l| l as u32))
             .collect();
         let starts = starts(network.locations.len(), network.edges.iter().map(|edge| edge.source));
-        Self { edges, starts, leads, led, all_weak }
+        let mut sources = vec![0; led.len()];
+        for (id, edge) in (0..).zip(&network.edges) {
+            list(id).into_iter().for_each(|&list| sources[list] |= 1 << (edge.source % 64));
+        }
+        let partner = |m: &Member| (m.process, sources[synchronous[&(m.process, m.event)]]);
+        let strong =
+            network.syncs.iter().map(|sync| sync.members.iter().filter(|member| !member.weak));
+        let partners = strong.map(|members| members.skip(1).map(partner).collect()).collect();
+        Self { edges, starts, leads, led, partners, all_weak }
     }
 
     fn from(&self, location: LocationId) -> Range<usize> {
@@ -127,7 +138,12 @@ impl Lister {
                     }
                     (_, Some(led)) => {
                         for &sync in &outgoing.led[led as usize] {
-                            self.together(network, outgoing, values, sync, &mut each)?;
+                            let is_ready = |&(process, sources): &(u32, u64)| {
+                                sources >> (self.locations[process as usize] % 64) & 1 == 1
+                            };
+                            if outgoing.partners[sync as usize].iter().all(is_ready) {
+                                self.together(network, outgoing, values, sync, &mut each)?;
+                            }
                         }
                     }
                     _ => {}
@@ -180,8 +196,9 @@ impl Lister {
         Ok(())
     }
 
-    fn spend(&mut self, ways: usize) -> Listed {
-        self.count = self.count.saturating_add(ways);
+    /// A way of a large `size`, in edges and constraints, counts as several.
+    fn spend(&mut self, ways: usize, size: usize) -> Listed {
+        self.count = self.count.saturating_add(ways.saturating_mul(1 + size / 32));
         if self.count > limits::MOVES { Err(TooManyMoves) } else { Ok(()) }
     }
 
@@ -192,7 +209,7 @@ impl Lister {
             return Ok(());
         }
         let choices = 1usize << self.tests.unequal.len().min(30);
-        self.spend(choices - 1)?;
+        self.spend(choices - 1, self.tests.all.len() + self.tests.unequal.len())?;
         for sides in 0..choices {
             let start = self.constraints.len();
             self.constraints.extend(&self.tests.all);
@@ -233,8 +250,8 @@ impl Lister {
             self.members.push((first..self.parts.len(), first));
         }
         loop {
-            self.spend(1)?;
             self.combine(network, each);
+            self.spend(1, self.edges.len() + self.guard.len())?;
             // Counts through all combinations, the last member fastest.
             let Some(last) = self.members.iter().rposition(|(parts, at)| at + 1 < parts.end) else {
                 return Ok(());
@@ -268,7 +285,8 @@ impl Lister {
                 let equalities =
                     self.tests.unequal.iter().map(|&less| vec![less.negated(), at_most(less)]);
                 let failures: Vec<_> = failures.chain(equalities).collect();
-                self.spend(absences.len() * failures.len())?;
+                let length = absences.first().map_or(0, Vec::len);
+                self.spend(absences.len() * failures.len(), length)?;
                 let both = |before: &Vec<Constraint>| {
                     failures.iter().map(|f| [&before[..], f].concat()).collect::<Vec<_>>()
                 };

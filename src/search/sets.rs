@@ -7,7 +7,7 @@ use hashbrown::HashTable;
 
 use crate::intern::mix;
 use crate::model::StateId;
-use crate::zone::{Entry, Signature, SignatureId, Zones};
+use crate::zone::{Entry, Members, Signature, SignatureId, Zones};
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Bucket {
@@ -45,7 +45,9 @@ fn hash(StateId(state): StateId, SignatureId(signature): SignatureId) -> u64 {
 
 #[derive(Default)]
 pub(super) struct Buckets {
+    summaries: Vec<u64>,
     entries: Vec<Entry>,
+    used: u32,
     /// The starts of unused runs, by the logarithm of their capacity.
     free: [Vec<u32>; 32],
     positions: Vec<usize>,
@@ -104,25 +106,27 @@ impl Buckets {
             }
         };
         if bucket.length > 0 {
-            let entries = &mut self.entries[bucket.start as usize..][..bucket.length as usize];
+            let run = bucket.start as usize..(bucket.start + bucket.length) as usize;
+            let (summaries, entries) = (&mut self.summaries[run.clone()], &mut self.entries[run]);
             self.positions.clear();
-            if let Some(position) =
-                zones.cover(new.signature, entries, evict.then_some(&mut self.positions))
+            let simulated = evict.then_some(&mut self.positions);
+            if let Some(at) = zones.cover(new.signature, Members { summaries, entries }, simulated)
             {
-                return Some(entries[position].id);
+                return Some(entries[at].id);
             }
-            for &position in &self.positions {
-                self.evicted.push(entries[position].id);
+            for &at in &self.positions {
+                self.evicted.push(entries[at].id);
                 bucket.length -= 1;
-                entries[position] = entries[bucket.length as usize];
+                let last = bucket.length as usize;
+                (summaries[at], entries[at]) = (summaries[last], entries[last]);
             }
         }
         if bucket.length == bucket.capacity {
             self.grow(bucket);
         }
-        let signature = new.store(zones);
-        self.entries[(bucket.start + bucket.length) as usize] =
-            new.signature.entry(signature, new.id);
+        let end = (bucket.start + bucket.length) as usize;
+        self.entries[end] = Entry { signature: new.store(zones), id: new.id };
+        self.summaries[end] = new.signature.summary;
         bucket.length += 1;
         None
     }
@@ -131,14 +135,18 @@ impl Buckets {
     fn grow(&mut self, bucket: &mut Bucket) {
         let capacity = (2 * bucket.capacity).max(1);
         let start = self.free[capacity.ilog2() as usize].pop().unwrap_or_else(|| {
-            let end = self.entries.len();
-            self.entries.push(Entry::default());
-            self.entries.resize(end + capacity as usize, Entry::default());
-            end as u32
+            let start = self.used;
+            self.used += capacity;
+            if self.entries.len() < self.used as usize {
+                self.entries.resize(self.used as usize + 256, Entry::default());
+                self.summaries.resize(self.entries.len(), 0);
+            }
+            start
         });
         if bucket.capacity > 0 {
             let old = bucket.start as usize..(bucket.start + bucket.length) as usize;
-            self.entries.copy_within(old, start as usize);
+            self.entries.copy_within(old.clone(), start as usize);
+            self.summaries.copy_within(old, start as usize);
             self.free[bucket.capacity.ilog2() as usize].push(bucket.start);
         }
         (bucket.start, bucket.capacity) = (start, capacity);

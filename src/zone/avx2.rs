@@ -105,9 +105,20 @@ simd! {
     above: avx2._mm256_cmpgt_epi32,
 }
 
+simd! {
+    [i64; 4]
+    splat: avx._mm256_set1_epi64x,
+    select: avx2._mm256_blendv_epi8,
+    bits: |isa, mask| isa.avx._mm256_movemask_pd(cast(mask)),
+    add: avx2._mm256_add_epi64,
+    and: avx2._mm256_and_si256,
+    or: avx2._mm256_or_si256,
+    equal: avx2._mm256_cmpeq_epi64,
+    above: avx2._mm256_cmpgt_epi64,
+}
+
 // Wider than a register, and rare: the compiler vectorises the plain bodies as it can.
 impl Simd<i32, 16> for V3 {}
-impl Simd<i64, 4> for V3 {}
 impl Simd<i64, 16> for V3 {}
 
 impl<L: Lane, const W: usize> Pack<L, L, W> for V3 {
@@ -214,6 +225,7 @@ mod tests {
                     && results::<i16, 8>(isa, seeds) == results(Portable, seeds)
                     && results::<i16, 16>(isa, seeds) == results(Portable, seeds)
                     && results::<i32, 8>(isa, seeds) == results(Portable, seeds)
+                    && results::<i64, 4>(isa, seeds) == results(Portable, seeds)
                     && conversions::<i16, i8, 8>(isa, seeds.0) == conversions(Portable, seeds.0)
                     && conversions::<i16, i8, 16>(isa, seeds.0) == conversions(Portable, seeds.0)
                     && conversions::<i32, i16, 8>(isa, seeds.0) == conversions(Portable, seeds.0)

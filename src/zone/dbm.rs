@@ -10,7 +10,7 @@
 use std::array::from_fn;
 
 use super::lane::Lane;
-use super::simd::Simd;
+use super::simd::{Simd, vectorised};
 use super::{Bound, Constraint, Update, Zone};
 
 /// Without `LONG`, a row is known to be a single vector.
@@ -195,10 +195,15 @@ impl<I: Simd<B, W>, B: Lane, const W: usize, const LONG: bool> Dbm<I, B, W, LONG
         if self.implies(constraint.negated()) {
             return false;
         }
-        // A new shortest path uses the new entry once.
-        let bound = self.fit(constraint.bound);
-        self.relax(0..self.dimension, constraint.minus as usize, constraint.plus as usize, bound);
+        self.tighten(constraint);
         true
+    }
+
+    /// A new shortest path uses the new entry once.
+    #[inline(never)]
+    fn tighten(&mut self, Constraint { plus, minus, bound }: Constraint) {
+        let bound = self.fit(bound);
+        vectorised!(self.isa, self.relax(0..self.dimension, minus as usize, plus as usize, bound));
     }
 
     #[inline(always)]

@@ -18,6 +18,6 @@ mod width;
 
 pub(crate) use bound::{Bound, Clock, Constraint, Update, Zone};
 pub(crate) use shape::{NO_BOUND, Profile, ShapeId};
-pub(crate) use signature::{Entry, Signature, SignatureId};
+pub(crate) use signature::{Entry, Members, Signature, SignatureId};
 pub(crate) use store::{Dead, Piece, Slot, Zones};
 pub(crate) use width::{Demands, Width};

@@ -8,7 +8,7 @@
 //! The lanes below their threshold are bounds of the zone, and they alone make an equivalent zone.
 //! So a signature is all that the search has to store of a zone.
 //!
-//! Rows without a `U` are left out. Each diagonal adds a lane: 1 if the zone meets it, else 0.
+//! Rows without a `U` are left out. Each diagonal adds a lane, which is high if the zone meets it.
 
 use std::hash::BuildHasher;
 
@@ -23,6 +23,8 @@ use super::simd::{Pack, Simd};
 
 /// Signatures are padded to whole blocks of this many lanes.
 const BLOCK: usize = 16;
+/// Summaries are scanned in groups of this many.
+const GROUP: usize = 16;
 
 /// Among the zones of one discrete state, equal ids mean equivalent zones.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -31,9 +33,9 @@ pub(crate) struct SignatureId(pub(crate) u32);
 /// Refers to a signature. One that is not stored lasts only until the next is taken.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Signature {
-    /// Has a bit for each group of lanes: whether any of them is at least `<= 0`. A zone that
+    /// Has a bit for each group of lanes: whether any of them is above `<= 0`. A zone that
     /// simulates another has all of its bits, which rules out most pairs at once.
-    summary: u64,
+    pub(crate) summary: u64,
     /// In blocks.
     start: u32,
     length: u32,
@@ -43,10 +45,16 @@ pub(crate) struct Signature {
 /// A member of a set that is pruned by simulation.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Entry {
-    summary: u64,
-    signature: SignatureId,
+    pub(crate) signature: SignatureId,
     /// Says whose entry this is, to the owner of the set.
     pub(crate) id: u32,
+}
+
+/// The members of one state in such a set. The summaries lie apart, to be scanned as vectors.
+#[derive(Clone, Copy)]
+pub(crate) struct Members<'a> {
+    pub(crate) summaries: &'a [u64],
+    pub(crate) entries: &'a [Entry],
 }
 
 impl Signature {
@@ -54,11 +62,6 @@ impl Signature {
     #[inline(always)]
     pub(crate) fn id(&self) -> Option<SignatureId> {
         self.stored.then_some(SignatureId(self.start))
-    }
-
-    #[inline(always)]
-    pub(crate) fn entry(&self, signature: SignatureId, id: u32) -> Entry {
-        Entry { summary: self.summary, signature, id }
     }
 }
 
@@ -85,14 +88,37 @@ pub(super) trait Kernels<B: Lane, S: Lane, const W: usize>:
 {
     /// Where `a` is above `b`, a bit for each lane.
     fn exceeds(self, a: [S; BLOCK], b: [S; BLOCK]) -> u32;
+
+    /// Which of `others` have all bits of `summary`, or if `both_ways` none but those, a bit for each.
+    fn related(self, summary: u64, others: &[u64; GROUP], both_ways: bool) -> u32;
 }
 
-impl<I: Simd<B, W> + Simd<S, BLOCK> + Pack<B, S, W>, B: Lane, S: Lane, const W: usize>
-    Kernels<B, S, W> for I
+impl<
+    I: Simd<B, W> + Simd<S, BLOCK> + Simd<i64, 4> + Pack<B, S, W>,
+    B: Lane,
+    S: Lane,
+    const W: usize,
+> Kernels<B, S, W> for I
 {
     #[inline(always)]
     fn exceeds(self, a: [S; BLOCK], b: [S; BLOCK]) -> u32 {
         Simd::<S, BLOCK>::bits(self, self.above(a, b))
+    }
+
+    #[inline(always)]
+    fn related(self, summary: u64, others: &[u64; GROUP], both_ways: bool) -> u32 {
+        let own: [i64; 4] = self.splat(summary.cast_signed());
+        let mut found = 0;
+        for (k, &other) in bytemuck::cast_ref::<_, [[i64; 4]; GROUP / 4]>(others).iter().enumerate()
+        {
+            let common = self.and(own, other);
+            let mut is_related = self.equal(common, own);
+            if both_ways {
+                is_related = self.or(is_related, self.equal(common, other));
+            }
+            found |= self.bits(is_related) << (4 * k);
+        }
+        found
     }
 }
 
@@ -110,7 +136,7 @@ fn summarise<B: Lane, S: Lane, const W: usize>(
     let mut summary = 0u64;
     for &block in blocks {
         summary =
-            summary.rotate_left(BLOCK as u32) | u64::from(isa.exceeds(block, [S::ZERO; BLOCK]));
+            summary.rotate_left(BLOCK as u32) | u64::from(isa.exceeds(block, [S::ONE; BLOCK]));
     }
     summary
 }
@@ -157,7 +183,7 @@ impl<S: Lane> Signatures<S> {
             }
         }
         for &diagonal in shape.diagonals {
-            lanes[end] = S::narrow(zone.implies(diagonal).into());
+            lanes[end] = if zone.implies(diagonal) { S::INFINITY } else { S::ZERO };
             end += 1;
         }
         lanes[end..][..BLOCK].copy_from_slice(&[S::ZERO; BLOCK]);
@@ -219,7 +245,7 @@ impl<S: Lane> Signatures<S> {
             zone.set(x, x, B::ONE);
         }
         for (&diagonal, &holds) in shape.diagonals.iter().zip(&lanes[at..]) {
-            zone.constrain(if holds == S::ONE { diagonal } else { diagonal.negated() });
+            zone.constrain(if holds == S::INFINITY { diagonal } else { diagonal.negated() });
         }
     }
 
@@ -247,37 +273,53 @@ impl<S: Lane> Signatures<S> {
         SignatureId(signature.start)
     }
 
-    /// The position of an entry that simulates `signature`. Failing that, `simulated` gets the
-    /// positions of the entries that it simulates, in descending order.
+    /// The position of a member that simulates `signature`. Failing that, `simulated` gets the
+    /// positions of the members that it simulates, in descending order.
     #[inline(always)]
     pub(super) fn cover<B: Lane, const W: usize>(
         &self,
         isa: impl Kernels<B, S, W>,
         signature: &Signature,
-        entries: &[Entry],
+        Members { summaries, entries }: Members<'_>,
         mut simulated: Option<&mut Vec<usize>>,
     ) -> Option<usize> {
         let new = &self.blocks[signature.start as usize..][..signature.length as usize];
         let (summary, evicts) = (signature.summary, simulated.is_some());
-        // Recent zones are the most like this one.
-        for (position, entry) in entries.iter().enumerate().rev() {
-            let mut within = summary & !entry.summary == 0;
-            let mut around = (entry.summary & !summary == 0) & evicts;
-            if !(within | around) {
-                continue;
-            }
-            for (new, old) in new.iter().zip(&self.blocks[entry.signature.0 as usize..]) {
-                within &= isa.exceeds(*new, *old) == 0;
-                around &= isa.exceeds(*old, *new) == 0;
-                if !(within | around) {
-                    break;
+        // Recent zones are the most like this one, so the scan goes backwards.
+        let mut start = summaries.len();
+        while start > 0 {
+            let mut related = 0;
+            if let Some(group) = summaries[..start].last_chunk() {
+                related = isa.related(summary, group, evicts);
+                start -= GROUP;
+            } else {
+                for (at, &other) in summaries[..start].iter().enumerate() {
+                    let common = summary & other;
+                    related |= u32::from((common == summary) | (evicts & (common == other))) << at;
                 }
+                start = 0;
             }
-            if within {
-                return Some(position);
-            }
-            if around && let Some(simulated) = &mut simulated {
-                simulated.push(position);
+            while related != 0 {
+                let position = start + related.ilog2() as usize;
+                related ^= 1 << related.ilog2();
+                let (mut above, mut below) = (0, u32::from(!evicts));
+                for (new, old) in
+                    new.iter().zip(&self.blocks[entries[position].signature.0 as usize..])
+                {
+                    above |= isa.exceeds(*new, *old);
+                    below |= isa.exceeds(*old, *new);
+                    if (above != 0) & (below != 0) {
+                        break;
+                    }
+                }
+                if above == 0 {
+                    return Some(position);
+                }
+                if below == 0
+                    && let Some(simulated) = &mut simulated
+                {
+                    simulated.push(position);
+                }
             }
         }
         None

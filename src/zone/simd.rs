@@ -13,6 +13,18 @@ pub(super) trait Isa: Copy + 'static {
     fn run<R>(self, kernel: impl FnOnce() -> R) -> R;
 }
 
+/// Runs `$body` as code compiled for the instruction set `$isa`.
+macro_rules! vectorised {
+    ($isa:expr, $body:expr) => {
+        $isa.run(
+            #[inline(always)]
+            || $body,
+        )
+    };
+}
+
+pub(super) use vectorised;
+
 /// Operations on `W` lanes of `L`. A *mask* has all bits set in the lanes where it holds.
 pub(super) trait Simd<L: Lane, const W: usize>: Isa {
     #[inline(always)]

@@ -4,9 +4,9 @@ use super::dbm::{Bits, Dbm};
 use super::lane::Lane;
 use super::shape::Shapes;
 use super::signature::{Kernels, Signatures};
-use super::simd::Simd;
+use super::simd::{Simd, vectorised};
 use super::{
-    Bound, Constraint, Demands, Entry, Profile, ShapeId, Signature, SignatureId, Update, Zone,
+    Bound, Constraint, Demands, Members, Profile, ShapeId, Signature, SignatureId, Update, Zone,
 };
 
 /// A stored zone: its signature, or in an exact store its position.
@@ -62,11 +62,11 @@ pub(crate) trait Zones {
     /// Stores the zone in hand, whose signature is stored.
     fn keep(&mut self, signature: &Signature) -> Slot;
 
-    /// See [`Signatures::cover`]. All `entries` belong to the state of `signature`.
+    /// See [`Signatures::cover`]. All `members` belong to the state of `signature`.
     fn cover(
         &self,
         signature: &Signature,
-        entries: &[Entry],
+        members: Members<'_>,
         simulated: Option<&mut Vec<usize>>,
     ) -> Option<usize>;
 
@@ -88,16 +88,6 @@ pub(super) struct Store<I, B, S, const W: usize, const LONG: bool> {
     arena: Option<Vec<[B; W]>>,
     shapes: Shapes<B, W>,
     signatures: Signatures<S>,
-}
-
-/// Runs `$body` as code compiled for the store's instruction set.
-macro_rules! vectorised {
-    ($store:ident, $body:expr) => {
-        $store.zone.isa.run(
-            #[inline(always)]
-            || $body,
-        )
-    };
 }
 
 impl<I: Kernels<B, S, W>, B: Lane, S: Lane, const W: usize, const LONG: bool>
@@ -184,7 +174,6 @@ fn intersect<I: Simd<B, W>, B: Lane, const W: usize, const LONG: bool>(
 }
 
 /// Leaves `zone` on one side of each diagonal, and puts what it loses in `pieces`.
-#[inline(always)]
 fn cut<I: Simd<B, W>, B: Lane, const W: usize, const LONG: bool>(
     zone: &mut Dbm<I, B, W, LONG>,
     diagonals: &[Constraint],
@@ -220,7 +209,7 @@ impl<I: Kernels<B, S, W>, B: Lane, S: Lane, const W: usize, const LONG: bool> Zo
             self.source.vectors.copy_from_slice(&arena[slot.0 as usize * size..][..size]);
             return Ok(());
         }
-        vectorised!(self, {
+        vectorised!(self.zone.isa, {
             self.signatures.restore(SignatureId(slot.0), &self.shapes.get(shape), &mut self.source);
             checked(&self.source, Ok(()))
         })
@@ -232,10 +221,10 @@ impl<I: Kernels<B, S, W>, B: Lane, S: Lane, const W: usize, const LONG: bool> Zo
             return Err(Dead::Empty(failed));
         }
         self.zone.vectors.copy_from_slice(&self.source.vectors);
-        if guard.is_empty() {
+        if guard.iter().all(|&constraint| self.source.implies(constraint)) {
             return Ok(());
         }
-        vectorised!(self, {
+        vectorised!(self.zone.isa, {
             let result = intersect(&mut self.zone, guard);
             checked(&self.zone, result)
         })
@@ -247,7 +236,7 @@ impl<I: Kernels<B, S, W>, B: Lane, S: Lane, const W: usize, const LONG: bool> Zo
         shape: Option<ShapeId>,
         piece: &mut Piece,
     ) -> Result<(), Dead> {
-        vectorised!(self, {
+        vectorised!(self.zone.isa, {
             let result = self.enter(updates, shape, piece);
             checked(&self.zone, result)
         })
@@ -255,13 +244,8 @@ impl<I: Kernels<B, S, W>, B: Lane, S: Lane, const W: usize, const LONG: bool> Zo
 
     fn next_piece(&mut self, shape: ShapeId, piece: &mut Piece) -> Result<(), Dead> {
         self.zone = self.pieces.pop().expect("the last piece has no next");
-        vectorised!(self, {
-            let shape = self.shapes.get(shape);
-            cut(&mut self.zone, shape.diagonals, &mut self.pieces);
-            let signature = self.signatures.take(&self.zone, &shape);
-            *piece = Piece { signature, is_last: self.pieces.is_empty() };
-            checked(&self.zone, Ok(()))
-        })
+        // To enter the state again changes nothing, but for the cuts that are still due.
+        self.arrive(&[], Some(shape), piece)
     }
 
     fn store(&mut self, signature: &mut Signature) -> SignatureId {
@@ -279,10 +263,13 @@ impl<I: Kernels<B, S, W>, B: Lane, S: Lane, const W: usize, const LONG: bool> Zo
     fn cover(
         &self,
         signature: &Signature,
-        entries: &[Entry],
+        members: Members<'_>,
         simulated: Option<&mut Vec<usize>>,
     ) -> Option<usize> {
-        vectorised!(self, self.signatures.cover(self.zone.isa, signature, entries, simulated))
+        vectorised!(
+            self.zone.isa,
+            self.signatures.cover(self.zone.isa, signature, members, simulated)
+        )
     }
 
     fn export(&self, slot: Option<Slot>) -> Zone {

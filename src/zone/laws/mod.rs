@@ -10,8 +10,8 @@ use arbitrary::{Result, Unstructured};
 use plain::Plain;
 
 use super::{
-    Bound, Clock, Constraint, Dead, Demands, Entry, NO_BOUND, Piece, Profile, ShapeId, Signature,
-    SignatureId, Slot, Update, Width, Zones,
+    Bound, Clock, Constraint, Dead, Demands, Entry, Members, NO_BOUND, Piece, Profile, ShapeId,
+    Signature, SignatureId, Slot, Update, Width, Zones,
 };
 
 /// Both sides of each size at which lanes get wider, or rows longer.
@@ -125,7 +125,7 @@ impl<'a> Draw<'a> {
 struct Known {
     slot: Slot,
     shape: ShapeId,
-    id: SignatureId,
+    summary: u64,
     entry: Entry,
     plain: Plain,
     point: Option<Vec<i128>>,
@@ -173,8 +173,15 @@ fn run(draw: &mut Draw<'_>, seen: &mut Seen) -> Result<()> {
         );
 
         let id = compare(zones, &mut piece.signature, &plain, &known, &bounds, seen);
-        let (entry, slot) = (piece.signature.entry(id, 0), zones.keep(&piece.signature));
-        known.push(Known { slot, shape, id, entry, plain, point });
+        let (entry, summary) = (Entry { signature: id, id: 0 }, piece.signature.summary);
+        known.push(Known {
+            slot: zones.keep(&piece.signature),
+            shape,
+            summary,
+            entry,
+            plain,
+            point,
+        });
     }
     Ok(())
 }
@@ -198,17 +205,27 @@ fn compare(
     bounds: &Profile,
     seen: &mut Seen,
 ) -> SignatureId {
-    let (entries, mut simulated): (Vec<_>, _) =
-        (known.iter().map(|old| old.entry).collect(), Vec::new());
-    let by = zones.cover(signature, &entries, Some(&mut simulated));
-    assert_eq!(by, known.iter().rposition(|old| old.plain.simulates(new, bounds)));
+    // Three copies make the scan use whole vectors of summaries too.
+    let copies = || known.iter().cycle().take(3 * known.len());
+    let (summaries, entries): (Vec<_>, Vec<_>) =
+        copies().map(|old| (old.summary, old.entry)).unzip();
+    let mut simulated = Vec::new();
+    let by = zones.cover(
+        signature,
+        Members { summaries: &summaries, entries: &entries },
+        Some(&mut simulated),
+    );
+    let last = known.iter().rposition(|old| old.plain.simulates(new, bounds));
+    assert_eq!(by, last.map(|at| at + 2 * known.len()));
     let id = zones.store(signature);
     for (at, old) in known.iter().enumerate() {
         let (simulates, is_simulated) =
             (old.plain.simulates(new, bounds), new.simulates(&old.plain, bounds));
-        assert_eq!(zones.cover(signature, &[old.entry], None).is_some(), simulates);
-        assert_eq!(old.id == id, simulates && is_simulated);
-        assert!(by.is_some() || simulated.contains(&at) == is_simulated);
+        let alone = Members { summaries: &[old.summary; 16], entries: &[old.entry; 16] };
+        assert_eq!(zones.cover(signature, alone, None).is_some(), simulates);
+        assert_eq!(old.entry.signature == id, simulates && is_simulated);
+        let found = simulated.iter().filter(|&&position| position % known.len() == at).count();
+        assert!(by.is_some() || found == 3 * usize::from(is_simulated));
         *if simulates { &mut seen.simulating } else { &mut seen.not_simulating } += 1;
     }
     id
