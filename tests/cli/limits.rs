@@ -113,6 +113,19 @@ fn the_rounds_of_a_loop() {
 }
 
 #[test]
+fn the_work_of_a_loop() {
+    let large = |rounds| {
+        edge(&format!(
+            "do: local k={rounds}; while k do k=k-1; if i==0 then local w[999000] end end"
+        ))
+    };
+    ends_at(1_000, "past the limit of 1,000,000,000 operations", large);
+    ends_at(100_000, "past the limit of 100,000 clock assignments", |rounds| {
+        edge(&format!("do: local k={rounds}; while k do k=k-1; x=0 end"))
+    });
+}
+
+#[test]
 fn diagonals() {
     ends_at(4_096, "more diagonals than the limit of 4,096", |count| {
         model(&format!("int:1:1:{count}:1:n\nedge:P:a:z:e{{provided: x-y<n}}"))
