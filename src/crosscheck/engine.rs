@@ -16,6 +16,15 @@ use crate::{
     Bounds, Engine, Error, NoWitness, Options, Order, Outcome, Prune, Stack, Target, Verdict,
 };
 
+/// Each order, with and without eviction. Without it, the automatic order is breadth first.
+const WORK_LISTS: [(Order, bool); 5] = [
+    (Order::Auto, true),
+    (Order::Bfs, true),
+    (Order::Bfs, false),
+    (Order::Dfs, true),
+    (Order::Dfs, false),
+];
+
 /// One way to run the engine.
 #[derive(Clone)]
 pub(super) struct Config(Options);
@@ -33,14 +42,18 @@ impl Config {
         let mut all = Vec::new();
         for prune in prune.map_or(vec![Prune::Sim, Prune::Eq], |only| vec![only]) {
             for &bounds in Bounds::value_variants() {
-                for &order in Order::value_variants() {
-                    for evict in [true, false] {
-                        all.push(Self(Options { prune, bounds, order, evict, ..self.0.clone() }));
-                    }
+                for (order, evict) in WORK_LISTS {
+                    let options = Options { prune, bounds, order, evict, ..self.0.clone() };
+                    // These settings come as `--paper`, which also never stops early.
+                    let paper = Options::paper();
+                    let is_paper =
+                        (bounds, order, evict) == (paper.bounds, paper.order, paper.evict);
+                    all.push(Self(Options {
+                        stop_early: !is_paper || paper.stop_early,
+                        ..options
+                    }));
                 }
             }
-            let Options { stack, ages, .. } = self.0;
-            all.push(Self(Options { prune, stack, ages, ..Options::paper() }));
         }
         all
     }

@@ -42,6 +42,12 @@ pub(super) fn related(model: &Model, dice: &mut Dice) -> Relation {
     if scaled {
         changes.push(format!("multiplying all times by {}", scale(&mut model, dice)));
     }
+    if widened {
+        add_clocks(&mut model, dice);
+        changes.push("adding clocks that change nothing".into());
+    }
+    // This also moves the old clocks behind the added ones, to the far end of a matrix.
+    let reversed = reversed || (widened && dice.chance(50));
     if reversed {
         rename(&mut model);
         changes.push("renaming everything".into());
@@ -50,10 +56,6 @@ pub(super) fn related(model: &Model, dice: &mut Dice) -> Relation {
         dice.shuffle(&mut model.edges);
         dice.shuffle(&mut model.syncs);
         changes.push("reordering the edges".into());
-    }
-    if widened {
-        add_clocks(&mut model, dice);
-        changes.push("adding clocks that change nothing".into());
     }
     Relation { model, change: changes.join(" and "), reversed }
 }
@@ -79,7 +81,7 @@ fn scale(model: &mut Model, dice: &mut Dice) -> i64 {
     // Each assignment can add to the constants that matter before it.
     let most = (CLOCK_CONSTANT / largest.saturating_mul(1 + shifts)).max(1);
     // A lane also holds a strictness bit, and sums of bounds, so its edge is one of several.
-    let lane_edge = 1 << (dice.pick(&[7, 15, 31]) - dice.number(0, 4));
+    let lane_edge = 1 << (dice.pick(&[7, 7, 15, 31]) - dice.pick(&[1, 1, 1, 0, 2, 3]));
     let factor = match dice.below(8) {
         0 => most,
         1 => dice.number(1, most) >> dice.below(40),
@@ -87,7 +89,7 @@ fn scale(model: &mut Model, dice: &mut Dice) -> i64 {
             last_constant_of(dice.pick(&[Width::Bits16, Width::Bits32])) / largest
                 + dice.pick(&[0, 0, 0, 1])
         }
-        _ => lane_edge / dice.number(1, largest) + dice.number(-1, 1),
+        _ => (lane_edge + dice.number(-2, 1)) / (largest - dice.pick(&[0, 0, 1])).max(1),
     };
     let factor = factor.clamp(1, most);
     walk::parts(model, &mut |part| match part {
@@ -179,7 +181,11 @@ fn add_clocks(model: &mut Model, dice: &mut Dice) {
                 let mut clocks = [twins_of(x), vec![x.clone()]].concat();
                 dice.shuffle(&mut clocks);
                 let is_convex = *op != Comparison::Ne;
-                clocks.truncate(if is_convex { 1 + dice.below(clocks.len()) } else { 1 });
+                clocks.truncate(if is_convex && dice.chance(50) {
+                    1 + dice.below(clocks.len())
+                } else {
+                    1
+                });
                 clocks.into_iter().map(|x| Atom::Clock(x, *op, bound.clone())).collect()
             }
             _ => vec![atom],

@@ -17,10 +17,8 @@ pub(super) struct Clock {
 }
 
 impl Builder<'_> {
-    pub(super) fn declare_clocks(&mut self) {
-        let crowded = self.has(Feature::Networks) || self.has(Feature::Ages);
-        let count =
-            self.dice.pick(if crowded { &[2, 2, 2, 2, 2, 1, 3] } else { &[2, 2, 2, 2, 3, 3, 1] });
+    pub(super) fn declare_clocks(&mut self, counts: &[usize]) {
+        let count = self.dice.pick(counts);
         let as_array = self.uses(Feature::Integers, 30);
         if as_array {
             self.model.clocks.push(Clocks::new("x", count));
@@ -46,7 +44,7 @@ impl Builder<'_> {
         (x, (x + 1 + self.dice.below((count - 1).max(1))) % count)
     }
 
-    fn cell(&mut self, x: usize) -> Cell {
+    pub(super) fn cell(&mut self, x: usize) -> Cell {
         let size = self.model.clocks[0].size as i64;
         if size > 1 && self.dice.chance(20) {
             return Cell::new(0, self.term_below(size));

@@ -3,7 +3,9 @@
 use pdta_reference::model::Comparison::{Eq, Ge, Gt, Le, Lt, Ne};
 use pdta_reference::model::Operator::{Add, Divide, Multiply, Remainder, Subtract};
 use pdta_reference::model::Term::Constant;
-use pdta_reference::model::{Atom, Cell, Comparison, Edge, Ints, Operator, Statement, Term};
+use pdta_reference::model::{
+    Atom, Cell, Comparison, Edge, Ints, Operator, StackAction, Statement, Term,
+};
 
 use super::Builder;
 use crate::crosscheck::features::Feature;
@@ -52,6 +54,44 @@ impl Builder<'_> {
             }
             self.model.edges[at] = edge;
         }
+    }
+
+    /// Plants one fault where it takes care to say whether a run meets it: on a pop, which may
+    /// lack its symbol, or in a synchronisation, whose other guards may be false.
+    pub(super) fn add_hazard(&mut self) {
+        let edges = 0..self.model.edges.len();
+        let is_delicate = |e: &Edge| e.event != 0 || matches!(e.stack, StackAction::Pop(..));
+        let delicate: Vec<usize> =
+            edges.clone().filter(|&at| is_delicate(&self.model.edges[at])).collect();
+        let at = if delicate.is_empty() {
+            self.dice.below(edges.len())
+        } else {
+            self.dice.pick(&delicate)
+        };
+        let (n, initial) = (Term::Int(Cell::first(0)), Constant(self.model.ints[0].initial));
+        let changed = arithmetic(n, Subtract, initial);
+        let hazard = arithmetic(Constant(1), Divide, changed.clone());
+        let mut edge = self.model.edges[at].clone();
+        if self.has(Feature::Extensions) && self.dice.chance(60) {
+            edge.guard.insert(self.dice.below(edge.guard.len() + 1), Atom::Int(hazard));
+            for partner in self.model.edges.iter_mut().filter(|e| e.event == edge.event) {
+                if edge.event != 0 && self.dice.chance(50) {
+                    partner.guard.push(Atom::Int(changed.clone()));
+                }
+            }
+        } else {
+            edge.statements.push(self.store(hazard));
+        }
+        if let StackAction::Pop(symbol, _) = edge.stack
+            && self.dice.chance(40)
+        {
+            // The pop may be tried before a push leads back to the start and makes it possible.
+            let mut push = Edge::new(edge.process, self.dice.pick(&[0, edge.source]), 0, 0);
+            push.statements = (0..self.clocks.len()).map(|x| self.reset(x)).collect();
+            (edge.source, push.stack) = (0, StackAction::Push(symbol));
+            self.add(push);
+        }
+        self.model.edges[at] = edge;
     }
 
     fn variable(&mut self) -> Cell {
@@ -166,24 +206,28 @@ impl Builder<'_> {
                 let otherwise = Vec::from_iter(self.dice.chance(40).then(|| self.reset(x)));
                 vec![Statement::If(self.condition(1), then, otherwise)]
             }
-            7 => self.counting_loop(edge),
+            7 => {
+                let x = self.any_clock();
+                let body = Vec::from_iter(self.dice.chance(40).then(|| self.reset(x)));
+                self.counting_loop(edge, body)
+            }
             _ => vec![self.assignment()],
         };
         let position = self.dice.below(edge.statements.len() + 1);
         edge.statements.splice(position..position, statements);
     }
 
-    /// A `while` over a local counter, which adds up a local array's cells.
-    fn counting_loop(&mut self, edge: &mut Edge) -> Vec<Statement> {
+    /// A `while` over a local counter, which runs `body` and adds to a local array's cells.
+    pub(super) fn counting_loop(
+        &mut self,
+        edge: &mut Edge,
+        mut body: Vec<Statement>,
+    ) -> Vec<Statement> {
         edge.locals = vec![1, 2];
         let counter = Term::Local(Cell::first(0));
         let slot = Cell::new(1, arithmetic(counter.clone(), Remainder, Constant(2)));
         let grown = arithmetic(Term::Local(slot.clone()), Add, self.term(1));
-        let mut body = vec![Statement::SetLocal(slot, grown)];
-        if self.dice.chance(40) {
-            let x = self.any_clock();
-            body.push(self.reset(x));
-        }
+        body.push(Statement::SetLocal(slot, grown));
         body.push(Statement::SetLocal(
             Cell::first(0),
             arithmetic(counter.clone(), Add, Constant(1)),

@@ -4,11 +4,13 @@
 //! their locations are reachable in many ways. So the control flow is put together from shapes
 //! in which timing decides how the stack can grow and shrink (`shapes`), and dead ends with tight
 //! guards turn a slightly wrong zone into a wrong set of states. The other features are laid over
-//! that (`clocks`, `data`, `network`). Constants stay small, for the reference's sake.
+//! that (`clocks`, `data`, `network`). Some models are instead built around one construct
+//! (`relay`). Constants stay small, for the reference's sake.
 
 mod clocks;
 mod data;
 mod network;
+mod relay;
 mod shapes;
 
 use pdta_reference::model::{Comparison, Edge, Location, Model, Process};
@@ -21,7 +23,14 @@ use super::features::{Feature, Mix};
 pub(super) fn model(dice: Dice, mix: &Mix) -> Model {
     let mut builder = Builder::new(dice, mix);
     builder.declare_ints();
-    builder.declare_clocks();
+    let awkward = [Feature::Networks, Feature::Integers, Feature::Assignments, Feature::Diagonals];
+    if awkward.iter().any(|&feature| builder.has(feature)) && builder.dice.chance(30) {
+        builder.declare_clocks(&[3]);
+        builder.relay();
+        return builder.model;
+    }
+    let crowded = builder.has(Feature::Networks) || builder.has(Feature::Ages);
+    builder.declare_clocks(if crowded { &[2, 2, 2, 2, 2, 1, 3] } else { &[2, 2, 2, 2, 3, 3, 1] });
     builder.main_process();
     if builder.has(Feature::Networks) {
         builder.side_processes();
@@ -35,6 +44,9 @@ pub(super) fn model(dice: Dice, mix: &Mix) -> Model {
     }
     if builder.has(Feature::Networks) {
         builder.synchronise();
+    }
+    if builder.uses(Feature::Integers, 20) {
+        builder.add_hazard();
     }
     builder.model
 }

@@ -1,6 +1,6 @@
 //! Further processes, and the synchronisations between all of them.
 
-use pdta_reference::model::{Member, StackAction};
+use pdta_reference::model::{Atom, Member, StackAction, Term};
 
 use super::Builder;
 use crate::crosscheck::features::Feature;
@@ -57,6 +57,12 @@ impl Builder<'_> {
                 edges
                     .filter(|edge| (edge.process, edge.event) == (member.process, member.event))
                     .for_each(|edge| edge.guard.clear());
+            }
+        }
+        // A constant guard obliges a weak member to join even if it is false.
+        for edge in self.model.edges.iter_mut().filter(|edge| edge.event != 0) {
+            if self.dice.chance(6) {
+                edge.guard = vec![Atom::Int(Term::Constant(self.dice.pick(&[0, 0, 1])))];
             }
         }
     }

@@ -111,8 +111,11 @@ impl Builder<'_> {
     /// Two pushes and their pops, with time passing in between.
     fn nest(&mut self, mut at: usize) -> usize {
         let (outer, inner) = (self.symbol(), self.symbol());
-        let (push, pop) = (StackAction::Push, [self.pop(inner), self.pop(outer)]);
-        for action in [push(outer), push(inner)].into_iter().chain(pop) {
+        let (push, first) = (StackAction::Push, self.pop(inner));
+        // Symbols with the same bound share a clock in the engine.
+        let second =
+            if outer == inner && self.dice.chance(40) { first.clone() } else { self.pop(outer) };
+        for action in [push(outer), push(inner)].into_iter().chain([first, second]) {
             let next = self.location();
             let mut edge = self.timed(at, next);
             if self.dice.chance(12) {
@@ -205,11 +208,11 @@ impl Builder<'_> {
         self.dice.pick(&[1, 1, 2]).min(self.ceiling)
     }
 
-    fn symbol(&mut self) -> usize {
+    pub(super) fn symbol(&mut self) -> usize {
         self.dice.below(self.model.symbols.len())
     }
 
-    fn pop(&mut self, symbol: usize) -> StackAction {
+    pub(super) fn pop(&mut self, symbol: usize) -> StackAction {
         let mut bounds = Vec::new();
         if self.uses(Feature::Ages, 75) {
             bounds.push(self.age_bound());
