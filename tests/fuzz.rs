@@ -54,6 +54,16 @@ fn a_saved_case_says_how_to_repeat_it() {
 }
 
 #[test]
+fn a_printed_case_depends_on_its_number_and_can_be_checked() {
+    let folder = tempfile::tempdir().unwrap();
+    let (_, fourth) = pdta(folder.path(), "fuzz --print --first 3 --cases 1");
+    assert!(fourth.starts_with("# case 3\nsystem:"), "{fourth}");
+    assert_says(pdta(folder.path(), "fuzz --print --cases 5 --shard 2/2"), 0, &fourth);
+    fs::write(folder.path().join("case.tck"), fourth).unwrap();
+    assert_says(pdta(folder.path(), "fuzz case.tck --timeout 0"), 3, "stopped: 1");
+}
+
+#[test]
 fn a_timeout_is_a_limit_only_beside_a_number_of_cases() {
     let folder = tempfile::tempdir().unwrap();
     assert_says(pdta(folder.path(), "fuzz --timeout 0 --cases 5"), 3, "not all was checked");

@@ -1,9 +1,9 @@
 //! The `fuzz` command.
 
 use std::fs;
-use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
-use std::sync::atomic::Ordering;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail};
@@ -11,15 +11,13 @@ use clap::ValueEnum;
 use indicatif::ProgressBar;
 
 use super::{Exit, tell, values};
-use crate::crosscheck::{Campaign, Checker, Failure, Feature, Mix, Peer, Summary};
+use crate::crosscheck::{Budget, Campaign, Checker, Failure, Feature, Mix, Peer, Summary};
 use crate::output::{self, Output};
 use crate::shard::Shard;
 use crate::text::{counted, grouped, printable_lines};
 use crate::{Model, Prune};
 
 const DEFAULT_CASES: u64 = 10_000;
-/// A given model deserves more patience than one of thousands.
-const FILE_BUDGET: u64 = 2_000_000;
 const SHRINKING_TIME: Duration = Duration::from_secs(60);
 const BEYOND_TCK_REACH: [Feature; 4] =
     [Feature::Stack, Feature::Ages, Feature::Diagonals, Feature::Extensions];
@@ -40,7 +38,7 @@ Examples:
   pdta fuzz model.tck                       put a saved case, or your model, through every check")]
 pub(super) struct Args {
     /// Check these models instead of random ones; their age bounds are enforced
-    #[arg(value_name = "MODEL", conflicts_with_all = ["seed", "cases", "first", "features", "without", "shard", "jobs"])]
+    #[arg(value_name = "MODEL", conflicts_with_all = ["seed", "cases", "first", "features", "without", "shard", "jobs", "print"])]
     models: Vec<PathBuf>,
     /// A case depends on this and on its number alone
     #[arg(long, default_value_t = 1)]
@@ -51,12 +49,12 @@ pub(super) struct Args {
     /// The number of the first case
     #[arg(long, value_name = "N", default_value_t = 0)]
     first: u64,
-    /// Start no case after this long; the exit code is 3 if that leaves out some of --cases
+    /// Stop after this long; the exit code is 3 if that leaves out some of --cases or of the models
     #[arg(long, value_name = "SECONDS", value_parser = values::seconds)]
     timeout: Option<Duration>,
     /// How many threads to use [default: one for each core]
-    #[arg(long, short, value_name = "N")]
-    jobs: Option<NonZeroUsize>,
+    #[arg(long, short, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    jobs: Option<u16>,
     /// Check only this pruning [default: sim and eq]
     #[arg(long)]
     prune: Option<Prune>,
@@ -69,6 +67,9 @@ pub(super) struct Args {
     /// Check only part K of N of the cases
     #[arg(long, value_name = "K/N", default_value_t)]
     shard: Shard,
+    /// Print the models instead of checking them
+    #[arg(long, requires = "cases")]
+    print: bool,
     /// Also compare with this tck-reach program, on networks without a stack
     #[arg(long, value_name = "PATH")]
     tck_reach: Option<PathBuf>,
@@ -86,6 +87,14 @@ struct Found {
 
 pub(super) fn run(args: Args) -> Result<Exit> {
     let mix = args.mix()?;
+    if args.print {
+        let checker = Checker::default();
+        let campaign = args.campaign(&checker, mix);
+        Output::Stdout.write(|out| {
+            campaign.numbers().try_for_each(|n| writeln!(out, "# case {n}\n{}", campaign.model(n)))
+        })?;
+        return Ok(Exit::Answered);
+    }
     check_folder(&args.out).with_context(|| format!("cannot write in {}", args.out.display()))?;
     let peer = args.tck_reach.clone().map(Peer::new).transpose()?;
     let mut checker = Checker { prune: args.prune, peer, ..Checker::default() };
@@ -94,13 +103,20 @@ pub(super) fn run(args: Args) -> Result<Exit> {
     }
     let (interrupted, start) = (super::interrupt_flag()?, Instant::now());
     let is_interrupted = || interrupted.load(Ordering::Relaxed);
-    let go_on = || !is_interrupted() && args.timeout.is_none_or(|limit| start.elapsed() < limit);
+    let stop_after = |limit: Option<Duration>| {
+        let (interrupted, start) = (Arc::clone(&interrupted), Instant::now());
+        move || {
+            interrupted.load(Ordering::Relaxed)
+                || limit.is_some_and(|limit| start.elapsed() >= limit)
+        }
+    };
+    let stop = stop_after(args.timeout);
 
     let (summary, found, is_whole) = if args.models.is_empty() {
-        args.campaign(&checker, mix, &go_on)
+        args.random(&args.campaign(&checker, mix), &stop)
     } else {
-        checker.budget = FILE_BUDGET;
-        args.files(&checker, &go_on)?
+        checker.budget = Budget::patient(stop);
+        args.files(&checker)?
     };
     output::print(&report(&summary, start.elapsed(), checker.peer.is_some()))?;
     let Some(mut found) = found else {
@@ -112,8 +128,10 @@ pub(super) fn run(args: Args) -> Result<Exit> {
         })?;
         return Ok(if is_whole { Exit::Answered } else { Exit::Stopped });
     };
-    let start = Instant::now();
-    let stop = || is_interrupted() || start.elapsed() > SHRINKING_TIME;
+    let stop = stop_after(Some(SHRINKING_TIME));
+    if !args.models.is_empty() {
+        checker.budget = Budget::patient(stop.clone());
+    }
     found.failure = found.failure.shrunk(&checker, &stop);
     args.save(&found)?;
     Ok(Exit::CheckFailed)
@@ -138,28 +156,36 @@ impl Args {
         Ok(mix)
     }
 
+    /// How many cases to check, unless only the time limits them.
+    fn count(&self) -> Option<u64> {
+        self.cases.or(self.timeout.is_none().then_some(DEFAULT_CASES))
+    }
+
+    fn campaign<'a>(&self, checker: &'a Checker, mix: Mix) -> Campaign<'a> {
+        let cases = self.first..self.first.saturating_add(self.count().unwrap_or(u64::MAX));
+        let jobs = self.jobs.map_or_else(
+            || std::thread::available_parallelism().map_or(1, usize::from),
+            usize::from,
+        );
+        Campaign { checker, mix, seed: self.seed, cases, shard: self.shard, jobs }
+    }
+
     /// Also says whether all that was asked for has been checked.
-    fn campaign(
+    fn random(
         &self,
-        checker: &Checker,
-        mix: Mix,
-        go_on: &(dyn Fn() -> bool + Sync),
+        campaign: &Campaign,
+        stop: &(dyn Fn() -> bool + Sync),
     ) -> (Summary, Option<Found>, bool) {
-        let count = self.cases.or(self.timeout.is_none().then_some(DEFAULT_CASES));
-        let cases = self.first..self.first.saturating_add(count.unwrap_or(u64::MAX));
-        let jobs = self.jobs.or(std::thread::available_parallelism().ok()).map_or(1, usize::from);
+        let count = self.count();
         let progress = match count {
             Some(count) if self.shard == Shard::default() => ProgressBar::new(count),
             _ => ProgressBar::new_spinner().with_style(counter_style()),
         };
-        let stopped = std::sync::atomic::AtomicBool::new(false);
-        let campaign = Campaign { checker, mix, seed: self.seed, cases, shard: self.shard, jobs };
+        let stopped = AtomicBool::new(false);
         let (summary, failure) = campaign.run(&|| {
             progress.inc(1);
-            go_on() || {
-                stopped.store(true, Ordering::Relaxed);
-                false
-            }
+            stopped.fetch_or(stop(), Ordering::Relaxed);
+            !stopped.load(Ordering::Relaxed)
         });
         progress.finish_and_clear();
         let found = failure.map(|(number, failure)| {
@@ -174,22 +200,21 @@ impl Args {
         (summary, found, count.is_none() || !stopped.into_inner())
     }
 
-    fn files(
-        &self,
-        checker: &Checker,
-        go_on: &dyn Fn() -> bool,
-    ) -> Result<(Summary, Option<Found>, bool)> {
+    fn files(&self, checker: &Checker) -> Result<(Summary, Option<Found>, bool)> {
         let models: Vec<Model> = self.models.iter().map(Model::open).collect::<Result<_, _>>()?;
         let mut summary = Summary::default();
-        for (path, model) in self.models.iter().zip(&models).take_while(|_| go_on()) {
-            if let Some(failure) = summary.check(checker, crate::oracle::translate(model.network()))
-            {
+        for (path, model) in self.models.iter().zip(&models) {
+            let model = crate::oracle::translate(model.network());
+            if checker.peer.is_some() && !model.symbols.is_empty() {
+                bail!("{} uses the stack, which tck-reach does not have", path.display());
+            }
+            if let Some(failure) = summary.check(checker, model) {
                 let name = format!("{}-shrunk", path.file_stem().unwrap_or_default().display());
                 let found = Found { failure, name, origin: self.command(&quoted(path)) };
                 return Ok((summary, Some(found), true));
             }
         }
-        let is_whole = summary.skipped.is_empty() && summary.cases == models.len() as u64;
+        let is_whole = summary.skipped.is_empty();
         Ok((summary, None, is_whole))
     }
 
@@ -259,11 +284,11 @@ fn report(summary: &Summary, time: Duration, with_peer: bool) -> String {
     let rate = cases as f64 / seconds.max(1e-9);
     let mut lines = vec![
         format!("Checked {} in {seconds:.1} s ({rate:.0} cases/s).", counted(cases, "case")),
-        format!("  skipped: {}", share(summary.skipped.values().sum(), cases)),
+        format!("  skipped: {}", share(summary.skips(), cases)),
     ];
-    lines.extend(
-        summary.skipped.iter().map(|(why, &count)| format!("    {why}: {}", grouped(count))),
-    );
+    lines.extend(summary.skipped.iter().map(|(why, &(count, first))| {
+        format!("    {why}: {} (first: case {first})", grouped(count))
+    }));
     lines.push(format!("  witnesses replayed: {}", grouped(summary.witnesses)));
     lines.push(format!("  models with a fault: {}", share(summary.faults, cases)));
     for (name, effect) in [("diagonals", summary.diagonals), ("ages", summary.ages)] {

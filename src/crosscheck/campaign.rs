@@ -35,7 +35,8 @@ pub(crate) struct Effect {
 #[derive(Debug, Default, PartialEq, Eq)]
 pub(crate) struct Summary {
     pub(crate) cases: u64,
-    pub(crate) skipped: BTreeMap<Skip, u64>,
+    /// For each reason, the number of cases and the first of them.
+    pub(crate) skipped: BTreeMap<Skip, (u64, u64)>,
     pub(crate) faults: u64,
     pub(crate) witnesses: u64,
     pub(crate) diagonals: Effect,
@@ -59,7 +60,12 @@ impl Failure {
 }
 
 impl Summary {
-    fn record(&mut self, model: Model, result: Result<Passed, Halt>) -> Option<Failure> {
+    fn record(
+        &mut self,
+        number: u64,
+        model: Model,
+        result: Result<Passed, Halt>,
+    ) -> Option<Failure> {
         self.cases += 1;
         match result {
             Ok(passed) => {
@@ -74,7 +80,10 @@ impl Summary {
                     effect.mattered += u64::from(matters == Some(true));
                 }
             }
-            Err(Halt::Skipped(why)) => *self.skipped.entry(why).or_default() += 1,
+            Err(Halt::Skipped(why)) => {
+                let (count, first) = self.skipped.entry(why).or_insert((0, number));
+                (*count, *first) = (*count + 1, number.min(*first));
+            }
             Err(Halt::Disagreement(disagreement)) => return Some(Failure { model, disagreement }),
         }
         None
@@ -83,18 +92,30 @@ impl Summary {
     /// Puts a given model through every check, and counts it.
     pub(crate) fn check(&mut self, checker: &Checker, model: Model) -> Option<Failure> {
         let result = checker.check(&model, 0..ROUNDS);
-        self.record(model, result)
+        self.record(self.cases, model, result)
+    }
+
+    pub(crate) fn skips(&self) -> u64 {
+        self.skipped.values().map(|(count, _)| count).sum()
     }
 }
 
 impl Campaign<'_> {
+    /// The cases of this shard.
+    pub(crate) fn numbers(&self) -> impl Iterator<Item = u64> {
+        self.cases.clone().filter(|&number| self.shard.holds(number))
+    }
+
+    pub(crate) fn model(&self, number: u64) -> Model {
+        generate::model(Dice::new(&dice::bytes(self.seed, number)), &self.mix)
+    }
+
     /// Checks cases until one fails, and returns that with its number. `go_on` is asked before each.
     pub(crate) fn run(
         &self,
         go_on: &(dyn Fn() -> bool + Sync),
     ) -> (Summary, Option<(u64, Failure)>) {
-        let numbers = self.cases.clone().filter(|&number| self.shard.holds(number));
-        let shared = Mutex::new((numbers, Summary::default(), BTreeMap::new()));
+        let shared = Mutex::new((self.numbers(), Summary::default(), BTreeMap::new()));
         let lock = || shared.lock().expect("nothing panics while holding the lock");
         let take = || {
             let (numbers, _, failures) = &mut *lock();
@@ -102,11 +123,12 @@ impl Campaign<'_> {
         };
         let work = || {
             while let Some(number) = take() {
-                let model = generate::model(Dice::new(&dice::bytes(self.seed, number)), &self.mix);
+                let model = self.model(number);
                 let round = number % ROUNDS;
                 let result = self.checker.check(&model, round..round + 1);
                 let (_, summary, failures) = &mut *lock();
-                failures.extend(summary.record(model, result).map(|failure| (number, failure)));
+                failures
+                    .extend(summary.record(number, model, result).map(|failure| (number, failure)));
             }
         };
         std::thread::scope(|scope| {

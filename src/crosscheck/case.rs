@@ -9,6 +9,7 @@ use std::ops::Range;
 use pdta_reference::Ages;
 use pdta_reference::model::{Atom, Model};
 
+use super::budget::Budget;
 use super::dice::{self, Dice};
 use super::engine::{Config, Subject};
 use super::finding::{Finding, Halt, Skip, agree, both};
@@ -27,13 +28,12 @@ pub(crate) struct Checker {
     /// The one pruning to check, if not all sound ones.
     pub(crate) prune: Option<Prune>,
     pub(crate) peer: Option<Peer>,
-    /// About how many nodes a reference may store.
-    pub(crate) budget: u64,
+    pub(crate) budget: Budget,
 }
 
 impl Default for Checker {
     fn default() -> Self {
-        Self { prune: None, peer: None, budget: 30_000 }
+        Self { prune: None, peer: None, budget: Budget::CASE }
     }
 }
 
@@ -60,7 +60,7 @@ struct Case<'a> {
 
 impl Checker {
     pub(super) fn check(&self, model: &Model, rounds: Range<u64>) -> Result<Passed, Halt> {
-        let subject = Subject::load(model.clone(), 10 * self.budget)?;
+        let subject = Subject::load(model.clone(), self.budget.percent(1000))?;
         let base = self.base(&subject)?;
         let mut case = Case { checker: self, subject, base, passed: Passed::default() };
         let referenced = case.against_references();
@@ -101,7 +101,7 @@ impl Checker {
 
 impl Case<'_> {
     fn against_references(&mut self) -> Result<(), Halt> {
-        let (model, budget) = (&*self.subject.model, self.checker.budget);
+        let (model, budget) = (&*self.subject.model, &self.checker.budget);
         let upper = Reference::unbounded(model, budget)?;
         if oracle::ages_of(model) == Ages::Ignored {
             return self.base.iter().try_for_each(|(config, finding)| {
@@ -137,7 +137,7 @@ impl Case<'_> {
     /// Returns whether all were tried. A few models make some configurations slow, and would take
     /// most of a campaign's time, so only the first slow one runs to its end.
     fn against_configurations(&self) -> Result<bool, Halt> {
-        let (quick, mut slow) = (self.subject.limited(self.checker.budget / 10), 0);
+        let (quick, mut slow) = (self.subject.limited(self.checker.budget.percent(10)), 0);
         for (base, expected) in &self.base {
             for config in base.variants(self.checker.prune) {
                 let found = match quick.explore(&config) {
@@ -193,7 +193,7 @@ impl Case<'_> {
     /// `--engine rules` checks the way from the parsed model to the reference's.
     fn against_other_searches(&self, base: &Config, expected: &Finding) -> Result<(), Halt> {
         let (model, name) = (&*self.subject.model, || base.to_string());
-        let explicit = Reference::bounded(model, Ages::Ignored, 4, self.checker.budget)?;
+        let explicit = Reference::bounded(model, Ages::Ignored, 4, &self.checker.budget)?;
         explicit.underlie(model, base.stack(), (&name, expected))?;
         let rules = base.on_rules();
         agree(model, (&name, expected), (&|| rules.to_string(), &self.subject.explore(&rules)?))

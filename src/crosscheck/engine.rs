@@ -9,8 +9,10 @@ use clap::ValueEnum;
 use pdta_reference::model::{Atom, Location, Model, Statement, Term};
 use pdta_reference::{Ages, State, Time};
 
+use super::budget::Budget;
 use super::finding::{Finding, Halt, Skip, disagreement};
 use super::walk::{self, Part};
+use crate::check::check_with;
 use crate::model::{Discrete, LocationId};
 use crate::{
     Bounds, Engine, Error, NoWitness, Options, Order, Outcome, Prune, Stack, Target, Verdict,
@@ -100,14 +102,14 @@ pub(super) struct Witness {
 pub(super) struct Subject {
     pub(super) model: Arc<Model>,
     parsed: crate::Model,
-    max_nodes: u64,
+    budget: Budget,
 }
 
 impl Subject {
-    pub(super) fn load(mut model: Model, max_nodes: u64) -> Result<Self, Halt> {
+    pub(super) fn load(mut model: Model, budget: Budget) -> Result<Self, Halt> {
         let text = model.to_string();
         match guarded(|| crate::Model::parse("case", &text), || "loading the model".into())? {
-            Ok(parsed) => Ok(Self { model: Arc::new(model), parsed, max_nodes }),
+            Ok(parsed) => Ok(Self { model: Arc::new(model), parsed, budget }),
             Err(error) => {
                 let message = error.to_string();
                 let headline = message.lines().next().unwrap_or_default();
@@ -124,12 +126,12 @@ impl Subject {
 
     /// Loads another model under the same limit.
     pub(super) fn sibling(&self, model: Model) -> Result<Self, Halt> {
-        Self::load(model, self.max_nodes)
+        Self::load(model, self.budget.clone())
     }
 
     /// The same model under a lower limit.
-    pub(super) fn limited(&self, max_nodes: u64) -> Self {
-        Self { model: Arc::clone(&self.model), parsed: self.parsed.clone(), max_nodes }
+    pub(super) fn limited(&self, budget: Budget) -> Self {
+        Self { model: Arc::clone(&self.model), parsed: self.parsed.clone(), budget }
     }
 
     /// Searches to the end.
@@ -187,9 +189,12 @@ impl Subject {
 
     /// An outcome that no limit has cut short, or the message of a fault.
     fn check(&self, config: &Config, options: Options) -> Result<Result<Outcome, String>, Halt> {
-        let options = Options { max_nodes: Some(self.max_nodes), ..options };
-        match guarded(|| crate::check(&self.parsed, &options), || config.to_string())? {
-            Ok(outcome) if outcome.stopped.is_some() => Err(Halt::Skipped(Skip::TooLargeForEngine)),
+        let options = Options { max_nodes: Some(self.budget.nodes), ..options };
+        let check = || check_with(&self.parsed, &options, &mut |_| !self.budget.is_stopped());
+        match guarded(check, || config.to_string())? {
+            Ok(outcome) if outcome.stopped.is_some() => {
+                Err(self.budget.halt(Skip::TooLargeForEngine))
+            }
             Ok(outcome) => Ok(Ok(outcome)),
             Err(Error::Fault(fault)) => Ok(Err(fault)),
             Err(Error::Refused(_)) if options.engine != Engine::Zone => {

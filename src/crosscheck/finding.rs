@@ -87,6 +87,7 @@ pub(crate) enum Skip {
     Refused,
     FaultPastBound,
     PeerTooSlow,
+    Stopped,
 }
 
 impl fmt::Display for Skip {
@@ -97,6 +98,7 @@ impl fmt::Display for Skip {
             Self::TooLargeForEngine => "the engine reached its node limit",
             Self::Refused => "refused for lack of finite clock bounds",
             Self::FaultPastBound => "a fault may lie past the reference's bounded stack",
+            Self::Stopped => "stopped",
             Self::PeerTooSlow => "tck-reach did not finish",
         })
     }

@@ -3,6 +3,7 @@
 //! A case is a model in the reference's own types. The engine only ever sees it as text, so the
 //! parser is checked along with the search. `docs/checking.md` lists the comparisons.
 
+mod budget;
 mod campaign;
 mod case;
 mod dice;
@@ -19,6 +20,7 @@ mod targets;
 mod tests;
 mod walk;
 
+pub(crate) use budget::Budget;
 pub(crate) use campaign::{Campaign, Failure, Summary};
 pub(crate) use case::Checker;
 pub(crate) use features::{Feature, Mix};

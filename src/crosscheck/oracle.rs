@@ -7,6 +7,7 @@
 use pdta_reference::model::{Model, StackAction};
 use pdta_reference::{Ages, Answer, Error, Progress, State, bounded, region, rules};
 
+use super::budget::Budget;
 use super::finding::{Claim, Finding, Halt, Skip, agree, conflict};
 use crate::Stack;
 
@@ -28,21 +29,22 @@ pub(super) struct Reference {
 }
 
 impl Reference {
-    /// Runs `search`, which may report its progress `budget` times.
+    /// Runs `search`, and counts each report of its progress as a node.
     fn run(
         name: impl Into<String>,
-        mut budget: u64,
+        budget: &Budget,
         search: impl FnOnce(&mut dyn FnMut(Progress) -> bool) -> Result<Answer, Error>,
     ) -> Result<Self, Halt> {
+        let mut reports = 0;
         let mut spent = |_: Progress| {
-            budget = budget.saturating_sub(1);
-            budget == 0
+            reports += 1;
+            reports > budget.nodes || budget.is_stopped()
         };
         let (empty, any, exact) = match search(&mut spent) {
             Ok(Answer { complete: true, empty_stack, any_stack, bound_hit, .. }) => {
                 (Finding::States(empty_stack), Finding::States(any_stack), !bound_hit)
             }
-            Ok(_) => return Err(Halt::Skipped(Skip::TooLargeForReference)),
+            Ok(_) => return Err(budget.halt(Skip::TooLargeForReference)),
             Err(Error::Fault(fault)) => {
                 let fault = Finding::Fault(format!("{fault}, on edges {:?}", fault.edges));
                 (fault.clone(), fault, true)
@@ -53,7 +55,7 @@ impl Reference {
     }
 
     /// The answer with ages ignored, on which `region` and `rules` must agree.
-    pub(super) fn unbounded(model: &Model, budget: u64) -> Result<Self, Halt> {
+    pub(super) fn unbounded(model: &Model, budget: &Budget) -> Result<Self, Halt> {
         let by_rules = Self::run("rules", budget, |stop| rules(model, Ages::Ignored, stop))?;
         let by_region = Self::run("region", budget, |stop| region(model, Ages::Ignored, stop))?;
         for stack in [Stack::Empty, Stack::Any] {
@@ -66,11 +68,11 @@ impl Reference {
         model: &Model,
         ages: Ages,
         height: usize,
-        budget: u64,
+        budget: &Budget,
     ) -> Result<Self, Halt> {
         let name = format!("bounded to height {height}");
         // Its nodes are zones over many clocks, and far dearer than regions.
-        Self::run(name, budget / 8, |stop| bounded(model, ages, height, stop))
+        Self::run(name, &budget.percent(12), |stop| bounded(model, ages, height, stop))
     }
 
     pub(super) fn under(&self, stack: Stack) -> &Finding {
@@ -106,13 +108,17 @@ pub(super) fn within(model: &Model, less: Claim, more: Claim) -> Result<(), Halt
 }
 
 /// The best lower bound on a model with ages that is worth its cost.
-pub(super) fn with_ages(model: &Model, upper: &Reference, budget: u64) -> Result<Reference, Halt> {
+pub(super) fn with_ages(
+    model: &Model,
+    upper: &Reference,
+    budget: &Budget,
+) -> Result<Reference, Halt> {
     let mut best = Reference::bounded(model, Ages::Enforced, HEIGHTS[0], budget)?;
     for height in &HEIGHTS[1..] {
         if best.exact || (best.empty == upper.empty && best.any == upper.any) {
             break;
         }
-        match Reference::bounded(model, Ages::Enforced, *height, budget / 4) {
+        match Reference::bounded(model, Ages::Enforced, *height, &budget.percent(25)) {
             Ok(higher) => best = higher,
             Err(_) => break,
         }

@@ -11,7 +11,7 @@ use crate::shard::Shard;
 
 /// Leaves the larger models to campaigns on an optimised build.
 fn quick(prune: Option<Prune>) -> Checker {
-    Checker { prune, peer: None, budget: 3_000 }
+    Checker { prune, peer: None, budget: Budget::CASE.percent(10) }
 }
 
 fn campaign<'a>(checker: &'a Checker, always: &[Feature], seed: u64, cases: u64) -> Campaign<'a> {
@@ -48,10 +48,7 @@ fn the_engine_agrees_with_the_references_on_any_bytes() {
 fn diagonals_and_ages_change_many_answers() {
     let effect = |feature, of: fn(&Summary) -> Effect| {
         let summary = clean_run(&campaign(&quick(None), &[feature], 1, 40));
-        assert!(
-            summary.skipped.values().sum::<u64>() <= 10 && summary.witnesses > 40,
-            "{summary:?}"
-        );
+        assert!(summary.skips() <= 10 && summary.witnesses > 40, "{summary:?}");
         assert!(of(&summary).mattered > 4, "{summary:?}");
     };
     effect(Feature::Diagonals, |summary| summary.diagonals);
