@@ -29,7 +29,7 @@ pub struct Answer {
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Progress<'a> {
-    /// The nodes stored so far.
+    /// The nodes stored now. A search starts afresh when it unfolds more of a large model.
     pub nodes: u64,
     /// The state of the node just stored, if that is the occasion of the call.
     pub state: Option<&'a State>,
@@ -78,17 +78,27 @@ impl Tally<'_> {
     }
 }
 
-/// Unfolds the model and runs `search` on it.
+/// Runs `search` on ever larger parts of the model, until it stays inside one.
+///
+/// A part has only runs of the whole, so all that is found in it stands. And a run that leaves
+/// the part must reach its frontier first.
 pub(crate) fn answer(
     model: &Model,
     stop: &mut dyn FnMut(Progress) -> bool,
-    search: impl FnOnce(&Skeleton, &[Precision], &mut Tally) -> Result<(), Halt>,
+    mut search: impl FnMut(&Skeleton, &[Precision], &mut Tally) -> Result<(), Halt>,
 ) -> Result<Answer, Error> {
     let mut tally = Tally { answer: Answer::default(), stop };
-    let run = |tally: &mut Tally| {
-        let skeleton = Skeleton::new(model, || tally.pause().is_err())?.ok_or(Halt::Stopped)?;
-        let precisions = skeleton.precisions(|| tally.pause().is_err())?.ok_or(Halt::Stopped)?;
-        search(&skeleton, &precisions, tally)
+    let mut run = |tally: &mut Tally| {
+        let mut skeleton = Skeleton::new(model)?;
+        let mut frontier: Vec<usize> = (0..skeleton.places.len()).collect();
+        while !frontier.is_empty() {
+            skeleton.unfold(frontier, 64 + 4 * tally.answer.any_stack.len(), tally)?;
+            let precisions = skeleton.precisions(tally)?;
+            (tally.answer.nodes, tally.answer.roots) = (0, 0);
+            search(&skeleton, &precisions, tally)?;
+            frontier = skeleton.frontier(&tally.answer.any_stack);
+        }
+        Ok(())
     };
     match run(&mut tally) {
         Ok(()) => Ok(Answer { complete: true, ..tally.answer }),

@@ -9,6 +9,7 @@
 use std::collections::{BTreeSet, VecDeque};
 
 use crate::Refusal;
+use crate::answer::{Halt, Tally};
 use crate::constraint::{Constraint, small};
 use crate::skeleton::Skeleton;
 
@@ -38,11 +39,8 @@ impl Precision {
 }
 
 impl Skeleton<'_> {
-    /// The precision of every place, unless `stop` says otherwise on the way.
-    pub(crate) fn precisions(
-        &self,
-        mut stop: impl FnMut() -> bool,
-    ) -> Result<Option<Vec<Precision>>, Refusal> {
+    /// The precision of every place.
+    pub(crate) fn precisions(&self, tally: &mut Tally) -> Result<Vec<Precision>, Halt> {
         let clocks = 1 + self.model.clock_count();
         let mut incoming = vec![Vec::new(); self.places.len()];
         let mut pending = VecDeque::new();
@@ -74,16 +72,14 @@ impl Skeleton<'_> {
                 continue;
             }
             if chain > longest_chain {
-                return Err(Refusal::Unbounded);
+                return Err(Refusal::Unbounded.into());
             }
-            if stop() {
-                return Ok(None);
-            }
+            tally.pause()?;
             for &(source, assignments) in &incoming[place] {
                 let before = assignments.iter().rfold(constraint, Constraint::before);
                 pending.push_back((source, before, chain + 1));
             }
         }
-        Ok(Some(precisions))
+        Ok(precisions)
     }
 }

@@ -140,7 +140,11 @@ impl Run {
         if matches!(*edges, [edge] if model.is_asynchronous(edge)) {
             return self.fire(edges, &[]);
         }
-        let mut readings: Vec<_> = model.syncs.iter().filter_map(|s| self.read(edges, s)).collect();
+        let mut by_process = vec![None; model.processes.len()];
+        edges.iter().for_each(|&edge| by_process[model.edges[edge].process] = Some(edge));
+        let readings = model.syncs.iter().filter_map(|sync| self.read(&by_process, sync));
+        let uses_all = |ordered: &Vec<usize>| ordered.len() == edges.len() && !edges.is_empty();
+        let mut readings: Vec<_> = readings.filter(|(ordered, _)| uses_all(ordered)).collect();
         readings.sort_by_key(|(ordered, _)| ordered != edges);
         let mut first_error = None;
         for (ordered, absent) in readings {
@@ -152,17 +156,21 @@ impl Run {
         Err(first_error.unwrap_or(RunError::NotASynchronisation))
     }
 
-    /// Reads `edges` as an instance of `sync`: they in its order, and the members left out.
-    fn read(&self, edges: &[usize], sync: &[Member]) -> Option<(Vec<usize>, Vec<Member>)> {
+    /// The edges that play a part in `sync`, in its order, and the weak members left out.
+    fn read(
+        &self,
+        by_process: &[Option<usize>],
+        sync: &[Member],
+    ) -> Option<(Vec<usize>, Vec<Member>)> {
         let (mut ordered, mut absent) = (Vec::new(), Vec::new());
         for member in sync {
-            match edges.iter().find(|&&edge| self.model.plays(edge, member)) {
-                Some(&edge) => ordered.push(edge),
+            match by_process[member.process].filter(|&edge| self.model.plays(edge, member)) {
+                Some(edge) => ordered.push(edge),
                 None if member.weak => absent.push(*member),
                 None => return None,
             }
         }
-        (ordered.len() == edges.len() && !edges.is_empty()).then_some((ordered, absent))
+        Some((ordered, absent))
     }
 
     fn fire(&self, edges: &[usize], absent: &[Member]) -> Result<Next, RunError> {

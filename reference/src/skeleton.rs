@@ -1,10 +1,13 @@
 //! The network unfolded into one automaton, whose guards and assignments are plain numbers.
 //!
-//! The unfolding ignores clocks and the stack, so it holds every step of every run, and more.
+//! The unfolding ignores clocks and the stack, so it holds steps that no run takes.
 //! A fault is therefore only noted on its transition: it counts when a search gets there.
+
+use std::collections::{BTreeSet, VecDeque};
 
 use rustc_hash::FxHashMap;
 
+use crate::answer::{Halt, Tally};
 use crate::constraint::{Constraint, Valuations, convex, small};
 use crate::eval::{Assignment, Test};
 use crate::model::{Model, StackAction};
@@ -14,9 +17,11 @@ use crate::{Cause, Error, Fault, Refusal, State};
 /// A discrete state, with all that the searches ask about it.
 pub(crate) struct Place<'m> {
     pub state: State,
-    /// Holds unless the integers already break the invariant.
+    /// `None` if the integers already break it.
     pub invariant: Result<Option<Vec<Constraint>>, Cause>,
     pub time_passes: bool,
+    /// Whether its transitions have been worked out. Until then it has none.
+    unfolded: bool,
     pub transitions: Vec<Transition<'m>>,
 }
 
@@ -38,32 +43,49 @@ pub(crate) struct Skeleton<'m> {
 }
 
 impl<'m> Skeleton<'m> {
-    /// Unfolds the model, unless `stop` says otherwise on the way.
-    pub(crate) fn new(
-        model: &'m Model,
-        mut stop: impl FnMut() -> bool,
-    ) -> Result<Option<Self>, Refusal> {
+    /// The initial places, not yet unfolded.
+    pub(crate) fn new(model: &'m Model) -> Result<Self, Refusal> {
         model.validate()?;
         let mut this = Self { model, places: Vec::new(), initial: 0, numbers: Default::default() };
         for locations in model.initial_locations() {
             this.number(model.initial_state(locations))?;
         }
         this.initial = this.places.len();
-        let mut next = 0;
-        while let Some(place) = this.places.get(next) {
-            if stop() {
-                return Ok(None);
+        Ok(this)
+    }
+
+    /// The places of these states that still lack their transitions.
+    pub(crate) fn frontier(&self, states: &BTreeSet<State>) -> Vec<usize> {
+        let places = states.iter().map(|state| self.numbers[state]);
+        places.filter(|&place| !self.places[place].unfolded).collect()
+    }
+
+    /// Gives `places` their transitions, and up to `lookahead` of the places behind them.
+    pub(crate) fn unfold(
+        &mut self,
+        places: Vec<usize>,
+        lookahead: usize,
+        tally: &mut Tally,
+    ) -> Result<(), Halt> {
+        let mut room = places.len() + lookahead;
+        let mut pending = VecDeque::from(places);
+        while room > 0
+            && let Some(place) = pending.pop_front()
+        {
+            let was_unfolded = std::mem::replace(&mut self.places[place].unfolded, true);
+            if was_unfolded || !matches!(self.places[place].invariant, Ok(Some(_))) {
+                continue;
             }
-            if let Ok(Some(_)) = place.invariant {
-                let state = place.state.clone();
-                for instance in model.instances(&state) {
-                    let transitions = this.transitions(&state, &instance)?;
-                    this.places[next].transitions.extend(transitions);
-                }
+            tally.pause()?;
+            room -= 1;
+            let state = self.places[place].state.clone();
+            for instance in self.model.instances(&state) {
+                let transitions = self.transitions(&state, &instance)?;
+                pending.extend(transitions.iter().filter_map(|t| t.target.as_ref().ok()));
+                self.places[place].transitions.extend(transitions);
             }
-            next += 1;
         }
-        Ok(Some(this))
+        Ok(())
     }
 
     fn number(&mut self, state: State) -> Result<usize, Refusal> {
@@ -78,7 +100,13 @@ impl<'m> Skeleton<'m> {
         };
         let time_passes = self.model.urgent_process(&state).is_none();
         self.numbers.insert(state.clone(), self.places.len());
-        self.places.push(Place { state, invariant, time_passes, transitions: Vec::new() });
+        self.places.push(Place {
+            state,
+            invariant,
+            time_passes,
+            unfolded: false,
+            transitions: Vec::new(),
+        });
         Ok(self.places.len() - 1)
     }
 

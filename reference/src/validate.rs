@@ -47,10 +47,11 @@ impl Model {
     }
 
     fn is_valid_sync(&self, sync: &[Member]) -> bool {
-        sync.iter().enumerate().all(|(position, member)| {
+        let mut processes = std::collections::BTreeSet::new();
+        sync.iter().all(|member| {
             member.process < self.processes.len()
                 && member.event < self.events.len()
-                && sync[..position].iter().all(|earlier| earlier.process != member.process)
+                && processes.insert(member.process)
         })
     }
 }

@@ -160,6 +160,22 @@ fn a_stopped_search_says_so() {
 }
 
 #[test]
+fn a_huge_range_is_unfolded_only_as_far_as_runs_go() {
+    let count = edge(0, 0).then(set_n(arithmetic(n(), Operator::Add, Term::Constant(1))));
+    let timed = count.clone().when(clock(X, Ge, 1)).when(clock(Y, Le, 100)).then(set(X, 0));
+    let [endless, finite] = [count, timed].map(|edge| {
+        let mut model = model(&[1], [edge]);
+        model.ints[0].max = 1 << 40;
+        model
+    });
+    for answer in searches(&finite) {
+        assert_eq!(answer.map(|a| (a.complete, a.empty_stack.len())), Ok((true, 101)));
+    }
+    let answer = rules(&endless, Ages::Ignored, |progress| progress.nodes == 500).unwrap();
+    assert_eq!((answer.complete, answer.empty_stack.len()), (false, 500));
+}
+
+#[test]
 fn a_malformed_model_is_refused() {
     for edge in [edge(0, 2), edge(0, 1).of(1), edge(0, 1).push(2), edge(0, 1).then(set(2, 0))] {
         for answer in searches(&model(&[2], [edge])) {
