@@ -32,6 +32,9 @@ pub enum Refusal {
     /// A clock meets a constant past 2^50.
     #[error("a clock is compared with, or set to, a number past 2^50")]
     HugeConstant,
+    /// Initial states, and the ways out of a state, are listed in full.
+    #[error("it has more than 100,000 initial states, or ways to leave one state")]
+    TooWide,
 }
 
 /// An error in the model that a run meets.

@@ -1,8 +1,8 @@
 //! The discrete side of a network: its states, and which edges may move together.
 
-use crate::Cause;
 use crate::eval::{Assignment, Test};
 use crate::model::{Atom, Location, Member, Model, StackAction};
+use crate::{Cause, Refusal};
 
 /// A discrete state: all of a configuration but the clocks and the stack.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -29,20 +29,35 @@ pub(crate) struct Instance {
     pub disabled: Vec<Vec<Test>>,
 }
 
-/// Every way to take one item from each list, in order.
-pub(crate) fn product<T: Clone>(lists: impl IntoIterator<Item = Vec<T>>) -> Vec<Vec<T>> {
-    lists.into_iter().fold(vec![Vec::new()], |prefixes, list| {
-        let longer = |prefix: &Vec<T>, item: &T| prefix.iter().chain([item]).cloned().collect();
-        prefixes.iter().flat_map(|prefix| list.iter().map(|item| longer(prefix, item))).collect()
-    })
+/// A list of choices can be exponential in the model, and no limit on nodes would cut it short.
+pub(crate) fn few(choices: usize) -> Result<usize, Refusal> {
+    if choices <= 100_000 { Ok(choices) } else { Err(Refusal::TooWide) }
+}
+
+/// Every way to take one item from each list. The first list changes fastest.
+pub(crate) fn product<T: Clone>(lists: &[Vec<T>]) -> Result<Vec<Vec<T>>, Refusal> {
+    let count = few(lists.iter().map(Vec::len).fold(1, usize::saturating_mul))?;
+    let numbered = |mut number: usize| {
+        let digit = |list: &Vec<T>| {
+            let item = list[number % list.len()].clone();
+            number /= list.len();
+            item
+        };
+        lists.iter().map(digit).collect()
+    };
+    Ok((0..count).map(numbered).collect())
 }
 
 impl Model {
     /// Every combination of initial locations, whether or not its invariants hold.
-    pub fn initial_locations(&self) -> Vec<Vec<usize>> {
-        product(self.processes.iter().map(|process| {
+    ///
+    /// # Errors
+    /// There are too many to list.
+    pub fn initial_locations(&self) -> Result<Vec<Vec<usize>>, Refusal> {
+        let each = self.processes.iter().map(|process| {
             (0..process.locations.len()).filter(|&l| process.locations[l].initial).collect()
-        }))
+        });
+        product(&each.collect::<Vec<_>>())
     }
 
     pub(crate) fn initial_state(&self, locations: Vec<usize>) -> State {
@@ -96,7 +111,7 @@ impl Model {
     }
 
     /// The steps that the locations of `state` offer. Their guards may still be false.
-    pub(crate) fn instances(&self, state: &State) -> Vec<Instance> {
+    pub(crate) fn instances(&self, state: &State) -> Result<Vec<Instance>, Refusal> {
         let alone = |edge| Instance { edges: vec![edge], disabled: Vec::new() };
         let mut instances: Vec<Instance> =
             self.edges_from(state).filter(|&e| self.is_asynchronous(e)).map(alone).collect();
@@ -114,18 +129,21 @@ impl Model {
             let out = may_stay_out.then_some(Instance { edges: Vec::new(), disabled });
             edges.into_iter().map(alone).chain(out).collect()
         };
-        for choice in self.syncs.iter().flat_map(|sync| product(sync.iter().map(parts))) {
-            let mut instance = Instance::default();
-            for part in choice {
-                instance.edges.extend(part.edges);
-                instance.disabled.extend(part.disabled);
+        for sync in &self.syncs {
+            for choice in product(&sync.iter().map(parts).collect::<Vec<_>>())? {
+                let mut instance = Instance::default();
+                for part in choice {
+                    instance.edges.extend(part.edges);
+                    instance.disabled.extend(part.disabled);
+                }
+                instances.push(instance);
             }
-            instances.push(instance);
+            few(instances.len())?;
         }
         instances.retain(|instance| {
             !instance.edges.is_empty() && self.neglected_process(state, &instance.edges).is_none()
         });
-        instances
+        Ok(instances)
     }
 
     /// The one edge of a step that touches the stack, if there is any.

@@ -8,7 +8,7 @@ use num_traits::{Signed, Zero};
 
 use crate::eval::Test;
 use crate::model::{Member, Model, StackAction};
-use crate::{Ages, Cause, Fault, RunError, State, Time};
+use crate::{Ages, Cause, Fault, Refusal, RunError, State, Time};
 
 /// A run of a model, at its last configuration. A delay or step that fails changes nothing.
 #[derive(Clone, Debug)]
@@ -72,12 +72,15 @@ impl Run {
 
     /// The steps that the current locations offer, each as its edges in the order in which they
     /// act. Guards and the stack may still forbid them: see [`Run::check_step`].
-    pub fn candidates(&self) -> Vec<Vec<usize>> {
+    ///
+    /// # Errors
+    /// There are too many to list.
+    pub fn candidates(&self) -> Result<Vec<Vec<usize>>, Refusal> {
         let mut steps: Vec<_> =
-            self.model.instances(&self.state).into_iter().map(|step| step.edges).collect();
+            self.model.instances(&self.state)?.into_iter().map(|step| step.edges).collect();
         steps.sort();
         steps.dedup();
-        steps
+        Ok(steps)
     }
 
     /// Lets time pass.

@@ -11,7 +11,7 @@ use crate::answer::{Halt, Tally};
 use crate::constraint::{Constraint, Valuations, convex, small};
 use crate::eval::{Assignment, Test};
 use crate::model::{Model, StackAction};
-use crate::network::{Instance, product};
+use crate::network::{Instance, few, product};
 use crate::{Cause, Error, Fault, Refusal, State};
 
 /// A discrete state, with all that the searches ask about it.
@@ -47,7 +47,7 @@ impl<'m> Skeleton<'m> {
     pub(crate) fn new(model: &'m Model) -> Result<Self, Refusal> {
         model.validate()?;
         let mut this = Self { model, places: Vec::new(), initial: 0, numbers: Default::default() };
-        for locations in model.initial_locations() {
+        for locations in model.initial_locations()? {
             this.number(model.initial_state(locations))?;
         }
         this.initial = this.places.len();
@@ -60,29 +60,30 @@ impl<'m> Skeleton<'m> {
         places.filter(|&place| !self.places[place].unfolded).collect()
     }
 
-    /// Gives `places` their transitions, and up to `lookahead` of the places behind them.
+    /// Gives `places` their transitions, and then the places behind them about `lookahead` more.
     pub(crate) fn unfold(
         &mut self,
         places: Vec<usize>,
         lookahead: usize,
         tally: &mut Tally,
     ) -> Result<(), Halt> {
-        let mut room = places.len() + lookahead;
+        let (mut owed, mut ahead) = (places.len(), 0);
         let mut pending = VecDeque::from(places);
-        while room > 0
-            && let Some(place) = pending.pop_front()
-        {
+        while let Some(place) = pending.pop_front().filter(|_| owed > 0 || ahead < lookahead) {
+            owed = owed.saturating_sub(1);
             let was_unfolded = std::mem::replace(&mut self.places[place].unfolded, true);
             if was_unfolded || !matches!(self.places[place].invariant, Ok(Some(_))) {
                 continue;
             }
             tally.pause()?;
-            room -= 1;
             let state = self.places[place].state.clone();
-            for instance in self.model.instances(&state) {
+            for instance in self.model.instances(&state)? {
+                tally.pause()?;
                 let transitions = self.transitions(&state, &instance)?;
                 pending.extend(transitions.iter().filter_map(|t| t.target.as_ref().ok()));
+                ahead += if owed == 0 { transitions.len() } else { 0 };
                 self.places[place].transitions.extend(transitions);
+                few(self.places[place].transitions.len())?;
             }
         }
         Ok(())
@@ -191,5 +192,5 @@ fn guard_cases(tests: &[Test], disabled: &[Vec<Test>]) -> Result<Vec<Vec<Constra
         let failures = guard.iter().map(|test| test.cases(false));
         choices.push(failures.collect::<Result<Vec<_>, _>>()?.concat());
     }
-    Ok(product(choices).iter().map(|case| case.concat()).collect())
+    Ok(product(&choices)?.iter().map(|case| case.concat()).collect())
 }

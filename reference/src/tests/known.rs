@@ -1,7 +1,7 @@
 //! Models whose answers follow from a short argument.
 
 use super::*;
-use crate::model::Comparison::{Eq, Ge, Gt, Le, Lt};
+use crate::model::Comparison::{Eq, Ge, Gt, Le, Lt, Ne};
 use crate::model::{Member, Operator};
 use crate::{Ages, Answer, Cause, Error, Refusal, bounded, region, rules};
 
@@ -171,8 +171,31 @@ fn a_huge_range_is_unfolded_only_as_far_as_runs_go() {
     for answer in searches(&finite) {
         assert_eq!(answer.map(|a| (a.complete, a.empty_stack.len())), Ok((true, 101)));
     }
-    let answer = rules(&endless, Ages::Ignored, |progress| progress.nodes == 500).unwrap();
-    assert_eq!((answer.complete, answer.empty_stack.len()), (false, 500));
+    let answer = rules(&endless, Ages::Ignored, |progress| progress.nodes == 5000).unwrap();
+    assert_eq!((answer.complete, answer.empty_stack.len()), (false, 5000));
+}
+
+#[test]
+fn a_model_that_takes_several_unfoldings_is_searched_to_its_end() {
+    let count = edge(0, 0).then(set_n(arithmetic(n(), Operator::Add, Term::Constant(1))));
+    let below = Term::Compare(n().into(), Lt, Term::Constant(2500).into());
+    let mut model = model(&[1], [count.when(Atom::Int(below))]);
+    model.ints[0].max = 2500;
+    for answer in searches(&model) {
+        assert_eq!(answer.map(|a| (a.complete, a.empty_stack.len())), Ok((true, 2501)));
+    }
+}
+
+#[test]
+fn exponentially_many_choices_are_refused() {
+    let mut starts = model(&[2; 40], []);
+    starts.processes.iter_mut().for_each(|process| process.locations[1].initial = true);
+    let mut steps = model(&[2; 40], (0..40).flat_map(|p| [edge(0, 0).of(p), edge(0, 1).of(p)]));
+    steps.syncs.push((0..40).map(|process| Member::new(process, 0, false)).collect());
+    let sides = model(&[2], [(0..40).fold(edge(0, 1), |edge, k| edge.when(clock(X, Ne, k)))]);
+    for answer in [starts, steps, sides].iter().flat_map(searches) {
+        assert_eq!(answer, Err(Refusal::TooWide.into()));
+    }
 }
 
 #[test]

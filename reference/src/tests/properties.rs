@@ -60,14 +60,14 @@ fn summaries_find_what_an_explicit_stack_finds() {
 /// The configurations of some random runs of a model that has no fault.
 fn random_runs(model: &Model, ages: Ages, g: &mut Gen) -> Vec<Run> {
     let mut visited = Vec::new();
-    for locations in model.initial_locations().iter().cycle().take(6) {
+    for locations in model.initial_locations().unwrap().iter().cycle().take(6) {
         let Ok(mut run) = Run::new(Arc::new(model.clone()), locations, ages) else { continue };
         for _ in 0..12 {
             let delay = time(below(g, 5) as i64, *g.choose(&[1, 2, 3, 7]).unwrap());
             if run.delay(&delay).is_ok() {
                 visited.push(run.clone());
             }
-            let Some(edges) = g.choose(&run.candidates()).cloned() else { break };
+            let Some(edges) = g.choose(&run.candidates().unwrap()).cloned() else { break };
             match run.step(&edges) {
                 Ok(()) => visited.push(run.clone()),
                 Err(error) => assert!(!matches!(error, RunError::Fault(_)), "{error} in\n{model}"),

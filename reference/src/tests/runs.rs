@@ -83,7 +83,7 @@ fn locations_restrict_time_and_steps() {
     run.delay(&time(0, 1)).unwrap();
     assert_eq!(run.delay(&time(1, 9)), Err(RunError::Urgent { location: "P0:q2".into() }));
     assert_eq!(run.step(&[2]), Err(RunError::Committed { location: "P0:q2".into() }));
-    assert!(run.candidates().is_empty());
+    assert!(run.candidates().unwrap().is_empty());
 }
 
 #[test]
@@ -91,7 +91,7 @@ fn a_weak_member_cannot_be_left_out_while_enabled() {
     let mut model = model(&[1, 1], [edge(0, 0), edge(0, 0).of(1).when(clock(X, Le, 1))]);
     model.syncs = vec![vec![Member::new(0, 0, false), Member::new(1, 0, true)]];
     let mut run = start(model);
-    assert_eq!(run.candidates(), [vec![0], vec![0, 1]]);
+    assert_eq!(run.candidates().unwrap(), [vec![0], vec![0, 1]]);
     assert_eq!(run.step(&[0]), Err(RunError::WeakMemberLeftOut { process: "P1".into(), edge: 1 }));
     assert_eq!(run.step(&[1]), Err(RunError::NotASynchronisation));
     run.step(&[1, 0]).unwrap();
