@@ -67,23 +67,14 @@ impl Checker {
         if let Err(found @ Halt::Disagreement(_)) = referenced {
             return Err(found);
         }
-        let tried_all = case.against_configurations()?;
-        for round in rounds {
-            case.sample(round).map_err(|mut halt| {
-                if let Halt::Disagreement(found) = &mut halt {
-                    found.round = Some(round);
-                }
-                halt
-            })?;
+        match (case.against_itself(rounds), referenced) {
+            (Err(found @ Halt::Disagreement(_)), _) => return Err(found),
+            (itself, referenced) => referenced.and(itself)?,
         }
         if let Some(peer) = &self.peer {
             let (config, finding) = &case.base[0];
             case.passed.peer_faults_early =
                 peer.compare(model, (&|| config.to_string(), finding))?;
-        }
-        referenced?;
-        if !tried_all {
-            return Err(Halt::Skipped(Skip::TooLargeToTryAll));
         }
         case.passed.faults = case.base[0].1.states().is_none();
         case.passed.diagonals_matter = case.diagonals_matter();
@@ -134,6 +125,19 @@ impl Case<'_> {
         Ok(())
     }
 
+    fn against_itself(&mut self, rounds: Range<u64>) -> Result<(), Halt> {
+        let tried_all = self.against_configurations()?;
+        for round in rounds {
+            self.sample(round).map_err(|mut halt| {
+                if let Halt::Disagreement(found) = &mut halt {
+                    found.round = Some(round);
+                }
+                halt
+            })?;
+        }
+        if tried_all { Ok(()) } else { Err(Halt::Skipped(Skip::TooLargeToTryAll)) }
+    }
+
     /// Returns whether all were tried. A few models make some configurations slow, and would take
     /// most of a campaign's time, so only the first slow one runs to its end.
     fn against_configurations(&self) -> Result<bool, Halt> {
@@ -180,6 +184,9 @@ impl Case<'_> {
         };
         let note = || format!("This is after {}:\n{}", relation.change, relation.model);
         self.passed.witnesses += related().map_err(|halt| halt.with_note(&note()))?;
+        if round % 8 == 4 {
+            self.against_recording(base, expected, dice)?;
+        }
         if round.is_multiple_of(8) && oracle::ages_of(model) == Ages::Ignored {
             self.against_other_searches(base, expected).or_else(|halt| match halt {
                 Halt::Skipped(Skip::TooLargeForReference) => Ok(()),
@@ -187,6 +194,23 @@ impl Case<'_> {
             })?;
         }
         Ok(())
+    }
+
+    /// The search behind DOT and the explorer.
+    fn against_recording(
+        &self,
+        base: &Config,
+        expected: &Finding,
+        dice: &mut Dice,
+    ) -> Result<(), Halt> {
+        let config = base.recorded();
+        let found = self.subject.explore(&config)?;
+        agree(
+            &self.subject.model,
+            (&|| base.to_string(), expected),
+            (&|| config.to_string(), &found),
+        )?;
+        targets::check(&self.subject, &config, expected, dice).map(drop)
     }
 
     /// An explicit stack checks the summaries that the engine and both references rest on.

@@ -64,6 +64,11 @@ impl Config {
         Self(Options { engine: Engine::Rules, ..self.0.clone() })
     }
 
+    /// Recording a graph makes the engine keep whole zones, and not only their signatures.
+    pub(super) fn recorded(&self) -> Self {
+        Self(Options { graph: true, ..self.0.clone() })
+    }
+
     pub(super) fn stack(&self) -> Stack {
         self.0.stack
     }
@@ -80,8 +85,12 @@ impl fmt::Display for Config {
             "--engine {engine:?} --prune {prune:?} --bounds {bounds:?} --order {order:?} --stack {stack:?}"
         );
         write!(f, "check {}", flags.to_lowercase())?;
-        let switches =
-            [(ages, " --ages"), (!stop_early, " --paper"), (stop_early && !evict, " --no-evict")];
+        let switches = [
+            (ages, " --ages"),
+            (!stop_early, " --paper"),
+            (stop_early && !evict, " --no-evict"),
+            (self.0.graph, " --dot -"),
+        ];
         switches.iter().filter(|(on, _)| *on).try_for_each(|(_, flag)| f.write_str(flag))
     }
 }
