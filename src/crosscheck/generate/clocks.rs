@@ -110,7 +110,9 @@ impl Builder<'_> {
     pub(super) fn tight_guard(&mut self) -> Vec<Atom> {
         let ops = if self.uses(Feature::Extensions, 10) { &[Ne] } else { ALL };
         let (x, y) = self.two_clocks();
-        let first = self.diagonal(85, ops).unwrap_or_else(|| self.guard_on(x));
+        let first = self
+            .diagonal(if self.diagonals == 0 { 100 } else { 85 }, ops)
+            .unwrap_or_else(|| self.guard_on(x));
         let second = self.dice.chance(if matches!(first, Atom::Clock(..)) { 75 } else { 30 });
         [first].into_iter().chain(second.then(|| self.guard_on(y))).collect()
     }

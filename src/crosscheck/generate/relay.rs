@@ -50,12 +50,12 @@ impl Builder<'_> {
             self.dice.pick(&[Le, Lt, Eq, Ge, Gt])
         };
         let border = fact + shift + self.dice.pick(&[0, 0, 1, -1]);
-        test.guard.push(match self.uses(Feature::Diagonals, 70) {
+        test.guard.push(match self.has(Feature::Diagonals) {
             true => Atom::Diagonal(self.cell(tested), self.cell(cast.watch), op, Constant(border)),
             false => self.compare(tested, op, border),
         });
         let at_once = Vec::from_iter(self.dice.chance(60).then(|| self.compare(cast.watch, Le, 0)));
-        if self.uses(Feature::Stack, 40) {
+        if self.uses(Feature::Stack, 40) || self.has(Feature::Ages) {
             let symbol = self.symbol();
             (awkward.stack, test.stack) = (StackAction::Push(symbol), self.pop(symbol));
         }

@@ -22,6 +22,9 @@ impl Builder<'_> {
         while self.model.edges.len() < edges {
             at = self.shape(at, 2);
         }
+        if self.has(Feature::Ages) && self.ages.is_empty() {
+            at = self.nest(at);
+        }
         for _ in 0..self.dice.below(3) {
             let (source, target) = (self.any_location(), self.any_location());
             self.stray_edge(source, target);
@@ -214,7 +217,7 @@ impl Builder<'_> {
 
     pub(super) fn pop(&mut self, symbol: usize) -> StackAction {
         let mut bounds = Vec::new();
-        if self.uses(Feature::Ages, 75) {
+        if self.uses(Feature::Ages, if self.ages.is_empty() { 100 } else { 75 }) {
             bounds.push(self.age_bound());
             if self.dice.chance(15) {
                 bounds.push(self.age_bound());
