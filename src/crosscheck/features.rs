@@ -22,7 +22,7 @@ pub(crate) enum Feature {
     Diagonals,
     /// Enforced age bounds on pops
     Ages,
-    /// What tck-reach refuses: x!=c, x=y-c, guards on weak edges and repeated syncs
+    /// What tck-reach refuses: x!=c, x=y-c, x=y in a while, guards on weak edges and repeated syncs
     Extensions,
 }
 

@@ -87,6 +87,7 @@ pub(crate) enum Skip {
     Refused,
     FaultPastBound,
     PeerTooSlow,
+    PeerRefuses,
     Stopped,
 }
 
@@ -100,6 +101,7 @@ impl fmt::Display for Skip {
             Self::FaultPastBound => "a fault may lie past the reference's bounded stack",
             Self::Stopped => "stopped",
             Self::PeerTooSlow => "tck-reach did not finish",
+            Self::PeerRefuses => "tck-reach cannot work out the clock bounds",
         })
     }
 }

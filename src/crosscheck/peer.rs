@@ -50,6 +50,9 @@ impl Peer {
                 Finding::States(states(model, &graph).ok_or_else(|| failed(graph))?)
             }
             Output::TooSlow => return Err(Halt::Skipped(Skip::PeerTooSlow)),
+            Output::Error(error) if error.contains("Cannot compute clock updates") => {
+                return Err(Halt::Skipped(Skip::PeerRefuses));
+            }
             Output::Error(_) if ours.1.states().is_some() && faults_without_clock_guards(model) => {
                 return Ok(true);
             }

@@ -5,7 +5,7 @@
 
 use pdta_reference::State;
 use pdta_reference::model::{
-    Atom, Cell, Clocks, Comparison, Edge, Location, Model, Operator, Process, Statement, Term,
+    Atom, Cell, Clocks, Comparison, Edge, Ints, Location, Model, Operator, Process, Statement, Term,
 };
 
 use super::dice::Dice;
@@ -34,7 +34,9 @@ impl Relation {
                         if self.reversed { process.locations.len() - 1 - at } else { at }
                     },
                 );
-            State::new(locations.collect(), state.ints.clone())
+            let initial = self.model.ints.iter().flat_map(|ints| vec![ints.initial; ints.size]);
+            let ints = state.ints.iter().copied().chain(initial.skip(state.ints.len()));
+            State::new(locations.collect(), ints.collect())
         };
         Finding::States(states.iter().map(moved).collect())
     }
@@ -51,6 +53,10 @@ pub(super) fn related(model: &Model, dice: &mut Dice) -> Relation {
     }
     if scaled {
         changes.push(format!("multiplying all times by {}", scale(&mut model, dice)));
+    }
+    if dice.chance(15) {
+        add_ints(&mut model, dice);
+        changes.push("adding unused integers".into());
     }
     if widened {
         add_clocks(&mut model, dice);
@@ -93,6 +99,15 @@ fn add_bystander(model: &mut Model, values: i64) {
         let mut edge = test(&start, Comparison::Le, 0);
         edge.statements.push(Statement::SetClock(own.clone(), Term::Constant(value)));
         model.edges.push(edge);
+    }
+}
+
+/// Adds integers of so many bits that the locations lie near the end of a word, or in a later one.
+fn add_ints(model: &mut Model, dice: &mut Dice) {
+    for number in 0..=dice.below(2) {
+        let max = i64::MAX >> dice.below(12);
+        let initial = dice.pick(&[-max, -1, max]);
+        model.ints.push(Ints::new(format!("unused.{number}"), 1, -max, max, initial));
     }
 }
 

@@ -99,7 +99,8 @@ impl Builder<'_> {
         }
         if self.uses(Feature::Integers, if assigns { 40 } else { 90 }) {
             let (body, condition) = (vec![statement], self.condition(0));
-            edge.statements = match self.dice.below(3) {
+            let may_loop = !assigns || self.has(Feature::Extensions);
+            edge.statements = match self.dice.below(2 + usize::from(may_loop)) {
                 0 => vec![Statement::If(condition, body, Vec::new())],
                 1 => vec![Statement::If(condition, Vec::new(), body)],
                 _ => self.counting_loop(edge, body),
