@@ -1,11 +1,11 @@
 //! Changes to a model that cannot change its answer.
 //!
 //! They need no oracle, so they take the engine where the references cannot follow: to constants
-//! at the edges of each lane width, to matrices of many clocks, and to sets of many zones.
+//! at the edges of each lane width, to matrices of many clocks, and to states of several words.
 
 use pdta_reference::State;
 use pdta_reference::model::{
-    Atom, Cell, Clocks, Comparison, Edge, Ints, Location, Model, Operator, Process, Statement, Term,
+    Atom, Cell, Clocks, Comparison, Ints, Model, Operator, Statement, Term,
 };
 
 use super::dice::Dice;
@@ -26,8 +26,7 @@ impl Relation {
     pub(super) fn translate(&self, finding: &Finding) -> Finding {
         let Some(states) = finding.states() else { return finding.clone() };
         let moved = |state: &State| {
-            // A bystander is the last process, and has one location.
-            let places = self.model.processes.iter().zip(state.locations.iter().chain([&0]));
+            let places = self.model.processes.iter().zip(&state.locations);
             let locations =
                 places.map(
                     |(process, &at)| {
@@ -47,10 +46,6 @@ pub(super) fn related(model: &Model, dice: &mut Dice) -> Relation {
     let (mut model, mut changes) = (model.clone(), Vec::new());
     let first = dice.pick(&[0, 0, 0, 1, 2, 3, 3]);
     let [scaled, reversed, shuffled, widened] = [0, 1, 2, 3].map(|n| n == first || dice.chance(15));
-    if dice.chance(6) {
-        add_bystander(&mut model, dice.number(4, 24));
-        changes.push("adding a process that touches nothing".into());
-    }
     if scaled {
         changes.push(format!("multiplying all times by {}", scale(&mut model, dice)));
     }
@@ -74,32 +69,6 @@ pub(super) fn related(model: &Model, dice: &mut Dice) -> Relation {
         changes.push("reordering the edges".into());
     }
     Relation { model, change: changes.join(" and "), reversed }
-}
-
-/// Adds a process that starts a clock of its own at any of `values` values, and tests it later.
-/// No value simulates another, so each set of zones, callers or exits grows that many times.
-fn add_bystander(model: &mut Model, values: i64) {
-    let [start, own] = ["bystander.start", "bystander.own"].map(|name| {
-        model.clocks.push(Clocks::new(name, 1));
-        Cell::first(model.clocks.len() - 1)
-    });
-    let idle = Edge::new(model.processes.len(), 0, 0, model.events.len());
-    model.events.push("bystander.step".into());
-    let mut process = Process::new("bystander.process");
-    process.locations.push(Location::new("idle"));
-    process.locations[0].initial = true;
-    model.processes.push(process);
-    let test = |clock: &Cell, op, value| {
-        let mut edge = idle.clone();
-        edge.guard.push(Atom::Clock(clock.clone(), op, Term::Constant(value)));
-        edge
-    };
-    model.edges.push(test(&own, Comparison::Eq, values + 2));
-    for value in 1..values {
-        let mut edge = test(&start, Comparison::Le, 0);
-        edge.statements.push(Statement::SetClock(own.clone(), Term::Constant(value)));
-        model.edges.push(edge);
-    }
 }
 
 /// Adds integers of so many bits that the locations lie near the end of a word, or in a later one.

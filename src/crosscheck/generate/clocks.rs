@@ -139,6 +139,14 @@ impl Builder<'_> {
             let amount = self.dice.number(1, self.ceiling);
             let (to, from) = (self.cell(x), self.cell(y));
             let statement = match self.dice.below(5) {
+                // The engine picks its lanes by the guards alone. This outgrows them.
+                0 | 1 if self.diagonals == 0 && self.uses(Feature::Extensions, 25) => {
+                    let far = Term::Constant(self.dice.pick(&[1 << 14, 1 << 15, 1 << 31]) - amount);
+                    match self.dice.chance(50) {
+                        true => Statement::SetClock(to, far),
+                        false => Statement::CopyClock(to, from, far),
+                    }
+                }
                 0 => Statement::SetClock(to, self.natural(amount)),
                 1 | 2 if may_shift => Statement::CopyClock(to, from, self.natural(amount)),
                 3 if may_lower => {

@@ -131,6 +131,29 @@ impl Builder<'_> {
         }
     }
 
+    /// `value`, or with integers often a term that has this value at the start, as one of the
+    /// largest that it can take. A range that is worked out too narrow then lacks it.
+    pub(super) fn disguised(&mut self, value: i64) -> Term {
+        if value < 0 || !self.uses(Feature::Integers, 50) {
+            return Constant(value);
+        }
+        let initial = Constant(self.model.ints[0].initial);
+        let zero = arithmetic(Term::Int(Cell::first(0)), Subtract, initial);
+        let less = |value| arithmetic(Constant(value), Subtract, zero.clone());
+        let more = |value| arithmetic(Constant(value), Add, zero.clone());
+        let choice = |test, a, b| Term::If(Box::new(test), Constant(a).into(), Constant(b).into());
+        match self.dice.below(8) {
+            0 => less(value),
+            1 => Term::Negate(more(-value).into()),
+            2 => arithmetic(more(-value), Multiply, Constant(-1)),
+            3 => arithmetic(less(2 * value), Divide, Constant(2)),
+            4 => arithmetic(Constant(2 * value), Divide, more(2)),
+            5 => arithmetic(less(2 * value + 1), Remainder, Constant(value + 1)),
+            6 => choice(zero, 0, value),
+            _ => choice(Term::Not(zero.into()), value, 0),
+        }
+    }
+
     fn term(&mut self, depth: usize) -> Term {
         let kind = self.dice.below(if depth == 0 { 3 } else { 8 });
         let mut inner = || self.term(depth - 1);

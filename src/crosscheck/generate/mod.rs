@@ -5,10 +5,11 @@
 //! in which timing decides how the stack can grow and shrink (`shapes`), and dead ends with tight
 //! guards turn a slightly wrong zone into a wrong set of states. The other features are laid over
 //! that (`clocks`, `data`, `network`). Some models are instead built around one construct
-//! (`relay`). Constants stay small, for the reference's sake.
+//! (`relay`), or for their size (`ladder`). Constants stay small, for the reference's sake.
 
 mod clocks;
 mod data;
+mod ladder;
 mod network;
 mod relay;
 mod shapes;
@@ -22,6 +23,10 @@ use super::features::{Feature, Mix};
 
 pub(super) fn model(dice: Dice, mix: &Mix) -> Model {
     let mut builder = Builder::new(dice, mix);
+    if builder.dice.chance(2) {
+        builder.ladder();
+        return builder.model;
+    }
     builder.declare_ints();
     let awkward = [Feature::Networks, Feature::Integers, Feature::Assignments, Feature::Diagonals];
     if awkward.iter().any(|&feature| builder.has(feature)) && builder.dice.chance(30) {
@@ -86,7 +91,7 @@ impl<'a> Builder<'a> {
 
     /// Starts a process, and returns its initial location.
     fn process(&mut self) -> usize {
-        let name = ["P", "Q", "R"][self.model.processes.len()];
+        let name = ["P", "Q", "R", "S"][self.model.processes.len()];
         self.model.processes.push(Process::new(name));
         self.procedures.clear();
         let initial = self.location();

@@ -1,6 +1,6 @@
 //! Small models in which one construct alone decides what the engine must remember.
 //!
-//! A first edge establishes a fact about a clock, a second one does something awkward, and a last
+//! A first edge establishes a fact about a clock, one or two more do something awkward, and a last
 //! one tests the fact at its border. In a larger model some other guard would keep the clock's
 //! bounds high by accident, and hide a bound that the construct fails to pass back.
 
@@ -26,7 +26,7 @@ impl Builder<'_> {
     pub(super) fn relay(&mut self) {
         let mut clocks = [0, 1, 2];
         self.dice.shuffle(&mut clocks);
-        let cast = Cast { known: clocks[0], spare: clocks[1], watch: clocks[2] };
+        let mut cast = Cast { known: clocks[0], spare: clocks[1], watch: clocks[2] };
         let (start, fact) = (self.process(), self.dice.number(1, self.ceiling));
         let mut at = self.location();
         for value in
@@ -41,34 +41,58 @@ impl Builder<'_> {
             at = self.march(at, cast.watch);
         }
 
-        let (next, end) = (self.location(), self.location());
-        let (mut awkward, mut test) = (self.bare(at, next), self.bare(next, end));
-        let (tested, shift) = self.awkward(&mut awkward, cast, fact);
+        let (mut edges, mut value) = (Vec::new(), fact);
+        for _ in 0..self.dice.pick(&[1, 1, 2]) {
+            let next = self.location();
+            let mut edge = self.bare(at, next);
+            value += self.awkward(&mut edge, &mut cast, value);
+            edges.push(edge);
+            at = next;
+        }
+        let end = self.location();
+        let mut test = self.bare(at, end);
         let op = if self.uses(Feature::Extensions, 15) {
             Ne
         } else {
             self.dice.pick(&[Le, Lt, Eq, Ge, Gt])
         };
-        let border = fact + shift + self.dice.pick(&[0, 0, 1, -1]);
+        let border = value + self.dice.pick(&[0, 0, 1, -1]);
+        let (tested, bound) = (self.cell(cast.known), self.disguised(border));
         test.guard.push(match self.has(Feature::Diagonals) {
-            true => Atom::Diagonal(self.cell(tested), self.cell(cast.watch), op, Constant(border)),
-            false => self.compare(tested, op, border),
+            true => Atom::Diagonal(tested, self.cell(cast.watch), op, bound),
+            false => Atom::Clock(tested, op, bound),
         });
         let at_once = Vec::from_iter(self.dice.chance(60).then(|| self.compare(cast.watch, Le, 0)));
         if self.uses(Feature::Stack, 40) || self.has(Feature::Ages) {
             let symbol = self.symbol();
-            (awkward.stack, test.stack) = (StackAction::Push(symbol), self.pop(symbol));
+            (edges[0].stack, test.stack) = (StackAction::Push(symbol), self.pop(symbol));
         }
 
-        // Another process can do either part, in step with this one.
-        if self.uses(Feature::Networks, 50) {
-            awkward = self.delegate(awkward, false);
+        // Other processes can do any part, in step with this one.
+        self.decoy(border);
+        for mut edge in edges {
+            if self.uses(Feature::Networks, 50) {
+                edge = self.delegate(edge, false);
+                self.decoy(border);
+            }
+            self.add(edge);
         }
         if self.uses(Feature::Networks, 50) {
             test = self.delegate(test, self.has(Feature::Extensions));
         }
         test.guard.extend(at_once);
-        self.model.edges.extend([awkward, test]);
+        self.add(test);
+    }
+
+    /// Now and then, gives the current process tests in a location that it never enters. They
+    /// must not make the engine think that it has dealt with the real one.
+    fn decoy(&mut self, near: i64) {
+        if self.uses(Feature::Networks, 50) {
+            let (nowhere, value) = (self.location(), near + self.dice.number(-2, 1));
+            let mut edge = self.bare(nowhere, nowhere);
+            edge.guard = (0..3).map(|x| Atom::Clock(self.cell(x), Eq, Constant(value))).collect();
+            self.add(edge);
+        }
     }
 
     /// A row of long waits. The other clocks grow far past every constant, and a diagonal keeps
@@ -85,9 +109,9 @@ impl Builder<'_> {
         at
     }
 
-    /// Gives `edge` its statements. Returns the clock that may carry the fact after them, and by
-    /// how much they move it.
-    fn awkward(&mut self, edge: &mut Edge, cast: Cast, fact: i64) -> (usize, i64) {
+    /// Gives `edge` its statements. They may hand the fact to another clock. Returns by how much
+    /// they move it.
+    fn awkward(&mut self, edge: &mut Edge, cast: &mut Cast, fact: i64) -> i64 {
         let (mut tested, mut shift) = (cast.known, 0);
         let mut statement = self.reset(cast.known);
         let assigns = self.uses(Feature::Assignments, 80);
@@ -110,7 +134,10 @@ impl Builder<'_> {
         } else {
             edge.statements.push(self.reset(cast.spare));
         }
-        (tested, shift)
+        if tested != cast.known {
+            (cast.known, cast.spare) = (cast.spare, cast.known);
+        }
+        shift
     }
 
     /// Moves the guard and statements of `edge` to a new process that synchronises with it.
