@@ -28,3 +28,17 @@ fn every_saved_case_has_its_answer_and_passes_every_check() {
     let out = tempfile::tempdir().unwrap();
     cargo_bin_cmd!("pdta").arg("fuzz").args(&paths).arg("--out").arg(out.path()).assert().success();
 }
+
+#[test]
+fn a_limit_stops_the_references_on_a_model_too_large_to_unfold() {
+    let model = "system:s\nint:1:0:1000000000000:0:n\nevent:e\nprocess:P\n\
+                 location:P:a{initial:}\nlocation:P:z\nedge:P:a:a:e{do: n=n+1}\n";
+    for engine in ["region", "rules"] {
+        for limit in ["--max-nodes=1000", "--timeout=0.05", "--max-memory=1M"] {
+            let mut check = cargo_bin_cmd!("pdta");
+            check.args(["check", "-", "--location", "z", "--engine", engine, limit]);
+            let ran = check.write_stdin(model).assert().code(3);
+            assert!(ran.get_output().stdout.starts_with(b"unknown"), "{ran}");
+        }
+    }
+}

@@ -92,7 +92,7 @@ pub(crate) fn answer(
         let mut skeleton = Skeleton::new(model)?;
         let mut frontier: Vec<usize> = (0..skeleton.places.len()).collect();
         while !frontier.is_empty() {
-            skeleton.unfold(frontier, 1000 + 16 * tally.answer.any_stack.len(), tally)?;
+            skeleton.unfold(frontier, 256 + 16 * tally.answer.any_stack.len(), tally)?;
             let precisions = skeleton.precisions(tally)?;
             (tally.answer.nodes, tally.answer.roots) = (0, 0);
             search(&skeleton, &precisions, tally)?;

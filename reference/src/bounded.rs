@@ -68,6 +68,7 @@ impl Search<'_, '_> {
                 let Some((stack, zone)) = self.act(transition.stack, &stack, &zone)? else {
                     continue;
                 };
+                self.tally.pause()?;
                 match self.skeleton.take(place, transition, zone)? {
                     Some(_) if stack.len() > self.height => self.tally.answer.bound_hit = true,
                     Some((target, zone)) => self.add(target, stack, zone)?,

@@ -121,30 +121,32 @@ impl<'a> Sets<'a, '_> {
             return Ok(());
         }
         self.sets[set].push(node);
+        self.tally.count_node(&self.skeleton.places[self.nodes[node].place].state, set == 0)?;
         if self.nodes[node].moves.is_none() {
-            self.nodes[node].moves = Some(self.successors(node));
+            self.nodes[node].moves = Some(self.successors(node)?);
         }
-        self.tally.count_node(&self.skeleton.places[self.nodes[node].place].state, set == 0)
+        Ok(())
     }
 
     fn moves(&self, node: usize) -> &[Move<'a>] {
         self.nodes[node].moves.as_deref().unwrap_or_default()
     }
 
-    fn successors(&mut self, node: usize) -> Vec<Move<'a>> {
+    fn successors(&mut self, node: usize) -> Result<Vec<Move<'a>>, Halt> {
         let (skeleton, place) = (self.skeleton, self.nodes[node].place);
         let mut moves = Vec::new();
         for transition in &skeleton.places[place].transitions {
             match skeleton.take(place, transition, self.nodes[node].zone.clone()) {
                 Ok(None) => {}
                 Ok(Some((target, zone))) => {
+                    self.tally.pause()?;
                     let nodes = self.settle(target, zone).into_iter();
                     moves.extend(nodes.map(|next| (transition.stack, Ok(next))));
                 }
                 Err(fault) => moves.push((transition.stack, Err(Box::new(fault)))),
             }
         }
-        moves
+        Ok(moves)
     }
 
     /// The nodes for `zone` on entering `place`.

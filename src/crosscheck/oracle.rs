@@ -72,7 +72,7 @@ impl Reference {
     ) -> Result<Self, Halt> {
         let name = format!("bounded to height {height}");
         // Its nodes are zones over many clocks, and far dearer than regions.
-        Self::run(name, &budget.percent(12), |stop| bounded(model, ages, height, stop))
+        Self::run(name, &budget.percent(50), |stop| bounded(model, ages, height, stop))
     }
 
     pub(super) fn under(&self, stack: Stack) -> &Finding {
