@@ -1,8 +1,14 @@
-//! Entry points for this repository's fuzz targets. Each panics when it finds a fault.
-//!
-//! They are no part of the stable API.
+//! Entry points for this repository's fuzz targets and benchmarks. They are no part of the stable
+//! API. A fuzz target panics when it finds a fault.
 
-use crate::{Error, Model, Options, Trace};
+use std::io;
+use std::path::Path;
+
+use crossterm::event::{Event, KeyCode};
+use ratatui::backend::CrosstermBackend;
+
+use crate::tui::{App, Headless};
+use crate::{Error, Model, Options, Target, Trace};
 
 /// The engine against the references, on the model that the bytes spell out.
 pub fn differential(bytes: &[u8]) {
@@ -35,5 +41,39 @@ pub fn parser(bytes: &[u8]) {
         ) => {
             assert!(!message.is_empty() && !message.contains('\x1b'), "{message:?}");
         }
+    }
+}
+
+/// `pdta explore --paper` on a terminal that discards the bytes of each frame.
+pub struct Explorer(Headless<CrosstermBackend<io::Sink>>);
+
+impl Explorer {
+    /// Loads the model, starts its search, and draws the first frame in `size` columns and rows.
+    pub fn open(path: &Path, target: Target, size: (u16, u16)) -> Result<Self, Error> {
+        let options = Options { target: Some(target), ..Options::paper() };
+        let app = App::on_model(Model::open(path)?, path, options)?;
+        let mut explorer = Headless::new(app, CrosstermBackend::new(io::sink()), size);
+        explorer.frame();
+        Ok(Self(explorer))
+    }
+
+    /// Handles a key, and draws the next frame.
+    pub fn press(&mut self, key: KeyCode) {
+        self.0.send(&Event::Key(key.into()));
+    }
+
+    /// Whether there is work in the background.
+    pub fn is_busy(&self) -> bool {
+        self.0.is_busy()
+    }
+
+    /// Waits for the work in the background.
+    pub fn settle(&mut self) {
+        self.0.settle();
+    }
+
+    /// The nodes found so far.
+    pub fn nodes(&self) -> u32 {
+        self.0.nodes()
     }
 }

@@ -14,6 +14,7 @@ use std::sync::Arc;
 use std::{fmt, io};
 
 pub(crate) use dot::Part;
+pub(crate) use names::joined;
 pub(crate) use record::{Fit, Kind, Link, Record, StepId};
 pub(crate) use recorder::{Batch, Recorder};
 

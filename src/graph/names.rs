@@ -5,8 +5,9 @@ use std::fmt;
 use super::{Kind, Link, Record, constraints};
 use crate::model::code::{ClockPlace, Statement, Term};
 use crate::model::network::StackAction;
-use crate::model::{ChoiceId, EdgeId, LocationId, Network, StackStep, StateId, Symbol};
+use crate::model::{ChoiceId, Discrete, EdgeId, LocationId, Network, StackStep, StateId, Symbol};
 use crate::search::{NodeId, RootId};
+use crate::syntax::tree::Comparison;
 use crate::zone::Zone;
 
 impl fmt::Display for NodeId {
@@ -22,7 +23,11 @@ impl fmt::Display for RootId {
 }
 
 /// Joins `parts` until the text is `longest` bytes long, and marks what is left out.
-fn joined(parts: impl Iterator<Item = String>, separator: &str, longest: usize) -> String {
+pub(crate) fn joined(
+    parts: impl Iterator<Item = String>,
+    separator: &str,
+    longest: usize,
+) -> String {
     let mut text = String::new();
     for part in parts {
         text += if text.is_empty() { "" } else { separator };
@@ -32,6 +37,17 @@ fn joined(parts: impl Iterator<Item = String>, separator: &str, longest: usize) 
         text += &part;
     }
     text
+}
+
+fn sign_of(comparison: Comparison) -> &'static str {
+    match comparison {
+        Comparison::Less => "<",
+        Comparison::AtMost => "<=",
+        Comparison::Equal => "==",
+        Comparison::Unequal => "!=",
+        Comparison::AtLeast => ">=",
+        Comparison::Greater => ">",
+    }
 }
 
 impl Network {
@@ -69,30 +85,61 @@ impl Network {
         joined(atoms.map(|(_, span)| self.text(*span).into()).chain(resets), ", ", 200)
     }
 
-    /// `push a` or `pop a`, if one of the edges of a step does that.
-    pub(crate) fn stack_action_of(&self, edges: &[EdgeId]) -> Option<String> {
-        edges.iter().find_map(|&id| match self.edge(id).stack {
-            StackAction::None => None,
-            StackAction::Push { symbol } => Some(format!("push {}", self.symbols[symbol as usize])),
-            StackAction::Pop { symbol, .. } => {
-                Some(format!("pop {}", self.symbols[symbol as usize]))
+    /// A step in one row: `q0→q1 push a`. A process that takes part but stays where it is comes
+    /// last, by its name. With `ages`, a pop has its bounds.
+    pub(crate) fn move_text(&self, edges: &[EdgeId], ages: bool) -> String {
+        let is_loop = |&id: &EdgeId| self.edge(id).source == self.edge(id).target;
+        let (loops, moving): (Vec<_>, Vec<_>) =
+            edges.iter().partition(|id| is_loop(id) && !edges.iter().all(is_loop));
+        let mut text = self.route(&moving);
+        for &id in edges {
+            match self.edge(id).stack {
+                StackAction::None => {}
+                StackAction::Push { symbol } => {
+                    text += &format!(" push {}", self.symbols[symbol as usize])
+                }
+                StackAction::Pop { symbol, age } => {
+                    let bounds = self.age_bounds[age as usize].iter().filter(|_| ages);
+                    let bounds = joined(
+                        bounds.map(|&(sign, value)| format!("{}{value}", sign_of(sign))),
+                        ",",
+                        200,
+                    );
+                    text += &format!(" pop {}{bounds}", self.symbols[symbol as usize]);
+                }
             }
-        })
+        }
+        let others =
+            loops.iter().map(|&id| self.processes[self.edge(id).process as usize].name.clone());
+        if loops.is_empty() { text } else { format!("{text} with {}", joined(others, ", ", 200)) }
+    }
+
+    /// The events of a step, and its guards and resets: `call: x>=1, x:=0`.
+    pub(crate) fn details_of(&self, edges: &[EdgeId]) -> String {
+        let mut events: Vec<_> =
+            edges.iter().map(|&id| self.events[self.edge(id).event as usize].clone()).collect();
+        events.dedup();
+        let parts = [joined(events.into_iter(), ", ", 200), self.conditions_of(edges)];
+        joined(parts.into_iter().filter(|part| !part.is_empty()), ": ", usize::MAX)
+    }
+
+    /// `q`, or `⟨q,r⟩ i=3`: the locations in the order of the processes, and the integers.
+    pub(crate) fn state_text(&self, state: &Discrete, longest: usize) -> String {
+        let names = state.locations.iter().map(|&id| self.short_location_name(id).into());
+        let places = match joined(names, ",", longest) {
+            only if self.processes.len() == 1 => only,
+            all => format!("⟨{all}⟩"),
+        };
+        let values = (0..)
+            .zip(&state.integers)
+            .map(|(cell, value)| format!("{}={value}", self.cell_name(cell)));
+        joined([places].into_iter().chain(values), " ", longest)
     }
 }
 
 impl Record {
-    /// `q`, or `⟨q,r⟩ i=3`: the locations in the order of the processes, and the integers.
     pub(crate) fn state_text(&self, state: StateId, longest: usize) -> String {
-        let (network, words) = (self.network(), self.packed(state));
-        let names = network.locations_in(words).map(|id| network.short_location_name(id).into());
-        let places = match joined(names, ",", longest) {
-            only if network.processes.len() == 1 => only,
-            all => format!("⟨{all}⟩"),
-        };
-        let values = (0..).zip(network.unpack(words).integers);
-        let values = values.map(|(cell, value)| format!("{}={value}", network.cell_name(cell)));
-        joined([places].into_iter().chain(values), " ", longest)
+        self.network().state_text(&self.network().unpack(self.packed(state)), longest)
     }
 
     /// The minimal constraints of `zone`, or `true` if it has none.

@@ -11,7 +11,9 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::EdgeRef;
 
 use super::recorder::{Batch, Packed};
-use crate::model::{Ages, Choice, ChoiceId, Goal, LocationId, Network, StackStep, StateId, Symbol};
+use crate::model::{
+    Ages, Choice, ChoiceId, EdgeId, Goal, LocationId, Network, StackStep, StateId, Symbol,
+};
 use crate::search::{CallId, Event, ExitId, NodeId, Origin, RootId};
 use crate::witness::Derivation;
 use crate::zone::Zone;
@@ -124,7 +126,8 @@ pub(crate) struct Record {
     pub(crate) target: Option<NodeId>,
     pub(crate) target_with_any_stack: Option<NodeId>,
     work: Work,
-    expanding: Option<NodeId>,
+    /// The node that left the work list last.
+    pub(crate) expanding: Option<NodeId>,
 }
 
 fn index(node: NodeId) -> NodeIndex {
@@ -159,9 +162,15 @@ impl Record {
         })
     }
 
+    /// Starts anew, and returns all that was recorded.
+    pub(crate) fn clear(&mut self) -> Self {
+        let fresh = Self::new(&self.model, &self.options).expect("it was made from these before");
+        std::mem::replace(self, fresh)
+    }
+
     pub(crate) fn absorb(&mut self, batch: Batch) {
         if batch.restart {
-            *self = Self::new(&self.model, &self.options).expect("it was made from these before");
+            self.clear();
         }
         self.zones.extend(batch.zones);
         self.words.extend(batch.words);
@@ -347,6 +356,20 @@ impl Record {
         }
     }
 
+    /// The model's edges behind a link: for a summary, those that push and those that pop.
+    pub(crate) fn edges_of(&self, link: Link) -> Vec<EdgeId> {
+        let pop = (link.kind == Kind::Summary).then_some(Link { kind: Kind::Pop, ..link });
+        let choices = [link].into_iter().chain(pop).filter_map(|link| self.choice_of(link));
+        choices.flat_map(|choice| &self.choice(choice).edges).copied().collect()
+    }
+
+    /// The step that gave `root` one of its exits.
+    pub(crate) fn step_of_exit(&self, root: RootId, exit: ExitId) -> Option<StepId> {
+        let is_earlier = |&step: &StepId| matches!(self.event(step), Event::Popped { exit: other, .. } if other < exit);
+        let exits = &self.root(root).exits;
+        exits.get(exits.partition_point(is_earlier)).copied()
+    }
+
     /// The links of `node` on one side, newest first, each with the node at its other end.
     pub(crate) fn links(
         &self,
@@ -357,6 +380,19 @@ impl Record {
             let other = if side == Direction::Outgoing { edge.target() } else { edge.source() };
             (*edge.weight(), NodeId(other.index() as u32))
         })
+    }
+
+    /// Like [`Self::links`] from position `start` on, but oldest first unless there are thousands.
+    pub(crate) fn listed_links(
+        &self,
+        node: NodeId,
+        side: Direction,
+        start: usize,
+    ) -> impl Iterator<Item = (Link, NodeId)> {
+        const FEW: usize = 2_000;
+        let (mut links, degree) = (self.links(node, side), self.degree(node, side));
+        let few: Vec<_> = links.by_ref().take(if degree <= FEW { degree } else { 0 }).collect();
+        few.into_iter().rev().chain(links).take(if start < degree { degree } else { 0 }).skip(start)
     }
 
     pub(crate) fn degree(&self, node: NodeId, side: Direction) -> usize {
@@ -399,7 +435,11 @@ impl Record {
 
     /// Whether the locations of `node` meet the target, whatever its stack.
     pub(crate) fn is_target(&self, node: NodeId) -> bool {
-        self.goal.as_ref().is_some_and(|goal| goal.holds(self.network(), self.locations(node)))
+        self.meets_target(self.locations(node))
+    }
+
+    pub(crate) fn meets_target(&self, locations: impl Iterator<Item = LocationId> + Clone) -> bool {
+        self.goal.as_ref().is_some_and(|goal| goal.holds(self.network(), locations))
     }
 
     /// The length of the work list after `step`, and its nodes from the one that is served next.

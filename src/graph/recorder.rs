@@ -55,7 +55,7 @@ impl Packed {
 #[derive(Default)]
 pub(crate) struct Batch {
     /// The search has started again, and all earlier batches are void.
-    pub(super) restart: bool,
+    pub(crate) restart: bool,
     /// Each with the number of its zone, if it has one.
     pub(super) events: Vec<(Event, u32)>,
     pub(super) zones: Vec<Packed>,

@@ -127,7 +127,6 @@ impl Row {
 
 impl Outcome {
     /// One finished search that the caller timed itself.
-    #[cfg_attr(not(test), allow(dead_code))]
     pub(crate) fn searched(time: Duration, nodes: u64) -> Self {
         let ms = milliseconds(time);
         let (runs, search_ms) = (Some(1), Some(ms));
@@ -145,7 +144,6 @@ fn settings(paper: bool) -> &'static str {
 }
 
 /// Writes a one-row table, in the format of `pdta bench --csv`, of searches made in this process.
-#[cfg_attr(not(test), allow(dead_code))]
 pub(crate) fn write_comparison(
     out: &mut dyn Write,
     name: &str,

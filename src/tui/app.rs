@@ -1,0 +1,171 @@
+//! The whole application, apart from the terminal: events go in, and frames come out.
+
+use std::path::Path;
+
+use crossterm::event::{Event, KeyEvent, KeyEventKind, MouseButton, MouseEvent, MouseEventKind};
+use ratatui::Frame;
+use ratatui::layout::{Position, Rect};
+
+use super::command::Command;
+use super::examples::{Example, Picker};
+use super::explorer::Explorer;
+use super::job::discard;
+use super::panes::Pane;
+use super::screen::{Hit, Screen};
+use super::subject::Watcher;
+use crate::{Error, Model, Options};
+
+pub(crate) struct App {
+    /// While there is none, the examples are shown.
+    pub(super) explorer: Option<Explorer>,
+    picker: Picker,
+    pub(super) has_colour: bool,
+    pub(super) has_quit: bool,
+    hits: Vec<(Rect, Hit)>,
+    /// Where the mouse was last, while it drags the drawing.
+    grip: Option<Position>,
+}
+
+impl App {
+    /// Opens `model`, which was read from `path`.
+    pub(crate) fn on_model(model: Model, path: &Path, options: Options) -> Result<Self, Error> {
+        let explorer = Some(Explorer::new(model, options, Watcher::new(path))?);
+        Ok(Self { explorer, ..Self::on_examples(Vec::new()) })
+    }
+
+    pub(crate) fn on_examples(examples: Vec<Example>) -> Self {
+        let picker = Picker::new(examples);
+        Self {
+            explorer: None,
+            picker,
+            has_colour: true,
+            has_quit: false,
+            hits: Vec::new(),
+            grip: None,
+        }
+    }
+
+    pub(super) fn is_busy(&self) -> bool {
+        self.explorer.as_ref().is_some_and(Explorer::is_busy)
+    }
+
+    /// See [`Explorer::tick`].
+    pub(super) fn tick(&mut self) -> bool {
+        self.explorer.as_mut().is_some_and(Explorer::tick)
+    }
+
+    pub(super) fn draw(&mut self, frame: &mut Frame<'_>) {
+        let area = frame.area();
+        let mut screen = Screen { buffer: frame.buffer_mut(), hits: Vec::new() };
+        match &self.explorer {
+            Some(explorer) => explorer.draw(&mut screen, area, self.picker.has_examples()),
+            None => self.picker.draw(&mut screen, area),
+        }
+        screen.finish(self.has_colour);
+        self.hits = screen.hits;
+    }
+
+    /// Says whether the event may have changed the screen.
+    pub(super) fn handle(&mut self, event: &Event) -> bool {
+        match event {
+            Event::Key(key) if key.kind != KeyEventKind::Release => self.press(*key),
+            Event::Mouse(mouse) => return self.use_mouse(*mouse),
+            Event::Resize(..) => {}
+            _ => return false,
+        }
+        true
+    }
+
+    fn press(&mut self, key: KeyEvent) {
+        if let Some(explorer) = &mut self.explorer {
+            explorer.notice = None;
+            if explorer.type_in_dialog(key) {
+                return;
+            }
+        }
+        Command::of(key).inspect(|&command| self.apply(command));
+    }
+
+    fn apply(&mut self, command: Command) {
+        let Some(explorer) = &mut self.explorer else {
+            self.has_quit = matches!(command, Command::Quit | Command::Interrupt | Command::Escape);
+            self.explorer = self.picker.apply(command);
+            return;
+        };
+        let is_searching = explorer.session.is_busy() || explorer.comparison.job.is_running();
+        match command {
+            _ if explorer.dialog.is_some() => explorer.apply_in_dialog(command),
+            Command::Interrupt if is_searching => explorer.apply(command),
+            Command::Quit | Command::Interrupt => self.has_quit = true,
+            Command::Examples if explorer.exporting.is_running() => {
+                explorer.say("An export is still being written.")
+            }
+            Command::Examples if self.picker.has_examples() => discard(self.explorer.take()),
+            _ => explorer.apply(command),
+        }
+    }
+
+    fn use_mouse(&mut self, mouse: MouseEvent) -> bool {
+        let at = Position::new(mouse.column, mouse.row);
+        let hit = self.hits.iter().rev().find(|(area, _)| area.contains(at)).map(|&(_, hit)| hit);
+        match mouse.kind {
+            MouseEventKind::Down(MouseButton::Left) => {
+                self.grip = (hit == Some(Hit::Pane(Pane::Graph))).then_some(at);
+                hit.inspect(|&hit| self.click(hit));
+            }
+            MouseEventKind::Drag(MouseButton::Left) => {
+                let Some(last) = self.grip.as_mut().map(|grip| std::mem::replace(grip, at)) else {
+                    return false;
+                };
+                let moved = |from: u16, to: u16| i32::from(from) - i32::from(to);
+                self.apply(Command::Pan(moved(last.x, at.x), moved(last.y, at.y)));
+            }
+            MouseEventKind::ScrollDown => self.scroll(hit, 1),
+            MouseEventKind::ScrollUp => self.scroll(hit, -1),
+            _ => return false,
+        }
+        true
+    }
+
+    fn click(&mut self, hit: Hit) {
+        match (hit, &mut self.explorer) {
+            (Hit::Key(command), _) => self.apply(command),
+            (Hit::Option(row), None) => {
+                self.picker.cursor = row;
+                self.apply(Command::Enter);
+            }
+            (Hit::Option(row), Some(explorer)) => explorer.choose_export(row),
+            (Hit::Pane(pane) | Hit::Row(pane, _), Some(explorer))
+                if explorer.dialog.is_none() && pane.takes_focus() =>
+            {
+                let had_focus = std::mem::replace(&mut explorer.focus, pane) == pane;
+                explorer.notice = None;
+                match hit {
+                    // A click on the cursor's row opens it, so a double click does too.
+                    Hit::Row(_, row) if had_focus && pane.cursor(explorer) == Some(row) => {
+                        explorer.apply(Command::Enter)
+                    }
+                    Hit::Row(_, row) => pane.point(explorer, row),
+                    _ => {}
+                }
+            }
+            _ => {}
+        }
+    }
+
+    /// The wheel works on the pane under the pointer.
+    fn scroll(&mut self, hit: Option<Hit>, by: isize) {
+        match (hit, self.explorer.as_mut().filter(|explorer| explorer.dialog.is_none())) {
+            (Some(Hit::Pane(pane) | Hit::Row(pane, _)), Some(explorer)) => {
+                let command = match pane {
+                    Pane::Graph => Command::Pan(0, by as i32),
+                    Pane::Source => Command::Move(3 * by),
+                    _ => Command::Move(by),
+                };
+                pane.act(explorer, command);
+            }
+            (_, Some(_)) => {}
+            (_, None) => self.apply(Command::Move(by)),
+        }
+    }
+}

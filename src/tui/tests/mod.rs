@@ -1,0 +1,114 @@
+//! The explorer as a user meets it, on ratatui's test backend.
+
+mod files;
+mod panes;
+mod random;
+mod truth;
+
+use crossterm::event::{Event, KeyCode, KeyModifiers, MouseButton, MouseEvent, MouseEventKind};
+use ratatui::backend::TestBackend;
+use unicode_width::UnicodeWidthStr;
+
+use super::explorer::Explorer;
+use super::{App, BUNDLED, Headless};
+use crate::{Model, Options, Target};
+
+type User = Headless<TestBackend>;
+
+const SMALL: (u16, u16) = (80, 24);
+const LARGE: (u16, u16) = (160, 50);
+
+fn bundled(name: &str) -> Model {
+    let (name, text) = BUNDLED.iter().find(|example| example.0 == format!("{name}.tck")).unwrap();
+    Model::parse(name, text).unwrap()
+}
+
+/// The paper's settings, under which the nodes keep their numbers whatever the defaults become.
+fn asking_for(label: &str) -> Options {
+    Options { target: Some(Target::labels([label])), ..Options::paper() }
+}
+
+impl User {
+    fn of(app: App, size: (u16, u16)) -> Self {
+        let mut user = Self::new(app, TestBackend::new(size.0, size.1), size);
+        user.settle();
+        user
+    }
+
+    fn on(model: Model, options: Options, size: (u16, u16)) -> Self {
+        Self::of(App::on_model(model, "-".as_ref(), options).unwrap(), size)
+    }
+
+    fn on_figure_3() -> Self {
+        Self::on(bundled("figure3"), asking_for("goal"), SMALL)
+    }
+
+    /// Types `keys`, and waits for the results of each.
+    fn keys(&mut self, keys: &str) -> &mut Self {
+        for letter in keys.chars() {
+            let key = match letter {
+                '\n' => KeyCode::Enter.into(),
+                '\t' => KeyCode::Tab.into(),
+                '\x1b' => KeyCode::Esc.into(),
+                '\x15' => {
+                    crossterm::event::KeyEvent::new(KeyCode::Char('u'), KeyModifiers::CONTROL)
+                }
+                _ => KeyCode::Char(letter).into(),
+            };
+            self.send(&Event::Key(key));
+            self.settle();
+        }
+        self
+    }
+
+    fn mouse(&mut self, kind: MouseEventKind, (column, row): (u16, u16)) -> &mut Self {
+        self.send(&Event::Mouse(MouseEvent { kind, column, row, modifiers: KeyModifiers::NONE }));
+        self.settle();
+        self
+    }
+
+    /// Where `text` is first on the screen.
+    fn place_of(&self, text: &str) -> (u16, u16) {
+        let screen = self.text();
+        let found = (0..)
+            .zip(screen.lines())
+            .find_map(|(row, line)| Some((line[..line.find(text)?].width() as u16, row)));
+        found.unwrap_or_else(|| panic!("no {text:?} in\n{screen}"))
+    }
+
+    fn click(&mut self, text: &str) -> &mut Self {
+        self.mouse(MouseEventKind::Down(MouseButton::Left), self.place_of(text))
+    }
+
+    fn text(&self) -> String {
+        let buffer = self.terminal.backend().buffer();
+        let rows = buffer.content.chunks(usize::from(buffer.area.width).max(1));
+        rows.map(|row| {
+            row.iter().map(|cell| cell.symbol()).collect::<String>().trim_end().to_owned() + "\n"
+        })
+        .collect()
+    }
+
+    #[track_caller]
+    fn sees(&mut self, text: &str) -> &mut Self {
+        assert!(self.text().contains(text), "no {text:?} in\n{}", self.text());
+        self
+    }
+
+    #[track_caller]
+    fn misses(&mut self, text: &str) -> &mut Self {
+        assert!(!self.text().contains(text), "{text:?} is in\n{}", self.text());
+        self
+    }
+
+    fn snapshot(&mut self, name: &str) -> &mut Self {
+        insta::with_settings!({snapshot_path => "../../../tests/snapshots", prepend_module_to_snapshot => false, omit_expression => true}, {
+            insta::assert_snapshot!(format!("explore_{name}"), self.text());
+        });
+        self
+    }
+
+    fn explorer(&self) -> &Explorer {
+        self.app.explorer.as_ref().unwrap()
+    }
+}
