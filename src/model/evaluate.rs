@@ -9,8 +9,9 @@ use crate::syntax::tree::{Comparison, Operator};
 use crate::text::grouped;
 use crate::zone::{Bound, Clock, Constraint, Update};
 
-/// Why an evaluation has no result. It is boxed to keep results in registers.
+/// Why an evaluation has no result.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[expect(clippy::box_collection, reason = "a thin pointer keeps results in registers")]
 pub(crate) struct Cause(Box<String>);
 
 impl Cause {

@@ -33,14 +33,15 @@ impl Set {
     }
 }
 
-/// Gives states that were found one after the other neighbouring places in a table. They tend to
-/// join a set one after the other too, and with many sets each other place is a cache miss.
+/// Gives states, or signatures, that were found one after the other neighbouring places in a table.
+/// They tend to join a set one after the other too, and each other place is a cache miss.
 #[inline(always)]
 fn hash(StateId(state): StateId, SignatureId(signature): SignatureId) -> u64 {
     const RUN: u32 = 8;
-    let (run, within) = (state / RUN, u64::from(state % RUN));
+    let run = u64::from(signature / RUN) << 32 | u64::from(state / RUN);
+    let (state, signature) = (u64::from(state % RUN), u64::from(signature % RUN));
     // The table compares the top seven bits first, so those have to differ within a run.
-    mix(u64::from(signature) << 32 | u64::from(run)).wrapping_add(within << 57 | within)
+    mix(run).wrapping_add((signature << 3 | state) << 57 | (state + signature))
 }
 
 #[derive(Default)]

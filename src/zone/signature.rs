@@ -72,11 +72,21 @@ struct Indexed {
     hash: u32,
 }
 
+impl Indexed {
+    /// The table takes bits from both ends of a hash.
+    fn spread(&self) -> u64 {
+        u64::from(self.hash) << 32 | u64::from(self.hash)
+    }
+}
+
 /// The stored signatures, each only once, and after them the last one taken.
 pub(super) struct Signatures<S> {
     blocks: Vec<[S; BLOCK]>,
-    stored: usize,
+    /// For each stored block, the length of the signature that starts there, if that fits; else 0.
+    lengths: Vec<u8>,
     index: HashTable<Indexed>,
+    /// Where the signature starts that was last looked up.
+    recent: usize,
     is_summarised: bool,
     /// Room to sort the clocks in.
     order: Vec<usize>,
@@ -144,7 +154,8 @@ fn summarise<B: Lane, S: Lane, const W: usize>(
 impl<S: Lane> Signatures<S> {
     pub(super) fn new(Demands { dimension, simulation, .. }: Demands) -> Self {
         let (index, order) = (HashTable::new(), vec![0; dimension]);
-        Self { blocks: Vec::new(), stored: 0, index, is_summarised: simulation, order }
+        let (blocks, lengths) = Default::default();
+        Self { blocks, lengths, index, recent: 0, is_summarised: simulation, order }
     }
 
     pub(super) fn block_count(&self) -> usize {
@@ -159,11 +170,12 @@ impl<S: Lane> Signatures<S> {
         shape: &Shape<'_, B, W>,
     ) -> Signature {
         let (isa, n, length) = (zone.isa, zone.dimension, zone.row_length());
-        let room = self.stored + (n * n + shape.diagonals.len() + W) / BLOCK + 2;
+        let start = self.lengths.len();
+        let room = start + (n * n + shape.diagonals.len() + W) / BLOCK + 2;
         if self.blocks.len() < room {
             self.make_room(room);
         }
-        let blocks = &mut self.blocks[self.stored..];
+        let blocks = &mut self.blocks[start..];
         let (lanes, mut end) = (blocks.as_flattened_mut(), 0);
         let (zero, nothing) = (isa.splat(B::ZERO), isa.splat(B::MINUS_INFINITY));
         for (part, &floors) in shape.floors[..length].iter().enumerate() {
@@ -189,7 +201,7 @@ impl<S: Lane> Signatures<S> {
         lanes[end..][..BLOCK].copy_from_slice(&[S::ZERO; BLOCK]);
         let length = end.div_ceil(BLOCK);
         let summary = if self.is_summarised { summarise(isa, &blocks[..length]) } else { 0 };
-        Signature { summary, start: self.stored as u32, length: length as u32, stored: false }
+        Signature { summary, start: start as u32, length: length as u32, stored: false }
     }
 
     #[cold]
@@ -252,24 +264,30 @@ impl<S: Lane> Signatures<S> {
     /// Stores the last signature taken, or points it to an equal one that is stored already.
     #[inline(always)]
     pub(super) fn store(&mut self, signature: &mut Signature) -> SignatureId {
-        let Signature { start, length, .. } = *signature;
-        let (blocks, new) = (&self.blocks, &self.blocks[start as usize..][..length as usize]);
-        let hash = FxBuildHasher.hash_one(bytemuck::cast_slice::<S, u8>(new.as_flattened())) as u32;
-        let spread = |hash: u32| u64::from(hash) << 32 | u64::from(hash);
-        let is_equal = |old: &Indexed| {
-            let same = |(a, b): (&[S; BLOCK], &[S; BLOCK])| a == b;
-            (old.hash, old.length) == (hash, length)
-                && new.iter().zip(&blocks[old.start as usize..]).all(same)
+        let (blocks, length) = (&self.blocks, signature.length as usize);
+        let new = &blocks[signature.start as usize..][..length];
+        let is_at = |start: usize| new.iter().zip(&blocks[start..]).all(|(a, b)| a == b);
+        // Roots repeat each other's loops, and so meet signatures in the order they were stored.
+        // To follow that order spares a cache miss in the index.
+        let (recent, lengths) = (self.recent, &self.lengths);
+        let guesses = [recent, recent + length];
+        let is_right = |&start: &usize| {
+            lengths.get(start).is_some_and(|&known| usize::from(known) == length) && is_at(start)
         };
-        signature.stored = true;
-        if let Some(old) = self.index.find(spread(hash), is_equal) {
-            signature.start = old.start;
-        } else {
-            self.index.insert_unique(spread(hash), Indexed { start, length, hash }, |old| {
-                spread(old.hash)
-            });
-            self.stored += length as usize;
+        self.recent = guesses.into_iter().find(is_right).unwrap_or_else(|| {
+            let hash = FxBuildHasher.hash_one(bytemuck::cast_slice::<S, u8>(new.as_flattened()));
+            let wanted = Indexed { start: signature.start, length: length as u32, hash: hash as u32 };
+            let is_equal = |old: &Indexed| {
+                (old.hash, old.length) == (wanted.hash, wanted.length) && is_at(old.start as usize)
+            };
+            let found = self.index.entry(wanted.spread(), is_equal, Indexed::spread);
+            found.or_insert(wanted).get().start as usize
+        });
+        if self.recent == self.lengths.len() {
+            self.lengths.resize(self.recent + length, 0);
+            self.lengths[self.recent] = length.try_into().unwrap_or(0);
         }
+        (signature.start, signature.stored) = (self.recent as u32, true);
         SignatureId(signature.start)
     }
 
