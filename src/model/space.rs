@@ -31,6 +31,8 @@ pub(crate) struct ChoiceId(pub(crate) u32);
 pub(crate) struct Choice {
     pub(crate) edges: Box<[EdgeId]>,
     pub(crate) guard: Box<[Constraint]>,
+    /// Equal guards have equal numbers, and that of the empty one is 0.
+    pub(crate) guard_number: u32,
     pub(crate) stack: StackStep,
     /// A fault in evaluating the guards, which a run meets if `guard` and `stack` allow the step.
     pub(crate) fault: Option<Cause>,
@@ -39,7 +41,8 @@ pub(crate) struct Choice {
 /// What the statements of a move do.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Effect {
-    updates: u32,
+    /// Equal lists of clock updates have equal numbers.
+    pub(crate) updates: u32,
     pub(crate) target: StateId,
 }
 
@@ -91,6 +94,7 @@ struct Choices {
     index: HashTable<ChoiceId>,
     /// For each edge, the last choice that ended in it. It is usually the next one too.
     recent: Vec<ChoiceId>,
+    guards: Interner<Constraint>,
     guard: Vec<Constraint>,
 }
 
@@ -119,6 +123,7 @@ impl Choices {
             self.all.push(Choice {
                 edges: way.edges.into(),
                 guard: guard.into(),
+                guard_number: self.guards.intern(guard),
                 stack,
                 fault: way.fault.cloned(),
             });
@@ -244,7 +249,7 @@ impl<'m> Space<'m> {
     }
 
     /// The moves that the integers of `state` allow. They are valid until the next call.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn moves(&mut self, state: StateId) -> Result<Range<usize>, Box<Error>> {
         match self.moves_of[state.0 as usize] {
             Moves::Kept { start, end } => Ok(start as usize..end as usize),
@@ -252,6 +257,7 @@ impl<'m> Space<'m> {
         }
     }
 
+    #[inline(never)]
     fn list_moves(&mut self, state: StateId) -> Result<Range<usize>, Box<Error>> {
         let (network, ages, owned) = (self.network, self.ages, self.owned(state));
         let words = &self.words[state.0 as usize * self.width..][..self.width];
@@ -291,14 +297,15 @@ impl<'m> Space<'m> {
     }
 
     /// The effect of move `at` of `state`.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn effect_of(&mut self, state: StateId, at: usize) -> Result<Effect, Cause> {
-        let Move { choice, effect } = self.moves[at];
-        if let Some(effect) = effect {
-            return Ok(effect);
-        }
+        self.moves[at].effect.map_or_else(|| self.run_move(state, at), Ok)
+    }
+
+    #[inline(never)]
+    fn run_move(&mut self, state: StateId, at: usize) -> Result<Effect, Cause> {
         let choices = std::mem::take(&mut self.choices.all);
-        let effect = self.effect(state, &choices[choice.0 as usize]);
+        let effect = self.effect(state, &choices[self.moves[at].choice.0 as usize]);
         self.choices.all = choices;
         Ok(*self.moves[at].effect.insert(effect?))
     }

@@ -2,6 +2,7 @@
 
 mod event;
 mod frames;
+mod memo;
 mod reached;
 mod rules;
 mod sets;
@@ -67,7 +68,7 @@ fn search(
             exact: observer.wants_zones(),
         });
         let mut search = Search::new(
-            Successors::new(space, zones),
+            Successors::new(space, zones, observer.wants_zones()),
             options,
             goal.as_ref(),
             &mut watch,

@@ -28,17 +28,19 @@ impl<'a> Reached<'a> {
         Self { goal, asked, states: Vec::new(), target: Seen::Never, goal_node: None }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn note(&mut self, space: &Space<'_>, node: NodeId, root: RootId, state: StateId) {
         let seen = if root == RootId::START { Seen::WithEmptyStack } else { Seen::WithSomeStack };
+        if self.states.get(state.0 as usize).is_none_or(|&known| known < seen) {
+            self.note_news(space, node, state, seen);
+        }
+    }
+
+    fn note_news(&mut self, space: &Space<'_>, node: NodeId, state: StateId, seen: Seen) {
         if self.states.len() <= state.0 as usize {
-            self.states.resize(state.0 as usize + 1, Seen::Never);
+            self.states.resize(state.0 as usize + 256, Seen::Never);
         }
-        let known = &mut self.states[state.0 as usize];
-        if seen <= *known {
-            return;
-        }
-        *known = seen;
+        self.states[state.0 as usize] = seen;
         let network = space.network;
         if self
             .goal

@@ -96,6 +96,7 @@ impl<'a, 'w, O: Observed> Search<'a, 'w, O> {
     }
 
     /// Start: each combination of initial locations gives a node of the start root.
+    #[cold]
     fn start(&mut self) -> Step {
         let network = self.next.space.network;
         // A push may lead back to the start root only if that stands for one node.
@@ -119,15 +120,11 @@ impl<'a, 'w, O: Observed> Search<'a, 'w, O> {
 
     fn expand(&mut self, from: Waiting) -> Step {
         self.tell(Event::Expand { node: from.node }, None);
-        let moves = self.next.space.moves(from.state).map_err(Halt::Failed)?;
-        if !moves.is_empty() {
-            self.next.open(from.state, from.zone).map_err(|_| OVERFLOW)?;
-        }
-        for at in moves {
+        for at in self.next.space.moves(from.state).map_err(Halt::Failed)? {
             self.spend()?;
             let (choice, details) = self.next.space.choice_of(at);
             let stack = details.stack;
-            match self.next.by_move(from.state, at) {
+            match self.next.by_move(from, at) {
                 Ok(state) => self.apply(from, choice, stack, state)?,
                 Err(Miss::Blocked(why)) => {
                     self.tell(Event::Blocked { from: from.node, choice, why }, None)
@@ -152,6 +149,7 @@ impl<'a, 'w, O: Observed> Search<'a, 'w, O> {
                 StackStep::Pop(symbol) => self.pop(from, choice, symbol, state)?,
             }
             if self.next.piece.is_last {
+                self.next.remember();
                 return Ok(());
             }
             self.next.next_piece(state).map_err(|_| OVERFLOW)?;
@@ -160,7 +158,7 @@ impl<'a, 'w, O: Observed> Search<'a, 'w, O> {
     }
 
     /// Internal, and the end of Start and Push: the zone in hand joins the set of `root`.
-    #[inline]
+    #[inline(always)]
     fn add_node(&mut self, root: RootId, state: StateId, origin: Origin) -> Step {
         let Successors { zones, piece, .. } = &mut self.next;
         let new = Candidate { state, signature: &mut piece.signature, id: self.work.next_node().0 };
@@ -172,7 +170,7 @@ impl<'a, 'w, O: Observed> Search<'a, 'w, O> {
         ) {
             Some(by) => self.tell(Event::Covered { by: NodeId(by), root, state, origin }, None),
             None => {
-                let zone = zones.keep(&piece.signature);
+                let zone = self.next.keep();
                 self.enqueue(root, state, origin, zone)?;
             }
         }
@@ -219,7 +217,7 @@ impl<'a, 'w, O: Observed> Search<'a, 'w, O> {
             return Ok(());
         }
         self.buckets.evicted.iter().for_each(|&old| exits[old as usize].zone = None);
-        let (signature, zone) = (piece.signature, Some(zones.keep(&piece.signature)));
+        let (signature, zone) = (piece.signature, Some(self.next.keep()));
         let exit = Exit { id: self.frames.next_exit(), state, signature, zone };
         self.frames[frame].exits.push(exit);
         self.tell(Event::Popped { from: from.node, choice, state, exit: exit.id, new: true }, None);

@@ -76,7 +76,7 @@ impl Buckets {
     }
 
     /// Adds `new` to `set` and stores its signature, or returns the id of a member that covers it.
-    #[inline]
+    #[inline(always)]
     pub(super) fn add(
         &mut self,
         set: &mut Set,
@@ -90,9 +90,12 @@ impl Buckets {
             Set::Equivalence(members) => {
                 let signature = new.store(zones);
                 let is_new = |member: &(_, _, _)| (member.0, member.1) == (state, signature);
-                let entry = members.entry(hash(state, signature), is_new, |m| hash(m.0, m.1));
-                let found = entry.or_insert((state, signature, new.id)).get().2;
-                return (found != new.id).then_some(found);
+                let place = hash(state, signature);
+                let found = members.find(place, is_new).map(|member| member.2);
+                if found.is_none() {
+                    members.insert_unique(place, (state, signature, new.id), |m| hash(m.0, m.1));
+                }
+                return found;
             }
             Set::Simulation(buckets) => {
                 let hash = |state| hash(state, SignatureId::default());
@@ -106,6 +109,16 @@ impl Buckets {
                 &mut buckets[state.0 as usize]
             }
         };
+        self.add_to_bucket(bucket, zones, new, evict)
+    }
+
+    fn add_to_bucket(
+        &mut self,
+        bucket: &mut Bucket,
+        zones: &mut dyn Zones,
+        mut new: Candidate<'_>,
+        evict: bool,
+    ) -> Option<u32> {
         if bucket.length > 0 {
             let run = bucket.start as usize..(bucket.start + bucket.length) as usize;
             let (summaries, entries) = (&mut self.summaries[run.clone()], &mut self.entries[run]);

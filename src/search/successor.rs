@@ -1,8 +1,10 @@
 //! One step of the zone graph: joins the discrete side of a move to its zone.
 
 use super::Block;
+use super::memo::{Key, Memo};
+use super::work::Waiting;
 use crate::model::{Cause, Effect, LocationId, Space, StateId};
-use crate::zone::{Dead, Piece, Profile, ShapeId, Slot, Zones};
+use crate::zone::{Dead, Piece, Profile, ShapeId, Signature, Slot, Zones};
 
 /// Why there is no successor.
 pub(super) enum Miss {
@@ -28,36 +30,92 @@ pub(super) struct Successors<'a> {
     /// By state.
     admissions: Vec<Admission>,
     profile: Profile,
+    /// Whether someone looks at the zone in hand, so that it has to be computed.
+    is_watched: bool,
+    /// By the source's shape and the guard: the constraint at which the guard fails, if it does.
+    guards: Memo<2, Option<u32>>,
+    /// By those, the updates and the target's shape.
+    steps: Memo<4, Signature>,
+    /// The step that gave the successor in hand, if that is worth remembering.
+    computed: Option<Key<4>>,
 }
 
 impl<'a> Successors<'a> {
-    pub(super) fn new(space: Space<'a>, zones: Box<dyn Zones>) -> Self {
-        let (piece, admissions, profile) = Default::default();
-        Self { space, zones, piece, admissions, profile }
+    pub(super) fn new(space: Space<'a>, zones: Box<dyn Zones>, is_watched: bool) -> Self {
+        let (piece, admissions, profile, computed) = Default::default();
+        let (guards, steps) = (Memo::new(), Memo::new());
+        Self { space, zones, piece, admissions, profile, is_watched, guards, steps, computed }
     }
 
     /// Takes in hand the first zone of the initial state with these locations.
     pub(super) fn initial(&mut self, locations: &[LocationId]) -> (StateId, Result<(), Miss>) {
         let state = self.space.initial(locations);
         self.zones.start();
-        (state, self.arrive(Effect::staying_in(state)))
+        (state, self.admit(state).and_then(|shape| self.arrive(Effect::staying_in(state), shape)))
     }
 
-    /// Makes a node the source of the next successors. Only an overflow can keep it from that.
+    /// Takes in hand the successor of `from` by its move `at`, and returns its state.
     #[inline(always)]
-    pub(super) fn open(&mut self, state: StateId, zone: Slot) -> Result<(), Dead> {
-        self.zones.open(zone, self.shape(state))
+    pub(super) fn by_move(&mut self, from: Waiting, at: usize) -> Result<StateId, Miss> {
+        let (ShapeId(shape), choice) = (self.shape(from.state), self.space.choice_of(at).1);
+        let guard = choice.guard_number;
+        let known =
+            if guard == 0 { Some(None) } else { self.guards.get(&(from.zone, [shape, guard])) };
+        match known {
+            Some(Some(failed)) => {
+                return Err(Miss::Blocked(Block::Guard(choice.guard[failed as usize])));
+            }
+            Some(None) => {}
+            None => self.leave(from, at)?,
+        }
+        let effect = self.space.effect_of(from.state, at).map_err(Miss::Fault)?;
+        let target = self.admit(effect.target)?;
+        let key = target.map(|target| (from.zone, [shape, guard, effect.updates, target.0]));
+        if let Some(signature) = key.and_then(|key| self.steps.get(&key)) {
+            self.piece = Piece { signature, is_last: true };
+            return Ok(effect.target);
+        }
+        if known.is_some() {
+            self.leave(from, at)?;
+        }
+        self.arrive(effect, target)?;
+        self.computed = key.filter(|_| self.piece.is_last && !self.is_watched);
+        Ok(effect.target)
     }
 
-    /// Takes in hand the successor by move `at` of the source's `state`, and returns its state.
+    /// Stores the successor in hand, whose signature some set has stored.
     #[inline(always)]
-    pub(super) fn by_move(&mut self, state: StateId, at: usize) -> Result<StateId, Miss> {
-        self.zones.leave(&self.space.choice_of(at).1.guard).map_err(|dead| match dead {
-            Dead::Empty(constraint) => Miss::Blocked(Block::Guard(constraint)),
-            _ => Miss::Overflow,
-        })?;
-        let effect = self.space.effect_of(state, at).map_err(Miss::Fault)?;
-        self.arrive(effect).map(|()| effect.target)
+    pub(super) fn keep(&mut self) -> Slot {
+        if self.is_watched { self.zones.keep() } else { Slot::of(&self.piece.signature) }
+    }
+
+    /// Remembers the successor in hand, if some set has stored its signature.
+    #[inline(always)]
+    pub(super) fn remember(&mut self) {
+        if let Some(key) = self.computed.take()
+            && self.piece.signature.id().is_some()
+        {
+            self.steps.note(key, self.piece.signature);
+        }
+    }
+
+    /// Takes in hand the part of the zone of `from` that meets the guard of move `at`.
+    #[inline(never)]
+    fn leave(&mut self, from: Waiting, at: usize) -> Result<(), Miss> {
+        let (shape, choice) = (self.shape(from.state), self.space.choice_of(at).1);
+        let left = self.zones.open(from.zone, shape).and_then(|()| self.zones.leave(&choice.guard));
+        let failed = match left {
+            Ok(()) => None,
+            Err(Dead::Empty(constraint)) => {
+                Some(choice.guard.iter().position(|&c| c == constraint).expect("it is the guard's"))
+            }
+            Err(_) => return Err(Miss::Overflow),
+        };
+        if choice.guard_number != 0 {
+            let key = (from.zone, [shape.0, choice.guard_number]);
+            self.guards.note(key, failed.map(|at| at as u32));
+        }
+        failed.map_or(Ok(()), |at| Err(Miss::Blocked(Block::Guard(choice.guard[at]))))
     }
 
     pub(super) fn next_piece(&mut self, state: StateId) -> Result<(), Dead> {
@@ -65,12 +123,7 @@ impl<'a> Successors<'a> {
     }
 
     #[inline(always)]
-    fn arrive(&mut self, effect: Effect) -> Result<(), Miss> {
-        let shape = match self.admissions.get(effect.target.0 as usize) {
-            Some(Admission::Shape(shape)) => Some(*shape),
-            Some(Admission::Refused) => None,
-            Some(Admission::Unknown) | None => self.admit(effect.target).map_err(Miss::Fault)?,
-        };
+    fn arrive(&mut self, effect: Effect, shape: Option<ShapeId>) -> Result<(), Miss> {
         match self.zones.arrive(self.space.updates(effect), shape, &mut self.piece) {
             Ok(()) if shape.is_some() => Ok(()),
             Ok(()) => Err(Miss::Blocked(Block::Integers)),
@@ -92,8 +145,17 @@ impl<'a> Successors<'a> {
         }
     }
 
-    /// The shape of a new state, unless its integers break an invariant.
-    fn admit(&mut self, state: StateId) -> Result<Option<ShapeId>, Cause> {
+    /// The shape of `state`, unless its integers break an invariant.
+    #[inline(always)]
+    fn admit(&mut self, state: StateId) -> Result<Option<ShapeId>, Miss> {
+        match self.admissions.get(state.0 as usize) {
+            Some(Admission::Shape(shape)) => Ok(Some(*shape)),
+            Some(Admission::Refused) => Ok(None),
+            Some(Admission::Unknown) | None => self.admit_new(state).map_err(Miss::Fault),
+        }
+    }
+
+    fn admit_new(&mut self, state: StateId) -> Result<Option<ShapeId>, Cause> {
         let holds = self.space.profile(state, &mut self.profile)?;
         let shape = holds.then(|| self.zones.shape(&self.profile));
         if self.admissions.len() <= state.0 as usize {

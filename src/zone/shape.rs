@@ -27,7 +27,7 @@ pub(crate) struct Profile {
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct ShapeId(u32);
+pub(crate) struct ShapeId(pub(crate) u32);
 
 /// The parts of a profile that most states lack.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

@@ -11,6 +11,7 @@
 //! Rows without a `U` are left out. Each diagonal adds a lane, which is high if the zone meets it.
 
 use std::hash::BuildHasher;
+use std::ops::Range;
 
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
@@ -38,9 +39,11 @@ pub(crate) struct Signature {
     pub(crate) summary: u64,
     /// In blocks.
     start: u32,
+    /// In blocks too, and with [`STORED`]. Exits hold signatures, so a field of its own is dear.
     length: u32,
-    stored: bool,
 }
+
+const STORED: u32 = 1 << 31;
 
 /// A member of a set that is pruned by simulation.
 #[derive(Clone, Copy, Debug, Default)]
@@ -61,7 +64,18 @@ impl Signature {
     /// `None` until it is stored.
     #[inline(always)]
     pub(crate) fn id(&self) -> Option<SignatureId> {
-        self.stored.then_some(SignatureId(self.start))
+        (self.length & STORED != 0).then_some(SignatureId(self.start))
+    }
+
+    #[inline(always)]
+    fn blocks(&self) -> Range<usize> {
+        self.start as usize..self.start as usize + (self.length & !STORED) as usize
+    }
+
+    #[inline(always)]
+    fn point_to(&mut self, id: SignatureId) -> SignatureId {
+        (self.start, self.length) = (id.0, self.length | STORED);
+        id
     }
 }
 
@@ -201,7 +215,7 @@ impl<S: Lane> Signatures<S> {
         lanes[end..][..BLOCK].copy_from_slice(&[S::ZERO; BLOCK]);
         let length = end.div_ceil(BLOCK);
         let summary = if self.is_summarised { summarise(isa, &blocks[..length]) } else { 0 };
-        Signature { summary, start: start as u32, length: length as u32, stored: false }
+        Signature { summary, start: start as u32, length: length as u32 }
     }
 
     #[cold]
@@ -264,8 +278,8 @@ impl<S: Lane> Signatures<S> {
     /// Stores the last signature taken, or points it to an equal one that is stored already.
     #[inline(always)]
     pub(super) fn store(&mut self, signature: &mut Signature) -> SignatureId {
-        let (blocks, length) = (&self.blocks, signature.length as usize);
-        let new = &blocks[signature.start as usize..][..length];
+        let (blocks, new) = (&self.blocks, &self.blocks[signature.blocks()]);
+        let length = new.len();
         let is_at = |start: usize| new.iter().zip(&blocks[start..]).all(|(a, b)| a == b);
         // Roots repeat each other's loops, and so meet signatures in the order they were stored.
         // To follow that order spares a cache miss in the index.
@@ -276,7 +290,8 @@ impl<S: Lane> Signatures<S> {
         };
         self.recent = guesses.into_iter().find(is_right).unwrap_or_else(|| {
             let hash = FxBuildHasher.hash_one(bytemuck::cast_slice::<S, u8>(new.as_flattened()));
-            let wanted = Indexed { start: signature.start, length: length as u32, hash: hash as u32 };
+            let wanted =
+                Indexed { start: signature.start, length: length as u32, hash: hash as u32 };
             let is_equal = |old: &Indexed| {
                 (old.hash, old.length) == (wanted.hash, wanted.length) && is_at(old.start as usize)
             };
@@ -287,21 +302,21 @@ impl<S: Lane> Signatures<S> {
             self.lengths.resize(self.recent + length, 0);
             self.lengths[self.recent] = length.try_into().unwrap_or(0);
         }
-        (signature.start, signature.stored) = (self.recent as u32, true);
-        SignatureId(signature.start)
+        signature.point_to(SignatureId(self.recent as u32))
     }
 
     /// The position of a member that simulates `signature`. Failing that, `simulated` gets the
-    /// positions of the members that it simulates, in descending order.
+    /// positions of the members that it simulates, in descending order. A signature that turns out
+    /// to equal a member's is pointed to that one.
     #[inline(always)]
     pub(super) fn cover<B: Lane, const W: usize>(
         &self,
         isa: impl Kernels<B, S, W>,
-        signature: &Signature,
+        signature: &mut Signature,
         Members { summaries, entries }: Members<'_>,
         mut simulated: Option<&mut Vec<usize>>,
     ) -> Option<usize> {
-        let new = &self.blocks[signature.start as usize..][..signature.length as usize];
+        let new = &self.blocks[signature.blocks()];
         let (summary, evicts) = (signature.summary, simulated.is_some());
         // Recent zones are the most like this one, so the scan goes backwards.
         let mut start = summaries.len();
@@ -320,17 +335,22 @@ impl<S: Lane> Signatures<S> {
             while related != 0 {
                 let position = start + related.ilog2() as usize;
                 related ^= 1 << related.ilog2();
-                let (mut above, mut below) = (0, u32::from(!evicts));
-                for (new, old) in
-                    new.iter().zip(&self.blocks[entries[position].signature.0 as usize..])
-                {
+                let (SignatureId(member), mut above, mut below) =
+                    (entries[position].signature, 0, 0);
+                if member == signature.start {
+                    return Some(position);
+                }
+                for (new, old) in new.iter().zip(&self.blocks[member as usize..]) {
                     above |= isa.exceeds(*new, *old);
                     below |= isa.exceeds(*old, *new);
-                    if (above != 0) & (below != 0) {
+                    if (above != 0) & ((below != 0) | !evicts) {
                         break;
                     }
                 }
                 if above == 0 {
+                    if below == 0 {
+                        signature.point_to(SignatureId(member));
+                    }
                     return Some(position);
                 }
                 if below == 0

@@ -10,8 +10,20 @@ use super::{
 };
 
 /// A stored zone: its signature, or in an exact store its position.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Slot(u32);
+
+impl Slot {
+    /// In a store that is not exact, a stored signature stands for its zone.
+    #[inline(always)]
+    pub(crate) fn of(signature: &Signature) -> Self {
+        Self(signature.id().expect("a set has stored it").0)
+    }
+
+    pub(crate) fn number(self) -> usize {
+        self.0 as usize
+    }
+}
 
 /// Why a step has no zone.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -59,13 +71,13 @@ pub(crate) trait Zones {
     /// Stores the signature of the zone in hand, which must not be stored yet.
     fn store(&mut self, signature: &mut Signature) -> SignatureId;
 
-    /// Stores the zone in hand, whose signature is stored.
-    fn keep(&mut self, signature: &Signature) -> Slot;
+    /// Stores the zone in hand in an exact store.
+    fn keep(&mut self) -> Slot;
 
     /// See [`Signatures::cover`]. All `members` belong to the state of `signature`.
     fn cover(
         &self,
-        signature: &Signature,
+        signature: &mut Signature,
         members: Members<'_>,
         simulated: Option<&mut Vec<usize>>,
     ) -> Option<usize>;
@@ -252,17 +264,15 @@ impl<I: Kernels<B, S, W>, B: Lane, S: Lane, const W: usize, const LONG: bool> Zo
         self.signatures.store(signature)
     }
 
-    fn keep(&mut self, signature: &Signature) -> Slot {
-        let Some(arena) = &mut self.arena else {
-            return Slot(signature.id().expect("a set has stored it").0);
-        };
+    fn keep(&mut self) -> Slot {
+        let arena = self.arena.as_mut().expect("only an exact store keeps zones");
         arena.extend_from_slice(&self.zone.vectors);
         Slot((arena.len() / self.zone.vectors.len() - 1) as u32)
     }
 
     fn cover(
         &self,
-        signature: &Signature,
+        signature: &mut Signature,
         members: Members<'_>,
         simulated: Option<&mut Vec<usize>>,
     ) -> Option<usize> {

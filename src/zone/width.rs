@@ -40,6 +40,7 @@ macro_rules! store {
             (Width::Bits16, _, true, _) => Store::<_, i16, i8, 16, true>::boxed,
             (Width::Bits16, _, false, _) => Store::<_, i16, i16, 16, true>::boxed,
             (Width::Bits32, ..=8, _, true) => Store::<_, i32, i16, 8, false>::boxed,
+            (Width::Bits32, ..=8, _, false) => Store::<_, i32, i32, 8, false>::boxed,
             (Width::Bits32, _, _, true) => Store::<_, i32, i16, 8, true>::boxed,
             (Width::Bits32, _, _, false) => Store::<_, i32, i32, 8, true>::boxed,
             (Width::Bits64, ..) => Store::<_, i64, i64, 4, true>::boxed,

@@ -175,7 +175,7 @@ fn run(draw: &mut Draw<'_>, seen: &mut Seen) -> Result<()> {
         let id = compare(zones, &mut piece.signature, &plain, &known, &bounds, seen);
         let (entry, summary) = (Entry { signature: id, id: 0 }, piece.signature.summary);
         known.push(Known {
-            slot: zones.keep(&piece.signature),
+            slot: if is_exact { zones.keep() } else { Slot::of(&piece.signature) },
             shape,
             summary,
             entry,
@@ -217,7 +217,7 @@ fn compare(
     );
     let last = known.iter().rposition(|old| old.plain.simulates(new, bounds));
     assert_eq!(by, last.map(|at| at + 2 * known.len()));
-    let id = zones.store(signature);
+    let id = signature.id().unwrap_or_else(|| zones.store(signature));
     for (at, old) in known.iter().enumerate() {
         let (simulates, is_simulated) =
             (old.plain.simulates(new, bounds), new.simulates(&old.plain, bounds));

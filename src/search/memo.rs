@@ -1,0 +1,98 @@
+//! Remembers what the zone operations gave, as a BDD package does in its computed table.
+//!
+//! Far fewer signatures occur than nodes: roots repeat each other's work, and states share their
+//! guards. So in many models most steps have been computed before, for another root or state.
+
+use crate::intern::mix;
+use crate::zone::Slot;
+
+/// So many entries stay in a processor's second-level cache.
+const MOST: usize = 1 << 14;
+/// The look-ups that a table sits out when it has been of little use.
+const REST: usize = 16 * MOST;
+
+/// A source zone, and the numbers of all else that a result depends on.
+pub(super) type Key<const N: usize> = (Slot, [u32; N]);
+
+/// A table that forgets: a new result overwrites whichever one had its place.
+pub(super) struct Memo<const N: usize, V> {
+    entries: Vec<Option<(Key<N>, V)>>,
+    /// Since the last review.
+    hits: usize,
+    misses: usize,
+    rest: usize,
+}
+
+impl<const N: usize, V: Copy> Memo<N, V> {
+    pub(super) fn new() -> Self {
+        Self { entries: vec![None; 64], hits: 0, misses: 0, rest: 0 }
+    }
+
+    /// Zones that were stored one after the other get neighbouring places.
+    #[inline(always)]
+    fn place(&self, (zone, rest): &Key<N>) -> usize {
+        let rest = rest.iter().fold(0, |hash: u64, &part| hash.rotate_left(15) ^ u64::from(part));
+        (mix(rest) as usize).wrapping_add(zone.number()) & (self.entries.len() - 1)
+    }
+
+    #[inline(always)]
+    pub(super) fn get(&mut self, key: &Key<N>) -> Option<V> {
+        if self.rest > 0 {
+            self.rest -= 1;
+            return None;
+        }
+        if let Some((known, result)) = &self.entries[self.place(key)]
+            && known == key
+        {
+            self.hits += 1;
+            return Some(*result);
+        }
+        self.misses += 1;
+        if self.misses > self.entries.len() {
+            self.review();
+        }
+        None
+    }
+
+    #[inline(always)]
+    pub(super) fn note(&mut self, key: Key<N>, result: V) {
+        if self.rest == 0 {
+            let place = self.place(&key);
+            self.entries[place] = Some((key, result));
+        }
+    }
+
+    #[cold]
+    fn review(&mut self) {
+        if self.entries.len() < MOST {
+            // One more bit of the hash counts now, so each result is in place in one of the halves.
+            self.entries.extend_from_within(..);
+        } else if self.hits < self.misses / 2 {
+            self.rest = REST;
+        }
+        (self.hits, self.misses) = (0, 0);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_result_is_right_or_forgotten_while_the_table_grows_and_rests() {
+        let (mut memo, zone) = (Memo::<2, u32>::new(), Slot::default());
+        let mut hits_among = |keys: u32| {
+            let found = (0..2 * REST as u32).filter(|round| {
+                let number = round % keys;
+                let key = (zone, [number / 100, number % 100]);
+                let found = memo.get(&key).inspect(|&result| assert_eq!(result, number));
+                memo.note(key, number);
+                found.is_some()
+            });
+            found.count()
+        };
+        assert!(hits_among(500) > REST);
+        assert!(hits_among(u32::MAX) <= 500);
+        assert!(hits_among(500) > REST / 2);
+    }
+}
