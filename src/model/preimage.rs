@@ -52,8 +52,9 @@ impl Tests {
         is_news
     }
 
-    fn add_all(&mut self, other: &Self) -> bool {
-        other.iter().fold(false, |news, (test, constant)| self.add(test, constant) | news)
+    fn check_size(&self) -> Bounded {
+        let is_small = self.0.len() <= limits::DIAGONALS + 2 * limits::CLOCKS;
+        if is_small { Ok(()) } else { Err(Unbounded::Diagonals) }
     }
 
     /// Adds `constraint` with each of `constants` in place of its own.
@@ -83,9 +84,7 @@ impl Tests {
                     }),
                     0,
                 );
-                if self.0.len() > limits::DIAGONALS + 2 * limits::CLOCKS {
-                    return Err(Unbounded::Diagonals);
-                }
+                self.check_size()?;
             }
         }
         Ok(())
@@ -151,7 +150,7 @@ impl Backwards<'_> {
                 Statement::If(_, then, otherwise) => {
                     let other = self.block(otherwise, tests.clone())?;
                     tests = self.block(then, tests)?;
-                    tests.add_all(&other);
+                    other.iter().for_each(|(test, constant)| _ = tests.add(test, constant));
                 }
                 Statement::While(_, body) => tests = self.any_number_of(body, tests)?,
             }
@@ -174,18 +173,24 @@ impl Backwards<'_> {
             }
         }
         // As in Bellman and Ford's algorithm, more rounds than tests mean a cycle that raises one.
-        let mut rounds = 0;
+        let (mut rounds, mut latest) = (0, tests.clone());
         loop {
-            let mut news = false;
+            let mut news = Tests::default();
             for assignment in &assignments {
-                news |= tests.add_all(&self.assignment(assignment, &tests)?);
+                for (test, constant) in self.assignment(assignment, &latest)?.iter() {
+                    if tests.add(test, constant) {
+                        news.add(test, constant);
+                    }
+                }
             }
+            tests.check_size()?;
             rounds += 1;
-            if !news {
+            if news.0.is_empty() {
                 return Ok(tests);
             } else if rounds > tests.0.len() + 1 {
                 return Err(Unbounded::Constants);
             }
+            latest = news;
         }
     }
 

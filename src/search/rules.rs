@@ -11,7 +11,7 @@ use super::reached::Reached;
 use super::sets::{Buckets, Candidate, Set};
 use super::successor::{Miss, Successors};
 use super::work::{Waiting, WorkList};
-use super::{CallId, Ended, Event, ExitId, NodeId, Origin, Progress, RootId, View, Watch};
+use super::{CallId, Ended, Event, NodeId, Origin, Progress, RootId, View, Watch};
 use crate::model::{Cause, ChoiceId, Goal, StackStep, StateId, Symbol};
 use crate::zone::Slot;
 use crate::{Error, Limit, Options, Outcome, Prune};

@@ -44,6 +44,15 @@ fn hash(StateId(state): StateId, SignatureId(signature): SignatureId) -> u64 {
     mix(run).wrapping_add((signature << 3 | state) << 57 | (state + signature))
 }
 
+/// There may be a set for every few nodes, so the smallest sizes of table are skipped.
+#[inline(always)]
+fn insert<T>(table: &mut HashTable<T>, place: u64, member: T, hash: impl Fn(&T) -> u64) -> &mut T {
+    if table.len() == 3 {
+        table.reserve(11, &hash);
+    }
+    table.insert_unique(place, member, hash).into_mut()
+}
+
 #[derive(Default)]
 pub(super) struct Buckets {
     summaries: Vec<u64>,
@@ -93,14 +102,20 @@ impl Buckets {
                 let place = hash(state, signature);
                 let found = members.find(place, is_new).map(|member| member.2);
                 if found.is_none() {
-                    members.insert_unique(place, (state, signature, new.id), |m| hash(m.0, m.1));
+                    insert(members, place, (state, signature, new.id), |m| hash(m.0, m.1));
                 }
                 return found;
             }
             Set::Simulation(buckets) => {
                 let hash = |state| hash(state, SignatureId::default());
-                let entry = buckets.entry(hash(state), |b| b.0 == state, |b| hash(b.0));
-                &mut entry.or_insert((state, Bucket::default())).into_mut().1
+                let place = hash(state);
+                match buckets.find_entry(place, |bucket| bucket.0 == state) {
+                    Ok(found) => &mut found.into_mut().1,
+                    Err(absent) => {
+                        let new = (state, Bucket::default());
+                        &mut insert(absent.into_table(), place, new, |b| hash(b.0)).1
+                    }
+                }
             }
             Set::Dense(buckets) => {
                 if buckets.len() <= state.0 as usize {

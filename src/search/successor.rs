@@ -30,6 +30,8 @@ pub(super) struct Successors<'a> {
     /// By state.
     admissions: Vec<Admission>,
     profile: Profile,
+    /// The source that `zones` holds.
+    opened: Option<(Slot, ShapeId)>,
     /// Whether someone looks at the zone in hand, so that it has to be computed.
     is_watched: bool,
     /// By the source's shape and the guard: the constraint at which the guard fails, if it does.
@@ -42,9 +44,20 @@ pub(super) struct Successors<'a> {
 
 impl<'a> Successors<'a> {
     pub(super) fn new(space: Space<'a>, zones: Box<dyn Zones>, is_watched: bool) -> Self {
-        let (piece, admissions, profile, computed) = Default::default();
+        let (piece, admissions, profile, opened, computed) = Default::default();
         let (guards, steps) = (Memo::new(), Memo::new());
-        Self { space, zones, piece, admissions, profile, is_watched, guards, steps, computed }
+        Self {
+            space,
+            zones,
+            piece,
+            admissions,
+            profile,
+            opened,
+            is_watched,
+            guards,
+            steps,
+            computed,
+        }
     }
 
     /// Takes in hand the first zone of the initial state with these locations.
@@ -100,11 +113,13 @@ impl<'a> Successors<'a> {
     }
 
     /// Takes in hand the part of the zone of `from` that meets the guard of move `at`.
-    #[inline(never)]
+    #[inline(always)]
     fn leave(&mut self, from: Waiting, at: usize) -> Result<(), Miss> {
         let (shape, choice) = (self.shape(from.state), self.space.choice_of(at).1);
-        let left = self.zones.open(from.zone, shape).and_then(|()| self.zones.leave(&choice.guard));
-        let failed = match left {
+        if self.opened.replace((from.zone, shape)) != Some((from.zone, shape)) {
+            self.zones.open(from.zone, shape).map_err(|_| Miss::Overflow)?;
+        }
+        let failed = match self.zones.leave(&choice.guard) {
             Ok(()) => None,
             Err(Dead::Empty(constraint)) => {
                 Some(choice.guard.iter().position(|&c| c == constraint).expect("it is the guard's"))

@@ -130,10 +130,11 @@ fn aligned(rows: &[[String; 6]]) -> String {
     let columns: Vec<_> = columns.map(|column| (column, width(column).unwrap_or(0))).collect();
     let mut text = String::new();
     for row in rows {
-        for line in 0..row[2].lines().count().max(1) {
+        let mut lines = row.each_ref().map(|cell| cell.lines());
+        for _ in 0..row[2].lines().count().max(1) {
             let mut cells = String::new();
             for &(column, width) in &columns {
-                let cell = row[column].lines().nth(line).unwrap_or("");
+                let cell = lines[column].next().unwrap_or("");
                 cells += &format!("  {}{}", printable(cell), " ".repeat(width - cell.width()));
             }
             text += cells.trim_end();

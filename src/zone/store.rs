@@ -92,7 +92,6 @@ pub(crate) trait Zones {
 /// Bounds are `B`, in vectors of `W`. Signature lanes are `S`.
 pub(super) struct Store<I, B, S, const W: usize, const LONG: bool> {
     source: Dbm<I, B, W, LONG>,
-    opened: Option<(Slot, ShapeId)>,
     zone: Dbm<I, B, W, LONG>,
     /// The other sides of the diagonals that the zone in hand was cut along.
     pieces: Vec<Dbm<I, B, W, LONG>>,
@@ -109,7 +108,6 @@ impl<I: Kernels<B, S, W>, B: Lane, S: Lane, const W: usize, const LONG: bool>
         let zone = Dbm::zero(isa, demands.dimension);
         Box::new(Self {
             source: zone.clone(),
-            opened: None,
             pieces: Vec::new(),
             arena: demands.exact.then(Vec::new),
             shapes: Shapes::new(zone.row_length()),
@@ -213,9 +211,6 @@ impl<I: Kernels<B, S, W>, B: Lane, S: Lane, const W: usize, const LONG: bool> Zo
     }
 
     fn open(&mut self, slot: Slot, shape: ShapeId) -> Result<(), Dead> {
-        if self.opened.replace((slot, shape)) == Some((slot, shape)) {
-            return Ok(());
-        }
         if let Some(arena) = &self.arena {
             let size = self.source.vectors.len();
             self.source.vectors.copy_from_slice(&arena[slot.0 as usize * size..][..size]);

@@ -87,4 +87,13 @@ fn undecidable_mixes_are_refused_with_the_reason() {
     refuses(&looping("x=x+1", "x-y==3"), &["more diagonals than the limit", "undecidable"]);
     refuses(&looping("x=x-1", "x==3"), &["no finite clock bounds", "undecidable"]);
     assert!(reaches(&looping("x=x+1", "x==3 && y<1"), ""));
+    let repeated = |shift| format!("while i<3 do i=i+1; {shift} end");
+    let once = |shift, guard| {
+        model(&format!(
+            "edge:P:a:b:e{{do: {}}}\nedge:P:b:z:e{{provided: {guard}}}",
+            repeated(shift)
+        ))
+    };
+    refuses(&once("x=x+1", "x-y==2"), &["more diagonals than the limit"]);
+    refuses(&once("x=x-1", "x==3"), &["no finite clock bounds"]);
 }
