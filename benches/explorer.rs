@@ -26,7 +26,7 @@ const TOUR: &[&str] = &[
     "6jjjllhhGkkkhhg\n",
     "7\n\n\njuuRu\n\tkkgi",
     "8jjG\tjjG\n",
-    "/r500 y>=400\nnnnN\x1b/q1\nnn\x1bt\x1b?jj\x1be\x1bzz",
+    "/R500 y>=400\nnnnN\x1b/q1\nnn\x1bt\x1b?jj\x1be\x1bzz",
 ];
 
 fn keys() -> impl Iterator<Item = KeyCode> + Clone {

@@ -54,6 +54,21 @@ fn a_search_that_starts_again_with_wider_bounds_is_drawn_once() {
 }
 
 #[test]
+fn only_a_tangle_of_covering_edges_is_left_out_of_the_ranking() {
+    let free_edges = |nodes: usize| {
+        let model = format!(
+            "system:s\nclock:1:x\nint:1:1:{nodes}:1:i\nevent:e\nprocess:P\nlocation:P:q{{initial:}}
+            edge:P:q:q:e{{provided: i<{nodes} : do: i=i+1}}\nedge:P:q:q:e{{provided: x>1}}"
+        );
+        let output = check(&["-", "--dot", "-"]).write_stdin(model).output().unwrap();
+        let graph = text(&output.stdout);
+        assert_eq!(graph.matches("style=dotted").count(), nodes);
+        graph.matches("constraint=false").count()
+    };
+    assert_eq!((free_edges(100), free_edges(101)), (0, 101));
+}
+
+#[test]
 fn the_answer_makes_way_for_a_graph_on_standard_output() {
     let output = check(&[FIGURE3, "-l", "goal", "--dot", "-"]).output().unwrap();
     assert!(text(&output.stdout).starts_with("digraph \"figure3\" {"));

@@ -11,6 +11,9 @@ use crate::text::printable;
 /// refuses very long strings and very wide nodes.
 const LONGEST: usize = 1_000;
 const LINE: usize = 48;
+/// Covering edges run across the whole graph. If there are more than this many, they are left out
+/// of the ranking, which would take Graphviz minutes.
+const TANGLE: usize = 100;
 
 /// What to write. A link is written if both of its ends are.
 pub(crate) enum Part {
@@ -72,11 +75,14 @@ impl Record {
             nodes.into_iter().try_for_each(|node| self.write_node(node, out))?;
             writeln!(out, "  }}")?;
         }
-        for (from, link, to) in self.all_links() {
-            if is_chosen(&from) && is_chosen(&to) {
-                let label = quoted(&[&self.link_text(link), &self.link_conditions(link)]);
-                writeln!(out, "  {from} -> {to} [label={label}{}];", style(link))?;
-            }
+        let links = || self.all_links().filter(|(from, _, to)| is_chosen(from) && is_chosen(to));
+        let is_tangled = links().filter(|(_, link, _)| link.fit == Fit::Covered).count() > TANGLE;
+        for (from, link, to) in links() {
+            let label = quoted(&[&self.link_text(link), &self.link_conditions(link)]);
+            // Graphviz can fail on the ordinary label of an edge that it does not rank.
+            let is_free = is_tangled && link.fit == Fit::Covered;
+            let key = if is_free { "constraint=false, xlabel" } else { "label" };
+            writeln!(out, "  {from} -> {to} [{key}={label}{}];", style(link))?;
         }
         writeln!(out, "}}")
     }

@@ -16,9 +16,10 @@ impl fmt::Display for NodeId {
     }
 }
 
+/// With a capital, as the paper's own models have locations `r1`, `r2` and so on.
 impl fmt::Display for RootId {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "r{}", self.0)
+        write!(out, "R{}", self.0)
     }
 }
 
@@ -114,18 +115,28 @@ impl Network {
         if loops.is_empty() { text } else { format!("{text} with {}", joined(others, ", ", 200)) }
     }
 
-    /// The events of a step, and its guards and resets: `call: x>=1, x:=0`.
+    /// The events of a step, and its guards and resets: `on call: x>=1, x:=0`.
     pub(crate) fn details_of(&self, edges: &[EdgeId]) -> String {
         let mut events: Vec<_> =
             edges.iter().map(|&id| self.events[self.edge(id).event as usize].clone()).collect();
         events.dedup();
-        let parts = [joined(events.into_iter(), ", ", 200), self.conditions_of(edges)];
-        joined(parts.into_iter().filter(|part| !part.is_empty()), ": ", usize::MAX)
+        match (joined(events.into_iter(), ", ", 200), self.conditions_of(edges)) {
+            (events, _) if events.is_empty() => events,
+            (events, conditions) if conditions.is_empty() => format!("on {events}"),
+            (events, conditions) => format!("on {events}: {conditions}"),
+        }
     }
 
     /// `q`, or `⟨q,r⟩ i=3`: the locations in the order of the processes, and the integers.
+    /// In a large network, `q×3` stands for three neighbours in locations of that name.
     pub(crate) fn state_text(&self, state: &Discrete, longest: usize) -> String {
-        let names = state.locations.iter().map(|&id| self.short_location_name(id).into());
+        let name = |&id: &LocationId| self.short_location_name(id);
+        let is_crowd = state.locations.len() > 5;
+        let runs = state.locations.chunk_by(|a, b| is_crowd && name(a) == name(b));
+        let names = runs.map(|run| match run {
+            [only] => name(only).into(),
+            _ => format!("{}×{}", name(&run[0]), run.len()),
+        });
         let places = match joined(names, ",", longest) {
             only if self.processes.len() == 1 => only,
             all => format!("⟨{all}⟩"),

@@ -89,7 +89,7 @@ impl Dialog {
                 let (title, note) = match purpose {
                     Purpose::Find => (
                         "Find",
-                        "Locations, labels, x>=2, y-x<3, i==1, n12 or r3. Several must all hold.",
+                        "Locations, labels, x>=2, y-x<3, i==1, n12 or R3. Several must all hold.",
                     ),
                     Purpose::Wait => ("Wait", "A delay such as 2, 3/2 or 0.25."),
                     Purpose::Save(what) => ("Save as", what.parts().0),

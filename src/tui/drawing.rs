@@ -14,6 +14,9 @@ use crate::search::NodeId;
 /// The rows of a box, and those from one layer to the next.
 pub(super) const BOX_ROWS: i32 = 3;
 pub(super) const LAYER_ROWS: i32 = 5;
+/// The columns of a box.
+const NARROWEST: i32 = 16;
+const WIDEST: i32 = 44;
 /// The links that are drawn on one side of a node, and the boxes in all.
 const FAN: usize = 24;
 const TILES: usize = 400;
@@ -59,13 +62,13 @@ struct Front {
 
 impl Drawing {
     /// Draws `layers` on each side, or with `None` as many as fit in `room`, which is in columns
-    /// and rows. `wanted` is the width that the box of a node would like.
+    /// and rows. `wanted` gives the widths that a node's name and its zone would like.
     pub(super) fn new(
         record: &Record,
         centre: NodeId,
         layers: Option<i32>,
         room: (i32, i32),
-        wanted: impl Fn(NodeId) -> i32,
+        wanted: impl Fn(NodeId) -> (i32, i32),
     ) -> Self {
         let first = Tile {
             node: centre,
@@ -81,9 +84,17 @@ impl Drawing {
         fronts.iter_mut().for_each(|front| drawing.grow(record, front, usize::MAX));
 
         let leaves = fronts.iter().map(|front| front.leaves).max().unwrap_or(1) as i32;
-        let widest = ((room.0 + 1) / leaves - 1).max(((room.0 + 1) / 2 - 1).min(28)).clamp(16, 44);
-        let wanted = drawing.tiles.iter().map(|tile| wanted(tile.node)).max().unwrap_or(0);
-        drawing.width = wanted.max(if leaves > 2 { 16 } else { 20 }).min(widest);
+        let widths = drawing.tiles.iter().map(|tile| wanted(tile.node));
+        let (name, zone) =
+            widths.fold((NARROWEST, 20), |most, own| (most.0.max(own.0), most.1.max(own.1)));
+        // Zones are cut to get the first layers in sight, if that helps. Names are cut last.
+        let share = |boxes: i32| (room.0 + 1) / boxes - 1;
+        let widest = if share(leaves) >= name {
+            share(leaves)
+        } else {
+            share(leaves.min(2)).min(name.max(28))
+        };
+        drawing.width = name.max(zone).min(widest.clamp(NARROWEST, WIDEST));
 
         let columns = ((room.0 + 1) / (drawing.width + 1)) as usize;
         for _ in 1..layers.unwrap_or(room.1 / LAYER_ROWS + 1) {

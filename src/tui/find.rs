@@ -145,7 +145,7 @@ impl Query {
         let mut places: FxHashSet<_> = ids().filter(is_exact).collect();
         let number =
             |letter| name.strip_prefix(letter).and_then(|digits: &str| digits.parse().ok());
-        match (number('n'), number('r')) {
+        match (number('n'), number('R').or(number('r'))) {
             _ if !places.is_empty() => {}
             (Some(node), _) => self.node = Some(NodeId(node)),
             (_, Some(root)) => self.root = Some(RootId(root)),

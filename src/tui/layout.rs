@@ -8,6 +8,8 @@ use super::screen::{split_bottom, split_left, split_top};
 
 /// From this width on, the zone and the source stand beside the other views.
 const WIDE: u16 = 130;
+/// Below this one, a run needs all of the width.
+const ROOMY: u16 = 100;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum View {
@@ -75,6 +77,7 @@ impl Explorer {
                 panes.extend(self.has_stack().then_some((Pane::Largest, roots)));
                 panes
             }
+            View::Why if area.width < ROOMY => vec![(Pane::Why, rest)],
             _ => self.browser(rest),
         };
         match self.view {

@@ -13,7 +13,7 @@ use crate::tui::command::Command;
 use crate::tui::explorer::Explorer;
 use crate::tui::frame::Hint;
 use crate::tui::look::{colour, line};
-use crate::tui::screen::Screen;
+use crate::tui::screen::{Screen, shortened};
 
 pub(super) struct Edges;
 
@@ -78,8 +78,10 @@ impl Behaviour for Edges {
                 } else {
                     format!("◄{} ", line(link).0)
                 };
-                let mut spans =
-                    vec![Span::styled(arrow, colour(link.kind)), explorer.node_label(other)];
+                let name = explorer.node_label(other);
+                let name =
+                    Span::styled(shortened(&name.content, usize::from(area.width) / 2), name.style);
+                let mut spans = vec![Span::styled(arrow, colour(link.kind)), name];
                 if Some(record.node(other).root)
                     != explorer.selected().map(|node| record.node(node).root)
                 {

@@ -48,7 +48,7 @@ impl State {
 fn laid_out(explorer: &Explorer) -> Option<(Drawing, usize)> {
     let (state, selected) = (&explorer.place.graph, explorer.selected()?);
     let wanted = |node| {
-        (explorer.node_label(node).width() + 7).max(explorer.zone_label(node).width() + 2) as i32
+        (explorer.node_label(node).width() as i32 + 7, explorer.zone_label(node).width() as i32 + 2)
     };
     let around =
         |centre| Drawing::new(explorer.record(), centre, state.layers, state.room.get(), wanted);

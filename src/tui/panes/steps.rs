@@ -99,11 +99,8 @@ impl Behaviour for Steps {
                     let edges = record
                         .stack_text(choice)
                         .unwrap_or_else(|| record.network().route(&record.choice(choice).edges));
-                    vec![
-                        format!("  {}: ", shortened(&edges, usize::from(area.width) * 2 / 5))
-                            .into(),
-                        brief,
-                    ]
+                    let room = usize::from(area.width).saturating_sub(brief.width() + 5).max(10);
+                    vec![format!("  {}: ", shortened(&edges, room)).into(), brief]
                 }
                 (Event::Evicted { .. }, _) => vec!["  ".into(), brief],
                 _ => vec![brief],
@@ -169,7 +166,9 @@ impl Behaviour for Rule {
         if let Some(root) = account::subject(record, step).map(|node| record.node(node).root) {
             let nodes = &record.root(root).nodes;
             let nodes = &nodes[..nodes.partition_point(|&node| record.node(node).added <= step)];
-            let newest = &nodes[nodes.len().saturating_sub(usize::from(rest.width) / 8)..];
+            let each = nodes.last().map_or(1, |node| node.to_string().len() + 2);
+            let room = usize::from(rest.width).saturating_sub(root.to_string().len() + 9);
+            let newest = &nodes[nodes.len().saturating_sub(room / each)..];
             let kept =
                 newest.iter().filter(|&&node| record.node(node).evicted.is_none_or(|at| at > step));
             let names = (newest.len() < nodes.len())

@@ -5,8 +5,8 @@ use std::cell::Cell;
 use ratatui::layout::Rect;
 use unicode_width::UnicodeWidthStr;
 
-use super::{Behaviour, no_node, padded, titled};
-use crate::graph::constraints::{below, bound, number};
+use super::{Behaviour, Pane, dim, no_node, padded, titled};
+use crate::graph::constraints::{below, bound, minimal, number};
 use crate::graph::{Record, joined};
 use crate::tui::account;
 use crate::tui::command::Command;
@@ -22,13 +22,23 @@ const PLOT_ROWS: usize = 16;
 
 pub(super) struct Zone;
 
+/// How the zone is shown.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Form {
+    #[default]
+    Plot,
+    Matrix,
+    /// All constraints, one to a row. The other forms have room for only the first.
+    List,
+}
+
 #[derive(Default)]
 pub(in crate::tui) struct State {
     /// The clocks across and up, once the user has chosen, and those of the last plot.
     chosen: Option<[usize; 2]>,
     shown: Cell<[usize; 2]>,
-    shows_matrix: bool,
-    /// The first column and row of the matrix that are in sight.
+    form: Form,
+    /// The first column and row of the matrix or the list that are in sight.
     corner: Cell<(usize, usize)>,
 }
 
@@ -45,7 +55,7 @@ impl State {
                 axes[1 - axis] = axes[axis];
             }
             axes[axis] = next;
-            (self.chosen, self.shows_matrix) = (Some(axes), false);
+            (self.chosen, self.form) = (Some(axes), Form::Plot);
         }
     }
 
@@ -81,7 +91,7 @@ fn draw_matrix(
 ) {
     let (area, foot) =
         split_bottom(Rect { height: area.height.min(names.len() as u16 + 2), ..area }, 1);
-    screen.line(foot, 0, super::dim("Each entry is a bound on row − column."));
+    screen.line(foot, 0, dim("Each entry is a bound on row − column."));
     let entry = |row, column| match bound(zone, row, column) {
         Bound::INFINITY => "∞".into(),
         bound => format!("{}{}", below(bound), number(bound.constant())),
@@ -114,29 +124,52 @@ fn draw_matrix(
     }
 }
 
+fn draw_list(
+    state: &State,
+    screen: &mut Screen<'_>,
+    area: Rect,
+    zone: &zone::Zone,
+    names: &[String],
+) {
+    let (list, foot) = split_bottom(area, 1);
+    let height = usize::from(list.height);
+    let end = state.corner.get().1.saturating_add(height);
+    let all: Vec<_> = minimal(zone, names).take(end.saturating_add(1)).collect();
+    let top = all.len().min(end).saturating_sub(height);
+    state.corner.set((0, top));
+    all[top..].iter().enumerate().for_each(|(row, text)| screen.line(list, row, text.as_str()));
+    let note = if all.len() > end { "↓ more" } else { "No clock is negative. That is all." };
+    screen.line(foot, 0, dim(note));
+}
+
 impl Behaviour for Zone {
     fn title(&self, explorer: &Explorer) -> String {
         titled(explorer, "Zone", "of")
     }
 
     fn hints(&self) -> &'static [Hint] {
-        &[("↑↓", "node"), ("m", "matrix or plot"), ("x", "axis"), ("y", "axis")]
+        &[("↑↓", "node"), ("m", "plot, matrix, list"), ("xy", "axes")]
     }
 
     fn act(&self, explorer: &mut Explorer, command: Command) -> bool {
         let state = &mut explorer.zone;
         let (across, down) = match command {
             Command::Matrix => {
-                state.shows_matrix = !state.shows_matrix;
+                state.form = match state.form {
+                    Form::Plot => Form::Matrix,
+                    Form::Matrix => Form::List,
+                    Form::List => Form::Plot,
+                };
+                state.corner.take();
                 return true;
             }
-            Command::Move(by) if !state.shows_matrix => {
-                return super::Pane::Nodes.act(explorer, Command::Move(by));
+            Command::Move(by) if state.form == Form::Plot => {
+                return Pane::Nodes.act(explorer, Command::Move(by));
             }
             Command::Move(by) => (0, by),
             Command::Pan(across, down) => (across.signum() as isize, down.signum() as isize),
-            Command::Left if state.shows_matrix && state.corner.get().0 > 0 => (-1, 0),
-            Command::Right if state.shows_matrix => (1, 0),
+            Command::Left if state.form == Form::Matrix && state.corner.get().0 > 0 => (-1, 0),
+            Command::Right if state.form == Form::Matrix => (1, 0),
             _ => return false,
         };
         state.corner.update(|(left, top)| {
@@ -160,6 +193,9 @@ impl Behaviour for Zone {
         };
         let (zone, (height, width)) =
             (&picture.first.1, (usize::from(area.height), usize::from(area.width)));
+        if state.form == Form::List {
+            return draw_list(state, screen, area, zone, &record.clocks);
+        }
         let rest = screen.text(
             area,
             &record.zone_text(zone, 2 * width * height),
@@ -167,7 +203,7 @@ impl Behaviour for Zone {
             (height / 3).max(1),
         );
         let matrix_rows = record.clocks.len() + 3;
-        if state.shows_matrix {
+        if state.form == Form::Matrix {
             let value =
                 |bound: i64| if bound == NO_BOUND { "−∞".into() } else { bound.to_string() };
             let of = |bounds: &[i64]| {

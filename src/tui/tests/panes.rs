@@ -38,7 +38,7 @@ fn a_wide_window_has_the_zone_and_the_source_beside_the_graph() {
 #[test]
 fn edges_are_followed_and_retraced() {
     let mut user = User::on_figure_3();
-    user.keys("\t\n").sees("Graph around n1").keys("\n").sees("Nodes of r1");
+    user.keys("\t\n").sees("Graph around n1").keys("\n").sees("Nodes of R1");
     user.keys("bb").sees("Graph around n0").keys("f").sees("Graph around n1");
     user.keys("\x1b").sees("Graph around n0").keys("b").sees("nothing to go back to");
 }
@@ -46,9 +46,9 @@ fn edges_are_followed_and_retraced() {
 #[test]
 fn roots_fold_and_lead_to_their_callers() {
     let mut user = User::on(bundled("b1"), Options::paper(), SMALL);
-    user.keys("\t\tG").sees("Nodes of r8").keys("gjj ").sees("▸ r2").misses("▾ r3");
-    user.keys("j").sees("Nodes of r2").keys("\t\t\n").sees("Nodes of r1");
-    user.keys("/r5\n").sees("▾ r5");
+    user.keys("\t\tG").sees("Nodes of R8").keys("gjj ").sees("▸ R2").misses("▾ R3");
+    user.keys("j").sees("Nodes of R2").keys("\t\t\n").sees("Nodes of R1");
+    user.keys("/R5\n").sees("▾ R5");
 }
 
 #[test]
@@ -58,6 +58,20 @@ fn the_zone_as_a_plot_and_as_a_matrix() {
     let mut user = inline(edge, Options::paper());
     user.keys("2j").sees("1 ≤ y − x ≤ 4").snapshot("zone_plot");
     user.keys("x").sees("↑ x").keys("m").snapshot("zone_matrix");
+    user.keys("m").snapshot("zone_list").keys("m").sees("↑ x");
+}
+
+#[test]
+fn a_large_network_stays_readable() {
+    let process = |at| {
+        format!(
+            "process:P{at}\nclock:1:z{at}\nlocation:P{at}:idle{{initial:}}\nlocation:P{at}:busy{{invariant: z{at}<{at}}}\nedge:P{at}:idle:busy:e{{do: z{at}=0}}\n"
+        )
+    };
+    let text =
+        format!("location:P:idle{{initial:}}\n{}", (1..=20).map(process).collect::<String>());
+    let mut user = inline(&text, Options { max_nodes: Some(210), ..Options::paper() });
+    user.sees("n1 ⟨idle,busy,idle×19⟩").keys("G2mm").sees("↓ more").keys("G").sees("That is all.");
 }
 
 #[test]
@@ -110,7 +124,7 @@ fn edges_that_the_search_never_tries_have_reasons_too() {
 #[test]
 fn steps_go_forwards_and_back_with_the_work_list() {
     let mut user = User::on_figure_3();
-    user.keys("6lljj").sees("r0 calls r1").snapshot("steps");
+    user.keys("6lljj").sees("R0 calls R1").snapshot("steps");
     user.keys("hh").sees("n0 leaves the work list").keys("g").sees("[Start]");
 }
 
@@ -175,8 +189,8 @@ fn diagonals_are_shown_in_the_terms_of_the_model() {
 fn find_takes_locations_labels_and_constraints() {
     let mut user = User::on_figure_3();
     user.keys("/q1").snapshot("find_prompt").keys("\n").sees("Found 2 nodes").snapshot("find");
-    user.keys("n").sees("Graph around n3").keys("\x1b").sees("Nodes of r1");
-    user.keys("/y<1\n").sees("Found 1 node").keys("/y - x ≥ 2, r1\n").sees("Found 1 node");
+    user.keys("n").sees("Graph around n3").keys("\x1b").sees("Nodes of R1");
+    user.keys("/y<1\n").sees("Found 1 node").keys("/y - x ≥ 2, R1\n").sees("Found 1 node");
     user.keys("/gaol\n").sees("Did you mean `goal`?").keys("/z>1\n").sees("`z` is no clock");
 }
 
@@ -206,7 +220,7 @@ fn the_mouse_selects_opens_scrolls_and_drags() {
     let mut user = User::on_figure_3();
     user.click("▼ n2 q0")
         .sees("Graph around n0")
-        .sees("Nodes of r1")
+        .sees("Nodes of R1")
         .click("▼ n2 q0")
         .sees("Graph around n2");
     user.click("6 Steps").sees("Work list").click("? help").sees("Views").keys("\x1b1");

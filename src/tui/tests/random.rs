@@ -28,7 +28,7 @@ const ODD: [&str; 7] = [
 ];
 
 const LETTERS: &str = "hjkljjllHJKLgG bf[]12345678z+-/nNtxymprcswuiRe!?q0<=>é時";
-const QUERIES: [&str; 7] = ["q", "x>1", "n3", "r1", "1<x-y<=2", "i==1", "3/2"];
+const QUERIES: [&str; 7] = ["q", "x>1", "n3", "R1", "1<x-y<=2", "i==1", "3/2"];
 
 #[derive(Clone, Debug)]
 enum Input {
