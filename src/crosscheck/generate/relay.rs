@@ -123,7 +123,10 @@ impl Builder<'_> {
         }
         if self.uses(Feature::Integers, if assigns { 40 } else { 90 }) {
             let (body, condition) = (vec![statement], self.condition(0));
-            let may_loop = !assigns || self.has(Feature::Extensions);
+            // A loop that may move a clock again and again would only be refused.
+            let may_repeat = tested == cast.known || self.model.clocks.len() == 1;
+            let matters = shift < 0 || (shift > 0 && self.has(Feature::Diagonals));
+            let may_loop = !assigns || (self.has(Feature::Extensions) && !(may_repeat && matters));
             edge.statements = match self.dice.below(2 + usize::from(may_loop)) {
                 0 => vec![Statement::If(condition, body, Vec::new())],
                 1 => vec![Statement::If(condition, Vec::new(), body)],
