@@ -14,8 +14,8 @@ use crate::{Model, Options};
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   pdta explore                          Choose among the bundled examples
-  pdta explore model.tck                Browse its graph, and reload it when the file changes
-  pdta explore model.tck -l error       Then press t for a run to the label, or for why there is none
+  pdta explore model.tck                Browse its graph, and reload it on changes
+  pdta explore model.tck -l error       Then t shows a run to it, or why none exists
   pdta explore model.tck --paper        The graph that the paper counts
 
 Inside, ? lists the keys and q quits.")]
