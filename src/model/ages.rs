@@ -26,13 +26,12 @@ pub(crate) struct Symbol {
 }
 
 impl Symbol {
-    /// A word to hash it by.
+    /// Different symbols have different keys.
     #[inline(always)]
-    pub(crate) fn bits(self) -> u64 {
-        let helper = |helper: Option<u8>| helper.map_or(0, |at| u64::from(at) + 1);
-        let owed =
-            helper(self.guess.upper) << 8 | helper(self.guess.lower) << 1 | u64::from(self.owner);
-        owed << 48 | u64::from(self.name)
+    pub(crate) fn key(self) -> (u32, u32) {
+        let helper = |helper: Option<u8>| helper.map_or(0, |at| u32::from(at) + 1);
+        let owed = helper(self.guess.upper) << 16 | helper(self.guess.lower) << 1;
+        (self.name, owed | u32::from(self.owner))
     }
 }
 

@@ -2,12 +2,12 @@
 
 use std::ops::{Index, IndexMut};
 
-use hashbrown::HashTable;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
+use super::list::{List, Lists};
+use super::map::{Map, Maps};
 use super::sets::Set;
-use super::{CallId, ExitId, RootId};
-use crate::intern::mix;
+use super::{CallId, RootId};
 use crate::model::{Cause, ChoiceId, StateId, Symbol};
 use crate::zone::{Signature, Slot};
 
@@ -16,79 +16,76 @@ pub(super) struct FrameId(u32);
 
 /// What is known of one root as the callee of pushes of one symbol.
 pub(super) struct Frame {
-    pub(super) callers: Vec<(RootId, CallId)>,
-    /// Oldest first. `pruned` knows them by their position here.
-    pub(super) exits: Vec<Exit>,
+    pub(super) callers: List,
+    known_callers: Map,
+    pub(super) exits: List,
+    /// The exits that no other covers.
     pub(super) pruned: Set,
 }
 
 #[derive(Clone, Copy)]
 pub(super) struct Exit {
-    pub(super) id: ExitId,
     pub(super) state: StateId,
     pub(super) signature: Signature,
-    /// `None` once it is evicted.
-    pub(super) zone: Option<Slot>,
+    pub(super) zone: Slot,
 }
 
 /// A fault on a pop, which no run meets until its frame has a caller.
 pub(super) type Pending = (Cause, ChoiceId, StateId);
 
+#[derive(Default)]
 pub(super) struct Frames {
     by_simulation: bool,
     frames: Vec<Frame>,
-    index: HashTable<(RootId, Symbol, FrameId)>,
-    /// The calls of the frames that have too many to scan.
-    crowded: FxHashSet<(FrameId, RootId)>,
+    /// For each root, its frames by symbol.
+    of_root: Vec<Map>,
+    maps: Maps,
+    /// Numbered as calls are, and as exits are.
+    pub(super) callers: Lists<RootId>,
+    pub(super) exits: Lists<Exit>,
     pub(super) faults: FxHashMap<FrameId, Pending>,
-    calls: u32,
-    exits: u32,
 }
 
 impl Frames {
     pub(super) fn new(by_simulation: bool) -> Self {
-        let (frames, index, crowded, faults) = Default::default();
-        Self { by_simulation, frames, index, crowded, faults, calls: 0, exits: 0 }
+        Self { by_simulation, ..Self::default() }
     }
 
     pub(super) fn extent(&self) -> usize {
-        self.frames.len().max(self.calls.max(self.exits) as usize)
+        self.maps
+            .extent()
+            .max(self.exits.count() as usize)
+            .max(self.callers.count() as usize)
+            .max(self.frames.len())
     }
 
-    #[inline]
-    pub(super) fn of(&mut self, root: RootId, symbol: Symbol) -> FrameId {
-        let hash = |root: RootId, symbol: Symbol| mix(u64::from(root.0) << 32 ^ symbol.bits());
-        let entry = self.index.entry(
-            hash(root, symbol),
-            |f| (f.0, f.1) == (root, symbol),
-            |f| hash(f.0, f.1),
-        );
-        let new = || {
+    #[inline(always)]
+    pub(super) fn of(&mut self, RootId(root): RootId, symbol: Symbol) -> FrameId {
+        if self.of_root.len() <= root as usize {
+            self.of_root.resize_with(root as usize + 1, Map::default);
+        }
+        let (known, new) = (&mut self.of_root[root as usize], self.frames.len() as u32);
+        FrameId(self.maps.find_or_add(known, symbol.key(), new).unwrap_or_else(|| {
+            let (callers, known_callers, exits) = Default::default();
             let pruned = Set::new(self.by_simulation);
-            self.frames.push(Frame { callers: Vec::new(), exits: Vec::new(), pruned });
-            (root, symbol, FrameId(self.frames.len() as u32 - 1))
-        };
-        entry.or_insert_with(new).get().2
+            self.frames.push(Frame { callers, known_callers, exits, pruned });
+            new
+        }))
     }
 
     /// `None` if it is a caller already.
     #[inline]
     pub(super) fn add_caller(&mut self, frame: FrameId, caller: RootId) -> Option<CallId> {
-        const SCANNED: usize = 16;
-        let callers = &mut self.frames[frame.0 as usize].callers;
-        if callers.iter().take(SCANNED).any(|&(known, _)| known == caller)
-            || (callers.len() >= SCANNED && !self.crowded.insert((frame, caller)))
-        {
-            return None;
-        }
-        callers.push((caller, CallId(self.calls)));
-        self.calls += 1;
-        Some(CallId(self.calls - 1))
+        let frame = &mut self.frames[frame.0 as usize];
+        let is_new = self.maps.find_or_add(&mut frame.known_callers, (caller.0, 0), 0).is_none();
+        is_new.then(|| CallId(self.callers.add(&mut frame.callers, caller)))
     }
 
-    pub(super) fn next_exit(&mut self) -> ExitId {
-        self.exits += 1;
-        ExitId(self.exits - 1)
+    /// Adds `exit` in place of the `evicted` ones.
+    #[inline(always)]
+    pub(super) fn add_exit(&mut self, frame: FrameId, exit: Exit, evicted: &[u32]) {
+        evicted.iter().for_each(|&old| self.exits.remove(old));
+        self.exits.add(&mut self.frames[frame.0 as usize].exits, exit);
     }
 }
 

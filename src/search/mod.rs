@@ -2,6 +2,8 @@
 
 mod event;
 mod frames;
+mod list;
+mod map;
 mod memo;
 mod reached;
 mod rules;

@@ -6,12 +6,12 @@
 //! every caller, whichever of the two is found first.
 
 use super::event::Observed;
-use super::frames::{Exit, Frame, Frames};
+use super::frames::{Exit, Frames};
 use super::reached::Reached;
-use super::sets::{Buckets, Candidate, Set};
+use super::sets::{Arena, Candidate, Set};
 use super::successor::{Miss, Successors};
 use super::work::{Waiting, WorkList};
-use super::{CallId, Ended, Event, NodeId, Origin, Progress, RootId, View, Watch};
+use super::{CallId, Ended, Event, ExitId, NodeId, Origin, Progress, RootId, View, Watch};
 use crate::model::{Cause, ChoiceId, Goal, StackStep, StateId, Symbol};
 use crate::zone::Slot;
 use crate::{Error, Limit, Options, Outcome, Prune};
@@ -38,7 +38,7 @@ pub(super) struct Search<'a, 'w, O> {
     observer: &'a mut O,
     work: WorkList,
     reached: Reached<'a>,
-    buckets: Buckets,
+    members: Arena,
     /// The set of each root, and the roots themselves as a set.
     sets: Vec<Set>,
     roots: Set,
@@ -67,7 +67,7 @@ impl<'a, 'w, O: Observed> Search<'a, 'w, O> {
             observer,
             work: WorkList::new(options.order),
             reached: Reached::new(goal, options.stack),
-            buckets: Buckets::default(),
+            members: Arena::default(),
             sets: vec![start],
             // The one place where `naive` differs from `sim`.
             roots: Set::new(options.prune == Prune::Naive),
@@ -162,7 +162,7 @@ impl<'a, 'w, O: Observed> Search<'a, 'w, O> {
     fn add_node(&mut self, root: RootId, state: StateId, origin: Origin) -> Step {
         let Successors { zones, piece, .. } = &mut self.next;
         let new = Candidate { state, signature: &mut piece.signature, id: self.work.next_node().0 };
-        match self.buckets.add(
+        match self.members.add(
             &mut self.sets[root.0 as usize],
             &mut **zones,
             new,
@@ -181,7 +181,7 @@ impl<'a, 'w, O: Observed> Search<'a, 'w, O> {
     fn root_for(&mut self, state: StateId, new: RootId) -> RootId {
         let Successors { zones, piece, .. } = &mut self.next;
         let candidate = Candidate { state, signature: &mut piece.signature, id: new.0 };
-        self.buckets.add(&mut self.roots, &mut **zones, candidate, false).map_or(new, RootId)
+        self.members.add(&mut self.roots, &mut **zones, candidate, false).map_or(new, RootId)
     }
 
     /// Push: the zone in hand is a root, and the root of `from` is one of its callers.
@@ -199,42 +199,40 @@ impl<'a, 'w, O: Observed> Search<'a, 'w, O> {
         if let Some((cause, choice, state)) = self.frames.faults.get(&frame) {
             return Err(self.fault(cause, Some(*choice), *state));
         }
-        for at in 0..self.frames[frame].exits.len() {
-            self.deliver(self.frames[frame].exits[at], from.root, call)?;
+        let mut exits = self.frames[frame].exits;
+        while let Some((id, exit)) = self.frames.exits.walk(&mut exits) {
+            self.deliver((ExitId(id), exit), (call, from.root))?;
         }
         Ok(())
     }
 
     /// Pop: the zone in hand is an exit of the root of `from`.
     fn pop(&mut self, from: Waiting, choice: ChoiceId, symbol: Symbol, state: StateId) -> Step {
-        let frame = self.frames.of(from.root, symbol);
-        let (Frame { exits, pruned, .. }, Successors { zones, piece, .. }) =
-            (&mut self.frames[frame], &mut self.next);
-        let new = Candidate { state, signature: &mut piece.signature, id: exits.len() as u32 };
-        if let Some(by) = self.buckets.add(pruned, &mut **zones, new, self.options.evict) {
-            let exit = exits[by as usize].id;
-            self.tell(Event::Popped { from: from.node, choice, state, exit, new: false }, None);
+        let (frame, id) = (self.frames.of(from.root, symbol), ExitId(self.frames.exits.count()));
+        let (pruned, Successors { zones, piece, .. }) =
+            (&mut self.frames[frame].pruned, &mut self.next);
+        let new = Candidate { state, signature: &mut piece.signature, id: id.0 };
+        let popped = |exit, new| Event::Popped { from: from.node, choice, state, exit, new };
+        if let Some(by) = self.members.add(pruned, &mut **zones, new, self.options.evict) {
+            self.tell(popped(ExitId(by), false), None);
             return Ok(());
         }
-        self.buckets.evicted.iter().for_each(|&old| exits[old as usize].zone = None);
-        let (signature, zone) = (piece.signature, Some(self.next.keep()));
-        let exit = Exit { id: self.frames.next_exit(), state, signature, zone };
-        self.frames[frame].exits.push(exit);
-        self.tell(Event::Popped { from: from.node, choice, state, exit: exit.id, new: true }, None);
-        for at in 0..self.frames[frame].callers.len() {
-            let (caller, call) = self.frames[frame].callers[at];
-            self.deliver(exit, caller, call)?;
+        let exit = Exit { state, signature: piece.signature, zone: self.next.keep() };
+        self.frames.add_exit(frame, exit, self.members.evicted());
+        self.tell(popped(id, true), None);
+        let mut callers = self.frames[frame].callers;
+        while let Some((call, caller)) = self.frames.callers.walk(&mut callers) {
+            self.deliver((id, exit), (CallId(call), caller))?;
         }
         Ok(())
     }
 
-    /// `exit` joins the set of the caller `root`.
+    /// An exit joins the set of a caller.
     #[inline(always)]
-    fn deliver(&mut self, mut exit: Exit, root: RootId, call: CallId) -> Step {
-        let Some(zone) = exit.zone else { return Ok(()) };
-        let (state, origin) = (exit.state, Origin::Pop { call, exit: exit.id });
+    fn deliver(&mut self, (id, mut exit): (ExitId, Exit), (call, root): (CallId, RootId)) -> Step {
+        let (state, zone, origin) = (exit.state, exit.zone, Origin::Pop { call, exit: id });
         let new = Candidate { state, signature: &mut exit.signature, id: self.work.next_node().0 };
-        match self.buckets.add(
+        match self.members.add(
             &mut self.sets[root.0 as usize],
             &mut *self.next.zones,
             new,
@@ -250,16 +248,16 @@ impl<'a, 'w, O: Observed> Search<'a, 'w, O> {
 
     #[inline(always)]
     fn enqueue(&mut self, root: RootId, state: StateId, origin: Origin, zone: Slot) -> Step {
-        let nodes = self.nodes + 1 - self.buckets.evicted.len() as u64;
+        let nodes = self.nodes + 1 - self.members.evicted().len() as u64;
         if self.options.max_nodes.is_some_and(|most| nodes > most) {
             return Err(Halt::Limit(Limit::Nodes));
         }
         self.nodes = nodes;
         let node = self.work.next_node();
-        let first = self.work.add(Waiting { node, root, state, zone }, &self.buckets.evicted);
+        let first = self.work.add(Waiting { node, root, state, zone }, self.members.evicted());
         self.tell(Event::Added { node, root, state, origin, first }, Some(zone));
-        for at in 0..self.buckets.evicted.len() {
-            self.tell(Event::Evicted { node: NodeId(self.buckets.evicted[at]), by: node }, None);
+        for at in 0..self.members.evicted().len() {
+            self.tell(Event::Evicted { node: NodeId(self.members.evicted()[at]), by: node }, None);
         }
         self.reached.note(&self.next.space, node, root, state);
         if self.options.stop_early && self.reached.goal_node.is_some() {
@@ -320,7 +318,7 @@ impl<'a, 'w, O: Observed> Search<'a, 'w, O> {
         let (Successors { zones, space, .. }, nodes) =
             (&self.next, self.work.next_node().0 as usize);
         let extents =
-            [zones.extent(), space.extent(), self.buckets.extent(), self.frames.extent(), nodes];
+            [zones.extent(), space.extent(), self.members.extent(), self.frames.extent(), nodes];
         if extents.into_iter().any(|extent| extent > LARGEST_INDEX) {
             return Err(Halt::Limit(Limit::Nodes));
         }

@@ -1,11 +1,9 @@
 //! Pruned sets of (state, zone) pairs: a root's nodes, its exits for one symbol, or the roots.
 //!
-//! Under equivalence a set is a hash table of signatures. Under simulation it has a *bucket* for
-//! each state: a run of entries in one arena that all sets share.
+//! Under equivalence a set is a map from states and signatures. Under simulation it has a *bucket*
+//! for each state: a run of entries in one arena that all sets share.
 
-use hashbrown::HashTable;
-
-use crate::intern::mix;
+use super::map::{Map, Maps};
 use crate::model::StateId;
 use crate::zone::{Entry, Members, Signature, SignatureId, Zones};
 
@@ -17,52 +15,38 @@ pub(super) struct Bucket {
 }
 
 pub(super) enum Set {
-    Equivalence(HashTable<(StateId, SignatureId, u32)>),
-    Simulation(HashTable<(StateId, Bucket)>),
+    /// Gives the ids of the members.
+    Equivalence(Map),
+    /// Gives positions among the buckets that all such sets share.
+    Simulation(Map),
     /// Simulation, for a set that is expected to hold most states.
     Dense(Vec<Bucket>),
 }
 
 impl Set {
     pub(super) fn new(by_simulation: bool) -> Self {
-        if by_simulation {
-            Self::Simulation(HashTable::new())
-        } else {
-            Self::Equivalence(HashTable::new())
-        }
+        (if by_simulation { Self::Simulation } else { Self::Equivalence })(Map::default())
     }
 }
 
-/// Gives states, or signatures, that were found one after the other neighbouring places in a table.
-/// They tend to join a set one after the other too, and each other place is a cache miss.
-#[inline(always)]
-fn hash(StateId(state): StateId, SignatureId(signature): SignatureId) -> u64 {
-    const RUN: u32 = 8;
-    let run = u64::from(signature / RUN) << 32 | u64::from(state / RUN);
-    let (state, signature) = (u64::from(state % RUN), u64::from(signature % RUN));
-    // The table compares the top seven bits first, so those have to differ within a run.
-    mix(run).wrapping_add((signature << 3 | state) << 57 | (state + signature))
-}
-
-/// There may be a set for every few nodes, so the smallest sizes of table are skipped.
-#[inline(always)]
-fn insert<T>(table: &mut HashTable<T>, place: u64, member: T, hash: impl Fn(&T) -> u64) -> &mut T {
-    if table.len() == 3 {
-        table.reserve(11, &hash);
-    }
-    table.insert_unique(place, member, hash).into_mut()
-}
-
+/// The members of all sets.
 #[derive(Default)]
-pub(super) struct Buckets {
+pub(super) struct Arena {
+    maps: Maps,
+    buckets: Vec<Bucket>,
+    runs: Runs,
+}
+
+/// The entries of all buckets.
+#[derive(Default)]
+struct Runs {
     summaries: Vec<u64>,
     entries: Vec<Entry>,
     used: u32,
     /// The starts of unused runs, by the logarithm of their capacity.
     free: [Vec<u32>; 32],
     positions: Vec<usize>,
-    /// The ids that the last addition evicted.
-    pub(super) evicted: Vec<u32>,
+    evicted: Vec<u32>,
 }
 
 /// What is to join a set, under the number `id`.
@@ -79,9 +63,14 @@ impl Candidate<'_> {
     }
 }
 
-impl Buckets {
+impl Arena {
     pub(super) fn extent(&self) -> usize {
-        self.entries.len()
+        self.runs.entries.len().max(self.maps.extent())
+    }
+
+    /// The ids that the last addition evicted.
+    pub(super) fn evicted(&self) -> &[u32] {
+        &self.runs.evicted
     }
 
     /// Adds `new` to `set` and stores its signature, or returns the id of a member that covers it.
@@ -93,41 +82,33 @@ impl Buckets {
         mut new: Candidate<'_>,
         evict: bool,
     ) -> Option<u32> {
-        self.evicted.clear();
-        let state = new.state;
+        self.runs.evicted.clear();
+        let StateId(state) = new.state;
         let bucket = match set {
             Set::Equivalence(members) => {
-                let signature = new.store(zones);
-                let is_new = |member: &(_, _, _)| (member.0, member.1) == (state, signature);
-                let place = hash(state, signature);
-                let found = members.find(place, is_new).map(|member| member.2);
-                if found.is_none() {
-                    insert(members, place, (state, signature, new.id), |m| hash(m.0, m.1));
-                }
-                return found;
+                return self.maps.find_or_add(members, (state, new.store(zones).0), new.id);
             }
             Set::Simulation(buckets) => {
-                let hash = |state| hash(state, SignatureId::default());
-                let place = hash(state);
-                match buckets.find_entry(place, |bucket| bucket.0 == state) {
-                    Ok(found) => &mut found.into_mut().1,
-                    Err(absent) => {
-                        let new = (state, Bucket::default());
-                        &mut insert(absent.into_table(), place, new, |b| hash(b.0)).1
-                    }
+                let unused = self.buckets.len() as u32;
+                let found = self.maps.find_or_add(buckets, (state, 0), unused);
+                if found.is_none() {
+                    self.buckets.push(Bucket::default());
                 }
+                &mut self.buckets[found.unwrap_or(unused) as usize]
             }
             Set::Dense(buckets) => {
-                if buckets.len() <= state.0 as usize {
-                    buckets.resize(state.0 as usize + 256, Bucket::default());
+                if buckets.len() <= state as usize {
+                    buckets.resize(state as usize + 256, Bucket::default());
                 }
-                &mut buckets[state.0 as usize]
+                &mut buckets[state as usize]
             }
         };
-        self.add_to_bucket(bucket, zones, new, evict)
+        self.runs.add(bucket, zones, new, evict)
     }
+}
 
-    fn add_to_bucket(
+impl Runs {
+    fn add(
         &mut self,
         bucket: &mut Bucket,
         zones: &mut dyn Zones,

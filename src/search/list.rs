@@ -1,0 +1,63 @@
+//! Lists that share one arena, so that each costs no allocation and its items have global numbers.
+
+/// Oldest first. A copy of it serves to walk it.
+#[derive(Clone, Copy, Default)]
+pub(super) struct List {
+    first: u32,
+    last: u32,
+    length: u32,
+}
+
+impl List {
+    /// Whether nothing was ever added.
+    pub(super) fn is_empty(self) -> bool {
+        self.length == 0
+    }
+}
+
+struct Link<T> {
+    item: T,
+    next: u32,
+    is_removed: bool,
+}
+
+pub(super) struct Lists<T>(Vec<Link<T>>);
+
+impl<T> Default for Lists<T> {
+    fn default() -> Self {
+        Self(Vec::new())
+    }
+}
+
+impl<T: Copy> Lists<T> {
+    /// The number that the next item will have.
+    pub(super) fn count(&self) -> u32 {
+        self.0.len() as u32
+    }
+
+    #[inline(always)]
+    pub(super) fn add(&mut self, list: &mut List, item: T) -> u32 {
+        let new = self.count();
+        *if list.is_empty() { &mut list.first } else { &mut self.0[list.last as usize].next } = new;
+        self.0.push(Link { item, next: 0, is_removed: false });
+        (list.last, list.length) = (new, list.length + 1);
+        new
+    }
+
+    pub(super) fn remove(&mut self, number: u32) {
+        self.0[number as usize].is_removed = true;
+    }
+
+    /// Takes the first item, with its number, off the copy `rest`.
+    #[inline(always)]
+    pub(super) fn walk(&self, rest: &mut List) -> Option<(u32, T)> {
+        loop {
+            rest.length = rest.length.checked_sub(1)?;
+            let link = &self.0[rest.first as usize];
+            let number = std::mem::replace(&mut rest.first, link.next);
+            if !link.is_removed {
+                return Some((number, link.item));
+            }
+        }
+    }
+}
