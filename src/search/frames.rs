@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::list::{List, Lists};
 use super::map::{Map, Maps};
-use super::sets::Set;
+use super::sets::{Kind, Set};
 use super::{CallId, RootId};
 use crate::model::{Cause, ChoiceId, StateId, Symbol};
 use crate::zone::{Signature, Slot};
@@ -35,7 +35,7 @@ pub(super) type Pending = (Cause, ChoiceId, StateId);
 
 #[derive(Default)]
 pub(super) struct Frames {
-    by_simulation: bool,
+    kind: Kind,
     frames: Vec<Frame>,
     /// For each root, its frames by symbol.
     of_root: Vec<Map>,
@@ -47,8 +47,9 @@ pub(super) struct Frames {
 }
 
 impl Frames {
-    pub(super) fn new(by_simulation: bool) -> Self {
-        Self { by_simulation, ..Self::default() }
+    /// Exits are pruned in sets of this `kind`.
+    pub(super) fn new(kind: Kind) -> Self {
+        Self { kind, ..Self::default() }
     }
 
     pub(super) fn extent(&self) -> usize {
@@ -67,7 +68,7 @@ impl Frames {
         let (known, new) = (&mut self.of_root[root as usize], self.frames.len() as u32);
         FrameId(self.maps.find_or_add(known, symbol.key(), new).unwrap_or_else(|| {
             let (callers, known_callers, exits) = Default::default();
-            let pruned = Set::new(self.by_simulation);
+            let pruned = Set::new(self.kind);
             self.frames.push(Frame { callers, known_callers, exits, pruned });
             new
         }))
@@ -77,7 +78,7 @@ impl Frames {
     #[inline]
     pub(super) fn add_caller(&mut self, frame: FrameId, caller: RootId) -> Option<CallId> {
         let frame = &mut self.frames[frame.0 as usize];
-        let is_new = self.maps.find_or_add(&mut frame.known_callers, (caller.0, 0), 0).is_none();
+        let is_new = self.maps.mark(&mut frame.known_callers, (0, caller.0));
         is_new.then(|| CallId(self.callers.add(&mut frame.callers, caller)))
     }
 

@@ -29,7 +29,7 @@ impl<T> Default for Lists<T> {
     }
 }
 
-impl<T: Copy> Lists<T> {
+impl<T> Lists<T> {
     /// The number that the next item will have.
     pub(super) fn count(&self) -> u32 {
         self.0.len() as u32
@@ -48,16 +48,21 @@ impl<T: Copy> Lists<T> {
         self.0[number as usize].is_removed = true;
     }
 
-    /// Takes the first item, with its number, off the copy `rest`.
+    /// Takes the first item off the copy `rest`, and returns its number.
     #[inline(always)]
-    pub(super) fn walk(&self, rest: &mut List) -> Option<(u32, T)> {
+    pub(super) fn walk(&self, rest: &mut List) -> Option<u32> {
         loop {
             rest.length = rest.length.checked_sub(1)?;
             let link = &self.0[rest.first as usize];
             let number = std::mem::replace(&mut rest.first, link.next);
             if !link.is_removed {
-                return Some((number, link.item));
+                return Some(number);
             }
         }
+    }
+
+    #[inline(always)]
+    pub(super) fn get_mut(&mut self, number: u32) -> &mut T {
+        &mut self.0[number as usize].item
     }
 }

@@ -8,7 +8,7 @@ use hashbrown::HashTable;
 
 use crate::intern::mix;
 
-/// The longest chain that is searched.
+/// The links of a chain that are searched, from the newest.
 const SHORT: u32 = 8;
 
 pub(super) type Key = (u32, u32);
@@ -51,71 +51,67 @@ impl Maps {
         self.links.len()
     }
 
-    /// The value of `key` in `map`. If it has none, it gets `value`.
+    /// The value of `key` in `map`. If it has none, it gets `new`, which no other key may have.
     #[inline(always)]
-    pub(super) fn find_or_add(&mut self, map: &mut Map, key: Key, value: u32) -> Option<u32> {
-        match map {
-            Map::Table(table) => in_table(table, key, value),
-            Map::Chain { last, length, least, greatest } => {
-                let rank = u64::from(key.0) << 32 | u64::from(key.1);
-                if (*least..=*greatest).contains(&rank) {
-                    if *length > SHORT {
-                        let (table, found) = self.index(*last, *length, key, value);
-                        *map = Map::Table(table);
-                        return found;
-                    }
-                    if let Some(link) = self.chain(*last, *length).find(|link| link.key == key) {
-                        return Some(link.value);
-                    }
-                }
-                self.links.push(Link { key, value, before: *last });
-                (*last, *length) = (self.links.len() as u32 - 1, *length + 1);
-                (*least, *greatest) = (rank.min(*least), rank.max(*greatest));
-                None
-            }
-        }
+    pub(super) fn find_or_add(&mut self, map: &mut Map, key: Key, new: u32) -> Option<u32> {
+        Some(*self.entry(map, key, new)).filter(|&value| value != new)
+    }
+
+    /// Adds `key` to a map that serves as a set, and says whether it was new. Keys that differ only
+    /// in the last five bits share an entry, with a bit of its value each.
+    #[inline(always)]
+    pub(super) fn mark(&mut self, set: &mut Map, (major, minor): Key) -> bool {
+        let (bits, bit) =
+            (self.entry(set, (major, minor / u32::BITS), 0), 1 << (minor % u32::BITS));
+        std::mem::replace(bits, *bits | bit) & bit == 0
     }
 
     #[inline(always)]
-    fn chain(&self, mut at: u32, length: u32) -> impl Iterator<Item = &Link> {
+    fn entry<'a>(&'a mut self, map: &'a mut Map, key: Key, value: u32) -> &'a mut u32 {
+        let rank = u64::from(key.0) << 32 | u64::from(key.1);
+        if let Map::Chain { last, length, least, greatest } = map {
+            let may_be_known = (*least..=*greatest).contains(&rank);
+            let searched = if may_be_known { SHORT.min(*length) } else { 0 };
+            let found = self.chain(*last, searched).find(|&at| self.links[at].key == key);
+            if let Some(at) = found {
+                return &mut self.links[at].value;
+            }
+            if !may_be_known || searched == *length {
+                let at = self.links.len();
+                self.links.push(Link { key, value, before: *last });
+                (*last, *length) = (at as u32, *length + 1);
+                (*least, *greatest) = (rank.min(*least), rank.max(*greatest));
+                return &mut self.links[at].value;
+            }
+            *map = Map::Table(self.index(*last, *length));
+        }
+        let Map::Table(table) = map else { unreachable!("the chain has become a table") };
+        let entry = table.entry(hash(&(key, value)), |pair| pair.0 == key, hash);
+        &mut entry.or_insert((key, value)).into_mut().1
+    }
+
+    /// The positions of the newest `length` links.
+    #[inline(always)]
+    fn chain(&self, mut at: u32, length: u32) -> impl Iterator<Item = usize> {
         (0..length).map(move |_| {
-            let link = &self.links[at as usize];
-            at = link.before;
-            link
+            let before = self.links[at as usize].before;
+            std::mem::replace(&mut at, before) as usize
         })
     }
 
-    /// Makes a table of a chain, and looks in that.
     #[inline(never)]
-    fn index(
-        &self,
-        last: u32,
-        length: u32,
-        key: Key,
-        value: u32,
-    ) -> (HashTable<(Key, u32)>, Option<u32>) {
+    fn index(&self, last: u32, length: u32) -> HashTable<(Key, u32)> {
         let mut table = HashTable::with_capacity(2 * length as usize);
-        for pair in self.chain(last, length).map(|link| (link.key, link.value)) {
-            table.insert_unique(hash(&pair), pair, hash);
+        for Link { key, value, .. } in self.chain(last, length).map(|at| &self.links[at]) {
+            table.insert_unique(hash(&(*key, *value)), (*key, *value), hash);
         }
-        let found = in_table(&mut table, key, value);
-        (table, found)
+        table
     }
-}
-
-#[inline(always)]
-fn in_table(table: &mut HashTable<(Key, u32)>, key: Key, value: u32) -> Option<u32> {
-    let place = hash(&(key, value));
-    let found = table.find(place, |pair| pair.0 == key).map(|pair| pair.1);
-    if found.is_none() {
-        table.insert_unique(place, (key, value), hash);
-    }
-    found
 }
 
 #[cfg(test)]
 mod tests {
-    use std::collections::BTreeMap;
+    use std::collections::{BTreeMap, BTreeSet};
 
     use super::*;
 
@@ -131,6 +127,12 @@ mod tests {
                 plain.entry((which, key)).or_insert(value);
                 maps.find_or_add(&mut pair[usize::from(which)], key, value) == known
             })
+        }
+
+        fn marks_act_like_a_plain_set(keys: Vec<(u8, u8)>) -> bool {
+            let (mut maps, mut set, mut plain) = (Maps::default(), Map::default(), BTreeSet::new());
+            let mut keys = keys.iter().chain(&keys).map(|&(major, minor)| (u32::from(major % 4), minor.into()));
+            keys.all(|key| maps.mark(&mut set, key) == plain.insert(key))
         }
     }
 }

@@ -8,7 +8,7 @@
 use super::event::Observed;
 use super::frames::{Exit, Frames};
 use super::reached::Reached;
-use super::sets::{Arena, Candidate, Set};
+use super::sets::{Arena, Candidate, Kind, Set};
 use super::successor::{Miss, Successors};
 use super::work::{Waiting, WorkList};
 use super::{CallId, Ended, Event, ExitId, NodeId, Origin, Progress, RootId, View, Watch};
@@ -39,8 +39,10 @@ pub(super) struct Search<'a, 'w, O> {
     work: WorkList,
     reached: Reached<'a>,
     members: Arena,
-    /// The set of each root, and the roots themselves as a set.
+    /// The set of each root, and their kind.
     sets: Vec<Set>,
+    kind: Kind,
+    /// The roots themselves, as a set.
     roots: Set,
     frames: Frames,
     nodes: u64,
@@ -57,8 +59,15 @@ impl<'a, 'w, O: Observed> Search<'a, 'w, O> {
         watch: &'a mut Watch<'w>,
         observer: &'a mut O,
     ) -> Self {
-        let start =
-            if options.prune == Prune::Eq { Set::new(false) } else { Set::Dense(Vec::new()) };
+        let kind = match options.prune {
+            Prune::Eq if observer.get().is_none() => Kind::Anonymous,
+            Prune::Eq => Kind::Equivalence,
+            Prune::Sim | Prune::Naive => Kind::Simulation,
+        };
+        let start = if kind == Kind::Simulation { Set::Dense(Vec::new()) } else { Set::new(kind) };
+        // The one place where `naive` differs from `sim`.
+        let roots =
+            if options.prune == Prune::Naive { Kind::Simulation } else { Kind::Equivalence };
         Self {
             cost: 16 + next.space.dimension().pow(2) as u64 / 8,
             next,
@@ -69,9 +78,9 @@ impl<'a, 'w, O: Observed> Search<'a, 'w, O> {
             reached: Reached::new(goal, options.stack),
             members: Arena::default(),
             sets: vec![start],
-            // The one place where `naive` differs from `sim`.
-            roots: Set::new(options.prune == Prune::Naive),
-            frames: Frames::new(options.prune != Prune::Eq),
+            kind,
+            roots: Set::new(roots),
+            frames: Frames::new(kind),
             nodes: 0,
             successors: 0,
         }
@@ -189,7 +198,7 @@ impl<'a, 'w, O: Observed> Search<'a, 'w, O> {
         let new = RootId(self.sets.len() as u32);
         let callee = self.root_for(state, new);
         if callee == new {
-            self.sets.push(Set::new(self.options.prune != Prune::Eq));
+            self.sets.push(Set::new(self.kind));
             self.add_node(new, state, Origin::Push { from: from.node, choice })?;
         }
         let frame = self.frames.of(callee, symbol);
@@ -200,8 +209,8 @@ impl<'a, 'w, O: Observed> Search<'a, 'w, O> {
             return Err(self.fault(cause, Some(*choice), *state));
         }
         let mut exits = self.frames[frame].exits;
-        while let Some((id, exit)) = self.frames.exits.walk(&mut exits) {
-            self.deliver((ExitId(id), exit), (call, from.root))?;
+        while let Some(exit) = self.frames.exits.walk(&mut exits) {
+            self.deliver(ExitId(exit), call, from.root)?;
         }
         Ok(())
     }
@@ -221,17 +230,19 @@ impl<'a, 'w, O: Observed> Search<'a, 'w, O> {
         self.frames.add_exit(frame, exit, self.members.evicted());
         self.tell(popped(id, true), None);
         let mut callers = self.frames[frame].callers;
-        while let Some((call, caller)) = self.frames.callers.walk(&mut callers) {
-            self.deliver((id, exit), (CallId(call), caller))?;
+        while let Some(call) = self.frames.callers.walk(&mut callers) {
+            let caller = *self.frames.callers.get_mut(call);
+            self.deliver(id, CallId(call), caller)?;
         }
         Ok(())
     }
 
-    /// An exit joins the set of a caller.
+    /// `exit` joins the set of the caller `root`.
     #[inline(always)]
-    fn deliver(&mut self, (id, mut exit): (ExitId, Exit), (call, root): (CallId, RootId)) -> Step {
-        let (state, zone, origin) = (exit.state, exit.zone, Origin::Pop { call, exit: id });
-        let new = Candidate { state, signature: &mut exit.signature, id: self.work.next_node().0 };
+    fn deliver(&mut self, exit: ExitId, call: CallId, root: RootId) -> Step {
+        let origin = Origin::Pop { call, exit };
+        let &mut Exit { state, zone, ref mut signature } = self.frames.exits.get_mut(exit.0);
+        let new = Candidate { state, signature, id: self.work.next_node().0 };
         match self.members.add(
             &mut self.sets[root.0 as usize],
             &mut *self.next.zones,

@@ -14,7 +14,18 @@ pub(super) struct Bucket {
     capacity: u32,
 }
 
+/// When a member of a set covers a candidate.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) enum Kind {
+    #[default]
+    Simulation,
+    Equivalence,
+    /// Equivalence, where nobody asks which member it is. A bit for each is enough then.
+    Anonymous,
+}
+
 pub(super) enum Set {
+    Anonymous(Map),
     /// Gives the ids of the members.
     Equivalence(Map),
     /// Gives positions among the buckets that all such sets share.
@@ -24,8 +35,12 @@ pub(super) enum Set {
 }
 
 impl Set {
-    pub(super) fn new(by_simulation: bool) -> Self {
-        (if by_simulation { Self::Simulation } else { Self::Equivalence })(Map::default())
+    pub(super) fn new(kind: Kind) -> Self {
+        match kind {
+            Kind::Simulation => Self::Simulation(Map::default()),
+            Kind::Equivalence => Self::Equivalence(Map::default()),
+            Kind::Anonymous => Self::Anonymous(Map::default()),
+        }
     }
 }
 
@@ -74,6 +89,7 @@ impl Arena {
     }
 
     /// Adds `new` to `set` and stores its signature, or returns the id of a member that covers it.
+    /// An anonymous set gives the id of `new` for that.
     #[inline(always)]
     pub(super) fn add(
         &mut self,
@@ -85,6 +101,9 @@ impl Arena {
         self.runs.evicted.clear();
         let StateId(state) = new.state;
         let bucket = match set {
+            Set::Anonymous(members) => {
+                return (!self.maps.mark(members, (state, new.store(zones).0))).then_some(new.id);
+            }
             Set::Equivalence(members) => {
                 return self.maps.find_or_add(members, (state, new.store(zones).0), new.id);
             }
