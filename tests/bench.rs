@@ -375,3 +375,14 @@ fn mistakes_are_refused_before_anything_runs() {
     desk.refuses("a --columns concur19", "needs --tck-reach");
     assert!(!desk.path("calls").exists());
 }
+
+#[test]
+fn a_stored_table_of_the_first_format_still_opens_whole() {
+    let (desk, stored) = (Desk::with(&[]), include_str!("cli/stored/format1.csv"));
+    desk.write("old.csv", stored);
+    desk.bench("--merge old.csv --csv new.csv", 0);
+    assert_eq!(desk.column("new.csv", "benchmark").len(), 10);
+    for name in stored.lines().next().unwrap().split(',') {
+        assert_eq!(desk.column("new.csv", name), desk.column("old.csv", name), "{name}");
+    }
+}
