@@ -22,7 +22,7 @@ const SHRINKING_TIME: Duration = Duration::from_secs(60);
 const BEYOND_TCK_REACH: [Feature; 4] =
     [Feature::Stack, Feature::Ages, Feature::Diagonals, Feature::Extensions];
 
-/// Checks the engine against the reference checkers, on random models or on given ones
+/// Check the engine against the reference checkers, on random models or on given ones
 ///
 /// Every sound configuration must find the same discrete states as the references, under both
 /// stack modes, and every witness must replay. The first model on which they disagree is shrunk
