@@ -1,5 +1,6 @@
 //! From text to a model.
 
+mod frontend;
 pub(crate) mod query;
 mod tck;
 mod uppaal;

@@ -2,11 +2,11 @@
 
 use crate::model::code::Term;
 use crate::model::query::{Extremum, Formula, Query};
-use crate::read::uppaal::compile::Compiler;
-use crate::read::uppaal::problem::{Problem, Read};
-use crate::read::uppaal::syntax::parser::Parser;
-use crate::read::uppaal::syntax::token::Kind;
-use crate::read::uppaal::syntax::tree::Expression;
+use crate::read::frontend::compile::Compiler;
+use crate::read::frontend::problem::{Problem, Read};
+use crate::read::frontend::syntax::parser::Parser;
+use crate::read::frontend::syntax::token::Kind;
+use crate::read::frontend::syntax::tree::Expression;
 
 type Path = fn(Formula) -> Query;
 

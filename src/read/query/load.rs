@@ -7,11 +7,11 @@ use super::names::Names;
 use crate::base::{Budget, Diagnostics, Error, Source, Span, limits};
 use crate::model::Network;
 use crate::model::query::Query;
+use crate::read::frontend::compile::Compiler;
+use crate::read::frontend::problem::{Kind, Problem, Read};
+use crate::read::frontend::syntax::parser::{NameFinder, Parser};
+use crate::read::frontend::syntax::token;
 use crate::read::uppaal::Unpacked;
-use crate::read::uppaal::compile::Compiler;
-use crate::read::uppaal::problem::{Kind, Problem, Read};
-use crate::read::uppaal::syntax::parser::{NameFinder, Parser};
-use crate::read::uppaal::syntax::token;
 
 /// Queries, as a network understands them.
 pub(crate) struct Queries {

@@ -7,10 +7,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::model::code::Term;
 use crate::model::{LocationId, Network};
-use crate::read::uppaal::compile::{Outside, Value};
-use crate::read::uppaal::problem::{Problem, Read};
-use crate::read::uppaal::syntax::token::continues_word;
-use crate::read::uppaal::syntax::tree::Word;
+use crate::read::frontend::compile::{Outside, Value};
+use crate::read::frontend::problem::{Problem, Read};
+use crate::read::frontend::syntax::token::continues_word;
+use crate::read::frontend::syntax::tree::Word;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Meaning {

@@ -6,17 +6,18 @@ use std::path::Path;
 
 use rustc_hash::FxHashSet;
 
-use super::compile::Compiler;
-use super::problem::Read;
-use super::syntax::markup::{self, Element};
-use super::syntax::parser::Parser;
-use super::syntax::token::{self, Kind};
-use super::syntax::tree::{Declaration, Document};
-use super::syntax::{stack_marks, xml, xta};
+use super::markup::{self, Element};
+use super::xml;
 use crate::base::text::printable;
 use crate::base::{Budget, Diagnostic, Diagnostics, Error, Source, Span};
 use crate::model::Network;
 use crate::model::build::Findings;
+use crate::read::frontend::compile::Compiler;
+use crate::read::frontend::problem::Read;
+use crate::read::frontend::syntax::parser::Parser;
+use crate::read::frontend::syntax::token::{self, Kind};
+use crate::read::frontend::syntax::tree::{Declaration, Document};
+use crate::read::frontend::syntax::{stack_marks, xta};
 
 fn is_xml(text: &str) -> bool {
     text.trim_ascii_start().starts_with('<')

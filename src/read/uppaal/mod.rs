@@ -1,8 +1,7 @@
 //! UPPAAL's formats: `.xml`, `.xta` and `.ta`.
 
-pub(super) mod compile;
 mod load;
-pub(super) mod problem;
-pub(super) mod syntax;
+mod markup;
+mod xml;
 
 pub(super) use load::{Unpacked, is_uppaal, read};

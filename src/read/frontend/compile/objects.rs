@@ -10,8 +10,8 @@ use super::values::{Object, Store};
 use crate::base::{Span, limits};
 use crate::model::Operator;
 use crate::model::code::{Allowed, Array, ClockPlace, Place, Statement, Term};
-use crate::read::uppaal::problem::{Problem, Read};
-use crate::read::uppaal::syntax::tree::Word;
+use crate::read::frontend::problem::{Problem, Read};
+use crate::read::frontend::syntax::tree::Word;
 
 pub(super) const ANY: (i64, i64) = (i64::MIN, i64::MAX);
 

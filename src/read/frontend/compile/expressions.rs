@@ -10,8 +10,8 @@ use crate::base::Span;
 use crate::model::code::{Place, Statement, Term};
 use crate::model::evaluate::Machine;
 use crate::model::{Comparison, Operator};
-use crate::read::uppaal::problem::{Problem, Read};
-use crate::read::uppaal::syntax::tree::{Binder, Expression, Form, Quantifier, Word};
+use crate::read::frontend::problem::{Problem, Read};
+use crate::read::frontend::syntax::tree::{Binder, Expression, Form, Quantifier, Word};
 
 /// A quantifier over more values than this becomes a loop, if it can. So does a higher power.
 const UNROLLED: i64 = 64;

@@ -13,8 +13,8 @@ use crate::base::text::counted;
 use crate::model::Operator;
 use crate::model::code::{Function, Place, Statement, Term};
 use crate::model::evaluate::Machine;
-use crate::read::uppaal::problem::{Problem, Read};
-use crate::read::uppaal::syntax::tree::{Expression, Form};
+use crate::read::frontend::problem::{Problem, Read};
+use crate::read::frontend::syntax::tree::{Expression, Form};
 
 /// What a call adds to the depth of nesting.
 const CALL_DEPTH: usize = 4;

@@ -2,10 +2,10 @@
 
 use roxmltree::{Node, ParsingOptions};
 
-use super::parser::too_deep;
-use super::token::ESCAPED_BREAK;
 use crate::base::{Budget, Span, limits};
-use crate::read::uppaal::problem::{Problem, Read};
+use crate::read::frontend::problem::{Problem, Read};
+use crate::read::frontend::syntax::parser::too_deep;
+use crate::read::frontend::syntax::token::ESCAPED_BREAK;
 
 /// Its spans point into the text that [`read`] gives with it.
 #[derive(Debug)]

@@ -12,8 +12,8 @@ use super::values::{Object, Store, Value};
 use crate::base::text::nearest;
 use crate::base::{Diagnostic, Span};
 use crate::model::code::Term;
-use crate::read::uppaal::problem::{Problem, Read};
-use crate::read::uppaal::syntax::tree::{
+use crate::read::frontend::problem::{Problem, Read};
+use crate::read::frontend::syntax::tree::{
     Declaration, Document, Expression, Instance, Names, Template, Word,
 };
 

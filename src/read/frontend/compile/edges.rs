@@ -12,9 +12,9 @@ use crate::base::Span;
 use crate::model::LocationId;
 use crate::model::code::{Atom, Condition, Program, Term};
 use crate::model::network::ChannelAction;
-use crate::read::uppaal::problem::{Problem, Read};
-use crate::read::uppaal::syntax::token::continues_word;
-use crate::read::uppaal::syntax::tree::{Edge, Expression, Location, Template};
+use crate::read::frontend::problem::{Problem, Read};
+use crate::read::frontend::syntax::token::continues_word;
+use crate::read::frontend::syntax::tree::{Edge, Expression, Location, Template};
 
 /// A template, as one process has it.
 struct Graph<'t> {

@@ -7,8 +7,8 @@ use crate::base::limits;
 use crate::model::Comparison;
 use crate::model::code::{Place, Term};
 use crate::model::network::StackAction;
-use crate::read::uppaal::problem::{Problem, Read};
-use crate::read::uppaal::syntax::tree::{self, Expression, Form};
+use crate::read::frontend::problem::{Problem, Read};
+use crate::read::frontend::syntax::tree::{self, Expression, Form};
 
 const FORMS: &str = "a stack action is `[push:a]`, `[push:f(n, m + 1)]`, `[pop:f(n, _)]` or `[pop:a >= 1 && a < 3]`";
 

@@ -5,8 +5,8 @@ use super::objects::{fault, hull};
 use super::terms::{self, constant, counting};
 use crate::base::{Diagnostic, Span};
 use crate::model::code::{Statement, Term};
-use crate::read::uppaal::problem::{Problem, Read};
-use crate::read::uppaal::syntax::tree::{self, Binder, Expression};
+use crate::read::frontend::problem::{Problem, Read};
+use crate::read::frontend::syntax::tree::{self, Binder, Expression};
 
 type Code = Vec<Statement>;
 type Branch<'t> = (Vec<Expression<'t>>, tree::Statement<'t>);

@@ -10,8 +10,8 @@ use super::types::Type;
 use super::values::{Object, Quantity, Store, Value};
 use crate::base::Span;
 use crate::model::code::{ClockAssignment, ClockPlace, Statement, Term};
-use crate::read::uppaal::problem::{Problem, Read};
-use crate::read::uppaal::syntax::tree::{Expression, Form, Word};
+use crate::read::frontend::problem::{Problem, Read};
+use crate::read::frontend::syntax::tree::{Expression, Form, Word};
 
 /// A leaf with more members than this is copied in a loop.
 const UNROLLED: u32 = 32;

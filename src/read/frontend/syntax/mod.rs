@@ -2,14 +2,12 @@
 
 mod declarations;
 mod expressions;
-mod labels;
-pub(crate) mod markup;
+pub(crate) mod labels;
 pub(crate) mod parser;
 mod stack;
 mod statements;
 pub(crate) mod token;
 pub(crate) mod tree;
-pub(super) mod xml;
-pub(super) mod xta;
+pub(crate) mod xta;
 
-pub(super) use stack::stack_marks;
+pub(crate) use stack::stack_marks;

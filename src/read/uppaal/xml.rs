@@ -2,14 +2,14 @@
 
 use rustc_hash::FxHashMap;
 
-use super::labels::Label;
 use super::markup::Element;
-use super::parser::Parser;
-use super::token;
-use super::tree::{Declaration, Document, Edge, Location, Template, Word};
 use crate::base::{Diagnostic, Span};
 use crate::model::network::Urgency;
-use crate::read::uppaal::problem::{Kind, Problem, Read};
+use crate::read::frontend::problem::{Kind, Problem, Read};
+use crate::read::frontend::syntax::labels::Label;
+use crate::read::frontend::syntax::parser::Parser;
+use crate::read::frontend::syntax::token;
+use crate::read::frontend::syntax::tree::{Declaration, Document, Edge, Location, Template, Word};
 
 pub(crate) fn document<'t>(parser: &mut Parser<'t, '_>, root: &'t Element) -> Read<Document<'t>> {
     if root.name != "nta" {

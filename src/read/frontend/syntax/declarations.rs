@@ -7,7 +7,7 @@ use super::tree::{
     TypeName,
 };
 use crate::base::limits;
-use crate::read::uppaal::problem::{Problem, Read};
+use crate::read::frontend::problem::{Problem, Read};
 
 const TYPE_WORDS: [&str; 13] = [
     "const",
@@ -26,7 +26,7 @@ const TYPE_WORDS: [&str; 13] = [
 ];
 
 impl<'t> Parser<'t, '_> {
-    pub(super) fn is_at_type_word(&self) -> bool {
+    pub(crate) fn is_at_type_word(&self) -> bool {
         // Models from before a word was reserved use it as a name.
         let is_operand = || {
             let next = self.peek(1);
@@ -35,7 +35,7 @@ impl<'t> Parser<'t, '_> {
         TYPE_WORDS.contains(&self.token.text) && !is_operand()
     }
 
-    pub(super) fn type_name(&mut self) -> Read<TypeName<'t>> {
+    pub(crate) fn type_name(&mut self) -> Read<TypeName<'t>> {
         let start = self.token.span;
         let (mut is_constant, mut is_urgent, mut is_broadcast) = (false, false, false);
         loop {
@@ -96,7 +96,7 @@ impl<'t> Parser<'t, '_> {
     }
 
     /// A type, the names that have it, and `;`.
-    pub(super) fn names(&mut self) -> Read<Names<'t>> {
+    pub(crate) fn names(&mut self) -> Read<Names<'t>> {
         let kind = self.type_name()?;
         self.names_of(kind)
     }
@@ -151,7 +151,7 @@ impl<'t> Parser<'t, '_> {
     }
 
     /// Up to a `)` or the end. Version 3 has `int a, b; const c`.
-    pub(super) fn parameters(&mut self) -> Read<Vec<Names<'t>>> {
+    pub(crate) fn parameters(&mut self) -> Read<Vec<Names<'t>>> {
         let mut all: Vec<Names> = Vec::new();
         let mut shares_type = false;
         while !self.at(")") && !self.is_at_end() {
@@ -174,14 +174,14 @@ impl<'t> Parser<'t, '_> {
         Ok(all)
     }
 
-    pub(super) fn bracketed_parameters(&mut self) -> Read<Vec<Names<'t>>> {
+    pub(crate) fn bracketed_parameters(&mut self) -> Read<Vec<Names<'t>>> {
         self.expect("(")?;
         let parameters = self.parameters()?;
         self.expect(")").map(|()| parameters)
     }
 
     /// A declaration that a template may have.
-    pub(super) fn local_declaration(&mut self) -> Read<Declaration<'t>> {
+    pub(crate) fn local_declaration(&mut self) -> Read<Declaration<'t>> {
         if self.eat("typedef")? {
             return self.names().map(Declaration::Types);
         }
@@ -198,7 +198,7 @@ impl<'t> Parser<'t, '_> {
     }
 
     /// All that stands outside of templates, up to the end of the part.
-    pub(super) fn global_declarations(&mut self, document: &mut Document<'t>) -> Read<()> {
+    pub(crate) fn global_declarations(&mut self, document: &mut Document<'t>) -> Read<()> {
         while !self.is_at_end() {
             let next = self.peek(1);
             let declaration = match (self.token.text, next.text) {

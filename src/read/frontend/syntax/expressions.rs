@@ -5,7 +5,7 @@ use super::token::{Kind, continues_word};
 use super::tree::{Binder, Expression, Form, Quantifier, Word};
 use crate::base::{Diagnostic, Span, limits};
 use crate::model::{Comparison, Operator};
-use crate::read::uppaal::problem::{Problem, Read};
+use crate::read::frontend::problem::{Problem, Read};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Infix {
@@ -67,7 +67,7 @@ impl<'t> Parser<'t, '_> {
     }
 
     /// An expression between brackets of some kind.
-    pub(super) fn inner(&mut self) -> Read<Expression<'t>> {
+    pub(crate) fn inner(&mut self) -> Read<Expression<'t>> {
         let outer = std::mem::take(&mut self.awaits_colon);
         let inner = self.nested(|this| this.binary(0));
         self.awaits_colon = outer;
@@ -75,7 +75,7 @@ impl<'t> Parser<'t, '_> {
     }
 
     /// The expression from `start` to here.
-    pub(super) fn since(&self, start: Span, form: Form<'t>) -> Read<Expression<'t>> {
+    pub(crate) fn since(&self, start: Span, form: Form<'t>) -> Read<Expression<'t>> {
         let deepest = |parts: &[Expression]| parts.iter().map(|part| part.depth).max().unwrap_or(0);
         let depth = 1 + match &form {
             Form::Number(_) | Form::Name | Form::Unsupported(_) => 0,
@@ -222,7 +222,7 @@ impl<'t> Parser<'t, '_> {
     }
 
     /// An operand with its prefix and postfix operators.
-    pub(super) fn prefixed(&mut self) -> Read<Expression<'t>> {
+    pub(crate) fn prefixed(&mut self) -> Read<Expression<'t>> {
         let start = self.token.span;
         let is_prefix = matches!(self.token.text, "-" | "+" | "!" | "not" | "++" | "--");
         if !is_prefix || self.declared_name().is_some() {
@@ -337,13 +337,13 @@ impl<'t> Parser<'t, '_> {
         Ok(Form::Quantified(quantifier, binder, self.nested(|this| this.binary(0))?.into()))
     }
 
-    pub(super) fn arguments(&mut self) -> Read<Vec<Expression<'t>>> {
+    pub(crate) fn arguments(&mut self) -> Read<Vec<Expression<'t>>> {
         self.expect("(")?;
         let arguments = if self.at(")") { Vec::new() } else { self.list(Self::inner)? };
         self.expect(")").map(|()| arguments)
     }
 
-    pub(super) fn binder(&mut self) -> Read<Binder<'t>> {
+    pub(crate) fn binder(&mut self) -> Read<Binder<'t>> {
         let name = self.name()?;
         self.expect(":")?;
         Ok(Binder { name, range: self.type_name()? })

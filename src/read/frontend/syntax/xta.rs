@@ -6,7 +6,7 @@ use super::labels::Label;
 use super::parser::Parser;
 use super::tree::{Declaration, Document, Edge, Expression, Location, Template, Word};
 use crate::model::network::Urgency;
-use crate::read::uppaal::problem::{Problem, Read};
+use crate::read::frontend::problem::{Problem, Read};
 
 pub(crate) fn document<'t>(parser: &mut Parser<'t, '_>) -> Read<Document<'t>> {
     let mut document = Document::default();
@@ -38,7 +38,7 @@ impl<'t> Draft<'t> {
 }
 
 impl<'t> Parser<'t, '_> {
-    pub(super) fn process(&mut self) -> Read<Declaration<'t>> {
+    pub(crate) fn process(&mut self) -> Read<Declaration<'t>> {
         self.advance()?;
         let (name, mut draft) = (self.name()?, Draft::default());
         let part = || format!("template `{}`", name.text);

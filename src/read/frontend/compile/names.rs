@@ -7,8 +7,8 @@ use crate::base::Span;
 use crate::model::Comparison;
 use crate::model::code::Term;
 use crate::model::query::Formula;
-use crate::read::uppaal::problem::{Problem, Read};
-use crate::read::uppaal::syntax::tree::{Expression, Form, Word};
+use crate::read::frontend::problem::{Problem, Read};
+use crate::read::frontend::syntax::tree::{Expression, Form, Word};
 
 const BUILT_IN: [&str; 6] =
     ["deadlock", "stack.empty", "stack.top", "stack.depth", "true", "false"];

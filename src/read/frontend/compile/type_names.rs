@@ -5,8 +5,8 @@ use std::rc::Rc;
 use super::compiler::{Binding, Compiler};
 use super::types::{Type, WORD};
 use crate::base::{Span, limits};
-use crate::read::uppaal::problem::{Problem, Read};
-use crate::read::uppaal::syntax::tree::{Base, Declarator, Names, Size, TypeName, Word};
+use crate::read::frontend::problem::{Problem, Read};
+use crate::read::frontend::syntax::tree::{Base, Declarator, Names, Size, TypeName, Word};
 
 impl<'t> Compiler<'t> {
     pub(super) fn type_named(&mut self, name: &'t TypeName<'t>) -> Read<Rc<Type>> {

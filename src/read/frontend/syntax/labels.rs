@@ -2,10 +2,10 @@
 
 use super::parser::Parser;
 use super::tree::{Edge, Expression};
-use crate::read::uppaal::problem::{Problem, Read};
+use crate::read::frontend::problem::{Problem, Read};
 
 #[derive(Clone, Copy)]
-pub(super) enum Label {
+pub(crate) enum Label {
     Select,
     Guard,
     Sync,
@@ -14,7 +14,7 @@ pub(super) enum Label {
 }
 
 impl Label {
-    pub(super) fn of_keyword(keyword: &str) -> Option<Self> {
+    pub(crate) fn of_keyword(keyword: &str) -> Option<Self> {
         Some(match keyword {
             "select" => Self::Select,
             "guard" => Self::Guard,
@@ -25,7 +25,7 @@ impl Label {
         })
     }
 
-    pub(super) fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Select => "select",
             Self::Guard => "guard",
@@ -37,7 +37,7 @@ impl Label {
 }
 
 impl<'t> Parser<'t, '_> {
-    pub(super) fn label(&mut self, label: Label, edge: &mut Edge<'t>) -> Read<()> {
+    pub(crate) fn label(&mut self, label: Label, edge: &mut Edge<'t>) -> Read<()> {
         match label {
             Label::Select => edge.select.extend(self.list(Self::binder)?),
             Label::Guard => edge.guard.extend(self.conjuncts()?),
@@ -63,7 +63,7 @@ impl<'t> Parser<'t, '_> {
     }
 
     /// A guard or an invariant. Version 3 joins its parts with commas.
-    pub(super) fn conjuncts(&mut self) -> Read<Vec<Expression<'t>>> {
+    pub(crate) fn conjuncts(&mut self) -> Read<Vec<Expression<'t>>> {
         let all = self.list(Self::expression)?;
         self.is_old |= all.len() > 1;
         Ok(all)

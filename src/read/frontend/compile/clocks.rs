@@ -12,8 +12,8 @@ use crate::base::{Span, limits};
 use crate::model::code::{Atom, ClockAtom, ClockPlace, Condition, Term};
 use crate::model::query::{Formula, Measure};
 use crate::model::{Comparison, Operator};
-use crate::read::uppaal::problem::{Problem, Read};
-use crate::read::uppaal::syntax::tree::{Expression, Form};
+use crate::read::frontend::problem::{Problem, Read};
+use crate::read::frontend::syntax::tree::{Expression, Form};
 
 impl<'t> Compiler<'t> {
     pub(super) fn sum(&mut self, value: Value, tree: &Expression) -> Read<Box<Sum>> {

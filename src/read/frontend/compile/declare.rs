@@ -13,8 +13,8 @@ use crate::base::text::counted;
 use crate::base::{Diagnostic, Span, limits};
 use crate::model::code::{Array, Statement, Term};
 use crate::model::network::Channel;
-use crate::read::uppaal::problem::{Kind, Problem, Read};
-use crate::read::uppaal::syntax::tree::{Declarator, Expression, Form, Function, Names, Word};
+use crate::read::frontend::problem::{Kind, Problem, Read};
+use crate::read::frontend::syntax::tree::{Declarator, Expression, Form, Function, Names, Word};
 
 /// Whose declarations are being read.
 #[derive(Clone, Copy, Default)]

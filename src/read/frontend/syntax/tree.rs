@@ -3,7 +3,7 @@
 use crate::base::Span;
 use crate::model::network::Urgency;
 use crate::model::{Comparison, Operator};
-use crate::read::uppaal::problem::Read;
+use crate::read::frontend::problem::Read;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Word<'t> {

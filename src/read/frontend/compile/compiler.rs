@@ -12,8 +12,8 @@ use crate::base::{Budget, Diagnostic, Diagnostics, Span, limits};
 use crate::model::Cause;
 use crate::model::code::Term;
 use crate::model::network::Network;
-use crate::read::uppaal::problem::{Problem, Read};
-use crate::read::uppaal::syntax::tree::{Expression, Function, Word};
+use crate::read::frontend::problem::{Problem, Read};
+use crate::read::frontend::syntax::tree::{Expression, Function, Word};
 
 /// The names of a network that was read from another format.
 pub(crate) trait Outside {

@@ -3,10 +3,10 @@
 use super::parser::Parser;
 use super::token::Kind;
 use super::tree::{Expression, Statement};
-use crate::read::uppaal::problem::{Problem, Read};
+use crate::read::frontend::problem::{Problem, Read};
 
 impl<'t> Parser<'t, '_> {
-    pub(super) fn block(&mut self) -> Read<Statement<'t>> {
+    pub(crate) fn block(&mut self) -> Read<Statement<'t>> {
         self.expect("{")?;
         let mut block = Vec::new();
         while !self.eat("}")? {

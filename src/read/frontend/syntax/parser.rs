@@ -3,7 +3,7 @@
 use super::token::{self, Kind, Token};
 use super::tree::Word;
 use crate::base::{Budget, Diagnostics, Span, limits};
-use crate::read::uppaal::problem::{Problem, Read};
+use crate::read::frontend::problem::{Problem, Read};
 
 /// The length of the name with which a text starts, for a model whose names are not UPPAAL's.
 pub(crate) type NameFinder<'a> = &'a dyn Fn(&str) -> Option<usize>;
@@ -11,16 +11,16 @@ pub(crate) type NameFinder<'a> = &'a dyn Fn(&str) -> Option<usize>;
 pub(crate) struct Parser<'t, 'b> {
     whole: &'t str,
     /// `whole`, up to the end of the part that is being read.
-    pub(super) text: &'t str,
-    pub(super) budget: &'b Budget<'b>,
-    pub(super) is_query: bool,
-    pub(super) names: Option<NameFinder<'b>>,
+    pub(crate) text: &'t str,
+    pub(crate) budget: &'b Budget<'b>,
+    pub(crate) is_query: bool,
+    pub(crate) names: Option<NameFinder<'b>>,
     pub(crate) token: Token<'t>,
-    pub(super) previous: Span,
+    pub(crate) previous: Span,
     /// Whether a `:` ends the middle of `a ? b : c`.
-    pub(super) awaits_colon: bool,
+    pub(crate) awaits_colon: bool,
     /// Those of arithmetic, since the last condition or statement began.
-    pub(super) operators: usize,
+    pub(crate) operators: usize,
     depth: usize,
     tokens: usize,
     /// Whether some of the text is in the syntax of version 3.
@@ -72,17 +72,17 @@ impl<'t, 'b> Parser<'t, 'b> {
     }
 
     /// Goes on to read `part` alone.
-    pub(super) fn enter(&mut self, part: Span) {
+    pub(crate) fn enter(&mut self, part: Span) {
         self.text = &self.whole[..part.end()];
         self.skip_to(part.start());
     }
 
-    pub(super) fn word_at(&self, span: Span) -> Word<'t> {
+    pub(crate) fn word_at(&self, span: Span) -> Word<'t> {
         Word { text: span.of(self.whole), span }
     }
 
     /// Takes all that stands before `at` as read.
-    pub(super) fn skip_to(&mut self, at: usize) {
+    pub(crate) fn skip_to(&mut self, at: usize) {
         self.previous = Span::new(at, at);
         self.token = token::next(self.text, at, self.is_query);
     }
@@ -120,7 +120,7 @@ impl<'t, 'b> Parser<'t, 'b> {
         if self.eat(text)? { Ok(()) } else { Err(self.expected(&format!("`{text}`"))) }
     }
 
-    pub(super) fn name(&mut self) -> Read<Word<'t>> {
+    pub(crate) fn name(&mut self) -> Read<Word<'t>> {
         if self.token.kind == Kind::Word { self.advance() } else { Err(self.expected("a name")) }
     }
 
@@ -151,7 +151,7 @@ impl<'t, 'b> Parser<'t, 'b> {
         }
     }
 
-    pub(super) fn nested<T>(&mut self, inner: impl FnOnce(&mut Self) -> Read<T>) -> Read<T> {
+    pub(crate) fn nested<T>(&mut self, inner: impl FnOnce(&mut Self) -> Read<T>) -> Read<T> {
         if self.depth == limits::NESTING {
             return Err(too_deep(self.token.span));
         }
@@ -171,7 +171,7 @@ impl<'t, 'b> Parser<'t, 'b> {
     }
 
     /// Passes over `{ … }` and gives what is inside.
-    pub(super) fn skip_braces(&mut self) -> Read<Span> {
+    pub(crate) fn skip_braces(&mut self) -> Read<Span> {
         self.expect("{")?;
         let (start, mut open) = (self.previous.end(), 1);
         while open > 0 {
@@ -185,6 +185,6 @@ impl<'t, 'b> Parser<'t, 'b> {
     }
 }
 
-pub(super) fn too_deep(span: Span) -> Problem {
+pub(crate) fn too_deep(span: Span) -> Problem {
     Problem::past_limit(span, "nesting is deeper", limits::NESTING)
 }

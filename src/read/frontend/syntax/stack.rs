@@ -3,7 +3,7 @@
 use super::parser::Parser;
 use super::tree::{Edge, StackAction};
 use crate::base::Span;
-use crate::read::uppaal::problem::{Problem, Read};
+use crate::read::frontend::problem::{Problem, Read};
 
 /// Each `[push:` and `[pop:` in `part` of `text`, and whether it pushes.
 pub(crate) fn stack_marks(text: &str, part: Span) -> impl Iterator<Item = (Span, bool)> {
@@ -21,7 +21,7 @@ pub(crate) fn stack_marks(text: &str, part: Span) -> impl Iterator<Item = (Span,
 
 impl<'t> Parser<'t, '_> {
     /// Gives `edge` the stack action that stands in `part`, if there is one.
-    pub(super) fn stack_action(&self, part: Span, edge: &mut Edge<'t>) -> Read<()> {
+    pub(crate) fn stack_action(&self, part: Span, edge: &mut Edge<'t>) -> Read<()> {
         for (mark, pushes) in stack_marks(self.text, part) {
             if edge.stack.is_some() {
                 return Err(Problem::new(mark, "an edge can have only one stack action"));

@@ -1,0 +1,5 @@
+//! The front end that all grammars share: syntax trees, types, scopes and expressions.
+
+pub(super) mod compile;
+pub(super) mod problem;
+pub(super) mod syntax;
