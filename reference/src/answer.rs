@@ -5,11 +5,11 @@ use std::collections::BTreeSet;
 use crate::error::{Error, Refusal};
 use crate::model::{Model, StackAction};
 use crate::network::{Index, Network};
-use crate::precision::{Needs, Precision};
-use crate::skeleton::Skeleton;
+use crate::precision::{Precision, QueryTests};
+use crate::restriction::Restriction;
 use crate::state::State;
 use crate::time::Ages;
-use crate::track::Track;
+use crate::unfolding::Unfolding;
 use crate::watch::{Halt, Progress, Watch};
 
 /// What a search found.
@@ -33,11 +33,11 @@ pub struct Answer {
 impl Answer {
     pub(crate) fn count_node(
         &mut self,
-        skeleton: &Skeleton,
-        place: usize,
+        unfolding: &Unfolding,
+        control: usize,
         empty_stack: bool,
     ) -> Result<(), Halt> {
-        let state = &skeleton.places[place].state;
+        let state = &unfolding.control_states[control].state;
         self.nodes += 1;
         if !self.any_stack.contains(state) {
             self.any_stack.insert(state.clone());
@@ -45,39 +45,40 @@ impl Answer {
         if empty_stack && !self.empty_stack.contains(state) {
             self.empty_stack.insert(state.clone());
         }
-        skeleton.network.watch.count_node(state, empty_stack)
+        unfolding.network.watch.count_node(state, empty_stack)
     }
 }
 
-/// Runs `search` on ever larger parts of the model, or of a `track` through it, until it stays
-/// inside one, and gives the last result. `search` also lists the places that it reaches.
+/// Runs `search` on ever larger parts of the unfolding, until the search stays within the unfolded
+/// part, and returns its last result. `search` also returns the control states that it reaches.
 ///
-/// A part has only runs of the whole, so all that is found in it stands. And a run that leaves
-/// the part must reach its frontier first.
+/// This is sound because every run of a part is a run of the model. It is complete because a run
+/// can leave the part only through a control state on its frontier.
 pub(crate) fn unfold<T>(
     network: Network,
-    track: Option<&Track>,
-    needs: Needs,
-    mut search: impl FnMut(&Skeleton, &[Precision]) -> Result<(Vec<usize>, T), Halt>,
+    restriction: Option<&Restriction>,
+    query_tests: QueryTests,
+    mut search: impl FnMut(&Unfolding, &[Precision]) -> Result<(Vec<usize>, T), Halt>,
 ) -> Result<T, Halt> {
-    let mut skeleton = Skeleton::new(network, track)?;
-    let (mut frontier, mut lookahead) = (Vec::from_iter(0..skeleton.initial), 256);
+    let mut unfolding = Unfolding::new(network, restriction)?;
+    let (mut frontier, mut lookahead) = (Vec::from_iter(0..unfolding.initial), 256);
     let mut looks_ahead = true;
     loop {
-        skeleton.unfold(&frontier, if looks_ahead { lookahead } else { 0 })?;
-        let precisions = match skeleton.precisions(needs) {
-            // The loop at fault may lie where no run gets. Then only reached places will do.
+        unfolding.unfold(&frontier, if looks_ahead { lookahead } else { 0 })?;
+        let precisions = match unfolding.precisions(query_tests) {
+            // The loop that makes the constants grow may be unreachable. Start again, and unfold
+            // only the control states that are reached.
             Err(Halt::Failed(Error::Refused(Refusal::Unbounded))) if looks_ahead => {
-                (skeleton, looks_ahead) = (Skeleton::new(network, track)?, false);
-                frontier = Vec::from_iter(0..skeleton.initial);
+                (unfolding, looks_ahead) = (Unfolding::new(network, restriction)?, false);
+                frontier = Vec::from_iter(0..unfolding.initial);
                 continue;
             }
             precisions => precisions?,
         };
         network.watch.nodes.set(0);
         network.watch.check()?;
-        let (reached, result) = search(&skeleton, &precisions)?;
-        (frontier, lookahead) = (skeleton.frontier(&reached), 256 + 16 * reached.len());
+        let (reached, result) = search(&unfolding, &precisions)?;
+        (frontier, lookahead) = (unfolding.frontier(&reached), 256 + 16 * reached.len());
         if frontier.is_empty() {
             return Ok(result);
         }
@@ -88,13 +89,13 @@ pub(crate) fn unfold<T>(
 pub(crate) fn answer(
     model: &Model,
     stop: impl FnMut(Progress) -> bool,
-    mut search: impl FnMut(&Skeleton, &[Precision], &mut Answer) -> Result<(), Halt>,
+    mut search: impl FnMut(&Unfolding, &[Precision], &mut Answer) -> Result<(), Halt>,
 ) -> Result<Answer, Error> {
     let (index, mut answer) = (&Index::new(model)?, Answer::default());
-    let round = |skeleton: &Skeleton, precisions: &[Precision]| {
+    let round = |unfolding: &Unfolding, precisions: &[Precision]| {
         (answer.nodes, answer.roots) = (0, 0);
-        search(skeleton, precisions, &mut answer)?;
-        Ok((answer.any_stack.iter().map(|state| skeleton.place_of(state)).collect(), ()))
+        search(unfolding, precisions, &mut answer)?;
+        Ok((answer.any_stack.iter().map(|state| unfolding.control_of(state)).collect(), ()))
     };
     let run =
         |watch: &Watch| unfold(Network { model, index, watch }, None, &|_, _| Ok(vec![]), round);
@@ -106,18 +107,18 @@ pub(crate) fn answer(
 }
 
 /// For each symbol, the largest constant that its age is compared with, if that counts.
-pub(crate) fn age_ceilings(model: &Model, ages: Ages) -> Vec<Option<i64>> {
-    let mut ceilings = vec![None; model.symbols.len()];
+pub(crate) fn age_constants(model: &Model, ages: Ages) -> Vec<Option<i64>> {
+    let mut max_constants = vec![None; model.symbols.len()];
     for edge in model.edges.iter().filter(|_| ages == Ages::Enforced) {
         if let StackAction::Pop(symbol, bounds) = &edge.stack {
             let largest = bounds.iter().map(|&(_, bound)| bound.max(0)).max();
-            ceilings.get_mut(*symbol).into_iter().for_each(|old| *old = largest.max(*old));
+            max_constants.get_mut(*symbol).into_iter().for_each(|old| *old = largest.max(*old));
         }
     }
-    ceilings
+    max_constants
 }
 
-/// For the searches that do not keep the stack.
+/// Refuses enforced age bounds, for the searches that do not keep the stack.
 pub(crate) fn refuse_ages(model: &Model, ages: Ages) -> Result<(), Refusal> {
-    if age_ceilings(model, ages).iter().any(Option::is_some) { Err(Refusal::Ages) } else { Ok(()) }
+    if age_constants(model, ages).iter().any(Option::is_some) { Err(Refusal::Ages) } else { Ok(()) }
 }

@@ -8,14 +8,14 @@ use std::collections::VecDeque;
 
 use rustc_hash::FxHashMap;
 
-use crate::answer::{Answer, age_ceilings, answer};
+use crate::answer::{Answer, age_constants, answer};
 use crate::condition::Condition;
-use crate::constraint::{Assignment, Valuations, small};
+use crate::constraint::{Assignment, Valuations, limit_constant};
 use crate::error::Error;
 use crate::model::Model;
 use crate::precision::Precision;
-use crate::skeleton::{Action, Skeleton, Transition};
 use crate::time::Ages;
+use crate::unfolding::{Action, Transition, Unfolding};
 use crate::watch::{Halt, Progress};
 use crate::zone::Zone;
 
@@ -30,41 +30,52 @@ pub fn bounded(
     height: usize,
     stop: impl FnMut(Progress) -> bool,
 ) -> Result<Answer, Error> {
-    answer(model, stop, |skeleton, precisions, answer| {
-        let age_ceilings = age_ceilings(model, ages);
-        age_ceilings.iter().flatten().try_for_each(|&ceiling| small(ceiling).map(drop))?;
-        let age_clocks = if age_ceilings.iter().any(Option::is_some) { height } else { 0 };
-        let (seen, pending) = Default::default();
-        Search { skeleton, precisions, answer, height, age_clocks, age_ceilings, seen, pending }
-            .run()
+    answer(model, stop, |unfolding, precisions, answer| {
+        let age_constants = age_constants(model, ages);
+        age_constants
+            .iter()
+            .flatten()
+            .try_for_each(|&max_constant| limit_constant(max_constant).map(drop))?;
+        let age_clocks = if age_constants.iter().any(Option::is_some) { height } else { 0 };
+        let mut search = Search {
+            unfolding,
+            precisions,
+            answer,
+            height,
+            age_clocks,
+            age_constants,
+            seen: FxHashMap::default(),
+            pending: VecDeque::new(),
+        };
+        search.run()
     })
 }
 
 struct Search<'a> {
-    skeleton: &'a Skeleton<'a>,
+    unfolding: &'a Unfolding<'a>,
     precisions: &'a [Precision],
     answer: &'a mut Answer,
     height: usize,
-    /// One for each height, or none if no age is ever tested.
+    /// The number of age clocks: one for each height, or none if no age is ever tested.
     age_clocks: usize,
     /// For each symbol, the largest constant that its age is compared with.
-    age_ceilings: Vec<Option<i64>>,
+    age_constants: Vec<Option<i64>>,
     seen: FxHashMap<(usize, Vec<usize>), Vec<Zone>>,
     pending: VecDeque<(usize, Vec<usize>, Zone)>,
 }
 
 impl Search<'_> {
     fn run(&mut self) -> Result<(), Halt> {
-        let network = self.skeleton.network;
-        let zero = Zone::zero(network.model.clock_count() + self.age_clocks);
-        for place in self.skeleton.starts()? {
-            self.add(place, Vec::new(), zero.clone())?;
+        let network = self.unfolding.network;
+        let zero = Zone::zero(1 + network.model.clock_count() + self.age_clocks);
+        for control in self.unfolding.starts()? {
+            self.add(control, Vec::new(), zero.clone())?;
         }
-        while let Some((place, stack, zone)) = self.pending.pop_front() {
-            for transition in &self.skeleton.places[place].transitions {
+        while let Some((control, stack, zone)) = self.pending.pop_front() {
+            for transition in &self.unfolding.control_states[control].transitions {
                 let Some((stack, zone)) = self.act(transition, &stack, &zone)? else { continue };
-                network.watch.pause()?;
-                match self.skeleton.take(place, transition, zone)? {
+                network.watch.poll()?;
+                match self.unfolding.take(control, transition, zone)? {
                     Some(_) if stack.len() > self.height => self.answer.bound_hit = true,
                     Some((target, zone)) => self.add(target, stack, zone)?,
                     None => {}
@@ -81,7 +92,7 @@ impl Search<'_> {
         stack: &[usize],
         zone: &Zone,
     ) -> Result<Option<(Vec<usize>, Zone)>, Halt> {
-        let network = self.skeleton.network;
+        let network = self.unfolding.network;
         let top = network.model.clock_count() + stack.len();
         Ok(match transition.action {
             Action::None => Some((stack.to_vec(), zone.clone())),
@@ -95,24 +106,28 @@ impl Search<'_> {
             Action::Pop(letter) if stack.last() == Some(&letter) => {
                 let enforced = if self.age_clocks > 0 { transition.ages } else { &[] };
                 let age = Condition::age(top, enforced).cases(network.watch)?.concat();
-                zone.clone().meet_all(&age).map(|zone| (stack[..stack.len() - 1].to_vec(), zone))
+                zone.clone()
+                    .intersect_all(&age)
+                    .map(|zone| (stack[..stack.len() - 1].to_vec(), zone))
             }
             Action::Pop(_) => None,
         })
     }
 
-    fn add(&mut self, place: usize, stack: Vec<usize>, zone: Zone) -> Result<(), Halt> {
-        let skeleton = self.skeleton;
-        let mut precision = self.precisions[place].clone();
-        let ages = stack.iter().map(|&letter| self.age_ceilings[skeleton.letters[letter].symbol]);
-        precision.ceilings.extend(ages.chain(std::iter::repeat(None)).take(self.age_clocks));
-        let seen = self.seen.entry((place, stack.clone())).or_default();
-        for zone in zone.settle(&skeleton.places[place], &precision, skeleton.network.watch)? {
+    fn add(&mut self, control: usize, stack: Vec<usize>, zone: Zone) -> Result<(), Halt> {
+        let unfolding = self.unfolding;
+        let mut precision = self.precisions[control].clone();
+        let ages = stack.iter().map(|&letter| self.age_constants[unfolding.letters[letter].symbol]);
+        precision.max_constants.extend(ages.chain(std::iter::repeat(None)).take(self.age_clocks));
+        let seen = self.seen.entry((control, stack.clone())).or_default();
+        for zone in
+            zone.settle(&unfolding.control_states[control], &precision, unfolding.network.watch)?
+        {
             if !seen.iter().any(|old| old.includes(&zone)) {
                 seen.retain(|old| !zone.includes(old));
                 seen.push(zone.clone());
-                self.pending.push_back((place, stack.clone(), zone));
-                self.answer.count_node(skeleton, place, stack.is_empty())?;
+                self.pending.push_back((control, stack.clone(), zone));
+                self.answer.count_node(unfolding, control, stack.is_empty())?;
             }
         }
         Ok(())

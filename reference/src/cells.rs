@@ -1,7 +1,8 @@
-//! Zones as classes. The cuts of a site divide its valuations into cells, and each zone lies in
-//! one, so that a formula is true or false in all of it. A delay into the next cell is a move.
+//! Zones as the nodes of a graph. The cuts of an abstraction divide the valuations into cells. Each
+//! zone lies within one cell, so a formula has the same truth value throughout the zone. A delay
+//! into the next cell is a move of its own.
 
-use crate::class::{Class, Site};
+use crate::class::{Abstraction, Class};
 use crate::condition::Test;
 use crate::constraint::{Constraint, Valuations};
 use crate::watch::Halt;
@@ -13,45 +14,52 @@ impl Class for Zone {
     type Key = Self;
 
     fn start(clocks: usize) -> Self {
-        Self::zero(clocks)
+        Self::zero(1 + clocks)
     }
 
-    fn key(&self, _: &Site) -> Self {
+    fn key(&self, _: &Abstraction) -> Self {
         self.clone()
     }
 
-    fn classes(self, site: &Site) -> Result<Vec<Self>, Halt> {
+    fn classes(self, abstraction: &Abstraction) -> Result<Vec<Self>, Halt> {
         let mut classes = Vec::new();
-        for (zone, cell) in self.split(site.cuts, site.watch)? {
-            let Some(zone) = zone.waited(site.place).and_then(|z| z.meet_all(&cell)) else {
+        for (zone, cell) in self.split(abstraction.cuts, abstraction.watch)? {
+            let Some(zone) = zone.delayed(abstraction.control).and_then(|z| z.intersect_all(&cell))
+            else {
                 continue;
             };
-            let widened = zone.widened(&site.ceilings, site.diagonals, site.watch)?;
-            classes.extend(widened.into_iter().filter_map(|zone| zone.meet_all(&cell)));
+            let normalized = zone.normalized(
+                &abstraction.max_constants,
+                abstraction.diagonals,
+                abstraction.watch,
+            )?;
+            classes.extend(normalized.into_iter().filter_map(|zone| zone.intersect_all(&cell)));
         }
         Ok(classes)
     }
 
-    fn is_last(&self, site: &Site) -> bool {
-        above_ceilings(site).all(|above| self.implies(&above))
+    fn is_last(&self, abstraction: &Abstraction) -> bool {
+        above_max_constants(abstraction).all(|above| self.implies(&above))
     }
 
-    fn later(&self, site: &Site) -> Result<Vec<Self>, Halt> {
-        let Some(future) = self.clone().waited(site.place) else { return Ok(Vec::new()) };
-        // Each `x < c` comes with `x <= c`. Where only the second holds, the cell is an instant.
-        let limits = site.cuts.iter().filter(|c| c.left != 0 && c.right == 0 && self.implies(c));
+    fn later(&self, abstraction: &Abstraction) -> Result<Vec<Self>, Halt> {
+        let Some(future) = self.clone().delayed(abstraction.control) else { return Ok(Vec::new()) };
+        // Cuts come in pairs `x < c` and `x <= c`. If the zone implies only the second of some
+        // pair, then `x == c`, and time leaves the cell at once.
+        let limits =
+            abstraction.cuts.iter().filter(|c| c.left != 0 && c.right == 0 && self.implies(c));
         let (closed, open): (Vec<Constraint>, Vec<_>) = limits.partition(|c| c.bound.inclusive);
         let is_instant = closed.len() > open.len();
         let mut next = Vec::new();
-        if let Some(near) = future.clone().meet_all(if is_instant { &open } else { &closed }) {
-            let parts = near.split(site.cuts, site.watch)?.into_iter();
+        if let Some(near) = future.clone().intersect_all(if is_instant { &open } else { &closed }) {
+            let parts = near.split(abstraction.cuts, abstraction.watch)?.into_iter();
             let is_new = |cell: &[Constraint]| !cell.iter().all(|side| self.implies(side));
             next.extend(parts.filter(|(_, cell)| is_new(cell)).map(|(zone, _)| zone));
         }
-        if site.idles && closed.is_empty() {
-            next.extend(future.meet_all(&Vec::from_iter(above_ceilings(site))));
+        if abstraction.idles && closed.is_empty() {
+            next.extend(future.intersect_all(&Vec::from_iter(above_max_constants(abstraction))));
         }
-        let classes = next.into_iter().map(|zone| zone.classes(site));
+        let classes = next.into_iter().map(|zone| zone.classes(abstraction));
         Ok(classes.collect::<Result<Vec<_>, _>>()?.concat())
     }
 
@@ -65,17 +73,18 @@ impl Class for Zone {
     }
 }
 
-fn above_ceilings(site: &Site) -> impl Iterator<Item = Constraint> {
-    let each = site.ceilings.iter().enumerate();
-    each.filter_map(|(clock, &ceiling)| Some(Constraint::new(0, clock, -ceiling?, false)))
+fn above_max_constants(abstraction: &Abstraction) -> impl Iterator<Item = Constraint> {
+    let each = abstraction.max_constants.iter().enumerate();
+    each.filter_map(|(clock, &max_constant)| Some(Constraint::new(0, clock, -max_constant?, false)))
 }
 
-/// The cuts that decide `tests`, in pairs of `<` and `<=`, with a single clock on the left.
+/// The cuts that decide `tests`. They come in pairs of `<` and `<=`. A bound on a single clock has
+/// that clock on the left.
 pub(crate) fn cuts(tests: &[Test]) -> Result<Vec<Constraint>, Halt> {
     let mut cuts = Vec::new();
     for test in tests.iter().filter(|test| test.left != test.right) {
         for constraint in test.cases()?.concat() {
-            let Constraint { left, right, bound } = constraint.line();
+            let Constraint { left, right, bound } = constraint.oriented();
             cuts.extend(
                 [false, true].map(|closed| Constraint::new(left, right, bound.value, closed)),
             );

@@ -5,51 +5,54 @@ use std::hash::Hash;
 
 use crate::condition::Test;
 use crate::constraint::{Constraint, Valuations};
-use crate::skeleton::Place;
+use crate::unfolding::ControlState;
 use crate::watch::{Halt, Watch};
 
-/// What tells the classes of one discrete state apart.
-pub(crate) struct Site<'a> {
-    pub place: &'a Place<'a>,
-    /// For each clock, the largest constant that matters, if any does.
-    pub ceilings: Vec<Option<i64>>,
+/// The parameters of the finite abstraction of the clocks in one control state.
+pub(crate) struct Abstraction<'a> {
+    pub control: &'a ControlState<'a>,
+    /// For each clock, the largest constant that it can be compared with before it is set again, if
+    /// there is one.
+    pub max_constants: Vec<Option<i64>>,
     pub diagonals: &'a BTreeSet<Constraint>,
-    /// The clocks whose fraction a region keeps above the ceiling too.
+    /// The clocks whose fractional part a region keeps even above their maximal constant.
     pub fractions: &'a BTreeSet<usize>,
-    /// The constraints that a zone has to decide.
+    /// The constraints that must be true or false throughout each zone.
     pub cuts: &'a [Constraint],
-    /// Whether a zone has a move to its part above all ceilings.
+    /// See [`GraphOptions::idles`](crate::graph::Extras::idles).
     pub idles: bool,
     pub watch: &'a Watch<'a>,
 }
 
-/// Every finite or infinite path through classes is that of a run, and every run has a path.
+/// A region or a zone. Every finite or infinite path through classes belongs to a run of the model,
+/// and every run has such a path.
 pub(crate) trait Class: Valuations {
     /// Whether the valuations of a class are bisimilar, so that each can make all of its moves.
     const IS_REGION: bool;
 
-    /// Equal for equal classes of one site, which has finitely many.
+    /// Identifies a class. Each abstraction has finitely many keys.
     type Key: Eq + Hash;
 
-    /// All of `clocks` clocks are 0.
+    /// The class in which every clock is 0. `clocks` is their number.
     fn start(clocks: usize) -> Self;
 
-    fn key(&self, site: &Site) -> Self::Key;
+    fn key(&self, abstraction: &Abstraction) -> Self::Key;
 
-    /// The classes of these valuations, which have just arrived at `site`.
-    fn classes(self, site: &Site) -> Result<Vec<Self>, Halt>;
+    /// The classes that represent these valuations when they enter the control state of
+    /// `abstraction`.
+    fn classes(self, abstraction: &Abstraction) -> Result<Vec<Self>, Halt>;
 
-    /// Whether every clock is above its ceiling, so that no delay changes anything.
-    fn is_last(&self, site: &Site) -> bool;
+    /// Whether every clock is above its maximal constant, so that no delay leaves the class.
+    fn is_last(&self, abstraction: &Abstraction) -> bool;
 
-    /// The classes that come next as time passes, for one that is not the last.
-    fn later(&self, site: &Site) -> Result<Vec<Self>, Halt>;
+    /// The classes that come next as time passes. This class must not be the last.
+    fn later(&self, abstraction: &Abstraction) -> Result<Vec<Self>, Halt>;
 
-    /// Whether it has all valuations of `other`. A region need not know.
+    /// Whether this class includes `other`. Regions may always answer no.
     fn covers(&self, _other: &Self) -> bool {
         false
     }
 
-    /// The truth of a test that the class decides.
+    /// The truth of `test`, which must be the same throughout the class.
     fn passes(&self, test: &Test) -> bool;
 }

@@ -1,7 +1,8 @@
-//! What a guard, an invariant or a formula asks of the clocks, once the integers are known.
+//! Conditions on clocks: what remains of a guard, an invariant or a formula once the integers are
+//! known.
 
-use crate::choices::{few, product};
-use crate::constraint::{Assignment, Constraint, small};
+use crate::choices::{limit_choices, product};
+use crate::constraint::{Assignment, Constraint, limit_constant};
 use crate::error::Refusal;
 use crate::model::Comparison;
 use crate::time::{Time, whole};
@@ -21,9 +22,9 @@ impl Test {
         self.op.holds(&clocks[self.left] - &clocks[self.right], whole(self.bound))
     }
 
-    /// The ways in which it holds, each a conjunction.
+    /// The test as a disjunction of conjunctions.
     pub(crate) fn cases(&self) -> Result<Vec<Vec<Constraint>>, Refusal> {
-        let bound = small(self.bound)?;
+        let bound = limit_constant(self.bound)?;
         let lt = Constraint::new(self.left, self.right, bound, false);
         let le = Constraint::new(self.left, self.right, bound, true);
         let (ge, gt) = (lt.negated(), le.negated());
@@ -51,12 +52,20 @@ impl Test {
     }
 }
 
-/// A Boolean combination of tests. One that the integers decide is `TRUE` or `FALSE` itself.
+/// A Boolean combination of clock tests. A condition that the integers decide is exactly `TRUE` or
+/// `FALSE`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Condition {
     Test(Test),
     All(Vec<Condition>),
     Any(Vec<Condition>),
+}
+
+impl From<Constraint> for Condition {
+    fn from(Constraint { left, right, bound }: Constraint) -> Self {
+        let op = if bound.inclusive { Comparison::Le } else { Comparison::Lt };
+        Self::Test(Test { left, right, op, bound: bound.value })
+    }
 }
 
 impl Condition {
@@ -79,7 +88,7 @@ impl Condition {
         }
     }
 
-    /// The conjunction. It takes no part after the first `FALSE`.
+    /// The conjunction of `parts`. No part after the first `FALSE` is evaluated.
     pub(crate) fn all(parts: impl IntoIterator<Item = Self>) -> Self {
         let mut all = Vec::new();
         for part in parts {
@@ -92,7 +101,7 @@ impl Condition {
         if all.len() == 1 { all.remove(0) } else { Self::All(all) }
     }
 
-    /// The disjunction. It takes no part after the first `TRUE`.
+    /// The disjunction of `parts`. No part after the first `TRUE` is evaluated.
     pub(crate) fn any(parts: impl IntoIterator<Item = Self>) -> Self {
         let mut any = Vec::new();
         for part in parts {
@@ -142,7 +151,7 @@ impl Condition {
         }
     }
 
-    /// Whether it holds, given which tests do.
+    /// Whether the condition holds, given the truth of each test.
     pub(crate) fn holds(&self, passes: &impl Fn(&Test) -> bool) -> bool {
         match self {
             Self::Test(test) => passes(test),
@@ -162,7 +171,7 @@ impl Condition {
         }
     }
 
-    /// The ways in which it holds, each a conjunction. They may overlap, and may be empty.
+    /// The condition as a disjunction of conjunctions. They may overlap, and may be unsatisfiable.
     pub(crate) fn cases(&self, watch: &Watch) -> Result<Vec<Vec<Constraint>>, Halt> {
         let mut cases = Vec::new();
         match self {
@@ -170,14 +179,14 @@ impl Condition {
             Self::Any(parts) => {
                 for part in parts {
                     cases.extend(part.cases(watch)?);
-                    few(cases.len())?;
+                    limit_choices(cases.len())?;
                 }
             }
             Self::All(parts) => {
                 let parts = parts.iter().map(|part| part.cases(watch));
                 for choice in product(&parts.collect::<Result<Vec<_>, _>>()?)? {
                     if !cases.is_empty() {
-                        watch.pause()?;
+                        watch.poll()?;
                     }
                     cases.push(choice.into_iter().flatten().copied().collect());
                 }

@@ -6,10 +6,10 @@ use std::ops::Add;
 
 use crate::error::Refusal;
 
-/// Below this, no sum that a zone forms can overflow.
+/// The limit on clock constants. It leaves room for the sums that zones form.
 const LARGEST: u64 = 1 << 50;
 
-pub(crate) fn small(constant: i64) -> Result<i64, Refusal> {
+pub(crate) fn limit_constant(constant: i64) -> Result<i64, Refusal> {
     if constant.unsigned_abs() <= LARGEST { Ok(constant) } else { Err(Refusal::HugeConstant) }
 }
 
@@ -54,8 +54,9 @@ impl Constraint {
         Self::new(self.right, self.left, -self.bound.value, !self.bound.inclusive)
     }
 
-    /// A constraint and its negation draw the same line. This picks the one whose left is greater.
-    pub(crate) fn line(self) -> Self {
+    /// A constraint and its negation split the valuations in the same way. This picks the one of
+    /// the two whose left clock has the greater number.
+    pub(crate) fn oriented(self) -> Self {
         if self.left < self.right { self.negated() } else { self }
     }
 
@@ -95,11 +96,11 @@ impl Assignment {
 /// A set of clock valuations.
 pub(crate) trait Valuations: Clone {
     /// The part that satisfies `constraint`, unless it is empty.
-    fn meet(self, constraint: &Constraint) -> Option<Self>;
+    fn intersect(self, constraint: &Constraint) -> Option<Self>;
 
     fn assign(&mut self, assignment: &Assignment);
 
-    fn meet_all(self, constraints: &[Constraint]) -> Option<Self> {
-        constraints.iter().try_fold(self, Self::meet)
+    fn intersect_all(self, constraints: &[Constraint]) -> Option<Self> {
+        constraints.iter().try_fold(self, Self::intersect)
     }
 }

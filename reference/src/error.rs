@@ -30,7 +30,7 @@ pub enum Refusal {
     /// Summaries forget the stack, and its ages with it.
     #[error("this checker does not keep the stack, so it cannot enforce age bounds")]
     Ages,
-    /// Clock assignments in a loop make ever more constants matter.
+    /// Clock assignments in a loop make the maximal constants grow without bound.
     #[error("a loop of clock assignments leaves no finite bound on the constants that matter")]
     Unbounded,
     /// A clock meets a constant past 2^50.
@@ -39,10 +39,11 @@ pub enum Refusal {
     /// The answer to a `sup` or `inf` is too large.
     #[error("the bound of a term does not fit in 64 bits")]
     HugeBound,
-    /// Initial states, and the ways out of a state, are listed in full.
+    /// There are too many initial states, or too many steps from one state, to list them all.
     #[error("it has more than 100,000 initial states, or ways to leave one state")]
     TooWide,
-    /// Whether the lower step is blocked would depend on the stack.
+    /// A pop has priority over another step. Whether that step is blocked would then depend on the
+    /// stack.
     #[error("a pop has priority over another step")]
     PopWithPriority,
 }
@@ -89,7 +90,8 @@ pub enum Cause {
     NegativeShift,
     #[error("an invariant leaves a choice between conditions on clocks")]
     NotConvex,
-    /// It cuts an evaluation short when the caller asks to stop, and is never reported.
+    /// The caller has asked to stop. This cause only ends an evaluation early, and is never
+    /// reported.
     #[doc(hidden)]
     #[error("the evaluation was stopped")]
     Stopped,

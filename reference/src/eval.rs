@@ -1,7 +1,8 @@
 //! Evaluates expressions and statements by walking their trees.
 //!
-//! Integers never depend on clocks. So on given integers a guard comes down to a [`Condition`]
-//! and statements to a list of [`Assignment`]s, whatever represents the clocks.
+//! Integers never depend on clocks. So once the integers are known, a guard reduces to a
+//! [`Condition`] and statements reduce to a list of [`Assignment`]s, however the clocks are
+//! represented.
 
 use std::borrow::Cow;
 use std::ops::ControlFlow::{self, Break, Continue};
@@ -18,7 +19,7 @@ use crate::state::State;
 
 const MAX_ROUNDS: u32 = 10_000_000;
 
-/// What some edges have done to a state.
+/// The changes that some edges have made to a discrete state.
 pub(crate) struct Changes {
     locations: Vec<usize>,
     ints: FxHashMap<usize, i64>,
@@ -31,16 +32,17 @@ impl Changes {
     }
 }
 
-/// Evaluates in a state, and keeps its changes apart from it.
+/// An interpreter for terms and statements. It reads one discrete state, and records its changes
+/// separately.
 pub(crate) struct Machine<'a> {
     network: Network<'a>,
     pub locations: Cow<'a, [usize]>,
     ints: &'a [i64],
     written: FxHashMap<usize, i64>,
     locals: Vec<Vec<i64>>,
-    /// Those that have been used.
+    /// The temporary arrays that have been used so far.
     temporaries: FxHashMap<usize, Vec<i64>>,
-    /// What has been done to the clocks.
+    /// The clock assignments so far, in order.
     pub assignments: Vec<Assignment>,
     blocks: u64,
 }
@@ -64,7 +66,7 @@ impl<'a> Network<'a> {
 }
 
 impl Machine<'_> {
-    /// What the conjunction asks of the clocks.
+    /// Reduces a conjunction to a condition on the clocks.
     pub(crate) fn condition(&mut self, atoms: &[Atom]) -> Result<Condition, Cause> {
         Condition::try_all(atoms.iter().map(|atom| match atom {
             Atom::Int(term) => self.holds(term).map(Condition::constant),
@@ -98,7 +100,7 @@ impl Machine<'_> {
         self.conditions(edges.iter().map(|&edge| &model.edges[edge].guard))
     }
 
-    /// The invariants of the processes, after all that has been done.
+    /// The invariant of each process, in the state after the changes so far.
     pub(crate) fn invariants(&mut self) -> Result<Vec<Condition>, Cause> {
         let (model, locations) = (self.network.model, self.locations.clone());
         let all =
@@ -117,8 +119,8 @@ impl Machine<'_> {
         Ok(Test { left, right, op, bound: self.term(bound)? })
     }
 
-    /// Takes `edges`, whose guards hold. A pop among them finds the values `popped`, and the
-    /// result is the values that a push among them saves.
+    /// Runs the statements of `edges`, whose guards must hold. If one of them pops, `popped` holds
+    /// the values saved with the symbol. Returns the values that a push among them saves.
     pub(crate) fn take(&mut self, edges: &[usize], popped: &[i64]) -> Result<Vec<i64>, Cause> {
         let model = self.network.model;
         let edges = edges.iter().map(|&edge| &model.edges[edge]);
@@ -145,7 +147,7 @@ impl Machine<'_> {
         Changes { locations: self.locations.to_vec(), ints: self.written.clone() }
     }
 
-    /// The state after all that has been done.
+    /// The discrete state after the changes so far.
     pub(crate) fn state(&self) -> State {
         let mut state = State::new(Vec::new(), self.ints.to_vec());
         self.changes().apply(&mut state);
@@ -211,11 +213,11 @@ impl Machine<'_> {
         })
     }
 
-    /// Breaks at a `return`.
+    /// Runs `statements`. The result is `Break` if a `return` ended them.
     fn block(&mut self, statements: &[Statement]) -> Result<ControlFlow<()>, Cause> {
         self.blocks += 1;
         if self.blocks.is_multiple_of(1024) {
-            self.network.watch.pause().map_err(|_| Cause::Stopped)?;
+            self.network.watch.poll().map_err(|_| Cause::Stopped)?;
         }
         for statement in statements {
             if self.statement(statement)?.is_break() {
@@ -313,7 +315,7 @@ fn arithmetic(a: i64, op: Operator, b: i64) -> Result<i64, Cause> {
         Operator::BitAnd => Some(a & b),
         Operator::BitOr => Some(a | b),
         Operator::BitXor => Some(a ^ b),
-        // After 64 doublings or halvings, more change nothing.
+        // A shift by more than 64 has the same result as a shift by 64.
         Operator::ShiftLeft => (0..b.min(64)).try_fold(a, |a, _| a.checked_mul(2)),
         Operator::ShiftRight => Some((0..b.min(64)).fold(a, |a, _| a.div_euclid(2))),
         Operator::Min => Some(a.min(b)),

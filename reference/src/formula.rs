@@ -1,16 +1,16 @@
-//! What a formula asks of the clocks, once the discrete state and the stack are known.
+//! Reduces a formula to a condition on the clocks, once the discrete state and the stack are known.
 
 use crate::condition::{Condition, Test};
 use crate::constraint::Constraint;
 use crate::error::{Cause, Error, Fault};
 use crate::eval::Machine;
-use crate::model::{Comparison, StackAction};
+use crate::model::StackAction;
 use crate::network::Network;
 use crate::query::Formula;
 use crate::state::State;
 use crate::watch::Halt;
 
-/// The meaning of a formula, which may depend on whether there is a deadlock.
+/// The clock conditions under which a formula holds, in a deadlock and outside one.
 pub(crate) struct Meaning {
     pub in_deadlock: Condition,
     pub otherwise: Condition,
@@ -27,7 +27,7 @@ impl Meaning {
 pub(crate) struct Top<'a> {
     pub symbol: usize,
     pub values: &'a [i64],
-    /// The clock of its age, if that counts.
+    /// The clock that measures the symbol's age, if ages are enforced.
     pub age: Option<usize>,
 }
 
@@ -44,7 +44,7 @@ impl Network<'_> {
         result.map_err(|cause| Error::Formula(fault(cause).into()).into())
     }
 
-    /// `top` is the symbol on top of a stack that is `depth` high.
+    /// The meaning of `formula` in `state`, with a stack of `depth` symbols that has `top` on top.
     pub(crate) fn meaning(
         self,
         formula: &Formula,
@@ -70,17 +70,18 @@ impl Network<'_> {
         formula.atoms().into_iter().filter_map(test).collect()
     }
 
-    /// A depth from which on `formula` tells no stacks apart by their depth in `state`.
-    pub(crate) fn depth_ceiling(self, formula: &Formula, state: &State) -> usize {
-        let ceiling = |atom: &Formula| match atom {
+    /// A depth such that, in `state`, `formula` cannot tell apart any two depths that are at least
+    /// as great.
+    pub(crate) fn depth_cutoff(self, formula: &Formula, state: &State) -> usize {
+        let max_constant = |atom: &Formula| match atom {
             Formula::Depth(_, bound) => usize::try_from(self.machine(state).term(bound).ok()?).ok(),
             _ => None,
         };
-        formula.atoms().into_iter().filter_map(ceiling).max().map_or(0, |most| most + 1)
+        formula.atoms().into_iter().filter_map(max_constant).max().map_or(0, |most| most + 1)
     }
 
-    /// The steps that may leave `state`, and where each can be taken at once. One that faults
-    /// counts as possible.
+    /// The steps that leave `state`, each with the clock values at which it can be taken without a
+    /// delay. A step that faults counts as possible.
     pub(crate) fn enabled(
         self,
         state: &State,
@@ -88,7 +89,7 @@ impl Network<'_> {
     ) -> Result<Vec<(Vec<usize>, Condition)>, Halt> {
         let mut enabled = Vec::new();
         for step in self.steps(state)? {
-            self.watch.pause()?;
+            self.watch.poll()?;
             let (popped, age) = match (step.stack, top) {
                 (StackAction::Pop(symbol, bounds), Some(top)) if top.symbol == *symbol => {
                     (top.values, top.age.map(|clock| Condition::age(clock, bounds)))
@@ -103,7 +104,8 @@ impl Network<'_> {
         Ok(enabled)
     }
 
-    /// Where, within the invariant of `state`, no step is possible now or after any delay.
+    /// The clock values at which no step is possible, now or after any delay. The result is
+    /// meaningful only where the invariant of `state` holds.
     pub(crate) fn deadlock(self, state: &State, top: Option<Top>) -> Result<Condition, Halt> {
         let invariant = self.invariant(state).unwrap_or(Condition::FALSE);
         let (time_passes, mut live) = (self.time_passes(state), Vec::new());
@@ -119,9 +121,10 @@ impl Network<'_> {
     }
 }
 
-/// Where some delay leads into a conjunction: no upper bound has been passed, and each lower
-/// bound is reached before each upper bound. Delays do not change diagonals.
-fn past(conjunction: &[Constraint]) -> Condition {
+/// The clock values from which some delay leads into `conjunction`. No upper bound may have been
+/// passed, and each lower bound must be reached before each upper bound. Diagonals must hold
+/// already, since delays do not change them.
+pub(crate) fn past(conjunction: &[Constraint]) -> Condition {
     let (lower, mut past): (Vec<Constraint>, Vec<_>) =
         conjunction.iter().partition(|c| c.left == 0 && c.right != 0);
     for upper in conjunction.iter().filter(|c| c.left != 0 && c.right == 0) {
@@ -131,13 +134,10 @@ fn past(conjunction: &[Constraint]) -> Condition {
             bound: upper.bound + lower.bound,
         }));
     }
-    Condition::all(past.into_iter().map(|Constraint { left, right, bound }| {
-        let op = if bound.inclusive { Comparison::Le } else { Comparison::Lt };
-        Condition::Test(Test { left, right, op, bound: bound.value })
-    }))
+    Condition::all(past.into_iter().map(Condition::from))
 }
 
-/// All that a formula can ask about, but for the state and the clocks.
+/// What a formula can ask about, apart from the discrete state and the clocks.
 #[derive(Clone, Copy)]
 struct Given {
     top: Option<usize>,

@@ -1,129 +1,150 @@
-//! The graph of regions or zones, built as it is asked for.
+//! The region graph or zone graph of a model, built on demand.
 //!
-//! It is a finite pushdown system with the same runs as the model. To enforce ages, a node holds
-//! the topmost letters itself, each with a clock. Only a letter that no longer fits there is
-//! really pushed, and its age is then lost.
+//! The graph is a pushdown system with finitely many nodes, and has the same runs as the model. To
+//! enforce age bounds, a node stores the topmost letters of the stack itself, each with a clock for
+//! its age. When a push overflows that buffer, the lowest letter moves to the stack of the pushdown
+//! system, and its age is lost.
 
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use crate::class::{Class, Site};
+use crate::class::{Abstraction, Class};
 use crate::condition::Condition;
 use crate::constraint::{Assignment, Constraint};
 use crate::precision::Precision;
-use crate::skeleton::{Action, Arrival, Skeleton, Transition};
+use crate::unfolding::{Action, Arrival, Transition, Unfolding};
 use crate::watch::Halt;
 
-/// What a graph keeps beyond the needs of the model. After the model's clocks come the ages, from
-/// the top of the stack down, and then the clock of the ticks.
+/// What a graph tracks in addition to the model's state. The extra clocks are numbered after the
+/// model's: first the ages, from the top of the stack down, and then the tick clock.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Extras {
+pub(crate) struct GraphOptions {
     /// The number of letters that a node can hold.
     pub height: usize,
-    /// The ceiling of each symbol's age. May be empty if there is none.
-    pub age_ceilings: Vec<Option<i64>>,
-    /// A step ticks if it comes this long or longer after the last that did. Time diverges
-    /// exactly on the runs that tick infinitely often.
+    /// For each symbol, the largest constant that its age is compared with. Empty if no age is
+    /// tested.
+    pub age_constants: Vec<Option<i64>>,
+    /// If set, a step is a tick when at least this much time has passed since the last tick. Time
+    /// diverges on a run exactly if the run has infinitely many ticks.
     pub tick: Option<Tick>,
-    /// Whether zones have a move to their part above all ceilings, and so show every endless wait.
+    /// Whether a zone has a delay move to its part in which every clock is above its maximal
+    /// constant. Zones need that move to show that a run can wait for ever.
     pub idles: bool,
     /// The clocks whose fraction regions always keep.
     pub fractions: BTreeSet<usize>,
-    /// Whether a zone gives way to a known one within it. Every path is then still that of a run,
-    /// and a loop whose zones only grow closes at once, but some runs have no path.
-    pub shrinks: bool,
-    /// For each place, what its zones have to decide. May be empty if nothing.
+    /// Whether a new zone is replaced by a known zone that it includes. This under-approximates:
+    /// every path still belongs to a run, but some runs have no path. A loop whose zones keep
+    /// growing then closes after one round.
+    pub under_approximates: bool,
+    /// For each control state, the constraints that must be true or false throughout each of its
+    /// zones. Empty if there are none.
     pub cuts: Vec<Vec<Constraint>>,
 }
 
-/// The time between ticks. Any will do, but each counts up to large constants on some loops.
+/// The time between ticks. Any positive time is correct. Each choice makes the graph large on some
+/// loops with large constants, so callers may try both.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Tick {
     Unit,
-    LargestCeiling,
+    LargestConstant,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Node<C> {
-    pub place: usize,
+    pub control: usize,
     /// The topmost letters, from the bottom up.
     pub held: Vec<usize>,
     pub clocks: C,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Kind {
-    /// To the next class.
+pub(crate) enum MoveKind {
+    /// A delay into the next region or zone.
     Delay,
-    /// Time can pass for ever without leaving the class. It leads to the same node.
+    /// Time can pass for ever within the node. The move is a self-loop.
     Idle,
-    /// A transition of the place.
+    /// A step, given by its index among the transitions of the control state.
     Step { transition: usize, ticks: bool },
     /// A pop that tests an age which is lost. It leads nowhere.
     Unknown,
 }
 
-/// A way to leave a node.
+/// An edge of the graph.
 #[derive(Clone, Debug)]
 pub(crate) struct Move {
-    pub kind: Kind,
+    pub kind: MoveKind,
     pub action: Action,
     pub to: Arrival,
 }
 
 impl Move {
     pub(crate) fn is_wait(&self) -> bool {
-        matches!(self.kind, Kind::Delay | Kind::Idle)
+        matches!(self.kind, MoveKind::Delay | MoveKind::Idle)
     }
 
-    /// Whether the stack allows it, if `pushed` is the last letter that was really pushed.
+    /// Whether the stack allows the move. `pushed` is the topmost letter below those that the node
+    /// holds.
     pub(crate) fn fits(&self, pushed: Option<usize>) -> bool {
         !matches!(self.action, Action::Pop(letter) if Some(letter) != pushed)
     }
 }
 
 pub(crate) struct Graph<'a, C: Class> {
-    pub skeleton: &'a Skeleton<'a>,
+    pub unfolding: &'a Unfolding<'a>,
     pub precisions: &'a [Precision],
-    pub extras: Extras,
+    pub options: GraphOptions,
     tick: Option<i64>,
     numbers: FxHashMap<(usize, Vec<usize>, C::Key), usize>,
     pub nodes: Vec<Node<C>>,
-    /// The nodes of each place and held letters, if zones shrink.
-    by_place: FxHashMap<(usize, Vec<usize>), Vec<usize>>,
-    /// Those of each node that have been asked for.
+    /// Maps a control state and held letters to their nodes. It is filled only if
+    /// [`GraphOptions::under_approximates`] is set.
+    by_control: FxHashMap<(usize, Vec<usize>), Vec<usize>>,
+    /// The moves of each node, once they have been computed.
     moves: Vec<Option<Rc<[Move]>>>,
 }
 
 impl<'a, C: Class> Graph<'a, C> {
-    pub(crate) fn new(skeleton: &'a Skeleton, precisions: &'a [Precision], extras: Extras) -> Self {
-        let (numbers, nodes, by_place, moves) = Default::default();
-        let ceilings = precisions.iter().flat_map(|p| &p.ceilings).chain(&extras.age_ceilings);
-        let tick = extras.tick.map(|tick| match tick {
+    pub(crate) fn new(
+        unfolding: &'a Unfolding,
+        precisions: &'a [Precision],
+        options: GraphOptions,
+    ) -> Self {
+        let max_constants =
+            precisions.iter().flat_map(|p| &p.max_constants).chain(&options.age_constants);
+        let tick = options.tick.map(|tick| match tick {
             Tick::Unit => 1,
-            Tick::LargestCeiling => ceilings.flatten().copied().fold(1, i64::max),
+            Tick::LargestConstant => max_constants.flatten().copied().fold(1, i64::max),
         });
-        Self { skeleton, precisions, extras, tick, numbers, nodes, by_place, moves }
+        Self {
+            unfolding,
+            precisions,
+            options,
+            tick,
+            numbers: FxHashMap::default(),
+            nodes: Vec::new(),
+            by_control: FxHashMap::default(),
+            moves: Vec::new(),
+        }
     }
 
-    /// The clock for the age of the letter that has so many above it.
+    /// The clock for the age of the letter that has `above` letters on top of it.
     pub(crate) fn age_clock(&self, above: usize) -> usize {
-        1 + self.skeleton.network.model.clock_count() + above
+        1 + self.unfolding.network.model.clock_count() + above
     }
 
-    pub(crate) fn age_ceiling(&self, letter: usize) -> Option<i64> {
-        *self.extras.age_ceilings.get(self.skeleton.letters[letter].symbol)?
+    pub(crate) fn age_constant(&self, letter: usize) -> Option<i64> {
+        *self.options.age_constants.get(self.unfolding.letters[letter].symbol)?
     }
 
     pub(crate) fn starts(&mut self) -> Result<Vec<usize>, Halt> {
-        let count = self.age_clock(self.extras.height) + usize::from(self.tick.is_some()) - 1;
+        let count = self.age_clock(self.options.height) + usize::from(self.tick.is_some()) - 1;
         let mut starts = Vec::new();
-        for place in self.skeleton.starts()? {
-            self.skeleton.network.watch.pause()?;
+        for control in self.unfolding.starts()? {
+            self.unfolding.network.watch.poll()?;
             starts.extend(self.arrive(Node {
-                place,
+                control,
                 held: Vec::new(),
                 clocks: C::start(count),
             })?);
@@ -131,42 +152,47 @@ impl<'a, C: Class> Graph<'a, C> {
         Ok(starts)
     }
 
-    fn site(&self, node: &Node<C>) -> Site<'_> {
-        let Precision { ceilings, diagonals } = &self.precisions[node.place];
-        let mut ceilings = ceilings.clone();
-        let ages = node.held.iter().rev().map(|&letter| self.age_ceiling(letter));
-        ceilings.extend(ages.chain(std::iter::repeat(None)).take(self.extras.height));
-        ceilings.extend(self.tick.map(Some));
-        Site {
-            place: &self.skeleton.places[node.place],
-            ceilings,
+    fn abstraction(&self, node: &Node<C>) -> Abstraction<'_> {
+        let Precision { max_constants, diagonals } = &self.precisions[node.control];
+        let mut max_constants = max_constants.clone();
+        let ages = node.held.iter().rev().map(|&letter| self.age_constant(letter));
+        max_constants.extend(ages.chain(std::iter::repeat(None)).take(self.options.height));
+        max_constants.extend(self.tick.map(Some));
+        Abstraction {
+            control: &self.unfolding.control_states[node.control],
+            max_constants,
             diagonals,
-            fractions: &self.extras.fractions,
-            cuts: self.extras.cuts.get(node.place).map_or(&[], Vec::as_slice),
-            idles: self.extras.idles,
-            watch: self.skeleton.network.watch,
+            fractions: &self.options.fractions,
+            cuts: self.options.cuts.get(node.control).map_or(&[], Vec::as_slice),
+            idles: self.options.idles,
+            watch: self.unfolding.network.watch,
         }
     }
 
-    /// The nodes for valuations that have just entered a place.
+    /// The nodes for valuations that have just entered a control state.
     pub(crate) fn arrive(&mut self, node: Node<C>) -> Result<Vec<usize>, Halt> {
-        let classes = node.clocks.clone().classes(&self.site(&node))?;
+        let classes = node.clocks.clone().classes(&self.abstraction(&node))?;
         Ok(self.number(&node, classes))
     }
 
-    /// The nodes that are like `node`, but for their class.
+    /// Finds or adds one node for each of `classes`, with the control state and the held letters of
+    /// `node`.
     fn number(&mut self, node: &Node<C>, classes: Vec<C>) -> Vec<usize> {
-        let site = self.site(node);
-        let keys = Vec::from_iter(classes.iter().map(|class| class.key(&site)));
+        let abstraction = self.abstraction(node);
+        let keys = Vec::from_iter(classes.iter().map(|class| class.key(&abstraction)));
         let number = |(key, clocks): (_, C)| {
-            let place = (node.place, node.held.clone());
-            let mut known = self.by_place.get(&place).into_iter().flatten().copied();
+            let control = (node.control, node.held.clone());
+            let mut known = self.by_control.get(&control).into_iter().flatten().copied();
             known.find(|&other| clocks.covers(&self.nodes[other].clocks)).unwrap_or_else(|| {
-                *self.numbers.entry((node.place, node.held.clone(), key)).or_insert_with(|| {
-                    if self.extras.shrinks {
-                        self.by_place.entry(place).or_default().push(self.nodes.len());
+                *self.numbers.entry((node.control, node.held.clone(), key)).or_insert_with(|| {
+                    if self.options.under_approximates {
+                        self.by_control.entry(control).or_default().push(self.nodes.len());
                     }
-                    self.nodes.push(Node { place: node.place, held: node.held.clone(), clocks });
+                    self.nodes.push(Node {
+                        control: node.control,
+                        held: node.held.clone(),
+                        clocks,
+                    });
                     self.moves.push(None);
                     self.nodes.len() - 1
                 })
@@ -179,26 +205,28 @@ impl<'a, C: Class> Graph<'a, C> {
         if let Some(moves) = &self.moves[number] {
             return Ok(Rc::clone(moves));
         }
-        let (skeleton, node) = (self.skeleton, self.nodes[number].clone());
+        let (unfolding, node) = (self.unfolding, self.nodes[number].clone());
         let mut moves = self.waits(number, &node)?;
-        for (position, transition) in skeleton.places[node.place].transitions.iter().enumerate() {
+        for (position, transition) in
+            unfolding.control_states[node.control].transitions.iter().enumerate()
+        {
             if position % 64 == 63 {
-                skeleton.network.watch.pause()?;
+                unfolding.network.watch.poll()?;
             }
             let Some((action, Node { held, clocks, .. })) = self.act(transition, &node)? else {
                 continue;
             };
             let is_age_lost = !transition.ages.is_empty()
-                && matches!(action, Action::Pop(letter) if self.age_ceiling(letter).is_some());
-            for (ticks, clocks) in self.tick(node.place, clocks) {
-                let kind = Kind::Step { transition: position, ticks };
-                match skeleton.take(node.place, transition, clocks) {
+                && matches!(action, Action::Pop(letter) if self.age_constant(letter).is_some());
+            for (ticks, clocks) in self.tick(node.control, clocks) {
+                let kind = MoveKind::Step { transition: position, ticks };
+                match unfolding.take(node.control, transition, clocks) {
                     Ok(None) => {}
                     _ if is_age_lost => {
-                        moves.push(Move { kind: Kind::Unknown, action, to: Ok(number) });
+                        moves.push(Move { kind: MoveKind::Unknown, action, to: Ok(number) });
                     }
-                    Ok(Some((place, clocks))) => {
-                        let targets = self.arrive(Node { place, held: held.clone(), clocks })?;
+                    Ok(Some((control, clocks))) => {
+                        let targets = self.arrive(Node { control, held: held.clone(), clocks })?;
                         moves.extend(targets.into_iter().map(|to| Move {
                             kind,
                             action,
@@ -213,39 +241,41 @@ impl<'a, C: Class> Graph<'a, C> {
     }
 
     fn waits(&mut self, number: usize, node: &Node<C>) -> Result<Vec<Move>, Halt> {
-        let site = self.site(node);
-        let (kind, targets) = if !site.place.time_passes {
+        let abstraction = self.abstraction(node);
+        let (kind, targets) = if !abstraction.control.time_passes {
             return Ok(Vec::new());
-        } else if node.clocks.is_last(&site) {
-            (Kind::Idle, vec![number])
+        } else if node.clocks.is_last(&abstraction) {
+            (MoveKind::Idle, vec![number])
         } else {
-            let later = node.clocks.later(&site)?;
-            (Kind::Delay, self.number(node, later))
+            let later = node.clocks.later(&abstraction)?;
+            (MoveKind::Delay, self.number(node, later))
         };
         Ok(targets.into_iter().map(|to| Move { kind, action: Action::None, to: Ok(to) }).collect())
     }
 
-    /// The part of `clocks` in which a step does not tick, and that in which it does.
-    fn tick(&self, place: usize, clocks: C) -> Vec<(bool, C)> {
-        let Some(tick) = self.tick.filter(|_| self.skeleton.may_tick(place)) else {
+    /// Splits `clocks` into the part in which a step is no tick, and the part in which it is a tick
+    /// and resets the tick clock.
+    fn tick(&self, control: usize, clocks: C) -> Vec<(bool, C)> {
+        let Some(tick) = self.tick.filter(|_| self.unfolding.may_tick(control)) else {
             return vec![(false, clocks)];
         };
-        let clock = self.age_clock(self.extras.height);
+        let clock = self.age_clock(self.options.height);
         let early = Constraint::new(clock, 0, tick, false);
-        let mut due = clocks.clone().meet(&early.negated());
+        let mut due = clocks.clone().intersect(&early.negated());
         due.iter_mut().for_each(|due| due.assign(&Assignment { clock, from: 0, offset: 0 }));
-        let parts = [(false, clocks.meet(&early)), (true, due)];
+        let parts = [(false, clocks.intersect(&early)), (true, due)];
         parts.into_iter().filter_map(|(ticks, part)| Some((ticks, part?))).collect()
     }
 
-    /// Acts on the letters that `node` holds, if that is possible, and says what is left to do
-    /// to the real stack.
+    /// Applies the stack action of `transition` to the letters that `node` holds. Returns the
+    /// action that remains for the stack below them, and the new node. `None` if the held letters
+    /// rule out the pop.
     fn act(
         &self,
         transition: &Transition,
         node: &Node<C>,
     ) -> Result<Option<(Action, Node<C>)>, Halt> {
-        let (mut node, height) = (node.clone(), self.extras.height);
+        let (mut node, height) = (node.clone(), self.options.height);
         let copy = |to, from| Assignment {
             clock: self.age_clock(to),
             from: self.age_clock(from),
@@ -261,9 +291,9 @@ impl<'a, C: Class> Graph<'a, C> {
             }
             Action::Pop(letter) if !node.held.is_empty() => {
                 let age = Condition::age(self.age_clock(0), transition.ages);
-                let age = age.cases(self.skeleton.network.watch)?.concat();
+                let age = age.cases(self.unfolding.network.watch)?.concat();
                 let is_on_top = node.held.pop() == Some(letter);
-                node.clocks.meet_all(&age).filter(|_| is_on_top).map(|mut clocks| {
+                node.clocks.intersect_all(&age).filter(|_| is_on_top).map(|mut clocks| {
                     (1..height).for_each(|at| clocks.assign(&copy(at - 1, at)));
                     (Action::None, Node { clocks, ..node })
                 })

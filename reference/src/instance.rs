@@ -3,7 +3,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::choices::{few, product};
+use crate::choices::{limit_choices, product};
 use crate::condition::Condition;
 use crate::error::Cause;
 use crate::model::{Atom, Member, StackAction};
@@ -21,10 +21,11 @@ pub(crate) type Offer = (usize, Condition);
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Instance {
     pub edges: Vec<usize>,
-    /// The edges of the weak members and receivers that stay out. None may be enabled.
+    /// The edges of the weak members and broadcast receivers that do not join. The step is possible
+    /// only where none of these edges is enabled.
     pub absent: Vec<Offer>,
     pub channel: Option<Channel>,
-    /// What went wrong in finding out the channel of its last edge.
+    /// A fault in evaluating the guard or the channel index of the last edge.
     pub fault: Option<Cause>,
 }
 
@@ -38,7 +39,7 @@ impl Instance {
 #[derive(Default)]
 pub(crate) struct Receivers {
     pub by_process: BTreeMap<usize, Vec<Offer>>,
-    /// The edges that might, but for a fault in their guard or their index.
+    /// The receiving edges whose guard or channel index faults.
     pub faults: Vec<(usize, Cause)>,
 }
 
@@ -53,7 +54,7 @@ impl<'a> Network<'a> {
         let channels = &self.model.channels;
         channels.iter().find(|array| array.urgent)?;
         let senders = self.channel_edges(state, true).filter(|&(_, c)| channels[c].urgent);
-        let mut senders = senders.take_while(|_| self.watch.pause().is_ok());
+        let mut senders = senders.take_while(|_| self.watch.poll().is_ok());
         let can_send = |&(edge, array): &(usize, usize)| {
             let Ok(Some((channel, _))) = self.offer(state, edge) else { return false };
             channels[array].broadcast || !self.receivers(state, edge, channel).by_process.is_empty()
@@ -65,8 +66,13 @@ impl<'a> Network<'a> {
         self.urgent_process(state).is_none() && self.urgent_sender(state).is_none()
     }
 
-    /// A process in a committed location, if `edges` involve no such process.
-    pub(crate) fn neglected_process(self, state: &State, edges: &[usize]) -> Option<usize> {
+    /// A process in a committed location that forbids the step `edges`, because none of its edges
+    /// leaves a committed location.
+    pub(crate) fn blocking_committed_process(
+        self,
+        state: &State,
+        edges: &[usize],
+    ) -> Option<usize> {
         if self.leaves_committed(edges) { None } else { self.committed_process(state) }
     }
 
@@ -79,7 +85,8 @@ impl<'a> Network<'a> {
         edges.any(|edge| self.model.processes[edge.process].locations[edge.source].committed)
     }
 
-    /// Drops the instances that neglect a process in a committed location.
+    /// If a process is in a committed location, keeps only the instances that leave a committed
+    /// location.
     fn keep_committed(self, state: &State, instances: &mut Vec<Instance>) {
         if self.committed_process(state).is_some() {
             instances.retain(|instance| self.leaves_committed(&instance.edges));
@@ -91,7 +98,8 @@ impl<'a> Network<'a> {
         edges.iter().copied().find(|&edge| self.model.edges[edge].stack != StackAction::None)
     }
 
-    /// Steps compare by their channels, and then by the highest of their processes.
+    /// The priority of a step. Steps are compared by the priority of their channel first, and then
+    /// by the highest priority of their processes.
     pub(crate) fn priority(self, instance: &Instance) -> (i32, Option<i32>) {
         let model = self.model;
         let channel =
@@ -100,8 +108,9 @@ impl<'a> Network<'a> {
         (*channel.unwrap_or(&model.default_priority), processes.map(|p| p.priority).max())
     }
 
-    /// The edges that can oblige a weak member to join. A guard that faults obliges it, and so
-    /// does a constant one, as in `tck-reach`.
+    /// The edges that force a weak member to join, each with the clock values at which it does. A
+    /// guard that faults always forces the member. So does a constant guard, even a false one, as
+    /// in `tck-reach`.
     pub(crate) fn obligations(self, state: &State, member: &Member) -> Vec<Offer> {
         let when = |guard: &[Atom]| {
             if guard.iter().all(|atom| matches!(atom, Atom::Int(term) if term.is_constant())) {
@@ -109,7 +118,7 @@ impl<'a> Network<'a> {
             }
             self.machine(state).condition(guard).unwrap_or(Condition::TRUE)
         };
-        let edges = self.playing(state, member).iter();
+        let edges = self.member_edges(state, member).iter();
         let offers = edges.map(|&edge| (edge, when(&self.model.edges[edge].guard)));
         offers.filter(|(_, when)| !when.is_false()).collect()
     }
@@ -168,7 +177,7 @@ impl<'a> Network<'a> {
         let mut instances: Vec<_> = self.asynchronous(state).into_iter().map(alone).collect();
         let parts = |member: &Member| match member.weak {
             true => join_or_stay_out(self.obligations(state, member)),
-            false => self.playing(state, member).iter().copied().map(alone).collect(),
+            false => self.member_edges(state, member).iter().copied().map(alone).collect(),
         };
         for sync in self.syncs_from(state) {
             let parts: Vec<_> = self.model.syncs[sync].iter().map(parts).collect();
@@ -176,12 +185,13 @@ impl<'a> Network<'a> {
         }
         self.keep_committed(state, &mut instances);
         for (sender, array) in self.channel_edges(state, true) {
-            self.watch.pause()?;
-            // Within a committed sequence, the guards of the others need not make sense.
+            self.watch.poll()?;
+            // While a process is committed, the guards of the steps that it forbids are not
+            // evaluated, since they might fault.
             let involved = [self.listeners(state, sender, array), vec![sender]].concat();
-            if self.neglected_process(state, &involved).is_none() {
+            if self.blocking_committed_process(state, &involved).is_none() {
                 instances.extend(self.sent_by(state, sender)?);
-                few(instances.len())?;
+                limit_choices(instances.len())?;
             }
         }
         self.watch.check()?;
@@ -210,7 +220,8 @@ impl<'a> Network<'a> {
         Ok(instances)
     }
 
-    /// Adds every way to take one of each list of `parts`, in which some edge moves.
+    /// Adds an instance for each way to pick one item from each list of `parts`, unless it has no
+    /// edge.
     fn combine(
         self,
         parts: &[Vec<Instance>],
@@ -218,7 +229,7 @@ impl<'a> Network<'a> {
         instances: &mut Vec<Instance>,
     ) -> Result<(), Halt> {
         for choice in product(parts)? {
-            self.watch.pause()?;
+            self.watch.poll()?;
             let mut instance = Instance { channel, ..Instance::default() };
             for part in choice {
                 instance.edges.extend(&part.edges);
@@ -226,12 +237,13 @@ impl<'a> Network<'a> {
             }
             instances.extend(Some(instance).filter(|instance| !instance.edges.is_empty()));
         }
-        few(instances.len())?;
+        limit_choices(instances.len())?;
         Ok(())
     }
 }
 
-/// The choices of a process that has to join if it can.
+/// The choices of a process that must join a step if it can: one for each of its edges, and staying
+/// out if they can all be disabled.
 fn join_or_stay_out(offers: Vec<Offer>) -> Vec<Instance> {
     let mut choices = Vec::from_iter(offers.iter().map(|&(edge, _)| Instance::of(vec![edge])));
     if offers.iter().all(|(_, when)| *when != Condition::TRUE) {

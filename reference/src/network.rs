@@ -1,4 +1,4 @@
-//! A valid model, with tables that spare each step a search through all of it.
+//! A validated model, with lookup tables for finding the steps that leave a state.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -8,9 +8,10 @@ use crate::model::{Ints, Location, Member, Model};
 use crate::state::State;
 use crate::watch::Watch;
 
-/// A process and an event.
-type Role = (usize, usize);
+/// A process and an event, as in the member `P@e` of a synchronisation.
+type Port = (usize, usize);
 
+/// Lookup tables that are built once for a model.
 #[derive(Debug)]
 pub(crate) struct Index {
     /// The number of each array's first cell. Clocks count from 1, since clock 0 is always zero.
@@ -18,15 +19,16 @@ pub(crate) struct Index {
     pub first_int: Vec<usize>,
     /// The edges that leave each location of each process.
     outgoing: Vec<Vec<Vec<usize>>>,
-    /// Those of them that no synchronisation names, and that use no channel.
+    /// The outgoing edges that belong to no synchronisation and use no channel.
     asynchronous: Vec<Vec<Vec<usize>>>,
-    /// The edges without a channel, by role and source.
-    playing: FxHashMap<(Role, usize), Vec<usize>>,
-    /// The synchronisations that name a role.
-    syncs: FxHashMap<Role, Vec<usize>>,
-    /// Each synchronisation, under roles of which one has to be played for it to happen.
-    triggered: FxHashMap<Role, Vec<usize>>,
-    /// The events of such roles that can be played in each location of each process.
+    /// Maps a port and a source location to the edges that have them and use no channel.
+    member_edges: FxHashMap<(Port, usize), Vec<usize>>,
+    /// Maps a port to the synchronisations that have it as a member.
+    syncs: FxHashMap<Port, Vec<usize>>,
+    /// Maps a port to the synchronisations that it triggers. A synchronisation can happen only if
+    /// one of its triggers has an edge, so the others need not be looked at.
+    triggered: FxHashMap<Port, Vec<usize>>,
+    /// For each location of each process, the events of the triggers that have an edge there.
     triggers: Vec<Vec<FxHashSet<usize>>>,
     pub has_priorities: bool,
 }
@@ -34,38 +36,43 @@ pub(crate) struct Index {
 impl Index {
     pub(crate) fn new(model: &Model) -> Result<Self, Refusal> {
         model.validate()?;
-        let mut syncs: FxHashMap<Role, Vec<usize>> = FxHashMap::default();
+        let mut syncs: FxHashMap<Port, Vec<usize>> = FxHashMap::default();
         for (number, sync) in model.syncs.iter().enumerate() {
-            sync.iter().for_each(|member| syncs.entry(role(member)).or_default().push(number));
+            sync.iter().for_each(|member| syncs.entry(port(member)).or_default().push(number));
         }
         let (mut outgoing, mut asynchronous): (Vec<Vec<Vec<_>>>, Vec<Vec<Vec<_>>>) =
             (by_location(model), by_location(model));
-        let mut playing: FxHashMap<(Role, usize), Vec<usize>> = FxHashMap::default();
+        let mut member_edges: FxHashMap<(Port, usize), Vec<usize>> = FxHashMap::default();
         for (number, edge) in model.edges.iter().enumerate() {
             outgoing[edge.process][edge.source].push(number);
             if edge.channel.is_none() {
-                playing.entry(((edge.process, edge.event), edge.source)).or_default().push(number);
+                member_edges
+                    .entry(((edge.process, edge.event), edge.source))
+                    .or_default()
+                    .push(number);
                 if !syncs.contains_key(&(edge.process, edge.event)) {
                     asynchronous[edge.process][edge.source].push(number);
                 }
             }
         }
 
-        // The best trigger is a strong member whose locations offer little else.
-        let mut crowd: FxHashMap<Role, usize> = FxHashMap::default();
-        for &(role, source) in playing.keys() {
-            *crowd.entry(role).or_default() += outgoing[role.0][source].len();
+        // Any strong member will do as the only trigger. The one whose source locations have the
+        // fewest edges tends to trigger least often. Without a strong member, every member is a
+        // trigger.
+        let mut source_edges: FxHashMap<Port, usize> = FxHashMap::default();
+        for &(port, source) in member_edges.keys() {
+            *source_edges.entry(port).or_default() += outgoing[port.0][source].len();
         }
-        let mut triggered: FxHashMap<Role, Vec<usize>> = FxHashMap::default();
+        let mut triggered: FxHashMap<Port, Vec<usize>> = FxHashMap::default();
         for (number, sync) in model.syncs.iter().enumerate() {
             let strong = sync.iter().filter(|member| !member.weak);
-            let best = strong.min_by_key(|member| crowd.get(&role(member)));
+            let best = strong.min_by_key(|member| source_edges.get(&port(member)));
             for member in best.map_or(&sync[..], std::slice::from_ref) {
-                triggered.entry(role(member)).or_default().push(number);
+                triggered.entry(port(member)).or_default().push(number);
             }
         }
         let mut triggers: Vec<Vec<FxHashSet<_>>> = by_location(model);
-        for &((process, event), source) in playing.keys() {
+        for &((process, event), source) in member_edges.keys() {
             if triggered.contains_key(&(process, event)) {
                 triggers[process][source].insert(event);
             }
@@ -79,7 +86,7 @@ impl Index {
                 || model.processes.windows(2).any(|pair| pair[0].priority != pair[1].priority),
             outgoing,
             asynchronous,
-            playing,
+            member_edges,
             syncs,
             triggered,
             triggers,
@@ -87,7 +94,7 @@ impl Index {
     }
 }
 
-fn role(member: &Member) -> Role {
+fn port(member: &Member) -> Port {
     (member.process, member.event)
 }
 
@@ -134,7 +141,7 @@ impl Model {
     }
 }
 
-/// All that it takes to work out steps. Other files add the methods that do so.
+/// A model with its index and the caller's stop callback. Several files add methods to this type.
 #[derive(Clone, Copy)]
 pub(crate) struct Network<'a> {
     pub model: &'a Model,
@@ -148,16 +155,16 @@ impl<'a> Network<'a> {
         &self.index.outgoing[process][state.locations[process]]
     }
 
-    /// The edges that leave the current locations alone, in file order.
+    /// The edges that leave the current locations and need no partner, in file order.
     pub(crate) fn asynchronous(self, state: &State) -> Vec<usize> {
         let each = self.index.asynchronous.iter().zip(&state.locations);
         sorted(each.flat_map(|(edges, &location)| &edges[location]))
     }
 
-    /// The edges with which `member` can play its part now.
-    pub(crate) fn playing(self, state: &State, member: &Member) -> &'a [usize] {
-        let key = (role(member), state.locations[member.process]);
-        self.index.playing.get(&key).map_or(&[], Vec::as_slice)
+    /// The edges with which `member` can join its synchronisation in `state`.
+    pub(crate) fn member_edges(self, state: &State, member: &Member) -> &'a [usize] {
+        let key = (port(member), state.locations[member.process]);
+        self.index.member_edges.get(&key).map_or(&[], Vec::as_slice)
     }
 
     /// The synchronisations that name the process and the event of `edge`.
@@ -166,7 +173,8 @@ impl<'a> Network<'a> {
         self.index.syncs.get(&(edge.process, edge.event)).map_or(&[], Vec::as_slice)
     }
 
-    /// Synchronisations, in file order, among which are all that the current locations offer.
+    /// The synchronisations that are triggered in `state`, in file order. They include all that can
+    /// happen there.
     pub(crate) fn syncs_from(self, state: &State) -> Vec<usize> {
         sorted(state.locations.iter().enumerate().flat_map(|(process, &location)| {
             let events = self.index.triggers[process][location].iter();

@@ -1,18 +1,20 @@
-//! The regions of Alur and Dill (1994), each given by one of its points.
+//! The regions of Alur and Dill (1994). A region is represented by one of its points.
 
-use crate::class::{Class, Site};
+use crate::class::{Abstraction, Class};
 use crate::condition::Test;
 use crate::constraint::{Assignment, Constraint, Valuations};
 use crate::watch::Halt;
 
-/// A valuation, up to the sizes of its fractions: each clock's whole part, and the rank of its
-/// fraction among those of all clocks. Rank 0 is no fraction. This decides every constraint.
+/// A clock valuation in which only the order of the fractional parts is kept. Each clock has its
+/// integer part, and the rank of its fractional part among those of all clocks. Rank 0 means that
+/// the value is an integer. This is enough to decide every clock constraint.
 #[derive(Clone, Debug)]
 pub(crate) struct Point(pub Vec<(i128, usize)>);
 
 #[derive(Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Region {
-    /// The whole part and the rank of the fraction, as far as they are kept.
+    /// For each clock, the integer part and the rank of the fractional part. Each is `None` if the
+    /// region does not depend on it.
     clocks: Vec<(Option<i64>, Option<usize>)>,
     /// The truth of each diagonal that matters.
     diagonals: Vec<bool>,
@@ -29,12 +31,13 @@ impl Point {
         self.0[clock].1 == 0
     }
 
-    fn is_below(&self, clock: usize, site: &Site) -> bool {
-        site.ceilings[clock].is_some_and(|ceiling| self.0[clock] <= (i128::from(ceiling), 0))
+    fn is_below(&self, clock: usize, abstraction: &Abstraction) -> bool {
+        abstraction.max_constants[clock]
+            .is_some_and(|max_constant| self.0[clock] <= (i128::from(max_constant), 0))
     }
 
-    fn keeps_fraction(&self, clock: usize, site: &Site) -> bool {
-        self.is_below(clock, site) || site.fractions.contains(&clock)
+    fn keeps_fraction(&self, clock: usize, abstraction: &Abstraction) -> bool {
+        self.is_below(clock, abstraction) || abstraction.fractions.contains(&clock)
     }
 
     /// Lets time pass until a clock leaves an integer or reaches one.
@@ -60,36 +63,37 @@ impl Class for Point {
         Self(vec![(0, 0); 1 + clocks])
     }
 
-    fn key(&self, site: &Site) -> Region {
-        let whole = |x| self.is_below(x, site).then(|| self.0[x].0 as i64);
-        let rank = |x| self.keeps_fraction(x, site).then(|| self.0[x].1);
+    fn key(&self, abstraction: &Abstraction) -> Region {
+        let whole = |x| self.is_below(x, abstraction).then(|| self.0[x].0 as i64);
+        let rank = |x| self.keeps_fraction(x, abstraction).then(|| self.0[x].1);
         let all = 0..self.0.len();
-        // The other fractions leave the order, so the ranks are counted afresh.
+        // The clocks whose fractions are not kept drop out of the order, so the ranks of the rest
+        // are renumbered.
         let mut ranks = Vec::from_iter(all.clone().filter_map(rank).filter(|&rank| rank > 0));
         ranks.sort_unstable();
         let afresh = |rank| ranks.partition_point(|&other| other <= rank);
         Region {
             clocks: all.map(|x| (whole(x), rank(x).map(afresh))).collect(),
-            diagonals: site.diagonals.iter().map(|d| self.satisfies(d)).collect(),
+            diagonals: abstraction.diagonals.iter().map(|d| self.satisfies(d)).collect(),
         }
     }
 
-    fn classes(self, _: &Site) -> Result<Vec<Self>, Halt> {
+    fn classes(self, _: &Abstraction) -> Result<Vec<Self>, Halt> {
         Ok(vec![self])
     }
 
-    fn is_last(&self, site: &Site) -> bool {
-        !(0..self.0.len()).any(|clock| self.keeps_fraction(clock, site))
+    fn is_last(&self, abstraction: &Abstraction) -> bool {
+        !(0..self.0.len()).any(|clock| self.keeps_fraction(clock, abstraction))
     }
 
-    fn later(&self, site: &Site) -> Result<Vec<Self>, Halt> {
-        let (now, mut next) = (self.key(site), self.clone());
+    fn later(&self, abstraction: &Abstraction) -> Result<Vec<Self>, Halt> {
+        let (now, mut next) = (self.key(abstraction), self.clone());
         next.advance();
-        while next.key(site) == now {
+        while next.key(abstraction) == now {
             next.advance();
         }
-        let invariant = site.place.invariant.iter().flatten();
-        Ok(invariant.filter_map(|invariant| next.clone().meet_all(invariant)).collect())
+        let invariant = abstraction.control.invariant.iter().flatten();
+        Ok(invariant.filter_map(|invariant| next.clone().intersect_all(invariant)).collect())
     }
 
     fn passes(&self, test: &Test) -> bool {
@@ -99,7 +103,7 @@ impl Class for Point {
 }
 
 impl Valuations for Point {
-    fn meet(self, constraint: &Constraint) -> Option<Self> {
+    fn intersect(self, constraint: &Constraint) -> Option<Self> {
         self.satisfies(constraint).then_some(self)
     }
 

@@ -69,7 +69,7 @@ impl Model {
         }
     }
 
-    /// What the model has that no TChecker file can declare.
+    /// The features of the model that a TChecker file cannot declare.
     fn beyond_tchecker(&self) -> Option<&'static str> {
         let has_priorities = self.processes.iter().any(|process| process.priority != 0);
         [
@@ -116,8 +116,8 @@ impl Display for Operator {
 }
 
 /// The model as a file; a malformed one as a comment that says so. Local `n` is named `local_n`,
-/// and must be declared before its first use. What the format lacks, such as a channel or a call, is
-/// written so that no reader accepts it.
+/// and must be declared before its first use. What the format lacks, such as a channel or a call,
+/// is written so that no reader accepts it.
 impl Display for Model {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
         if let Err(refusal) = self.validate() {
@@ -386,7 +386,7 @@ fn binding(term: &Term) -> u8 {
         Term::Compare(..) | Term::Not(_) => AND + 1,
         Term::Arithmetic(_, Add | Subtract, _) | Term::Constant(..0) | Term::Negate(_) => SUM,
         Term::Arithmetic(_, Multiply | Divide | Remainder, _) => SUM + 1,
-        // Names, and all that brings its own brackets.
+        // Names, and terms that print their own brackets.
         _ => TIGHTEST,
     }
 }

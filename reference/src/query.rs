@@ -43,7 +43,7 @@ impl Formula {
         Self::Not(Box::new(self.clone()))
     }
 
-    /// Its parts that are no Boolean combinations.
+    /// The atoms of the formula: its parts that are not `!`, `&&` or `||`.
     pub(crate) fn atoms(&self) -> Vec<&Self> {
         match self {
             Self::Not(inner) => inner.atoms(),
@@ -70,19 +70,20 @@ impl Formula {
 #[derive(Clone, Debug)]
 pub struct Target {
     labels: Vec<String>,
-    /// Each a process and a location of it.
+    /// Pairs of a process and one of its locations.
     locations: Vec<(usize, usize)>,
 }
 
 impl Target {
-    /// Each of `locations` is named `P:q`, `P.q` or `q`. `None` unless it is that of exactly one.
+    /// Each of `locations` is written `P:q`, `P.q` or `q`. Returns `None` if a name fits no
+    /// location, or more than one.
     pub fn new(model: &Model, labels: &[String], locations: &[String]) -> Option<Self> {
         let labels = labels.iter().map(|name| name.trim().into()).collect();
         let locations = locations.iter().map(|name| find_location(model, name));
         Some(Self { labels, locations: locations.collect::<Option<_>>()? })
     }
 
-    /// Whether `state` is one of them.
+    /// Whether `state` belongs to the target.
     pub fn holds(&self, model: &Model, state: &State) -> bool {
         let is_carried =
             |label| model.locations(&state.locations).any(|l| l.labels.contains(label));
@@ -102,7 +103,7 @@ fn find_location(model: &Model, name: &str) -> Option<(usize, usize)> {
             }
         }
     }
-    // A location's own name may have a dot in it, and then comes first.
+    // A location's name may contain a dot. A match on the whole name wins over a match on `P.q`.
     let best = found.iter().map(|&(qualified, _)| qualified).min()?;
     found.retain(|&(qualified, _)| qualified == best);
     found.pop().filter(|_| found.is_empty()).map(|(_, location)| location)
@@ -129,22 +130,23 @@ pub enum Extremum {
     Inf,
 }
 
-/// How far a term of `sup` or `inf` goes.
+/// The result of `sup` or `inf` for one term.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Extent {
-    /// This far.
+    /// A finite bound.
     Bound {
         /// The bound.
         value: i64,
         /// Whether some run gives the term this very value.
         attained: bool,
     },
-    /// Beyond every bound.
+    /// The term has no finite bound.
     Unbounded,
 }
 
 impl Extent {
-    /// Whether `reached` is the bound, or if that is not attained, at most 1 short of it.
+    /// Whether the value `reached` by a run illustrates the bound. It must equal an attained bound,
+    /// and must be at most 1 short of a bound that is not attained.
     pub fn fits(self, extremum: Extremum, reached: &Time) -> bool {
         let Self::Bound { value, attained } = self else { return true };
         let short = match extremum {
@@ -164,9 +166,10 @@ impl Extent {
 pub enum Query {
     /// `E<> f`: some reachable configuration meets `f`.
     Possibly(Formula),
-    /// `A[] f`: every one does.
+    /// `A[] f`: every reachable configuration meets `f`.
     Invariantly(Formula),
-    /// `sup{f}: t, …` or `inf{f}: t, …`: the bounds over those that meet `f`.
+    /// `sup{f}: t, …` or `inf{f}: t, …`: the bounds of the terms over the reachable configurations
+    /// that meet `f`.
     Bounds(Extremum, Formula, Vec<Measure>),
     /// `E[] f`: `f` holds all along some maximal run.
     PotentiallyAlways(Formula),
@@ -174,22 +177,23 @@ pub enum Query {
     Eventually(Formula),
     /// `f --> g`: wherever `f` holds, every maximal run from there meets `g`.
     LeadsTo(Formula, Formula),
-    /// `E[]<> f`: some run has infinitely many steps, and meets `f` in infinitely many of the
-    /// stays between them.
+    /// `E[]<> f`: some run has infinitely many steps, and `f` holds at some moment between two
+    /// consecutive steps infinitely often.
     Repeatedly(Formula),
 }
 
-/// What a run has to do to decide a query.
-pub(crate) enum Sought {
+/// What a run has to do to be a witness or a counterexample of a query.
+pub(crate) enum Objective {
     /// Reach a configuration that meets the formula.
     State(Formula),
-    Lasting(Lasting),
+    Liveness(LivenessObjective),
 }
 
-/// A run that is maximal, and meets some formulas on its way.
+/// The conditions on a maximal run that decides a liveness query.
 #[derive(Clone, Debug)]
-pub(crate) struct Lasting {
-    /// With one, `always` has to hold only from some moment at which this does.
+pub(crate) struct LivenessObjective {
+    /// If there is a trigger, `always` has to hold only from some moment at which the trigger
+    /// holds. Otherwise it has to hold from the start.
     pub trigger: Option<Formula>,
     pub always: Formula,
     pub infinitely_often: Formula,
@@ -198,35 +202,40 @@ pub(crate) struct Lasting {
 }
 
 impl Query {
-    /// Whether one run can show that it is satisfied. If not, one can show that it is violated.
+    /// Whether a single run can show that the query is satisfied. For the other queries, a single
+    /// run can show a violation.
     pub fn is_existential(&self) -> bool {
         !matches!(self, Self::Invariantly(_) | Self::Eventually(_) | Self::LeadsTo(..))
     }
 
-    /// Whether it asks about runs that go on, and not just about where they get.
+    /// Whether the query is about maximal runs, as opposed to reachable configurations.
     pub fn is_liveness(&self) -> bool {
-        matches!(self.sought(), Sought::Lasting(_))
+        matches!(self.objective(), Objective::Liveness(_))
     }
 
-    /// Whether `deadlock` occurs in it.
+    /// Whether `deadlock` occurs in the query.
     pub fn mentions_deadlock(&self) -> bool {
         self.formulas().into_iter().any(Formula::mentions_deadlock)
     }
 
-    pub(crate) fn sought(&self) -> Sought {
+    pub(crate) fn objective(&self) -> Objective {
         let (always, infinitely_often) = (Formula::TRUE, Formula::TRUE);
-        let any = Lasting { trigger: None, always, infinitely_often, may_end: true };
-        Sought::Lasting(match self {
-            Self::Possibly(f) | Self::Bounds(_, f, _) => return Sought::State(f.clone()),
-            Self::Invariantly(f) => return Sought::State(f.negated()),
-            Self::PotentiallyAlways(f) => Lasting { always: f.clone(), ..any },
-            Self::Eventually(f) => Lasting { always: f.negated(), ..any },
-            Self::LeadsTo(f, g) => Lasting { trigger: Some(f.clone()), always: g.negated(), ..any },
-            Self::Repeatedly(f) => Lasting { infinitely_often: f.clone(), may_end: false, ..any },
+        let any = LivenessObjective { trigger: None, always, infinitely_often, may_end: true };
+        Objective::Liveness(match self {
+            Self::Possibly(f) | Self::Bounds(_, f, _) => return Objective::State(f.clone()),
+            Self::Invariantly(f) => return Objective::State(f.negated()),
+            Self::PotentiallyAlways(f) => LivenessObjective { always: f.clone(), ..any },
+            Self::Eventually(f) => LivenessObjective { always: f.negated(), ..any },
+            Self::LeadsTo(f, g) => {
+                LivenessObjective { trigger: Some(f.clone()), always: g.negated(), ..any }
+            }
+            Self::Repeatedly(f) => {
+                LivenessObjective { infinitely_often: f.clone(), may_end: false, ..any }
+            }
         })
     }
 
-    /// The formulas in it.
+    /// The formulas in the query.
     pub(crate) fn formulas(&self) -> Vec<&Formula> {
         match self {
             Self::Possibly(f)

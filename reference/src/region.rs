@@ -1,18 +1,18 @@
 //! Reachability on explicit regions, with summaries for the stack.
 //!
-//! What a run does between a push and its pop depends only on the node that the push leads to,
-//! its root. So it is enough to find what each root reaches without popping below itself, and to
-//! hand the pops from there to everyone who pushes into it.
+//! The node that a push leads to is called a root. What a run does between a push and the matching
+//! pop depends only on that root. So it is enough to find the nodes that each root reaches without
+//! popping its letter, and to pass the targets of its pops to every root that pushes into it.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::answer::{Answer, answer, refuse_ages};
 use crate::error::Error;
-use crate::graph::{Extras, Graph, Move};
+use crate::graph::{Graph, GraphOptions, Move};
 use crate::model::Model;
 use crate::point::Point;
-use crate::skeleton::{Action, Arrival, arrive};
 use crate::time::Ages;
+use crate::unfolding::{Action, Arrival, arrive};
 use crate::watch::{Halt, Progress};
 
 /// Finds the reachable states on the region graph, until `stop` returns true.
@@ -25,8 +25,8 @@ pub fn region(
     stop: impl FnMut(Progress) -> bool,
 ) -> Result<Answer, Error> {
     refuse_ages(model, ages)?;
-    answer(model, stop, |skeleton, precisions, answer| {
-        search(&mut Graph::new(skeleton, precisions, Extras::default()), answer).map(drop)
+    answer(model, stop, |unfolding, precisions, answer| {
+        search(&mut Graph::new(unfolding, precisions, GraphOptions::default()), answer).map(drop)
     })
 }
 
@@ -54,7 +54,7 @@ pub(crate) fn search(
             continue;
         }
         answer.roots += u64::from(root == Some(node));
-        answer.count_node(graph.skeleton, graph.nodes[node].place, root.is_none())?;
+        answer.count_node(graph.unfolding, graph.nodes[node].control, root.is_none())?;
         for Move { action, to, .. } in graph.moves(node)?.iter() {
             match *action {
                 Action::None => pending.push((root, arrive(to)?)),

@@ -1,7 +1,8 @@
 //! The four rules of Akshay, Gastin and Prakash (CAV 2021), applied until none adds anything.
 //!
-//! There is no work list and no simulation. Two nodes are equivalent when their zones widen to
-//! the same matrix; such nodes have bisimilar valuations, and finitely many classes exist.
+//! There is no waiting list and no simulation. Two nodes are equivalent if their zones have the
+//! same normal form. Such nodes have bisimilar valuations, and there are finitely many normal
+//! forms.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -10,12 +11,13 @@ use crate::constraint::{Constraint, Valuations};
 use crate::error::{Error, Fault, Refusal};
 use crate::model::Model;
 use crate::precision::Precision;
-use crate::skeleton::{Action, Arrival, Skeleton, arrive};
 use crate::time::Ages;
+use crate::unfolding::{Action, Arrival, Unfolding, arrive};
 use crate::watch::{Halt, Progress};
 use crate::zone::Zone;
 
-/// Finds the reachable states by the rules Start, Internal, Push and Pop, until `stop` returns true.
+/// Finds the reachable states by the rules Start, Internal, Push and Pop, until `stop` returns
+/// true.
 ///
 /// # Errors
 /// A fault that some run meets, or a [`Refusal`](crate::Refusal). Enforced age bounds are refused.
@@ -48,7 +50,7 @@ pub fn faults(
     }
 }
 
-/// Takes a fault that a run meets, and hands it back if that ends the search.
+/// Receives each fault that a run meets. Returning the fault as an error ends the search.
 type OnFault<'a> = &'a mut dyn FnMut(Fault) -> Result<(), Fault>;
 
 fn search(
@@ -56,24 +58,32 @@ fn search(
     stop: impl FnMut(Progress) -> bool,
     on_fault: OnFault,
 ) -> Result<Answer, Error> {
-    answer(model, stop, |skeleton, precisions, answer| {
-        let (numbers, nodes, roots, members) = Default::default();
-        let (sets, on_fault) = (vec![Vec::new()], &mut *on_fault);
-        Sets { skeleton, precisions, answer, on_fault, numbers, nodes, roots, sets, members }
-            .saturate()
+    answer(model, stop, |unfolding, precisions, answer| {
+        let mut sets = Sets {
+            unfolding,
+            precisions,
+            answer,
+            on_fault: &mut *on_fault,
+            numbers: FxHashMap::default(),
+            nodes: Vec::new(),
+            roots: FxHashMap::default(),
+            sets: vec![Vec::new()],
+            members: FxHashSet::default(),
+        };
+        sets.saturate()
     })
 }
 
 struct Node {
-    place: usize,
+    control: usize,
     zone: Zone,
-    /// Worked out when the node first joins a set.
+    /// The node's moves. They are computed when the node first joins a set.
     moves: Option<Vec<(Action, Arrival)>>,
 }
 
 /// The sets `S(r)`. Set 0 is that of the initial nodes, and no push leads to it.
 struct Sets<'a> {
-    skeleton: &'a Skeleton<'a>,
+    unfolding: &'a Unfolding<'a>,
     precisions: &'a [Precision],
     answer: &'a mut Answer,
     on_fault: OnFault<'a>,
@@ -91,14 +101,16 @@ impl Sets<'_> {
         // Start.
         self.answer.roots = 1;
         let mut starts = Vec::new();
-        for place in 0..self.skeleton.initial {
-            match self.skeleton.is_start(place) {
-                Ok(is_start) => starts.extend(is_start.then_some(place)),
+        for control in 0..self.unfolding.initial {
+            match self.unfolding.is_start(control) {
+                Ok(is_start) => starts.extend(is_start.then_some(control)),
                 Err(fault) => (self.on_fault)(fault)?,
             }
         }
-        for place in starts {
-            for node in self.settle(place, Zone::zero(self.skeleton.network.model.clock_count()))? {
+        for control in starts {
+            for node in
+                self.settle(control, Zone::zero(1 + self.unfolding.network.model.clock_count()))?
+            {
                 self.add(0, node)?;
             }
         }
@@ -116,7 +128,7 @@ impl Sets<'_> {
     }
 
     fn apply_rules(&mut self, set: usize) -> Result<(), Halt> {
-        self.skeleton.network.watch.pause()?;
+        self.unfolding.network.watch.poll()?;
         let mut calls = FxHashSet::default();
         let mut position = 0;
         while let Some(&node) = self.sets[set].get(position) {
@@ -149,9 +161,10 @@ impl Sets<'_> {
         Ok(set)
     }
 
-    /// Pop: `set` pushes `letter` into `callee`, so it gets all that a pop of it gives from there.
+    /// Pop: `set` pushes `letter` into `callee`, so the targets of the pops of `letter` from
+    /// `callee` join `set`.
     fn pop(&mut self, set: usize, letter: usize, callee: usize) -> Result<(), Halt> {
-        self.skeleton.network.watch.pause()?;
+        self.unfolding.network.watch.poll()?;
         let moves = self.sets[callee].iter().flat_map(|&node| self.moves(node));
         let pops = moves.filter(|(action, _)| *action == Action::Pop(letter));
         let exits: Vec<Arrival> = pops.map(|(_, next)| next.clone()).collect();
@@ -170,7 +183,7 @@ impl Sets<'_> {
             return Ok(());
         }
         self.sets[set].push(node);
-        self.answer.count_node(self.skeleton, self.nodes[node].place, set == 0)?;
+        self.answer.count_node(self.unfolding, self.nodes[node].control, set == 0)?;
         if self.nodes[node].moves.is_none() {
             self.nodes[node].moves = Some(self.successors(node)?);
         }
@@ -182,16 +195,18 @@ impl Sets<'_> {
     }
 
     fn successors(&mut self, node: usize) -> Result<Vec<(Action, Arrival)>, Halt> {
-        let (skeleton, place) = (self.skeleton, self.nodes[node].place);
+        let (unfolding, control) = (self.unfolding, self.nodes[node].control);
         let mut moves = Vec::new();
-        for transition in &skeleton.places[place].transitions {
-            skeleton.network.watch.pause()?;
-            // The part of a zone in which no clock becomes negative goes on without the rest.
+        for transition in &unfolding.control_states[control].transitions {
+            unfolding.network.watch.poll()?;
+            // If the transition can make a clock negative, the whole zone is tried first, to report
+            // that fault. The part of the zone that does not fault is then followed by itself.
             let (zone, underflows) = (&self.nodes[node].zone, transition.underflows());
             let safe = Vec::from_iter(underflows.map(Constraint::negated));
-            let parts = [(!safe.is_empty()).then(|| zone.clone()), zone.clone().meet_all(&safe)];
+            let parts =
+                [(!safe.is_empty()).then(|| zone.clone()), zone.clone().intersect_all(&safe)];
             for part in parts.into_iter().flatten() {
-                match skeleton.take(place, transition, part) {
+                match unfolding.take(control, transition, part) {
                     Ok(None) => {}
                     Ok(Some((target, zone))) => {
                         let nodes = self.settle(target, zone)?.into_iter();
@@ -205,13 +220,14 @@ impl Sets<'_> {
         Ok(moves)
     }
 
-    /// The nodes for `zone` on entering `place`.
-    fn settle(&mut self, place: usize, zone: Zone) -> Result<Vec<usize>, Halt> {
-        let watch = self.skeleton.network.watch;
-        let zones = zone.settle(&self.skeleton.places[place], &self.precisions[place], watch)?;
+    /// The nodes for `zone` on entering `control`.
+    fn settle(&mut self, control: usize, zone: Zone) -> Result<Vec<usize>, Halt> {
+        let watch = self.unfolding.network.watch;
+        let zones =
+            zone.settle(&self.unfolding.control_states[control], &self.precisions[control], watch)?;
         let number = |zone: Zone| {
-            *self.numbers.entry((place, zone.clone())).or_insert_with(|| {
-                self.nodes.push(Node { place, zone, moves: None });
+            *self.numbers.entry((control, zone.clone())).or_insert_with(|| {
+                self.nodes.push(Node { control, zone, moves: None });
                 self.nodes.len() - 1
             })
         };

@@ -1,6 +1,7 @@
-//! Concrete runs: exact clock values, and a real stack whose symbols remember their push.
+//! Concrete runs, with exact clock values and an explicit stack whose symbols remember when they
+//! were pushed.
 //!
-//! Nothing is abstracted here, so this file is the meaning of a model.
+//! Nothing is abstracted here, so this file defines the semantics of a model.
 
 use std::sync::Arc;
 
@@ -26,19 +27,19 @@ pub struct Run {
     /// Clock 0 comes first, and stays 0.
     clocks: Vec<Time>,
     now: Time,
-    stack: Vec<Frame>,
+    stack: Vec<StackEntry>,
 }
 
 #[derive(Clone, Debug)]
-struct Frame {
+struct StackEntry {
     symbol: usize,
     values: Vec<i64>,
     pushed: Time,
 }
 
-/// What a step would lead to.
-struct Next {
-    /// In the order in which they act.
+/// The successor of the current configuration by one step, before the run moves to it.
+struct Successor {
+    /// The edges of the step, in the order in which they act.
     edges: Vec<usize>,
     changes: Changes,
     clocks: Vec<Time>,
@@ -85,12 +86,12 @@ impl Run {
 
     /// The symbols on the stack with their ages, from the bottom up.
     pub fn stack(&self) -> impl DoubleEndedIterator<Item = (usize, Time)> + ExactSizeIterator {
-        self.stack.iter().map(|frame| (frame.symbol, &self.now - &frame.pushed))
+        self.stack.iter().map(|entry| (entry.symbol, &self.now - &entry.pushed))
     }
 
     /// The values saved with each symbol on the stack, from the bottom up.
     pub fn saved(&self) -> impl DoubleEndedIterator<Item = &[i64]> + ExactSizeIterator {
-        self.stack.iter().map(|frame| &frame.values[..])
+        self.stack.iter().map(|entry| &entry.values[..])
     }
 
     /// The steps that the current locations offer, each as its edges in the order in which they
@@ -129,8 +130,9 @@ impl Run {
         Ok(())
     }
 
-    /// Takes `edges` together. They may be listed in any order; only where several
-    /// synchronisations fit them does the order choose, in favour of one that has it.
+    /// Takes `edges` together as one step. They may be listed in any order. If several
+    /// synchronisations consist of these edges, one that lists them in the given order is
+    /// preferred.
     ///
     /// # Errors
     /// The first reason why the step is not possible now.
@@ -151,7 +153,11 @@ impl Run {
         let next = self.watched(stop, |network| self.next(network, edges))?;
         match next.stack_edge.map(|edge| &self.model.edges[edge].stack) {
             Some(&StackAction::Push(symbol)) => {
-                self.stack.push(Frame { symbol, values: next.saved, pushed: self.now.clone() });
+                self.stack.push(StackEntry {
+                    symbol,
+                    values: next.saved,
+                    pushed: self.now.clone(),
+                });
             }
             Some(StackAction::Pop(..)) => drop(self.stack.pop()),
             Some(StackAction::None) | None => {}
@@ -173,7 +179,7 @@ impl Run {
         Network { model: &self.model, index: &self.index, watch }
     }
 
-    /// Does `work` on the model, until `stop` returns true.
+    /// Calls `work` with the network. Long evaluations give up once `stop` returns true.
     pub(crate) fn watched<T>(
         &self,
         stop: &dyn Fn() -> bool,
@@ -187,7 +193,7 @@ impl Run {
         Watch::over(|_| stop(), work)
     }
 
-    /// The clocks as they would be after `delay`, with clock 0.
+    /// The clock values after `delay`, starting with clock 0.
     pub(crate) fn clocks_after(&self, delay: &Time) -> Vec<Time> {
         let later = self.clocks().iter().map(|clock| clock + delay);
         [Time::zero()].into_iter().chain(later).collect()
@@ -198,7 +204,7 @@ impl Run {
             return Err(RunError::NegativeDelay(Box::new(delay.clone())));
         }
         if let Some(process) = network.urgent_process(&self.state) {
-            return Err(RunError::Urgent { location: self.place_of(process) });
+            return Err(RunError::Urgent { location: self.current_location(process) });
         }
         if let Some(edge) = network.urgent_sender(&self.state) {
             return Err(RunError::UrgentChannel { edge });
@@ -207,9 +213,11 @@ impl Run {
         self.check_invariants(&[], &mut network.machine(&self.state), &self.clocks_after(delay))
     }
 
-    fn next(&self, network: Network, edges: &[usize]) -> Result<Next, RunError> {
+    /// The successor by the first instance of `edges` that can be taken. If none can, the error is
+    /// that of the first instance.
+    fn next(&self, network: Network, edges: &[usize]) -> Result<Successor, RunError> {
         let mut first_error = None;
-        for instance in network.readings(&self.state, edges)? {
+        for instance in network.matching_instances(&self.state, edges)? {
             let next = self.fire(network, &instance);
             let could_try = matches!(next, Ok(_) | Err(RunError::Fault(_)));
             let allowed = if could_try { self.check_priority(network, &instance) } else { Ok(()) };
@@ -233,8 +241,8 @@ impl Run {
         others.find(blocks).map_or(Ok(()), |other| Err(RunError::Priority { edge: other.edges[0] }))
     }
 
-    /// Takes a step, whatever its priority.
-    fn fire(&self, network: Network, instance: &Instance) -> Result<Next, RunError> {
+    /// The successor by `instance`, with priorities ignored.
+    fn fire(&self, network: Network, instance: &Instance) -> Result<Successor, RunError> {
         let (model, edges) = (&*self.model, &instance.edges);
         let fault = |cause| self.fault(edges, cause);
         if let Some(&(edge, _)) = instance.absent.iter().find(|(_, c)| c.holds_at(&self.clocks)) {
@@ -244,8 +252,8 @@ impl Run {
                 None => RunError::WeakMemberLeftOut { process, edge },
             });
         }
-        if let Some(process) = network.neglected_process(&self.state, edges) {
-            return Err(RunError::Committed { location: self.place_of(process) });
+        if let Some(process) = network.blocking_committed_process(&self.state, edges) {
+            return Err(RunError::Committed { location: self.current_location(process) });
         }
         let stack_edge = network.stack_edge(edges);
         stack_edge.map_or(Ok(()), |edge| self.check_pop(edge))?;
@@ -268,7 +276,7 @@ impl Run {
         }
         let changes = machine.changes();
         self.check_invariants(edges, &mut machine, &clocks)?;
-        Ok(Next { edges: edges.clone(), changes, clocks, stack_edge, saved })
+        Ok(Successor { edges: edges.clone(), changes, clocks, stack_edge, saved })
     }
 
     fn check_pop(&self, edge: usize) -> Result<(), RunError> {
@@ -299,7 +307,8 @@ impl Run {
         })
     }
 
-    /// Which of the evaluated conjunctions is false, and why. The integers come first.
+    /// The index of the first false condition, and the reason why it is false. A condition that is
+    /// false on the integers is reported before one that is false on the clocks.
     fn first_failure(
         &self,
         conditions: &[Condition],
@@ -310,18 +319,18 @@ impl Run {
             return Some((at, self.model.false_in(&machine.state())));
         }
         let at = conditions.iter().position(|condition| !condition.holds_at(clocks))?;
-        Some((at, format!("it needs {}", self.lack(&conditions[at], clocks))))
+        Some((at, format!("it needs {}", self.explain_failure(&conditions[at], clocks))))
     }
 
-    /// What a false condition needs, and what there is instead.
-    fn lack(&self, condition: &Condition, clocks: &[Time]) -> String {
-        let lacks = |parts: &[Condition], most| {
+    /// Describes a failing test of `condition`, with the value that the tested clock has.
+    fn explain_failure(&self, condition: &Condition, clocks: &[Time]) -> String {
+        let explain_parts = |parts: &[Condition], most| {
             let failing = parts.iter().filter(|part| !part.holds_at(clocks)).take(most);
-            Vec::from_iter(failing.map(|part| self.lack(part, clocks))).join("; or ")
+            Vec::from_iter(failing.map(|part| self.explain_failure(part, clocks))).join("; or ")
         };
         match condition {
-            Condition::All(parts) => lacks(parts, 1),
-            Condition::Any(parts) => lacks(parts, parts.len()),
+            Condition::All(parts) => explain_parts(parts, 1),
+            Condition::Any(parts) => explain_parts(parts, parts.len()),
             Condition::Test(test) => {
                 let names = self.model.clock_names();
                 let subject = match test.right {
@@ -334,7 +343,7 @@ impl Run {
         }
     }
 
-    fn place_of(&self, process: usize) -> String {
+    fn current_location(&self, process: usize) -> String {
         self.model.location_name(process, self.state.locations[process])
     }
 

@@ -1,6 +1,6 @@
 //! The discrete part of a configuration.
 
-/// A discrete state: all of a configuration but the clocks and the stack.
+/// A discrete state: a configuration without its clocks and its stack.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 #[non_exhaustive]
 pub struct State {

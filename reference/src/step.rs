@@ -1,4 +1,4 @@
-//! The steps of a discrete state, with all that they ask of the clocks and do to them.
+//! The steps that leave a discrete state, with their clock guards and clock assignments.
 
 use crate::condition::{Condition, Test};
 use crate::constraint::Assignment;
@@ -9,22 +9,24 @@ use crate::network::Network;
 use crate::state::State;
 use crate::watch::Halt;
 
-/// A step whose guards the integers do not rule out.
+/// A step whose integer guards hold in some discrete state.
 #[derive(Clone, Debug)]
 pub(crate) struct Step<'a> {
     pub edges: Vec<usize>,
     pub stack: &'a StackAction,
-    /// Its guards hold, nobody who stays out could join, and no higher step is possible.
+    /// The clock values at which the step is enabled: the guards of its edges hold, no absent weak
+    /// member or receiver could join, and no step of higher priority is possible.
     pub guard: Condition,
-    /// A fault in its guards, which is met wherever `guard` holds and the stack allows the step.
+    /// A fault in evaluating the guards. A run meets it wherever `guard` holds and the stack allows
+    /// the step.
     fault: Option<Cause>,
 }
 
-/// What a step does.
+/// The result of taking a step.
 #[derive(Clone, Debug)]
 pub(crate) struct Effect {
     pub state: State,
-    /// The values that its push saves.
+    /// The values that the step's push saves.
     pub saved: Vec<i64>,
     pub assignments: Vec<Assignment>,
 }
@@ -38,8 +40,8 @@ impl<'a> Network<'a> {
     pub(crate) fn steps(self, state: &State) -> Result<Vec<Step<'a>>, Halt> {
         let mut steps = Vec::new();
         for instance in self.instances(state)? {
-            self.watch.pause()?;
-            // A step that fails to find its channel has no priority.
+            self.watch.poll()?;
+            // If the index of a step's channel faults, the step has no channel and so no priority.
             let priority = instance.fault.is_none().then(|| self.priority(&instance));
             steps.extend(self.step(state, instance).map(|step| (priority, step)));
         }
@@ -50,7 +52,7 @@ impl<'a> Network<'a> {
         Ok(steps.into_iter().map(|(_, step)| step).collect())
     }
 
-    /// The step of `instance`, whatever its priority.
+    /// The step of `instance`, with priorities ignored. `None` if its integer guards are false.
     pub(crate) fn step(self, state: &State, instance: Instance) -> Option<Step<'a>> {
         let Instance { edges, absent, fault, .. } = instance;
         let acting = self.stack_edge(&edges);
@@ -65,6 +67,8 @@ impl<'a> Network<'a> {
         }
     }
 
+    /// Strengthens the guard of each step by the condition that no step of higher priority is
+    /// possible.
     fn apply_priorities<P: Ord + Copy>(
         self,
         state: &State,
@@ -73,7 +77,7 @@ impl<'a> Network<'a> {
         let lowest = steps.iter().filter_map(|(priority, _)| *priority).min();
         let mut higher = Vec::new();
         for (priority, step) in steps.iter().filter(|(priority, _)| *priority > lowest) {
-            self.watch.pause()?;
+            self.watch.poll()?;
             if step.fault.is_none() && matches!(step.stack, StackAction::Pop(..)) {
                 return Err(Refusal::PopWithPriority.into());
             }
@@ -82,7 +86,7 @@ impl<'a> Network<'a> {
             higher.push((*priority, possible.negated()));
         }
         for (priority, step) in steps.iter_mut().filter(|(priority, _)| priority.is_some()) {
-            self.watch.pause()?;
+            self.watch.poll()?;
             let above = higher.iter().filter(|(other, _)| other > priority);
             let impossible = above.map(|(_, impossible)| impossible.clone());
             step.guard = Condition::all([step.guard.clone()].into_iter().chain(impossible));
@@ -90,7 +94,8 @@ impl<'a> Network<'a> {
         Ok(())
     }
 
-    /// What `step` does, if its pop finds the values `popped`.
+    /// The result of taking `step`. If the step pops, `popped` holds the values saved with the
+    /// symbol.
     pub(crate) fn effect(
         self,
         state: &State,
@@ -103,8 +108,8 @@ impl<'a> Network<'a> {
         Ok(Effect { state: machine.state(), saved, assignments: machine.assignments })
     }
 
-    /// Where `step` can be taken if the stack allows it: its guard holds, no clock becomes
-    /// negative, and the invariants hold after it.
+    /// The clock values at which `step` can be taken, provided that the stack allows it: its guard
+    /// holds, no clock becomes negative, and the invariants hold afterwards.
     pub(crate) fn possible(
         self,
         state: &State,

@@ -32,7 +32,8 @@ impl Model {
                 return bad(format!("function {}", function.name));
             }
         }
-        // All pushes and pops of a symbol that have values have as many. A pop may drop them all.
+        // All pushes and pops of one symbol must have the same number of values, except that a pop
+        // may have none.
         let mut counts = vec![None; self.symbols.len()];
         let mut has_its_values = |edge: &Edge| match edge.stack {
             StackAction::None => edge.saves.is_empty() && edge.restores.is_empty(),

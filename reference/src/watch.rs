@@ -5,13 +5,15 @@ use std::cell::{Cell, RefCell};
 use crate::error::{Error, RunError};
 use crate::state::State;
 
-/// What a search tells its `stop` callback, which it calls often and obeys at once.
+/// What a search reports to its `stop` callback. The search calls it often, and ends as soon as it
+/// returns true.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Progress<'a> {
     /// The nodes stored now. A search starts afresh when it unfolds more of a large model.
     pub nodes: u64,
-    /// The state of the node just stored, if that is the occasion of the call.
+    /// The discrete state of the node that was just stored. `None` if the call only polls for a
+    /// stop.
     pub state: Option<&'a State>,
     /// Whether that node is reached with an empty stack.
     pub empty_stack: bool,
@@ -41,7 +43,7 @@ impl From<Halt> for RunError {
     }
 }
 
-/// The caller's `stop` callback. Once it has said yes, it is not asked again.
+/// The caller's `stop` callback. Once the callback has returned true, it is not called again.
 pub(crate) struct Watch<'a> {
     stop: &'a dyn Fn(Progress) -> bool,
     pub nodes: Cell<u64>,
@@ -62,7 +64,7 @@ impl Watch<'_> {
     }
 
     /// Gives the caller a chance to stop work that stores no node for a while.
-    pub(crate) fn pause(&self) -> Result<(), Halt> {
+    pub(crate) fn poll(&self) -> Result<(), Halt> {
         self.report(None, false)
     }
 

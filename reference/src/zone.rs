@@ -1,154 +1,121 @@
 //! Zones as textbook difference bound matrices (Bengtsson and Yi, *Timed automata: semantics,
 //! algorithms and tools*, 2004). Every zone is non-empty, and closed under shortest paths.
 
-use std::collections::BTreeSet;
-
-use crate::constraint::{Assignment, Bound, Constraint, Valuations};
-use crate::precision::Precision;
-use crate::skeleton::Place;
+use crate::constraint::{Assignment, Constraint, Valuations};
 use crate::watch::{Halt, Watch};
 
-const ZERO: Bound = Bound::ZERO;
-const INFINITE: Bound = Bound::INFINITE;
+/// A bound in one word, since a certificate has millions: `< c` is `2c`, and `<= c` is `2c + 1`. A
+/// lesser entry is a tighter bound.
+pub(crate) type Entry = i64;
+
+pub(crate) const INFINITE: Entry = Entry::MAX;
+pub(crate) const ZERO: Entry = entry(0, true);
+
+pub(crate) const fn entry(value: i64, inclusive: bool) -> Entry {
+    2 * value + inclusive as i64
+}
+
+pub(crate) fn sum(a: Entry, b: Entry) -> Entry {
+    if a == INFINITE || b == INFINITE { INFINITE } else { (a - ((a | b) & 1)).saturating_add(b) }
+}
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Zone {
     /// The number of clocks, with clock 0.
     size: usize,
     /// Row `x` and column `y` bound `x - y`.
-    bounds: Vec<Bound>,
+    entries: Vec<Entry>,
 }
 
 impl Zone {
-    /// The zone in which all of `clocks` clocks are 0.
-    pub(crate) fn zero(clocks: usize) -> Self {
-        Self { size: clocks + 1, bounds: vec![ZERO; (clocks + 1).pow(2)] }
+    /// The zone in which all clocks are 0. `size` counts clock 0 too.
+    pub(crate) fn zero(size: usize) -> Self {
+        Self { size, entries: vec![ZERO; size * size] }
     }
 
-    fn get(&self, x: usize, y: usize) -> Bound {
-        self.bounds[x * self.size + y]
+    /// The zone of all valuations. `size` counts clock 0 too.
+    pub(crate) fn all(size: usize) -> Self {
+        let mut entries = vec![INFINITE; size * size];
+        entries[..size].fill(ZERO);
+        entries.iter_mut().step_by(size + 1).for_each(|entry| *entry = ZERO);
+        Self { size, entries }
     }
 
-    fn set(&mut self, x: usize, y: usize, bound: Bound) {
-        self.bounds[x * self.size + y] = bound;
+    /// The valuations that meet `bounds`, if there are any. A bound `(x, y, entry)` limits `x - y`.
+    pub(crate) fn within(
+        size: usize,
+        bounds: impl IntoIterator<Item = (usize, usize, Entry)>,
+        watch: &Watch,
+    ) -> Result<Option<Self>, Halt> {
+        let mut zone = Self::all(size);
+        for (x, y, entry) in bounds {
+            zone.entries[x * size + y] = entry.min(zone.get(x, y));
+        }
+        // The Floyd-Warshall algorithm.
+        for via in 0..size {
+            if via % 8 == 0 {
+                watch.poll()?;
+            }
+            for x in (0..size).filter(|&x| x != via) {
+                zone.shorten(x, zone.get(x, via), via);
+            }
+            if (0..size).any(|x| zone.get(x, x) < ZERO) {
+                return Ok(None);
+            }
+        }
+        Ok(Some(zone))
     }
 
-    /// One round of Floyd and Warshall's algorithm: takes every short cut through `via`.
-    fn shorten(&mut self, via: usize) {
-        for x in 0..self.size {
-            let first = self.get(x, via);
-            if first != INFINITE {
-                for y in 0..self.size {
-                    self.set(x, y, self.get(x, y).min(first + self.get(via, y)));
-                }
+    pub(crate) fn get(&self, x: usize, y: usize) -> Entry {
+        self.entries[x * self.size + y]
+    }
+
+    /// Tightens row `x` by the paths through `via`, given that `first` bounds `x - via`.
+    fn shorten(&mut self, x: usize, first: Entry, via: usize) {
+        if first != INFINITE {
+            for y in 0..self.size {
+                self.entries[x * self.size + y] = self.get(x, y).min(sum(first, self.get(via, y)));
             }
         }
     }
 
     pub(crate) fn includes(&self, other: &Self) -> bool {
-        self.bounds.iter().zip(&other.bounds).all(|(ours, theirs)| ours >= theirs)
+        self.entries.iter().zip(&other.entries).all(|(ours, theirs)| ours >= theirs)
     }
 
-    pub(crate) fn implies(&self, constraint: &Constraint) -> bool {
-        self.get(constraint.left, constraint.right) <= constraint.bound
+    pub(crate) fn implies(&self, &Constraint { left, right, bound }: &Constraint) -> bool {
+        self.get(left, right) <= entry(bound.value, bound.inclusive)
     }
 
-    /// All that this zone can become by waiting in `place`.
-    pub(crate) fn waited(mut self, place: &Place) -> Option<Self> {
-        if place.time_passes {
-            (1..self.size).for_each(|x| self.set(x, 0, INFINITE));
-        }
-        self.meet_all(place.invariant.as_ref().ok()?.as_ref()?)
-    }
-
-    /// The parts that decide all `lines`, each with the sides on which it lies.
-    pub(crate) fn split<'a>(
-        self,
-        lines: impl IntoIterator<Item = &'a Constraint>,
-        watch: &Watch,
-    ) -> Result<Vec<(Self, Vec<Constraint>)>, Halt> {
-        let mut parts = vec![(self, Vec::new())];
-        for &line in lines {
-            for (zone, sides) in std::mem::take(&mut parts) {
-                watch.pause()?;
-                for side in [line, line.negated()] {
-                    let part = zone.clone().meet(&side);
-                    parts.extend(part.map(|part| (part, [&sides[..], &[side]].concat())));
-                }
-            }
-        }
-        Ok(parts)
-    }
-
-    /// The zones that stand for this one after it has entered `place` and time has passed.
-    pub(crate) fn settle(
-        self,
-        place: &Place,
-        Precision { ceilings, diagonals }: &Precision,
-        watch: &Watch,
-    ) -> Result<Vec<Self>, Halt> {
-        self.waited(place).map_or(Ok(Vec::new()), |zone| zone.widened(ceilings, diagonals, watch))
-    }
-
-    /// Zones that each decide all `diagonals`, and hold only valuations alike to those of this one:
-    /// extrapolation stays within the regions that a zone touches (Bouyer, *Forward analysis of
-    /// updatable timed automata*, 2004), and the diagonals are put back after it.
-    pub(crate) fn widened(
-        self,
-        ceilings: &[Option<i64>],
-        diagonals: &BTreeSet<Constraint>,
-        watch: &Watch,
-    ) -> Result<Vec<Self>, Halt> {
-        let mut zones = Vec::new();
-        for (zone, sides) in self.split(diagonals, watch)? {
-            zones.extend(zone.extrapolated(ceilings, watch)?.meet_all(&sides));
-        }
-        Ok(zones)
-    }
-
-    /// Forgets all that lies above the ceilings, which leaves finitely many zones.
-    fn extrapolated(mut self, ceilings: &[Option<i64>], watch: &Watch) -> Result<Self, Halt> {
-        let ceiling = |x: usize| if x == 0 { Some(0) } else { ceilings[x] };
+    /// Intersects the zone with a constraint, which must hold somewhere in the zone.
+    pub(crate) fn tighten(&mut self, &Constraint { left, right, bound }: &Constraint) {
         for x in 0..self.size {
-            for y in (0..self.size).filter(|&y| y != x) {
-                let bound = self.get(x, y);
-                let wider = match (ceiling(x), ceiling(y)) {
-                    (_, None) if x == 0 => ZERO,
-                    (None, _) | (_, None) => INFINITE,
-                    (Some(top), _) if bound.value > top => INFINITE,
-                    (_, Some(top)) => bound.max(Bound { value: -top, inclusive: false }),
-                };
-                self.set(x, y, wider);
+            let first = sum(self.get(x, left), entry(bound.value, bound.inclusive));
+            if first < self.get(x, right) {
+                self.shorten(x, first, right);
             }
         }
-        for via in 0..self.size {
-            if via % 8 == 0 {
-                watch.pause()?;
-            }
-            self.shorten(via);
-        }
-        Ok(self)
+    }
+
+    /// Adds every valuation that a delay leads to.
+    pub(crate) fn delay(&mut self) {
+        (1..self.size).for_each(|x| self.entries[x * self.size] = INFINITE);
     }
 }
 
 impl Valuations for Zone {
-    fn meet(mut self, &Constraint { left, right, bound }: &Constraint) -> Option<Self> {
-        if bound + self.get(right, left) < ZERO {
+    fn intersect(mut self, constraint: &Constraint) -> Option<Self> {
+        if self.implies(&constraint.negated()) {
             return None;
         }
-        if bound < self.get(left, right) {
-            self.set(left, right, bound);
-            self.shorten(left);
-            self.shorten(right);
-        }
+        self.tighten(constraint);
         Some(self)
     }
 
     fn assign(&mut self, &Assignment { clock, from, offset }: &Assignment) {
-        let shifted = |bound: Bound, value| bound + Bound { value, inclusive: true };
         for y in (0..self.size).filter(|&y| y != clock) {
-            self.set(clock, y, shifted(self.get(from, y), offset));
-            self.set(y, clock, shifted(self.get(y, from), -offset));
+            self.entries[clock * self.size + y] = sum(self.get(from, y), entry(offset, true));
+            self.entries[y * self.size + clock] = sum(self.get(y, from), entry(-offset, true));
         }
     }
 }

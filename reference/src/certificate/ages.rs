@@ -1,18 +1,23 @@
 //! Age bounds as helper clocks, after Clemente and Lasota (LICS 2015).
 //!
-//! A push guesses the bounds of its pop. Each upper bound has a clock for the oldest symbol that
-//! owes it, its *owner*, and a flag that says whether there is one. Each lower bound has a clock
-//! that every symbol which owes it resets. A run has a counterpart in which each push guesses
-//! right, and there each pop passes its tests: the owner is popped later, and still in time, and
-//! the last symbol to reset a lower clock is this one, or was old enough at an earlier pop.
+//! A push guesses the age bounds of the pop that will remove its symbol. Each upper bound has a
+//! clock for the oldest symbol on the stack that guessed it, the *owner*, and a flag that says
+//! whether there is an owner. Each lower bound has a clock that is reset by every push that guesses
+//! it.
 //!
-//! A symbol that the run never pops takes any guess with no upper bound. For `deadlock` it guesses
-//! that it *stays*, and resets one more clock, which so has the age of the symbol on top.
+//! Every run has a counterpart in which each push guesses right, and there each pop passes the
+//! tests on these clocks. For an upper bound, the owner is popped later and is still young enough
+//! then. For a lower bound, the last symbol that reset the clock is the popped symbol itself, or
+//! was already old enough when it was popped earlier.
+//!
+//! A symbol that the run never pops takes any guess without an upper bound. If the query mentions
+//! `deadlock`, such a symbol guesses that it *stays*. Its push resets one more clock, which
+//! therefore holds the symbol's age whenever it is on top.
 
 use std::collections::BTreeSet;
 
-use super::matrix::{CLOCKS, fit, holding};
 use super::rejection::{Checked, Rejection};
+use super::split::{MAX_CLOCKS, check_constant};
 use crate::condition::{Condition, Test};
 use crate::constraint::{Assignment, Bound, Constraint};
 use crate::model::{Comparison, Model, StackAction};
@@ -43,15 +48,15 @@ pub(super) struct Letter {
     pub values: Vec<i64>,
 }
 
-pub(super) struct Helpers {
+pub(super) struct AgeClocks {
     is_enforced: bool,
     first_clock: usize,
     first_flag: usize,
     /// For each helper clock, the bound on the age that it checks, with clock 1 for the age.
     bounds: Vec<Constraint>,
-    /// By symbol.
+    /// For each symbol, the guesses that its pushes can make.
     guesses: Vec<BTreeSet<Guess>>,
-    /// The symbols that may stay. If there are any, the last clock is theirs.
+    /// The symbols that may stay. If there are any, the last clock measures their age.
     staying: BTreeSet<usize>,
 }
 
@@ -59,7 +64,9 @@ pub(super) struct Helpers {
 fn tightest(bounds: &[(Comparison, i64)]) -> Checked<Option<[Option<Constraint>; 2]>> {
     let (mut upper, mut lower) = (Bound::INFINITE, Bound::ZERO);
     for &(op, bound) in bounds {
-        for constraint in (Test { left: 1, right: 0, op, bound: fit(bound)? }).cases()?.concat() {
+        for constraint in
+            (Test { left: 1, right: 0, op, bound: check_constant(bound)? }).cases()?.concat()
+        {
             let side = if constraint.left == 1 { &mut upper } else { &mut lower };
             *side = constraint.bound.min(*side);
         }
@@ -70,9 +77,9 @@ fn tightest(bounds: &[(Comparison, i64)]) -> Checked<Option<[Option<Constraint>;
     ]))
 }
 
-impl Helpers {
+impl AgeClocks {
     pub(super) fn new(model: &Model, ages: Ages, has_deadlock: bool) -> Checked<Self> {
-        let mut helpers = Self {
+        let mut age_clocks = Self {
             is_enforced: ages == Ages::Enforced,
             first_clock: model.clock_count() + 1,
             first_flag: model.ints.iter().map(|array| array.size).sum(),
@@ -83,20 +90,20 @@ impl Helpers {
         for edge in model.edges.iter().filter(|_| ages == Ages::Enforced) {
             let StackAction::Pop(symbol, bounds) = &edge.stack else { continue };
             for bound in tightest(bounds)?.into_iter().flatten().flatten() {
-                if !helpers.bounds.contains(&bound) && helpers.size() <= CLOCKS {
-                    helpers.bounds.push(bound);
+                if !age_clocks.bounds.contains(&bound) && age_clocks.size() <= MAX_CLOCKS {
+                    age_clocks.bounds.push(bound);
                 }
             }
-            let guess = helpers.guess(bounds)?;
-            helpers.guesses[*symbol].extend(guess);
-            helpers.staying.extend((has_deadlock && !bounds.is_empty()).then_some(*symbol));
+            let guess = age_clocks.guess(bounds)?;
+            age_clocks.guesses[*symbol].extend(guess);
+            age_clocks.staying.extend((has_deadlock && !bounds.is_empty()).then_some(*symbol));
         }
-        for guesses in &mut helpers.guesses {
+        for guesses in &mut age_clocks.guesses {
             if guesses.iter().all(|guess| guess.upper != 0) {
                 guesses.insert(Guess::default());
             }
         }
-        if helpers.size() <= CLOCKS { Ok(helpers) } else { Err(Rejection::TooLarge) }
+        if age_clocks.size() <= MAX_CLOCKS { Ok(age_clocks) } else { Err(Rejection::TooLarge) }
     }
 
     /// The number of all clocks, with clock 0.
@@ -108,13 +115,13 @@ impl Helpers {
         self.first_clock + self.bounds.len()
     }
 
-    /// The clocks that have true values: those of the model, and the age of the top symbol.
+    /// The clocks whose values are exact: the model's clocks, and the age of the top symbol.
     pub(super) fn exact_clocks(&self) -> impl Iterator<Item = usize> {
         (1..self.first_clock).chain(self.top_clock()..self.size())
     }
 
-    /// The flags follow the model's integers in a state, and start at 0. Each has the name of its
-    /// clock. Those of lower bounds are never set.
+    /// The names of the flags. A flag has the name of its helper clock, follows the model's
+    /// integers in a state, and starts at 0. The flags of lower bounds are never set.
     pub(super) fn flag_names(&self) -> impl Iterator<Item = String> {
         self.bounds.iter().map(|&Constraint { left, bound, .. }| {
             let equals = if bound.inclusive { "=" } else { "" };
@@ -153,7 +160,7 @@ impl Helpers {
     pub(super) fn guard(&self, Guess { upper, lower }: Guess) -> Condition {
         Condition::all([upper, lower].into_iter().filter(|&clock| clock != 0).map(|clock| {
             let Constraint { left, right, bound } = self.bounds[clock - self.first_clock];
-            holding(Constraint { left: left * clock, right: right * clock, bound })
+            Condition::from(Constraint { left: left * clock, right: right * clock, bound })
         }))
     }
 
@@ -179,20 +186,22 @@ impl Helpers {
         }
     }
 
-    /// The guess of `letter` has to be that of a pop.
+    /// Adds to `effect` what popping `letter` does to the flags. The letter's guess must be that of
+    /// a pop.
     pub(super) fn pop(&self, letter: &Letter, effect: &mut Effect) {
         if letter.role == Role::Owner && letter.guess.upper != 0 {
             effect.state.ints[self.flag(letter.guess.upper)] = 0;
         }
     }
 
-    /// Whether the clocks show the age of `top`, as far as a pop can ask for it. Each
-    /// configuration has a counterpart in which they do.
+    /// Whether the clocks give the age of `top`, or no pop tests that age. Every configuration has
+    /// a counterpart for which this holds.
     pub(super) fn shows_age(&self, top: &Letter) -> bool {
         top.role == Role::Stays || !self.staying.contains(&top.symbol)
     }
 
-    /// Where such a symbol on top meets the `bounds` of one of its pops.
+    /// The condition that the top symbol meets the age `bounds` of a pop. It is valid only if
+    /// [`Self::shows_age`] holds.
     pub(super) fn age_meets(&self, bounds: &[(Comparison, i64)]) -> Condition {
         Condition::age(self.top_clock(), if self.is_enforced { bounds } else { &[] })
     }

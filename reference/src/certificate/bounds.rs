@@ -1,30 +1,33 @@
 //! Simulation under clock bounds, and what it preserves.
 //!
-//! Valuation `w` simulates `v` if it meets each diagonal that `v` meets, and for each clock `x`,
-//! `w(x) < v(x)` implies `w(x) > L(x)`, and `w(x) > v(x)` implies `v(x) > U(x)`. That holds on
-//! after equal delays. All else that it has to preserve is checked with the methods here.
+//! Valuation `w` simulates `v` if it meets each diagonal that `v` meets, and if for each clock `x`,
+//! `w(x) < v(x)` implies `w(x) > L(x)`, and `w(x) > v(x)` implies `v(x) > U(x)`. Equal delays
+//! preserve this relation. The methods here check that guards, invariants and assignments preserve
+//! it too.
 
-use super::matrix::{Matrix, Reading, entry, holding, restrict, sum};
 use super::rejection::Checked;
+use super::split::{Decomposed, restrict};
 use crate::condition::Condition;
 use crate::constraint::{Assignment, Constraint};
 use crate::watch::Watch;
+use crate::zone::{Zone, entry, sum};
 
-/// An `L` or `U` of minus infinity. No clock is negative, so it is as good as that.
+/// Stands for an `L` or `U` of minus infinity. Any negative number has that effect, since no clock
+/// is negative.
 pub(super) const NO_BOUND: i64 = -1;
 
 pub(super) struct Bounds {
     /// `L` and `U` by clock. Both are 0 for clock 0.
     pub lower: Vec<i64>,
     pub upper: Vec<i64>,
-    /// Sorted.
+    /// The diagonal constraints, sorted.
     pub diagonals: Vec<Constraint>,
 }
 
 impl Bounds {
     /// Whether each valuation of `zone` is simulated by one of `by`, by the test of Herbreteau,
     /// Srivathsan and Walukiewicz (*Better abstractions for timed automata*, 2012).
-    pub(super) fn covers(&self, by: &Matrix, zone: &Matrix) -> bool {
+    pub(super) fn covers(&self, by: &Zone, zone: &Zone) -> bool {
         let clocks = 0..self.lower.len();
         let is_low = |&x: &usize| zone.get(0, x) >= entry(-self.upper[x], true);
         let escapes = |x: usize, y: usize| {
@@ -33,7 +36,7 @@ impl Bounds {
                 && sum(by.get(y, x), entry(-self.lower[y], false)) < zone.get(0, x)
         };
         clocks.clone().filter(is_low).all(|x| !clocks.clone().any(|y| escapes(x, y)))
-            && self.diagonals.iter().all(|&d| by.implies(d) || zone.implies(d.negated()))
+            && self.diagonals.iter().all(|d| by.implies(d) || zone.implies(&d.negated()))
     }
 
     /// Whether simulation goes both ways, as far as the diagonals and `clocks` are concerned.
@@ -42,7 +45,8 @@ impl Bounds {
             && self.diagonals.iter().all(|d| self.diagonals.binary_search(&d.negated()).is_ok())
     }
 
-    /// Whether `w` meets `condition` if `v` does, given that both meet all that is `known`.
+    /// Whether `w` meets `condition` whenever it simulates a `v` that does, given that both meet
+    /// all of `known`.
     pub(super) fn preserves(
         &self,
         condition: &Condition,
@@ -56,16 +60,17 @@ impl Bounds {
             Condition::All(parts) => (false, parts),
             Condition::Any(parts) => (true, parts),
             Condition::Test(test) => {
-                return match Reading::of(test)? {
-                    Reading::One(constraint) => Ok(self
-                        .has_below_ceiling(constraint, known, watch)?
+                return match Decomposed::of(test)? {
+                    Decomposed::One(constraint) => Ok(self
+                        .has_with_known(constraint, known, watch)?
                         || self.follows(constraint, known, watch)?
                         || self.follows(constraint.negated(), known, watch)?),
-                    Reading::Two(condition) => self.preserves(&condition, known, watch),
+                    Decomposed::Two(condition) => self.preserves(&condition, known, watch),
                 };
             }
         };
-        // A part matters only where those that are preserved leave the whole open for both.
+        // A part matters only where the parts that are already known to be preserved do not decide
+        // the whole. So each preserved part adds to what may be assumed for the rest.
         let open =
             Vec::from_iter(parts.iter().map(|p| if is_any { p.negated() } else { p.clone() }));
         let (mut known, mut left) = (known.to_vec(), Vec::from_iter(parts.iter().zip(&open)));
@@ -98,13 +103,13 @@ impl Bounds {
             let lower = Constraint::new(0, x, -after.lower[x], false);
             let upper = Constraint::new(x, 0, after.upper[x], true);
             for (bound, constant) in [(lower, after.lower[x]), (upper, after.upper[x])] {
-                if constant != NO_BOUND && !self.has_below_ceiling(before(bound), known, watch)? {
+                if constant != NO_BOUND && !self.has_with_known(before(bound), known, watch)? {
                     return Ok(false);
                 }
             }
         }
         for &diagonal in &after.diagonals {
-            if !self.preserves(&holding(before(diagonal)), known, watch)? {
+            if !self.preserves(&Condition::from(before(diagonal)), known, watch)? {
                 return Ok(false);
             }
         }
@@ -122,9 +127,9 @@ impl Bounds {
 
     fn has_all(&self, condition: &Condition) -> Checked<bool> {
         match condition {
-            Condition::Test(test) => match Reading::of(test)? {
-                Reading::One(constraint) => Ok(self.has(constraint)),
-                Reading::Two(condition) => self.has_all(&condition),
+            Condition::Test(test) => match Decomposed::of(test)? {
+                Decomposed::One(constraint) => Ok(self.has(constraint)),
+                Decomposed::Two(condition) => self.has_all(&condition),
             },
             Condition::All(parts) | Condition::Any(parts) => {
                 parts.iter().try_fold(true, |all, part| Ok(all && self.has_all(part)?))
@@ -132,9 +137,11 @@ impl Bounds {
         }
     }
 
-    /// A clock that is known to be at most its `U` is no greater in `w`, and one that is at most
-    /// its `L` is no less. That serves for any constant (Gastin, Mukherjee and Srivathsan, 2020).
-    fn has_below_ceiling(
+    /// Whether the bounds preserve `constraint`, possibly because `known` keeps its clock small. A
+    /// clock that is at most its `U` in `v` is no greater in `w`, and a clock that is at most its
+    /// `L` in `w` is no greater in `v`. That preserves comparisons with any constant (Gastin,
+    /// Mukherjee and Srivathsan, 2020).
+    fn has_with_known(
         &self,
         constraint: Constraint,
         known: &[&Condition],
@@ -155,8 +162,8 @@ impl Bounds {
         known: &[&Condition],
         watch: &Watch,
     ) -> Checked<bool> {
-        let mut zones = vec![Matrix::all(self.lower.len())];
-        restrict(&mut zones, &holding(constraint.negated()), watch)?;
+        let mut zones = vec![Zone::all(self.lower.len())];
+        restrict(&mut zones, &Condition::from(constraint.negated()), watch)?;
         known.iter().try_for_each(|condition| restrict(&mut zones, condition, watch))?;
         Ok(zones.is_empty())
     }

@@ -1,52 +1,54 @@
-//! A certificate with its indices, and the question that most obligations come down to: whether
-//! some of its nodes cover a zone.
+//! A certificate with its lookup tables, and the test on which most obligations rest: whether some
+//! of its nodes cover a zone.
 
 use std::ops::Range;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::ages::{Helpers, Letter};
+use super::ages::{AgeClocks, Letter};
 use super::bounds::Bounds;
 use super::content::Certificate;
-use super::matrix::{Matrix, cut, restrict};
 use super::rejection::{Checked, Obligation, Rejection};
+use super::split::{cut, restrict};
 use crate::condition::Condition;
 use crate::error::Cause;
 use crate::network::Network;
 use crate::state::State;
 use crate::step::Step;
+use crate::zone::Zone;
 
 pub(super) struct Checker<'a> {
     pub network: Network<'a>,
-    pub helpers: &'a Helpers,
+    pub age_clocks: &'a AgeClocks,
     pub certificate: &'a Certificate,
-    /// By state. If one is listed twice, runs are followed into the last.
+    /// Maps a state to its number. If the certificate lists a state twice, the last number is used.
     numbers: FxHashMap<&'a State, usize>,
-    pub places: Vec<Place>,
-    /// The nodes of each state, by set.
+    pub infos: Vec<StateInfo>,
+    /// The nodes of each state, sorted by set.
     members: Vec<Vec<u32>>,
-    /// Those of the certificate, and for each node by state and set.
+    /// The hints of the certificate. Those of each node are sorted by state and set.
     hints: Vec<u32>,
-    /// The frames of each root, by symbol.
+    /// The frames of each root, sorted by symbol.
     pub frames: Vec<Vec<usize>>,
     calls: FxHashSet<(usize, &'a Letter, usize)>,
 }
 
-/// What the model says of a state.
-pub(super) struct Place {
+/// The invariant and the urgency of a state, computed from the model.
+pub(super) struct StateInfo {
     pub invariant: Result<Condition, Cause>,
     pub time_passes: bool,
 }
 
-/// A state that is being checked.
-pub(super) struct Visit<'a> {
+/// A state that is being checked, with its steps and its nodes.
+pub(super) struct StateCheck<'a> {
     pub number: usize,
     pub state: &'a State,
     pub bounds: &'a Bounds,
     pub invariant: &'a Condition,
     pub steps: Vec<Step<'a>>,
-    /// Those of the roots, by root, and those of the frames.
+    /// The state's nodes in roots, sorted by root.
     pub nodes: Vec<Source>,
+    /// The state's nodes in frames.
     pub exits: Vec<Source>,
 }
 
@@ -54,56 +56,56 @@ pub(super) struct Visit<'a> {
 pub(super) struct Source {
     pub node: usize,
     pub set: usize,
-    pub zone: Matrix,
+    pub zone: Zone,
 }
 
 /// The sets in which a zone has to be covered.
 #[derive(Clone, Copy)]
-pub(super) enum Among<'a> {
+pub(super) enum CoverSets<'a> {
     Set(usize),
-    /// The roots that this one calls with this letter.
+    /// The roots that the given root calls with the given letter.
     Callees(usize, &'a Letter),
 }
 
-/// The nodes that are tried.
+/// The nodes that are tried as covers.
 #[derive(Clone, Copy)]
-pub(super) enum Effort {
-    /// Those that this node names.
+pub(super) enum Candidates {
+    /// Only the hints of the given node.
     Hinted(usize),
-    /// First those, if there is such a node, and then all.
-    Thorough(Option<usize>),
+    /// First the hints of the given node, if there is one, and then all nodes of the state.
+    All(Option<usize>),
 }
 
 impl<'a> Checker<'a> {
     pub(super) fn new(
         network: Network<'a>,
-        helpers: &'a Helpers,
+        age_clocks: &'a AgeClocks,
         certificate: &'a Certificate,
     ) -> Checked<Self> {
         let Certificate { states, nodes, depths, .. } = certificate;
-        let (mut numbers, mut places) = (FxHashMap::default(), Vec::new());
+        let (mut numbers, mut infos) = (FxHashMap::default(), Vec::new());
         for (state, _) in states {
-            network.watch.pause()?;
-            numbers.insert(state, places.len());
+            network.watch.poll()?;
+            numbers.insert(state, infos.len());
             let time_passes = network.time_passes(state);
-            places.push(Place { invariant: network.invariant(state), time_passes });
+            infos.push(StateInfo { invariant: network.invariant(state), time_passes });
         }
         let key = |&node: &u32| (nodes[node as usize].state, nodes[node as usize].set);
         let (mut members, mut hints) = (vec![Vec::new(); states.len()], certificate.hints.clone());
         for (number, node) in (0..).zip(nodes) {
-            network.watch.pause()?;
+            network.watch.poll()?;
             members[node.state].push(number);
             hints[node.hints.clone()].sort_unstable_by_key(key);
         }
         members.iter_mut().for_each(|members| members.sort_by_key(key));
         let (mut frames, mut calls) = (vec![Vec::new(); depths.len()], FxHashSet::default());
         for (number, frame) in certificate.frames.iter().enumerate() {
-            network.watch.pause()?;
+            network.watch.poll()?;
             frames[frame.callee].push(number);
             calls.extend(frame.callers.iter().map(|&caller| (caller, &frame.letter, frame.callee)));
         }
         frames.iter_mut().for_each(|f| f.sort_by_key(|&f| certificate.frames[f].letter.symbol));
-        Ok(Self { network, helpers, certificate, numbers, places, members, hints, frames, calls })
+        Ok(Self { network, age_clocks, certificate, numbers, infos, members, hints, frames, calls })
     }
 
     pub(super) fn number(&self, state: &State) -> Option<usize> {
@@ -114,18 +116,19 @@ impl<'a> Checker<'a> {
         &self.certificate.bounds[self.certificate.states[number].1]
     }
 
-    /// `None` if no run can be in the state. One that tried to would have met a fault before.
-    pub(super) fn visit(&self, number: usize) -> Checked<Option<Visit<'_>>> {
+    /// Prepares the state `number` for checking. Returns `None` if its invariant is false or
+    /// faults. No run is in such a state, and the fault is reported at the step that enters it.
+    pub(super) fn visit(&self, number: usize) -> Checked<Option<StateCheck<'_>>> {
         let (Certificate { states, zones, depths, .. }, watch) =
             (self.certificate, self.network.watch);
-        let invariant = self.places[number].invariant.as_ref().ok();
+        let invariant = self.infos[number].invariant.as_ref().ok();
         let Some(invariant) = invariant.filter(|all| !all.is_false()) else { return Ok(None) };
         let (state, bounds) = (&states[number].0, self.bounds(number));
         let (steps, nodes, exits) = (self.network.steps(state)?, Vec::new(), Vec::new());
-        let mut visit = Visit { number, state, bounds, invariant, steps, nodes, exits };
+        let mut visit = StateCheck { number, state, bounds, invariant, steps, nodes, exits };
         self.require_preserved(&visit, invariant, &[], || "its invariant".into())?;
         for node in self.members[number].iter().map(|&node| node as usize) {
-            watch.pause()?;
+            watch.poll()?;
             let (set, zone) = (self.certificate.nodes[node].set, self.certificate.nodes[node].zone);
             let mut parts = vec![zones[zone].clone()];
             restrict(&mut parts, invariant, watch)?;
@@ -139,30 +142,32 @@ impl<'a> Checker<'a> {
     pub(super) fn covers(
         &self,
         number: usize,
-        mut zones: Vec<Matrix>,
-        among: Among,
-        effort: Effort,
+        mut zones: Vec<Zone>,
+        cover_sets: CoverSets,
+        tried: Candidates,
     ) -> Checked<bool> {
         let (Certificate { nodes, .. }, bounds) = (self.certificate, self.bounds(number));
         cut(&mut zones, &bounds.diagonals, self.network.watch)?;
-        let (source, members) = match effort {
-            Effort::Hinted(source) => (Some(source), &[][..]),
-            Effort::Thorough(source) => (source, &self.members[number][..]),
+        let (source, members) = match tried {
+            Candidates::Hinted(source) => (Some(source), &[][..]),
+            Candidates::All(source) => (source, &self.members[number][..]),
         };
         let hints = source.map_or(&[][..], |source| &self.hints[nodes[source].hints.clone()]);
-        let sets = match among {
-            Among::Set(set) => set..set + 1,
-            Among::Callees(..) => 0..self.frames.len(),
+        let sets = match cover_sets {
+            CoverSets::Set(set) => set..set + 1,
+            CoverSets::Callees(..) => 0..self.frames.len(),
         };
         let candidates = [hints, members].map(|list| self.select(list, number, sets.clone()));
         'zones: for zone in &zones {
             for node in candidates.into_iter().flatten().map(|&node| &nodes[node as usize]) {
-                self.network.watch.pause()?;
-                let is_among = match among {
-                    Among::Set(_) => true,
-                    Among::Callees(root, letter) => self.calls.contains(&(root, letter, node.set)),
+                self.network.watch.poll()?;
+                let is_in_sets = match cover_sets {
+                    CoverSets::Set(_) => true,
+                    CoverSets::Callees(root, letter) => {
+                        self.calls.contains(&(root, letter, node.set))
+                    }
                 };
-                if is_among && bounds.covers(&self.certificate.zones[node.zone], zone) {
+                if is_in_sets && bounds.covers(&self.certificate.zones[node.zone], zone) {
                     continue 'zones;
                 }
             }
@@ -179,10 +184,11 @@ impl<'a> Checker<'a> {
         &list[start(sets.start)..start(sets.end)]
     }
 
-    /// The bounds of the state preserve `condition`, which is `what`, where `known` holds.
+    /// Requires that simulation under the state's bounds preserves `condition` wherever all of
+    /// `known` hold. `what` names the condition in the message.
     pub(super) fn require_preserved(
         &self,
-        visit: &Visit,
+        visit: &StateCheck,
         condition: &Condition,
         known: &[&Condition],
         what: impl FnOnce() -> String,
@@ -193,7 +199,7 @@ impl<'a> Checker<'a> {
 
     pub(super) fn require_bounds(
         &self,
-        visit: &Visit,
+        visit: &StateCheck,
         holds: bool,
         what: impl FnOnce() -> String,
     ) -> Checked {
@@ -202,8 +208,8 @@ impl<'a> Checker<'a> {
         })
     }
 
-    pub(super) fn fault(&self, cause: &Cause, place: &str, state: &State) -> Rejection {
-        Obligation::Faults.unmet(format!("{cause}, in {place} in {}", self.describe(state)))
+    pub(super) fn fault(&self, cause: &Cause, part: &str, state: &State) -> Rejection {
+        Obligation::Faults.unmet(format!("{cause}, in {part} in {}", self.describe(state)))
     }
 
     pub(super) fn describe(&self, state: &State) -> String {

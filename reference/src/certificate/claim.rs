@@ -17,7 +17,7 @@ pub struct Claim {
 }
 
 impl Claim {
-    /// How the term always compares with the value.
+    /// The comparison `term op value` that is claimed to hold always.
     pub(super) fn comparison(self) -> Comparison {
         match (self.extremum, self.inclusive) {
             (Extremum::Sup, false) => Comparison::Lt,

@@ -1,19 +1,20 @@
-//! The obligations by which the nodes simulate all that runs reach: the start is covered, and so
-//! is what each step, push and pop gives.
+//! The obligations that make the nodes simulate every reachable configuration: the initial
+//! configurations are covered, and so are the successors by every step, push and pop.
 
 use std::borrow::Cow;
 
 use super::ages::{Guess, Letter, Role};
-use super::checker::{Among, Checker, Effort, Source, Visit};
-use super::matrix::{Matrix, cut, fit, holding, meets, restrict};
+use super::checker::{Candidates, Checker, CoverSets, Source, StateCheck};
 use super::rejection::{Checked, Obligation};
+use super::split::{check_constant, cut, meets, restrict};
 use crate::condition::Condition;
-use crate::constraint::Assignment;
+use crate::constraint::{Assignment, Valuations};
 use crate::error::Cause;
 use crate::model::StackAction;
 use crate::step::Step;
+use crate::zone::Zone;
 
-/// What a step does with the stack, with all that ages and saved values add to it.
+/// The stack action of a step, with the age guess and the saved values.
 #[derive(Clone, Copy)]
 enum Action<'a> {
     None,
@@ -21,19 +22,19 @@ enum Action<'a> {
     Pop(&'a Letter),
 }
 
-/// A step with such an action.
+/// A step with one choice of its stack action.
 struct Move<'a> {
     step: &'a Step<'a>,
     guard: &'a Condition,
     action: Action<'a>,
 }
 
-/// What a move does where its guard holds.
+/// The result of a move, where its guard holds.
 struct Outcome<'a> {
     assignments: Vec<Assignment>,
-    /// Where they would make a clock negative.
+    /// The clock values at which the assignments would make a clock negative.
     underflow: Condition,
-    /// The state after it, if the certificate lists it, and its invariant.
+    /// The target state, if the certificate lists it.
     target: Option<usize>,
     invariant: Cow<'a, Condition>,
     pushed: Option<Letter>,
@@ -61,33 +62,33 @@ impl Checker<'_> {
     pub(super) fn check_start(&self) -> Checked {
         let network = self.network;
         for locations in network.model.initial_locations()? {
-            network.watch.pause()?;
-            let state = self.helpers.with_flags(network.model.initial_state(locations));
+            network.watch.poll()?;
+            let state = self.age_clocks.with_flags(network.model.initial_state(locations));
             let invariant = network.invariant(&state);
             let invariant =
                 invariant.map_err(|cause| self.fault(&cause, "an invariant", &state))?;
-            let (zero, target) = (vec![Matrix::zero(self.helpers.size())], self.number(&state));
+            let (zero, target) = (vec![Zone::zero(self.age_clocks.size())], self.number(&state));
             let holds =
-                self.enters(zero, target, &invariant, Among::Set(0), Effort::Thorough(None))?;
+                self.enters(zero, target, &invariant, CoverSets::Set(0), Candidates::All(None))?;
             Obligation::Start
                 .require(holds, || format!("root 0 does not cover {}", self.describe(&state)))?;
         }
         Ok(())
     }
 
-    pub(super) fn check_steps(&self, visit: &Visit) -> Checked {
+    pub(super) fn check_steps(&self, visit: &StateCheck) -> Checked {
         for step in &visit.steps {
             let own = || visit.nodes.iter().map(|source| (source, source.set));
             let plain = |action| Move { step, guard: &step.guard, action };
             match *step.stack {
                 StackAction::None => self.follow(visit, &plain(Action::None), own())?,
                 StackAction::Push(symbol) => {
-                    for (guess, role) in self.helpers.pushes(symbol, visit.state) {
+                    for (guess, role) in self.age_clocks.pushes(symbol, visit.state) {
                         self.follow(visit, &plain(Action::Push(symbol, guess, role)), own())?;
                     }
                 }
                 StackAction::Pop(symbol, ref ages) => {
-                    if let Some(guess) = self.helpers.guess(ages)? {
+                    if let Some(guess) = self.age_clocks.guess(ages)? {
                         self.check_pop(visit, step, symbol, guess)?;
                     }
                 }
@@ -96,12 +97,13 @@ impl Checker<'_> {
         Ok(())
     }
 
-    /// Follows a pop from each node, into each frame of its root that has a letter for it.
-    fn check_pop(&self, visit: &Visit, step: &Step, symbol: usize, guess: Guess) -> Checked {
+    /// Checks a pop from each node, for each frame of the node's root whose letter the pop can
+    /// take.
+    fn check_pop(&self, visit: &StateCheck, step: &Step, symbol: usize, guess: Guess) -> Checked {
         let letter = |&frame: &usize| &self.certificate.frames[frame].letter;
         let mut pops = Vec::new();
         for source in &visit.nodes {
-            self.network.watch.pause()?;
+            self.network.watch.poll()?;
             let frames = &self.frames[source.set];
             let frames = &frames[frames.partition_point(|frame| letter(frame).symbol < symbol)..];
             for frame in frames.iter().take_while(|frame| letter(frame).symbol == symbol) {
@@ -111,18 +113,18 @@ impl Checker<'_> {
             }
         }
         pops.sort_by_key(|&(letter, _)| letter);
-        let guard = &Condition::all([step.guard.clone(), self.helpers.guard(guess)]);
+        let guard = &Condition::all([step.guard.clone(), self.age_clocks.guard(guess)]);
         pops.chunk_by(|a, b| a.0 == b.0).try_for_each(|pops| {
             let pop = Move { step, guard, action: Action::Pop(pops[0].0) };
             self.follow(visit, &pop, pops.iter().map(|&(_, source)| source))
         })
     }
 
-    pub(super) fn check_returns(&self, visit: &Visit) -> Checked {
+    pub(super) fn check_returns(&self, visit: &StateCheck) -> Checked {
         for &Source { node, set, ref zone } in &visit.exits {
             for &caller in &self.certificate.frames[set - self.frames.len()].callers {
-                let (among, effort) = (Among::Set(caller), Effort::Thorough(Some(node)));
-                let holds = self.covers(visit.number, vec![zone.clone()], among, effort)?;
+                let (cover_sets, tried) = (CoverSets::Set(caller), Candidates::All(Some(node)));
+                let holds = self.covers(visit.number, vec![zone.clone()], cover_sets, tried)?;
                 Obligation::Returns.require(holds, || {
                     let state = self.describe(visit.state);
                     format!("root {caller} does not cover the exit {node}, in {state}")
@@ -132,11 +134,11 @@ impl Checker<'_> {
         Ok(())
     }
 
-    /// What `mv` gives from each source is covered in the set that comes with it, or after a push,
-    /// in a callee of that set.
+    /// Checks that the successors of each source by `mv` are covered in the set that is paired with
+    /// the source. After a push, they must be covered in a callee of that set.
     fn follow<'s>(
         &self,
-        visit: &Visit,
+        visit: &StateCheck,
         mv: &Move,
         sources: impl Iterator<Item = (&'s Source, usize)>,
     ) -> Checked {
@@ -146,7 +148,7 @@ impl Checker<'_> {
         })?;
         let mut known = None;
         for (source, set) in sources {
-            watch.pause()?;
+            watch.poll()?;
             let enabled = || {
                 let mut zones = vec![source.zone.clone()];
                 restrict(&mut zones, mv.guard, watch).map(|()| zones)
@@ -162,11 +164,13 @@ impl Checker<'_> {
             if meets(&zones, &outcome.underflow, watch)? {
                 return Err(self.fault(&Cause::NegativeClock, &name(), visit.state));
             }
-            let among = outcome.pushed.as_ref().map_or(Among::Set(set), |l| Among::Callees(set, l));
-            if self.arrives(zones, outcome, among, Effort::Hinted(source.node))? {
+            let cover_sets =
+                outcome.pushed.as_ref().map_or(CoverSets::Set(set), |l| CoverSets::Callees(set, l));
+            if self.arrives(zones, outcome, cover_sets, Candidates::Hinted(source.node))? {
                 continue;
             }
-            // Whoever wrote the certificate may have taken the guard apart in another way.
+            // The producer of the certificate may have split the guard into other convex parts.
+            // Cutting along every test of the guard gives parts that are at least as small.
             let mut zones = enabled()?;
             for test in mv.guard.tests() {
                 cut(&mut zones, &test.cases()?.concat(), watch)?;
@@ -176,7 +180,8 @@ impl Checker<'_> {
                 Action::Push(..) => Obligation::Pushes,
                 Action::Pop(_) => Obligation::Pops,
             };
-            let holds = self.arrives(zones, outcome, among, Effort::Thorough(Some(source.node)))?;
+            let holds =
+                self.arrives(zones, outcome, cover_sets, Candidates::All(Some(source.node)))?;
             obligation.require(holds, || {
                 let (node, state) = (source.node, self.describe(visit.state));
                 format!("nothing covers what {} gives from node {node}, in {state}", name())
@@ -186,7 +191,7 @@ impl Checker<'_> {
     }
 
     /// Runs the statements of `mv`, and checks that simulation survives them.
-    fn outcome(&self, visit: &Visit, mv: &Move) -> Checked<Outcome<'_>> {
+    fn outcome(&self, visit: &StateCheck, mv: &Move) -> Checked<Outcome<'_>> {
         let (network, name) = (self.network, || self.step_name(mv.step));
         let fault = |cause: &Cause| self.fault(cause, &name(), visit.state);
         let popped = if let Action::Pop(letter) = mv.action { &letter.values[..] } else { &[] };
@@ -195,19 +200,21 @@ impl Checker<'_> {
         match mv.action {
             Action::None => {}
             Action::Push(symbol, guess, role) => {
-                self.helpers.push(guess, role, &mut effect);
+                self.age_clocks.push(guess, role, &mut effect);
                 pushed = Some(Letter { symbol, guess, role, values: effect.saved });
             }
-            Action::Pop(letter) => self.helpers.pop(letter, &mut effect),
+            Action::Pop(letter) => self.age_clocks.pop(letter, &mut effect),
         }
         let (assignments, target) = (effect.assignments, self.number(&effect.state));
-        assignments.iter().try_fold(0, |sum, each| fit(sum + fit(each.offset)?.abs()))?;
+        assignments
+            .iter()
+            .try_fold(0, |sum, each| check_constant(sum + check_constant(each.offset)?.abs()))?;
         let underflow =
             Condition::any(assignments.iter().enumerate().filter_map(|(done, each)| {
-                Some(holding(each.underflow()?).before(&assignments[..done]))
+                Some(Condition::from(each.underflow()?).before(&assignments[..done]))
             }));
         let invariant = match target {
-            Some(target) => Cow::Borrowed(self.places[target].invariant.as_ref().map_err(fault)?),
+            Some(target) => Cow::Borrowed(self.infos[target].invariant.as_ref().map_err(fault)?),
             None => Cow::Owned(network.invariant(&effect.state).map_err(|c| fault(&c))?),
         };
 
@@ -228,33 +235,34 @@ impl Checker<'_> {
 
     fn arrives(
         &self,
-        mut zones: Vec<Matrix>,
+        mut zones: Vec<Zone>,
         outcome: &Outcome,
-        among: Among,
-        effort: Effort,
+        cover_sets: CoverSets,
+        tried: Candidates,
     ) -> Checked<bool> {
         for assignment in &outcome.assignments {
             zones.iter_mut().for_each(|zone| zone.assign(assignment));
         }
-        self.enters(zones, outcome.target, &outcome.invariant, among, effort)
+        self.enters(zones, outcome.target, &outcome.invariant, cover_sets, tried)
     }
 
-    /// Whether all is covered that `zones` come to, by entering `target` and waiting there.
+    /// Whether the valuations are covered that `zones` reach by entering `target` and waiting
+    /// there.
     fn enters(
         &self,
-        mut zones: Vec<Matrix>,
+        mut zones: Vec<Zone>,
         target: Option<usize>,
         invariant: &Condition,
-        among: Among,
-        effort: Effort,
+        cover_sets: CoverSets,
+        tried: Candidates,
     ) -> Checked<bool> {
         restrict(&mut zones, invariant, self.network.watch)?;
         let Some(target) = target else { return Ok(zones.is_empty()) };
-        if self.places[target].time_passes {
-            zones.iter_mut().for_each(Matrix::delay);
+        if self.infos[target].time_passes {
+            zones.iter_mut().for_each(Zone::delay);
             restrict(&mut zones, invariant, self.network.watch)?;
         }
-        self.covers(target, zones, among, effort)
+        self.covers(target, zones, cover_sets, tried)
     }
 
     pub(super) fn step_name(&self, step: &Step) -> String {

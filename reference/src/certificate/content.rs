@@ -1,4 +1,5 @@
-//! What a certificate says, in the model's own numbering. None of it has been checked.
+//! The content of a certificate, translated to the model's numbering. Nothing in it has been
+//! checked yet.
 
 use std::collections::VecDeque;
 use std::io::BufRead;
@@ -6,19 +7,20 @@ use std::ops::{Range, RangeInclusive};
 
 use rustc_hash::FxHashMap;
 
-use super::ages::{Guess, Helpers, Letter, Role};
+use super::ages::{AgeClocks, Guess, Letter, Role};
 use super::bounds::{Bounds, NO_BOUND};
 use super::claim::Claim;
 use super::lines::Lines;
-use super::matrix::Matrix;
 use super::rejection::{Checked, Obligation};
 use crate::constraint::Constraint;
 use crate::model::Model;
 use crate::network::Network;
 use crate::query::Extremum;
 use crate::state::State;
+use crate::zone::Zone;
 
-/// A root as the callee of one letter. Its nodes are the exits that pops of that letter give.
+/// The summary of the calls of one root with one letter. Its nodes are the exits: the targets of
+/// the pops of that letter.
 pub(super) struct Frame {
     pub callee: usize,
     pub letter: Letter,
@@ -26,11 +28,12 @@ pub(super) struct Frame {
 }
 
 pub(super) struct Node {
-    /// The roots, and then the frames, are the sets.
+    /// The root or frame that the node belongs to. The frames are numbered after the roots.
     pub set: usize,
     pub state: usize,
     pub zone: usize,
-    /// Where its hints are: the nodes that may cover its successors.
+    /// The range of the node's hints in [`Certificate::hints`]. A hint is a node that may cover a
+    /// successor.
     pub hints: Range<usize>,
 }
 
@@ -38,10 +41,11 @@ pub(super) struct Node {
 pub(super) struct Certificate {
     pub claims: Vec<Option<Claim>>,
     pub bounds: Vec<Bounds>,
-    pub zones: Vec<Matrix>,
-    /// Each with its bounds.
+    pub zones: Vec<Zone>,
+    /// The discrete states, each with the number of its clock bounds.
     pub states: Vec<(State, usize)>,
-    /// By root: the depths of the stacks with which it is entered. The greatest number is no limit.
+    /// For each root, the depths of the stacks with which it is entered. `i64::MAX` means no upper
+    /// limit.
     pub depths: Vec<RangeInclusive<i64>>,
     pub frames: Vec<Frame>,
     pub nodes: Vec<Node>,
@@ -57,7 +61,9 @@ struct Names {
     symbols: Vec<usize>,
 }
 
-/// Finds the name of each record of a `kind` among those `known`. Equal names pair up in order.
+/// Reads the records of one `kind`, and looks up the name of each among `known`. Items with equal
+/// names are matched in order. A name that is not known stands for `unknown`, or is an error if
+/// that is `None`.
 fn resolve<T: Copy>(
     lines: &mut Lines,
     kind: &str,
@@ -78,9 +84,9 @@ fn resolve<T: Copy>(
 }
 
 impl Names {
-    fn read(lines: &mut Lines, model: &Model, helpers: &Helpers) -> Checked<Self> {
-        let clocks = model.clock_names().into_iter().chain(helpers.clock_names());
-        let ints = model.int_names().into_iter().chain(helpers.flag_names());
+    fn read(lines: &mut Lines, model: &Model, age_clocks: &AgeClocks) -> Checked<Self> {
+        let clocks = model.clock_names().into_iter().chain(age_clocks.clock_names());
+        let ints = model.int_names().into_iter().chain(age_clocks.flag_names());
         let locations = model.processes.iter().enumerate().flat_map(|(p, process)| {
             let names = process.locations.iter().map(|l| format!("{}:{}", process.name, l.name));
             names.zip((0..).map(move |l| (p, l)))
@@ -89,7 +95,8 @@ impl Names {
             clocks: [vec![0], resolve(lines, "clock", clocks.zip(1..), None)?].concat(),
             ints: resolve(lines, "integer", ints.zip(0..), None)?,
             locations: resolve(lines, "location", locations, None)?,
-            // A symbol goes with the last edge that names it, and then nothing pops it.
+            // A symbol may be missing from the model, if the last edge that named it was removed.
+            // Nothing pops such a symbol.
             symbols: resolve(
                 lines,
                 "symbol",
@@ -159,11 +166,11 @@ impl Certificate {
     pub(super) fn read(
         input: &mut dyn BufRead,
         network: Network,
-        helpers: &Helpers,
+        age_clocks: &AgeClocks,
     ) -> Checked<Self> {
-        let (Network { model, watch, .. }, size) = (network, helpers.size());
+        let (Network { model, watch, .. }, size) = (network, age_clocks.size());
         let (mut lines, mut all) = (Lines::open(input, watch)?, Self::default());
-        let names = Names::read(&mut lines, model, helpers)?;
+        let names = Names::read(&mut lines, model, age_clocks)?;
         while lines.record("claim")? {
             all.claims.push(claim(&mut lines)?);
         }
@@ -171,7 +178,7 @@ impl Certificate {
             all.bounds.push(names.bounds(&mut lines, size)?);
         }
         let initial =
-            helpers.with_flags(model.initial_state(vec![usize::MAX; model.processes.len()]));
+            age_clocks.with_flags(model.initial_state(vec![usize::MAX; model.processes.len()]));
         while lines.record("state")? {
             let bounds = lines.index(all.bounds.len(), "bounds")?;
             all.states.push((names.state(&mut lines, &initial)?, bounds));
@@ -180,7 +187,7 @@ impl Certificate {
             let pairs =
                 names.clocks.iter().flat_map(|&x| names.clocks.iter().map(move |&y| (x, y)));
             let entries = pairs.filter(|(x, y)| x != y).map(|(x, y)| Ok((x, y, lines.entry()?)));
-            let zone = Matrix::within(size, entries, watch)?;
+            let zone = Zone::within(size, entries.collect::<Checked<Vec<_>>>()?, watch)?;
             all.zones.push(zone.ok_or_else(|| lines.error("the zone is empty"))?);
         }
         all.read_sets(&mut lines, &names)?;

@@ -2,9 +2,10 @@
 
 use std::io::{BufRead, Read};
 
-use super::matrix::{Entry, INFINITE, entry, fit};
 use super::rejection::{Checked, Rejection};
+use super::split::check_constant;
 use crate::watch::Watch;
+use crate::zone::{Entry, INFINITE, entry};
 
 const LONGEST_LINE: u64 = 64 << 20;
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
@@ -14,7 +15,8 @@ pub(super) struct Lines<'a> {
     watch: &'a Watch<'a>,
     line: Vec<u8>,
     number: u64,
-    /// How much of the line has been taken. At 0, not even its keyword has.
+    /// The number of bytes of the line that have been read. 0 means that its keyword is still
+    /// unread.
     taken: usize,
 }
 
@@ -43,7 +45,7 @@ impl<'a> Lines<'a> {
             if self.has_more() {
                 return Err(self.error("the record has too many fields"));
             }
-            self.watch.pause()?;
+            self.watch.poll()?;
             self.line.clear();
             (self.number, self.taken) = (self.number + 1, 0);
             let length = self.input.take(LONGEST_LINE).read_until(b'\n', &mut self.line)?;
@@ -80,7 +82,7 @@ impl<'a> Lines<'a> {
         &rest[..length]
     }
 
-    /// Takes the next field if it starts with `sign`, or only the sign if more follows.
+    /// Consumes `sign` if it is the next character that is not a space, and says whether it was.
     pub(super) fn takes(&mut self, sign: u8) -> bool {
         let is_next = self.has_more() && self.line[self.taken] == sign;
         self.taken += usize::from(is_next);
@@ -107,10 +109,11 @@ impl<'a> Lines<'a> {
 
     /// A number that a clock is compared with.
     pub(super) fn constant(&mut self) -> Checked<i64> {
-        fit(self.integer()?).map_err(|_| self.error("a constant is past the limit of 2^44"))
+        check_constant(self.integer()?)
+            .map_err(|_| self.error("a constant is past the limit of 2^44"))
     }
 
-    /// The number of one of `count` things of a `kind`.
+    /// Reads an index below `count`. `kind` names the indexed things in the error.
     pub(super) fn index(&mut self, count: usize, kind: &str) -> Checked<usize> {
         let number = self.integer()?;
         let index = usize::try_from(number).ok().filter(|&index| index < count);

@@ -12,15 +12,15 @@ mod claim;
 mod closure;
 mod content;
 mod lines;
-mod matrix;
 mod rejection;
+mod split;
 mod target;
 
 use std::io::BufRead;
 
 pub use self::claim::Claim;
 pub use self::rejection::{Obligation, Rejection};
-use self::{ages::Helpers, checker::Checker, content::Certificate, target::Target};
+use self::{ages::AgeClocks, checker::Checker, content::Certificate, target::Target};
 use crate::model::Model;
 use crate::network::{Index, Network};
 use crate::query::Query;
@@ -57,10 +57,10 @@ pub fn check(
     Watch::over(stop, |watch| {
         let network = Network { model, index: &index, watch };
         let mut target = Target::new(query)?;
-        let helpers = Helpers::new(model, ages, target.has_deadlock)?;
-        let certificate = Certificate::read(certificate, network, &helpers)?;
+        let age_clocks = AgeClocks::new(model, ages, target.has_deadlock)?;
+        let certificate = Certificate::read(certificate, network, &age_clocks)?;
         let claims = target.bound_by(query, &certificate.claims)?;
-        let checker = Checker::new(network, &helpers, &certificate)?;
+        let checker = Checker::new(network, &age_clocks, &certificate)?;
         let checked = checker.check_all(&target);
         // An evaluation that was cut short looks like a fault.
         watch.check()?;
@@ -76,8 +76,8 @@ impl Checker<'_> {
     fn check_all(&self, target: &Target) -> Result<(), Rejection> {
         self.check_depths()?;
         self.check_start()?;
-        for place in 0..self.certificate.states.len() {
-            let Some(visit) = self.visit(place)? else { continue };
+        for state in 0..self.certificate.states.len() {
+            let Some(visit) = self.visit(state)? else { continue };
             self.check_target(&visit, target)?;
             self.check_steps(&visit)?;
             self.check_returns(&visit)?;

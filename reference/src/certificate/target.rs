@@ -9,19 +9,20 @@ use std::ops::RangeInclusive;
 use rustc_hash::FxHashMap;
 
 use super::ages::Letter;
-use super::checker::{Checker, Source, Visit};
+use super::checker::{Checker, Source, StateCheck};
 use super::claim::Claim;
-use super::matrix::{holding, restrict};
 use super::rejection::{Checked, Obligation, Rejection};
+use super::split::restrict;
 use crate::condition::{Condition, Test};
-use crate::constraint::Constraint;
 use crate::error::Cause;
 use crate::eval::Machine;
+use crate::formula::past;
 use crate::model::{Comparison, StackAction, Term};
 use crate::query::{Formula, Measure, Query};
 
-/// Always holds, but unlike `TRUE` it lets evaluation go on to the parts after it.
-const PERHAPS: Condition =
+/// Stands for an atom whose truth is unknown. It always holds, but unlike `TRUE` it does not cut
+/// short the evaluation of later parts.
+const UNKNOWN: Condition =
     Condition::Test(Test { left: 0, right: 0, op: Comparison::Le, bound: 0 });
 
 pub(super) struct Target {
@@ -31,14 +32,6 @@ pub(super) struct Target {
     reads_top: bool,
 }
 
-fn has(formula: &Formula, atom: fn(&Formula) -> bool) -> bool {
-    match formula {
-        Formula::Not(inner) => has(inner, atom),
-        Formula::All(parts) | Formula::Any(parts) => parts.iter().any(|part| has(part, atom)),
-        _ => atom(formula),
-    }
-}
-
 impl Target {
     pub(super) fn new(query: &Query) -> Checked<Self> {
         let formula = match query {
@@ -46,8 +39,9 @@ impl Target {
             Query::Invariantly(formula) => formula.negated(),
             _ => return Err(Rejection::Liveness),
         };
-        let has_deadlock = has(&formula, |atom| *atom == Formula::Deadlock);
-        let reads_top = has_deadlock || has(&formula, |atom| matches!(atom, Formula::Top(_)));
+        let has_deadlock = formula.mentions_deadlock();
+        let reads_top =
+            has_deadlock || formula.atoms().iter().any(|atom| matches!(atom, Formula::Top(_)));
         Ok(Self { formulas: vec![formula], has_deadlock, reads_top })
     }
 
@@ -79,15 +73,15 @@ impl Target {
     }
 }
 
-/// The stacks with this top, and one of these depths.
+/// A set of stacks: those that have `top` on top, and a depth within `depths`.
 struct Stacks<'a> {
     top: Option<&'a Letter>,
     depths: RangeInclusive<i64>,
 }
 
 impl Stacks<'_> {
-    /// Where `formula` may have the value `truth` with one of them. `deadlocks` is where
-    /// `deadlock` holds, if that has been worked out.
+    /// The clock values at which `formula` may have the value `truth` with one of these stacks.
+    /// `deadlocks` is the condition for `deadlock`, if it has been computed.
     fn reduce(
         &self,
         machine: &mut Machine,
@@ -110,12 +104,12 @@ impl Stacks<'_> {
                 match [least, value.max(least).min(most), most].map(|depth| op.holds(depth, value))
                 {
                     [a, b, c] if a == b && b == c => Condition::constant(a),
-                    _ => return Ok(PERHAPS),
+                    _ => return Ok(UNKNOWN),
                 }
             }
             Formula::Deadlock => match deadlocks {
                 Some(deadlocks) => deadlocks.clone(),
-                None => return Ok(PERHAPS),
+                None => return Ok(UNKNOWN),
             },
             Formula::Not(inner) => return self.reduce(machine, inner, !truth, deadlocks),
             Formula::All(parts) | Formula::Any(parts) => {
@@ -132,21 +126,21 @@ impl Stacks<'_> {
     }
 }
 
-/// Where a state is deadlocked, by the letter on top.
+/// Maps the letter on top of the stack to the clock values at which a state is deadlocked.
 type Deadlocks<'a> = FxHashMap<Option<&'a Letter>, Condition>;
 
 impl<'a> Checker<'a> {
-    pub(super) fn check_target(&self, visit: &Visit, target: &Target) -> Checked {
+    pub(super) fn check_target(&self, visit: &StateCheck, target: &Target) -> Checked {
         let mut deadlocks = Deadlocks::default();
         for sources in visit.nodes.chunk_by(|a, b| a.set == b.set) {
             let (root, frames) = (sources[0].set, &self.certificate.frames);
             let (least, most) = self.certificate.depths[root].clone().into_inner();
             let tops = self.frames[root].iter().map(|&frame| &frames[frame].letter);
-            let tops = tops.filter(|top| self.helpers.shows_age(top));
+            let tops = tops.filter(|top| self.age_clocks.shows_age(top));
             let tops = tops.take(if target.reads_top { usize::MAX } else { 1 });
             let stacks = tops.map(|top| Stacks { top: Some(top), depths: least.max(1)..=most });
             for stacks in stacks.chain((root == 0).then_some(Stacks { top: None, depths: 0..=0 })) {
-                self.network.watch.pause()?;
+                self.network.watch.poll()?;
                 let meets = self.meets_target(visit, sources, target, &stacks, &mut deadlocks)?;
                 Obligation::Target.require(!meets, || {
                     format!("a node of root {root} meets it, in {}", self.describe(visit.state))
@@ -158,7 +152,7 @@ impl<'a> Checker<'a> {
 
     fn meets_target(
         &self,
-        visit: &Visit,
+        visit: &StateCheck,
         sources: &[Source],
         target: &Target,
         stacks: &Stacks<'a>,
@@ -194,25 +188,26 @@ impl<'a> Checker<'a> {
         Ok(true)
     }
 
-    /// Where no step is possible, now or after a delay. Simulation preserves that only if it goes
-    /// both ways, and preserves each step's being possible.
-    fn deadlocks(&self, visit: &Visit, top: Option<&Letter>) -> Checked<Condition> {
-        let is_symmetric = visit.bounds.is_symmetric(self.helpers.exact_clocks());
+    /// The clock values at which no step is possible, now or after a delay. Simulation preserves
+    /// deadlocks only if it is symmetric and preserves whether each step is possible, so both are
+    /// required here.
+    fn deadlocks(&self, visit: &StateCheck, top: Option<&Letter>) -> Checked<Condition> {
+        let is_symmetric = visit.bounds.is_symmetric(self.age_clocks.exact_clocks());
         self.require_bounds(visit, is_symmetric, || "`deadlock`, which needs L = U".into())?;
         let mut live = Vec::new();
         for step in &visit.steps {
             let (age, popped) = match (step.stack, top) {
                 (StackAction::Pop(symbol, ages), Some(top)) if top.symbol == *symbol => {
-                    (self.helpers.age_meets(ages), &top.values[..])
+                    (self.age_clocks.age_meets(ages), &top.values[..])
                 }
                 (StackAction::Pop(..), _) => continue,
                 _ => (Condition::TRUE, &[][..]),
             };
-            // No run comes to where a step faults.
+            // A step that faults is never enabled in a covered zone, by the obligation `faults`.
             let Ok(possible) = self.network.possible(visit.state, step, popped) else { continue };
             let possible = Condition::all([visit.invariant.clone(), age, possible]);
             self.require_preserved(visit, &possible, &[], || self.step_name(step))?;
-            if !self.places[visit.number].time_passes {
+            if !self.infos[visit.number].time_passes {
                 live.push(possible);
                 continue;
             }
@@ -220,20 +215,4 @@ impl<'a> Checker<'a> {
         }
         Ok(Condition::any(live).negated())
     }
-}
-
-/// Where some delay leads into `constraints`: each lower bound is met before an upper one fails.
-fn past(constraints: &[Constraint]) -> Condition {
-    let is_lower = |c: &&Constraint| c.left == 0 && c.right != 0;
-    let mut past = Vec::from_iter(constraints.iter().filter(|c| !is_lower(c)).copied());
-    for upper in constraints.iter().filter(|c| c.left != 0 && c.right == 0) {
-        for lower in constraints.iter().filter(is_lower) {
-            past.push(Constraint {
-                left: upper.left,
-                right: lower.right,
-                bound: upper.bound + lower.bound,
-            });
-        }
-    }
-    Condition::all(past.into_iter().map(holding))
 }

@@ -54,17 +54,17 @@ pub enum Term {
     Label(String),
     /// An entry of a constant array.
     Table(Arc<[i64]>, Box<Term>),
-    /// The term, which is a fault outside the range.
+    /// The value of the term. A value outside the allowed range is a fault.
     Within(Box<Term>, Box<Allowed>),
     /// One of the model's [`temporaries`](super::Model::temporaries).
     Temporary(Cell),
-    /// Runs the statements, and then gives the term. Only in the statements of an edge may they
-    /// assign anything but temporaries.
+    /// Runs the statements, and then evaluates the term. The statements may assign only
+    /// temporaries, unless this term is part of an edge's statements.
     After(Vec<Statement>, Box<Term>),
 }
 
 impl Term {
-    /// Whether it names no variable and no location, and runs no statement.
+    /// Whether the term names no variable and no location, and runs no statement.
     pub(crate) fn is_constant(&self) -> bool {
         match self {
             Self::Constant(_) => true,
@@ -86,7 +86,8 @@ impl Term {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Allowed {
-    /// The variable, or the array that is indexed. If no value is allowed, the fault's message.
+    /// The name of the variable, or of the indexed array. If `min > max`, no value is allowed, and
+    /// this is the message of a failed assertion.
     pub name: String,
     /// The least value.
     pub min: i64,
@@ -184,8 +185,9 @@ pub enum Atom {
     Clock(Cell, Comparison, Term),
     /// `x - y op term`.
     Diagonal(Cell, Cell, Comparison, Term),
-    /// Conjunctions joined by `||`, evaluated from the left until one holds by its integers alone.
-    /// In an invariant, it is a fault if the integers leave a choice between several.
+    /// A disjunction of conjunctions. They are evaluated from the left, until one is true whatever
+    /// the clocks are. An invariant must be convex, so there it is a fault if more than one
+    /// conjunction still depends on clocks.
     Any(Vec<Vec<Atom>>),
 }
 
@@ -217,13 +219,13 @@ pub enum Statement {
     Return,
 }
 
-/// Statements that several places run. Its parameters and its result are temporaries.
+/// A function. Its parameters and its result are passed in temporaries.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Function {
     /// Its name.
     pub name: String,
-    /// What it does.
+    /// The statements of the function.
     pub body: Vec<Statement>,
 }
 

@@ -31,7 +31,7 @@ pub struct Model {
     pub channels: Vec<Channels>,
     /// The priority of the steps that use no channel. A greater one wins.
     pub default_priority: i32,
-    /// The functions. Each calls only earlier ones.
+    /// The functions. A function may call only those that come before it in this list.
     pub functions: Vec<Function>,
     /// The sizes of the arrays that live for one evaluation: the parameters, locals and results
     /// of functions, and the variables of quantifiers. Every cell starts at 0.
@@ -78,9 +78,9 @@ pub struct Ints {
     pub min: i64,
     /// The greatest value of a cell.
     pub max: i64,
-    /// The first value of every cell, unless `initials` gives them.
+    /// The initial value of every cell, if `initials` is empty.
     pub initial: i64,
-    /// The first value of each cell, or nothing.
+    /// One initial value for each cell. If this is empty, all cells start at `initial`.
     pub initials: Vec<i64>,
     /// The name of each cell in messages. If empty, they are `name[0]`, `name[1]` and so on.
     pub names: Vec<String>,
@@ -101,9 +101,11 @@ pub struct Channels {
     pub name: String,
     /// The number of cells.
     pub size: usize,
-    /// A sender takes along every other process that can receive. Otherwise it needs exactly one.
+    /// On a broadcast channel, every other process that can receive joins the sender. On a binary
+    /// channel, exactly one receiver does.
     pub broadcast: bool,
-    /// No time passes while the guards allow a step on it. They have no clocks.
+    /// No time passes while a step on an urgent channel is enabled. The guards of such steps must
+    /// not test clocks.
     pub urgent: bool,
     /// The priority of each cell. If empty, it is [`Model::default_priority`].
     pub priorities: Vec<i32>,
@@ -123,7 +125,7 @@ pub struct ChannelAction {
     /// A cell of [`Model::channels`]. The index is read in the source state, if the integers of
     /// the guard hold.
     pub channel: Cell,
-    /// Whether it is `!`.
+    /// Whether the edge sends (`!`) or receives (`?`).
     pub sends: bool,
 }
 
@@ -194,16 +196,17 @@ pub struct Edge {
     pub guard: Vec<Atom>,
     /// The sizes of the local arrays of `statements`. Every cell starts at 0.
     pub locals: Vec<usize>,
-    /// What it does to integers and clocks, in order.
+    /// The updates of integers and clocks, in the order in which they run.
     pub statements: Vec<Statement>,
     /// What it does to the stack.
     pub stack: StackAction,
-    /// What a push saves with its symbol, read in the source state.
+    /// The values that a push saves with its symbol. They are evaluated in the source state.
     pub saves: Vec<Term>,
-    /// The integers that a pop gives the saved values to, after the guards and before all
-    /// statements of its step. `None` drops a value.
+    /// The integers into which a pop restores the saved values. This happens after the guards of
+    /// the step are evaluated, and before its statements run. `None` drops a value.
     pub restores: Vec<Option<Cell>>,
-    /// With one, the edge moves only with its partners, and its event is just a name.
+    /// The edge's action on a channel. An edge that has one synchronises only through that channel,
+    /// and its event is just a name.
     pub channel: Option<ChannelAction>,
 }
 
@@ -227,7 +230,7 @@ pub enum StackAction {
     Pop(usize, Vec<(Comparison, i64)>),
 }
 
-/// A part in a synchronisation: `P@e`, or `P@e?` if weak.
+/// A member of a synchronisation: `P@e`, or `P@e?` if it is weak.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Member {
@@ -240,7 +243,7 @@ pub struct Member {
 }
 
 impl Member {
-    /// The part of `process`, on `event`.
+    /// The member `process@event`.
     pub fn new(process: usize, event: usize, weak: bool) -> Self {
         Self { process, event, weak }
     }

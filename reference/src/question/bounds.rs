@@ -1,45 +1,51 @@
 //! The bounds of integers, clocks and the stack's depth where a formula holds.
 //!
-//! A depth is the weight of a run on which a push counts 1 and a pop -1. For a clock, a tag names
-//! the clock that carries the value at the moment: clock 0 before the value is set, and then each
-//! one that it is copied to. Its whole part is the weight of a run on which each assignment counts
-//! its offset, and each integer that the carrier reaches counts 1. Regions see these integers
-//! because they keep the fractions of all carriers, however large they are.
+//! Both depths and clocks are found as the weights of longest paths. For the depth, a push weighs 1
+//! and a pop -1.
+//!
+//! The value of a clock may have been copied from other clocks. So each node is tagged with the
+//! *carrier*, the clock that holds the value at that moment. It is clock 0 before the value is
+//! first set. An assignment weighs its offset, and a delay weighs 1 when the carrier reaches an
+//! integer. The total weight is the integer part of the value. Regions notice each such integer,
+//! because they keep the fractional parts of all carriers, however large the values are.
 
 use std::collections::BTreeSet;
 
-use super::flow::{Flow, Spot};
-use super::judge::Judge;
+use super::evaluator::FormulaEvaluator;
+use super::exploration::{Exploration, Found};
 use super::longest::{Weight, longest};
-use super::survey::{Found, Survey};
+use super::summary_graph::{Head, SummaryGraph};
 use crate::class::Class;
 use crate::error::{Cause, Refusal};
 use crate::eval::Machine;
-use crate::graph::{Graph, Kind, Move};
+use crate::graph::{Graph, Move, MoveKind};
 use crate::model::Cell;
 use crate::point::Point;
 use crate::query::{Extent, Extremum, Formula, Measure};
-use crate::skeleton::Action;
+use crate::unfolding::Action;
 use crate::watch::Halt;
 
-/// The greatest value that a term, or for `inf` its negation, comes close to, and whether it
-/// gets there. A greater pair goes further.
-type Reach = (Weight, bool);
+/// The least upper bound of a term, and whether it is attained. For `inf`, the term is negated.
+/// Pairs compare in the same order as the bounds.
+type Supremum = (Weight, bool);
 
-impl<C: Class> Survey<'_, C> {
+impl<C: Class> Exploration<'_, C> {
     /// Whether some run meets `formula`.
     pub(super) fn meets(&mut self, formula: &Formula) -> Result<Found<bool>, Halt> {
-        let ceiling = self.depth_ceiling(formula);
-        let (flow, mut judge) =
-            (Flow::labelled(&mut self.graph, ceiling, |_| ())?, Judge::new(formula));
+        let cutoff = self.depth_cutoff(formula);
+        let (summary_graph, mut evaluator) = (
+            SummaryGraph::labelled(&mut self.graph, cutoff, |_| ())?,
+            FormulaEvaluator::new(formula),
+        );
         let mut exists = false;
-        for vertex in &flow.vertices {
-            exists |= judge.holds(&mut self.graph, vertex.spot)?;
+        for vertex in &summary_graph.vertices {
+            exists |= evaluator.holds(&mut self.graph, vertex.head)?;
         }
-        Ok(Found::unless(judge.has_guessed || (flow.lacks_runs && !exists), exists))
+        Ok(Found::unless(evaluator.used_lost_age || (summary_graph.lacks_runs && !exists), exists))
     }
 
-    /// `None` if no run meets `formula`. A clock is measured on regions, whatever `C` is.
+    /// The bound of `measure` where `formula` holds, or `None` if no run meets `formula`. A clock
+    /// is always measured on regions.
     pub(super) fn bound(
         &mut self,
         extremum: Extremum,
@@ -49,10 +55,10 @@ impl<C: Class> Survey<'_, C> {
         let sign = if extremum == Extremum::Sup { 1 } else { -1 };
         let found = match measure {
             Measure::Int(term) => {
-                let ceiling = self.depth_ceiling(formula);
-                let flow = Flow::labelled(&mut self.graph, ceiling, |_| 0)?;
-                self.furthest(&flow, formula, |graph, spot| {
-                    let value = i128::from(ask(graph, spot, |machine| machine.term(term))?);
+                let cutoff = self.depth_cutoff(formula);
+                let summary_graph = SummaryGraph::labelled(&mut self.graph, cutoff, |_| 0)?;
+                self.heaviest(&summary_graph, formula, |graph, head| {
+                    let value = i128::from(ask(graph, head, |machine| machine.term(term))?);
                     Ok((Weight::of(value * i128::from(sign)), true))
                 })?
             }
@@ -74,8 +80,9 @@ impl<C: Class> Survey<'_, C> {
         })
     }
 
-    /// Whether `measure` grows beyond every bound where `formula` holds. Zones that tick and idle can tell
-    /// this of a clock too: all ticks of a run but one stand for a time unit, and so does each idle move.
+    /// Whether `measure` is unbounded where `formula` holds. For a clock, zones can decide this if
+    /// they have ticks and idle moves: every tick but the first stands for at least one time unit,
+    /// and so does every idle move.
     pub(crate) fn grows(
         &mut self,
         formula: &Formula,
@@ -86,11 +93,11 @@ impl<C: Class> Survey<'_, C> {
             Measure::Depth => self.depth(1, formula)?,
             Measure::Clock(clock) => {
                 let carriers = self.carriers(clock);
-                let flow = self.carried(1, formula, &carriers, |_, each, _| {
-                    matches!(each.kind, Kind::Idle | Kind::Step { ticks: true, .. })
+                let summary_graph = self.carried(1, formula, &carriers, |_, each, _| {
+                    matches!(each.kind, MoveKind::Idle | MoveKind::Step { ticks: true, .. })
                 })?;
-                self.furthest(&flow, formula, |graph, spot| {
-                    let is_carrier = ask(graph, spot, |machine| machine.clock(clock))? == spot.tag;
+                self.heaviest(&summary_graph, formula, |graph, head| {
+                    let is_carrier = ask(graph, head, |machine| machine.clock(clock))? == head.tag;
                     Ok((if is_carrier { Weight::of(0) } else { Weight::Unreached }, true))
                 })?
             }
@@ -101,43 +108,48 @@ impl<C: Class> Survey<'_, C> {
         })
     }
 
-    fn depth(&mut self, sign: i64, formula: &Formula) -> Result<Found<Reach>, Halt> {
-        let ceiling = self.depth_ceiling(formula);
-        let flow = Flow::labelled(&mut self.graph, ceiling, |each| match each.action {
-            Action::None => 0,
-            Action::Push(_) => sign,
-            Action::Pop(_) => -sign,
-        })?;
-        self.furthest(&flow, formula, |graph, spot| {
-            Ok((Weight::of(sign * graph.nodes[spot.node].held.len() as i64), true))
+    fn depth(&mut self, sign: i64, formula: &Formula) -> Result<Found<Supremum>, Halt> {
+        let cutoff = self.depth_cutoff(formula);
+        let summary_graph =
+            SummaryGraph::labelled(&mut self.graph, cutoff, |each| match each.action {
+                Action::None => 0,
+                Action::Push(_) => sign,
+                Action::Pop(_) => -sign,
+            })?;
+        self.heaviest(&summary_graph, formula, |graph, head| {
+            Ok((Weight::of(sign * graph.nodes[head.node].held.len() as i64), true))
         })
     }
 
-    /// The furthest that a run goes by its weight, with what `last` adds where it meets `formula`.
-    fn furthest(
+    /// The greatest weight of a run that ends where `formula` holds. `last` gives a weight to add
+    /// at the run's last head.
+    fn heaviest(
         &mut self,
-        flow: &Flow<i64>,
+        summary_graph: &SummaryGraph<i64>,
         formula: &Formula,
-        last: impl Fn(&Graph<C>, Spot) -> Result<Reach, Halt>,
-    ) -> Result<Found<Reach>, Halt> {
-        let weights = longest(flow, self.graph.skeleton.network.watch)?;
-        let (mut judge, mut best) = (Judge::new(formula), (Weight::Unreached, false));
-        for (vertex, weight) in flow.vertices.iter().zip(weights) {
-            if judge.holds(&mut self.graph, vertex.spot)? {
-                let (rest, attained) = last(&self.graph, vertex.spot)?;
+        last: impl Fn(&Graph<C>, Head) -> Result<Supremum, Halt>,
+    ) -> Result<Found<Supremum>, Halt> {
+        let weights = longest(summary_graph, self.graph.unfolding.network.watch)?;
+        let (mut evaluator, mut best) =
+            (FormulaEvaluator::new(formula), (Weight::Unreached, false));
+        for (vertex, weight) in summary_graph.vertices.iter().zip(weights) {
+            if evaluator.holds(&mut self.graph, vertex.head)? {
+                let (rest, attained) = last(&self.graph, vertex.head)?;
                 best = best.max((weight.plus(&rest), attained));
             }
         }
-        let may_go_further = flow.lacks_runs && best.0 != Weight::Unbounded;
-        Ok(Found::unless(judge.has_guessed || may_go_further, best))
+        let may_go_further = summary_graph.lacks_runs && best.0 != Weight::Unbounded;
+        Ok(Found::unless(evaluator.used_lost_age || may_go_further, best))
     }
 
     /// The clocks that `clock` can name, and those whose value may be copied into one of them.
     fn carriers(&self, clock: &Cell) -> BTreeSet<usize> {
-        let skeleton = self.graph.skeleton;
-        let places = self.reached.iter().map(|&place| &skeleton.places[place]);
-        let named = places.clone().flat_map(|p| skeleton.network.machine(&p.state).clock(clock));
-        let assignments = places.flat_map(|p| &p.transitions).flat_map(|each| &each.assignments);
+        let unfolding = self.graph.unfolding;
+        let control_states = self.reached.iter().map(|&control| &unfolding.control_states[control]);
+        let named =
+            control_states.clone().flat_map(|p| unfolding.network.machine(&p.state).clock(clock));
+        let assignments =
+            control_states.flat_map(|p| &p.transitions).flat_map(|each| &each.assignments);
         let copies = assignments.filter(|each| each.from != 0).map(|each| (each.clock, each.from));
         let (copies, mut carriers) = (BTreeSet::from_iter(copies), BTreeSet::from_iter(named));
         let mut pending = Vec::from_iter(carriers.iter().copied());
@@ -148,27 +160,30 @@ impl<C: Class> Survey<'_, C> {
         carriers
     }
 
-    /// The runs, tagged with a carrier. `gains` says whether a move adds 1 to a clock.
+    /// The summary graph of all runs, tagged with carriers. `gains` says whether a move adds 1 to a
+    /// carrier.
     fn carried(
         &mut self,
         sign: i64,
         formula: &Formula,
         carriers: &BTreeSet<usize>,
         gains: impl Fn(&Graph<C>, &Move, usize) -> bool,
-    ) -> Result<Flow<i64>, Halt> {
+    ) -> Result<SummaryGraph<i64>, Halt> {
         let tags = Vec::from_iter([0].into_iter().chain(carriers.iter().copied()));
-        let ceiling = self.depth_ceiling(formula);
-        Flow::new(&mut self.graph, ceiling, &tags, |graph, spot| {
-            let place = &graph.skeleton.places[graph.nodes[spot.node].place];
+        let cutoff = self.depth_cutoff(formula);
+        SummaryGraph::new(&mut self.graph, cutoff, &tags, |graph, head| {
+            let control = &graph.unfolding.control_states[graph.nodes[head.node].control];
             let mut followed = Vec::new();
-            for each in graph.moves(spot.node)?.iter() {
-                let gain = i64::from(spot.tag != 0 && gains(graph, each, spot.tag));
+            for each in graph.moves(head.node)?.iter() {
+                let gain = i64::from(head.tag != 0 && gains(graph, each, head.tag));
                 for &tag in &tags {
                     let (from, offset) = match each.kind {
-                        Kind::Step { transition, .. } => place.transitions[transition].origin(tag),
+                        MoveKind::Step { transition, .. } => {
+                            control.transitions[transition].origin(tag)
+                        }
                         _ => (tag, 0),
                     };
-                    if from == spot.tag {
+                    if from == head.tag {
                         followed.push((each.clone(), tag, sign * (gain + offset)));
                     }
                 }
@@ -178,35 +193,39 @@ impl<C: Class> Survey<'_, C> {
     }
 }
 
-impl Survey<'_, Point> {
-    /// The values of a clock along one path form an interval between integers. So if a run ends
-    /// with a fraction, others come as close as one likes to the integers on both sides.
+impl Exploration<'_, Point> {
+    /// The bound of a clock. The values that a clock can have after one path form an interval with
+    /// integer ends. So if a run ends at a value that is no integer, other runs come arbitrarily
+    /// close to the integers on both sides.
     fn clock(
         mut self,
         sign: i64,
         formula: &Formula,
         clock: &Cell,
         carriers: &BTreeSet<usize>,
-    ) -> Result<Found<Reach>, Halt> {
-        let flow = self.carried(sign, formula, carriers, |graph, each, carrier| {
+    ) -> Result<Found<Supremum>, Halt> {
+        let summary_graph = self.carried(sign, formula, carriers, |graph, each, carrier| {
             let is_whole = |&to: &usize| graph.nodes[to].clocks.is_whole(carrier);
-            each.kind == Kind::Delay && each.to.as_ref().is_ok_and(is_whole)
+            each.kind == MoveKind::Delay && each.to.as_ref().is_ok_and(is_whole)
         })?;
-        self.furthest(&flow, formula, |graph, spot| {
-            if ask(graph, spot, |machine| machine.clock(clock))? != spot.tag {
+        self.heaviest(&summary_graph, formula, |graph, head| {
+            if ask(graph, head, |machine| machine.clock(clock))? != head.tag {
                 return Ok((Weight::Unreached, false));
             }
-            let is_whole = graph.nodes[spot.node].clocks.is_whole(spot.tag);
+            let is_whole = graph.nodes[head.node].clocks.is_whole(head.tag);
             Ok((Weight::of(i64::from(sign > 0 && !is_whole)), is_whole))
         })
     }
 }
 
-/// Evaluates a measure in the state of `spot`.
+/// Evaluates a measure in the state of `head`.
 fn ask<C: Class, T>(
     graph: &Graph<C>,
-    spot: Spot,
+    head: Head,
     evaluate: impl FnOnce(&mut Machine) -> Result<T, Cause>,
 ) -> Result<T, Halt> {
-    graph.skeleton.network.ask(&graph.skeleton.places[graph.nodes[spot.node].place].state, evaluate)
+    graph
+        .unfolding
+        .network
+        .ask(&graph.unfolding.control_states[graph.nodes[head.node].control].state, evaluate)
 }

@@ -2,7 +2,8 @@
 
 use petgraph::graph::DiGraph;
 
-/// For each of `count` vertices, the number of its component. No arc leads to a greater number.
+/// The number of the strongly connected component of each of `count` vertices. Components are
+/// numbered in reverse topological order, so no arc leads to a greater number.
 pub(super) fn components(count: usize, arcs: impl Iterator<Item = (usize, usize)>) -> Vec<usize> {
     let mut graph = DiGraph::<(), (), usize>::default();
     (0..count).for_each(|_| _ = graph.add_node(()));

@@ -1,16 +1,16 @@
-//! The greatest weight of a run to each vertex of a flow.
+//! The greatest weight of a run to each vertex of a summary graph.
 //!
-//! The weight of a run is that from the start to its last root, plus that from there on. Both are
-//! the least solution of rules such as `a >= b + c + weight`, found as by Bellman and Ford. If
-//! the rules that last raised some variables form a cycle, that cycle gains weight each time, and
-//! all that depends on it is unbounded.
+//! The weight of a run is the weight up to its last root, plus the weight from that root on. Both
+//! are the least solution of rules such as `a >= b + c + weight`, which the Bellman-Ford algorithm
+//! finds. If the rules that last raised some variables form a cycle, every round of that cycle
+//! gains weight. All variables that depend on the cycle are then unbounded.
 
 use std::collections::BTreeMap;
 
 use num_bigint::BigInt;
 
 use super::components::components;
-use super::flow::{Flow, Link, Way};
+use super::summary_graph::{EdgeKind, SummaryEdge, SummaryGraph};
 use crate::watch::{Halt, Watch};
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -41,22 +41,31 @@ struct Rule {
     premises: Vec<usize>,
 }
 
-/// By vertex, where each label is the weight of its move.
-pub(super) fn longest(flow: &Flow<i64>, watch: &Watch) -> Result<Vec<Weight>, Halt> {
-    // One variable for each vertex, counted from its root, and then one for each root.
-    let root = |vertex: usize| flow.vertices.len() + flow.vertices[vertex].root;
-    let zeros = flow.entries.iter().copied().chain([flow.vertices.len()]);
+/// The greatest weight of a run to each vertex. The label of a move is its weight.
+pub(super) fn longest(
+    summary_graph: &SummaryGraph<i64>,
+    watch: &Watch,
+) -> Result<Vec<Weight>, Halt> {
+    // There is one variable for each vertex, the weight from its root. After those comes one for
+    // each root, the weight from the start.
+    let root = |vertex: usize| summary_graph.vertices.len() + summary_graph.vertices[vertex].root;
+    let zeros = summary_graph.entries.iter().copied().chain([summary_graph.vertices.len()]);
     let zeros = zeros.map(|head| Rule { head, weight: 0, premises: Vec::new() });
-    let links = flow.links.iter().map(|&Link { from, to, label: weight, way }| match way {
-        Way::Level => Rule { head: to, weight, premises: vec![from] },
-        Way::Call => Rule { head: root(to), weight, premises: vec![from, root(from)] },
-        Way::Return { exit, label } => {
-            Rule { head: to, weight: weight + label, premises: vec![from, exit] }
-        }
-    });
-    let rules = Vec::from_iter(zeros.chain(links));
-    let values = solve(flow.vertices.len() + flow.roots, &rules, watch)?;
-    Ok((0..flow.vertices.len()).map(|at| values[at].clone().plus(&values[root(at)])).collect())
+    let edges =
+        summary_graph.edges.iter().map(
+            |&SummaryEdge { from, to, label: weight, kind }| match kind {
+                EdgeKind::Internal => Rule { head: to, weight, premises: vec![from] },
+                EdgeKind::Call => Rule { head: root(to), weight, premises: vec![from, root(from)] },
+                EdgeKind::Summary { exit, label } => {
+                    Rule { head: to, weight: weight + label, premises: vec![from, exit] }
+                }
+            },
+        );
+    let rules = Vec::from_iter(zeros.chain(edges));
+    let values = solve(summary_graph.vertices.len() + summary_graph.roots, &rules, watch)?;
+    Ok((0..summary_graph.vertices.len())
+        .map(|at| values[at].clone().plus(&values[root(at)]))
+        .collect())
 }
 
 fn arcs<'a>(rules: impl Iterator<Item = &'a Rule>) -> impl Iterator<Item = (usize, usize)> {
@@ -72,7 +81,7 @@ fn solve(count: usize, rules: &[Rule], watch: &Watch) -> Result<Vec<Weight>, Hal
         let mut reasons = BTreeMap::new();
         for round in 0.. {
             if round > 1 || number % 256 == 0 {
-                watch.pause()?;
+                watch.poll()?;
             }
             let mut has_risen = false;
             for &rule in group {

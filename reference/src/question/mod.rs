@@ -2,12 +2,12 @@
 
 mod bounds;
 mod components;
-mod flow;
-mod judge;
+mod evaluator;
+mod exploration;
 mod liveness;
 mod longest;
 mod replies;
-mod survey;
+mod summary_graph;
 
+pub(crate) use exploration::{Exploration, Found, Scope};
 pub use replies::{Reply, Settings, answer_queries};
-pub(crate) use survey::{Found, Scope, Survey};

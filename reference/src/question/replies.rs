@@ -1,13 +1,13 @@
 //! Answers queries about all runs of a model.
 
-use super::survey::{Found, Scope, Survey};
+use super::exploration::{Exploration, Found, Scope};
 use crate::class::Class;
 use crate::error::Error;
-use crate::graph::{Extras, Tick};
+use crate::graph::{GraphOptions, Tick};
 use crate::model::Model;
 use crate::network::{Index, Network};
 use crate::point::Point;
-use crate::query::{Extent, Measure, Query, Sought};
+use crate::query::{Extent, Measure, Objective, Query};
 use crate::time::Ages;
 use crate::watch::{Halt, Progress, Watch};
 use crate::zone::Zone;
@@ -18,12 +18,12 @@ use crate::zone::Zone;
 pub struct Settings {
     /// Whether the age bounds on pops count.
     pub ages: Ages,
-    /// Of the runs with infinitely many steps, only those count in which time diverges.
+    /// Whether a run with infinitely many steps counts only if its time diverges.
     pub non_zeno: bool,
     /// Ages are kept for this many symbols from the top of the stack.
     pub height: usize,
-    /// Whether to search textbook zones, and not regions. They cannot tell where a maximal run
-    /// ends, nor the bound of a clock.
+    /// Whether to search textbook zones instead of regions. Zones cannot tell where a maximal run
+    /// ends, and cannot give the bound of a clock.
     pub zones: bool,
 }
 
@@ -37,15 +37,17 @@ impl Settings {
 /// The answer to one query.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Reply {
-    /// Whether it is satisfied. A `sup` or `inf` is not if no run meets its condition.
+    /// Whether the query is satisfied. A `sup` or `inf` gets `Verdict(false)` if no run meets its
+    /// condition.
     Verdict(bool),
     /// The bound of each term.
     Bounds(Vec<Extent>),
     /// The caller has asked to stop.
     Stopped,
-    /// It may depend on the age of a symbol that has had [`Settings::height`] others above it.
+    /// The answer may depend on the age of a symbol that has had [`Settings::height`] others above
+    /// it.
     Open,
-    /// [`Settings::zones`] cannot answer it.
+    /// The query cannot be answered with [`Settings::zones`].
     Unsupported,
 }
 
@@ -66,14 +68,14 @@ pub fn answer_queries(
     let work = |watch: &Watch| {
         let scope = Scope {
             network: Network { model, index, watch },
-            track: None,
+            restriction: None,
             formulas: queries.iter().flat_map(Query::formulas).collect(),
             ages: settings.ages,
-            extras: Extras {
+            options: GraphOptions {
                 height: settings.height,
                 tick: (settings.non_zeno && queries.iter().any(Query::is_liveness))
                     .then_some(Tick::Unit),
-                ..Extras::default()
+                ..GraphOptions::default()
             },
         };
         let answer = if settings.zones { answer_all::<Zone> } else { answer_all::<Point> };
@@ -91,24 +93,24 @@ fn answer_all<C: Class>(
     queries: &[Query],
     replies: &mut Vec<Reply>,
 ) -> Result<(), Halt> {
-    scope.survey::<C, _>(|survey| {
-        queries.iter().try_for_each(|query| reply(survey, query).map(|r| replies.push(r)))
+    scope.explore::<C, _>(|exploration| {
+        queries.iter().try_for_each(|query| reply(exploration, query).map(|r| replies.push(r)))
     })
 }
 
-fn reply<C: Class>(survey: &mut Survey<C>, query: &Query) -> Result<Reply, Halt> {
-    let found = match (query, query.sought()) {
-        (_, Sought::Lasting(sought)) if sought.may_end && !C::IS_REGION => {
+fn reply<C: Class>(exploration: &mut Exploration<C>, query: &Query) -> Result<Reply, Halt> {
+    let found = match (query, query.objective()) {
+        (_, Objective::Liveness(objective)) if objective.may_end && !C::IS_REGION => {
             return Ok(Reply::Unsupported);
         }
-        (_, Sought::Lasting(sought)) => survey.lasts(&sought)?,
+        (_, Objective::Liveness(objective)) => exploration.has_live_run(&objective)?,
         (Query::Bounds(extremum, formula, measures), _) if !measures.is_empty() => {
             if !C::IS_REGION && measures.iter().any(|each| matches!(each, Measure::Clock(_))) {
                 return Ok(Reply::Unsupported);
             }
             let mut extents = Vec::new();
             for measure in measures {
-                match survey.bound(*extremum, formula, measure)? {
+                match exploration.bound(*extremum, formula, measure)? {
                     Found::Exactly(Some(extent)) => extents.push(extent),
                     Found::Exactly(None) => return Ok(Reply::Verdict(false)),
                     Found::Open => return Ok(Reply::Open),
@@ -116,7 +118,7 @@ fn reply<C: Class>(survey: &mut Survey<C>, query: &Query) -> Result<Reply, Halt>
             }
             return Ok(Reply::Bounds(extents));
         }
-        (_, Sought::State(formula)) => survey.meets(&formula)?,
+        (_, Objective::State(formula)) => exploration.meets(&formula)?,
     };
     Ok(match found {
         Found::Exactly(exists) => Reply::Verdict(exists == query.is_existential()),

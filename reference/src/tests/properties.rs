@@ -4,7 +4,7 @@ use super::random::{for_random_models, random_runs, too_large};
 use super::*;
 use crate::Run;
 use crate::answer::answer;
-use crate::graph::{Extras, Graph, Node};
+use crate::graph::{Graph, GraphOptions, Node};
 use crate::point::Point;
 use crate::region::search;
 
@@ -51,17 +51,19 @@ fn point_of(run: &Run) -> Point {
 #[test]
 fn concrete_runs_stay_in_the_regions_found() {
     for_random_models(1000, |model, g| {
-        let checked = answer(model, too_large, |skeleton, precisions, answer| {
-            let mut graph = Graph::new(skeleton, precisions, Extras::default());
+        let checked = answer(model, too_large, |unfolding, precisions, answer| {
+            let mut graph = Graph::new(unfolding, precisions, GraphOptions::default());
             let reached = search(&mut graph, answer)?;
-            let places = Vec::from_iter(reached.iter().map(|&(_, node)| graph.nodes[node].place));
-            if !skeleton.frontier(&places).is_empty() {
+            let controls =
+                Vec::from_iter(reached.iter().map(|&(_, node)| graph.nodes[node].control));
+            if !unfolding.frontier(&controls).is_empty() {
                 return Ok(());
             }
             for run in random_runs(model, Ages::Ignored, g) {
-                let place = skeleton.places.iter().position(|p| p.state == *run.state()).unwrap();
+                let control =
+                    unfolding.control_states.iter().position(|p| p.state == *run.state()).unwrap();
                 let node =
-                    graph.arrive(Node { place, held: Vec::new(), clocks: point_of(&run) })?[0];
+                    graph.arrive(Node { control, held: Vec::new(), clocks: point_of(&run) })?[0];
                 let empty = run.stack().len() == 0;
                 let found = reached.iter().any(|(r, n)| *n == node && r.is_none() == empty);
                 assert!(found, "{run:?} in\n{model}");

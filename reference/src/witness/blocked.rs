@@ -1,4 +1,4 @@
-//! Why a run can take no step.
+//! Explains why a run can take no step, or cannot wait any longer.
 
 use std::collections::BTreeSet;
 
@@ -12,9 +12,9 @@ use crate::run::Run;
 use crate::time::{Time, whole};
 
 impl Run {
-    /// Each step that the current locations offer and that is impossible now, and each edge that
-    /// lacks a partner, with the reason. For a step whose guards hold only after some waiting, it
-    /// is the reason at that time.
+    /// The steps that leave the current locations but are impossible now, and the edges that lack a
+    /// partner, each with the reason. If the guards of a step hold only after a delay, the reason
+    /// is the one that applies after that delay.
     ///
     /// # Errors
     /// There are too many steps to list.
@@ -38,7 +38,7 @@ impl Run {
         }))
     }
 
-    /// The bound on the next delay, if there is one, and what keeps time from passing it.
+    /// The upper bound on the next delay, if there is one, and the reason why a longer delay fails.
     pub fn time_limit(&self) -> Option<(Time, RunError)> {
         let limit = |network: Network| {
             let invariant = network.invariant(self.state()).unwrap_or(Condition::TRUE);
@@ -54,6 +54,7 @@ impl Run {
         self.watched(&|| false, limit).ok().flatten()
     }
 
+    /// Why `edges` still cannot be taken at the first later moment at which their guards hold.
     fn once_guards_hold(&self, network: Network, edges: &[usize]) -> Option<RunError> {
         let guard = Condition::all(network.machine(self.state()).guards(edges).ok()?);
         let (moments, _) = self.longest_wait(network, [&guard]);
@@ -63,13 +64,14 @@ impl Run {
         later.delay(&delay).and_then(|()| later.check_step(edges)).err()
     }
 
+    /// Why `edge` is part of no step.
     fn why_alone(&self, network: Network, edge: usize) -> RunError {
         let (model, state) = (network.model, self.state());
         let guard = network.machine(state).condition(&model.edges[edge].guard);
         if guard.is_ok_and(|guard| guard.is_false()) {
             return RunError::Guard { edge, why: model.false_in(state) };
         }
-        if let Some(process) = network.neglected_process(state, &[edge]) {
+        if let Some(process) = network.blocking_committed_process(state, &[edge]) {
             let location = model.location_name(process, state.locations[process]);
             return RunError::Committed { location };
         }
@@ -82,7 +84,7 @@ impl Run {
                 )
             }
             None => {
-                let is_missing = |m: &&Member| !m.weak && network.playing(state, m).is_empty();
+                let is_missing = |m: &&Member| !m.weak && network.member_edges(state, m).is_empty();
                 let syncs = network.syncs_of(edge).iter();
                 let missing = syncs.filter_map(|&sync| model.syncs[sync].iter().find(is_missing));
                 let names = missing.map(|member| {

@@ -1,21 +1,22 @@
-//! Holds a run to a query.
+//! Checks that a run decides a query.
 //!
-//! The steps and delays as given are run concretely. What is claimed beyond them, that a loop can
-//! go on for ever or that a term grows, is decided on the zones of the run's own track.
+//! The given steps and delays are replayed with exact values. Two claims go beyond a finite replay:
+//! that a loop can repeat for ever, and that a term grows without bound. They are decided on a zone
+//! graph that is restricted to the steps of the run.
 
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
 use super::flaw::Flaw;
-use super::holding::Holding;
-use crate::graph::{Extras, Tick};
+use super::monitor::AlwaysMonitor;
+use crate::graph::{GraphOptions, Tick};
 use crate::model::{Model, StackAction};
-use crate::query::{Formula, Lasting, Measure, Query, Sought};
-use crate::question::{Found, Scope, Survey};
+use crate::query::{Formula, LivenessObjective, Measure, Objective, Query};
+use crate::question::{Exploration, Found, Scope};
+use crate::restriction::{AllowedSteps, Restriction};
 use crate::run::Run;
 use crate::time::{Ages, Time};
-use crate::track::{Course, Track};
 use crate::watch::{Halt, Progress, Watch};
 use crate::zone::Zone;
 
@@ -25,12 +26,12 @@ use crate::zone::Zone;
 pub struct Witness {
     /// The location in which each process starts.
     pub initial: Vec<usize>,
-    /// Each is a wait, and then some edges taken together.
+    /// Each step is a delay, followed by the edges that are taken together.
     pub steps: Vec<(Time, Vec<usize>)>,
     /// The wait after the last step.
     pub last_delay: Time,
-    /// The steps from this position on repeat for ever. Their delays need not repeat, and those
-    /// before them may have to be others too.
+    /// The steps from this index on repeat for ever. Only the edges repeat: the infinite run may
+    /// need other delays than those given, in the loop and before it.
     pub loop_start: Option<usize>,
 }
 
@@ -41,13 +42,14 @@ impl Witness {
     }
 }
 
-/// What a run shows.
+/// What an accepted witness shows.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Shown {
     /// Whether it shows that the query is satisfied, or else that it is violated.
     pub satisfied: bool,
-    /// The run after its last step and delay. In a time lock, it has waited on into the lock.
+    /// The run after its last step and delay. If it ends in a time lock, it has waited until time
+    /// stops.
     pub end: Run,
     /// For `sup` and `inf`, the value of each term there.
     pub values: Vec<Time>,
@@ -68,7 +70,8 @@ pub enum Ending {
     Loop {
         /// How many symbols each round adds to the stack.
         growth: usize,
-        /// Whether time can diverge meanwhile. `None` if that is not asked, and costly to know.
+        /// Whether time can diverge while the loop repeats. `None` if divergence was not required
+        /// and would have been costly to decide.
         diverges: Option<bool>,
     },
 }
@@ -77,7 +80,7 @@ pub enum Ending {
 /// that ends where their condition holds. It gives up once `stop` returns true.
 ///
 /// # Errors
-/// It is not, or that could not be found out: see [`Flaw::is_undecided`].
+/// The witness is wrong, or the check could not be finished: see [`Flaw::is_undecided`].
 pub fn check_witness(
     model: &Arc<Model>,
     witness: &Witness,
@@ -87,9 +90,11 @@ pub fn check_witness(
     stop: &dyn Fn() -> bool,
 ) -> Result<Shown, Flaw> {
     let mut check = Check::new(model, witness, query, ages, stop)?;
-    let ending = match query.sought() {
-        Sought::State(formula) => check.reaches(&formula, |_, _| {}).map(|()| Ending::Reached)?,
-        Sought::Lasting(lasting) => check.lasts(&lasting, non_zeno)?,
+    let ending = match query.objective() {
+        Objective::State(formula) => {
+            check.reaches(&formula, |_, _| {}).map(|()| Ending::Reached)?
+        }
+        Objective::Liveness(lasting) => check.has_live_run(&lasting, non_zeno)?,
     };
     let measures = if let Query::Bounds(.., measures) = query { &measures[..] } else { &[] };
     let end = check.run;
@@ -98,8 +103,9 @@ pub fn check_witness(
     Ok(Shown { satisfied: query.is_existential(), end, values, ending })
 }
 
-/// Checks that `witness` ends where `formula` holds, and that its steps, with repetitions, make
-/// `measure` as large there as one likes. It has to have one whole round of the loop or recursion.
+/// Checks that `witness` ends where `formula` holds, and that repeating some of its steps makes
+/// `measure` arbitrarily large there. The witness must contain one whole round of the loop or
+/// recursion.
 ///
 /// # Errors
 /// As for [`check_witness`].
@@ -119,12 +125,18 @@ pub fn check_growth(
     check.reaches(formula, |run, edges| {
         steps.insert((std::mem::replace(&mut source, run.state().clone()), edges));
     })?;
-    let track = Track { initial: witness.initial.clone(), course: Course::Steps(steps) };
+    let restriction =
+        Restriction { initial: witness.initial.clone(), allowed: AllowedSteps::Steps(steps) };
     let is_clock = matches!(measure, Measure::Clock(_));
-    let extras =
-        Extras { tick: is_clock.then_some(Tick::Unit), idles: is_clock, ..Extras::default() };
+    let options = GraphOptions {
+        tick: is_clock.then_some(Tick::Unit),
+        idles: is_clock,
+        ..GraphOptions::default()
+    };
     let grows =
-        check.on_track(&track, &extras, 10 * check.modest(), |runs| runs.grows(formula, measure));
+        check.search_restricted(&restriction, &options, 10 * check.small_node_limit(), |runs| {
+            runs.grows(formula, measure)
+        });
     if grows? { Ok(()) } else { Err(Flaw::NoGrowth) }
 }
 
@@ -148,8 +160,9 @@ impl<'a> Check<'a> {
         Ok(Self { witness, query, stop, run })
     }
 
-    /// Runs the witness. `waiting` gets the run before each delay, with that delay and the number
-    /// of steps so far. `stepped` gets it after each step, with the edges as they acted.
+    /// Replays the witness. Before each delay, `waiting` is called with the run, the delay and the
+    /// number of steps so far. After each step, `stepped` is called with the run and the edges in
+    /// the order in which they acted.
     fn replay(
         &mut self,
         mut waiting: impl FnMut(&Run, &Time, usize) -> Result<(), Flaw>,
@@ -182,29 +195,35 @@ impl<'a> Check<'a> {
         if self.run.is_met(&goal) { Ok(()) } else { Err(Flaw::End { wanted }) }
     }
 
-    fn lasts(&mut self, sought: &Lasting, non_zeno: bool) -> Result<Ending, Flaw> {
+    fn has_live_run(
+        &mut self,
+        objective: &LivenessObjective,
+        non_zeno: bool,
+    ) -> Result<Ending, Flaw> {
         let (stop, wanted) = (self.stop, self.query.is_existential());
-        let mut holding = Holding { sought, wanted, stop, is_on: sought.trigger.is_none() };
+        let mut monitor =
+            AlwaysMonitor { objective, wanted, stop, is_on: objective.trigger.is_none() };
         let mut steps = Vec::new();
         self.replay(
-            |run, delay, done| holding.during(run, done, |_, all| run.moments(all, Some(delay))),
+            |run, delay, done| monitor.during(run, done, |_, all| run.moments(all, Some(delay))),
             |_, edges| steps.push(edges),
         )?;
         let ending = match self.witness.loop_start {
             Some(loop_start) if loop_start >= steps.len() => return Err(Flaw::EmptyLoop),
-            Some(loop_start) => self.repeats(sought, non_zeno, steps, loop_start)?,
-            None if !sought.may_end => return Err(Flaw::NoLoop),
+            Some(loop_start) => self.repeats(objective, non_zeno, steps, loop_start)?,
+            None if !objective.may_end => return Err(Flaw::NoLoop),
             None => {
                 let run = &self.run;
-                holding
+                monitor
                     .during(run, steps.len(), |network, all| run.longest_wait(network, all).0)?;
                 self.ends()?
             }
         };
-        if holding.is_on { Ok(ending) } else { Err(Flaw::Answered) }
+        if monitor.is_on { Ok(ending) } else { Err(Flaw::Answered) }
     }
 
-    /// Lets the run wait as long as it can, unless that is for ever.
+    /// Checks that the run is maximal without a further step: it can wait for ever, or it waits
+    /// until time stops and then has no step.
     fn ends(&mut self) -> Result<Ending, Flaw> {
         let run = &self.run;
         let (enabled, (mut moments, is_endless)) = run.watched(self.stop, |network| {
@@ -220,31 +239,35 @@ impl<'a> Check<'a> {
         possible.map_or(Ok(Ending::TimeLock), |(edges, _)| Err(Flaw::NotMaximal { edge: edges[0] }))
     }
 
+    /// Checks that the steps from `loop_start` on can repeat for ever in a run that meets the
+    /// objective.
     fn repeats(
         &self,
-        sought: &Lasting,
+        objective: &LivenessObjective,
         non_zeno: bool,
         steps: Vec<Vec<usize>>,
         loop_start: usize,
     ) -> Result<Ending, Flaw> {
         let growth = steps[loop_start..].iter().map(|edges| self.growth(edges)).sum::<isize>();
         let growth = usize::try_from(growth).map_err(|_| Flaw::LoopEnds)?;
-        let course = Course::Lasso { steps, loop_start };
-        let track = Track { initial: self.witness.initial.clone(), course };
-        let sought = &Lasting { may_end: false, ..sought.clone() };
-        let lasts = |tick, most| {
-            let extras = Extras { tick, ..Extras::default() };
-            self.on_track(&track, &extras, most, |runs| runs.lasts(sought))
+        let allowed = AllowedSteps::Lasso { steps, loop_start };
+        let restriction = Restriction { initial: self.witness.initial.clone(), allowed };
+        let objective = &LivenessObjective { may_end: false, ..objective.clone() };
+        let has_live_run = |tick, most| {
+            let options = GraphOptions { tick, ..GraphOptions::default() };
+            self.search_restricted(&restriction, &options, most, |runs| {
+                runs.has_live_run(objective)
+            })
         };
-        let diverges = |most| match lasts(Some(Tick::Unit), most) {
-            Err(Flaw::TooLarge) => lasts(Some(Tick::LargestCeiling), most),
+        let diverges = |most| match has_live_run(Some(Tick::Unit), most) {
+            Err(Flaw::TooLarge) => has_live_run(Some(Tick::LargestConstant), most),
             known => known,
         };
-        let (modest, ample) = (self.modest(), 500 * self.modest());
-        if !lasts(None, ample)? {
+        let (small_node_limit, ample) = (self.small_node_limit(), 500 * self.small_node_limit());
+        if !has_live_run(None, ample)? {
             return Err(Flaw::LoopEnds);
         }
-        let diverges = match diverges(modest) {
+        let diverges = match diverges(small_node_limit) {
             Err(Flaw::TooLarge) if non_zeno => diverges(ample),
             known => known,
         };
@@ -255,8 +278,9 @@ impl<'a> Check<'a> {
         Ok(Ending::Loop { growth, diverges })
     }
 
-    /// The nodes that may go into what the verdict does not hang on: not many more than the steps.
-    fn modest(&self) -> u64 {
+    /// The node limit for searches that the verdict does not depend on. It grows with the length of
+    /// the witness.
+    fn small_node_limit(&self) -> u64 {
         2_000 + 10 * self.witness.steps.len() as u64
     }
 
@@ -270,7 +294,8 @@ impl<'a> Check<'a> {
         each.sum()
     }
 
-    /// A height that keeps the age of each symbol which comes to the top again in two rounds.
+    /// How many symbols from the top of the stack need an age clock, so that no symbol has lost its
+    /// age when it returns to the top within two rounds of the loop.
     fn height(&self) -> usize {
         let steps = &self.witness.steps;
         let again = self.witness.loop_start.and_then(|at| steps.get(at..)).unwrap_or_default();
@@ -282,25 +307,29 @@ impl<'a> Check<'a> {
         most + 1
     }
 
-    /// Whether `find` finds runs along `track`, in at most `most` nodes. It tries first on zones
-    /// that shrink, which mostly have them, and whose number does not grow with the constants.
-    fn on_track(
+    /// Whether `find` succeeds on the runs that `restriction` allows, within `most` nodes. The
+    /// first attempt under-approximates (see [`GraphOptions::under_approximates`]). That usually
+    /// succeeds, and its size does not grow with the model's constants. The second attempt is
+    /// exact.
+    fn search_restricted(
         &self,
-        track: &Track,
-        extras: &Extras,
+        restriction: &Restriction,
+        options: &GraphOptions,
         most: u64,
-        find: impl Fn(&mut Survey<Zone>) -> Result<Found<bool>, Halt>,
+        find: impl Fn(&mut Exploration<Zone>) -> Result<Found<bool>, Halt>,
     ) -> Result<bool, Flaw> {
         let (formulas, ages, height) = (self.query.formulas(), self.run.ages, self.height());
-        let search = |shrinks, most| {
+        let search = |under_approximates, most| {
             let stop = |progress: Progress| progress.nodes > most || (self.stop)();
             Watch::over(stop, |watch| {
                 let (network, formulas) = (self.run.network(watch), formulas.clone());
-                let extras = Extras { height, shrinks, ..extras.clone() };
-                Scope { network, track: Some(track), formulas, ages, extras }.survey(&find)
+                let options = GraphOptions { height, under_approximates, ..options.clone() };
+                Scope { network, restriction: Some(restriction), formulas, ages, options }
+                    .explore(&find)
             })
         };
-        if matches!(search(true, most.min(10 * self.modest())), Ok(Found::Exactly(true))) {
+        if matches!(search(true, most.min(10 * self.small_node_limit())), Ok(Found::Exactly(true)))
+        {
             return Ok(true);
         }
         match search(false, most) {

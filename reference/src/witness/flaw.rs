@@ -1,4 +1,4 @@
-//! Why a run does not show what it should.
+//! The reasons for rejecting a witness.
 
 use thiserror::Error;
 
@@ -13,12 +13,12 @@ use crate::watch::Halt;
 pub enum Flaw {
     #[error("step {step} fails: {error}")]
     Step { step: usize, error: Box<RunError> },
-    /// It concerns the start, the last delay or the query, or the check could not be finished.
+    /// The start, the last delay or the query is at fault, or the check could not be finished.
     #[error(transparent)]
     Run(#[from] RunError),
     #[error("the formula is {} where the run ends", if *wanted { "false" } else { "true" })]
     End { wanted: bool },
-    #[error("the formula is {} at time {time}, {}", if *wanted { "false" } else { "true" }, place(*steps))]
+    #[error("the formula is {} at time {time}, {}", if *wanted { "false" } else { "true" }, after_steps(*steps))]
     Midway { wanted: bool, steps: usize, time: Box<Time> },
     #[error("the left formula is never true without the right one being true then or later")]
     Answered,
@@ -42,12 +42,12 @@ pub enum Flaw {
     TooLarge,
 }
 
-fn place(steps: usize) -> String {
+fn after_steps(steps: usize) -> String {
     if steps == 0 { "before any step".into() } else { format!("after step {steps}") }
 }
 
 impl Flaw {
-    /// The error of a concrete run, if that is what it is.
+    /// The error from replaying the run, if the flaw is such an error.
     pub fn run_error(&self) -> Option<&RunError> {
         match self {
             Self::Step { error, .. } => Some(error),
@@ -56,7 +56,8 @@ impl Flaw {
         }
     }
 
-    /// Whether the check was stopped or is beyond the reference, so that the run may well be right.
+    /// Whether the check was stopped or exceeded what the reference can decide. The witness may
+    /// then still be right.
     pub fn is_undecided(&self) -> bool {
         matches!(self, Self::Ages | Self::TooLarge)
             || matches!(self.run_error(), Some(RunError::Stopped | RunError::Refused(_)))

@@ -1,10 +1,10 @@
-//! Checks that one concrete run shows what a query claims. It follows that run, and so works on
-//! models whose states are far too many to search.
+//! Checks that one concrete run shows what a query claims. Only that run is followed, so the check
+//! also works on models that are far too large to search.
 
 mod blocked;
 mod check;
 mod flaw;
-mod holding;
+mod monitor;
 mod observe;
 
 pub use check::{Ending, Shown, Witness, check_growth, check_witness};

@@ -17,7 +17,8 @@ impl Run {
     /// Whether `formula` holds now.
     ///
     /// # Errors
-    /// It is malformed or faults, or the state has too many steps to tell a deadlock.
+    /// The formula is malformed or faults, or it asks for `deadlock` in a state with too many steps
+    /// to list.
     pub fn holds(&self, formula: &Formula) -> Result<bool, RunError> {
         self.model.validate_formula(formula)?;
         self.watched(&|| false, |network| Ok(self.is_met(&self.condition(network, formula)?)))
@@ -26,7 +27,7 @@ impl Run {
     /// The value of a term of `sup` or `inf` now.
     ///
     /// # Errors
-    /// It is malformed, or faults.
+    /// The term is malformed, or faults.
     pub fn measure(&self, measure: &Measure) -> Result<Time, RunError> {
         self.model.validate_measure(measure)?;
         self.watched(&|| false, |network| Ok(self.value(network, measure)?))
@@ -42,14 +43,15 @@ impl Run {
         })
     }
 
-    /// The age of the top symbol is the clock after those of the model.
+    /// The top of the stack. Its age is an extra clock, numbered after the clocks of the model.
     pub(super) fn top(&self) -> Option<Top<'_>> {
         let ((symbol, _), values) = self.stack().zip(self.saved()).next_back()?;
         let age = (self.ages == Ages::Enforced).then(|| 1 + self.clocks().len());
         Some(Top { symbol, values, age })
     }
 
-    /// What `formula` asks of the clocks, until the next step.
+    /// The condition on the clocks under which `formula` holds, with the current discrete state and
+    /// stack.
     pub(super) fn condition(&self, network: Network, formula: &Formula) -> Result<Condition, Halt> {
         let (top, depth) = (self.top(), self.stack().len());
         let meaning = network.meaning(formula, self.state(), top.map(|top| top.symbol), depth)?;
@@ -74,8 +76,9 @@ impl Run {
         condition.holds_at(&self.valuation(&Time::zero()))
     }
 
-    /// Delays from 0 to `limit`, in order, that show all that `conditions` do in that time: each
-    /// at which a clock meets one of their bounds, and one from each stretch in between.
+    /// Sample delays from 0 to `limit`, in increasing order. They are the delays at which a clock
+    /// reaches a bound in `conditions`, and one delay from each interval in between. The conditions
+    /// do not change within such an interval, so the samples show every truth value that they take.
     pub(super) fn moments<'c>(
         &self,
         conditions: impl IntoIterator<Item = &'c Condition>,
@@ -97,7 +100,8 @@ impl Run {
         moments.into_iter().collect()
     }
 
-    /// Such moments of the longest wait that is permitted, and whether it lasts for ever.
+    /// The sample delays of [`Self::moments`] that the invariants allow, and whether the run can
+    /// wait for ever.
     pub(super) fn longest_wait<'c>(
         &self,
         network: Network,

@@ -1,31 +1,31 @@
-//! Holds each moment of a concrete run to the formulas of a liveness query.
+//! Checks the formulas of a liveness query at every moment of a concrete run.
 
 use super::flaw::Flaw;
 use crate::condition::Condition;
 use crate::network::Network;
-use crate::query::{Formula, Lasting};
+use crate::query::{Formula, LivenessObjective};
 use crate::run::Run;
 use crate::time::Time;
 
-/// Follows the formula that a lasting run has to keep true.
-pub(super) struct Holding<'a> {
-    pub sought: &'a Lasting,
-    /// Whether that is the formula of the query, and not its negation.
+/// Tracks the formula `always` of a liveness objective along a run.
+pub(super) struct AlwaysMonitor<'a> {
+    pub objective: &'a LivenessObjective,
+    /// Whether `always` is the query's own formula or its negation. Only messages need this.
     pub wanted: bool,
     pub stop: &'a dyn Fn() -> bool,
-    /// Whether it has held since the start, or since a moment that met the trigger.
+    /// Whether `always` has held since the start, or since a moment at which the trigger held.
     pub is_on: bool,
 }
 
-impl Holding<'_> {
-    /// Goes through the `moments` of a wait that comes after so many `steps`.
+impl AlwaysMonitor<'_> {
+    /// Checks the `moments` of one delay. `steps` is the number of steps before that delay.
     pub(super) fn during(
         &mut self,
         run: &Run,
         steps: usize,
         moments: impl FnOnce(Network, &[Condition; 2]) -> Vec<Time>,
     ) -> Result<(), Flaw> {
-        let Lasting { trigger, always, .. } = self.sought;
+        let LivenessObjective { trigger, always, .. } = self.objective;
         let ([starts, holds], moments) = run.watched(self.stop, |network| {
             let starts = run.condition(network, trigger.as_ref().unwrap_or(&Formula::FALSE))?;
             let conditions = [starts, run.condition(network, always)?];

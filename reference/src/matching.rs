@@ -1,4 +1,5 @@
-//! The instances that a given set of edges can stand for, found without listing all others.
+//! Finds the instances that consist of some given edges, without listing all instances of the
+//! state.
 
 use std::collections::BTreeMap;
 
@@ -9,8 +10,9 @@ use crate::network::Network;
 use crate::state::State;
 
 impl Network<'_> {
-    /// At least one instance. Those that have the order of `edges` come first.
-    pub(crate) fn readings(
+    /// The instances that consist of `edges`. There is at least one, and those that have the edges
+    /// in the given order come first.
+    pub(crate) fn matching_instances(
         self,
         state: &State,
         edges: &[usize],
@@ -30,21 +32,25 @@ impl Network<'_> {
             return Err(RunError::NotASynchronisation);
         }
         if edges.iter().any(|&edge| model.edges[edge].channel.is_some()) {
-            return Ok(vec![self.read_channel(state, &by_process)?]);
+            return Ok(vec![self.match_channel(state, &by_process)?]);
         }
         let syncs = edges.iter().map(|&edge| self.syncs_of(edge)).min_by_key(|syncs| syncs.len());
-        let mut readings = match syncs.unwrap_or_default() {
+        let mut matching_instances = match syncs.unwrap_or_default() {
             [] if edges.len() == 1 => vec![Instance::of(edges.to_vec())],
             syncs => {
                 let syncs = syncs.iter().map(|&sync| &model.syncs[sync]);
-                syncs.filter_map(|sync| self.read_sync(state, &by_process, sync)).collect()
+                syncs.filter_map(|sync| self.match_sync(state, &by_process, sync)).collect()
             }
         };
-        readings.sort_by_key(|instance| instance.edges != edges);
-        if readings.is_empty() { Err(RunError::NotASynchronisation) } else { Ok(readings) }
+        matching_instances.sort_by_key(|instance| instance.edges != edges);
+        if matching_instances.is_empty() {
+            Err(RunError::NotASynchronisation)
+        } else {
+            Ok(matching_instances)
+        }
     }
 
-    fn read_sync(
+    fn match_sync(
         self,
         state: &State,
         by_process: &BTreeMap<usize, usize>,
@@ -63,7 +69,7 @@ impl Network<'_> {
         (instance.edges.len() == by_process.len()).then_some(instance)
     }
 
-    fn read_channel(
+    fn match_channel(
         self,
         state: &State,
         by_process: &BTreeMap<usize, usize>,
@@ -75,7 +81,7 @@ impl Network<'_> {
         if !edges.iter().enumerate().all(|(at, &edge)| sends(edge) == Some(at == 0)) {
             return Err(RunError::NoPartners("it needs one sender, and only receivers beside it"));
         }
-        if let Some(process) = self.neglected_process(state, &edges) {
+        if let Some(process) = self.blocking_committed_process(state, &edges) {
             let location = model.location_name(process, state.locations[process]);
             return Err(RunError::Committed { location });
         }
