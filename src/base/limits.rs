@@ -27,6 +27,8 @@ pub(crate) const CLOCK_ASSIGNMENTS: u64 = 100_000;
 pub(crate) const DIAGONALS: usize = 4_096;
 /// Each distinct age bound takes a clock, and a bit of one word.
 pub(crate) const AGE_BOUNDS: usize = 64;
+/// The size of one stack symbol. No stack that fits in memory adds these up past 64 bits.
+pub(crate) const SYMBOL_SIZE: i64 = 1_000_000_000;
 /// The ways to leave one discrete state.
 pub(crate) const MOVES: usize = 1_000_000;
 pub(crate) const TRACE_STEPS: u64 = 1_000_000;

@@ -66,6 +66,7 @@ impl Network {
             guard: 0,
             program: 0,
             stack: StackAction::None,
+            size: None,
             saves: Box::default(),
             restores: Box::default(),
             channel: None,

@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::code::{Array, Condition, Function, LocationId, Place, Program, Statement, Term};
 use super::operator::Comparison;
+use super::stack::StackId;
 use crate::base::text::printable;
 use crate::base::{Clock, Error, Source, Span};
 
@@ -24,7 +25,9 @@ pub(crate) struct Network {
     pub(crate) syncs: Vec<Synchronisation>,
     pub(crate) events: Vec<String>,
     pub(crate) labels: Vec<String>,
+    /// The names of the stack symbols. Each symbol belongs to one stack.
     pub(crate) symbols: Vec<String>,
+    pub(super) symbol_stacks: Vec<StackId>,
     /// Clocks are numbered from 1; 0 is the zero clock.
     pub(crate) clocks: Vec<Array>,
     pub(crate) integers: Vec<Array>,
@@ -142,6 +145,8 @@ pub(crate) struct Edge {
     pub(crate) guard: u32,
     pub(crate) program: u32,
     pub(crate) stack: StackAction,
+    /// The size of the symbol that a push puts on its stack, if it gives one. It is not negative.
+    pub(crate) size: Option<i64>,
     /// What a push saves with its symbol, read in the source state.
     pub(crate) saves: Box<[Term]>,
     /// Where a pop puts the saved values, after the guards and before all statements of its step.

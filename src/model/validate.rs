@@ -5,6 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::code::{Atom, Condition, Term};
 use super::convex::split;
 use super::network::{Edge, Network, StackAction};
+use super::stack::StackId;
 use crate::base::text::{counted, nearest};
 use crate::base::{Budget, Diagnostic, Diagnostics, Limit, Span, limits};
 
@@ -72,6 +73,17 @@ pub(crate) fn large_constant(span: Span) -> Diagnostic {
         .hint("measure time in a larger unit")
 }
 
+/// Why a stack symbol cannot have `size`, if it cannot.
+pub(crate) fn wrong_size(size: i64) -> Option<&'static str> {
+    if size < 0 {
+        Some("a size cannot be negative")
+    } else if size > limits::SYMBOL_SIZE {
+        Some("this size is past the limit of 10^9")
+    } else {
+        None
+    }
+}
+
 fn invariants_are_convex(network: &Network, budget: &Budget, report: Report) -> Result<(), Limit> {
     let mut seen = vec![false; network.conditions.len()];
     for location in &network.locations {
@@ -86,7 +98,7 @@ fn invariants_are_convex(network: &Network, budget: &Budget, report: Report) -> 
 
 /// Steps over channels depend on the state, so the search refuses those when it meets them.
 fn syncs_have_one_stack_action(network: &Network, report: Report) {
-    let edges = network.edges.iter().filter(|edge| edge.stack != StackAction::None);
+    let edges = network.edges.iter().filter(|edge| network.stack_of(edge) == Some(StackId::Shared));
     let acting: FxHashSet<_> = edges.map(|edge| (edge.process, edge.event)).collect();
     for sync in &network.syncs {
         let members = sync.members.iter().filter(|m| acting.contains(&(m.process, m.event)));
@@ -96,7 +108,10 @@ fn syncs_have_one_stack_action(network: &Network, report: Report) {
         });
         if let (Some(first), Some(second)) = (names.next(), names.next()) {
             let message = "this synchronisation could combine two stack actions";
-            let hint = format!("{first} and {second} both push or pop; leave that to one of them");
+            let hint = format!(
+                "{first} and {second} both push or pop; leave that to one of them, \
+                 or give each its own stack with `[local push:…]` and `[local pop:…]`"
+            );
             report(Flaw::TwoStackActions, Diagnostic::new(sync.span, message).hint(hint));
         }
     }
@@ -141,16 +156,24 @@ fn popped_symbols_are_pushed(network: &Network, report: Report) {
             && !std::mem::replace(&mut settled[symbol as usize], true)
             && room > 0
         {
-            let name = &network.symbols[symbol as usize];
-            let known = network.symbols.iter().zip(&pushed).filter(|(_, pushed)| **pushed);
-            let near = nearest(name, known.map(|(name, _)| name.as_str()));
-            let warning =
-                Diagnostic::new(edge.span, format!("`{name}` is popped but never pushed"));
-            report(
-                Flaw::NeverPushed,
-                warning.suggest(near, "this edge can never be taken").doubtful(),
-            );
+            report(Flaw::NeverPushed, never_pushed(network, edge, symbol, &pushed).doubtful());
             room -= 1;
         }
     }
+}
+
+fn never_pushed(network: &Network, pop: &Edge, symbol: u32, is_pushed: &[bool]) -> Diagnostic {
+    let name = &network.symbols[symbol as usize];
+    let stack = network.stack_of_symbol(symbol);
+    let pushed = (0..).zip(&network.symbols).filter(|&(other, _)| is_pushed[other as usize]);
+    let warning = Diagnostic::new(pop.span, format!("`{name}` is popped but never pushed"));
+    if let Some((namesake, _)) = pushed.clone().find(|&(_, other)| other == name) {
+        return warning.hint(format!(
+            "this edge pops `{}`, and `{name}` is pushed onto `{}`; `local` means the process's own stack",
+            network.stack_name(stack),
+            network.stack_name(network.stack_of_symbol(namesake)),
+        ));
+    }
+    let near = nearest(name, pushed.map(|(_, name)| name.as_str()));
+    warning.suggest(near, "this edge can never be taken")
 }

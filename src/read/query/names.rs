@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::model::code::Term;
 use crate::model::{LocationId, Network};
-use crate::read::frontend::compile::{Outside, Value};
+use crate::read::frontend::compile::{Outside, Value, split_local_stack_part};
 use crate::read::frontend::problem::{Problem, Read};
 use crate::read::frontend::syntax::token::continues_word;
 use crate::read::frontend::syntax::tree::Word;
@@ -95,8 +95,16 @@ impl<'n> Names<'n> {
             let is_odd =
                 || !name.starts_with(char::is_alphabetic) || !name.chars().all(continues_word);
             !name.bytes().all(|byte| byte.is_ascii_digit())
-                && (!self.meanings(name).is_empty() || self.symbols.contains(name) && is_odd())
+                && (!self.meanings(name).is_empty()
+                    || self.is_stack_part(name)
+                    || self.symbols.contains(name) && is_odd())
         })
+    }
+
+    /// Whether `name` is `P.stack.depth` or the like, for some process `P`.
+    fn is_stack_part(&self, name: &str) -> bool {
+        split_local_stack_part(name)
+            .is_some_and(|(owner, _)| self.network.processes.iter().any(|it| it.name == owner))
     }
 
     /// Whether `name` can also be read as a difference, such as `n-1`.

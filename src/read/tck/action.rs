@@ -1,4 +1,4 @@
-//! Parses a stack action: `push:f(n, w+1)`, or `pop:f(n, _) >= 1 && f < 3`.
+//! Parses a stack action: `push:f(n, w+1) size 48`, or `local pop:f(n, _) >= 1 && f < 3`.
 
 use super::parser::{Parsed, Parser};
 use super::token::Token;
@@ -6,12 +6,15 @@ use super::tree::{Expression, StackAction};
 use crate::base::{Diagnostic, Span, limits};
 use crate::model::{Comparison, Operator};
 
-const FORMS: &str =
-    "a stack action is `[push:a]`, `[push:f(n, m)]`, `[pop:f(n, _)]` or `[pop:a>=1 && a<3]`";
+const FORMS: &str = "a stack action is `[push:a]`, `[local push:f(n, m) size 48]`, `[pop:f(n, _)]` or `[pop:a>=1 && a<3]`";
 
 impl Parser<'_> {
     /// All that stands between an edge's `[` and `]`.
     pub(super) fn stack_action(mut self) -> Parsed<StackAction> {
+        let is_local = self.at_word("local");
+        if is_local {
+            self.advance()?;
+        }
         let pushes = self.at_word("push");
         if !pushes && !self.at_word("pop") {
             return Err(self.expected("`push` or `pop`").hint(FORMS));
@@ -39,13 +42,27 @@ impl Parser<'_> {
                 ages.push((self.age_comparison()?, self.age()?));
             }
             if pushes || !self.at_and() {
+                let size = self.size(pushes)?;
                 let wanted = if pushes { "`]`" } else { "an age bound or `]`" };
                 self.finish(wanted).map_err(|error| error.hint(FORMS))?;
                 let values = values.map(|(_, list)| list).unwrap_or_default();
-                return Ok(StackAction { pushes, symbol: name, values, ages });
+                return Ok(StackAction { is_local, pushes, symbol: name, values, ages, size });
             }
             self.advance()?;
         }
+    }
+
+    fn size(&mut self, pushes: bool) -> Parsed<Option<Expression>> {
+        if !self.at_word("size") {
+            return Ok(None);
+        }
+        if !pushes {
+            return Err(Diagnostic::new(self.span, "a pop has no size")
+                .hint("it removes the size that the push has given"));
+        }
+        self.advance()?;
+        self.operators = 0;
+        self.disjunction().map(Some)
     }
 
     fn symbol(&mut self, same_as: Option<Span>) -> Parsed<Span> {

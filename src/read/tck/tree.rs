@@ -44,8 +44,10 @@ pub(crate) enum Statement {
 
 #[derive(Debug)]
 pub(crate) struct StackAction {
+    pub(crate) is_local: bool,
     pub(crate) pushes: bool,
     pub(crate) symbol: Span,
     pub(crate) values: Vec<Expression>,
     pub(crate) ages: Vec<(Comparison, i64)>,
+    pub(crate) size: Option<Expression>,
 }

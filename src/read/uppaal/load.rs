@@ -161,7 +161,7 @@ fn warn_of_stray_stack_actions(text: &str, document: &Document, warnings: &mut D
             _ => {}
         }
     }
-    let marks = stack_marks(text, Span::new(0, text.len())).map(|(mark, _)| mark);
+    let marks = stack_marks(text, Span::new(0, text.len())).map(|mark| mark.span);
     for mark in marks.filter(|mark| !taken.contains(&mark.start())).take(Diagnostics::MOST) {
         let warning = Diagnostic::new(mark, "this stack action belongs to no edge, and is ignored");
         warnings.add(

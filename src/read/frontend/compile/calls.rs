@@ -63,7 +63,15 @@ impl<'t> Compiler<'t> {
         arguments: &'t [Expression<'t>],
         span: Span,
     ) -> Read<Value> {
-        let Some(function) = self.function(callee)? else {
+        let function = self.function(callee);
+        if self.context.is_query
+            && !matches!(function, Ok(Some(_)))
+            && callee.text.ends_with("has")
+            && let Ok(Value::Has(stack)) = self.value(callee)
+        {
+            return self.stack_has(stack, arguments, span);
+        }
+        let Some(function) = function? else {
             return self.other_call(callee, arguments, span);
         };
         check_count(callee.text, function.parameters.len(), arguments.len(), span)?;

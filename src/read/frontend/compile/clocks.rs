@@ -11,7 +11,7 @@ use super::values::{Object, Quantity, Store, Sum, Value};
 use crate::base::{Span, limits};
 use crate::model::code::{Atom, ClockAtom, ClockPlace, Condition, Term};
 use crate::model::query::{Formula, Measure};
-use crate::model::{Comparison, Operator};
+use crate::model::{Comparison, Operator, StackId, StackUnit};
 use crate::read::frontend::problem::{Problem, Read};
 use crate::read::frontend::syntax::tree::{Expression, Form};
 
@@ -129,12 +129,12 @@ impl<'t> Compiler<'t> {
             {
                 return Ok(Some(Value::Integer(Term::Constant(1))));
             }
-            let may_be_top = match &side.form {
-                Form::Field(base, _) => matches!(base.form, Form::Name),
-                form => matches!(form, Form::Name),
-            };
-            if self.context.is_query && may_be_top && matches!(self.value(side), Ok(Value::Top)) {
-                let top = Value::Formula(Formula::Top(self.symbol(other)?).into());
+            if self.context.is_query
+                && matches!(side.form, Form::Name | Form::Field(..))
+                && side.text.ends_with("top")
+                && let Ok(Value::Top(stack)) = self.value(side)
+            {
+                let top = self.symbol_test(stack, other, Formula::Top)?;
                 return match comparison {
                     Comparison::Equal => Ok(Some(top)),
                     Comparison::Unequal => Ok(Some(negation(top))),
@@ -159,14 +159,14 @@ impl<'t> Compiler<'t> {
         Ok(Value::Integer(terms::after(code, terms::junction(false, differences))))
     }
 
-    /// A comparison with clocks or with the stack's depth.
+    /// A comparison with clocks, or with the depths and sizes of stacks.
     fn inequality(
         &mut self,
         comparison: Comparison,
         [left, right]: [Value; 2],
         sides: &[Expression; 2],
     ) -> Read<Value> {
-        use Quantity::{Clock, Depth};
+        use Quantity::Clock;
         let span = sides[0].span.to(sides[1].span);
         let (mut left, mut right) = (self.sum(left, &sides[0])?, self.sum(right, &sides[1])?);
         let mut comparison = comparison;
@@ -175,14 +175,17 @@ impl<'t> Compiler<'t> {
         }
         left.added.append(&mut right.subtracted);
         left.subtracted.append(&mut right.added);
+        let of_stacks = left.of_stacks();
         let bound = arithmetic(right.offset, Operator::Subtract, left.offset);
+        if let Some(sum) = of_stacks {
+            return self.stack_comparison(&sum, comparison, bound, span);
+        }
         let (plus, minus) = match (&left.added[..], &left.subtracted[..]) {
-            ([Depth], []) => return Ok(Value::Formula(Formula::Depth(comparison, bound).into())),
             ([Clock(plus)], []) => (plus.clone(), ClockPlace::ZERO),
             ([Clock(plus)], [Clock(minus)]) => (plus.clone(), minus.clone()),
             _ => {
                 return Err(Problem::unsupported(span, "comparisons of such sums")
-                    .hint("a clock, or the difference of two, is compared with an integer"));
+                    .hint("compare an integer with a clock, the difference of two, or a sum of depths and sizes"));
             }
         };
         let bound = self.clock_constant(bound, span)?;
@@ -252,7 +255,9 @@ impl<'t> Compiler<'t> {
                 value => this.sum(value, tree)?,
             };
             match (&sum.added[..], &sum.subtracted[..], &sum.offset) {
-                ([Quantity::Depth], [], Term::Constant(0)) => Ok(Measure::Depth),
+                ([Quantity::Stack(StackId::Shared, StackUnit::Depth)], [], Term::Constant(0)) => {
+                    Ok(Measure::Depth)
+                }
                 ([Quantity::Clock(clock)], [], Term::Constant(0)) => {
                     Ok(Measure::Clock(clock.clone()))
                 }

@@ -9,9 +9,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::types::Type;
 use super::values::{Object, Store, Value};
 use crate::base::{Budget, Diagnostic, Diagnostics, Span, limits};
-use crate::model::Cause;
 use crate::model::code::Term;
 use crate::model::network::Network;
+use crate::model::{Cause, StackId};
 use crate::read::frontend::problem::{Problem, Read};
 use crate::read::frontend::syntax::tree::{Expression, Function, Word};
 
@@ -36,7 +36,7 @@ pub(crate) struct Compiler<'t> {
     pub(super) members: Vec<usize>,
     pub(super) processes: FxHashMap<String, u32>,
     pub(super) events: FxHashMap<String, u32>,
-    pub(super) symbols: FxHashMap<&'t str, u32>,
+    pub(super) symbols: FxHashMap<(StackId, &'t str), u32>,
     pub(super) tables: Vec<Arc<[i64]>>,
     /// One for each of the network's locals, from `first_local`.
     pub(super) locals: Vec<Local>,

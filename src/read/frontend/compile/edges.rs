@@ -18,6 +18,7 @@ use crate::read::frontend::syntax::tree::{Edge, Expression, Location, Template};
 
 /// A template, as one process has it.
 struct Graph<'t> {
+    process: u32,
     name: &'t str,
     template: &'t Template<'t>,
     /// None for a branch point.
@@ -84,7 +85,7 @@ impl<'t> Compiler<'t> {
             ));
         };
         self.network.to_mut().locations[initial as usize].initial = true;
-        let graph = Graph { name, template, locations };
+        let graph = Graph { process, name, template, locations };
         for edge in &template.edges {
             if let Some(source) = graph.locations[edge.source] {
                 for piece in self.pieces(&graph, edge)? {
@@ -165,7 +166,10 @@ impl<'t> Compiler<'t> {
         let within = |label| move |problem: Problem| problem.inside(|| graph.part(label, edge));
         let size = self.size;
         let Some(guard) = self.condition("a guard", &edge.guard).map_err(within("guard"))? else {
-            let named = edge.stack.iter().try_for_each(|action| self.unused_stack_action(action));
+            let named = edge
+                .stack
+                .iter()
+                .try_for_each(|action| self.unused_stack_action(action, graph.process));
             return named.map(|()| None).map_err(within("comment"));
         };
         let mut piece = Piece { guard, ..Piece::default() };
@@ -182,7 +186,7 @@ impl<'t> Compiler<'t> {
         }
         self.effects(&edge.update, &mut piece.program.statements).map_err(within("update"))?;
         piece.program.span = extent(&edge.update);
-        let stack = edge.stack.as_ref().map(|action| self.stack_action(action));
+        let stack = edge.stack.as_ref().map(|action| self.stack_action(action, graph.process));
         piece.stack = stack.transpose().map_err(within("comment"))?;
         self.grow(16, edge.span)?;
         Ok(Some(Piece { size: self.size - size, ..piece }))
@@ -283,7 +287,10 @@ impl<'t> Compiler<'t> {
         let edge = network.add_edge(source, target, event, span);
         (edge.guard, edge.program, edge.channel) = (guard, program, channel);
         if let Some(stacking) = stack {
-            (edge.stack, edge.saves, edge.restores) = stacking;
+            edge.stack = stacking.action;
+            edge.size = stacking.size;
+            edge.saves = stacking.saves;
+            edge.restores = stacking.restores;
         }
     }
 }

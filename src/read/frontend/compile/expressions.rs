@@ -27,7 +27,8 @@ pub(super) fn mismatch(tree: &Expression, wanted: &str, found: &Value) -> Proble
         Problem::new(tree.span, format!("expected {wanted}, but `{text}` is {described}"));
     match found {
         Value::Process(_) => problem.hint(format!("name a location or a variable: `{text}.q`")),
-        Value::Top => problem.hint("compare it with a symbol: `stack.top == a`"),
+        Value::Top(_) => problem.hint("compare it with a symbol: `stack.top == a`"),
+        Value::Has(_) => problem.hint("name the symbol: `stack.has(a)`"),
         Value::Object(object) if matches!(*object.kind, Type::Array { .. }) => {
             problem.hint(format!("pick one element: `{text}[i]`"))
         }

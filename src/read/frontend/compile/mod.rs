@@ -15,6 +15,7 @@ mod expressions;
 mod names;
 mod objects;
 mod stack;
+mod stack_parts;
 mod statements;
 mod system;
 mod terms;
@@ -23,4 +24,5 @@ mod types;
 mod values;
 
 pub(crate) use compiler::{Compiler, Outside};
+pub(crate) use stack_parts::split_local_stack_part;
 pub(crate) use values::Value;

@@ -1,17 +1,25 @@
 //! What names mean: the model's own first, and in a query then processes, the stack and `deadlock`.
 
 use super::compiler::{Binding, Compiler};
+use super::stack_parts::PARTS;
 use super::terms::constant;
-use super::values::{Quantity, Sum, Value};
+use super::values::Value;
 use crate::base::Span;
-use crate::model::Comparison;
 use crate::model::code::Term;
 use crate::model::query::Formula;
 use crate::read::frontend::problem::{Problem, Read};
 use crate::read::frontend::syntax::tree::{Expression, Form, Word};
 
-const BUILT_IN: [&str; 6] =
-    ["deadlock", "stack.empty", "stack.top", "stack.depth", "true", "false"];
+const BUILT_IN: [&str; 8] = [
+    "deadlock",
+    "stack.empty",
+    "stack.top",
+    "stack.depth",
+    "stack.size",
+    "stack.has",
+    "true",
+    "false",
+];
 
 /// UPPAAL's functions and constants on doubles.
 const ON_DOUBLES: &str = "fabs fmod fma fmax fmin fdim exp exp2 expm1 ln log log10 log2 log1p pow \
@@ -19,17 +27,6 @@ const ON_DOUBLES: &str = "fabs fmod fma fmax fmin fdim exp exp2 expm1 ln log log
     tgamma lgamma ceil floor trunc round fint ldexp ilogb logb nextafter copysign fpclassify \
     isfinite isinf isnan isnormal signbit isunordered FLT_MIN FLT_MAX DBL_MIN DBL_MAX M_PI M_PI_2 \
     M_PI_4 M_E M_LOG2E M_LOG10E M_LN2 M_LN10 M_1_PI M_2_PI M_2_SQRTPI M_SQRT2 M_SQRT1_2";
-
-fn built_in(name: &str) -> Option<Value> {
-    let formula = |formula| Value::Formula(Box::new(formula));
-    Some(match name {
-        "deadlock" => formula(Formula::Deadlock),
-        "stack.empty" => formula(Formula::Depth(Comparison::Equal, Term::Constant(0))),
-        "stack.depth" => Value::Sum(Sum::of(Quantity::Depth)),
-        "stack.top" => Value::Top,
-        _ => return None,
-    })
-}
 
 /// `P(1,2)`.
 pub(super) fn process_name(template: &str, arguments: &[i64]) -> String {
@@ -53,8 +50,14 @@ impl<'t> Compiler<'t> {
         if let Some((binding, _)) = found {
             return self.bound(binding.clone(), name);
         }
-        let in_query = || self.process(name.text).or_else(|| built_in(name.text));
-        self.context.is_query.then(in_query).flatten().ok_or_else(|| self.undeclared(name))
+        if !self.context.is_query {
+            return Err(self.undeclared(name));
+        }
+        match self.process(name.text) {
+            Some(process) => Ok(process),
+            None if name.text == "deadlock" => Ok(Value::Formula(Formula::Deadlock.into())),
+            None => self.named_stack_part(name).unwrap_or_else(|| Err(self.undeclared(name))),
+        }
     }
 
     fn bound(&mut self, binding: Binding, name: Word) -> Read<Value> {
@@ -146,12 +149,24 @@ impl<'t> Compiler<'t> {
                 && self.find("stack").is_none()
                 && self.process("stack").is_none();
             return declared.or_else(|problem| {
-                let unknown = || self.undeclared(Word { text: &whole, span });
-                built_in(&whole).ok_or_else(|| if is_stack { unknown() } else { problem })
+                let whole = Word { text: &whole, span };
+                let unknown = || Err(if is_stack { self.undeclared(whole) } else { problem });
+                self.named_stack_part(whole).unwrap_or_else(unknown)
             });
         }
-        let owner = self.value(base)?;
-        self.member_of(owner, base, name, is_location)
+        let owner = self.value(base);
+        // A variable that a process has named `stack` comes before its local stack.
+        let is_struct = matches!(&owner, Ok(Value::Object(object)) if object.kind.has_parts());
+        let declared = owner.and_then(|owner| self.member_of(owner, base, name, is_location));
+        if declared.is_err()
+            && self.context.is_query
+            && !is_location
+            && (!is_struct || PARTS.contains(&name.text))
+            && let Some(stack) = self.local_stack(base)
+        {
+            return self.stack_part(stack, name.text, span);
+        }
+        declared
     }
 
     /// Before a `.`, a process comes before a variable that has no fields.
@@ -250,23 +265,6 @@ impl<'t> Compiler<'t> {
             Err(Problem::new(span, format!("there is no process `{name}`"))
                 .hint(format!("the first of its kind is `{}`", first.name)))
         }
-    }
-
-    /// The stack symbol that `name` spells.
-    pub(super) fn symbol(&self, name: &Expression) -> Read<u32> {
-        let symbols = || self.network.symbols.iter().map(String::as_str);
-        if let Some(symbol) = symbols().position(|symbol| symbol == name.text) {
-            return Ok(symbol as u32);
-        }
-        if matches!(&name.form, Form::Call(function, _) if symbols().any(|s| s == function.text)) {
-            return Err(Problem::unsupported(
-                name.span,
-                "conditions on the values saved on the stack",
-            ));
-        }
-        Err(Problem::new(name.span, format!("there is no stack symbol `{}`", name.text))
-            .hint("`stack.top` is compared with a symbol that an edge pushes or pops")
-            .suggest(name.text, symbols()))
     }
 }
 

@@ -4,16 +4,27 @@ use super::compiler::{Binding, Compiler};
 use super::expressions::mismatch;
 use super::values::Value;
 use crate::base::limits;
-use crate::model::Comparison;
 use crate::model::code::{Place, Term};
 use crate::model::network::StackAction;
+use crate::model::validate::wrong_size;
+use crate::model::{Comparison, StackId};
 use crate::read::frontend::problem::{Problem, Read};
 use crate::read::frontend::syntax::tree::{self, Expression, Form};
 
-const FORMS: &str = "a stack action is `[push:a]`, `[push:f(n, m + 1)]`, `[pop:f(n, _)]` or `[pop:a >= 1 && a < 3]`";
+const FORMS: &str = "a stack action is `[push:a]`, `[local push:f(n, m + 1) size 48]`, `[pop:f(n, _)]` or `[pop:a >= 1 && a < 3]`";
 
-/// The action, the values that it saves and the places that it restores.
-pub(super) type Stacking = (StackAction, Box<[Term]>, Box<[Option<Place>]>);
+/// The fields of an edge that its stack action sets.
+#[derive(Clone)]
+pub(super) struct Stacking {
+    pub(super) action: StackAction,
+    pub(super) size: Option<i64>,
+    pub(super) saves: Box<[Term]>,
+    pub(super) restores: Box<[Option<Place>]>,
+}
+
+fn stack_of(action: &tree::StackAction, process: u32) -> StackId {
+    if action.is_local { StackId::Local(process) } else { StackId::Shared }
+}
 
 fn conjuncts<'a, 't>(tree: &'a Expression<'t>) -> &'a [Expression<'t>] {
     if let Form::All(parts) = &tree.form { parts } else { std::slice::from_ref(tree) }
@@ -41,33 +52,46 @@ fn symbol<'t>(tree: &'t Expression<'t>) -> Read<(&'t str, &'t [Expression<'t>])>
 }
 
 impl<'t> Compiler<'t> {
-    pub(super) fn stack_action(&mut self, action: &'t tree::StackAction<'t>) -> Read<Stacking> {
+    pub(super) fn stack_action(
+        &mut self,
+        action: &'t tree::StackAction<'t>,
+        process: u32,
+    ) -> Read<Stacking> {
+        let stack = stack_of(action, process);
         if !action.pushes {
-            return self.pop(&action.content);
+            return self.pop(stack, &action.content);
         }
         let (name, values) = symbol(&action.content)?;
         let saves = self.without_effects("a saved value", |this| {
             values.iter().map(|value| this.integer(value)).collect()
         })?;
-        Ok((StackAction::Push { symbol: self.add_symbol(name) }, saves, Box::default()))
+        let size = action.size.as_ref().map(|size| self.symbol_size(size)).transpose()?;
+        let action = StackAction::Push { symbol: self.add_symbol(stack, name) };
+        Ok(Stacking { action, size, saves, restores: Box::default() })
+    }
+
+    fn symbol_size(&mut self, tree: &'t Expression<'t>) -> Read<i64> {
+        let size = self.constant(tree)?;
+        wrong_size(size).map_or(Ok(size), |why| Err(Problem::new(tree.span, why)))
     }
 
     /// Adds only the symbol, which a query may name although the edge is never enabled.
-    pub(super) fn unused_stack_action(&mut self, action: &'t tree::StackAction<'t>) -> Read<()> {
+    pub(super) fn unused_stack_action(
+        &mut self,
+        action: &'t tree::StackAction<'t>,
+        process: u32,
+    ) -> Read<()> {
         let (sides, _) = links(&conjuncts(&action.content)[0]);
-        self.add_symbol(symbol(sides[self.symbol_among(&sides)])?.0);
+        self.add_symbol(stack_of(action, process), symbol(sides[self.symbol_among(&sides)])?.0);
         Ok(())
     }
 
-    fn add_symbol(&mut self, name: &'t str) -> u32 {
-        let symbols = &mut self.network.to_mut().symbols;
-        *self.symbols.entry(name).or_insert_with(|| {
-            symbols.push(name.into());
-            symbols.len() as u32 - 1
-        })
+    fn add_symbol(&mut self, stack: StackId, name: &'t str) -> u32 {
+        let network = self.network.to_mut();
+        *self.symbols.entry((stack, name)).or_insert_with(|| network.add_symbol(stack, name))
     }
 
-    fn pop(&mut self, content: &'t Expression<'t>) -> Read<Stacking> {
+    fn pop(&mut self, stack: StackId, content: &'t Expression<'t>) -> Read<Stacking> {
         let (mut first, mut bounds) = (None, Vec::new());
         for part in conjuncts(content) {
             let (sides, comparisons) = links(part);
@@ -98,11 +122,8 @@ impl<'t> Compiler<'t> {
             all.push(bounds);
             all.len() - 1
         });
-        Ok((
-            StackAction::Pop { symbol: self.add_symbol(name), age: age as u32 },
-            Box::default(),
-            restores,
-        ))
+        let action = StackAction::Pop { symbol: self.add_symbol(stack, name), age: age as u32 };
+        Ok(Stacking { action, size: None, saves: Box::default(), restores })
     }
 
     /// Which side of an age bound is its symbol, and not a constant.

@@ -5,17 +5,20 @@ use std::rc::Rc;
 use super::types::Type;
 use crate::model::code::{Array, ClockPlace, Statement, Term};
 use crate::model::query::Formula;
+use crate::model::{StackId, StackUnit};
 
 #[derive(Clone)]
 pub(crate) enum Value {
     Integer(Term),
     Object(Object),
-    /// Clocks or the stack's depth, added to integers.
+    /// Clocks, or the depths and sizes of stacks, added to integers.
     Sum(Box<Sum>),
     /// A condition on more than integers.
     Formula(Box<Formula>),
     /// `stack.top`.
-    Top,
+    Top(StackId),
+    /// `stack.has`, without its argument.
+    Has(StackId),
     Process(u32),
     /// The call of a function with no result.
     Nothing(Vec<Statement>),
@@ -54,7 +57,7 @@ pub(crate) struct Sum {
 #[derive(Clone)]
 pub(super) enum Quantity {
     Clock(ClockPlace),
-    Depth,
+    Stack(StackId, StackUnit),
 }
 
 impl Object {
@@ -67,6 +70,18 @@ impl Object {
 impl Sum {
     pub(super) fn of(quantity: Quantity) -> Box<Self> {
         Box::new(Self { added: vec![quantity], subtracted: Vec::new(), offset: Term::Constant(0) })
+    }
+
+    /// The depths and sizes that it adds, if it has no clock and subtracts none of them.
+    pub(super) fn of_stacks(&self) -> Option<Vec<(StackId, StackUnit)>> {
+        if !self.subtracted.is_empty() {
+            return None;
+        }
+        let of_stack = |quantity: &Quantity| match *quantity {
+            Quantity::Stack(stack, unit) => Some((stack, unit)),
+            Quantity::Clock(_) => None,
+        };
+        self.added.iter().map(of_stack).collect()
     }
 }
 
@@ -93,9 +108,10 @@ impl Value {
         match self {
             Self::Integer(_) => "an integer".into(),
             Self::Object(object) => object.kind.described(),
-            Self::Sum(_) => "a term with clocks or the stack's depth".into(),
+            Self::Sum(_) => "a term with clocks or a stack's depth or size".into(),
             Self::Formula(_) => "a condition on clocks, steps or the stack".into(),
-            Self::Top => "a stack symbol".into(),
+            Self::Top(_) => "a stack symbol".into(),
+            Self::Has(_) => "a test that lacks its symbol".into(),
             Self::Process(_) => "a process".into(),
             Self::Nothing(_) => "a call with no result".into(),
         }

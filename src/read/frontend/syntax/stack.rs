@@ -5,32 +5,55 @@ use super::tree::{Edge, StackAction};
 use crate::base::Span;
 use crate::read::frontend::problem::{Problem, Read};
 
-/// Each `[push:` and `[pop:` in `part` of `text`, and whether it pushes.
-pub(crate) fn stack_marks(text: &str, part: Span) -> impl Iterator<Item = (Span, bool)> {
+/// The start of a stack action, such as `[push:` or `[local pop:`.
+pub(crate) struct StackMark {
+    pub(crate) span: Span,
+    is_local: bool,
+    pushes: bool,
+}
+
+/// What follows `word`, in any letter case, and blanks at the start of `text`.
+fn after<'t>(text: &'t str, word: &str) -> Option<&'t str> {
+    let (start, rest) = text.trim_ascii_start().split_at_checked(word.len())?;
+    start.eq_ignore_ascii_case(word).then_some(rest)
+}
+
+/// The starts of the stack actions in `part` of `text`.
+pub(crate) fn stack_marks(text: &str, part: Span) -> impl Iterator<Item = StackMark> {
     let text = &text[..part.end()];
     part.of(text).match_indices('[').filter_map(move |(at, _)| {
         let start = part.start() + at;
-        let rest = text[start + 1..].trim_ascii_start();
-        let is_next =
-            |word: &&str| rest.get(..word.len()).is_some_and(|w| w.eq_ignore_ascii_case(word));
-        let word = ["push", "pop"].into_iter().find(is_next)?;
-        let rest = rest[word.len()..].trim_ascii_start().strip_prefix(':')?;
-        Some((Span::new(start, text.len() - rest.len()), word == "push"))
+        let local = after(&text[start + 1..], "local");
+        let action = local.unwrap_or(&text[start + 1..]);
+        let push = after(action, "push");
+        let rest = after(push.or_else(|| after(action, "pop"))?, ":")?;
+        let span = Span::new(start, text.len() - rest.len());
+        Some(StackMark { span, is_local: local.is_some(), pushes: push.is_some() })
     })
 }
 
 impl<'t> Parser<'t, '_> {
     /// Gives `edge` the stack action that stands in `part`, if there is one.
     pub(crate) fn stack_action(&self, part: Span, edge: &mut Edge<'t>) -> Read<()> {
-        for (mark, pushes) in stack_marks(self.text, part) {
+        for StackMark { span: mark, is_local, pushes } in stack_marks(self.text, part) {
             if edge.stack.is_some() {
                 return Err(Problem::new(mark, "an edge can have only one stack action"));
             }
             // The warnings of this one are dropped: here, `1 <= a < 3` is a range.
             let mut parser = Parser::new(self.text, Span::new(mark.end(), part.end()), self.budget);
             let content = parser.expression()?;
+            let mut size = None;
+            if parser.token.text.eq_ignore_ascii_case("size") {
+                let word = parser.advance()?;
+                if !pushes {
+                    return Err(Problem::new(word.span, "a pop has no size")
+                        .hint("it removes the size that the push has given"));
+                }
+                size = Some(parser.expression()?);
+            }
             parser.expect("]")?;
-            edge.stack = Some(StackAction { span: mark.to(parser.previous), pushes, content });
+            let span = mark.to(parser.previous);
+            edge.stack = Some(StackAction { span, is_local, pushes, content, size });
         }
         Ok(())
     }

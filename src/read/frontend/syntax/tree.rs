@@ -208,8 +208,10 @@ pub(crate) struct Edge<'t> {
 #[derive(Debug)]
 pub(crate) struct StackAction<'t> {
     pub(crate) span: Span,
+    pub(crate) is_local: bool,
     pub(crate) pushes: bool,
     pub(crate) content: Expression<'t>,
+    pub(crate) size: Option<Expression<'t>>,
 }
 
 #[derive(Debug, Default)]

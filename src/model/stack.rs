@@ -1,0 +1,68 @@
+//! The stacks of a network: the shared one, and a local one for each process.
+
+use super::network::{Edge, Network, StackAction};
+
+/// The shared stack, or the local stack of one process.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum StackId {
+    #[default]
+    Shared,
+    Local(u32),
+}
+
+/// What a query can count on a stack.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum StackUnit {
+    /// The number of symbols.
+    Depth,
+    /// The sum of their sizes.
+    Size,
+}
+
+impl StackAction {
+    pub(crate) fn symbol(self) -> Option<u32> {
+        match self {
+            Self::None => None,
+            Self::Push { symbol } | Self::Pop { symbol, .. } => Some(symbol),
+        }
+    }
+}
+
+impl Network {
+    /// Adds a symbol of `stack`. Two symbols may have the same name, and a query then means both.
+    pub(crate) fn add_symbol(&mut self, stack: StackId, name: impl Into<String>) -> u32 {
+        self.symbols.push(name.into());
+        self.symbol_stacks.push(stack);
+        self.symbols.len() as u32 - 1
+    }
+
+    pub(crate) fn stack_of_symbol(&self, symbol: u32) -> StackId {
+        self.symbol_stacks[symbol as usize]
+    }
+
+    /// The stack on which `edge` pushes or pops.
+    pub(crate) fn stack_of(&self, edge: &Edge) -> Option<StackId> {
+        edge.stack.symbol().map(|symbol| self.stack_of_symbol(symbol))
+    }
+
+    pub(crate) fn has_local_stacks(&self) -> bool {
+        self.symbol_stacks.iter().any(|&stack| stack != StackId::Shared)
+    }
+
+    /// `stack` or `P.stack`, as a query names it.
+    pub(crate) fn stack_name(&self, stack: StackId) -> String {
+        match stack {
+            StackId::Shared => "stack".into(),
+            StackId::Local(process) => format!("{}.stack", self.processes[process as usize].name),
+        }
+    }
+
+    /// The first edge that pushes onto `stack` without a size.
+    pub(crate) fn push_without_size(&self, stack: StackId) -> Option<&Edge> {
+        self.edges.iter().find(|edge| {
+            matches!(edge.stack, StackAction::Push { .. })
+                && edge.size.is_none()
+                && self.stack_of(edge) == Some(stack)
+        })
+    }
+}
