@@ -66,6 +66,8 @@ pub(crate) struct Progress {
 const INTERVAL: Duration = Duration::from_millis(2);
 /// Below this, it is not worth asking the system how much memory there is.
 const SMALL: u64 = 32 << 20;
+/// The address space that the work may take between two measurements.
+const SLACK: u64 = 4 << 20;
 
 /// The time runs from when it is made.
 pub(crate) struct Budget<'a> {
@@ -76,26 +78,18 @@ pub(crate) struct Budget<'a> {
     progress: Cell<Progress>,
     effort: Cell<u64>,
     next_measure: Cell<Duration>,
-    room: OnceCell<Room>,
+    room: OnceCell<u64>,
 }
 
-/// What the system can give this process, less what it takes to stop in good order.
-#[derive(Clone, Copy)]
-struct Room {
-    resident: u64,
-    address_space: u64,
-}
-
-impl Room {
-    fn measure(held: u64) -> Self {
-        let mut system = sysinfo::System::new();
-        system.refresh_memory_specifics(sysinfo::MemoryRefreshKind::nothing().with_ram());
-        let available = Some(system.available_memory()).filter(|&bytes| bytes > 0);
-        let in_container = system.cgroup_limits().map(|c| c.total_memory.saturating_sub(c.rss));
-        let available = available.into_iter().chain(in_container).min().unwrap_or(u64::MAX / 2);
-        // An arena that doubles asks for as much again as it has.
-        Self { resident: (held + available) / 4 * 3, address_space: address_space_limit() / 5 * 2 }
-    }
+/// The resident memory that the system can give this process, less what it takes to stop in good
+/// order. `held` is what the process has already.
+fn available_memory(held: u64) -> u64 {
+    let mut system = sysinfo::System::new();
+    system.refresh_memory_specifics(sysinfo::MemoryRefreshKind::nothing().with_ram());
+    let available = Some(system.available_memory()).filter(|&bytes| bytes > 0);
+    let in_container = system.cgroup_limits().map(|c| c.total_memory.saturating_sub(c.rss));
+    let available = available.into_iter().chain(in_container).min().unwrap_or(u64::MAX / 2);
+    (held + available) / 4 * 3
 }
 
 #[cfg(unix)]
@@ -158,19 +152,24 @@ impl<'a> Budget<'a> {
         if self.listener.is_some_and(|listener| !listener(self.progress.get())) {
             return Err(Limit::Interrupted);
         }
-        if self.is_memory_spent() {
-            return Err(Limit::Memory);
-        }
+        self.reserve(0)?;
         self.next_measure.set(elapsed + INTERVAL);
         Ok(())
     }
 
-    fn is_memory_spent(&self) -> bool {
-        let Some(used) = memory_stats::memory_stats() else { return false };
-        let (held, reserved) = (used.physical_mem as u64, used.virtual_mem as u64);
-        let room = (held > SMALL).then(|| *self.room.get_or_init(|| Room::measure(held)));
-        let most = self.max_memory.or(room.map(|room| room.resident));
-        most.is_some_and(|most| held > most)
-            || room.is_some_and(|room| reserved > room.address_space)
+    /// Fails if the process cannot take `bytes` more. A step that allocates much at once, and that
+    /// cannot be interrupted, asks before it starts.
+    pub(crate) fn reserve(&self, bytes: usize) -> Result<(), Limit> {
+        let Some(used) = memory_stats::memory_stats() else { return Ok(()) };
+        let held = (used.physical_mem + bytes) as u64;
+        let most = self.max_memory.or_else(|| {
+            let measure = || available_memory(used.physical_mem as u64);
+            (held > SMALL).then(|| *self.room.get_or_init(measure))
+        });
+        let is_over_limit = most.is_some_and(|most| held > most);
+        // An array that doubles asks for as much again as the process holds. The mapped code and
+        // the threads' stacks count towards the cap, but they do not double.
+        let needed = (used.virtual_mem + bytes + used.physical_mem * 3 / 2) as u64 + SLACK;
+        if is_over_limit || needed > address_space_limit() { Err(Limit::Memory) } else { Ok(()) }
     }
 }
