@@ -19,7 +19,7 @@ use crate::unfolding::{Action, Transition, Unfolding};
 use crate::watch::{Halt, Progress};
 use crate::zone::Zone;
 
-/// Finds the states of the runs whose stack never holds more than `height` symbols, until `stop`
+/// Finds the states of the runs in which no stack holds more than `height` symbols, until `stop`
 /// returns true. These are all reachable states unless [`Answer::bound_hit`] is set.
 ///
 /// # Errors
@@ -30,8 +30,8 @@ pub fn bounded(
     height: usize,
     stop: impl FnMut(Progress) -> bool,
 ) -> Result<Answer, Error> {
-    answer(model, stop, |unfolding, precisions, answer| {
-        let age_constants = age_constants(model, ages);
+    answer(model, ages, Some(height), stop, |unfolding, precisions, answer| {
+        let age_constants = age_constants(model, ages, unfolding.layout.summarised);
         age_constants
             .iter()
             .flatten()
@@ -67,7 +67,7 @@ struct Search<'a> {
 impl Search<'_> {
     fn run(&mut self) -> Result<(), Halt> {
         let network = self.unfolding.network;
-        let zero = Zone::zero(1 + network.model.clock_count() + self.age_clocks);
+        let zero = Zone::zero(1 + self.unfolding.layout.clock_count() + self.age_clocks);
         for control in self.unfolding.starts()? {
             self.add(control, Vec::new(), zero.clone())?;
         }
@@ -93,7 +93,7 @@ impl Search<'_> {
         zone: &Zone,
     ) -> Result<Option<(Vec<usize>, Zone)>, Halt> {
         let network = self.unfolding.network;
-        let top = network.model.clock_count() + stack.len();
+        let top = self.unfolding.layout.clock_count() + stack.len();
         Ok(match transition.action {
             Action::None => Some((stack.to_vec(), zone.clone())),
             Action::Push(letter) => {

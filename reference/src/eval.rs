@@ -12,10 +12,14 @@ use rustc_hash::FxHashMap;
 use crate::condition::{Condition, Test};
 use crate::constraint::Assignment;
 use crate::error::Cause;
-use crate::model::{Allowed, Atom, Cell, Comparison, Operator, StackAction, Statement, Term};
+use crate::formula::Tops;
+use crate::model::{Allowed, Atom, Cell, Comparison, Operator, Stack, Statement, Term};
 use crate::network::Network;
 use crate::print::cell_name;
 use crate::state::State;
+
+/// Maps a stack to the values that a push onto it saves.
+pub(crate) type Saved = std::collections::BTreeMap<Stack, Vec<i64>>;
 
 const MAX_ROUNDS: u32 = 10_000_000;
 
@@ -119,17 +123,25 @@ impl Machine<'_> {
         Ok(Test { left, right, op, bound: self.term(bound)? })
     }
 
-    /// Runs the statements of `edges`, whose guards must hold. If one of them pops, `popped` holds
-    /// the values saved with the symbol. Returns the values that a push among them saves.
-    pub(crate) fn take(&mut self, edges: &[usize], popped: &[i64]) -> Result<Vec<i64>, Cause> {
+    /// Runs the statements of `edges`, whose guards must hold. A pop among them restores the values
+    /// of the top of its stack. Returns the values that the pushes among them save.
+    pub(crate) fn take(&mut self, edges: &[usize], tops: &Tops) -> Result<Saved, Cause> {
         let model = self.network.model;
         let edges = edges.iter().map(|&edge| &model.edges[edge]);
-        if edges.clone().filter(|edge| edge.stack != StackAction::None).count() > 1 {
+        if edges.clone().filter(|edge| edge.acts_on() == Some(Stack::Shared)).count() > 1 {
             return Err(Cause::TwoStackActions);
         }
-        let saves = edges.clone().flat_map(|edge| &edge.saves);
-        let saved = saves.map(|term| self.term(term)).collect::<Result<_, _>>()?;
-        for (cell, &value) in edges.clone().flat_map(|edge| &edge.restores).zip(popped) {
+        let mut saved = Saved::new();
+        let mut restored = Vec::new();
+        for edge in edges.clone() {
+            let Some(stack) = edge.acts_on() else { continue };
+            let values = edge.saves.iter().map(|term| self.term(term));
+            saved.insert(stack, values.collect::<Result<_, _>>()?);
+            if let Some(top) = tops.get(&stack) {
+                restored.extend(edge.restores.iter().zip(top.values));
+            }
+        }
+        for (cell, &value) in restored {
             if let Some(cell) = cell {
                 self.statement(&Statement::SetInt(cell.clone(), Term::Constant(value)))
                     .map(drop)?;

@@ -1,12 +1,14 @@
 //! Reduces a formula to a condition on the clocks, once the discrete state and the stack are known.
 
+use std::collections::BTreeMap;
+
 use crate::condition::{Condition, Test};
 use crate::constraint::Constraint;
 use crate::error::{Cause, Error, Fault};
 use crate::eval::Machine;
-use crate::model::StackAction;
+use crate::model::Stack;
 use crate::network::Network;
-use crate::query::Formula;
+use crate::query::{Count, Formula};
 use crate::state::State;
 use crate::watch::Halt;
 
@@ -22,7 +24,7 @@ impl Meaning {
     }
 }
 
-/// What is on top of the stack.
+/// What is on top of a stack.
 #[derive(Clone, Copy)]
 pub(crate) struct Top<'a> {
     pub symbol: usize,
@@ -30,6 +32,13 @@ pub(crate) struct Top<'a> {
     /// The clock that measures the symbol's age, if ages are enforced.
     pub age: Option<usize>,
 }
+
+/// The top of each stack that is not empty.
+pub(crate) type Tops<'a> = BTreeMap<Stack, Top<'a>>;
+
+/// Maps a count to a value from which on some formulas cannot tell its values apart. The formulas
+/// do not use the counts that it lacks.
+pub(crate) type Cutoffs = BTreeMap<Count, i64>;
 
 impl Network<'_> {
     /// Evaluates a part of a query in `state`.
@@ -44,16 +53,16 @@ impl Network<'_> {
         result.map_err(|cause| Error::Formula(fault(cause).into()).into())
     }
 
-    /// The meaning of `formula` in `state`, with a stack of `depth` symbols that has `top` on top.
+    /// The meaning of `formula` in `state`, with stacks that have these `tops` and counts.
     pub(crate) fn meaning(
         self,
         formula: &Formula,
         state: &State,
-        top: Option<usize>,
-        depth: usize,
+        tops: &Tops,
+        count: &dyn Fn(Count) -> i64,
     ) -> Result<Meaning, Halt> {
         let given = |deadlock| {
-            self.ask(state, |machine| Given { top, depth, deadlock }.condition(machine, formula))
+            self.ask(state, |machine| Given { tops, count, deadlock }.condition(machine, formula))
         };
         Ok(Meaning { in_deadlock: given(true)?, otherwise: given(false)? })
     }
@@ -70,14 +79,19 @@ impl Network<'_> {
         formula.atoms().into_iter().filter_map(test).collect()
     }
 
-    /// A depth such that, in `state`, `formula` cannot tell apart any two depths that are at least
-    /// as great.
-    pub(crate) fn depth_cutoff(self, formula: &Formula, state: &State) -> usize {
-        let max_constant = |atom: &Formula| match atom {
-            Formula::Depth(_, bound) => usize::try_from(self.machine(state).term(bound).ok()?).ok(),
-            _ => None,
-        };
-        formula.atoms().into_iter().filter_map(max_constant).max().map_or(0, |most| most + 1)
+    /// Raises `cutoffs` to what `formula` needs in `state`. No count is negative, so a count that is
+    /// above the bound of its sum decides the comparison.
+    pub(crate) fn raise_cutoffs(self, formula: &Formula, state: &State, cutoffs: &mut Cutoffs) {
+        for atom in formula.atoms() {
+            if let Formula::Stacks(sum, _, bound) = atom
+                && let Ok(bound) = self.machine(state).term(bound)
+            {
+                for &count in sum {
+                    let cutoff = cutoffs.entry(count).or_insert(0);
+                    *cutoff = bound.saturating_add(1).max(*cutoff);
+                }
+            }
+        }
     }
 
     /// The steps that leave `state`, each with the clock values at which it can be taken without a
@@ -85,20 +99,14 @@ impl Network<'_> {
     pub(crate) fn enabled(
         self,
         state: &State,
-        top: Option<Top>,
+        tops: &Tops,
     ) -> Result<Vec<(Vec<usize>, Condition)>, Halt> {
         let mut enabled = Vec::new();
         for step in self.steps(state)? {
             self.watch.poll()?;
-            let (popped, age) = match (step.stack, top) {
-                (StackAction::Pop(symbol, bounds), Some(top)) if top.symbol == *symbol => {
-                    (top.values, top.age.map(|clock| Condition::age(clock, bounds)))
-                }
-                (StackAction::Pop(..), _) => continue,
-                _ => (&[][..], None),
-            };
-            let possible = self.possible(state, &step, popped).unwrap_or(step.guard);
-            enabled.push((step.edges, Condition::all([possible].into_iter().chain(age))));
+            let Some(ages) = step.pop_condition(tops) else { continue };
+            let possible = self.possible(state, &step, tops).unwrap_or(step.guard);
+            enabled.push((step.edges, Condition::all([possible, ages])));
         }
         self.watch.check()?;
         Ok(enabled)
@@ -106,10 +114,10 @@ impl Network<'_> {
 
     /// The clock values at which no step is possible, now or after any delay. The result is
     /// meaningful only where the invariant of `state` holds.
-    pub(crate) fn deadlock(self, state: &State, top: Option<Top>) -> Result<Condition, Halt> {
+    pub(crate) fn deadlock(self, state: &State, tops: &Tops) -> Result<Condition, Halt> {
         let invariant = self.invariant(state).unwrap_or(Condition::FALSE);
         let (time_passes, mut live) = (self.time_passes(state), Vec::new());
-        for (_, now) in self.enabled(state, top)? {
+        for (_, now) in self.enabled(state, tops)? {
             if time_passes {
                 let cases = Condition::all([invariant.clone(), now]).cases(self.watch)?;
                 live.extend(cases.iter().map(|case| past(case)));
@@ -139,13 +147,13 @@ pub(crate) fn past(conjunction: &[Constraint]) -> Condition {
 
 /// What a formula can ask about, apart from the discrete state and the clocks.
 #[derive(Clone, Copy)]
-struct Given {
-    top: Option<usize>,
-    depth: usize,
+struct Given<'a> {
+    tops: &'a Tops<'a>,
+    count: &'a dyn Fn(Count) -> i64,
     deadlock: bool,
 }
 
-impl Given {
+impl Given<'_> {
     fn condition(self, machine: &mut Machine, formula: &Formula) -> Result<Condition, Cause> {
         Ok(match formula {
             Formula::Int(term) => Condition::constant(machine.holds(term)?),
@@ -154,9 +162,12 @@ impl Given {
                 Condition::Test(machine.test(x, Some(y), *op, bound)?)
             }
             Formula::Deadlock => Condition::constant(self.deadlock),
-            Formula::Top(symbol) => Condition::constant(self.top == Some(*symbol)),
-            Formula::Depth(op, bound) => {
-                Condition::constant(op.holds(self.depth as i128, machine.term(bound)?.into()))
+            Formula::Top(stack, symbol) => {
+                Condition::constant(self.tops.get(stack).is_some_and(|top| top.symbol == *symbol))
+            }
+            Formula::Stacks(sum, op, bound) => {
+                let total: i128 = sum.iter().map(|&count| i128::from((self.count)(count))).sum();
+                Condition::constant(op.holds(total, machine.term(bound)?.into()))
             }
             Formula::Not(inner) => self.condition(machine, inner)?.negated(),
             Formula::All(parts) => {

@@ -5,7 +5,7 @@
 //! its age. When a push overflows that buffer, the lowest letter moves to the stack of the pushdown
 //! system, and its age is lost.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
@@ -13,7 +13,9 @@ use rustc_hash::FxHashMap;
 use crate::class::{Abstraction, Class};
 use crate::condition::Condition;
 use crate::constraint::{Assignment, Constraint};
+use crate::formula::Cutoffs;
 use crate::precision::Precision;
+use crate::query::Count;
 use crate::unfolding::{Action, Arrival, Transition, Unfolding};
 use crate::watch::Halt;
 
@@ -101,6 +103,10 @@ pub(crate) struct Graph<'a, C: Class> {
     /// Maps a control state and held letters to their nodes. It is filled only if
     /// [`GraphOptions::under_approximates`] is set.
     by_control: FxHashMap<(usize, Vec<usize>), Vec<usize>>,
+    /// The counts of the letters below those that a node holds, and the number of each such table.
+    /// Table 0 is that of the empty stack.
+    counts: Vec<BTreeMap<Count, i64>>,
+    count_numbers: FxHashMap<BTreeMap<Count, i64>, usize>,
     /// The moves of each node, once they have been computed.
     moves: Vec<Option<Rc<[Move]>>>,
 }
@@ -125,17 +131,45 @@ impl<'a, C: Class> Graph<'a, C> {
             numbers: FxHashMap::default(),
             nodes: Vec::new(),
             by_control: FxHashMap::default(),
+            counts: vec![BTreeMap::new()],
+            count_numbers: FxHashMap::from_iter([(BTreeMap::new(), 0)]),
             moves: Vec::new(),
         }
     }
 
     /// The clock for the age of the letter that has `above` letters on top of it.
     pub(crate) fn age_clock(&self, above: usize) -> usize {
-        1 + self.unfolding.network.model.clock_count() + above
+        1 + self.unfolding.layout.clock_count() + above
     }
 
     pub(crate) fn age_constant(&self, letter: usize) -> Option<i64> {
         *self.options.age_constants.get(self.unfolding.letters[letter].symbol)?
+    }
+
+    /// The number of the table of counts after `letter` is pushed onto the table `below`.
+    pub(crate) fn counts_after(&mut self, below: usize, letter: usize, cutoffs: &Cutoffs) -> usize {
+        let Unfolding { layout, letters, .. } = self.unfolding;
+        let mut table = self.counts[below].clone();
+        for (&count, &cutoff) in cutoffs.iter().filter(|(it, _)| it.0 == layout.summarised) {
+            let value = table.entry(count).or_insert(0);
+            *value = cutoff.min(*value + letters[letter].weight(count.1));
+        }
+        *self.count_numbers.entry(table.clone()).or_insert_with(|| {
+            self.counts.push(table);
+            self.counts.len() - 1
+        })
+    }
+
+    /// The value of `count` in `node`, above the letters whose counts are in the table `below`.
+    pub(crate) fn count(&self, node: usize, below: usize, count @ (stack, unit): Count) -> i64 {
+        let Unfolding { layout, letters, control_states, .. } = self.unfolding;
+        let node = &self.nodes[node];
+        if stack == layout.summarised {
+            let held: i64 = node.held.iter().map(|&letter| letters[letter].weight(unit)).sum();
+            return held + self.counts[below].get(&count).unwrap_or(&0);
+        }
+        let written = control_states[node.control].written.get(&stack);
+        written.into_iter().flatten().map(|letter| letter.weight(unit)).sum()
     }
 
     pub(crate) fn starts(&mut self) -> Result<Vec<usize>, Halt> {

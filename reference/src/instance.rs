@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use crate::choices::{limit_choices, product};
 use crate::condition::Condition;
 use crate::error::Cause;
-use crate::model::{Atom, Member, StackAction};
+use crate::model::{Atom, Member, Stack};
 use crate::network::Network;
 use crate::state::State;
 use crate::watch::Halt;
@@ -93,9 +93,17 @@ impl<'a> Network<'a> {
         }
     }
 
-    /// The first of `edges` that touches the stack.
-    pub(crate) fn stack_edge(self, edges: &[usize]) -> Option<usize> {
-        edges.iter().copied().find(|&edge| self.model.edges[edge].stack != StackAction::None)
+    /// Each stack that `edges` push or pop, with the first edge that does so.
+    pub(crate) fn stack_edges(self, edges: &[usize]) -> Vec<(Stack, usize)> {
+        let mut found: Vec<(Stack, usize)> = Vec::new();
+        for &edge in edges {
+            if let Some(stack) = self.model.edges[edge].acts_on()
+                && found.iter().all(|&(other, _)| other != stack)
+            {
+                found.push((stack, edge));
+            }
+        }
+        found
     }
 
     /// The priority of a step. Steps are compared by the priority of their channel first, and then

@@ -12,6 +12,9 @@
 //! | [`Run`] | exact rationals | explicit, with ages |
 //! | [`check_witness`], [`check_growth`] | exact rationals, and zones along one run | as in that run |
 //!
+//! With several stacks, the table holds for one of them. The searches write out the others up to a
+//! height, and say so if a run passes it.
+//!
 //! ```
 //! use pdta_reference::model::{Edge, Location, Model, Process, StackAction};
 //! use pdta_reference::{Ages, region};
@@ -70,6 +73,7 @@ mod unfolding;
 mod validate;
 mod watch;
 mod witness;
+mod written;
 mod zone;
 
 pub use answer::Answer;
@@ -79,7 +83,7 @@ pub use query::Extent;
 pub use question::{Reply, Settings, answer_queries};
 pub use region::region;
 pub use rules::{faults, rules};
-pub use run::Run;
+pub use run::{Frame, Run};
 pub use state::State;
 pub use time::{Ages, Time};
 pub use watch::Progress;

@@ -19,12 +19,11 @@ use rustc_hash::FxHashMap;
 use crate::condition::Test;
 use crate::constraint::{Bound, Constraint, limit_constant};
 use crate::error::Refusal;
-use crate::state::State;
-use crate::unfolding::{Transition, Unfolding};
+use crate::unfolding::{ControlState, Transition, Unfolding};
 use crate::watch::Halt;
 
 /// Gives the clock tests that a query makes in a state.
-pub(crate) type QueryTests<'a> = &'a dyn Fn(&Unfolding, &State) -> Result<Vec<Test>, Halt>;
+pub(crate) type QueryTests<'a> = &'a dyn Fn(&Unfolding, &ControlState) -> Result<Vec<Test>, Halt>;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Precision {
@@ -103,7 +102,7 @@ impl Unfolding<'_> {
 
     /// The precision of every control state.
     pub(crate) fn precisions(&self, query_tests: QueryTests) -> Result<Vec<Precision>, Halt> {
-        let (watch, clocks) = (self.network.watch, 1 + self.network.model.clock_count());
+        let (watch, clocks) = (self.network.watch, 1 + self.layout.clock_count());
         let mut incoming = vec![Vec::new(); self.control_states.len()];
         let mut precisions = Vec::new();
         // The largest constants are propagated first, so that a maximal constant seldom rises
@@ -118,7 +117,7 @@ impl Unfolding<'_> {
             precisions
                 .push(Precision { max_constants: vec![None; clocks], diagonals: BTreeSet::new() });
             let mut tested = self.invariant(number).to_vec();
-            for test in query_tests(self, &control.state)? {
+            for test in query_tests(self, control)? {
                 tested.extend(test.cases()?.concat());
             }
             for transition in &control.transitions {

@@ -3,7 +3,7 @@
 use std::fmt::{self, Display, Formatter};
 
 use crate::model::{Atom, Cell, Comparison, Edge, Model, Operator, StackAction, Statement, Term};
-use crate::query::{Extremum, Formula, Measure, Query};
+use crate::query::{Count, Extremum, Formula, Measure, Query, Unit};
 use crate::state::State;
 
 /// The name of cell `i` of an array, which may list the `names` of its cells.
@@ -184,23 +184,37 @@ impl Printer<'_> {
             [] => String::new(),
             _ => format!("({})", values.join(", ")),
         };
+        let local = if edge.local { "local " } else { "" };
         let stack = match &edge.stack {
             StackAction::None => String::new(),
             StackAction::Push(symbol) => {
                 let saves = values(edge.saves.iter().map(|term| self.term(term)).collect());
-                format!("[push:{}{saves}]", model.symbols[*symbol])
+                let size = edge.size.map(|size| format!(" size {size}")).unwrap_or_default();
+                format!("[{local}push:{}{saves}{size}]", model.symbols[*symbol])
             }
             StackAction::Pop(symbol, bounds) => {
                 let name = &model.symbols[*symbol];
                 let place = |cell: &Option<Cell>| cell.as_ref().map_or("_".into(), |c| self.int(c));
                 let restores = values(edge.restores.iter().map(place).collect());
                 let ages = bounds.iter().map(|(op, c)| format!("{op}{c}"));
-                format!("[pop:{name}{restores}{}]", joined(ages, &format!(" && {name}")))
+                format!("[{local}pop:{name}{restores}{}]", joined(ages, &format!(" && {name}")))
             }
         };
         let source = format!("{}:{}", process.name, process.locations[edge.source].name);
         let (target, event) = (&process.locations[edge.target].name, &model.events[edge.event]);
         format!("edge:{source}:{target}:{event}{attributes}{stack}")
+    }
+
+    fn sum(&self, sum: &[Count]) -> String {
+        let counts = sum.iter().map(|&(stack, unit)| {
+            let stack = self.model.stack_name(stack);
+            match unit {
+                Unit::Depth => format!("{stack}.depth"),
+                Unit::Size => format!("{stack}.size"),
+                Unit::Symbol(symbol) => format!("{stack}.has({})", self.model.symbols[symbol]),
+            }
+        });
+        if sum.is_empty() { "0".into() } else { joined(counts, " + ") }
     }
 
     fn cell(&self, name: &str, size: usize, cell: &Cell) -> String {
@@ -296,9 +310,16 @@ impl Printer<'_> {
             Formula::Clock(x, op, c) => self.clock_test(x, None, *op, c),
             Formula::Diagonal(x, y, op, c) => self.clock_test(x, Some(y), *op, c),
             Formula::Deadlock => "deadlock".into(),
-            Formula::Top(symbol) => format!("stack.top=={}", self.model.symbols[*symbol]),
-            Formula::Depth(Comparison::Eq, Term::Constant(0)) => "stack.empty".into(),
-            Formula::Depth(op, term) => format!("stack.depth{op}{}", self.operand(term, SUM)),
+            Formula::Top(stack, symbol) => {
+                format!("{}.top=={}", self.model.stack_name(*stack), self.model.symbols[*symbol])
+            }
+            Formula::Stacks(sum, op, term) => match (&sum[..], op, term) {
+                ([(stack, Unit::Depth)], Comparison::Eq, Term::Constant(0)) => {
+                    format!("{}.empty", self.model.stack_name(*stack))
+                }
+                ([(_, Unit::Symbol(_))], Comparison::Gt, Term::Constant(0)) => self.sum(sum),
+                _ => format!("{}{op}{}", self.sum(sum), self.operand(term, SUM)),
+            },
             Formula::Not(inner) => format!("!({})", self.formula(inner)),
             Formula::All(parts) if parts.is_empty() => "true".into(),
             Formula::Any(parts) if parts.is_empty() => "false".into(),
@@ -311,7 +332,8 @@ impl Printer<'_> {
         let measure = |measure: &Measure| match measure {
             Measure::Int(term) => self.term(term),
             Measure::Clock(x) => self.clock(x),
-            Measure::Depth => "stack.depth".into(),
+            Measure::Stacks(sum, Term::Constant(0)) => self.sum(sum),
+            Measure::Stacks(sum, term) => format!("{} + ({})", self.sum(sum), self.term(term)),
         };
         match query {
             Query::Possibly(f) => format!("E<> {}", self.formula(f)),

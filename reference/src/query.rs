@@ -1,6 +1,6 @@
 //! Questions about a model, as plain data. [`Model::query_text`] prints them.
 
-use crate::model::{Cell, Comparison, Model, Term};
+use crate::model::{Cell, Comparison, Model, Stack, Term};
 use crate::state::State;
 use crate::time::{Time, whole};
 
@@ -17,10 +17,10 @@ pub enum Formula {
     Diagonal(Cell, Cell, Comparison, Term),
     /// No step is possible, now or after any delay.
     Deadlock,
-    /// This symbol is on top of the stack.
-    Top(usize),
-    /// `stack.depth op term`.
-    Depth(Comparison, Term),
+    /// This symbol is on top of this stack.
+    Top(Stack, usize),
+    /// A sum of counts compared with a term, such as `P.stack.size + stack.depth op term`.
+    Stacks(Vec<Count>, Comparison, Term),
     /// `!f`.
     Not(Box<Formula>),
     /// `f && g && …`.
@@ -34,8 +34,26 @@ impl Formula {
     pub const TRUE: Self = Self::All(Vec::new());
     /// `false`.
     pub const FALSE: Self = Self::Any(Vec::new());
+
+    /// `stack.depth op bound`.
+    pub fn depth(stack: Stack, op: Comparison, bound: i64) -> Self {
+        Self::Stacks(vec![(stack, Unit::Depth)], op, Term::Constant(bound))
+    }
+
     /// `stack.empty`.
-    pub const EMPTY_STACK: Self = Self::Depth(Comparison::Eq, Term::Constant(0));
+    pub fn empty(stack: Stack) -> Self {
+        Self::depth(stack, Comparison::Eq, 0)
+    }
+
+    /// Every stack of `model` is empty.
+    pub fn all_empty(model: &Model) -> Self {
+        Self::All(model.stacks().into_iter().map(Self::empty).collect())
+    }
+
+    /// `stack.has(symbol)`.
+    pub fn has(stack: Stack, symbol: usize) -> Self {
+        Self::Stacks(vec![(stack, Unit::Symbol(symbol))], Comparison::Gt, Term::Constant(0))
+    }
 
     /// `!self`.
     #[must_use]
@@ -117,9 +135,41 @@ pub enum Measure {
     Int(Term),
     /// A clock.
     Clock(Cell),
-    /// The number of symbols on the stack.
-    Depth,
+    /// A sum of counts and an integer term.
+    Stacks(Vec<Count>, Term),
 }
+
+impl Measure {
+    /// `stack.depth`.
+    pub fn depth(stack: Stack) -> Self {
+        Self::Stacks(vec![(stack, Unit::Depth)], Term::Constant(0))
+    }
+}
+
+/// What a query counts on a stack.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Unit {
+    /// The symbols.
+    Depth,
+    /// Their sizes. Every push onto the stack must have one.
+    Size,
+    /// The occurrences of one symbol. The text of a query can only ask [`Formula::has`].
+    Symbol(usize),
+}
+
+impl Unit {
+    /// What one `symbol` of this `size` adds to the count.
+    pub(crate) fn weight(self, symbol: usize, size: i64) -> i64 {
+        match self {
+            Self::Depth => 1,
+            Self::Size => size,
+            Self::Symbol(counted) => i64::from(symbol == counted),
+        }
+    }
+}
+
+/// The number of some unit on some stack.
+pub type Count = (Stack, Unit);
 
 /// Which bound is asked for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

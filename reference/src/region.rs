@@ -25,7 +25,7 @@ pub fn region(
     stop: impl FnMut(Progress) -> bool,
 ) -> Result<Answer, Error> {
     refuse_ages(model, ages)?;
-    answer(model, stop, |unfolding, precisions, answer| {
+    answer(model, ages, None, stop, |unfolding, precisions, answer| {
         search(&mut Graph::new(unfolding, precisions, GraphOptions::default()), answer).map(drop)
     })
 }

@@ -31,7 +31,7 @@ pub fn rules(
 }
 
 /// Every fault that some run meets, with ages ignored. A step that faults leads nowhere.
-/// `None` if `stop` returns true first.
+/// `None` if `stop` returns true first, or if two stacks get too high.
 ///
 /// # Errors
 /// The model cannot be searched.
@@ -46,7 +46,7 @@ pub fn faults(
     });
     match result {
         Err(Error::Refused(refusal)) => Err(refusal),
-        _ => Ok(result.is_ok_and(|answer| answer.complete).then_some(faults)),
+        _ => Ok(result.is_ok_and(|answer| answer.complete && !answer.bound_hit).then_some(faults)),
     }
 }
 
@@ -58,7 +58,7 @@ fn search(
     stop: impl FnMut(Progress) -> bool,
     on_fault: OnFault,
 ) -> Result<Answer, Error> {
-    answer(model, stop, |unfolding, precisions, answer| {
+    answer(model, Ages::Ignored, None, stop, |unfolding, precisions, answer| {
         let mut sets = Sets {
             unfolding,
             precisions,
@@ -108,9 +108,7 @@ impl Sets<'_> {
             }
         }
         for control in starts {
-            for node in
-                self.settle(control, Zone::zero(1 + self.unfolding.network.model.clock_count()))?
-            {
+            for node in self.settle(control, Zone::zero(1 + self.unfolding.layout.clock_count()))? {
                 self.add(0, node)?;
             }
         }

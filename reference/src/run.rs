@@ -3,15 +3,17 @@
 //!
 //! Nothing is abstracted here, so this file defines the semantics of a model.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use num_traits::{Signed, Zero};
 
 use crate::condition::Condition;
 use crate::error::{Cause, Fault, Refusal, RunError};
-use crate::eval::{Changes, Machine};
+use crate::eval::{Changes, Machine, Saved};
+use crate::formula::{Top, Tops};
 use crate::instance::Instance;
-use crate::model::{Model, StackAction};
+use crate::model::{Model, Stack, StackAction};
 use crate::network::{Index, Network};
 use crate::state::State;
 use crate::time::{Ages, Time, whole};
@@ -27,14 +29,22 @@ pub struct Run {
     /// Clock 0 comes first, and stays 0.
     clocks: Vec<Time>,
     now: Time,
-    stack: Vec<StackEntry>,
+    /// The stacks that are not empty.
+    stacks: BTreeMap<Stack, Vec<Frame>>,
 }
 
-#[derive(Clone, Debug)]
-struct StackEntry {
-    symbol: usize,
-    values: Vec<i64>,
-    pushed: Time,
+/// A symbol on a stack.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Frame {
+    /// Its position among the symbols of the model.
+    pub symbol: usize,
+    /// The values that its push has saved.
+    pub values: Vec<i64>,
+    /// The size that its push has given it.
+    pub size: Option<i64>,
+    /// The time of its push.
+    pub pushed: Time,
 }
 
 /// The successor of the current configuration by one step, before the run moves to it.
@@ -43,8 +53,8 @@ struct Successor {
     edges: Vec<usize>,
     changes: Changes,
     clocks: Vec<Time>,
-    stack_edge: Option<usize>,
-    saved: Vec<i64>,
+    stack_edges: Vec<(Stack, usize)>,
+    saved: Saved,
 }
 
 impl Run {
@@ -62,7 +72,8 @@ impl Run {
         }
         let state = model.initial_state(locations.to_vec());
         let clocks = vec![Time::zero(); 1 + model.clock_count()];
-        let run = Self { model, index, ages, state, clocks, now: Time::zero(), stack: Vec::new() };
+        let run =
+            Self { model, index, ages, state, clocks, now: Time::zero(), stacks: BTreeMap::new() };
         run.watched(&|| false, |network| {
             run.check_invariants(&[], &mut network.machine(&run.state), &run.clocks)
         })?;
@@ -84,14 +95,35 @@ impl Run {
         &self.now
     }
 
-    /// The symbols on the stack with their ages, from the bottom up.
-    pub fn stack(&self) -> impl DoubleEndedIterator<Item = (usize, Time)> + ExactSizeIterator {
-        self.stack.iter().map(|entry| (entry.symbol, &self.now - &entry.pushed))
+    /// The symbols on `stack`, from the bottom up.
+    pub fn stack(&self, stack: Stack) -> &[Frame] {
+        self.stacks.get(&stack).map_or(&[], Vec::as_slice)
     }
 
-    /// The values saved with each symbol on the stack, from the bottom up.
-    pub fn saved(&self) -> impl DoubleEndedIterator<Item = &[i64]> + ExactSizeIterator {
-        self.stack.iter().map(|entry| &entry.values[..])
+    /// The stacks that are not empty, in order, each with its symbols from the bottom up.
+    pub fn stacks(&self) -> impl Iterator<Item = (Stack, &[Frame])> {
+        self.stacks.iter().map(|(&stack, frames)| (stack, &frames[..]))
+    }
+
+    /// The number of symbols on all stacks together.
+    pub fn depth(&self) -> usize {
+        self.stacks.values().map(Vec::len).sum()
+    }
+
+    /// The time since `frame` was pushed.
+    pub fn age(&self, frame: &Frame) -> Time {
+        &self.now - &frame.pushed
+    }
+
+    /// The tops of the stacks. Their ages are extra clocks, numbered after those of the model.
+    pub(crate) fn tops(&self) -> Tops<'_> {
+        let mut tops = Tops::new();
+        for (clock, (&stack, frames)) in (self.clocks.len()..).zip(&self.stacks) {
+            let Frame { symbol, values, .. } = &frames[frames.len() - 1];
+            let age = (self.ages == Ages::Enforced).then_some(clock);
+            tops.insert(stack, Top { symbol: *symbol, values, age });
+        }
+        tops
     }
 
     /// The steps that the current locations offer, each as its edges in the order in which they
@@ -151,16 +183,18 @@ impl Run {
         stop: &dyn Fn() -> bool,
     ) -> Result<Vec<usize>, RunError> {
         let next = self.watched(stop, |network| self.next(network, edges))?;
-        match next.stack_edge.map(|edge| &self.model.edges[edge].stack) {
-            Some(&StackAction::Push(symbol)) => {
-                self.stack.push(StackEntry {
-                    symbol,
-                    values: next.saved,
-                    pushed: self.now.clone(),
-                });
+        for (stack, edge) in next.stack_edges {
+            let edge = &self.model.edges[edge];
+            let frames = self.stacks.entry(stack).or_default();
+            if let StackAction::Push(symbol) = edge.stack {
+                let values = next.saved[&stack].clone();
+                frames.push(Frame { symbol, values, size: edge.size, pushed: self.now.clone() });
+            } else {
+                frames.pop();
             }
-            Some(StackAction::Pop(..)) => drop(self.stack.pop()),
-            Some(StackAction::None) | None => {}
+            if frames.is_empty() {
+                self.stacks.remove(&stack);
+            }
         }
         next.changes.apply(&mut self.state);
         self.clocks = next.clocks;
@@ -255,8 +289,8 @@ impl Run {
         if let Some(process) = network.blocking_committed_process(&self.state, edges) {
             return Err(RunError::Committed { location: self.current_location(process) });
         }
-        let stack_edge = network.stack_edge(edges);
-        stack_edge.map_or(Ok(()), |edge| self.check_pop(edge))?;
+        let stack_edges = network.stack_edges(edges);
+        stack_edges.iter().try_for_each(|&(stack, edge)| self.check_pop(stack, edge))?;
 
         let mut machine = network.machine(&self.state);
         let guards = instance.fault.clone().map_or_else(|| machine.guards(edges), Err);
@@ -265,8 +299,7 @@ impl Run {
             return Err(RunError::Guard { edge: edges[at], why });
         }
 
-        let saved =
-            machine.take(edges, self.saved().next_back().unwrap_or_default()).map_err(fault)?;
+        let saved = machine.take(edges, &self.tops()).map_err(fault)?;
         let mut clocks = self.clocks.clone();
         for assignment in &machine.assignments {
             clocks[assignment.clock] = &clocks[assignment.from] + whole(assignment.offset);
@@ -276,15 +309,17 @@ impl Run {
         }
         let changes = machine.changes();
         self.check_invariants(edges, &mut machine, &clocks)?;
-        Ok(Successor { edges: edges.clone(), changes, clocks, stack_edge, saved })
+        Ok(Successor { edges: edges.clone(), changes, clocks, stack_edges, saved })
     }
 
-    fn check_pop(&self, edge: usize) -> Result<(), RunError> {
+    fn check_pop(&self, stack: Stack, edge: usize) -> Result<(), RunError> {
         let StackAction::Pop(wanted, bounds) = &self.model.edges[edge].stack else { return Ok(()) };
         let name = |symbol: usize| self.model.symbols[symbol].clone();
-        let Some((top, age)) = self.stack().next_back() else {
+        let Some(frame) = self.stack(stack).last() else {
             return Err(RunError::EmptyStack { edge, symbol: name(*wanted) });
         };
+        let top = frame.symbol;
+        let age = self.age(frame);
         if top != *wanted {
             return Err(RunError::WrongSymbol { edge, symbol: name(*wanted), top: name(top) });
         }

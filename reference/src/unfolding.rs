@@ -1,26 +1,32 @@
 //! The network unfolded into one automaton, whose guards and assignments are plain numbers.
 //!
-//! The unfolding ignores clocks and the stack, so it contains steps that no run takes. A fault is
-//! therefore only recorded on its transition, and is reported when a search takes that transition.
+//! The unfolding ignores clocks and the summarised stack, so it contains steps that no run takes.
+//! A fault is therefore only recorded on its transition, and is reported when a search takes that
+//! transition.
 
 use std::collections::VecDeque;
 
 use rustc_hash::FxHashMap;
 
 use crate::choices::{limit_choices, product};
+use crate::condition::Condition;
 use crate::constraint::{Assignment, Constraint, Valuations, limit_constant};
 use crate::error::{Cause, Fault};
-use crate::formula::Top;
+use crate::formula::Tops;
 use crate::model::{Comparison, StackAction};
 use crate::network::Network;
 use crate::restriction::Restriction;
 use crate::state::State;
-use crate::step::Step;
+use crate::step::{Effect, Step};
 use crate::watch::Halt;
+use crate::written::{Layout, Letter, Written};
 
 /// A state of the unfolded automaton: a discrete state with its invariant and its transitions.
 pub(crate) struct ControlState<'m> {
     pub state: State,
+    pub written: Written,
+    /// Whether a written-out stack has passed the height. Such a control state has no transitions.
+    pub is_too_high: bool,
     /// The position in the restriction, or 0 if there is no restriction.
     position: usize,
     /// The clock constraints of the invariant, or `None` if its integer part is false.
@@ -29,26 +35,12 @@ pub(crate) struct ControlState<'m> {
     /// Whether the transitions have been computed. Until then, `transitions` is empty.
     unfolded: bool,
     pub transitions: Vec<Transition<'m>>,
-    /// The steps that pop. Each comes with its symbol, and with the number of that symbol's letters
-    /// for which it already has transitions.
+    /// The steps that pop the summarised stack. Each comes with its symbol, and with the number of
+    /// that symbol's letters for which it already has transitions.
     pops: Vec<(Step<'m>, usize, usize)>,
 }
 
-/// What a push puts on the stack: a symbol, and the values saved with it.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Letter {
-    pub symbol: usize,
-    values: Vec<i64>,
-}
-
-impl Letter {
-    /// This letter as the top of the stack. `age` is the clock that measures its age.
-    pub(crate) fn top(&self, age: Option<usize>) -> Top<'_> {
-        Top { symbol: self.symbol, values: &self.values, age }
-    }
-}
-
-/// The stack action of a transition, with the number of its letter.
+/// What a transition does to the summarised stack, with the number of its letter.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Action {
     None,
@@ -60,7 +52,7 @@ pub(crate) enum Action {
 pub(crate) struct Transition<'m> {
     edges: Vec<usize>,
     pub action: Action,
-    /// The age bounds, if the transition pops.
+    /// The age bounds, if the transition pops the summarised stack.
     pub ages: &'m [(Comparison, i64)],
     pub guard: Vec<Constraint>,
     pub assignments: Vec<Assignment>,
@@ -100,12 +92,13 @@ pub(crate) fn arrive(arrival: &Arrival) -> Result<usize, Fault> {
 
 pub(crate) struct Unfolding<'m> {
     pub network: Network<'m>,
+    pub layout: Layout,
     /// If there is a restriction, only the steps that it allows are unfolded.
     restriction: Option<&'m Restriction>,
     /// The control states. The first `initial` of them are the initial ones.
     pub control_states: Vec<ControlState<'m>>,
     pub initial: usize,
-    numbers: FxHashMap<(State, usize), usize>,
+    numbers: FxHashMap<(State, Written, usize), usize>,
     pub letters: Vec<Letter>,
     letter_numbers: FxHashMap<Letter, usize>,
     /// For each symbol: its letters, and the control states that pop it and have transitions for
@@ -119,10 +112,12 @@ impl<'m> Unfolding<'m> {
     /// An unfolding that has only the initial control states, without transitions.
     pub(crate) fn new(
         network: Network<'m>,
+        layout: Layout,
         restriction: Option<&'m Restriction>,
     ) -> Result<Self, Halt> {
         let mut this = Self {
             network,
+            layout,
             restriction,
             control_states: Vec::new(),
             initial: 0,
@@ -139,14 +134,26 @@ impl<'m> Unfolding<'m> {
             None => network.model.initial_choices(),
         };
         for locations in product(&choices)? {
-            this.number(network.model.initial_state(locations.into_iter().copied().collect()), 0)?;
+            let state = network.model.initial_state(locations.into_iter().copied().collect());
+            this.number(state, Written::new(), 0)?;
         }
         this.initial = this.control_states.len();
         Ok(this)
     }
 
-    pub(crate) fn control_of(&self, state: &State) -> usize {
-        self.numbers[&(state.clone(), 0)]
+    /// The tops of all stacks in `control`. `letter` is the top of the summarised stack, and `age`
+    /// is its clock.
+    pub(crate) fn tops<'a>(
+        &'a self,
+        control: &'a ControlState,
+        letter: Option<usize>,
+        age: Option<usize>,
+    ) -> Tops<'a> {
+        let mut tops = self.layout.tops(&control.written);
+        if let Some(letter) = letter {
+            tops.insert(self.layout.summarised, self.letters[letter].top(age));
+        }
+        tops
     }
 
     /// Whether the steps that leave `control` can be ticks. Every cycle passes through such a
@@ -201,9 +208,10 @@ impl<'m> Unfolding<'m> {
         let known = self.control_states[control].transitions.len();
         let mut pops = std::mem::take(&mut self.control_states[control].pops);
         let is_new = !std::mem::replace(&mut self.control_states[control].unfolded, true);
-        if is_new && matches!(self.control_states[control].invariant, Ok(Some(_))) {
+        let ControlState { invariant, is_too_high, .. } = &self.control_states[control];
+        if is_new && !is_too_high && matches!(invariant, Ok(Some(_))) {
             for step in self.network.steps(&self.control_states[control].state)? {
-                match *step.stack {
+                match *step.action_on(self.layout.summarised) {
                     _ if self.position_after(control, &step).is_none() => {}
                     StackAction::Pop(symbol, _) => pops.push((step, symbol, 0)),
                     _ => self.add_transitions(control, &step, None)?,
@@ -231,12 +239,12 @@ impl<'m> Unfolding<'m> {
             .map_or(Some(0), |restriction| restriction.after(*position, state, &step.edges))
     }
 
-    fn number(&mut self, state: State, position: usize) -> Result<usize, Halt> {
-        let key = (state, position);
+    fn number(&mut self, state: State, written: Written, position: usize) -> Result<usize, Halt> {
+        let key = (state, written, position);
         if let Some(&number) = self.numbers.get(&key) {
             return Ok(number);
         }
-        let state = key.0.clone();
+        let (state, written, _) = key.clone();
         self.network.watch.poll()?;
         let invariant = match self.network.invariant(&state) {
             // An invariant is convex, so it has at most one case.
@@ -247,6 +255,8 @@ impl<'m> Unfolding<'m> {
         self.numbers.insert(key, self.control_states.len());
         self.control_states.push(ControlState {
             state,
+            is_too_high: written.values().any(|letters| letters.len() > self.layout.height),
+            written,
             position,
             invariant,
             time_passes,
@@ -267,8 +277,8 @@ impl<'m> Unfolding<'m> {
         })
     }
 
-    /// Adds one transition for each convex part of the guard of `step`. If the step pops, `popped`
-    /// is the letter.
+    /// Adds one transition for each convex part of the guard of `step`. If the step pops the
+    /// summarised stack, `popped` is the letter.
     fn add_transitions(
         &mut self,
         control: usize,
@@ -280,24 +290,29 @@ impl<'m> Unfolding<'m> {
         else {
             return Ok(());
         };
-        let values = popped.map_or(&[][..], |letter| &self.letters[letter].values);
+        let source = &self.control_states[control];
+        let tops = self.tops(source, popped, None);
+        let Some(written_ages) = step.pop_condition(&tops) else { return Ok(()) };
         let mut action = popped.map_or(Action::None, Action::Pop);
-        let (target, assignments) =
-            match self.network.effect(&self.control_states[control].state, step, values) {
-                Ok(effect) => {
-                    if let StackAction::Push(symbol) = *step.stack {
-                        action = Action::Push(self.letter(Letter { symbol, values: effect.saved }));
-                    }
-                    (Ok(self.number(effect.state, position)?), effect.assignments)
+        let (target, assignments) = match self.network.effect(&source.state, step, &tops) {
+            Ok(mut effect) => {
+                let mut written = source.written.clone();
+                if let Some(letter) = self.act(step, &mut effect, &mut written) {
+                    action = Action::Push(self.letter(letter));
                 }
-                Err(cause) => (Err(cause), Vec::new()),
-            };
+                (Ok(self.number(effect.state, written, position)?), effect.assignments)
+            }
+            Err(cause) => (Err(cause), Vec::new()),
+        };
         assignments
             .iter()
             .try_fold(0, |sum, each| limit_constant(sum + limit_constant(each.offset)?.abs()))?;
         self.pending.extend(target.as_ref().ok());
-        let ages = if let StackAction::Pop(_, ages) = step.stack { &ages[..] } else { &[] };
-        for guard in step.guard.cases(self.network.watch)? {
+        let ages = match step.action_on(self.layout.summarised) {
+            StackAction::Pop(_, ages) => &ages[..],
+            _ => &[],
+        };
+        for guard in Condition::all([step.guard.clone(), written_ages]).cases(self.network.watch)? {
             self.network.watch.poll()?;
             self.control_states[control].transitions.push(Transition {
                 edges: step.edges.clone(),
@@ -309,6 +324,31 @@ impl<'m> Unfolding<'m> {
             });
         }
         Ok(())
+    }
+
+    /// Applies the actions of `step` to the `written` stacks, and adds the resets of their age
+    /// clocks to `effect`. Returns the letter that the step pushes onto the summarised stack.
+    fn act(&self, step: &Step, effect: &mut Effect, written: &mut Written) -> Option<Letter> {
+        let mut summarised = None;
+        for &(stack, edge) in &step.actions {
+            let StackAction::Push(symbol) = edge.stack else {
+                written.get_mut(&stack).and_then(Vec::pop);
+                continue;
+            };
+            let values = effect.saved[&stack].clone();
+            let letter = Letter { symbol, size: edge.size.unwrap_or(0), values };
+            if stack == self.layout.summarised {
+                summarised = Some(letter);
+                continue;
+            }
+            let letters = written.entry(stack).or_default();
+            letters.push(letter);
+            if let Some(clock) = self.layout.age_clock(stack, letters.len()) {
+                effect.assignments.push(Assignment { clock, from: 0, offset: 0 });
+            }
+        }
+        written.retain(|_, letters| !letters.is_empty());
+        summarised
     }
 
     /// Whether the invariant of an initial control state holds when all clocks are 0.

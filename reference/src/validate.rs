@@ -2,9 +2,12 @@
 
 use crate::error::Refusal;
 use crate::model::{
-    Atom, Cell, ChannelAction, Comparison, Edge, Member, Model, StackAction, Statement, Term,
+    Atom, Cell, ChannelAction, Comparison, Edge, Member, Model, Stack, StackAction, Statement, Term,
 };
-use crate::query::{Formula, Measure, Query};
+use crate::query::{Count, Formula, Measure, Query, Unit};
+
+/// The largest size of a symbol. It keeps the sums of sizes within 64 bits.
+const MAX_SIZE: i64 = 1 << 30;
 
 impl Model {
     pub(crate) fn validate(&self) -> Result<(), Refusal> {
@@ -74,7 +77,7 @@ impl Model {
         let is_valid = match measure {
             Measure::Int(term) => self.scope().term(term),
             Measure::Clock(x) => self.scope().clock(x),
-            Measure::Depth => true,
+            Measure::Stacks(sum, term) => self.scope().sum(sum) && self.scope().term(term),
         };
         is_valid.then_some(()).ok_or_else(|| Refusal::Malformed("a measure".into()))
     }
@@ -100,6 +103,7 @@ impl Model {
         };
         stack
             && edge.source.max(edge.target) < locations
+            && edge.size.is_none_or(|size| (0..=MAX_SIZE).contains(&size))
             && edge.event < self.events.len()
             && scope.atoms(&edge.guard)
             && edge.saves.iter().all(|term| scope.term(term))
@@ -177,13 +181,32 @@ impl Scope<'_> {
         })
     }
 
+    fn sum(&self, sum: &[Count]) -> bool {
+        let model = self.model;
+        sum.iter().all(|&(stack, unit)| {
+            let lacks_size = |edge: &Edge| {
+                matches!(edge.stack, StackAction::Push(_))
+                    && edge.acts_on() == Some(stack)
+                    && edge.size.is_none()
+            };
+            let exists = !matches!(stack, Stack::Local(p) if p >= model.processes.len());
+            exists
+                && match unit {
+                    Unit::Depth => true,
+                    Unit::Size => !model.edges.iter().any(lacks_size),
+                    Unit::Symbol(symbol) => symbol < model.symbols.len(),
+                }
+        })
+    }
+
     fn formula(&self, formula: &Formula) -> bool {
         match formula {
-            Formula::Int(term) | Formula::Depth(_, term) => self.term(term),
+            Formula::Int(term) => self.term(term),
+            Formula::Stacks(sum, _, term) => self.sum(sum) && self.term(term),
             Formula::Clock(x, _, term) => self.clock(x) && self.term(term),
             Formula::Diagonal(x, y, _, term) => self.clock(x) && self.clock(y) && self.term(term),
             Formula::Deadlock => true,
-            Formula::Top(symbol) => *symbol < self.model.symbols.len(),
+            Formula::Top(stack, symbol) => self.sum(&[(*stack, Unit::Symbol(*symbol))]),
             Formula::Not(inner) => self.formula(inner),
             Formula::All(parts) | Formula::Any(parts) => parts.iter().all(|f| self.formula(f)),
         }

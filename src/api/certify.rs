@@ -310,7 +310,7 @@ pub(crate) fn check(
         let Some(target) = asked::Formula::target(&plain, &target.labels, &target.locations) else {
             return Err(Error::Target(format!("the reference cannot find `{target}`")).into());
         };
-        let empty = (options.stack == Stack::Empty).then_some(asked::Formula::EMPTY_STACK);
+        let empty = (options.stack == Stack::Empty).then(|| asked::Formula::all_empty(&plain));
         asked::Query::Possibly(asked::Formula::All(empty.into_iter().chain([target]).collect()))
     };
     let mut stopped = None;

@@ -45,6 +45,27 @@ impl Network {
         edge.stack.symbol().map(|symbol| self.stack_of_symbol(symbol))
     }
 
+    /// The stacks that have symbols, in order.
+    pub(crate) fn stacks(&self) -> Vec<StackId> {
+        let mut stacks = self.symbol_stacks.clone();
+        stacks.dedup();
+        stacks.sort_unstable();
+        stacks.dedup();
+        stacks
+    }
+
+    /// `push` or `local pop`, as the stack action of `edge` is written.
+    pub(crate) fn action_word(&self, edge: &Edge) -> &'static str {
+        let is_local = self.stack_of(edge) != Some(StackId::Shared);
+        match (edge.stack, is_local) {
+            (StackAction::None, _) => "",
+            (StackAction::Push { .. }, false) => "push",
+            (StackAction::Push { .. }, true) => "local push",
+            (StackAction::Pop { .. }, false) => "pop",
+            (StackAction::Pop { .. }, true) => "local pop",
+        }
+    }
+
     pub(crate) fn has_local_stacks(&self) -> bool {
         self.symbol_stacks.iter().any(|&stack| stack != StackId::Shared)
     }

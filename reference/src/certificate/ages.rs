@@ -13,14 +13,16 @@
 //! A symbol that the run never pops takes any guess without an upper bound. If the query mentions
 //! `deadlock`, such a symbol guesses that it *stays*. Its push resets one more clock, which
 //! therefore holds the symbol's age whenever it is on top.
+//!
+//! Each stack has helper clocks of its own.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::rejection::{Checked, Rejection};
 use super::split::{MAX_CLOCKS, check_constant};
 use crate::condition::{Condition, Test};
 use crate::constraint::{Assignment, Bound, Constraint};
-use crate::model::{Comparison, Model, StackAction};
+use crate::model::{Comparison, Model, Stack, StackAction};
 use crate::state::State;
 use crate::step::Effect;
 use crate::time::Ages;
@@ -52,12 +54,22 @@ pub(super) struct AgeClocks {
     is_enforced: bool,
     first_clock: usize,
     first_flag: usize,
-    /// For each helper clock, the bound on the age that it checks, with clock 1 for the age.
-    bounds: Vec<Constraint>,
-    /// For each symbol, the guesses that its pushes can make.
-    guesses: Vec<BTreeSet<Guess>>,
-    /// The symbols that may stay. If there are any, the last clock measures their age.
-    staying: BTreeSet<usize>,
+    /// For each helper clock, its stack and the bound on the age that it checks, with clock 1 for
+    /// the age.
+    bounds: Vec<(Stack, Constraint)>,
+    /// For each stack and symbol, the guesses that its pops take.
+    guesses: BTreeMap<(Stack, usize), BTreeSet<Guess>>,
+    /// The stacks with symbols that may stay, and those symbols. Each of these stacks has one of the
+    /// last clocks, which measures their age.
+    staying: BTreeMap<Stack, BTreeSet<usize>>,
+}
+
+/// What precedes a name that belongs to `stack`: its process and `separator`, if it is local.
+pub(super) fn owner_prefix(model: &Model, stack: Stack, separator: char) -> String {
+    match stack {
+        Stack::Shared => String::new(),
+        Stack::Local(process) => format!("{}{separator}", model.processes[process].name),
+    }
 }
 
 /// The tightest upper and lower bound among `bounds`, or `None` if no age meets them.
@@ -84,23 +96,23 @@ impl AgeClocks {
             first_clock: model.clock_count() + 1,
             first_flag: model.ints.iter().map(|array| array.size).sum(),
             bounds: Vec::new(),
-            guesses: vec![BTreeSet::new(); model.symbols.len()],
-            staying: BTreeSet::new(),
+            guesses: BTreeMap::new(),
+            staying: BTreeMap::new(),
         };
         for edge in model.edges.iter().filter(|_| ages == Ages::Enforced) {
-            let StackAction::Pop(symbol, bounds) = &edge.stack else { continue };
+            let (StackAction::Pop(symbol, bounds), Some(stack)) = (&edge.stack, edge.acts_on())
+            else {
+                continue;
+            };
             for bound in tightest(bounds)?.into_iter().flatten().flatten() {
-                if !age_clocks.bounds.contains(&bound) && age_clocks.size() <= MAX_CLOCKS {
-                    age_clocks.bounds.push(bound);
+                if !age_clocks.bounds.contains(&(stack, bound)) && age_clocks.size() <= MAX_CLOCKS {
+                    age_clocks.bounds.push((stack, bound));
                 }
             }
-            let guess = age_clocks.guess(bounds)?;
-            age_clocks.guesses[*symbol].extend(guess);
-            age_clocks.staying.extend((has_deadlock && !bounds.is_empty()).then_some(*symbol));
-        }
-        for guesses in &mut age_clocks.guesses {
-            if guesses.iter().all(|guess| guess.upper != 0) {
-                guesses.insert(Guess::default());
+            let guess = age_clocks.guess(stack, bounds)?;
+            age_clocks.guesses.entry((stack, *symbol)).or_default().extend(guess);
+            if has_deadlock && !bounds.is_empty() {
+                age_clocks.staying.entry(stack).or_default().insert(*symbol);
             }
         }
         if age_clocks.size() <= MAX_CLOCKS { Ok(age_clocks) } else { Err(Rejection::TooLarge) }
@@ -108,33 +120,45 @@ impl AgeClocks {
 
     /// The number of all clocks, with clock 0.
     pub(super) fn size(&self) -> usize {
-        self.top_clock() + usize::from(!self.staying.is_empty())
+        self.first_top_clock() + self.staying.len()
     }
 
-    fn top_clock(&self) -> usize {
+    fn first_top_clock(&self) -> usize {
         self.first_clock + self.bounds.len()
     }
 
-    /// The clocks whose values are exact: the model's clocks, and the age of the top symbol.
+    /// The clock that has the age of the top of `stack`, if [`Self::shows_age`] holds for that top.
+    /// `None` if no pop tests an age on that stack.
+    pub(super) fn top_clock(&self, stack: Stack) -> Option<usize> {
+        Some(self.first_top_clock() + self.staying.keys().position(|&other| other == stack)?)
+    }
+
+    fn may_stay(&self, stack: Stack, symbol: usize) -> bool {
+        self.staying.get(&stack).is_some_and(|symbols| symbols.contains(&symbol))
+    }
+
+    /// The clocks whose values are exact: the model's clocks, and the ages of the top symbols.
     pub(super) fn exact_clocks(&self) -> impl Iterator<Item = usize> {
-        (1..self.first_clock).chain(self.top_clock()..self.size())
+        (1..self.first_clock).chain(self.first_top_clock()..self.size())
     }
 
     /// The names of the flags. A flag has the name of its helper clock, follows the model's
     /// integers in a state, and starts at 0. The flags of lower bounds are never set.
-    pub(super) fn flag_names(&self) -> impl Iterator<Item = String> {
-        self.bounds.iter().map(|&Constraint { left, bound, .. }| {
+    pub(super) fn flag_names(&self, model: &Model) -> impl Iterator<Item = String> {
+        self.bounds.iter().map(|&(stack, Constraint { left, bound, .. })| {
+            let owner = owner_prefix(model, stack, '.');
             let equals = if bound.inclusive { "=" } else { "" };
             match left {
-                0 => format!("newest(age>{equals}{})", -bound.value),
-                _ => format!("oldest(age<{equals}{})", bound.value),
+                0 => format!("{owner}newest(age>{equals}{})", -bound.value),
+                _ => format!("{owner}oldest(age<{equals}{})", bound.value),
             }
         })
     }
 
     /// The clocks that follow the model's.
-    pub(super) fn clock_names(&self) -> impl Iterator<Item = String> {
-        self.flag_names().chain(self.staying.first().map(|_| "age(top)".into()))
+    pub(super) fn clock_names(&self, model: &Model) -> impl Iterator<Item = String> {
+        let tops = self.staying.keys().map(|&stack| owner_prefix(model, stack, '.') + "age(top)");
+        self.flag_names(model).chain(tops)
     }
 
     pub(super) fn with_flags(&self, mut state: State) -> State {
@@ -147,9 +171,14 @@ impl AgeClocks {
     }
 
     /// The guess that a pop with these `bounds` takes, or `None` if no age meets them.
-    pub(super) fn guess(&self, bounds: &[(Comparison, i64)]) -> Checked<Option<Guess>> {
-        let clock = |bound| {
-            let at = self.bounds.iter().position(|&known| Some(known) == bound);
+    pub(super) fn guess(
+        &self,
+        stack: Stack,
+        bounds: &[(Comparison, i64)],
+    ) -> Checked<Option<Guess>> {
+        let clock = |bound: Option<Constraint>| {
+            let at =
+                self.bounds.iter().position(|&known| Some(known) == bound.map(|it| (stack, it)));
             at.map_or(0, |at| self.first_clock + at)
         };
         let bounds = tightest(if self.is_enforced { bounds } else { &[] })?;
@@ -159,25 +188,29 @@ impl AgeClocks {
     /// What a pop that takes `guess` asks of the helper clocks.
     pub(super) fn guard(&self, Guess { upper, lower }: Guess) -> Condition {
         Condition::all([upper, lower].into_iter().filter(|&clock| clock != 0).map(|clock| {
-            let Constraint { left, right, bound } = self.bounds[clock - self.first_clock];
+            let Constraint { left, right, bound } = self.bounds[clock - self.first_clock].1;
             Condition::from(Constraint { left: left * clock, right: right * clock, bound })
         }))
     }
 
-    /// The ways to push `symbol` in `state`.
-    pub(super) fn pushes(&self, symbol: usize, state: &State) -> Vec<(Guess, Role)> {
+    /// The ways to push `symbol` onto `stack` in `state`.
+    pub(super) fn pushes(&self, stack: Stack, symbol: usize, state: &State) -> Vec<(Guess, Role)> {
         let owns = |guess: Guess| guess.upper != 0 && state.ints[self.flag(guess.upper)] == 0;
-        let guesses = self.guesses[symbol].iter();
-        let guesses = guesses.map(|&g| (g, if owns(g) { Role::Owner } else { Role::Plain }));
-        let stays = self.staying.contains(&symbol).then_some((Guess::default(), Role::Stays));
+        let mut guesses = self.guesses.get(&(stack, symbol)).cloned().unwrap_or_default();
+        if guesses.iter().all(|guess| guess.upper != 0) {
+            guesses.insert(Guess::default());
+        }
+        let guesses =
+            guesses.into_iter().map(|g| (g, if owns(g) { Role::Owner } else { Role::Plain }));
+        let stays = self.may_stay(stack, symbol).then_some((Guess::default(), Role::Stays));
         guesses.chain(stays).collect()
     }
 
-    pub(super) fn push(&self, guess: Guess, role: Role, effect: &mut Effect) {
+    pub(super) fn push(&self, stack: Stack, guess: Guess, role: Role, effect: &mut Effect) {
         let own = match role {
             Role::Plain => 0,
             Role::Owner => guess.upper,
-            Role::Stays => self.top_clock(),
+            Role::Stays => self.top_clock(stack).unwrap_or(0),
         };
         let reset = [own, guess.lower].into_iter().filter(|&clock| clock != 0);
         effect.assignments.extend(reset.map(|clock| Assignment { clock, from: 0, offset: 0 }));
@@ -196,13 +229,7 @@ impl AgeClocks {
 
     /// Whether the clocks give the age of `top`, or no pop tests that age. Every configuration has
     /// a counterpart for which this holds.
-    pub(super) fn shows_age(&self, top: &Letter) -> bool {
-        top.role == Role::Stays || !self.staying.contains(&top.symbol)
-    }
-
-    /// The condition that the top symbol meets the age `bounds` of a pop. It is valid only if
-    /// [`Self::shows_age`] holds.
-    pub(super) fn age_meets(&self, bounds: &[(Comparison, i64)]) -> Condition {
-        Condition::age(self.top_clock(), if self.is_enforced { bounds } else { &[] })
+    pub(super) fn shows_age(&self, stack: Stack, top: &Letter) -> bool {
+        top.role == Role::Stays || !self.may_stay(stack, top.symbol)
     }
 }

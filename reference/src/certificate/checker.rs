@@ -10,6 +10,7 @@ use super::bounds::Bounds;
 use super::content::Certificate;
 use super::rejection::{Checked, Obligation, Rejection};
 use super::split::{cut, restrict};
+use super::stacks::Sum;
 use crate::condition::Condition;
 use crate::error::Cause;
 use crate::network::Network;
@@ -63,8 +64,8 @@ pub(super) struct Source {
 #[derive(Clone, Copy)]
 pub(super) enum CoverSets<'a> {
     Set(usize),
-    /// The roots that the given root calls with the given letter.
-    Callees(usize, &'a Letter),
+    /// The roots that the given root calls with the given letter, which has the given size.
+    Callees(usize, &'a Letter, i64),
 }
 
 /// The nodes that are tried as covers.
@@ -163,8 +164,10 @@ impl<'a> Checker<'a> {
                 self.network.watch.poll()?;
                 let is_in_sets = match cover_sets {
                     CoverSets::Set(_) => true,
-                    CoverSets::Callees(root, letter) => {
+                    CoverSets::Callees(root, letter, size) => {
+                        let allows = |sum: &Sum| sum.allows(root, node.set, letter.symbol, size);
                         self.calls.contains(&(root, letter, node.set))
+                            && self.certificate.sums.iter().all(allows)
                     }
                 };
                 if is_in_sets && bounds.covers(&self.certificate.zones[node.zone], zone) {

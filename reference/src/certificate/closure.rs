@@ -3,30 +3,44 @@
 
 use std::borrow::Cow;
 
-use super::ages::{Guess, Letter, Role};
+use super::ages::{AgeClocks, Guess, Letter, Role};
 use super::checker::{Candidates, Checker, CoverSets, Source, StateCheck};
 use super::rejection::{Checked, Obligation};
 use super::split::{check_constant, cut, meets, restrict};
+use super::stacks::List;
+use crate::choices::limit_choices;
 use crate::condition::Condition;
 use crate::constraint::{Assignment, Valuations};
 use crate::error::Cause;
-use crate::model::StackAction;
+use crate::formula::{Top, Tops};
+use crate::model::{Stack, StackAction};
 use crate::step::Step;
 use crate::zone::Zone;
 
-/// The stack action of a step, with the age guess and the saved values.
+/// An action on one stack, with the age guess and the saved values.
 #[derive(Clone, Copy)]
 enum Action<'a> {
-    None,
-    Push(usize, Guess, Role),
+    Push { symbol: usize, size: i64, guess: Guess, role: Role },
     Pop(&'a Letter),
 }
 
-/// A step with one choice of its stack action.
+/// A step with one choice for each of its stack actions.
+#[derive(Clone)]
 struct Move<'a> {
     step: &'a Step<'a>,
-    guard: &'a Condition,
-    action: Action<'a>,
+    guard: Condition,
+    actions: Vec<(Stack, Action<'a>)>,
+}
+
+impl<'a> Move<'a> {
+    fn with(&self, stack: Stack, action: Action<'a>, age_clocks: &AgeClocks) -> Self {
+        let mut extended = self.clone();
+        if let Action::Pop(letter) = action {
+            extended.guard = Condition::all([extended.guard, age_clocks.guard(letter.guess)]);
+        }
+        extended.actions.push((stack, action));
+        extended
+    }
 }
 
 /// The result of a move, where its guard holds.
@@ -37,7 +51,8 @@ struct Outcome<'a> {
     /// The target state, if the certificate lists it.
     target: Option<usize>,
     invariant: Cow<'a, Condition>,
-    pushed: Option<Letter>,
+    /// The letter that it pushes onto the summarised stack, with its size.
+    pushed: Option<(Letter, i64)>,
 }
 
 impl Checker<'_> {
@@ -46,6 +61,8 @@ impl Checker<'_> {
         let lacks = || "root 0 does not have the depth 0".into();
         Obligation::Depths
             .require(depths.first().is_some_and(|first| first.contains(&0)), lacks)?;
+        let starts_at_0 = self.certificate.sums.iter().all(|sum| sum.ranges[0].contains(&0));
+        Obligation::Depths.require(starts_at_0, || "a sum is not 0 in root 0".into())?;
         for frame in &self.certificate.frames {
             for &caller in &frame.callers {
                 let (below, above) = (&depths[caller], &depths[frame.callee]);
@@ -64,6 +81,7 @@ impl Checker<'_> {
         for locations in network.model.initial_locations()? {
             network.watch.poll()?;
             let state = self.age_clocks.with_flags(network.model.initial_state(locations));
+            let state = self.certificate.written.with_empty_stacks(state);
             let invariant = network.invariant(&state);
             let invariant =
                 invariant.map_err(|cause| self.fault(&cause, "an invariant", &state))?;
@@ -78,28 +96,65 @@ impl Checker<'_> {
 
     pub(super) fn check_steps(&self, visit: &StateCheck) -> Checked {
         for step in &visit.steps {
-            let own = || visit.nodes.iter().map(|source| (source, source.set));
-            let plain = |action| Move { step, guard: &step.guard, action };
-            match *step.stack {
-                StackAction::None => self.follow(visit, &plain(Action::None), own())?,
-                StackAction::Push(symbol) => {
-                    for (guess, role) in self.age_clocks.pushes(symbol, visit.state) {
-                        self.follow(visit, &plain(Action::Push(symbol, guess, role)), own())?;
-                    }
-                }
-                StackAction::Pop(symbol, ref ages) => {
-                    if let Some(guess) = self.age_clocks.guess(ages)? {
-                        self.check_pop(visit, step, symbol, guess)?;
-                    }
+            let summarised_pop = step.pops().find(|pop| Some(pop.0) == self.certificate.summarised);
+            for mv in self.moves(visit, step)? {
+                let Some((stack, symbol, ages)) = summarised_pop else {
+                    self.follow(visit, &mv, visit.nodes.iter().map(|source| (source, source.set)))?;
+                    continue;
+                };
+                if let Some(guess) = self.age_clocks.guess(stack, ages)? {
+                    self.check_pop(visit, &mv, stack, symbol, guess)?;
                 }
             }
         }
         Ok(())
     }
 
-    /// Checks a pop from each node, for each frame of the node's root whose letter the pop can
-    /// take.
-    fn check_pop(&self, visit: &StateCheck, step: &Step, symbol: usize, guess: Guess) -> Checked {
+    /// All ways to choose the actions of `step`, except for a pop of the summarised stack.
+    fn moves<'s>(&'s self, visit: &StateCheck, step: &'s Step) -> Checked<Vec<Move<'s>>> {
+        let mut moves = vec![Move { step, guard: step.guard.clone(), actions: Vec::new() }];
+        for &(stack, edge) in &step.actions {
+            let mut actions = Vec::new();
+            match edge.stack {
+                StackAction::Push(symbol) => {
+                    let size = edge.size.unwrap_or(0);
+                    for (guess, role) in self.age_clocks.pushes(stack, symbol, visit.state) {
+                        actions.push(Action::Push { symbol, size, guess, role });
+                    }
+                }
+                StackAction::Pop(symbol, ref ages)
+                    if Some(stack) != self.certificate.summarised =>
+                {
+                    if let Some(List { top, .. }) = self.certificate.written.get(visit.state, stack)
+                        && top.symbol == symbol
+                        && Some(top.guess) == self.age_clocks.guess(stack, ages)?
+                        && top.role != Role::Stays
+                    {
+                        actions.push(Action::Pop(top));
+                    }
+                }
+                _ => continue,
+            }
+            limit_choices(moves.len() * actions.len())?;
+            let mut extended = Vec::new();
+            for mv in &moves {
+                extended.extend(actions.iter().map(|&it| mv.with(stack, it, self.age_clocks)));
+            }
+            moves = extended;
+        }
+        Ok(moves)
+    }
+
+    /// Checks a pop of the summarised `stack` from each node, for each frame of the node's root
+    /// whose letter the pop can take. `mv` has the other actions of the step.
+    fn check_pop(
+        &self,
+        visit: &StateCheck,
+        mv: &Move,
+        stack: Stack,
+        symbol: usize,
+        guess: Guess,
+    ) -> Checked {
         let letter = |&frame: &usize| &self.certificate.frames[frame].letter;
         let mut pops = Vec::new();
         for source in &visit.nodes {
@@ -113,9 +168,8 @@ impl Checker<'_> {
             }
         }
         pops.sort_by_key(|&(letter, _)| letter);
-        let guard = &Condition::all([step.guard.clone(), self.age_clocks.guard(guess)]);
         pops.chunk_by(|a, b| a.0 == b.0).try_for_each(|pops| {
-            let pop = Move { step, guard, action: Action::Pop(pops[0].0) };
+            let pop = mv.with(stack, Action::Pop(pops[0].0), self.age_clocks);
             self.follow(visit, &pop, pops.iter().map(|&(_, source)| source))
         })
     }
@@ -143,7 +197,7 @@ impl Checker<'_> {
         sources: impl Iterator<Item = (&'s Source, usize)>,
     ) -> Checked {
         let (watch, name) = (self.network.watch, || self.step_name(mv.step));
-        self.require_preserved(visit, mv.guard, &[visit.invariant], || {
+        self.require_preserved(visit, &mv.guard, &[visit.invariant], || {
             format!("the guard of {}", name())
         })?;
         let mut known = None;
@@ -151,7 +205,7 @@ impl Checker<'_> {
             watch.poll()?;
             let enabled = || {
                 let mut zones = vec![source.zone.clone()];
-                restrict(&mut zones, mv.guard, watch).map(|()| zones)
+                restrict(&mut zones, &mv.guard, watch).map(|()| zones)
             };
             let zones = enabled()?;
             if zones.is_empty() {
@@ -165,7 +219,9 @@ impl Checker<'_> {
                 return Err(self.fault(&Cause::NegativeClock, &name(), visit.state));
             }
             let cover_sets =
-                outcome.pushed.as_ref().map_or(CoverSets::Set(set), |l| CoverSets::Callees(set, l));
+                outcome.pushed.as_ref().map_or(CoverSets::Set(set), |(letter, size)| {
+                    CoverSets::Callees(set, letter, *size)
+                });
             if self.arrives(zones, outcome, cover_sets, Candidates::Hinted(source.node))? {
                 continue;
             }
@@ -175,10 +231,10 @@ impl Checker<'_> {
             for test in mv.guard.tests() {
                 cut(&mut zones, &test.cases()?.concat(), watch)?;
             }
-            let obligation = match mv.action {
-                Action::None => Obligation::Steps,
-                Action::Push(..) => Obligation::Pushes,
-                Action::Pop(_) => Obligation::Pops,
+            let obligation = match outcome.pushed {
+                Some(_) => Obligation::Pushes,
+                None if set >= self.frames.len() => Obligation::Pops,
+                None => Obligation::Steps,
             };
             let holds =
                 self.arrives(zones, outcome, cover_sets, Candidates::All(Some(source.node)))?;
@@ -194,16 +250,32 @@ impl Checker<'_> {
     fn outcome(&self, visit: &StateCheck, mv: &Move) -> Checked<Outcome<'_>> {
         let (network, name) = (self.network, || self.step_name(mv.step));
         let fault = |cause: &Cause| self.fault(cause, &name(), visit.state);
-        let popped = if let Action::Pop(letter) = mv.action { &letter.values[..] } else { &[] };
-        let mut effect = network.effect(visit.state, mv.step, popped).map_err(|c| fault(&c))?;
-        let mut pushed = None;
-        match mv.action {
-            Action::None => {}
-            Action::Push(symbol, guess, role) => {
-                self.age_clocks.push(guess, role, &mut effect);
-                pushed = Some(Letter { symbol, guess, role, values: effect.saved });
+        let mut tops = Tops::new();
+        for &(stack, action) in &mv.actions {
+            if let Action::Pop(Letter { symbol, values, .. }) = action {
+                tops.insert(stack, Top { symbol: *symbol, values, age: None });
             }
-            Action::Pop(letter) => self.age_clocks.pop(letter, &mut effect),
+        }
+        let mut effect = network.effect(visit.state, mv.step, &tops).map_err(|c| fault(&c))?;
+        let written = &self.certificate.written;
+        let mut pushed = None;
+        for &(stack, action) in &mv.actions {
+            match action {
+                Action::Push { symbol, size, guess, role } => {
+                    self.age_clocks.push(stack, guess, role, &mut effect);
+                    let values = effect.saved[&stack].clone();
+                    let letter = Letter { symbol, guess, role, values };
+                    if Some(stack) == self.certificate.summarised {
+                        pushed = Some((letter, size));
+                    } else {
+                        written.push(&mut effect.state, stack, size, letter);
+                    }
+                }
+                Action::Pop(letter) => {
+                    self.age_clocks.pop(letter, &mut effect);
+                    written.pop(&mut effect.state, stack);
+                }
+            }
         }
         let (assignments, target) = (effect.assignments, self.number(&effect.state));
         assignments
@@ -218,7 +290,7 @@ impl Checker<'_> {
             None => Cow::Owned(network.invariant(&effect.state).map_err(|c| fault(&c))?),
         };
 
-        let known = [visit.invariant, mv.guard, &invariant.before(&assignments)];
+        let known = [visit.invariant, &mv.guard, &invariant.before(&assignments)];
         self.require_preserved(visit, &underflow, &known[..2], || {
             format!("what {} subtracts", name())
         })?;

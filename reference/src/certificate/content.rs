@@ -1,19 +1,20 @@
 //! The content of a certificate, translated to the model's numbering. Nothing in it has been
 //! checked yet.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, VecDeque};
 use std::io::BufRead;
 use std::ops::{Range, RangeInclusive};
 
 use rustc_hash::FxHashMap;
 
-use super::ages::{AgeClocks, Guess, Letter, Role};
+use super::ages::{AgeClocks, Guess, Letter, Role, owner_prefix};
 use super::bounds::{Bounds, NO_BOUND};
 use super::claim::Claim;
 use super::lines::Lines;
 use super::rejection::{Checked, Obligation};
+use super::stacks::{List, Sum, WrittenStacks};
 use crate::constraint::Constraint;
-use crate::model::Model;
+use crate::model::{Model, Stack, StackAction};
 use crate::network::Network;
 use crate::query::Extremum;
 use crate::state::State;
@@ -47,6 +48,10 @@ pub(super) struct Certificate {
     /// For each root, the depths of the stacks with which it is entered. `i64::MAX` means no upper
     /// limit.
     pub depths: Vec<RangeInclusive<i64>>,
+    /// The stack that the roots and frames are about. `None` if all stacks are written out.
+    pub summarised: Option<Stack>,
+    pub sums: Vec<Sum>,
+    pub written: WrittenStacks,
     pub frames: Vec<Frame>,
     pub nodes: Vec<Node>,
     pub hints: Vec<u32>,
@@ -59,6 +64,8 @@ struct Names {
     /// A process and its location.
     locations: Vec<(usize, usize)>,
     symbols: Vec<usize>,
+    /// The stacks that are written out.
+    stacks: Vec<Stack>,
 }
 
 /// Reads the records of one `kind`, and looks up the name of each among `known`. Items with equal
@@ -85,24 +92,31 @@ fn resolve<T: Copy>(
 
 impl Names {
     fn read(lines: &mut Lines, model: &Model, age_clocks: &AgeClocks) -> Checked<Self> {
-        let clocks = model.clock_names().into_iter().chain(age_clocks.clock_names());
-        let ints = model.int_names().into_iter().chain(age_clocks.flag_names());
+        let clocks = model.clock_names().into_iter().chain(age_clocks.clock_names(model));
+        let ints = model.int_names().into_iter().chain(age_clocks.flag_names(model));
         let locations = model.processes.iter().enumerate().flat_map(|(p, process)| {
             let names = process.locations.iter().map(|l| format!("{}:{}", process.name, l.name));
             names.zip((0..).map(move |l| (p, l)))
         });
+        let used = model.edges.iter().filter_map(|edge| match edge.stack {
+            StackAction::None => None,
+            StackAction::Push(symbol) | StackAction::Pop(symbol, _) => {
+                Some((symbol, edge.acts_on()?))
+            }
+        });
+        let symbols = BTreeSet::from_iter(used).into_iter().map(|(symbol, stack)| {
+            (owner_prefix(model, stack, ':') + &model.symbols[symbol], symbol)
+        });
+        let stacks = (0..model.processes.len()).map(Stack::Local).chain([Stack::Shared]);
+        let stacks = stacks.map(|stack| (model.stack_name(stack), stack));
         Ok(Self {
             clocks: [vec![0], resolve(lines, "clock", clocks.zip(1..), None)?].concat(),
             ints: resolve(lines, "integer", ints.zip(0..), None)?,
             locations: resolve(lines, "location", locations, None)?,
             // A symbol may be missing from the model, if the last edge that named it was removed.
             // Nothing pops such a symbol.
-            symbols: resolve(
-                lines,
-                "symbol",
-                model.symbols.iter().cloned().zip(0..),
-                Some(usize::MAX),
-            )?,
+            symbols: resolve(lines, "symbol", symbols, Some(usize::MAX))?,
+            stacks: resolve(lines, "stack", stacks, None)?,
         })
     }
 
@@ -127,10 +141,13 @@ impl Names {
     }
 
     /// An integer that the certificate does not name keeps its value in `initial`.
-    fn state(&self, lines: &mut Lines, initial: &State) -> Checked<State> {
+    fn state(&self, lines: &mut Lines, initial: &State, lists: usize) -> Checked<State> {
         let mut state = initial.clone();
         for &int in &self.ints {
             state.ints[int] = lines.integer()?;
+        }
+        for _ in &self.stacks {
+            state.ints.push(lines.index(lists, "list")? as i64);
         }
         while lines.has_more() {
             let (process, location) = lines.item(&self.locations, "location")?;
@@ -171,6 +188,7 @@ impl Certificate {
         let (Network { model, watch, .. }, size) = (network, age_clocks.size());
         let (mut lines, mut all) = (Lines::open(input, watch)?, Self::default());
         let names = Names::read(&mut lines, model, age_clocks)?;
+        all.read_stacks(&mut lines, model, &names)?;
         while lines.record("claim")? {
             all.claims.push(claim(&mut lines)?);
         }
@@ -181,7 +199,7 @@ impl Certificate {
             age_clocks.with_flags(model.initial_state(vec![usize::MAX; model.processes.len()]));
         while lines.record("state")? {
             let bounds = lines.index(all.bounds.len(), "bounds")?;
-            all.states.push((names.state(&mut lines, &initial)?, bounds));
+            all.states.push((names.state(&mut lines, &initial, all.written.list_count())?, bounds));
         }
         while lines.record("zone")? {
             let pairs =
@@ -197,10 +215,32 @@ impl Certificate {
         lines.close().map(|()| all)
     }
 
+    fn read_stacks(&mut self, lines: &mut Lines, model: &Model, names: &Names) -> Checked {
+        let mut others = model.stacks().into_iter().filter(|stack| !names.stacks.contains(stack));
+        self.summarised = others.next();
+        let lacks = || "it must write out all stacks of the model but one".into();
+        Obligation::Names.require(others.next().is_none(), lacks)?;
+        self.written.stacks.clone_from(&names.stacks);
+        while lines.record("list")? {
+            let below = lines.index(self.written.list_count(), "list")?;
+            let size = lines.index(u32::MAX as usize, "size")? as i64;
+            self.written.add(List { below, size, top: names.letter(lines)? });
+        }
+        while lines.record("sum")? {
+            self.sums.push(Sum::read(lines, &names.symbols)?);
+        }
+        Ok(())
+    }
+
     fn read_sets(&mut self, lines: &mut Lines, names: &Names) -> Checked {
         while lines.record("root")? {
             let least = lines.constant()?;
             self.depths.push(least..=if lines.takes(b'*') { i64::MAX } else { lines.constant()? });
+            for sum in &mut self.sums {
+                let least = lines.integer()?;
+                sum.ranges
+                    .push(least..=if lines.takes(b'*') { i64::MAX } else { lines.integer()? });
+            }
         }
         let roots = self.depths.len();
         while lines.record("frame")? {

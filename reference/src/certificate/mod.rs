@@ -14,6 +14,7 @@ mod content;
 mod lines;
 mod rejection;
 mod split;
+mod stacks;
 mod target;
 
 use std::io::BufRead;

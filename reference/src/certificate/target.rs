@@ -1,7 +1,8 @@
 //! The obligation that no node meets what the query looks for.
 //!
-//! A node does not say what is on the stack. Its root does: the top is the letter of one of its
-//! frames, and the depth is one of its depths. In root 0 the stack may also be empty.
+//! A node does not say what is on the summarised stack. Its root does: the top is the letter of one
+//! of its frames, and the depth and the sums are within its ranges. In root 0 the stack may also be
+//! empty.
 
 use std::collections::hash_map::Entry;
 use std::ops::RangeInclusive;
@@ -11,14 +12,16 @@ use rustc_hash::FxHashMap;
 use super::ages::Letter;
 use super::checker::{Checker, Source, StateCheck};
 use super::claim::Claim;
+use super::content::Certificate;
 use super::rejection::{Checked, Obligation, Rejection};
 use super::split::restrict;
 use crate::condition::{Condition, Test};
 use crate::error::Cause;
 use crate::eval::Machine;
-use crate::formula::past;
-use crate::model::{Comparison, StackAction, Term};
-use crate::query::{Formula, Measure, Query};
+use crate::formula::{Top, Tops, past};
+use crate::model::{Comparison, Operator, Stack, Term};
+use crate::query::{Count, Formula, Measure, Query, Unit};
+use crate::state::State;
 
 /// Stands for an atom whose truth is unknown. It always holds, but unlike `TRUE` it does not cut
 /// short the evaluation of later parts.
@@ -41,7 +44,7 @@ impl Target {
         };
         let has_deadlock = formula.mentions_deadlock();
         let reads_top =
-            has_deadlock || formula.atoms().iter().any(|atom| matches!(atom, Formula::Top(_)));
+            has_deadlock || formula.atoms().iter().any(|atom| matches!(atom, Formula::Top(..)));
         Ok(Self { formulas: vec![formula], has_deadlock, reads_top })
     }
 
@@ -65,7 +68,10 @@ impl Target {
             Some(match measure.clone() {
                 Measure::Int(term) => Formula::Int(Term::Compare(term.into(), op, value.into())),
                 Measure::Clock(clock) => Formula::Clock(clock, op, value),
-                Measure::Depth => Formula::Depth(op, value),
+                Measure::Stacks(sum, term) => {
+                    let rest = Term::Arithmetic(value.into(), Operator::Subtract, term.into());
+                    Formula::Stacks(sum, op, rest)
+                }
             })
         });
         self.formulas.push(Formula::Any(broken.collect()));
@@ -73,13 +79,46 @@ impl Target {
     }
 }
 
-/// A set of stacks: those that have `top` on top, and a depth within `depths`.
+/// The stacks that `root` allows in `state`, with `top` on top of the summarised stack.
 struct Stacks<'a> {
+    certificate: &'a Certificate,
+    state: &'a State,
+    root: usize,
     top: Option<&'a Letter>,
-    depths: RangeInclusive<i64>,
 }
 
-impl Stacks<'_> {
+impl<'a> Stacks<'a> {
+    fn top_of(&self, stack: Stack) -> Option<&'a Letter> {
+        if Some(stack) == self.certificate.summarised {
+            return self.top;
+        }
+        Some(&self.certificate.written.get(self.state, stack)?.top)
+    }
+
+    /// The values that `sum` can have. `i64::MAX` means no upper limit.
+    fn range(&self, sum: &[Count]) -> RangeInclusive<i64> {
+        let Certificate { summarised, written, depths, sums, .. } = self.certificate;
+        let mut known = 0_i64;
+        let mut units = Vec::new();
+        for &(stack, unit) in sum {
+            if Some(stack) == *summarised {
+                units.push(unit);
+            } else {
+                known = known.saturating_add(written.count(self.state, stack, unit));
+            }
+        }
+        units.sort_unstable();
+        let (least, most) = if self.top.is_none() || units.is_empty() {
+            (0, 0)
+        } else if units == [Unit::Depth] {
+            (*depths[self.root].start().max(&1), *depths[self.root].end())
+        } else {
+            let declared = sums.iter().find(|declared| declared.units == units);
+            declared.map_or((0, i64::MAX), |it| it.ranges[self.root].clone().into_inner())
+        };
+        least.saturating_add(known)..=most.saturating_add(known)
+    }
+
     /// The clock values at which `formula` may have the value `truth` with one of these stacks.
     /// `deadlocks` is the condition for `deadlock`, if it has been computed.
     fn reduce(
@@ -95,12 +134,12 @@ impl Stacks<'_> {
             Formula::Diagonal(x, y, op, bound) => {
                 Condition::Test(machine.test(x, Some(y), *op, bound)?)
             }
-            Formula::Top(symbol) => {
-                Condition::constant(self.top.is_some_and(|l| l.symbol == *symbol))
+            Formula::Top(stack, symbol) => {
+                Condition::constant(self.top_of(*stack).is_some_and(|l| l.symbol == *symbol))
             }
-            Formula::Depth(op, term) => {
-                let (least, most, value) =
-                    (*self.depths.start(), *self.depths.end(), machine.term(term)?);
+            Formula::Stacks(sum, op, term) => {
+                let (least, most) = self.range(sum).into_inner();
+                let value = machine.term(term)?;
                 match [least, value.max(least).min(most), most].map(|depth| op.holds(depth, value))
                 {
                     [a, b, c] if a == b && b == c => Condition::constant(a),
@@ -126,20 +165,30 @@ impl Stacks<'_> {
     }
 }
 
-/// Maps the letter on top of the stack to the clock values at which a state is deadlocked.
+/// Maps the letter on top of the summarised stack to the clock values at which a state is deadlocked.
 type Deadlocks<'a> = FxHashMap<Option<&'a Letter>, Condition>;
 
 impl<'a> Checker<'a> {
     pub(super) fn check_target(&self, visit: &StateCheck, target: &Target) -> Checked {
+        let certificate = self.certificate;
+        for &stack in &certificate.written.stacks {
+            if let Some(list) = certificate.written.get(visit.state, stack)
+                && !self.age_clocks.shows_age(stack, &list.top)
+            {
+                return Ok(());
+            }
+        }
+        let shows_age = |top: &&Letter| {
+            certificate.summarised.is_some_and(|stack| self.age_clocks.shows_age(stack, top))
+        };
+        let state = &certificate.states[visit.number].0;
         let mut deadlocks = Deadlocks::default();
         for sources in visit.nodes.chunk_by(|a, b| a.set == b.set) {
-            let (root, frames) = (sources[0].set, &self.certificate.frames);
-            let (least, most) = self.certificate.depths[root].clone().into_inner();
-            let tops = self.frames[root].iter().map(|&frame| &frames[frame].letter);
-            let tops = tops.filter(|top| self.age_clocks.shows_age(top));
-            let tops = tops.take(if target.reads_top { usize::MAX } else { 1 });
-            let stacks = tops.map(|top| Stacks { top: Some(top), depths: least.max(1)..=most });
-            for stacks in stacks.chain((root == 0).then_some(Stacks { top: None, depths: 0..=0 })) {
+            let root = sources[0].set;
+            let tops = self.frames[root].iter().map(|&frame| &certificate.frames[frame].letter);
+            let tops = tops.filter(shows_age).take(if target.reads_top { usize::MAX } else { 1 });
+            for top in tops.map(Some).chain((root == 0).then_some(None)) {
+                let stacks = Stacks { certificate, state, root, top };
                 self.network.watch.poll()?;
                 let meets = self.meets_target(visit, sources, target, &stacks, &mut deadlocks)?;
                 Obligation::Target.require(!meets, || {
@@ -175,7 +224,7 @@ impl<'a> Checker<'a> {
             if target.has_deadlock {
                 condition = reduce(Some(match known.entry(stacks.top) {
                     Entry::Occupied(entry) => entry.into_mut(),
-                    Entry::Vacant(entry) => entry.insert(self.deadlocks(visit, stacks.top)?),
+                    Entry::Vacant(entry) => entry.insert(self.deadlocks(visit, stacks)?),
                 }))?;
             }
             let zones =
@@ -191,20 +240,21 @@ impl<'a> Checker<'a> {
     /// The clock values at which no step is possible, now or after a delay. Simulation preserves
     /// deadlocks only if it is symmetric and preserves whether each step is possible, so both are
     /// required here.
-    fn deadlocks(&self, visit: &StateCheck, top: Option<&Letter>) -> Checked<Condition> {
+    fn deadlocks(&self, visit: &StateCheck, stacks: &Stacks) -> Checked<Condition> {
         let is_symmetric = visit.bounds.is_symmetric(self.age_clocks.exact_clocks());
         self.require_bounds(visit, is_symmetric, || "`deadlock`, which needs L = U".into())?;
         let mut live = Vec::new();
+        let mut tops = Tops::new();
+        for &stack in self.certificate.written.stacks.iter().chain(&self.certificate.summarised) {
+            if let Some(Letter { symbol, values, .. }) = stacks.top_of(stack) {
+                let age = self.age_clocks.top_clock(stack);
+                tops.insert(stack, Top { symbol: *symbol, values, age });
+            }
+        }
         for step in &visit.steps {
-            let (age, popped) = match (step.stack, top) {
-                (StackAction::Pop(symbol, ages), Some(top)) if top.symbol == *symbol => {
-                    (self.age_clocks.age_meets(ages), &top.values[..])
-                }
-                (StackAction::Pop(..), _) => continue,
-                _ => (Condition::TRUE, &[][..]),
-            };
+            let Some(age) = step.pop_condition(&tops) else { continue };
             // A step that faults is never enabled in a covered zone, by the obligation `faults`.
-            let Ok(possible) = self.network.possible(visit.state, step, popped) else { continue };
+            let Ok(possible) = self.network.possible(visit.state, step, &tops) else { continue };
             let possible = Condition::all([visit.invariant.clone(), age, possible]);
             self.require_preserved(visit, &possible, &[], || self.step_name(step))?;
             if !self.infos[visit.number].time_passes {

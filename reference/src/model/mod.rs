@@ -1,13 +1,16 @@
-//! A network of timed automata with one stack, as plain data.
+//! A network of timed automata with stacks, as plain data.
 //!
 //! Items refer to each other by their position in the lists of the [`Model`]. Every checker
 //! first makes sure that these positions exist. A model prints as a TChecker file.
 
 mod code;
 
+use std::collections::BTreeSet;
+
 pub use code::{Allowed, Atom, Cell, Comparison, Function, Operator, Statement, Term};
 
-/// A network of processes that share clocks, integers and one stack.
+/// A network of processes that share clocks, integers and one stack. Each process also has a
+/// local stack.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Model {
@@ -45,6 +48,28 @@ impl Model {
     pub fn new(name: impl Into<String>) -> Self {
         Self { name: name.into(), ..Self::default() }
     }
+
+    /// The stacks on which some edge pushes or pops, in order.
+    pub fn stacks(&self) -> Vec<Stack> {
+        Vec::from_iter(BTreeSet::from_iter(self.edges.iter().filter_map(Edge::acts_on)))
+    }
+
+    /// `stack` or `P.stack`, as a query names it.
+    pub fn stack_name(&self, stack: Stack) -> String {
+        match stack {
+            Stack::Shared => "stack".into(),
+            Stack::Local(process) => format!("{}.stack", self.processes[process].name),
+        }
+    }
+}
+
+/// One of the stacks of a model.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Stack {
+    /// The stack that all processes share.
+    Shared,
+    /// The local stack of a process.
+    Local(usize),
 }
 
 /// An array of clocks.
@@ -198,8 +223,12 @@ pub struct Edge {
     pub locals: Vec<usize>,
     /// The updates of integers and clocks, in the order in which they run.
     pub statements: Vec<Statement>,
-    /// What it does to the stack.
+    /// What it does to a stack.
     pub stack: StackAction,
+    /// Whether that stack is the local stack of its process, and not the shared one.
+    pub local: bool,
+    /// The size of the symbol that a push puts on the stack. It is not negative.
+    pub size: Option<i64>,
     /// The values that a push saves with its symbol. They are evaluated in the source state.
     pub saves: Vec<Term>,
     /// The integers into which a pop restores the saved values. This happens after the guards of
@@ -215,9 +244,15 @@ impl Edge {
     pub fn new(process: usize, source: usize, target: usize, event: usize) -> Self {
         Self { process, source, target, event, ..Self::default() }
     }
+
+    /// The stack on which it pushes or pops.
+    pub fn acts_on(&self) -> Option<Stack> {
+        let stack = if self.local { Stack::Local(self.process) } else { Stack::Shared };
+        (self.stack != StackAction::None).then_some(stack)
+    }
 }
 
-/// What an edge does to the stack.
+/// What an edge does to a stack. A step has at most one action for each stack.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum StackAction {

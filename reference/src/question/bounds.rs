@@ -1,7 +1,7 @@
-//! The bounds of integers, clocks and the stack's depth where a formula holds.
+//! The bounds of integers, clocks and sums over stacks where a formula holds.
 //!
-//! Both depths and clocks are found as the weights of longest paths. For the depth, a push weighs 1
-//! and a pop -1.
+//! Both sums and clocks are found as the weights of longest paths. For a sum, a push onto the
+//! summarised stack weighs what its letter adds, and a pop weighs minus that.
 //!
 //! The value of a clock may have been copied from other clocks. So each node is tagged with the
 //! *carrier*, the clock that holds the value at that moment. It is clock 0 before the value is
@@ -19,9 +19,9 @@ use crate::class::Class;
 use crate::error::{Cause, Refusal};
 use crate::eval::Machine;
 use crate::graph::{Graph, Move, MoveKind};
-use crate::model::Cell;
+use crate::model::{Cell, Term};
 use crate::point::Point;
-use crate::query::{Extent, Extremum, Formula, Measure};
+use crate::query::{Count, Extent, Extremum, Formula, Measure};
 use crate::unfolding::Action;
 use crate::watch::Halt;
 
@@ -32,9 +32,9 @@ type Supremum = (Weight, bool);
 impl<C: Class> Exploration<'_, C> {
     /// Whether some run meets `formula`.
     pub(super) fn meets(&mut self, formula: &Formula) -> Result<Found<bool>, Halt> {
-        let cutoff = self.depth_cutoff(formula);
+        let cutoffs = &self.cutoffs(&[formula]);
         let (summary_graph, mut evaluator) = (
-            SummaryGraph::labelled(&mut self.graph, cutoff, |_| ())?,
+            SummaryGraph::labelled(&mut self.graph, cutoffs, |_| ())?,
             FormulaEvaluator::new(formula),
         );
         let mut exists = false;
@@ -55,14 +55,14 @@ impl<C: Class> Exploration<'_, C> {
         let sign = if extremum == Extremum::Sup { 1 } else { -1 };
         let found = match measure {
             Measure::Int(term) => {
-                let cutoff = self.depth_cutoff(formula);
-                let summary_graph = SummaryGraph::labelled(&mut self.graph, cutoff, |_| 0)?;
+                let cutoffs = &self.cutoffs(&[formula]);
+                let summary_graph = SummaryGraph::labelled(&mut self.graph, cutoffs, |_| 0)?;
                 self.heaviest(&summary_graph, formula, |graph, head| {
                     let value = i128::from(ask(graph, head, |machine| machine.term(term))?);
                     Ok((Weight::of(value * i128::from(sign)), true))
                 })?
             }
-            Measure::Depth => self.depth(sign, formula)?,
+            Measure::Stacks(sum, term) => self.sum(sign, formula, sum, term)?,
             Measure::Clock(clock) => {
                 let carriers = self.carriers(clock);
                 let regions = self.with_fractions(carriers.clone());
@@ -90,7 +90,7 @@ impl<C: Class> Exploration<'_, C> {
     ) -> Result<Found<bool>, Halt> {
         let found = match measure {
             Measure::Int(_) => return Ok(Found::Exactly(false)),
-            Measure::Depth => self.depth(1, formula)?,
+            Measure::Stacks(sum, term) => self.sum(1, formula, sum, term)?,
             Measure::Clock(clock) => {
                 let carriers = self.carriers(clock);
                 let summary_graph = self.carried(1, formula, &carriers, |_, each, _| {
@@ -108,16 +108,30 @@ impl<C: Class> Exploration<'_, C> {
         })
     }
 
-    fn depth(&mut self, sign: i64, formula: &Formula) -> Result<Found<Supremum>, Halt> {
-        let cutoff = self.depth_cutoff(formula);
+    fn sum(
+        &mut self,
+        sign: i64,
+        formula: &Formula,
+        sum: &[Count],
+        term: &Term,
+    ) -> Result<Found<Supremum>, Halt> {
+        let cutoffs = &self.cutoffs(&[formula]);
+        let unfolding = self.graph.unfolding;
+        let weight = |letter: usize| -> i64 {
+            let counts = sum.iter().filter(|(stack, _)| *stack == unfolding.layout.summarised);
+            counts.map(|&(_, unit)| unfolding.letters[letter].weight(unit)).sum()
+        };
         let summary_graph =
-            SummaryGraph::labelled(&mut self.graph, cutoff, |each| match each.action {
+            SummaryGraph::labelled(&mut self.graph, cutoffs, |each| match each.action {
                 Action::None => 0,
-                Action::Push(_) => sign,
-                Action::Pop(_) => -sign,
+                Action::Push(letter) => sign * weight(letter),
+                Action::Pop(letter) => -sign * weight(letter),
             })?;
         self.heaviest(&summary_graph, formula, |graph, head| {
-            Ok((Weight::of(sign * graph.nodes[head.node].held.len() as i64), true))
+            // The path has weighed the letters below the node, so they count as none here.
+            let counts = sum.iter().map(|&count| i128::from(graph.count(head.node, 0, count)));
+            let offset = i128::from(ask(graph, head, |machine| machine.term(term))?);
+            Ok((Weight::of(i128::from(sign) * (counts.sum::<i128>() + offset)), true))
         })
     }
 
@@ -170,8 +184,8 @@ impl<C: Class> Exploration<'_, C> {
         gains: impl Fn(&Graph<C>, &Move, usize) -> bool,
     ) -> Result<SummaryGraph<i64>, Halt> {
         let tags = Vec::from_iter([0].into_iter().chain(carriers.iter().copied()));
-        let cutoff = self.depth_cutoff(formula);
-        SummaryGraph::new(&mut self.graph, cutoff, &tags, |graph, head| {
+        let cutoffs = &self.cutoffs(&[formula]);
+        SummaryGraph::new(&mut self.graph, cutoffs, &tags, |graph, head| {
             let control = &graph.unfolding.control_states[graph.nodes[head.node].control];
             let mut followed = Vec::new();
             for each in graph.moves(head.node)?.iter() {

@@ -15,8 +15,8 @@ use crate::watch::Halt;
 
 pub(super) struct FormulaEvaluator<'f> {
     formula: &'f Formula,
-    /// Caches the formula's meaning by control state, top symbol and depth.
-    meanings: FxHashMap<(usize, Option<usize>, usize), Meaning>,
+    /// Caches the formula's meaning by control state, top letter, held letters and counts.
+    meanings: FxHashMap<(usize, Option<usize>, Vec<usize>, usize), Meaning>,
     /// For regions: caches whether a node is deadlocked, by node and by the letter below it.
     deadlocked: FxHashMap<(usize, Option<usize>), bool>,
     /// For zones: caches the condition for a deadlock, by control state and top letter.
@@ -44,12 +44,15 @@ impl<'f> FormulaEvaluator<'f> {
         let (unfolding, node) = (graph.unfolding, &graph.nodes[head.node]);
         let (network, state) = (unfolding.network, &unfolding.control_states[node.control].state);
         let top = node.held.last().copied().or(head.pushed);
-        let symbol = top.map(|letter| unfolding.letters[letter].symbol);
-        let depth = head.depth + node.held.len();
-        let meaning = match self.meanings.entry((node.control, symbol, depth)) {
+        let age = (graph.options.height > 0).then(|| graph.age_clock(0));
+        let control = &unfolding.control_states[node.control];
+        let key = (node.control, top, node.held.clone(), head.counts);
+        let meaning = match self.meanings.entry(key) {
             Entry::Occupied(known) => known.into_mut(),
             Entry::Vacant(new) => {
-                new.insert(network.meaning(self.formula, state, symbol, depth)?)
+                let tops = unfolding.tops(control, top, age);
+                let count = |count| graph.count(head.node, head.counts, count);
+                new.insert(network.meaning(self.formula, state, &tops, &count)?)
             }
         };
         let holds = |condition: &Condition| condition.holds(&|test| node.clocks.passes(test));
@@ -63,11 +66,10 @@ impl<'f> FormulaEvaluator<'f> {
         let is_deadlocked = if C::IS_REGION {
             self.meets_no_step(graph, head)?
         } else {
-            let age = (graph.options.height > 0).then(|| graph.age_clock(0));
             holds(match self.deadlocks.entry((node.control, top)) {
                 Entry::Occupied(known) => known.into_mut(),
                 Entry::Vacant(new) => {
-                    new.insert(network.deadlock(state, top.map(|l| unfolding.letters[l].top(age)))?)
+                    new.insert(network.deadlock(state, &unfolding.tops(control, top, age))?)
                 }
             })
         };

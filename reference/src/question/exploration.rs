@@ -9,17 +9,17 @@ use crate::cells::cuts;
 use crate::class::Class;
 use crate::condition::Test;
 use crate::constraint::limit_constant;
-use crate::formula::Top;
+use crate::formula::{Cutoffs, Tops};
 use crate::graph::{Graph, GraphOptions};
 use crate::network::Network;
 use crate::point::Point;
 use crate::precision::Precision;
 use crate::query::Formula;
 use crate::restriction::Restriction;
-use crate::state::State;
 use crate::time::Ages;
-use crate::unfolding::Unfolding;
+use crate::unfolding::{ControlState, Unfolding};
 use crate::watch::Halt;
+use crate::written::Layout;
 
 /// The runs to explore, and the formulas that will be evaluated on them.
 pub(crate) struct Scope<'a> {
@@ -28,6 +28,7 @@ pub(crate) struct Scope<'a> {
     pub restriction: Option<&'a Restriction>,
     pub formulas: Vec<&'a Formula>,
     pub ages: Ages,
+    pub layout: Layout,
     /// The options of the graph. [`Scope::explore`] fills in the constants for ages and the cuts.
     pub options: GraphOptions,
 }
@@ -37,13 +38,15 @@ pub(crate) struct Exploration<'a, C: Class> {
     pub graph: Graph<'a, C>,
     /// The reachable control states.
     pub reached: &'a [usize],
+    /// Whether some run makes a written-out stack too high.
+    pub bound_hit: bool,
 }
 
 /// What a search for runs found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Found<T> {
     Exactly(T),
-    /// The result depends on ages that the graph has lost.
+    /// The result depends on ages that the graph has lost, or on stacks that get too high.
     Open,
 }
 
@@ -59,57 +62,62 @@ impl Scope<'_> {
         &self,
         mut work: impl FnMut(&mut Exploration<C>) -> Result<T, Halt>,
     ) -> Result<T, Halt> {
-        let age_constants = age_constants(self.network.model, self.ages);
+        let age_constants = age_constants(self.network.model, self.ages, self.layout.summarised);
         age_constants.iter().flatten().try_for_each(|&cutoff| limit_constant(cutoff).map(drop))?;
         let height =
             if age_constants.iter().any(Option::is_some) { self.options.height } else { 0 };
         let options = GraphOptions { height, age_constants, ..self.options.clone() };
-        let query_tests = |unfolding: &Unfolding, state: &State| {
+        let query_tests = |unfolding: &Unfolding, control: &ControlState| {
             // A deadlock also depends on the steps that a restriction leaves out, so their tests
             // count too.
-            let steps = |top: Option<Top>| {
-                let enabled = self.network.enabled(state, top)?;
+            let steps = |tops: &Tops| {
+                let enabled = self.network.enabled(&control.state, tops)?;
                 Ok(enabled.iter().flat_map(|(_, condition)| condition.tests()).collect())
             };
-            self.tests::<C>(unfolding, state, None, steps)
+            self.tests::<C>(unfolding, control, None, steps)
         };
         let round = |unfolding: &Unfolding, precisions: &[Precision]| {
             let mut graph = Graph::<C>::new(unfolding, precisions, options.clone());
             let age = (height > 0).then(|| graph.age_clock(0));
-            for state in unfolding.control_states.iter().filter(|_| !C::IS_REGION).map(|p| &p.state)
-            {
+            for control in unfolding.control_states.iter().filter(|_| !C::IS_REGION) {
                 self.network.watch.poll()?;
-                let deadlock = |top: Option<Top>| Ok(self.network.deadlock(state, top)?.tests());
-                graph.options.cuts.push(cuts(&self.tests::<C>(unfolding, state, age, deadlock)?)?);
+                let deadlock =
+                    |tops: &Tops| Ok(self.network.deadlock(&control.state, tops)?.tests());
+                graph
+                    .options
+                    .cuts
+                    .push(cuts(&self.tests::<C>(unfolding, control, age, deadlock)?)?);
             }
-            let vertices = SummaryGraph::labelled(&mut graph, 0, |_| ())?.vertices;
+            let SummaryGraph { vertices, bound_hit, .. } =
+                SummaryGraph::labelled(&mut graph, &Cutoffs::new(), |_| ())?;
             let control_states =
                 vertices.into_iter().map(|vertex| graph.nodes[vertex.head.node].control);
             let reached = Vec::from_iter(BTreeSet::from_iter(control_states));
             let is_whole = unfolding.frontier(&reached).is_empty();
-            let result = is_whole.then(|| work(&mut Exploration { graph, reached: &reached }));
+            let result =
+                is_whole.then(|| work(&mut Exploration { graph, reached: &reached, bound_hit }));
             Ok((reached.clone(), result.transpose()?))
         };
-        Ok(unfold(self.network, self.restriction, &query_tests, round)?
+        Ok(unfold(self.network, &self.layout, self.restriction, &query_tests, round)?
             .expect("the last round is whole"))
     }
 
-    /// The clock tests that the formulas make in `state`. If a formula mentions `deadlock`, zones
+    /// The clock tests that the formulas make in `control`. If a formula mentions `deadlock`, zones
     /// also need the tests that `of_deadlock` gives for each possible top of the stack. Regions
     /// decide those anyway.
     fn tests<C: Class>(
         &self,
         unfolding: &Unfolding,
-        state: &State,
+        control: &ControlState,
         age: Option<usize>,
-        of_deadlock: impl Fn(Option<Top>) -> Result<Vec<Test>, Halt>,
+        of_deadlock: impl Fn(&Tops) -> Result<Vec<Test>, Halt>,
     ) -> Result<Vec<Test>, Halt> {
-        let each = self.formulas.iter().flat_map(|formula| self.network.tests_of(formula, state));
+        let each =
+            self.formulas.iter().flat_map(|formula| self.network.tests_of(formula, &control.state));
         let mut tests = Vec::from_iter(each);
         if !C::IS_REGION && self.formulas.iter().any(|f| f.mentions_deadlock()) {
-            let tops = unfolding.letters.iter().map(|letter| Some(letter.top(age)));
-            for top in tops.chain([None]) {
-                tests.extend(of_deadlock(top)?);
+            for top in (0..unfolding.letters.len()).map(Some).chain([None]) {
+                tests.extend(of_deadlock(&unfolding.tops(control, top, age))?);
             }
         }
         Ok(tests)
@@ -121,14 +129,18 @@ impl<'a, C: Class> Exploration<'a, C> {
     pub(super) fn with_fractions(&self, fractions: BTreeSet<usize>) -> Exploration<'a, Point> {
         let options = GraphOptions { fractions, tick: None, ..self.graph.options.clone() };
         let graph = Graph::new(self.graph.unfolding, self.graph.precisions, options);
-        Exploration { graph, reached: self.reached }
+        Exploration { graph, reached: self.reached, bound_hit: self.bound_hit }
     }
 
-    /// A depth such that `formula` cannot tell apart any two depths that are at least as great.
-    pub(super) fn depth_cutoff(&self, formula: &Formula) -> usize {
+    /// The cutoffs that `formulas` need in all reachable states.
+    pub(super) fn cutoffs(&self, formulas: &[&Formula]) -> Cutoffs {
         let Unfolding { network, control_states, .. } = self.graph.unfolding;
-        let each =
-            self.reached.iter().map(|&at| network.depth_cutoff(formula, &control_states[at].state));
-        each.max().unwrap_or(0)
+        let mut cutoffs = Cutoffs::new();
+        for &control in self.reached {
+            for formula in formulas {
+                network.raise_cutoffs(formula, &control_states[control].state, &mut cutoffs);
+            }
+        }
+        cutoffs
     }
 }

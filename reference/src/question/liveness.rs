@@ -32,26 +32,31 @@ impl<C: Class> Exploration<'_, C> {
         let non_zeno = self.graph.options.tick.is_some();
         let trigger = &objective.trigger.clone().unwrap_or(Formula::FALSE);
         let formulas = [trigger, &objective.always, &objective.infinitely_often];
-        let cutoff = formulas.map(|f| self.depth_cutoff(f)).into_iter().fold(0, usize::max);
+        let cutoffs = &self.cutoffs(&formulas);
         let [mut trigger, mut always, mut often] = formulas.map(FormulaEvaluator::new);
         let (start, mut can_end) =
             (if objective.trigger.is_some() { BEFORE } else { AFTER }, false);
-        let summary_graph = SummaryGraph::new(&mut self.graph, cutoff, &[start], |graph, head| {
-            let moves = graph.moves(head.node)?;
-            let mut tags = Vec::from_iter((head.tag == BEFORE).then_some(BEFORE));
-            if (head.tag == AFTER || trigger.holds(graph, head)?) && always.holds(graph, head)? {
-                tags.push(AFTER);
-                let wait = moves.iter().find(|each| each.is_wait());
-                can_end |= wait.map_or(!has_step(&moves, head), |wait| wait.kind == MoveKind::Idle);
-            }
-            let (is_met, mut followed) = (often.holds(graph, head)?, Vec::new());
-            for each in moves.iter().filter(|each| each.kind != MoveKind::Idle) {
-                let ticks = !non_zeno || matches!(each.kind, MoveKind::Step { ticks: true, .. });
-                let marks = |tag| [tag == AFTER && !each.is_wait(), is_met, ticks];
-                followed.extend(tags.iter().map(|&tag| (each.clone(), tag, marks(tag))));
-            }
-            Ok(followed)
-        })?;
+        let summary_graph =
+            SummaryGraph::new(&mut self.graph, cutoffs, &[start], |graph, head| {
+                let moves = graph.moves(head.node)?;
+                let mut tags = Vec::from_iter((head.tag == BEFORE).then_some(BEFORE));
+                if (head.tag == AFTER || trigger.holds(graph, head)?)
+                    && always.holds(graph, head)?
+                {
+                    tags.push(AFTER);
+                    let wait = moves.iter().find(|each| each.is_wait());
+                    can_end |=
+                        wait.map_or(!has_step(&moves, head), |wait| wait.kind == MoveKind::Idle);
+                }
+                let (is_met, mut followed) = (often.holds(graph, head)?, Vec::new());
+                for each in moves.iter().filter(|each| each.kind != MoveKind::Idle) {
+                    let ticks =
+                        !non_zeno || matches!(each.kind, MoveKind::Step { ticks: true, .. });
+                    let marks = |tag| [tag == AFTER && !each.is_wait(), is_met, ticks];
+                    followed.extend(tags.iter().map(|&tag| (each.clone(), tag, marks(tag))));
+                }
+                Ok(followed)
+            })?;
         let exists = (objective.may_end && can_end) || has_marked_cycle(&summary_graph);
         let used_lost_age = trigger.used_lost_age || always.used_lost_age || often.used_lost_age;
         Ok(Found::unless(used_lost_age || (summary_graph.lacks_runs && !exists), exists))

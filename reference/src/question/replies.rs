@@ -10,6 +10,7 @@ use crate::point::Point;
 use crate::query::{Extent, Measure, Objective, Query};
 use crate::time::Ages;
 use crate::watch::{Halt, Progress, Watch};
+use crate::written::deepen;
 use crate::zone::Zone;
 
 /// How [`answer_queries`] reads a model, and searches it.
@@ -45,7 +46,7 @@ pub enum Reply {
     /// The caller has asked to stop.
     Stopped,
     /// The answer may depend on the age of a symbol that has had [`Settings::height`] others above
-    /// it.
+    /// it, or on the runs in which two stacks get too high to write one of them out.
     Open,
     /// The query cannot be answered with [`Settings::zones`].
     Unsupported,
@@ -64,10 +65,11 @@ pub fn answer_queries(
 ) -> Result<Vec<Reply>, Error> {
     let index = &Index::new(model)?;
     queries.iter().try_for_each(|query| model.validate_query(query))?;
-    let mut replies = Vec::new();
-    let work = |watch: &Watch| {
+    let mut replies = vec![Reply::Stopped; queries.len()];
+    let mut with_layout = |network: Network, layout| {
         let scope = Scope {
-            network: Network { model, index, watch },
+            network,
+            layout,
             restriction: None,
             formulas: queries.iter().flat_map(Query::formulas).collect(),
             ages: settings.ages,
@@ -81,20 +83,30 @@ pub fn answer_queries(
         let answer = if settings.zones { answer_all::<Zone> } else { answer_all::<Point> };
         answer(&scope, queries, &mut replies)
     };
+    let work = |watch: &Watch| {
+        let network = Network { model, index, watch };
+        deepen(network, settings.ages, |layout| with_layout(network, layout))
+    };
     if let Err(Halt::Failed(error)) = Watch::over(stop, work) {
         return Err(error);
     }
-    replies.resize(queries.len(), Reply::Stopped);
     Ok(replies)
 }
 
+/// Answers the queries that have no final reply yet. Returns whether a greater height for the
+/// written-out stacks would add nothing.
 fn answer_all<C: Class>(
     scope: &Scope,
     queries: &[Query],
-    replies: &mut Vec<Reply>,
-) -> Result<(), Halt> {
+    replies: &mut [Reply],
+) -> Result<bool, Halt> {
     scope.explore::<C, _>(|exploration| {
-        queries.iter().try_for_each(|query| reply(exploration, query).map(|r| replies.push(r)))
+        for (query, known) in queries.iter().zip(&mut *replies) {
+            if matches!(known, Reply::Stopped | Reply::Open) {
+                *known = reply(exploration, query)?;
+            }
+        }
+        Ok(!exploration.bound_hit || !replies.contains(&Reply::Open))
     })
 }
 

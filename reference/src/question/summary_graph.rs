@@ -9,6 +9,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::class::Class;
+use crate::formula::Cutoffs;
 use crate::graph::{Graph, Move, MoveKind};
 use crate::unfolding::{Action, arrive};
 use crate::watch::Halt;
@@ -20,8 +21,8 @@ pub(crate) struct Head {
     pub tag: usize,
     /// The topmost letter below those that the node holds.
     pub pushed: Option<usize>,
-    /// The number of letters below those that the node holds. Counting stops at the depth cutoff.
-    pub depth: usize,
+    /// The graph's table with the counts of the letters below those that the node holds.
+    pub counts: usize,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -62,8 +63,11 @@ pub(crate) struct SummaryGraph<L> {
     /// earlier edges.
     pub edges: Vec<SummaryEdge<L>>,
     pub roots: usize,
-    /// Whether runs may be missing, because a pop tests an age that is lost.
+    /// Whether runs may be missing, because a pop tests an age that is lost, or a written-out stack
+    /// gets too high.
     pub lacks_runs: bool,
+    /// Whether a written-out stack gets too high.
+    pub bound_hit: bool,
     numbers: FxHashMap<Vertex, usize>,
 }
 
@@ -79,7 +83,7 @@ impl<L: Copy> SummaryGraph<L> {
     /// are allowed from a head.
     pub(crate) fn new<C: Class>(
         graph: &mut Graph<C>,
-        depth_cutoff: usize,
+        cutoffs: &Cutoffs,
         tags: &[usize],
         mut follow: impl FnMut(&mut Graph<C>, Head) -> Result<Vec<Followed<L>>, Halt>,
     ) -> Result<Self, Halt> {
@@ -89,11 +93,12 @@ impl<L: Copy> SummaryGraph<L> {
             edges: Vec::new(),
             roots: 1,
             lacks_runs: false,
+            bound_hit: false,
             numbers: FxHashMap::default(),
         };
         for node in graph.starts()? {
             for &tag in tags {
-                let start = summary_graph.number(0, Head { node, tag, pushed: None, depth: 0 });
+                let start = summary_graph.number(0, Head { node, tag, pushed: None, counts: 0 });
                 summary_graph.entries.push(start);
             }
         }
@@ -104,13 +109,19 @@ impl<L: Copy> SummaryGraph<L> {
         let mut from = 0;
         while let Some(&Vertex { root, head }) = summary_graph.vertices.get(from) {
             let node = &graph.nodes[head.node];
-            let is_empty = root == 0 && node.held.is_empty();
-            watch.count_node(&unfolding.control_states[node.control].state, is_empty)?;
+            let control = &unfolding.control_states[node.control];
+            let is_empty = root == 0 && node.held.is_empty() && control.written.is_empty();
+            watch.count_node(&control.state, is_empty)?;
             for (each, tag, label) in follow(graph, head)? {
                 if !each.fits(head.pushed) {
                     continue;
                 }
                 let next = Head { node: arrive(&each.to)?, tag, ..head };
+                if unfolding.control_states[graph.nodes[next.node].control].is_too_high {
+                    summary_graph.lacks_runs = true;
+                    summary_graph.bound_hit = true;
+                    continue;
+                }
                 match each.action {
                     _ if each.kind == MoveKind::Unknown => summary_graph.lacks_runs = true,
                     Action::None => {
@@ -123,8 +134,8 @@ impl<L: Copy> SummaryGraph<L> {
                         });
                     }
                     Action::Push(letter) => {
-                        let depth = depth_cutoff.min(head.depth + 1);
-                        let first = Head { pushed: Some(letter), depth, ..next };
+                        let counts = graph.counts_after(head.counts, letter, cutoffs);
+                        let first = Head { pushed: Some(letter), counts, ..next };
                         let callee = *root_numbers.entry(first).or_insert(roots.len());
                         let to = summary_graph.number(callee, first);
                         if callee == roots.len() {
@@ -180,10 +191,10 @@ impl<L: Copy> SummaryGraph<L> {
     /// Builds the graph of all runs, without tags.
     pub(crate) fn labelled<C: Class>(
         graph: &mut Graph<C>,
-        depth_cutoff: usize,
+        cutoffs: &Cutoffs,
         label: impl Fn(&Move) -> L,
     ) -> Result<Self, Halt> {
-        Self::new(graph, depth_cutoff, &[0], |graph, head| {
+        Self::new(graph, cutoffs, &[0], |graph, head| {
             Ok(graph.moves(head.node)?.iter().map(|each| (each.clone(), 0, label(each))).collect())
         })
     }

@@ -8,6 +8,7 @@ mod queries;
 mod random;
 mod random_queries;
 mod runs;
+mod stacks;
 mod witnesses;
 
 use crate::model::{

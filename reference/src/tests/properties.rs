@@ -51,25 +51,30 @@ fn point_of(run: &Run) -> Point {
 #[test]
 fn concrete_runs_stay_in_the_regions_found() {
     for_random_models(1000, |model, g| {
-        let checked = answer(model, too_large, |unfolding, precisions, answer| {
-            let mut graph = Graph::new(unfolding, precisions, GraphOptions::default());
-            let reached = search(&mut graph, answer)?;
-            let controls =
-                Vec::from_iter(reached.iter().map(|&(_, node)| graph.nodes[node].control));
-            if !unfolding.frontier(&controls).is_empty() {
-                return Ok(());
-            }
-            for run in random_runs(model, Ages::Ignored, g) {
-                let control =
-                    unfolding.control_states.iter().position(|p| p.state == *run.state()).unwrap();
-                let node =
-                    graph.arrive(Node { control, held: Vec::new(), clocks: point_of(&run) })?[0];
-                let empty = run.stack().len() == 0;
-                let found = reached.iter().any(|(r, n)| *n == node && r.is_none() == empty);
-                assert!(found, "{run:?} in\n{model}");
-            }
-            Ok(())
-        });
+        let checked =
+            answer(model, Ages::Ignored, None, too_large, |unfolding, precisions, answer| {
+                let mut graph = Graph::new(unfolding, precisions, GraphOptions::default());
+                let reached = search(&mut graph, answer)?;
+                let controls =
+                    Vec::from_iter(reached.iter().map(|&(_, node)| graph.nodes[node].control));
+                if !unfolding.frontier(&controls).is_empty() {
+                    return Ok(());
+                }
+                for run in random_runs(model, Ages::Ignored, g) {
+                    let control = unfolding
+                        .control_states
+                        .iter()
+                        .position(|p| p.state == *run.state())
+                        .unwrap();
+                    let node =
+                        graph.arrive(Node { control, held: Vec::new(), clocks: point_of(&run) })?
+                            [0];
+                    let empty = run.depth() == 0;
+                    let found = reached.iter().any(|(r, n)| *n == node && r.is_none() == empty);
+                    assert!(found, "{run:?} in\n{model}");
+                }
+                Ok(())
+            });
         checked.is_ok_and(|answer| answer.complete)
     });
 }
@@ -81,7 +86,7 @@ fn concrete_runs_with_ages_stay_in_the_states_found() {
         let found = bounded(model, Ages::Enforced, 12, |progress| progress.nodes > 300);
         let Some(found) = found.ok().filter(|found| found.complete) else { return false };
         for run in random_runs(model, Ages::Enforced, g) {
-            let states = if run.stack().len() == 0 { &found.empty_stack } else { &found.any_stack };
+            let states = if run.depth() == 0 { &found.empty_stack } else { &found.any_stack };
             assert!(states.contains(run.state()), "{run:?} in\n{model}");
         }
         true

@@ -2,6 +2,7 @@
 
 use super::*;
 use crate::model::Comparison::{Eq, Ge, Gt, Le, Lt, Ne};
+use crate::model::Stack::Shared;
 use crate::query::Extremum::{self, Inf, Sup};
 use crate::query::Measure;
 use crate::query::Query::{
@@ -67,10 +68,10 @@ fn a_deadlock_begins_when_the_last_step_has_gone() {
 #[test]
 fn a_deadlock_depends_on_the_symbol_on_top() {
     let model = model(&[2], [edge(0, 1).push(0), edge(0, 1).push(1), edge(1, 0).pop(0, &[])]);
-    assert!(!holds(&model, Possibly(both(Formula::Deadlock, Formula::Top(0)))));
+    assert!(!holds(&model, Possibly(both(Formula::Deadlock, Formula::Top(Shared, 0)))));
     assert!(holds(
         &model,
-        Invariantly(Formula::Any(vec![Formula::Deadlock, Formula::Top(1).negated()]))
+        Invariantly(Formula::Any(vec![Formula::Deadlock, Formula::Top(Shared, 1).negated()]))
     ));
 }
 
@@ -95,12 +96,15 @@ fn an_age_below_the_kept_height_leaves_the_answer_open() {
 #[test]
 fn a_depth_counts_every_caller_and_time_can_bound_it() {
     let shared = model(&[3], [edge(0, 2).push(0), edge(0, 1).push(0), edge(1, 2).push(0)]);
-    assert_eq!([Inf, Sup].map(|way| bound(&shared, way, at(2), Measure::Depth)), ["1", "2"]);
+    assert_eq!(
+        [Inf, Sup].map(|way| bound(&shared, way, at(2), Measure::depth(Shared))),
+        ["1", "2"]
+    );
     for (op, expected) in [(Ge, "4"), (Lt, "unbounded")] {
         let call = edge(0, 0).when(clock(X, op, 1)).when(clock(Y, Le, 4)).then(set(X, 0)).push(0);
         let model = model(&[1], [call]);
-        assert_eq!(bound(&model, Sup, Formula::TRUE, Measure::Depth), expected);
-        assert_eq!(holds(&model, Possibly(Formula::Depth(Gt, Term::Constant(4)))), op == Lt);
+        assert_eq!(bound(&model, Sup, Formula::TRUE, Measure::depth(Shared)), expected);
+        assert_eq!(holds(&model, Possibly(Formula::depth(Shared, Gt, 4))), op == Lt);
     }
 }
 
@@ -147,7 +151,7 @@ fn a_clock_grows_by_a_push_and_its_pop_together() {
             after(0, 1, 2),
         ];
         let model = model(&[3], edges).urgent(2);
-        assert_eq!(bound(&model, Sup, both(at(2), Formula::EMPTY_STACK), of(Y)), expected);
+        assert_eq!(bound(&model, Sup, both(at(2), Formula::empty(Shared)), of(Y)), expected);
     }
 }
 
@@ -172,7 +176,7 @@ fn a_zeno_loop_counts_unless_it_is_left_out() {
 
 #[test]
 fn every_call_returns_unless_the_recursion_can_go_on() {
-    let returns = || LeadsTo(Formula::EMPTY_STACK.negated(), Formula::EMPTY_STACK);
+    let returns = || LeadsTo(Formula::empty(Shared).negated(), Formula::empty(Shared));
     for (limited, expected) in [(Le, true), (Ge, false)] {
         let call = after(1, 0, 0).when(clock(Y, limited, 1)).push(0);
         let model = model(&[2], [call, edge(0, 1), edge(1, 1).pop(0, &[])]);
@@ -187,7 +191,7 @@ fn a_summary_keeps_what_it_passed_apart_from_its_callers() {
     let model = model(&[5], [&[edge(0, 2).push(0), edge(1, 2).push(1)], &callee[..]].concat());
     let often = |formula| holds(&model, Repeatedly(formula));
     assert_eq!(
-        [at(4), at(0), Formula::Top(0), Formula::Top(1)].map(often),
+        [at(4), at(0), Formula::Top(Shared, 0), Formula::Top(Shared, 1)].map(often),
         [true, false, false, true]
     );
 }

@@ -7,6 +7,7 @@ use quickcheck::{Arbitrary, Gen};
 use super::*;
 use crate::model::Comparison::{Eq, Ge, Gt, Le, Lt, Ne};
 use crate::model::Member;
+use crate::model::Stack::Shared;
 use crate::{Progress, Run, RunError};
 
 pub(super) fn below(g: &mut Gen, limit: usize) -> usize {
@@ -45,8 +46,8 @@ pub(super) fn formula(g: &mut Gen, depth: usize) -> Formula {
         2 | 3 => reads(below(g, 3), op, constant(g)),
         4 => Formula::Diagonal(Cell::first(X), Cell::first(Y), op, Term::Constant(constant(g) - 1)),
         5 => Formula::Deadlock,
-        6 => Formula::Top(below(g, 2)),
-        7 => Formula::Depth(op, Term::Constant(constant(g))),
+        6 => Formula::Top(Shared, below(g, 2)),
+        7 => Formula::depth(Shared, op, constant(g)),
         8..11 => formula(g, depth - 1).negated(),
         11..13 => both(formula(g, depth - 1), formula(g, depth - 1)),
         _ => Formula::Any(vec![formula(g, depth - 1), formula(g, depth - 1)]),

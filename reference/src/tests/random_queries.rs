@@ -7,6 +7,7 @@ use quickcheck::Gen;
 use super::random::{below, for_random_models, formula, random_runs};
 use super::*;
 use crate::model::Comparison::{Eq, Gt, Lt};
+use crate::model::Stack::Shared;
 use crate::query::{Extremum, Measure, Query};
 use crate::{Extent, Reply, Run, Settings, Witness, answer_queries, check_growth, check_witness};
 
@@ -28,7 +29,7 @@ fn zones_and_regions_agree() {
         let queries = [
             Query::Possibly(f.clone()),
             Query::Repeatedly(f.clone()),
-            Query::Bounds(Extremum::Sup, f, vec![Measure::Depth, Measure::Int(n())]),
+            Query::Bounds(Extremum::Sup, f, vec![Measure::depth(Shared), Measure::Int(n())]),
         ];
         let Some(on_regions) = replies(model, &queries, settings) else { return false };
         let Some(on_zones) = replies(model, &queries, Settings { zones: true, ..settings }) else {
@@ -117,7 +118,8 @@ fn an_accepted_run_has_the_verdict_of_the_regions() {
     let accepted = std::cell::Cell::new([0; 2]);
     for_random_models(300, |model, g| {
         let (f, settings, model) = (formula(g, 1), settings(g), &Arc::new(model.clone()));
-        let measure = [Measure::Depth, Measure::Clock(Cell::first(X))][below(g, 4).min(1)].clone();
+        let measure =
+            [Measure::depth(Shared), Measure::Clock(Cell::first(X))][below(g, 4).min(1)].clone();
         let queries = [
             Query::Bounds(Extremum::Sup, f.clone(), vec![measure.clone()]),
             Query::Eventually(f.clone()),

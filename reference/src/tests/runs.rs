@@ -26,7 +26,11 @@ fn clocks_and_ages_are_exact() {
     }
     run.delay(&time(1, 7)).unwrap();
     assert_eq!(run.clocks(), [time(1, 7), time(37, 14)]);
-    assert_eq!(run.stack().collect::<Vec<_>>(), [(1, time(9, 14)), (1, time(1, 7))]);
+    let frames = run.stack(crate::model::Stack::Shared).iter();
+    assert_eq!(
+        Vec::from_iter(frames.map(|frame| (frame.symbol, run.age(frame)))),
+        [(1, time(9, 14)), (1, time(1, 7))]
+    );
     assert_eq!(*run.now(), time(41, 42));
 }
 
@@ -59,7 +63,7 @@ fn false_steps_of_one_process_are_refused() {
         assert_eq!(run.step(edges), Err(RunError::NotASynchronisation));
     }
     run.step(&[2]).unwrap();
-    assert_eq!((run.state().locations[0], run.stack().len()), (0, 0));
+    assert_eq!((run.state().locations[0], run.depth()), (0, 0));
 }
 
 #[test]

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::*;
 use crate::model::Comparison::{Eq, Ge, Gt, Le, Lt, Ne};
 use crate::model::Member;
+use crate::model::Stack::Shared;
 use crate::query::Query::{self, Eventually, Invariantly, LeadsTo, PotentiallyAlways, Repeatedly};
 use crate::query::{Extremum, Measure};
 use crate::{Ending, Extent, Flaw, Run, Witness, check_growth, check_witness};
@@ -46,8 +47,11 @@ fn a_deadlock_counts_from_the_end_of_the_last_delay() {
 
 #[test]
 fn a_bound_is_met_or_missed_by_little() {
-    let query =
-        Query::Bounds(Extremum::Sup, at(1), vec![Measure::Clock(Cell::first(X)), Measure::Depth]);
+    let query = Query::Bounds(
+        Extremum::Sup,
+        at(1),
+        vec![Measure::Clock(Cell::first(X)), Measure::depth(Shared)],
+    );
     let model = Arc::new(model(&[2], [edge(0, 1).push(0)]));
     let shown = check_witness(&model, &run(&[(5, 0)]), &query, Ages::Ignored, false, &|| false);
     assert_eq!(shown.unwrap().values, [time(5, 2), time(1, 1)]);
@@ -123,7 +127,7 @@ fn a_formula_has_to_hold_in_later_rounds_too() {
     let model = model(&[1], [edge(0, 0).when(clock(X, Eq, 1)).then(set(X, 0)).push(0)]);
     let check = |query| ending(&model, &lasso(&[(2, 0)], 0), query, true);
     assert_eq!(check(PotentiallyAlways(reads(Y, Ne, 7))), Err(Flaw::LoopEnds));
-    assert_eq!(check(Eventually(Formula::Depth(Eq, Term::Constant(7)))), Err(Flaw::LoopEnds));
+    assert_eq!(check(Eventually(Formula::depth(Shared, Eq, 7))), Err(Flaw::LoopEnds));
     assert_eq!(check(Repeatedly(reads(Y, Lt, 7))), Err(Flaw::LoopEnds));
     assert_eq!(check(Repeatedly(reads(Y, Gt, 7))), looping(1, true));
     assert_eq!(check(Eventually(reads(X, Gt, 1))), looping(1, true));
@@ -159,13 +163,13 @@ fn growth_needs_a_whole_round_of_what_grows() {
         let model = Arc::new(model.clone());
         check_growth(&model, &run(steps), &formula, &measure, Ages::Ignored, &|| false)
     };
-    let (y, done) = (|| Measure::Clock(Cell::first(Y)), || both(at(2), Formula::EMPTY_STACK));
+    let (y, done) = (|| Measure::Clock(Cell::first(Y)), || both(at(2), Formula::empty(Shared)));
     let whole = [(0, 0), (0, 1), (2, 2), (0, 3)];
     assert_eq!(grows(&whole, done(), y()), Ok(()));
     assert_eq!(grows(&[(0, 1), (0, 3)], done(), y()), Err(Flaw::NoGrowth));
     assert_eq!(grows(&whole, done(), Measure::Clock(Cell::first(X))), Err(Flaw::NoGrowth));
-    assert_eq!(grows(&whole, done(), Measure::Depth), Err(Flaw::NoGrowth));
-    assert_eq!(grows(&whole, at(2), Measure::Depth), Ok(()));
+    assert_eq!(grows(&whole, done(), Measure::depth(Shared)), Err(Flaw::NoGrowth));
+    assert_eq!(grows(&whole, at(2), Measure::depth(Shared)), Ok(()));
 }
 
 #[test]

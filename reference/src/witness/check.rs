@@ -11,13 +11,14 @@ use rustc_hash::FxHashSet;
 use super::flaw::Flaw;
 use super::monitor::AlwaysMonitor;
 use crate::graph::{GraphOptions, Tick};
-use crate::model::{Model, StackAction};
+use crate::model::{Model, Stack, StackAction};
 use crate::query::{Formula, LivenessObjective, Measure, Objective, Query};
 use crate::question::{Exploration, Found, Scope};
 use crate::restriction::{AllowedSteps, Restriction};
 use crate::run::Run;
 use crate::time::{Ages, Time};
 use crate::watch::{Halt, Progress, Watch};
+use crate::written::Layout;
 use crate::zone::Zone;
 
 /// A concrete run, which may end in a delay or in a loop.
@@ -68,7 +69,7 @@ pub enum Ending {
     Idle,
     /// It repeats its loop for ever.
     Loop {
-        /// How many symbols each round adds to the stack.
+        /// How many symbols each round adds to the stacks.
         growth: usize,
         /// Whether time can diverge while the loop repeats. `None` if divergence was not required
         /// and would have been costly to decide.
@@ -133,11 +134,22 @@ pub fn check_growth(
         idles: is_clock,
         ..GraphOptions::default()
     };
-    let grows =
-        check.search_restricted(&restriction, &options, 10 * check.small_node_limit(), |runs| {
-            runs.grows(formula, measure)
-        });
-    if grows? { Ok(()) } else { Err(Flaw::NoGrowth) }
+    let mut stacks = model.stacks();
+    if stacks.is_empty() {
+        stacks.push(Stack::Shared);
+    }
+    // The growth may come from a recursion on any one stack.
+    let mut flaw = Flaw::NoGrowth;
+    for stack in stacks {
+        let most = 10 * check.small_node_limit();
+        let grows = |runs: &mut Exploration<Zone>| runs.grows(formula, measure);
+        match check.search_restricted(&restriction, stack, &options, most, grows) {
+            Ok(true) => return Ok(()),
+            Ok(false) => {}
+            Err(undecided) => flaw = undecided,
+        }
+    }
+    Err(flaw)
 }
 
 struct Check<'a> {
@@ -227,7 +239,7 @@ impl<'a> Check<'a> {
     fn ends(&mut self) -> Result<Ending, Flaw> {
         let run = &self.run;
         let (enabled, (mut moments, is_endless)) = run.watched(self.stop, |network| {
-            let enabled = network.enabled(run.state(), run.top())?;
+            let enabled = network.enabled(run.state(), &run.tops())?;
             let wait = run.longest_wait(network, enabled.iter().map(|(_, when)| when));
             Ok((enabled, wait))
         })?;
@@ -248,14 +260,13 @@ impl<'a> Check<'a> {
         steps: Vec<Vec<usize>>,
         loop_start: usize,
     ) -> Result<Ending, Flaw> {
-        let growth = steps[loop_start..].iter().map(|edges| self.growth(edges)).sum::<isize>();
-        let growth = usize::try_from(growth).map_err(|_| Flaw::LoopEnds)?;
+        let (summarised, growth) = self.growing_stack(&steps[loop_start..])?;
         let allowed = AllowedSteps::Lasso { steps, loop_start };
         let restriction = Restriction { initial: self.witness.initial.clone(), allowed };
         let objective = &LivenessObjective { may_end: false, ..objective.clone() };
         let has_live_run = |tick, most| {
             let options = GraphOptions { tick, ..GraphOptions::default() };
-            self.search_restricted(&restriction, &options, most, |runs| {
+            self.search_restricted(&restriction, summarised, &options, most, |runs| {
                 runs.has_live_run(objective)
             })
         };
@@ -284,24 +295,59 @@ impl<'a> Check<'a> {
         2_000 + 10 * self.witness.steps.len() as u64
     }
 
-    /// The number of symbols that a step adds to the stack.
-    fn growth(&self, edges: &[usize]) -> isize {
-        let each = edges.iter().map(|&edge| match self.run.model.edges[edge].stack {
-            StackAction::None => 0,
-            StackAction::Push(_) => 1,
-            StackAction::Pop(..) => -1,
-        });
+    /// The stack that grows in one `round` of a loop, and by how many symbols. If none grows, it is
+    /// the first stack.
+    fn growing_stack(&self, round: &[Vec<usize>]) -> Result<(Stack, usize), Flaw> {
+        let stacks = self.run.model.stacks();
+        let mut growing = Vec::new();
+        for &stack in &stacks {
+            let growth = round.iter().map(|edges| self.growth(stack, edges)).sum::<isize>();
+            match usize::try_from(growth) {
+                Err(_) => return Err(Flaw::LoopEnds),
+                Ok(0) => {}
+                Ok(growth) => growing.push((stack, growth)),
+            }
+        }
+        match growing[..] {
+            [] => Ok((stacks.first().copied().unwrap_or(Stack::Shared), 0)),
+            [only] => Ok(only),
+            _ => Err(Flaw::Stacks),
+        }
+    }
+
+    /// The greatest depth that the witness gives to any stack but the `summarised` one.
+    fn written_height(&self, summarised: Stack) -> usize {
+        let mut most = 0;
+        for stack in self.run.model.stacks().into_iter().filter(|&stack| stack != summarised) {
+            let mut depth = 0_usize;
+            for (_, edges) in &self.witness.steps {
+                depth = depth.saturating_add_signed(self.growth(stack, edges));
+                most = most.max(depth);
+            }
+        }
+        most
+    }
+
+    /// The number of symbols that a step adds to `stack`.
+    fn growth(&self, stack: Stack, edges: &[usize]) -> isize {
+        let edges = edges.iter().map(|&edge| &self.run.model.edges[edge]);
+        let each =
+            edges.filter(|edge| edge.acts_on() == Some(stack)).map(|edge| match edge.stack {
+                StackAction::None => 0,
+                StackAction::Push(_) => 1,
+                StackAction::Pop(..) => -1,
+            });
         each.sum()
     }
 
-    /// How many symbols from the top of the stack need an age clock, so that no symbol has lost its
+    /// How many symbols from the top of `stack` need an age clock, so that no symbol has lost its
     /// age when it returns to the top within two rounds of the loop.
-    fn height(&self) -> usize {
+    fn height(&self, stack: Stack) -> usize {
         let steps = &self.witness.steps;
         let again = self.witness.loop_start.and_then(|at| steps.get(at..)).unwrap_or_default();
         let (mut below_peak, mut most) = (0_usize, 0);
         for (_, edges) in steps.iter().chain(again) {
-            below_peak = below_peak.saturating_add_signed(-self.growth(edges));
+            below_peak = below_peak.saturating_add_signed(-self.growth(stack, edges));
             most = most.max(below_peak);
         }
         most + 1
@@ -314,18 +360,29 @@ impl<'a> Check<'a> {
     fn search_restricted(
         &self,
         restriction: &Restriction,
+        summarised: Stack,
         options: &GraphOptions,
         most: u64,
         find: impl Fn(&mut Exploration<Zone>) -> Result<Found<bool>, Halt>,
     ) -> Result<bool, Flaw> {
-        let (formulas, ages, height) = (self.query.formulas(), self.run.ages, self.height());
+        let (formulas, ages, height) =
+            (self.query.formulas(), self.run.ages, self.height(summarised));
+        let layout =
+            Layout::new(&self.run.model, ages, summarised, self.written_height(summarised));
         let search = |under_approximates, most| {
             let stop = |progress: Progress| progress.nodes > most || (self.stop)();
             Watch::over(stop, |watch| {
                 let (network, formulas) = (self.run.network(watch), formulas.clone());
                 let options = GraphOptions { height, under_approximates, ..options.clone() };
-                Scope { network, restriction: Some(restriction), formulas, ages, options }
-                    .explore(&find)
+                Scope {
+                    network,
+                    layout: layout.clone(),
+                    restriction: Some(restriction),
+                    formulas,
+                    ages,
+                    options,
+                }
+                .explore(&find)
             })
         };
         if matches!(search(true, most.min(10 * self.small_node_limit())), Ok(Found::Exactly(true)))
@@ -334,6 +391,7 @@ impl<'a> Check<'a> {
         }
         match search(false, most) {
             Ok(Found::Exactly(exists)) => Ok(exists),
+            Ok(Found::Open) if layout.height > 0 => Err(Flaw::Stacks),
             Ok(Found::Open) => Err(Flaw::Ages),
             Err(Halt::Stopped) if !(self.stop)() => Err(Flaw::TooLarge),
             Err(halt) => Err(halt.into()),

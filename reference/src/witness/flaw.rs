@@ -38,6 +38,8 @@ pub enum Flaw {
     NoGrowth,
     #[error("it depends on the ages of ever more symbols, which cannot be followed")]
     Ages,
+    #[error("it depends on two stacks that both grow, which cannot be followed")]
+    Stacks,
     #[error("its steps can be repeated in too many ways to follow them all")]
     TooLarge,
 }
@@ -59,7 +61,7 @@ impl Flaw {
     /// Whether the check was stopped or exceeded what the reference can decide. The witness may
     /// then still be right.
     pub fn is_undecided(&self) -> bool {
-        matches!(self, Self::Ages | Self::TooLarge)
+        matches!(self, Self::Ages | Self::Stacks | Self::TooLarge)
             || matches!(self.run_error(), Some(RunError::Stopped | RunError::Refused(_)))
     }
 }

@@ -6,11 +6,10 @@ use num_traits::{Signed, Zero};
 
 use crate::condition::Condition;
 use crate::error::RunError;
-use crate::formula::Top;
 use crate::network::Network;
-use crate::query::{Formula, Measure};
+use crate::query::{Count, Formula, Measure, Unit};
 use crate::run::Run;
-use crate::time::{Ages, Time, whole};
+use crate::time::{Time, whole};
 use crate::watch::Halt;
 
 impl Run {
@@ -38,37 +37,42 @@ impl Run {
             Ok(match measure {
                 Measure::Int(term) => whole(machine.term(term)?),
                 Measure::Clock(clock) => self.clocks()[machine.clock(clock)? - 1].clone(),
-                Measure::Depth => Time::from_integer(self.stack().len().into()),
+                Measure::Stacks(sum, term) => {
+                    let counts = sum.iter().map(|&count| whole(self.count(count)));
+                    counts.sum::<Time>() + whole(machine.term(term)?)
+                }
             })
         })
     }
 
-    /// The top of the stack. Its age is an extra clock, numbered after the clocks of the model.
-    pub(super) fn top(&self) -> Option<Top<'_>> {
-        let ((symbol, _), values) = self.stack().zip(self.saved()).next_back()?;
-        let age = (self.ages == Ages::Enforced).then(|| 1 + self.clocks().len());
-        Some(Top { symbol, values, age })
+    fn count(&self, (stack, unit): Count) -> i64 {
+        let frames = self.stack(stack).iter();
+        match unit {
+            Unit::Depth => frames.len() as i64,
+            _ => frames.map(|frame| unit.weight(frame.symbol, frame.size.unwrap_or(0))).sum(),
+        }
     }
 
     /// The condition on the clocks under which `formula` holds, with the current discrete state and
     /// stack.
     pub(super) fn condition(&self, network: Network, formula: &Formula) -> Result<Condition, Halt> {
-        let (top, depth) = (self.top(), self.stack().len());
-        let meaning = network.meaning(formula, self.state(), top.map(|top| top.symbol), depth)?;
+        let tops = &self.tops();
+        let meaning = network.meaning(formula, self.state(), tops, &|count| self.count(count))?;
         if !meaning.asks_for_deadlock() {
             return Ok(meaning.otherwise);
         }
-        let deadlock = network.deadlock(self.state(), top)?;
+        let deadlock = network.deadlock(self.state(), tops)?;
         Ok(Condition::any([
             Condition::all([deadlock.negated(), meaning.otherwise]),
             Condition::all([deadlock, meaning.in_deadlock]),
         ]))
     }
 
-    /// The clocks and the age of the top symbol, as they would be after `delay`.
+    /// The clocks and the ages of the top symbols, as they would be after `delay`.
     pub(super) fn valuation(&self, delay: &Time) -> Vec<Time> {
         let mut clocks = self.clocks_after(delay);
-        clocks.extend(self.stack().next_back().map(|(_, age)| age + delay));
+        let tops = self.stacks().filter_map(|(_, frames)| frames.last());
+        clocks.extend(tops.map(|top| self.age(top) + delay));
         clocks
     }
 

@@ -70,7 +70,7 @@ pub(super) fn run(args: Args) -> Result<Exit> {
     let (exit, object, text) = match replayed {
         Ok((replay, table, explanation)) => {
             let ends = replay.location_names();
-            let (steps, depth) = (replay.steps as u64, replay.run.stack().len() as u64);
+            let (steps, depth) = (replay.steps as u64, replay.run.depth() as u64);
             let stack = if depth == 0 {
                 "an empty stack".into()
             } else {

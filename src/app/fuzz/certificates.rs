@@ -70,7 +70,7 @@ pub(super) fn exclude(
 
 /// The query whether some run gets to one of `states` with such a stack.
 pub(super) fn reaching(model: &Model, states: &[&State], stack: Stack) -> String {
-    let stack = (stack == Stack::Empty).then_some(Formula::EMPTY_STACK);
+    let stack = (stack == Stack::Empty).then(|| Formula::all_empty(model));
     let any = Formula::Any(states.iter().map(|state| formula(model, state)).collect());
     model.query_text(&Query::Possibly(Formula::All(stack.into_iter().chain([any]).collect())))
 }

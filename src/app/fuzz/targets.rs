@@ -136,7 +136,7 @@ fn replay(
         if !is_target(run.state()) {
             return Err(format!("it ends in {}", subject.as_numbered().describe(run.state())));
         }
-        if config.stack() == Stack::Empty && run.stack().len() > 0 {
+        if config.stack() == Stack::Empty && run.depth() > 0 {
             return Err("it ends with symbols on the stack".into());
         }
         Ok(())

@@ -157,7 +157,7 @@ pub(super) fn formulas(query: &mut Query, visit: &mut dyn FnMut(&mut Formula)) {
 pub(super) fn query_parts(query: &mut Query, visit: &mut dyn FnMut(Part)) {
     use Part::{Clock, Other, Time};
     formulas(query, &mut |formula| match formula {
-        Formula::Int(term) | Formula::Depth(_, term) => visit(Other(term)),
+        Formula::Int(term) | Formula::Stacks(_, _, term) => visit(Other(term)),
         Formula::Clock(x, _, c) => [Clock(x), Time(c)].into_iter().for_each(&mut *visit),
         Formula::Diagonal(x, y, _, c) => {
             [Clock(x), Clock(y), Time(c)].into_iter().for_each(&mut *visit);

@@ -6,4 +6,4 @@ mod translate;
 
 pub(crate) use restate::{ages, discrete, fault, formula_fault, locations};
 pub(crate) use searches::{Reached, answer, reach};
-pub(crate) use translate::{translate, translate_query};
+pub(crate) use translate::{stack, translate, translate_query};

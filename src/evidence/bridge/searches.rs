@@ -48,7 +48,6 @@ pub(crate) fn reach(
     options: &Options,
     budget: &Budget,
 ) -> Result<Reached, Error> {
-    refuse_local_stacks(network)?;
     let (model, mut meter) = (translate(network), Meter::new(options, budget));
     let target = options.target.as_ref().map(|target| {
         reference::query::Target::new(&model, &target.labels, &target.locations)
@@ -99,7 +98,6 @@ pub(crate) fn answer(
     options: &Options,
     budget: &Budget,
 ) -> Result<Vec<Findings>, Error> {
-    refuse_local_stacks(network)?;
     let model = translate(network);
     let findings = |query: &Query| {
         let Some(plain) = translate_query(network, query) else {
@@ -166,11 +164,4 @@ fn reply(
         }
     }
     Ok(Reply::Open)
-}
-
-fn refuse_local_stacks(network: &Network) -> Result<(), Error> {
-    if network.has_local_stacks() {
-        return Err(Error::Refused("the reference does not support local stacks".into()));
-    }
-    Ok(())
 }

@@ -11,7 +11,7 @@ use crate::model::code::{
 };
 use crate::model::network::{Edge, StackAction, Urgency};
 use crate::model::query::{Extremum, Formula, Measure, Query};
-use crate::model::{Comparison, Network, Operator};
+use crate::model::{Comparison, Network, Operator, StackId};
 
 pub(crate) fn translate(network: &Network) -> plain::Model {
     let (mut model, code) = (plain::Model::new(&network.name), Code::new(network));
@@ -139,6 +139,8 @@ impl<'a> Code<'a> {
                 )
             }
         };
+        edge.local = matches!(network.stack_of(from), Some(StackId::Local(_)));
+        edge.size = from.size;
         edge.saves = from.saves.iter().map(|term| self.term(term)).collect();
         edge.restores = from.restores.iter().map(|to| Some(self.cell(to.as_ref()?))).collect();
         edge.channel = from.channel.as_ref().map(|action| {
@@ -179,8 +181,14 @@ impl<'a> Code<'a> {
             Formula::Integer(term) => Plain::Int(self.term(term)),
             Formula::Clock(atom) => self.clock_atom(atom, Plain::Clock, Plain::Diagonal),
             Formula::Deadlock => Plain::Deadlock,
-            Formula::Top(symbol) => Plain::Top(*symbol as usize),
-            Formula::Depth(how, term) => Plain::Depth(comparison(*how), self.term(term)),
+            Formula::Top(symbol) => {
+                Plain::Top(stack(self.network.stack_of_symbol(*symbol)), *symbol as usize)
+            }
+            Formula::Depth(how, term) => Plain::Stacks(
+                vec![(plain::Stack::Shared, asked::Unit::Depth)],
+                comparison(*how),
+                self.term(term),
+            ),
             Formula::Not(inner) => Plain::Not(self.formula(inner).into()),
             Formula::All(parts) => Plain::All(each(parts)),
             Formula::Any(parts) => Plain::Any(each(parts)),
@@ -191,7 +199,7 @@ impl<'a> Code<'a> {
         match measure {
             Measure::Integer(term) => asked::Measure::Int(self.term(term)),
             Measure::Clock(clock) => asked::Measure::Clock(self.clock(clock)),
-            Measure::Depth => asked::Measure::Depth,
+            Measure::Depth => asked::Measure::depth(plain::Stack::Shared),
         }
     }
 
@@ -332,6 +340,13 @@ impl<'a> Code<'a> {
 }
 
 type Join = fn(Box<plain::Term>, Box<plain::Term>) -> plain::Term;
+
+pub(crate) fn stack(stack: StackId) -> plain::Stack {
+    match stack {
+        StackId::Shared => plain::Stack::Shared,
+        StackId::Local(process) => plain::Stack::Local(process as usize),
+    }
+}
 
 fn comparison(comparison: Comparison) -> plain::Comparison {
     match comparison {

@@ -82,12 +82,17 @@ impl Network {
         match edge.stack {
             StackAction::None => None,
             StackAction::Push { symbol } => {
-                Some(format!("push {}", self.symbol_name(symbol, saved)))
+                Some(format!("{} {}", self.action_word(edge), self.symbol_name(symbol, saved)))
             }
             StackAction::Pop { symbol, age } => {
                 let bounds = self.age_bounds[age as usize].iter().filter(|_| ages);
                 let bounds = bounds.map(|&(sign, value)| format!("{}{value}", sign_of(sign)));
-                Some(format!("pop {}{}", self.symbol_name(symbol, saved), joined(bounds, ",", 200)))
+                Some(format!(
+                    "{} {}{}",
+                    self.action_word(edge),
+                    self.symbol_name(symbol, saved),
+                    joined(bounds, ",", 200)
+                ))
             }
         }
     }
@@ -127,12 +132,21 @@ impl Network {
 
     /// A step in one row: `q0→q1 push a`. A process that takes part but stays where it is comes
     /// last, by its name. With `ages`, a pop has its bounds.
-    pub(crate) fn step_text(&self, edges: &[EdgeId], saved: &[i64], ages: bool) -> String {
+    pub(crate) fn step_text(
+        &self,
+        edges: &[EdgeId],
+        saved: &dyn Fn(&Edge) -> Vec<i64>,
+        ages: bool,
+    ) -> String {
         let is_loop = |&id: &EdgeId| self.edge(id).source == self.edge(id).target;
         let (loops, moving): (Vec<_>, Vec<_>) =
             edges.iter().partition(|id| is_loop(id) && !edges.iter().all(is_loop));
         let mut text = self.route(&moving);
-        for action in edges.iter().filter_map(|&id| self.action_text(self.edge(id), saved, ages)) {
+        for action in edges
+            .iter()
+            .map(|&id| self.edge(id))
+            .filter_map(|edge| self.action_text(edge, &saved(edge), ages))
+        {
             text += &format!(" {action}");
         }
         let others =
@@ -195,7 +209,7 @@ impl Record {
     /// The edges of a move in one row, with the values that it pushes or pops.
     pub(crate) fn move_text(&self, choice: ChoiceId) -> String {
         let choice = self.choice(choice);
-        self.network().step_text(&choice.edges, &choice.values, self.options.ages)
+        self.network().step_text(&choice.edges, &|_| choice.values.to_vec(), self.options.ages)
     }
 
     /// The minimal constraints of a zone, or `true` if it has none, and what it does not speak for.

@@ -111,7 +111,7 @@ impl<'m> Replay<'m> {
 
     /// Checks that the run stands at `goal`, with the kind of `stack`.
     pub(crate) fn check_end(&self, goal: Option<&Goal>, stack: Stack) -> Result<(), Rejection> {
-        let depth = self.run.stack().len();
+        let depth = self.run.depth();
         let reason = if goal
             .is_some_and(|goal| !goal.holds(self.network, self.locations().into_iter()))
         {

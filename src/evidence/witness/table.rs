@@ -1,6 +1,7 @@
 //! Shows a run to a reader: as a table, and as further fields in its file.
 
-use pdta_reference::Time;
+use pdta_reference::model::Stack;
+use pdta_reference::{Frame, Time};
 use serde_json::{Map, Value, json};
 use unicode_width::UnicodeWidthStr;
 
@@ -10,7 +11,7 @@ use crate::base::Budget;
 use crate::base::text::{counted, printable};
 use crate::evidence::bridge;
 use crate::model::evaluate::Machine;
-use crate::model::network::{Edge, StackAction};
+use crate::model::network::Edge;
 
 /// The rows shown at each end of a long run.
 const ROWS: usize = 50;
@@ -72,18 +73,41 @@ fn clocks<'r>(replay: &'r Replay<'_>) -> impl Iterator<Item = (String, String)> 
     values.map(|(clock, value)| (replay.network.clock_name(clock), value.to_string()))
 }
 
-/// The top of the stack, from the bottom up, with ages if they count.
-fn stack(replay: &Replay<'_>, ages: bool) -> Vec<String> {
-    let show = |((symbol, age), values): ((usize, _), _)| {
-        let name = replay.network.symbol_name(symbol as u32, values);
-        if ages { format!("{name}({age})") } else { name }
-    };
-    let mut top: Vec<_> =
-        replay.run.stack().zip(replay.run.saved()).rev().take(SYMBOLS).map(show).collect();
-    let hidden = replay.run.stack().len() - top.len();
-    top.extend((hidden > 0).then(|| format!("({hidden} more)")));
-    top.reverse();
-    top
+/// The topmost of `frames`, from the bottom up, with ages if they count.
+fn symbols(replay: &Replay<'_>, frames: &[Frame], ages: bool) -> Vec<String> {
+    let hidden = frames.len().saturating_sub(SYMBOLS);
+    let mut names = Vec::new();
+    if hidden > 0 {
+        names.push(format!("({hidden} more)"));
+    }
+    for frame in &frames[hidden..] {
+        let name = replay.network.symbol_name(frame.symbol as u32, &frame.values);
+        names.push(if ages { format!("{name}({})", replay.run.age(frame)) } else { name });
+    }
+    names
+}
+
+/// The local stacks that are not empty, each with the name of its process.
+fn local_stacks<'m>(replay: &Replay<'m>, ages: bool) -> Vec<(&'m str, Vec<String>)> {
+    let mut stacks = Vec::new();
+    for (stack, frames) in replay.run.stacks().take(VALUES) {
+        if let Stack::Local(process) = stack {
+            stacks.push((&*replay.network.processes[process].name, symbols(replay, frames, ages)));
+        }
+    }
+    stacks
+}
+
+/// All stacks in one cell: `a b P:[f g]` has the shared stack and then the local stack of `P`.
+fn stacks_cell(replay: &Replay<'_>, ages: bool) -> String {
+    let mut words = symbols(replay, replay.run.stack(Stack::Shared), ages);
+    for (process, symbols) in local_stacks(replay, ages) {
+        words.push(format!("{process}:[{}]", symbols.join(" ")));
+    }
+    if words.is_empty() && !replay.network.symbols.is_empty() {
+        return "empty".into();
+    }
+    words.join(" ")
 }
 
 /// The edges of the `step` that is taken next. Those that the model lacks are left out.
@@ -92,11 +116,9 @@ fn edges(replay: &Replay<'_>, step: &Step, budget: &Budget) -> Vec<String> {
     let show = |edge: &Edge| {
         let (source, target) =
             (network.location_name(edge.source), network.short_location_name(edge.target));
-        let action = match edge.stack {
-            StackAction::None => String::new(),
-            StackAction::Push { symbol } => format!(" push {}", network.symbols[symbol as usize]),
-            StackAction::Pop { symbol, .. } => format!(" pop {}", network.symbols[symbol as usize]),
-        };
+        let action = edge.stack.symbol().map_or(String::new(), |symbol| {
+            format!(" {} {}", network.action_word(edge), network.symbols[symbol as usize])
+        });
         format!("{source} -{}-> {target}{action}", event(replay, edge, budget))
     };
     step.edges.iter().filter_map(|&id| network.edges.get(id)).map(show).collect()
@@ -128,18 +150,13 @@ fn row(
     let integers = changed
         .take(VALUES)
         .map(|(cell, value)| format!("{}={value}", replay.network.cell_name(cell)));
-    let stack = stack(replay, ages);
     [
         replay.steps.to_string(),
         delay.to_string(),
         edges.join("\n"),
         clocks(replay).map(|(name, value)| format!("{name}={value}")).collect::<Vec<_>>().join(" "),
         integers.collect::<Vec<_>>().join(" "),
-        if stack.is_empty() && !replay.network.symbols.is_empty() {
-            "empty".into()
-        } else {
-            stack.join(" ")
-        },
+        stacks_cell(replay, ages),
     ]
 }
 
@@ -151,9 +168,15 @@ fn note(replay: &Replay<'_>, edges: &[String], ages: bool) -> Map<String, Value>
         ("names", json!(edges)),
         ("locations", json!(locations.collect::<Vec<_>>())),
         ("clocks", clocks.into()),
-        ("stack", json!(stack(replay, ages))),
+        ("stack", json!(symbols(replay, replay.run.stack(Stack::Shared), ages))),
     ];
-    fields.into_iter().map(|(key, value)| (key.into(), value)).collect()
+    let mut note: Map<_, _> = fields.into_iter().map(|(key, value)| (key.into(), value)).collect();
+    let locals = local_stacks(replay, ages).into_iter();
+    let locals: Map<_, _> = locals.map(|(process, all)| (process.into(), all.into())).collect();
+    if !locals.is_empty() {
+        note.insert("local_stacks".into(), locals.into());
+    }
+    note
 }
 
 /// Columns that are empty below their heading are left out. A cell may have several lines.

@@ -2,7 +2,7 @@
 
 use crate::model::{LocationId, Network};
 
-const KEYWORDS: [&str; 12] = [
+const KEYWORDS: [&str; 14] = [
     "and",
     "deadlock",
     "exists",
@@ -13,6 +13,8 @@ const KEYWORDS: [&str; 12] = [
     "or",
     "stack.depth",
     "stack.empty",
+    "stack.has",
+    "stack.size",
     "stack.top",
     "sup",
 ];

@@ -15,8 +15,10 @@ pub(crate) struct Outline {
     /// The moments that no folded call hides.
     pub(crate) shown: Vec<usize>,
     pub(crate) longest_delay: f64,
-    /// The greatest height of the stack.
+    /// The levels of a timeline: the sum of the greatest depths of the stacks.
     pub(crate) depth: usize,
+    /// For each of the run's stacks, the number of levels that the stacks before it take.
+    bases: Vec<usize>,
     /// By process: whether it takes any step.
     pub(crate) moves: Vec<bool>,
 }
@@ -39,27 +41,42 @@ impl Outline {
     pub(crate) fn new(timed: TimedRun, notes: Vec<String>) -> Self {
         let delays = timed.moments.windows(2).map(|pair| pair[1].roughly - pair[0].roughly);
         let (longest_delay, count) = (delays.fold(0.0, f64::max), timed.moments.len());
-        let depth = timed.moments.iter().map(|moment| moment.height).max().unwrap_or(0);
+        let mut depths = vec![0; timed.stacks.len()];
+        for call in &timed.calls {
+            depths[call.stack] = call.depth.max(depths[call.stack]);
+        }
+        let mut bases = Vec::new();
+        let mut depth = 0;
+        for greatest in depths {
+            bases.push(depth);
+            depth += greatest;
+        }
         let mut moves = vec![false; timed.network().processes.len()];
         for &edge in timed.moments.iter().flat_map(|moment| &moment.edges) {
             moves[timed.network().edge(edge).process as usize] = true;
         }
         let (folded, shown) = (vec![false; count], Vec::new());
-        let mut outline = Self { timed, notes, folded, shown, longest_delay, depth, moves };
+        let mut outline = Self { timed, notes, folded, shown, longest_delay, depth, bases, moves };
         outline.fold(Fold::All(count > SHORT));
         outline
+    }
+
+    /// The level of a timeline on which `call` is drawn, from 1.
+    pub(crate) fn level(&self, call: usize) -> usize {
+        let call = &self.timed.calls[call];
+        self.bases[call.stack] + call.depth
     }
 
     /// A call folds if it returns, and the loop does not start within it.
     pub(crate) fn can_fold(&self, push: usize) -> bool {
         let has_loop =
             |pop| self.timed.loop_start.is_some_and(|start| push < start && start <= pop);
-        self.timed.moments[push].popped.is_some_and(|pop| !has_loop(pop))
+        self.timed.return_of(push).is_some_and(|pop| !has_loop(pop))
     }
 
     /// The pop that ends the call at `moment`, if that call is folded.
     pub(crate) fn folded_until(&self, moment: usize) -> Option<usize> {
-        self.timed.moments[moment].popped.filter(|_| self.folded[moment] && self.can_fold(moment))
+        self.timed.return_of(moment).filter(|_| self.folded[moment] && self.can_fold(moment))
     }
 
     pub(crate) fn fold(&mut self, fold: Fold) {

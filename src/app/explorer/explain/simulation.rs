@@ -172,13 +172,13 @@ impl Simulation {
             .map(|(clock, value)| until(value, &run.clocks()[clock as usize - 1]))
             .collect();
         for &edge in edges.iter().filter(|_| self.timed.ages) {
-            if let (StackAction::Pop { age: bounds, .. }, Some((_, age))) =
-                (network.edge(edge).stack, run.stack().next_back())
+            if let StackAction::Pop { symbol, age: bounds } = network.edge(edge).stack
+                && let Some(top) = run.stack(bridge::stack(network.stack_of_symbol(symbol))).last()
             {
                 points.extend(
                     network.age_bounds[bounds as usize]
                         .iter()
-                        .map(|&(_, value)| until(value.into(), &age)),
+                        .map(|&(_, value)| until(value.into(), &run.age(top))),
                 );
             }
         }
@@ -280,7 +280,7 @@ mod tests {
         assert_eq!(simulation.timed.trace().steps[1].delay(), "3");
         assert_eq!(simulation.timed.stack_text(2, 9), "[]");
         assert!(simulation.undo());
-        assert_eq!(simulation.timed.moments[1].popped, None);
+        assert_eq!(simulation.timed.calls[0].popped, None);
         assert_eq!(delays(&simulation), ["0", "2"]);
     }
 }

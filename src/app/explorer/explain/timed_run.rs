@@ -10,7 +10,8 @@ use crate::base::text::grouped;
 use crate::evidence::bridge;
 use crate::evidence::graph::Record;
 use crate::evidence::witness::Replay;
-use crate::model::{EdgeId, LocationId, Network};
+use crate::model::network::Edge;
+use crate::model::{EdgeId, LocationId, Network, StackId};
 use crate::search::NodeId;
 use crate::{Model, NoWitness, Step, Trace};
 
@@ -28,13 +29,27 @@ pub(crate) struct Moment {
     pub(crate) roughly: f64,
     /// Packed.
     pub(crate) state: Box<[u64]>,
+    /// The number of symbols on all stacks together.
     pub(crate) height: usize,
-    /// The symbol on top, and the moment that pushed it. The moment before that has the rest.
-    top: Option<(usize, usize)>,
-    /// The values that it pushes or pops.
-    saved: Box<[i64]>,
-    /// For a push, the moment that pops its symbol.
+    /// For each of the run's stacks, the call on top.
+    pub(crate) tops: Box<[Option<usize>]>,
+    /// The calls that it pushes, and those that it pops.
+    pub(crate) pushes: Vec<usize>,
+    pub(crate) pops: Vec<usize>,
+}
+
+/// A symbol's time on a stack.
+pub(crate) struct Call {
+    /// A position among the run's stacks.
+    pub(crate) stack: usize,
+    /// Its position on that stack, from 1.
+    pub(crate) depth: usize,
+    symbol: u32,
+    saved: Vec<i64>,
+    /// The moments of its push and its pop.
+    pub(crate) pushed: usize,
     pub(crate) popped: Option<usize>,
+    below: Option<usize>,
 }
 
 pub(crate) struct TimedRun {
@@ -43,6 +58,9 @@ pub(crate) struct TimedRun {
     initial: Vec<String>,
     /// The start comes first.
     pub(crate) moments: Vec<Moment>,
+    pub(crate) stacks: Vec<StackId>,
+    /// In the order of their pushes.
+    pub(crate) calls: Vec<Call>,
     /// By clock from 1: each moment that gave it another value, and that value.
     assignments: Vec<Vec<(usize, Time)>>,
     /// The first moment of those that repeat for ever.
@@ -54,7 +72,9 @@ pub(crate) struct TimedRun {
 }
 
 fn check_length(model: &Model, steps: usize) -> Result<(), String> {
-    if steps > LONGEST.min(WORDS / model.network().words.max(1)) {
+    if steps
+        > LONGEST.min(WORDS / (model.network().words.max(1) + 2 * model.network().stacks().len()))
+    {
         let steps = grouped(steps as u64);
         return Err(format!("The run has {steps} steps, too many to show. Press e to export it."));
     }
@@ -97,6 +117,8 @@ impl TimedRun {
         check_length(&model, trace.steps.len())?;
         let run = Replay::start(&model, &trace, ages).map_err(|why| why.to_string())?.run;
         let mut timed = Self {
+            stacks: model.network().stacks(),
+            calls: Vec::new(),
             model,
             ages,
             initial: trace.initial,
@@ -106,14 +128,14 @@ impl TimedRun {
             run,
             impossible: Vec::new(),
         };
-        timed.note(Vec::new(), Box::default());
+        timed.note(Vec::new());
         for step in trace.steps.iter().take_while(|_| !cancel.is_raised()) {
             let taken = timed.take(&step.delay, &step.edges);
             taken.map_err(|why| format!("Step {} fails: {why}", timed.moments.len()))?;
         }
         if let Some(delay) = &trace.last_delay {
             timed.run.delay(delay).map_err(|why| format!("The last delay fails: {why}"))?;
-            timed.note(Vec::new(), Box::default());
+            timed.note(Vec::new());
         }
         Ok(timed)
     }
@@ -136,46 +158,53 @@ impl TimedRun {
 
     /// Waits for `delay` more, and takes `edges`.
     pub(crate) fn take(&mut self, delay: &Time, edges: &[usize]) -> Result<(), RunError> {
-        let top = |run: &Run| run.saved().next_back().unwrap_or_default().into();
         self.run.delay(delay)?;
-        let (clocks, height, popped) =
-            (self.run.clocks().to_vec(), self.run.stack().len(), top(&self.run));
+        let clocks = self.run.clocks().to_vec();
         self.run.step(edges)?;
         for ((old, new), history) in clocks.iter().zip(self.run.clocks()).zip(&mut self.assignments)
         {
             history.extend((old != new).then(|| (self.moments.len(), new.clone())));
         }
-        let saved = if self.run.stack().len() < height { popped } else { top(&self.run) };
-        self.note(edges.iter().map(|&edge| edge as EdgeId).collect(), saved);
+        self.note(edges.iter().map(|&edge| edge as EdgeId).collect());
         Ok(())
     }
 
-    fn note(&mut self, edges: Vec<EdgeId>, saved: Box<[i64]>) {
-        let (at, now, height) =
-            (self.moments.len(), self.run.now().clone(), self.run.stack().len());
-        let (mut top, mut delay) = (None, now.clone());
-        if let Some(last) = self.moments.last() {
-            (top, delay) = (last.top, &now - &last.now);
-            if height > last.height {
-                top = self.run.stack().next_back().map(|(symbol, _)| (symbol, at));
-            } else if let Some((_, push)) = top.filter(|_| height < last.height) {
-                self.moments[push].popped = Some(at);
-                top = self.moments[push - 1].top;
+    fn note(&mut self, edges: Vec<EdgeId>) {
+        let now = self.run.now().clone();
+        let last = self.moments.last();
+        let mut moment = Moment {
+            delay: last.map_or_else(|| now.clone(), |last| &now - &last.now),
+            edges,
+            roughly: now.to_f64().unwrap_or_default(),
+            now,
+            state: self.network().pack(&bridge::discrete(self.network(), self.run.state())).into(),
+            height: self.run.depth(),
+            tops: last.map_or_else(|| vec![None; self.stacks.len()].into(), |it| it.tops.clone()),
+            pushes: Vec::new(),
+            pops: Vec::new(),
+        };
+        for (stack, top) in moment.tops.iter_mut().enumerate() {
+            let frames = self.run.stack(bridge::stack(self.stacks[stack]));
+            let depth = top.map_or(0, |call| self.calls[call].depth);
+            if let Some(frame) = frames.get(depth) {
+                moment.pushes.push(self.calls.len());
+                let below = top.replace(self.calls.len());
+                self.calls.push(Call {
+                    stack,
+                    depth: depth + 1,
+                    symbol: frame.symbol as u32,
+                    saved: frame.values.clone(),
+                    pushed: self.moments.len(),
+                    popped: None,
+                    below,
+                });
+            } else if let Some(call) = top.filter(|_| frames.len() < depth) {
+                moment.pops.push(call);
+                self.calls[call].popped = Some(self.moments.len());
+                *top = self.calls[call].below;
             }
         }
-        let state = self.network().pack(&bridge::discrete(self.network(), self.run.state())).into();
-        let roughly = now.to_f64().unwrap_or_default();
-        self.moments.push(Moment {
-            delay,
-            edges,
-            now,
-            roughly,
-            state,
-            height,
-            top,
-            saved,
-            popped: None,
-        });
+        self.moments.push(moment);
     }
 
     /// The value of a declared clock after `moment`, and whether that moment has set it.
@@ -188,35 +217,67 @@ impl TimedRun {
     /// Forgets all but the first `moments`, and goes on from `run`.
     pub(crate) fn rewind(&mut self, moments: usize, run: Run) {
         self.moments.truncate(moments);
-        self.moments.iter_mut().for_each(|moment| _ = moment.popped.take_if(|at| *at >= moments));
+        self.calls.retain(|call| call.pushed < moments);
+        self.calls.iter_mut().for_each(|call| _ = call.popped.take_if(|at| *at >= moments));
         self.assignments.iter_mut().for_each(|history| history.retain(|(at, _)| *at < moments));
         self.run = run;
     }
 
-    /// The moments that pushed the symbols which are on the stack after `moment`, from the top down.
-    pub(crate) fn stack(&self, moment: usize) -> impl Iterator<Item = usize> {
-        let below = |&(_, push): &(usize, usize)| self.moments[push - 1].top;
-        std::iter::successors(self.moments[moment].top, below).map(|(_, push)| push)
+    /// The calls that are on one of the run's stacks after `moment`, from the top down.
+    pub(crate) fn stack(&self, moment: usize, stack: usize) -> impl Iterator<Item = usize> {
+        std::iter::successors(self.moments[moment].tops[stack], |&call| self.calls[call].below)
     }
 
-    /// What the moment `push` put on the stack: `f(3, 8)`.
-    pub(crate) fn symbol(&self, push: usize) -> String {
-        let Moment { top, saved, .. } = &self.moments[push];
-        top.map_or_else(String::new, |(symbol, _)| self.network().symbol_name(symbol as u32, saved))
+    /// The calls on all stacks after `moment`: stack after stack, each from the top down.
+    pub(crate) fn open_calls(&self, moment: usize) -> impl Iterator<Item = usize> {
+        (0..self.stacks.len()).flat_map(move |stack| self.stack(moment, stack))
     }
 
-    /// `[a b]` with the top on the right, or `[+7 a b]` if there are more than `most` symbols.
-    /// Where ages count, each symbol has its own.
+    /// The moment at which all stacks are again as they were before the moment `push`, because its
+    /// call returns. `None` if it never does, or overlaps a call on another stack.
+    pub(crate) fn return_of(&self, push: usize) -> Option<usize> {
+        let pop = self.calls[*self.moments[push].pushes.first()?].popped?;
+        (self.moments[pop].tops == self.moments[push - 1].tops).then_some(pop)
+    }
+
+    /// `P:` for the local stack of `P`, and nothing for the shared stack.
+    fn owner(&self, stack: usize) -> String {
+        match self.stacks[stack] {
+            StackId::Shared => String::new(),
+            StackId::Local(at) => format!("{}:", self.network().processes[at as usize].name),
+        }
+    }
+
+    /// What `call` has put on its stack: `f(3, 8)`, or `P:f(3, 8)` on the local stack of `P`.
+    pub(crate) fn symbol(&self, call: usize) -> String {
+        let Call { stack, symbol, saved, .. } = &self.calls[call];
+        self.owner(*stack) + &self.network().symbol_name(*symbol, saved)
+    }
+
+    /// The time for which `call` has been on its stack at `moment`.
+    pub(crate) fn age(&self, call: usize, moment: usize) -> Time {
+        &self.moments[moment].now - &self.moments[self.calls[call].pushed].now
+    }
+
+    /// `[a b]` with the top on the right, or `[+7 a b]` if there are more than `most` symbols. A
+    /// local stack follows as `P:[f]`. Where ages count, each symbol has its own.
     pub(crate) fn stack_text(&self, moment: usize, most: usize) -> String {
-        let Moment { now, height, .. } = &self.moments[moment];
-        let name = |push: usize| match self.ages {
-            true => format!("{}({})", self.symbol(push), now - &self.moments[push].now),
-            false => self.symbol(push),
+        let name = |call: usize| {
+            let Call { symbol, saved, .. } = &self.calls[call];
+            let name = self.network().symbol_name(*symbol, saved);
+            if self.ages { format!("{name}({})", self.age(call, moment)) } else { name }
         };
-        let mut names: Vec<_> = self.stack(moment).take(most).map(name).collect();
-        names.extend((*height > most).then(|| format!("+{}", height - most)));
-        names.reverse();
-        format!("[{}]", names.join(" "))
+        let mut texts = Vec::new();
+        for (stack, top) in self.moments[moment].tops.iter().enumerate() {
+            let Some(top) = *top else { continue };
+            let mut names: Vec<_> = self.stack(moment, stack).take(most).map(name).collect();
+            if self.calls[top].depth > most {
+                names.push(format!("+{}", self.calls[top].depth - most));
+            }
+            names.reverse();
+            texts.push(format!("{}[{}]", self.owner(stack), names.join(" ")));
+        }
+        if texts.is_empty() { "[]".into() } else { texts.join(" ") }
     }
 
     /// The step of `moment` in one row.
@@ -224,7 +285,14 @@ impl TimedRun {
         match &self.moments[moment] {
             _ if moment == 0 => "start".into(),
             Moment { edges, .. } if edges.is_empty() => "time passes".into(),
-            Moment { edges, saved, .. } => self.network().step_text(edges, saved, self.ages),
+            Moment { edges, pushes, pops, .. } => {
+                let saved = |edge: &Edge| {
+                    let mut calls = pushes.iter().chain(pops).map(|&call| &self.calls[call]);
+                    let own = calls.find(|call| Some(call.symbol) == edge.stack.symbol());
+                    own.map(|call| call.saved.clone()).unwrap_or_default()
+                };
+                self.network().step_text(edges, &saved, self.ages)
+            }
         }
     }
 

@@ -3,6 +3,7 @@
 //! Steps that take no time still need room for their names. So a step comes as early as the names
 //! before it allow, and a delay adds columns in proportion to its length.
 
+use rustc_hash::FxHashMap;
 use unicode_width::UnicodeWidthStr;
 
 use super::outline::Outline;
@@ -93,15 +94,14 @@ impl Timeline {
             column.time = before
                 .is_none_or(|before| before.now != moment.now)
                 .then(|| moment.now.to_string());
-            let returns =
-                open.last().copied().filter(|_| at > 0 && moment.height < moments[at - 1].height);
+            let returns: Vec<_> = moment.pops.iter().filter_map(|call| open.remove(call)).collect();
             let (top, bottom) = column.span().unwrap_or((1, 0));
             let crossed = (top..=bottom).chain(column.marks.iter().map(|mark| mark.lane));
             column.x = crossed.map(|lane| free[lane]).fold(next, usize::max);
             if let Some(before) = before {
-                let bar = returns.map(|bar| &timeline.bars[bar]);
-                let label = bar.map_or(0, |bar| bar.start.unwrap_or(0) + bar.name.width() + 1);
-                column.x = column.x.max(label);
+                for bar in returns.iter().map(|&bar| &timeline.bars[bar]) {
+                    column.x = column.x.max(bar.start.unwrap_or(0) + bar.name.width() + 1);
+                }
                 if column.time.is_some() {
                     let share =
                         ((moment.roughly - before.roughly) / outline.longest_delay).min(1.0);
@@ -111,15 +111,17 @@ impl Timeline {
             }
 
             let (x, is_folded) = (column.x, outline.folded_until(at).is_some());
-            let pushed = (at > 0 && moment.height > moments[at - 1].height).then(|| {
+            let bar_of = |&call: &usize| {
                 let name =
-                    format!("{}{}", if is_folded { "▸" } else { "" }, outline.timed.symbol(at));
+                    format!("{}{}", if is_folded { "▸" } else { "" }, outline.timed.symbol(call));
                 let end = is_folded.then(|| x + name.width() + 1);
-                Bar { depth: moment.height, start: Some(x), end, name }
-            });
+                Bar { depth: outline.level(call), start: Some(x), end, name }
+            };
+            let pushed: Vec<_> = moment.pushes.iter().map(bar_of).collect();
             next = pushed
-                .as_ref()
-                .and_then(|bar| bar.end)
+                .iter()
+                .filter_map(|bar| bar.end)
+                .max()
                 .unwrap_or(0)
                 .max(x + column.event.width())
                 .max(x + 1)
@@ -127,18 +129,19 @@ impl Timeline {
             column.time.iter().for_each(|time| free_for_time = x + time.width() + 2);
             column.marks.iter().for_each(|mark| free[mark.lane] = x + mark.location.width() + 2);
             let names = column.marks.iter().map(|mark| free[mark.lane]);
-            let bar = pushed.as_ref().map_or(0, |bar| x + bar.name.width() + 2);
+            let bar = pushed.iter().map(|bar| x + bar.name.width() + 2).max().unwrap_or(0);
             let end = names.fold(next.max(free_for_time).max(bar), usize::max) - 1;
             if end > room && row > first {
                 break;
             }
             timeline.width = timeline.width.max(end);
             timeline.columns.push(column);
-            if let Some(bar) = returns {
+            for bar in returns {
                 timeline.bars[bar].end = Some(x);
-                open.pop();
             }
-            open.extend((pushed.is_some() && !is_folded).then_some(timeline.bars.len()));
+            if !is_folded {
+                open.extend(moment.pushes.iter().copied().zip(timeline.bars.len()..));
+            }
             timeline.bars.extend(pushed);
         }
         timeline
@@ -171,17 +174,15 @@ impl Timeline {
         from(first.max(earliest_with((cursor + 1).min(last))).min(cursor), LEAST_SCALE)
     }
 
-    /// Adds the bars of the calls that are open before `moment`, and returns their positions.
-    fn open_calls(&mut self, outline: &Outline, moment: usize) -> Vec<usize> {
-        let timed = &outline.timed;
-        let bar = |push: usize| Bar {
-            depth: timed.moments[push].height,
-            start: None,
-            end: None,
-            name: timed.symbol(push),
-        };
-        self.bars.extend(timed.stack(moment.saturating_sub(1)).take(OPEN_CALLS).map(bar));
-        (0..self.bars.len()).rev().collect()
+    /// Adds the bars of the calls that are open before `moment`, and maps each call to its bar.
+    fn open_calls(&mut self, outline: &Outline, moment: usize) -> FxHashMap<usize, usize> {
+        let mut open = FxHashMap::default();
+        for call in outline.timed.open_calls(moment.saturating_sub(1)).take(OPEN_CALLS) {
+            open.insert(call, self.bars.len());
+            let name = outline.timed.symbol(call);
+            self.bars.push(Bar { depth: outline.level(call), start: None, end: None, name });
+        }
+        open
     }
 }
 

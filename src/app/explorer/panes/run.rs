@@ -50,8 +50,8 @@ pub(super) fn moment_row(
         Some(pop) => {
             (format!("{text} … pop ({})", counted((pop + 1 - at) as u64, "step")), Kind::Summary)
         }
-        None if moment.height > before.height => (text, Kind::Push),
-        None if moment.height < before.height => (text, Kind::Pop),
+        None if !moment.pushes.is_empty() => (text, Kind::Push),
+        None if !moment.pops.is_empty() => (text, Kind::Pop),
         None => (text, Kind::Internal),
     };
     let delay = if at == 0 { String::new() } else { format!("+{}", moment.delay) };
@@ -156,7 +156,8 @@ impl Behaviour for Run {
             (Command::Widen(by), _) => Action::Fold(Fold::All(by < 0)),
             (Command::Fold | Command::Enter, Row::Moment(at)) => {
                 // A push folds its own call, a pop the one that it ends, any other step the one it is in.
-                let around = outline.timed.stack(at.saturating_sub(1)).next();
+                let around = outline.timed.moments[at.saturating_sub(1)].tops.iter().flatten();
+                let around = around.map(|&call| outline.timed.calls[call].pushed);
                 match [at].into_iter().chain(around).find(|&push| outline.can_fold(push)) {
                     Some(call) => Action::Fold(Fold::Call(call)),
                     None => Action::Say("Only a call that returns can be folded.".into()),
@@ -192,7 +193,7 @@ impl Behaviour for Run {
             Row::Impossible(after) => {
                 let (at, step) = (
                     timed.moments.len() + after,
-                    timed.network().step_text(outline.edges(row), &[], timed.ages),
+                    timed.network().step_text(outline.edges(row), &|_| Vec::new(), timed.ages),
                 );
                 let text = format!("{at:>digits$} ✗      {step}", digits = digits(timed));
                 Line::styled(text, if after == 0 { BAD } else { DIM })

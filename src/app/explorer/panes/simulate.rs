@@ -90,7 +90,7 @@ impl Behaviour for Choices {
             let text = Span::styled(
                 format!(
                     "{delay:<4} {}",
-                    network.step_text(&offer.edges, &[], simulation.timed.ages)
+                    network.step_text(&offer.edges, &|_| Vec::new(), simulation.timed.ages)
                 ),
                 style,
             );
@@ -158,8 +158,11 @@ impl Behaviour for Configuration {
             format!("{}, top first", counted(moment.height as u64, "symbol"))
         };
         screen.line(head, 0, dim(heading));
-        for (row, push) in timed.stack(timed.last()).take(rest.height.into()).enumerate() {
-            let (name, age) = (timed.symbol(push), timed.run.now() - &timed.moments[push].now);
+        for (row, call) in timed.open_calls(timed.last()).take(rest.height.into()).enumerate() {
+            let (name, age) = (
+                timed.symbol(call),
+                timed.run.now() - &timed.moments[timed.calls[call].pushed].now,
+            );
             screen.line(rest, row, vec![name.into(), dim(format!("  age {age}"))]);
         }
     }

@@ -46,7 +46,9 @@ impl Rows {
             lanes.sort_unstable();
         }
         let pitch = if 2 * lanes.len() <= room + 1 { 2 } else { 1 };
-        let height = outline.timed.moments[outline.shown[cursor]].height;
+        let moment = &outline.timed.moments[outline.shown[cursor]];
+        let latest = moment.tops.iter().flatten().max();
+        let height = latest.map_or(0, |&call| outline.level(call));
         Self { lanes, pitch, lowest: (height + 1).saturating_sub(levels).max(1), levels }
     }
 

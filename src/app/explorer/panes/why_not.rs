@@ -106,7 +106,7 @@ impl Behaviour for WhyNot {
             let explanation = reasons[row].explanation(record, &explorer.model, node);
             let edges = record.network().step_text(
                 &reasons[row].edges(record, node),
-                &[],
+                &|_| Vec::new(),
                 record.options.ages,
             );
             let edges = if edges.is_empty() {

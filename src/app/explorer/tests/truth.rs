@@ -68,11 +68,10 @@ fn the_run_to_a_node_ends_in_it_and_the_simulator_offers_only_what_the_search_tr
             let state = record.network().unpack(record.packed(record.node(node).state));
             assert_eq!(bridge::discrete(record.network(), timed.run.state()), state);
             assert!(timed.impossible.is_empty());
-            assert!(record.node(node).root != RootId::START || timed.run.stack().len() == 0);
-            let real = timed.run.stack().zip(timed.run.saved()).rev();
-            let real =
-                real.map(|((symbol, _), saved)| record.network().symbol_name(symbol as u32, saved));
-            assert!(timed.stack(timed.last()).map(|push| timed.symbol(push)).eq(real));
+            assert!(record.node(node).root != RootId::START || timed.run.depth() == 0);
+            let real = timed.run.stacks().flat_map(|(_, frames)| frames.iter().rev());
+            let real = real.map(|it| record.network().symbol_name(it.symbol as u32, &it.values));
+            assert!(timed.open_calls(timed.last()).map(|call| timed.symbol(call)).eq(real));
             let clocks =
                 (1..=timed.run.clocks().len()).map(|clock| timed.clock(timed.last(), clock).0);
             assert_eq!(clocks.collect::<Vec<_>>(), timed.run.clocks());

@@ -101,7 +101,7 @@ impl Asker<'_, '_> {
         };
         let mut measures = Vec::new();
         if !self.pushed.is_empty() && self.dice.chance(70) {
-            measures.push(Measure::Depth);
+            measures.push(Measure::depth(pdta_reference::model::Stack::Shared));
         }
         if !self.model.ints.is_empty() && self.dice.chance(50) {
             measures.push(Measure::Int(self.term()));
@@ -109,14 +109,16 @@ impl Asker<'_, '_> {
         if !self.model.clocks.is_empty() && (self.timed || measures.is_empty()) {
             measures.push(Measure::Clock(self.clock()));
         }
-        measures.extend(measures.is_empty().then_some(Measure::Depth));
+        measures.extend(
+            measures.is_empty().then_some(Measure::depth(pdta_reference::model::Stack::Shared)),
+        );
         self.dice.shuffle(&mut measures);
         let extremum = self.dice.pick(&[Extremum::Sup, Extremum::Sup, Extremum::Inf]);
         Query::Bounds(extremum, condition, measures)
     }
 
     fn liveness(&mut self) -> Query {
-        let is_empty = Formula::EMPTY_STACK;
+        let is_empty = Formula::empty(pdta_reference::model::Stack::Shared);
         match self.dice.below(10) {
             0..=3 => Query::Repeatedly(self.goal()),
             4 | 5 => Query::Eventually(self.goal()),
@@ -180,10 +182,12 @@ impl Asker<'_, '_> {
         }
         match self.dice.below(6) {
             _ if self.pushed.is_empty() => self.place().negated(),
-            0 => Formula::EMPTY_STACK,
-            1 => Formula::EMPTY_STACK.negated(),
-            2 | 3 => Formula::Top(self.dice.pick(&self.pushed)),
-            _ => Formula::Depth(op, Constant(self.dice.number(1, 3))),
+            0 => Formula::empty(pdta_reference::model::Stack::Shared),
+            1 => Formula::empty(pdta_reference::model::Stack::Shared).negated(),
+            2 | 3 => {
+                Formula::Top(pdta_reference::model::Stack::Shared, self.dice.pick(&self.pushed))
+            }
+            _ => Formula::depth(pdta_reference::model::Stack::Shared, op, self.dice.number(1, 3)),
         }
     }
 
