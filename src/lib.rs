@@ -43,9 +43,11 @@
 //! | To | Use |
 //! |---|---|
 //! | Ask about any condition, deadlock, worst-case time, stack depth or liveness | [`query`], which gives an [`Answer`] each |
-//! | Reach a [`Target`], by default with the stack empty again, or list what is reachable | [`check`], which gives an [`Outcome`] |
+//! | Reach a [`Target`], or list what is reachable | [`check`], which gives an [`Outcome`] |
 //! | Get evidence for an answer that says "never", and have independent code check it | [`write_certificate`] and [`certify`] |
 //! | Limit the time, the memory or the nodes | [`Options`]; an answer is then unknown, never wrong |
+//! | Show progress, or cancel from another thread | [`Control`] |
+//! | Point at a mistake in an editor | [`Error::place`] and [`Error::summary`] |
 //!
 //! The default Cargo features are the `pdta` command. With `default-features = false`, the library
 //! is whole and needs none of their crates.
@@ -79,7 +81,10 @@ pub use app::cli::run_command_line;
 #[cfg(feature = "internals")]
 #[doc(hidden)]
 pub use app::internals;
-pub use base::{Bounds, Engine, Error, Limit, NoWitness, Options, Order, Prune, Stack, Target};
+pub use base::{
+    Bounds, Control, Engine, Error, Limit, NoWitness, Options, Order, Place, Progress, Prune,
+    Stack, Target,
+};
 pub use evidence::graph::Graph;
 pub use evidence::witness::{Step, Trace};
 pub use reduction::Technique;

@@ -98,6 +98,7 @@ fn bad_usage_is_refused_before_any_work() {
         ("--jobs 0", "--jobs"),
         ("--print --cases 1 --out there", "cannot be used with"),
         ("--stack any", "--checker"),
+        ("--checker \"sh -c 'cat {}'\"", "as code"),
         ("--checker true --prune eq", "cannot be used with"),
         ("--checker './missing {}'", "cannot run `./missing {}`"),
         ("--checker true --for-prototype --features diagonals", "the feature `diagonals`"),
@@ -144,8 +145,10 @@ fn a_sound_checker_passes_and_an_unsound_one_is_caught() {
     for part in ["agreed on reachable: ", "agreed on unreachable: ", "No disagreement.\n"] {
         assert_says(sound.clone(), 0, part);
     }
-    let (code, text) =
-        pdta(folder, &format!("{} --cases 200 --features stack", on_ourselves("--prune naive")));
+    let (code, text) = pdta(
+        folder,
+        &format!("{} --cases 200 --features stack", on_ourselves("--stack empty --prune naive")),
+    );
     assert_says((code, text.clone()), 1, "wrongly says reachable");
     assert!(text.matches("\nedge:").count() <= 6, "{text}");
     assert_says(pdta(folder, command(&text, "Repeat")), 1, "Right answer: unreachable");

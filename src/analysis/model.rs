@@ -5,8 +5,8 @@ use std::sync::{Arc, OnceLock};
 use super::ages::Ages;
 use super::bounds::ClockBounds;
 use super::needs::Needs;
-use crate::base::{Bounds, Budget, Diagnostic, Error};
-use crate::model::{Network, network};
+use crate::base::{Bounds, Budget, Error};
+use crate::model::Network;
 
 /// A network of pushdown timed automata that has been read and checked. Cloning it is cheap.
 #[derive(Clone, Debug)]
@@ -35,16 +35,6 @@ impl Model {
     /// Likely slips in the model, each with its place in the source.
     pub fn warnings(&self) -> impl Iterator<Item = &str> {
         self.0.warnings.iter().map(String::as_str)
-    }
-
-    /// A warning for a check without ages, if the model has age bounds.
-    pub(crate) fn ignored_ages(&self) -> Option<String> {
-        let network = self.network();
-        let mut edges = network.edges.iter();
-        let first =
-            edges.find(|edge| matches!(edge.stack, network::StackAction::Pop { age: 1.., .. }))?;
-        let warning = Diagnostic::new(first.span, "the age bounds on pops are ignored");
-        Some(warning.hint("`--ages` enforces them").as_warning(&network.source))
     }
 
     pub(crate) fn network(&self) -> &Network {

@@ -74,6 +74,18 @@ pub struct Value {
 }
 
 impl Answer {
+    /// Whether this answer to `query` rests on the absence of runs.
+    pub(crate) fn says_never(&self, query: &Query) -> bool {
+        match (query, self.verdict) {
+            (Query::Bounds(..), Satisfaction::Satisfied) => {
+                self.values.iter().any(|value| value.bound.is_some())
+            }
+            (_, Satisfaction::Satisfied) => is_universal(query),
+            (_, Satisfaction::Violated) => !is_universal(query),
+            _ => false,
+        }
+    }
+
     /// What stands beside the verdict of `query`: its bounds, or what qualifies it.
     pub(crate) fn details(&self, query: Option<&Query>) -> String {
         let mut parts = Vec::new();
@@ -90,6 +102,11 @@ impl Answer {
         parts.extend(self.only_zeno.then(|| "decided by Zeno runs".into()));
         parts.join("; ")
     }
+}
+
+/// Whether `query` speaks of all runs, so that one run refutes it.
+pub(super) fn is_universal(query: &Query) -> bool {
+    matches!(query, Query::Invariantly(_) | Query::Eventually(_) | Query::LeadsTo(..))
 }
 
 impl Value {

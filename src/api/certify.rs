@@ -190,6 +190,14 @@ pub(crate) enum Subject<'a> {
 }
 
 impl<'a> Subject<'a> {
+    /// Whether the answer rests on the absence of runs, so that no single run can show it.
+    pub(crate) fn says_never(self) -> bool {
+        match self {
+            Self::Target(verdict) => verdict == Some(Verdict::Unreachable),
+            Self::Query(query, answer) => answer.says_never(query),
+        }
+    }
+
     pub(crate) fn query(self) -> Option<(&'a Query, &'a Answer)> {
         if let Self::Query(query, answer) = self { Some((query, answer)) } else { None }
     }
@@ -213,6 +221,7 @@ pub(crate) fn write(
             goal(context)?;
             let mut writer = Writer::new(out, &[], budget);
             let outcome = observe(model, options, budget, &mut writer)?;
+            outcome.require_one_reading(options)?;
             return match (outcome.verdict, outcome.stopped) {
                 (Some(Verdict::Reachable), _) => lacking(REACHABLE),
                 (_, Some(limit)) => Err(Error::Stopped(limit).into()),
@@ -294,6 +303,35 @@ impl Question for Everything {
 
 /// Has the reference check `certificate` for a query, or with none, for the target.
 pub(crate) fn check(
+    context: Context<'_>,
+    query: Option<&Query>,
+    certificate: &mut dyn BufRead,
+) -> Result<Certified, CertificateError> {
+    let Context { model, options, .. } = context;
+    let has_stack = !model.network().symbols.is_empty();
+    if query.is_some() || options.stack != Stack::Both || !has_stack {
+        return check_as_asked(context, query, certificate);
+    }
+    let mut bytes = Vec::new();
+    if let Err(error) = certificate.read_to_end(&mut bytes) {
+        return Err(stop_in(&error).map_or(error.into(), Into::into));
+    }
+    let check_with = |stack| {
+        let options = &Options { stack, ..options.clone() };
+        check_as_asked(Context { options, ..context }, None, &mut &bytes[..])
+    };
+    match check_with(Stack::Any) {
+        Err(CertificateError::Invalid { .. }) if check_with(Stack::Empty).is_ok() => {
+            let message = "the certificate proves the target unreachable with `--stack empty`, \
+                           but not with `--stack any`: it may be reachable inside a call; say \
+                           which you mean";
+            Err(Error::OnlyInsideCall(message.into()).into())
+        }
+        checked => checked,
+    }
+}
+
+fn check_as_asked(
     context: Context<'_>,
     query: Option<&Query>,
     certificate: &mut dyn BufRead,

@@ -1,11 +1,11 @@
 //! Hands a question of reachability to the engine that the options name.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use super::outcome::{Outcome, Verdict};
 use super::reference;
 use crate::analysis::Model;
-use crate::base::{Budget, Engine, Error, Limit, NoWitness, Options, Prune};
+use crate::base::{Budget, Engine, Error, Limit, NoWitness, Options, Prune, Stack};
 use crate::evidence::graph::{Graph, Record, Recorder};
 use crate::evidence::witness::{Replay, Trace};
 use crate::model::LocationId;
@@ -14,13 +14,17 @@ use crate::reduction::{Asks, Concern, Orbits, Reductions};
 use crate::search::{self, Derivation, End, NodeId, Observer};
 use crate::space::{Product, Route, Space};
 
+/// Beside a verdict, counting the states of orbits may take this long, or as long as the search.
+const COUNTING: Duration = Duration::from_millis(500);
+
 /// Decides what `model` can reach. A witness has been replayed on the reference.
 ///
 /// A limit is no error: the outcome then says which one stopped the search, and its verdict is
 /// never `Unreachable`.
 ///
 /// # Errors
-/// The target is not in the model, a run meets a fault, or the engine refuses the model.
+/// The target is not in the model, a run meets a fault, or the engine refuses the model. Under the
+/// default [`Stack::Both`], a target that is reachable only inside a call is an error too.
 pub fn check(model: &Model, options: &Options) -> Result<Outcome, Error> {
     check_with(model, options, &Budget::new(options))
 }
@@ -49,7 +53,8 @@ pub(crate) fn decide(
         Engine::Zone => on_zones(model, options, budget)?,
         _ => on_reference(model, options, budget)?,
     };
-    outcome.ignored_ages = !options.ages && model.network().age_bounds.len() > 1;
+    outcome.require_one_reading(options)?;
+    outcome.ignored_ages = !options.ages && model.has_age_bounds();
     Ok((outcome, moves))
 }
 
@@ -138,6 +143,8 @@ fn reach(
     observer: Option<&mut dyn Observer>,
 ) -> Result<(Outcome, Option<NodeId>, Option<Moves>), Error> {
     let (goal, started) = (goal(model, options)?, Instant::now());
+    let stack = if options.stack.must_be_empty() { Stack::Empty } else { Stack::Any };
+    let options = &Options { stack, ..options.clone() };
     let question = || Reach::new(goal.as_ref(), options);
     let (mut reach, mut outcome, mut run) = (question(), Outcome::default(), None);
     match model.own_clock_bounds(options.bounds, budget) {
@@ -160,10 +167,16 @@ fn reach(
             (outcome.complete, outcome.stopped) =
                 (searched.end == End::Complete, searched.end.limit());
             (outcome.nodes, outcome.roots) = (searched.nodes, searched.roots);
+            outcome.seconds = started.elapsed().as_secs_f64();
             let orbits = symmetry.as_deref().map(Orbits::new);
             if let Err(limit) = list_states(&reach, &searched.space, orbits, options, &mut outcome)
             {
-                (outcome.complete, outcome.stopped) = (false, Some(limit));
+                outcome.is_count_partial = true;
+                // With a target, the count is a statistic, and the verdict stands without it.
+                if goal.is_none() || options.list_states {
+                    outcome.complete = false;
+                    outcome.stopped = Some(limit);
+                }
             }
             (outcome.successors, outcome.seconds) =
                 (searched.successors, started.elapsed().as_secs_f64());
@@ -192,6 +205,12 @@ fn list_states(
 ) -> Result<(), Limit> {
     let (network, mut counted) = (space.network, Ok(()));
     let mut visited = vec![false; network.locations.len()];
+    let is_statistic = options.target.is_some() && !options.list_states;
+    let allowance = Duration::from_secs_f64(outcome.seconds).max(COUNTING);
+    let timeout = is_statistic.then_some(allowance);
+    let may_go_on = |_| space.product.budget.check().is_ok();
+    let budget = Budget::new(&Options { timeout, ..options.clone() }).with_listener(&may_go_on);
+    let budget = if is_statistic { &budget } else { space.product.budget };
     for state in reach.states(space) {
         network.locations_in(state).for_each(|location| visited[location as usize] = true);
         let size = orbits.as_mut().filter(|_| !options.list_states).and_then(|it| it.size(state));
@@ -201,8 +220,7 @@ fn list_states(
         };
         match (&mut orbits, size) {
             (Some(orbits), None) if outcome.complete => {
-                counted = counted
-                    .and_then(|()| orbits.list(state, space.product.budget, |it| add(it, 1)));
+                counted = counted.and_then(|()| orbits.list(state, budget, |it| add(it, 1)));
             }
             _ => add(state, size.unwrap_or(1)),
         }

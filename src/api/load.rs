@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use crate::analysis::Model;
-use crate::base::{self, Budget, Error, Source, input, limits};
+use crate::base::{self, Budget, Error, Options, Source, input, limits};
 use crate::model::query::Query;
 use crate::read::{self, query::Queries};
 
@@ -28,6 +28,20 @@ impl Model {
     /// Like [`Model::open`], with `values` as for [`Model::parse_defining`].
     pub fn open_defining(path: impl AsRef<Path>, values: &[(&str, i64)]) -> Result<Self, Error> {
         Self::open_with(path, &owned(values), &Budget::unlimited())
+    }
+
+    /// Like [`Model::open_defining`], under the limits and the control of `options`.
+    pub fn open_within(
+        path: impl AsRef<Path>,
+        values: &[(&str, i64)],
+        options: &Options,
+    ) -> Result<Self, Error> {
+        Self::open_with(path, &owned(values), &Budget::new(options))
+    }
+
+    /// Whether some pop bounds the age of its symbol, so that [`Options::ages`] matters.
+    pub fn has_age_bounds(&self) -> bool {
+        self.network().age_bounds.len() > 1
     }
 
     /// The queries that the model stores, as they are written.

@@ -1,6 +1,7 @@
 //! What a check found.
 
-use crate::base::{Limit, NoWitness};
+use crate::base::text::printable;
+use crate::base::{Error, Limit, NoWitness, Options, Stack};
 use crate::evidence::graph::Graph;
 use crate::evidence::witness::Trace;
 use crate::model::Discrete;
@@ -22,6 +23,9 @@ pub struct Outcome {
     pub locations: Vec<String>,
     /// The number of reachable pairs of a location vector and integer values.
     pub discrete_states: u64,
+    /// Whether `discrete_states` is only a lower bound, because the symmetric copies of the states
+    /// were too many to count. The verdict and the locations do not depend on that count.
+    pub is_count_partial: bool,
     /// The nodes stored at the end, summed over all roots.
     pub nodes: u64,
     /// The number of roots.
@@ -69,9 +73,23 @@ impl Verdict {
 }
 
 impl Outcome {
+    /// Fails if the verdict depends on the stack, and `options` do not say which stack is meant.
+    pub(crate) fn require_one_reading(&self, options: &Options) -> Result<(), Error> {
+        match &options.target {
+            Some(target) if options.stack == Stack::Both && self.only_with_nonempty_stack => {
+                Err(Error::OnlyInsideCall(format!(
+                    "{} is reachable only inside a call: it is reachable with `--stack any`, and \
+                     unreachable with `--stack empty`; say which you mean",
+                    printable(&target.to_string())
+                )))
+            }
+            _ => Ok(()),
+        }
+    }
+
     /// Gives the verdict, from whether the target was met with an empty stack and with any.
-    pub(crate) fn judge(&mut self, stack: crate::base::Stack, with_empty: bool, with_any: bool) {
-        let is_met = if stack == crate::base::Stack::Empty { with_empty } else { with_any };
+    pub(crate) fn judge(&mut self, stack: Stack, with_empty: bool, with_any: bool) {
+        let is_met = if stack.must_be_empty() { with_empty } else { with_any };
         self.verdict = Some(match (is_met, self.complete) {
             (true, _) => Verdict::Reachable,
             (false, true) => Verdict::Unreachable,

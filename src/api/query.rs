@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use super::answer::{Answer, Satisfaction, Value};
+use super::answer::{Answer, Satisfaction, Value, is_universal};
 use super::reference;
 use crate::analysis::Model;
 use crate::base::text::shortened;
@@ -90,7 +90,7 @@ impl Answered {
         };
         let common = Answer {
             seconds: started.elapsed().as_secs_f64(),
-            ignored_ages: !options.ages && model.network().age_bounds.len() > 1,
+            ignored_ages: !options.ages && model.has_age_bounds(),
             ..Answer::default()
         };
         let mut answered = Self { answers: Vec::new(), evidence: Vec::new() };
@@ -169,8 +169,7 @@ fn judged(mut answer: Answer, network: &Network, query: &Query, findings: &[Find
                 .collect::<Vec<_>>(),
         );
     }
-    let refutes =
-        matches!(query, Query::Invariantly(_) | Query::Eventually(_) | Query::LeadsTo(..));
+    let refutes = is_universal(query);
     if answer.stopped.is_none() {
         answer.verdict = Satisfaction::of(findings.iter().any(|finding| finding.exists) != refutes);
     }

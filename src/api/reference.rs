@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use super::outcome::Outcome;
 use crate::analysis::Model;
-use crate::base::{Budget, Engine, Error, NoWitness, Options, Prune, Stack};
+use crate::base::{Budget, Engine, Error, NoWitness, Options, Prune};
 use crate::evidence::bridge::{self, Reached};
 use crate::model::query::Query;
 use crate::question::{self, Context, Extent, Finding, Findings, Goal};
@@ -16,7 +16,7 @@ pub(super) fn check(model: &Model, options: &Options, budget: &Budget) -> Result
     options.target.iter().try_for_each(|target| Goal::new(network, target).map(drop))?;
     let Reached { answer, stopped, target_met } = bridge::reach(network, options, budget)?;
     let states =
-        if options.stack == Stack::Empty { &answer.empty_stack } else { &answer.any_stack };
+        if options.stack.must_be_empty() { &answer.empty_stack } else { &answer.any_stack };
     let visited = BTreeSet::from_iter(states.iter().flat_map(|s| bridge::locations(network, s)));
     let listed = states.iter().filter(|_| options.list_states);
     let mut outcome = Outcome {

@@ -57,7 +57,7 @@ pub fn uppaal(bytes: &[u8]) {
 
 fn briefly() -> Options {
     let timeout = Some(std::time::Duration::from_millis(50));
-    Options { ages: true, max_nodes: Some(50), timeout, ..Options::default() }
+    Options { max_nodes: Some(50), timeout, ..Options::default() }
 }
 
 fn assert_printable(error: &Error) {

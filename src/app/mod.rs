@@ -12,4 +12,6 @@ mod fuzz;
 pub mod internals;
 mod output;
 #[cfg(any(feature = "tables", feature = "fuzzer"))]
+mod process;
+#[cfg(any(feature = "tables", feature = "fuzzer"))]
 mod shard;

@@ -3,6 +3,8 @@
 use std::cell::{Cell, OnceCell};
 use std::time::{Duration, Instant};
 
+use super::control::{Control, Progress};
+use super::memory;
 use super::options::Options;
 
 /// What can stop a search.
@@ -54,18 +56,8 @@ impl Limit {
     }
 }
 
-/// How far a search has come.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Progress {
-    pub(crate) nodes: u64,
-    pub(crate) roots: u64,
-    pub(crate) waiting: u64,
-}
-
 /// Reading the memory in use takes a system call.
 const INTERVAL: Duration = Duration::from_millis(2);
-/// Below this, it is not worth asking the system how much memory there is.
-const SMALL: u64 = 32 << 20;
 /// The address space that the work may take between two measurements.
 const SLACK: u64 = 4 << 20;
 
@@ -73,34 +65,13 @@ const SLACK: u64 = 4 << 20;
 pub(crate) struct Budget<'a> {
     started: Instant,
     timeout: Option<Duration>,
-    max_memory: Option<u64>,
+    /// Without a limit from the user, the system is asked for one at the first measurement.
+    max_memory: OnceCell<u64>,
+    control: Control,
     listener: Option<&'a dyn Fn(Progress) -> bool>,
     progress: Cell<Progress>,
     effort: Cell<u64>,
     next_measure: Cell<Duration>,
-    room: OnceCell<u64>,
-}
-
-/// The resident memory that the system can give this process, less what it takes to stop in good
-/// order. `held` is what the process has already.
-fn available_memory(held: u64) -> u64 {
-    let mut system = sysinfo::System::new();
-    system.refresh_memory_specifics(sysinfo::MemoryRefreshKind::nothing().with_ram());
-    let available = Some(system.available_memory()).filter(|&bytes| bytes > 0);
-    let in_container = system.cgroup_limits().map(|c| c.total_memory.saturating_sub(c.rss));
-    let available = available.into_iter().chain(in_container).min().unwrap_or(u64::MAX / 2);
-    (held + available) / 4 * 3
-}
-
-#[cfg(unix)]
-fn address_space_limit() -> u64 {
-    let limits = [rlimit::Resource::AS, rlimit::Resource::DATA].map(|resource| resource.get_soft());
-    limits.into_iter().flatten().min().unwrap_or(u64::MAX)
-}
-
-#[cfg(not(unix))]
-fn address_space_limit() -> u64 {
-    u64::MAX
 }
 
 impl<'a> Budget<'a> {
@@ -109,11 +80,17 @@ impl<'a> Budget<'a> {
 
     /// The time and the memory that `options` allow.
     pub(crate) fn new(options: &Options) -> Self {
-        let Options { timeout, max_memory, .. } = *options;
-        let next_measure = Cell::new(if max_memory.is_some() { Duration::ZERO } else { INTERVAL });
-        let (listener, progress, effort, room) = Default::default();
-        let started = Instant::now();
-        Self { started, timeout, max_memory, listener, progress, effort, next_measure, room }
+        let first_measure = if options.max_memory.is_some() { Duration::ZERO } else { INTERVAL };
+        Self {
+            started: Instant::now(),
+            timeout: options.timeout,
+            max_memory: options.max_memory.map_or(OnceCell::new(), OnceCell::from),
+            control: options.control.clone(),
+            listener: None,
+            progress: Cell::default(),
+            effort: Cell::new(0),
+            next_measure: Cell::new(first_measure),
+        }
     }
 
     /// Any time, and most of the memory that is available.
@@ -146,9 +123,13 @@ impl<'a> Budget<'a> {
         if self.timeout.is_some_and(|timeout| elapsed >= timeout) {
             return Err(Limit::Timeout);
         }
+        if self.control.is_cancelled() {
+            return Err(Limit::Interrupted);
+        }
         if elapsed < self.next_measure.get() {
             return Ok(());
         }
+        self.control.report(self.progress.get());
         if self.listener.is_some_and(|listener| !listener(self.progress.get())) {
             return Err(Limit::Interrupted);
         }
@@ -162,14 +143,15 @@ impl<'a> Budget<'a> {
     pub(crate) fn reserve(&self, bytes: usize) -> Result<(), Limit> {
         let Some(used) = memory_stats::memory_stats() else { return Ok(()) };
         let held = (used.physical_mem + bytes) as u64;
-        let most = self.max_memory.or_else(|| {
-            let measure = || available_memory(used.physical_mem as u64);
-            (held > SMALL).then(|| *self.room.get_or_init(measure))
-        });
-        let is_over_limit = most.is_some_and(|most| held > most);
+        let default_limit = || memory::default_limit(used.physical_mem as u64);
+        let is_over_limit = held > *self.max_memory.get_or_init(default_limit);
         // An array that doubles asks for as much again as the process holds. The mapped code and
         // the threads' stacks count towards the cap, but they do not double.
         let needed = (used.virtual_mem + bytes + used.physical_mem * 3 / 2) as u64 + SLACK;
-        if is_over_limit || needed > address_space_limit() { Err(Limit::Memory) } else { Ok(()) }
+        if is_over_limit || needed > memory::address_space_limit() {
+            Err(Limit::Memory)
+        } else {
+            Ok(())
+        }
     }
 }

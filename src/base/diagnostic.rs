@@ -80,7 +80,16 @@ impl Diagnostic {
             let note = format!("only {} are shown; there may be more", Diagnostics::MOST);
             report = report.element(Level::NOTE.message(note));
         }
-        Renderer::plain().render(&[report])
+        let rendered = Renderer::plain().render(&[report]);
+        if from == line_start {
+            return rendered;
+        }
+        // The renderer has counted the column in the part of the line that it was given.
+        let place = |start: usize| {
+            let column = text[start..span.start()].chars().count() + 1;
+            format!("--> {name}:{}:{column}\n", source.line(*span))
+        };
+        rendered.replacen(&place(from), &place(line_start), 1)
     }
 }
 

@@ -14,6 +14,10 @@ pub enum Error {
     /// The target names a label or a location that the model lacks.
     #[error("{0}")]
     Target(String),
+    /// Under [`Stack::Both`](crate::Stack::Both), the verdict depends on the stack: the target is
+    /// reachable inside a call, and never with an empty stack.
+    #[error("{0}")]
+    OnlyInsideCall(String),
     /// A run of the model meets an error, such as a division by zero or a value out of range.
     #[error("{0}")]
     Fault(String),
@@ -34,7 +38,41 @@ impl From<Limit> for Error {
     }
 }
 
+/// Where an [`Error`] lies.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Place {
+    /// The name of the model, or `query` or `query N` for the text of a query.
+    pub file: String,
+    /// The line, from 1.
+    pub line: usize,
+    /// The character in that line, from 1. A fault has only the line of its edge.
+    pub column: Option<usize>,
+}
+
 impl Error {
+    /// What is wrong, in one line and without its place.
+    pub fn summary(&self) -> String {
+        self.to_string().lines().next().unwrap_or_default().into()
+    }
+
+    /// The place of the first mistake, or of the edge that meets a fault.
+    pub fn place(&self) -> Option<Place> {
+        // The variants hold plain text, whose second line names the place. No name can forge that
+        // line, since line ends in names are replaced.
+        let message = self.to_string();
+        let second = message.lines().nth(1)?.trim_start();
+        let (place, column) = match second.strip_prefix("--> ") {
+            Some(place) => {
+                let (place, column) = place.rsplit_once(':')?;
+                (place, Some(column.parse().ok()?))
+            }
+            None => (second.strip_prefix("on edge ")?.split_once(" at ")?.1, None),
+        };
+        let (file, line) = place.rsplit_once(':')?;
+        Some(Place { file: file.into(), line: line.parse().ok()?, column })
+    }
+
     /// Like any other message, this one leaves its first `error:` to whoever prints it.
     pub(crate) fn at(source: &Source, diagnostics: &[Diagnostic]) -> Self {
         let all: Vec<_> = diagnostics.iter().map(|d| d.as_error(source)).collect();

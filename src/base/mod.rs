@@ -2,22 +2,25 @@
 
 mod bound;
 mod budget;
+mod control;
 mod diagnostic;
 mod error;
 pub(crate) mod graph;
 pub(crate) mod input;
 pub(crate) mod intern;
 pub(crate) mod limits;
+mod memory;
 mod options;
 mod source;
 mod target;
 pub(crate) mod text;
 
 pub(crate) use bound::{Bound, Clock, Constraint, NO_BOUND, Profile, Update, Zone};
+pub(crate) use budget::Budget;
 pub use budget::Limit;
-pub(crate) use budget::{Budget, Progress};
+pub use control::{Control, Progress};
 pub(crate) use diagnostic::{Diagnostic, Diagnostics};
-pub use error::{Error, NoWitness};
+pub use error::{Error, NoWitness, Place};
 pub use options::{Bounds, Engine, Options, Order, Prune, Stack};
 pub(crate) use source::{Source, Span, decode};
 pub use target::Target;

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::Target;
+use super::{Control, Target};
 
 /// The settings of one [`check`](crate::check). The defaults are the fastest that are sound.
 #[derive(Clone, Debug)]
@@ -12,7 +12,7 @@ pub struct Options {
     pub target: Option<Target>,
     /// The stack with which a state has to be reached.
     pub stack: Stack,
-    /// Whether the age bounds on pops are enforced.
+    /// Whether the age bounds on pops are enforced. They are by default.
     pub ages: bool,
     /// Whether a `reachable` verdict comes with a run.
     pub witness: bool,
@@ -49,6 +49,8 @@ pub struct Options {
     pub timeout: Option<Duration>,
     /// The most bytes that the whole process may hold. By default, most of what is available.
     pub max_memory: Option<u64>,
+    /// Reports progress, and cancels the work.
+    pub control: Control,
     /// Whether the outcome lists the discrete states, for the fuzzer to compare.
     pub(crate) list_states: bool,
     /// The effort after which reductions are looked for. With 0, each that applies is used from the
@@ -60,8 +62,8 @@ impl Default for Options {
     fn default() -> Self {
         Self {
             target: None,
-            stack: Stack::Empty,
-            ages: false,
+            stack: Stack::Both,
+            ages: true,
             witness: false,
             graph: false,
             engine: Engine::Zone,
@@ -78,6 +80,7 @@ impl Default for Options {
             max_nodes: None,
             timeout: None,
             max_memory: None,
+            control: Control::default(),
             list_states: false,
             head_start: 10_000,
         }
@@ -85,9 +88,11 @@ impl Default for Options {
 }
 
 impl Options {
-    /// The settings that give the paper's node counts.
+    /// The paper's question and node counts: an empty stack, no age bounds, and its search.
     pub fn paper() -> Self {
         Self {
+            stack: Stack::Empty,
+            ages: false,
             bounds: Bounds::Global,
             order: Order::Dfs,
             evict: false,
@@ -109,6 +114,18 @@ pub enum Stack {
     Empty,
     /// Symbols may be left on the stack.
     Any,
+    /// The default, whose verdicts are true under both other readings: a target is reachable with
+    /// an empty stack, or unreachable with any. One that is reachable only inside a call gives
+    /// [`Error::OnlyInsideCall`](crate::Error::OnlyInsideCall). States are listed as for `Empty`.
+    #[cfg_attr(feature = "cli", value(skip))]
+    Both,
+}
+
+impl Stack {
+    /// Whether a state has to have an empty stack to count as reached.
+    pub(crate) fn must_be_empty(self) -> bool {
+        self != Self::Any
+    }
 }
 
 /// The algorithm that answers.

@@ -30,6 +30,25 @@ pub(crate) fn one_line(text: &str) -> String {
     printable(&text.split_whitespace().collect::<Vec<_>>().join(" ")).into_owned()
 }
 
+/// JSON text in which every control character in a string is written as an escape. JSON itself
+/// asks that only for the first 32.
+pub(crate) fn printable_json(json: &str) -> String {
+    let mut safe = String::with_capacity(json.len());
+    for c in json.chars() {
+        if is_unprintable(c) && c != '\n' {
+            safe += &format!("\\u{:04x}", u32::from(c));
+        } else {
+            safe.push(c);
+        }
+    }
+    safe
+}
+
+/// `value` as one line of [`printable_json`].
+pub(crate) fn json_line(value: &serde_json::Value) -> String {
+    printable_json(&format!("{value}\n"))
+}
+
 /// `text` with its middle left out if it is too long for a message.
 pub(crate) fn shortened(text: &str) -> Cow<'_, str> {
     const END: usize = 200;

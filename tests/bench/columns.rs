@@ -136,3 +136,19 @@ fn a_bad_definition_is_refused_before_anything_runs() {
     }
     assert!(!desk.path("calls").exists());
 }
+
+#[test]
+fn names_and_queries_reach_a_peer_as_arguments_and_never_as_code() {
+    let name = "a'$(touch f)\";`touch f`>f.tck";
+    let desk = Desk::with(&[name]);
+    let query = "E<> 2>1 && $(touch f)";
+    for place in ["{query} {}", "'{query}' '{}'", "\"{query}\" \"{}\""] {
+        let mut command = desk.command(". --columns x --runs 1");
+        command.args(["--query", query, "--peer", &format!("x=./peer {place} | cat")]);
+        assert!(command.output().unwrap().status.success());
+        let call = desk.read("calls").lines().last().unwrap().to_owned();
+        assert!(call.starts_with(query) && call.ends_with(name), "{call}");
+        assert!(!desk.path("f").exists() && !desk.path("1").exists());
+    }
+    desk.refuses(". --peer \"x=sh -c './peer {}'\"", "as code");
+}

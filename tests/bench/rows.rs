@@ -11,23 +11,24 @@ fn desk() -> Desk {
 }
 
 #[test]
-fn ignored_ages_are_warned_of_once_a_row_and_ages_are_enforced_on_request() {
+fn ages_count_by_default_and_ignored_ones_are_warned_of() {
     let desk = Desk::with(&[]);
     let model = "system:s\nclock:1:x\nevent:e\nprocess:P\nlocation:P:a{initial:}\nlocation:P:b
         location:P:z{labels: goal}\nedge:P:a:b:e{do: x=0}[push:s]\nedge:P:b:z:e{provided: x>2}[pop:s<=1]";
     desk.write("m.tck", model);
-    let said = desk.bench("m.tck -l goal --runs 2 --csv t.csv", 0).stderr;
+    let said = desk.bench("m.tck -l goal --no-ages --runs 2 --csv t.csv", 0).stderr;
     let warning = "warning: m.tck: the age bounds on pops are ignored; `--ages` enforces them";
     assert_eq!(said.matches(warning).count(), 1, "{said}");
     assert_eq!(desk.column("t.csv", "region_verdict"), ["reachable"]);
-    desk.refuses("m.tck -l goal --ages --csv t.csv --resume", "was asked `");
+    desk.refuses("m.tck -l goal --csv t.csv --resume", "was asked `");
 
-    assert!(!desk.bench("m.tck -l goal --ages --runs 1 --csv t.csv", 0).stderr.contains("warning"));
+    assert!(!desk.bench("m.tck -l goal --runs 1 --csv t.csv", 0).stderr.contains("warning"));
     for column in ["sim_verdict", "eq_verdict", "region_verdict"] {
         assert_eq!(desk.column("t.csv", column), ["unreachable"]);
     }
     // A column that asks a question of its own contradicts nobody.
-    let shown = desk.bench("m.tck -l goal --column plain= --column aged=--ages --runs 1", 0).stdout;
+    let shown =
+        desk.bench("m.tck -l goal --column plain= --column ageless=--no-ages --runs 1", 0).stdout;
     assert!(shown.contains(" reachable") && shown.contains(" unreachable"), "{shown}");
 }
 

@@ -37,13 +37,13 @@ fn json(folder: &TempDir, arguments: &str, code: i32) -> Value {
 #[test]
 fn certify_asks_its_own_question() {
     let folder = &folder();
-    says(folder, "check m.tck -l goal --certificate c", 0, "unreachable");
-    says(folder, "certify m.tck c -l goal", 0, "is unreachable with an empty stack");
+    says(folder, "check m.tck -l goal --stack empty --certificate c", 0, "unreachable");
+    says(folder, "certify m.tck c -l goal --stack empty", 0, "is unreachable with an empty stack");
     says(folder, "certify m.tck c --location P:b --stack any", 0, "certified");
     says(folder, "certify m.tck c --query 'A[] n==0'", 0, "certified: `A[] n==0` is satisfied");
     says(folder, "certify m.tck c -l goal --stack any", 1, "the obligation `target` fails");
     assert_eq!(json(folder, "certify m.tck c --location a", 1)["obligation"], "target");
-    assert_eq!(json(folder, "certify m.tck c -l goal", 0)["certified"], true);
+    assert_eq!(json(folder, "certify m.tck c -l goal --stack empty", 0)["certified"], true);
     says(folder, "certify m.tck c", 2, "say what it has to prove");
     says(folder, "certify m.tck c -l gaol", 2, "did you mean `goal`");
     says(folder, "certify m.tck c --query 'A<> goal'", 2, "have certificates");
@@ -63,11 +63,14 @@ fn a_bound_goes_through_a_pipe() {
 #[test]
 fn both_steps_at_once() {
     let folder = &folder();
-    says(folder, "check m.tck -l goal --certify --certificate c", 0, "\ncertified: ");
-    says(folder, "certify m.tck c -l goal", 0, "certified");
-    assert_eq!(json(folder, "check m.tck -l goal --certify --engine region", 0)["certified"], true);
+    says(folder, "check m.tck -l goal --stack empty --certify --certificate c", 0, "\ncertified: ");
+    says(folder, "certify m.tck c -l goal --stack empty", 0, "certified");
+    assert_eq!(
+        json(folder, "check m.tck -l goal --stack empty --certify --engine region", 0)["certified"],
+        true
+    );
     assert_eq!(json(folder, "check m.tck -l goal --stack any --certify", 0)["certified"], false);
-    assert_eq!(json(folder, "check m.tck -l goal", 0).get("certified"), None);
+    assert_eq!(json(folder, "check m.tck -l goal --stack empty", 0).get("certified"), None);
     let results = json(folder, "query m.tck 'A[] n==0' 'E<> goal' 'sup: stack.depth' --certify", 0);
     assert_eq!([0, 1, 2].map(|at| &results["results"][at]["certified"]), [true, false, true]);
 }
@@ -88,7 +91,7 @@ fn an_answer_with_no_certificate_says_so_and_leaves_the_file_alone() {
         3,
         "as the answer is unknown",
     );
-    says(folder, "query m.tck 'E[] P.a' --certificate c", 0, "have certificates");
+    says(folder, "query m.tck 'E[] P.a' --certificate c", 2, "have certificates");
     says(folder, "query m.tck 'A[] true' 'A[] n==0' --certificate c", 2, "a single query");
     says(folder, "check m.tck --certificate c", 2, "needs a target");
     says(folder, "check m.tck -l goal --certificate m.tck", 2, "m.tck");

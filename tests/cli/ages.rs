@@ -1,6 +1,6 @@
 //! Age bounds on pops, against what arithmetic says.
 
-use crate::support::{ask, model, reaches};
+use crate::support::{Folder, ask, model, reaches};
 
 /// The source of the paper's B3. The upper symbol is the younger, so the lower one is older still.
 #[test]
@@ -57,17 +57,31 @@ fn ages_hold_at_any_depth() {
              edge:P:a:z:e{{provided: x==0 && y>={depth}}}
              edge:P:z:z:e{{provided: x==1 : do: x=0}}[pop:s<={bound}]"
         ));
-        ask(&text, "--ages --trace run.json --json").exits(0).json()["verdict"] == "reachable"
+        ask(&text, "--stack empty --trace run.json --json").exits(0).json()["verdict"]
+            == "reachable"
     };
     assert!(nested(20, 39) && !nested(20, 38));
 }
 
 #[test]
-fn without_the_flag_the_bounds_are_ignored_with_one_warning() {
+fn the_bounds_count_by_default_and_the_report_says_which_reading_it_used() {
     let text = model("edge:P:a:b:e[push:s]\nedge:P:b:z:e[pop:s<0]\nedge:P:b:c:e[pop:s<1]");
-    assert!(reaches(&text, "") && !reaches(&text, "--ages"));
-    assert_eq!(ask(&text, "").tells("`--ages` enforces them").err.matches("warning").count(), 1);
-    assert_eq!(ask(&text, "--ages").err, "");
+    for (flags, is_enforced) in [
+        ("", true),
+        ("--no-ages", false),
+        ("--paper", false),
+        ("--paper --ages", true),
+        ("--ages --no-ages", false),
+    ] {
+        let json = ask(&text, &format!("--json {flags}")).exits(0).json();
+        assert_eq!(json["verdict"], if is_enforced { "unreachable" } else { "reachable" });
+        assert_eq!(json["ages"], is_enforced, "{flags}");
+        assert_eq!(json["warnings"].is_null(), is_enforced, "{flags}");
+        let queried = Folder::with(&text).run(&format!("query m.tck 'E<> goal' {flags}"));
+        queried.prints(if is_enforced { "pops are enforced" } else { "pops are ignored" });
+        assert_eq!(queried.answer().starts_with("violated"), is_enforced, "{flags}");
+    }
+    assert!(ask(&model(""), "--json").json()["ages"].is_null());
 }
 
 #[test]

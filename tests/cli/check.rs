@@ -97,14 +97,96 @@ fn a_target_stops_the_search_except_under_paper() {
 }
 
 #[test]
-fn a_target_met_only_inside_a_call_is_pointed_out() {
+fn a_target_met_only_inside_a_call_needs_a_choice_of_stack() {
     let folder = paper("figure1");
-    let ran = folder.run("check m.tck --location q2");
-    assert_eq!(ran.prints("`--stack any`").answer(), "unreachable: q2 with an empty stack");
+    for flags in ["", "--engine region", "--expect unreachable --certify", "--certificate c"] {
+        let ran = folder.run(&format!("check m.tck --location q2 {flags}"));
+        ran.exits(2).tells("only inside a call").tells("--stack any").tells("--stack empty");
+        assert_eq!(ran.out, "");
+    }
+    for flags in ["--stack empty", "--paper"] {
+        let ran = folder.run(&format!("check m.tck --location q2 {flags}"));
+        assert_eq!(ran.prints("`--stack any`").answer(), "unreachable: q2 with an empty stack");
+    }
     let json = |flags| folder.run(&format!("check m.tck --json {flags}")).json();
-    assert_eq!(json("--location q2")["only_with_nonempty_stack"], true);
+    assert_eq!(json("--location q2 --stack empty")["only_with_nonempty_stack"], true);
     assert_eq!(json("--location q4")["only_with_nonempty_stack"], false);
     assert_eq!(json("--location q2 --stack any")["verdict"], "reachable");
+
+    folder.run("check m.tck --location q2 --stack empty --certificate c").exits(0);
+    folder.run("certify m.tck c --location q2").exits(2).tells("inside a call");
+    folder.run("certify m.tck c --location q2 --stack empty").exits(0);
+
+    let model = pdta::Model::open(folder.path("m.tck")).unwrap();
+    let mut options = pdta::Options::default();
+    options.target = Some(pdta::Target::location("q2"));
+    assert!(matches!(pdta::check(&model, &options), Err(pdta::Error::OnlyInsideCall(_))));
+    assert!(pdta::write_certificate(&model, None, &options, Vec::new()).is_err());
+}
+
+#[test]
+fn a_proved_verdict_outlasts_a_count_of_states_that_takes_too_long() {
+    let folder = Folder::with(
+        "int[0,15] last;
+         process P(const int[1,15] me) {
+           int[0,15] seen; state a, b; init a; trans a -> b { assign seen = last, last = me; };
+         }
+         process W() { state ok, bad; init ok; }
+         system P, W;",
+    );
+    let json = folder.run("check m.tck --location W.bad --json").exits(0).json();
+    assert_eq!(json["verdict"], "unreachable");
+    assert_eq!(json["discrete_states_exact"], false);
+}
+
+#[test]
+fn no_report_has_the_control_characters_of_a_name() {
+    let folder = Folder::with(
+        "<nta><template><name>P</name><location id='0'><name>a&#x9b;31m&#x202e;b</name></location>
+         <location id='1'><name>z</name></location><init ref='1'/>
+         <transition><source ref='1'/><target ref='0'/></transition>
+         </template><system>system P;</system></nta>",
+    );
+    for command in [
+        "check m.tck",
+        "check m.tck --json",
+        "check m.tck --dot -",
+        "check m.tck --tikz -",
+        "check m.tck --location P.none",
+        "check m.tck --location P.none --json",
+        "query m.tck 'A[] not deadlock' --trace -",
+        "query m.tck 'A[] not deadlock' --trace t.json",
+        "replay m.tck t.json",
+        "replay m.tck t.json --json",
+    ] {
+        let ran = folder.run(command);
+        let shown = ran.out + &ran.err;
+        assert!(
+            shown.contains("31m") && !shown.contains(['\u{9b}', '\u{202e}']),
+            "{command}: {shown}"
+        );
+    }
+    assert_eq!(folder.run("check m.tck --json").json()["locations"][0], "P:a\u{9b}31m\u{202e}b");
+}
+
+#[test]
+fn an_error_under_json_is_an_object_with_its_place() {
+    let error = |model: &str, command: &str| {
+        let ran = Folder::with(model).run(&format!("{command} --json"));
+        ran.exits(2).tells("error: ").json()["error"].clone()
+    };
+    let place = |error: serde_json::Value| json!([error["file"], error["line"], error["column"]]);
+    let unknown = error(&edge("provided: nope>1"), "check m.tck");
+    assert!(unknown["message"].as_str().unwrap().contains("nope"));
+    assert_eq!(place(unknown), json!(["m.tck", 13, 24]));
+    let far = edge(&format!("provided: {}nope>1", " ".repeat(1000)));
+    assert_eq!(place(error(&far, "check m.tck")), json!(["m.tck", 13, 1024]));
+    assert_eq!(place(error(&edge("do: i=i+9"), "check m.tck")), json!(["m.tck", 13, null]));
+    assert_eq!(place(error(&edge(""), "query m.tck 'E<> nope'")), json!(["query", 1, 5]));
+    for command in ["check absent.tck", "replay m.tck absent", "certify m.tck c", "check --nope"] {
+        let error = error(&edge(""), command);
+        assert!(error["message"].is_string() && error["line"].is_null(), "{command}");
+    }
 }
 
 fn two_processes() -> Folder {
@@ -153,7 +235,8 @@ fn bad_usage_names_the_fix() {
         ("--timeout=-1", "a number of seconds"),
         ("--max-memory lots", "such as 500M"),
     ] {
-        assert_eq!(folder.run(&format!("check m.tck {flags}")).exits(2).tells(message).out, "");
+        let ran = folder.run(&format!("check m.tck {flags}"));
+        assert_eq!(ran.exits(2).tells(message).out.is_empty(), !flags.contains("--json"));
     }
     folder.run("check none.tck").exits(2).tells("cannot read none.tck");
     folder.run("check .").exits(2).tells("cannot read .");

@@ -44,7 +44,10 @@ fn each_opens_with_a_description_and_loads_without_a_warning() {
 fn every_sound_setting_gives_the_stated_answer_and_a_witness_that_replays() {
     for_each_question(|folder, question, answer| {
         for setting in ["", "--prune eq", "--paper", "--order bfs --no-evict"] {
-            let ran = folder.run(&format!("check {question} {setting} --trace run.json"));
+            let ages = if question.contains("--no-ages") { "" } else { "--ages" };
+            let ran = folder.run(&format!("check {question} {setting} {ages} --trace run.json"));
+            let stack = if setting == "--paper" { "an empty stack" } else { "any stack" };
+            let answer = answer.replace("any stack", stack);
             assert_eq!(ran.exits(0).answer(), answer, "{question} {setting}");
             if answer.starts_with("reachable") {
                 folder.run(&format!("replay {question} run.json")).exits(0).prints("valid: ");
@@ -58,7 +61,7 @@ fn the_references_give_the_stated_answer() {
     for_each_question(|folder, question, answer| {
         for engine in ["region", "rules"] {
             let ran = folder.run(&format!("check {question} --engine {engine}"));
-            if question.contains("--ages") && answer.starts_with("unreachable") {
+            if question.starts_with("gateway") && answer.starts_with("unreachable") {
                 // With ages the references bound the stack, so they can only fail to find a run.
                 ran.exits(3).prints("limit on the height");
             } else {

@@ -14,7 +14,7 @@ fn a_warning_that_could_change_the_verdict_is_repeated_beside_it() {
         ("process:Q\nlocation:Q:q{initial: : invariant: x>1}", "m.tck:14: no run can start"),
     ] {
         let folder = Folder::with(model(rest));
-        for command in ["check m.tck -l goal", "query m.tck 'E<> goal'"] {
+        for command in ["check m.tck -l goal --stack any", "query m.tck 'E<> goal'"] {
             folder.run(command).exits(0).prints(&format!("caution: {caution}"));
             let json = folder.run(&format!("{command} --json")).json();
             assert!(json["warnings"][0].as_str().unwrap().starts_with(caution), "{json}");

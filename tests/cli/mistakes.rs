@@ -283,7 +283,7 @@ fn likely_slips_get_a_warning_and_an_answer() {
         ("edge:P:a:z:e[pop:s]", "`s` is popped but never pushed", "can never be taken"),
         ("edge:P:a:b:e[push:call]\nedge:P:b:z:e[pop:cal]", "never pushed", "did you mean `call`?"),
     ] {
-        ask(&model(line), "").exits(0).tells("warning: ").tells(warning).tells(hint);
+        ask(&model(line), "--stack any").exits(0).tells("warning: ").tells(warning).tells(hint);
     }
     assert_eq!(ask(&edge("provided: x<4/2 && i<3/2"), "").exits(0).err, "");
 }

@@ -54,7 +54,10 @@ fn a_run_is_valid() {
         &[("0", &[1]), ("1/2", &[11, 9]), ("1/2", &[10, 12]), ("1", &[2]), ("3", &[0])];
     let found = replay(run, "--ages -l goal --json").exits(0).json();
     let ends = ["P:b", "Q:a"];
-    assert_eq!(found, json!({"valid": true, "steps": 5, "locations": ends, "stack_depth": 0}));
+    assert_eq!(
+        found,
+        json!({"valid": true, "steps": 5, "locations": ends, "stack_depth": 0, "ages": true})
+    );
     replay(run, "").prints("valid: 5 steps to P:b Q:a with an empty stack").prints("x=1/2");
     replay(&[], "").exits(0).prints("valid: 0 steps");
 }
@@ -88,8 +91,10 @@ fn each_kind_of_false_step_is_named() {
 }
 
 #[test]
-fn ages_count_only_when_asked_for() {
-    replay(&[("0", &[1]), ("3", &[2])], "").exits(0).tells("age bounds on pops are ignored");
+fn ages_can_be_ignored() {
+    replay(&[("0", &[1]), ("3", &[2])], "--no-ages")
+        .exits(0)
+        .prints("age bounds on pops are ignored");
 }
 
 #[test]

@@ -12,9 +12,12 @@ pub struct Asked {
     pub options: Options,
 }
 
+/// Its age bounds count only after [`Asked::ages`].
 pub fn model(rest: &str) -> Asked {
     let model = Model::parse("m.tck", &text(rest)).unwrap_or_else(|error| panic!("{error}"));
-    Asked { model, options: Options::default() }
+    let mut options = Options::default();
+    options.ages = false;
+    Asked { model, options }
 }
 
 impl Asked {

@@ -104,8 +104,17 @@ impl Row {
 
     /// The answer of `column` to the row's question, unless its own flags ask another one.
     pub(super) fn answer(&self, column: Column) -> Option<&Answer> {
-        const ASKING: [&str; 8] =
-            ["--ages", "--stack", "-l", "--labels", "--location", "-D", "--define", "--non-zeno"];
+        const ASKING: [&str; 9] = [
+            "--ages",
+            "--no-ages",
+            "--stack",
+            "-l",
+            "--labels",
+            "--location",
+            "-D",
+            "--define",
+            "--non-zeno",
+        ];
         let mut flags = self.cells.get(&column)?.definition.split_whitespace();
         let asks = |flag: &str| ASKING.iter().any(|asking| flag.starts_with(asking));
         let asks_its_own = matches!(column, Column::Own(_)) && flags.any(asks);

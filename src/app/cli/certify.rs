@@ -7,9 +7,9 @@ use std::time::{Duration, Instant};
 use anyhow::{Context as _, Result, bail};
 use serde_json::json;
 
-use super::console::{Exit, Spinner, tell};
+use super::console::{Exit, Spinner, print_json, tell};
 use super::question::Question;
-use super::values;
+use super::{report, values};
 use crate::api::certify::{self, Subject, certify_with};
 use crate::app::output::{Output, print};
 use crate::base::text::{counted, one_line, printable};
@@ -33,7 +33,7 @@ pub(super) struct Args {
     certificate: PathBuf,
     /// Print one JSON object
     #[arg(long)]
-    json: bool,
+    pub(super) json: bool,
     #[command(flatten)]
     question: Question,
     /// In place of a target: an E<> that fails, an A[] that holds, or a sup or inf
@@ -49,14 +49,8 @@ pub(super) struct Args {
 
 pub(super) fn run(args: Args) -> Result<Exit> {
     let Args { question, query, timeout, max_memory, .. } = &args;
-    let options = Options {
-        target: question.target(),
-        stack: question.stack.unwrap_or(Stack::Empty),
-        ages: question.loading.ages,
-        timeout: *timeout,
-        max_memory: *max_memory,
-        ..Options::default()
-    };
+    let limits = Options { timeout: *timeout, max_memory: *max_memory, ..Options::default() };
+    let options = question.options(limits);
     if input::is_standard(&args.certificate) && input::is_standard(&args.model) {
         bail!("the model and the certificate cannot both come from standard input");
     }
@@ -76,7 +70,7 @@ pub(super) fn run(args: Args) -> Result<Exit> {
     let checked = certify_with(&model, query.as_deref(), &options, &budget, &mut input);
     spinner.hide();
 
-    let (exit, object, text) = match checked {
+    let (exit, mut object, mut text) = match checked {
         Ok(certified) => {
             let Certified { bounds, nodes, roots, .. } = &certified;
             let shown = proved(&certified, &model, &options);
@@ -97,7 +91,9 @@ pub(super) fn run(args: Args) -> Result<Exit> {
         Err(error @ CertificateError::NoCertificate(_)) => return Err(error.into()),
         Err(error) => return Err(error).with_context(unreadable),
     };
-    print(&if args.json { format!("{object}\n") } else { text })?;
+    report::add_cautions(&mut object, &model, &options);
+    text += &report::cautions(&model, &options);
+    if args.json { print_json(&object) } else { print(&text) }?;
     Ok(exit)
 }
 
@@ -122,7 +118,7 @@ pub(super) struct Flags {
     /// Write evidence for an answer that says "never" here, for `pdta certify`; - is standard output
     #[arg(long, value_name = "FILE", help_heading = "Output")]
     pub(super) certificate: Option<PathBuf>,
-    /// Make such evidence, and have the reference check it
+    /// Make such evidence, and have the reference check it; exit with 2 if a "never" has none
     #[arg(long, help_heading = "Output")]
     certify: bool,
 }
@@ -167,6 +163,9 @@ impl Flags {
                 let text = format!("certified: the reference has checked {}{of}", size(&certified));
                 (done.is_certified, done.text) = (Some(true), printable(&text).into_owned() + "\n");
                 return Ok(done);
+            }
+            Err(error @ CertificateError::NoCertificate(_)) if subject.says_never() => {
+                (Exit::BadInput, error)
             }
             Err(CertificateError::NoCertificate(reason)) => {
                 tell(&format!("note: there is no certificate{of}, as {reason}"));

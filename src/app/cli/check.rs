@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::{Result, bail};
 
-use super::console::{Exit, Spinner, tell};
+use super::console::{Exit, Spinner, print_json, tell};
 use super::question::{Question, Search};
 use super::{certify, outputs, report};
 use crate::api::certify::Subject;
@@ -17,12 +17,14 @@ use crate::{Engine, Error, Options, Outcome, Prune, Verdict};
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   pdta check model.tck                           List the reachable locations
-  pdta check model.tck -l error --stack any      Is a state with this label reachable?
+  pdta check model.tck -l error                  Is a state with this label reachable?
+  pdta check model.tck -l error --stack any      The same, if a state inside a call counts too
   pdta check model.tck -l goal --trace run.json  Show a run to it, and save that
   pdta check model.tck --dot - | dot -Tsvg       Draw the explored graph
   pdta check model.tck --paper --prune eq --json Count nodes as the paper does
 
-Exit codes: 0 answered, 1 not as expected, 2 bad usage or a bad model, 3 stopped by a limit")]
+Exit codes: 0 answered, 1 not as expected, 2 bad usage, a bad model or a verdict that depends on
+--stack, 3 stopped by a limit")]
 pub(super) struct Args {
     /// A model in TChecker's format or one of UPPAAL's, or - for standard input
     model: PathBuf,
@@ -35,7 +37,7 @@ pub(super) struct Args {
     engine: Engine,
     /// Print one JSON object
     #[arg(long, help_heading = "Output")]
-    json: bool,
+    pub(super) json: bool,
     /// Show a run to the target, and write it here as JSON; - is standard output
     #[arg(long, value_name = "FILE", help_heading = "Output")]
     trace: Option<PathBuf>,
@@ -75,7 +77,13 @@ pub(super) fn run(args: Args) -> Result<Exit> {
     let model = match args.question.loading.open(&args.model, &budget) {
         Err(Error::Stopped(limit)) => {
             spinner.hide();
-            out.say(&report::unloaded(&options, limit, args.json))?;
+            if args.json {
+                let verdict = options.target.as_ref().map(|_| Verdict::Unknown);
+                let outcome = Outcome { verdict, stopped: Some(limit), ..Outcome::default() };
+                print_json(&report::json(None, &options, &outcome, None))?;
+            } else {
+                out.say(&format!("unknown: loading the model {}\n", limit.effect()))?;
+            }
             return Ok(Exit::Stopped);
         }
         model => model?,
@@ -91,11 +99,11 @@ pub(super) fn run(args: Args) -> Result<Exit> {
     let context = Context { model: &model, options: &options, budget: &budget };
     let certification =
         args.certify.apply(context, Subject::Target(outcome.verdict), certificate.as_ref())?;
-    out.say(&if args.json {
-        report::json(Some(&model), &options, &outcome, certification.is_certified)
+    if args.json {
+        print_json(&report::json(Some(&model), &options, &outcome, certification.is_certified))?;
     } else {
-        certification.text
-    })?;
+        out.say(&certification.text)?;
+    }
 
     let run = match moves.map(|moves| witness(&model, &options, moves, &budget)).transpose()? {
         Some(Ok(trace)) => Some(outputs::shown(&model, &trace, options.ages, &budget)?),
@@ -125,7 +133,7 @@ impl Args {
             engine: self.engine,
             witness: self.trace.is_some(),
             graph: self.dot.is_some() || self.tikz.is_some(),
-            ..self.question.options(&self.search)
+            ..self.question.options(self.search.options())
         };
         let flag = self.trace.as_ref().map(|_| "--trace").or(self.expect.map(|_| "--expect"));
         if let (None, Some(flag)) = (&options.target, flag.or(self.certify.given())) {

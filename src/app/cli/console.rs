@@ -9,8 +9,9 @@ use std::time::{Duration, Instant};
 use indicatif::{ProgressBar, ProgressStyle};
 use signal_hook::consts::{SIGINT, SIGTERM};
 
+use crate::app::output::print;
 use crate::base::Progress;
-use crate::base::text::{counted, grouped, printable_lines};
+use crate::base::text::{counted, grouped, json_line, printable_lines};
 
 /// The exit codes. A command that returns an error exits with `BadInput`, or for a limit `Stopped`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,6 +25,23 @@ pub(super) enum Exit {
 /// Writes a line to standard error. Unlike `eprintln!`, it does not panic when that is closed.
 pub(super) fn tell(line: &str) {
     let _ = writeln!(io::stderr(), "{}", printable_lines(line));
+}
+
+/// Whether standard output has its one JSON object.
+static HAS_JSON: AtomicBool = AtomicBool::new(false);
+
+/// Prints the report of a command under `--json`.
+pub(super) fn print_json(object: &serde_json::Value) -> anyhow::Result<()> {
+    HAS_JSON.store(true, Ordering::Relaxed);
+    print(&json_line(object))
+}
+
+/// Prints `error` in place of the report. If the report is out already, it stays the only object.
+pub(super) fn print_json_error(error: serde_json::Value) {
+    if !HAS_JSON.load(Ordering::Relaxed) {
+        // The error is on standard error too, so it is not lost if this fails.
+        let _ = print_json(&serde_json::json!({"error": error}));
+    }
 }
 
 /// A flag that the first Ctrl-C or SIGTERM raises. The second one ends the process.

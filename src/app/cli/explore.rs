@@ -48,7 +48,8 @@ struct Suggestion {
 
 pub(super) fn run(args: Args) -> Result<Exit> {
     tui::require_terminal()?;
-    let options = Options { non_zeno: args.non_zeno, ..args.question.options(&args.search) };
+    let options =
+        Options { non_zeno: args.non_zeno, ..args.question.options(args.search.options()) };
     let definitions = &args.question.loading.definitions;
     let app = match &args.model {
         Some(path) => {
@@ -75,7 +76,8 @@ fn example(
     if let Ok(Suggestion { question, .. }) = Suggestion::try_parse_from(words.split_whitespace()) {
         options.target = options.target.or(question.target());
         options.stack = asked.stack.or(question.stack).unwrap_or(options.stack);
-        options.ages |= question.loading.ages;
+        let ages = asked.loading.ages.chosen().or(question.loading.ages.chosen());
+        options.ages = ages.unwrap_or(options.ages);
     }
     Example { name, text, options }
 }

@@ -33,7 +33,8 @@ Examples:
   pdta query model.xml                           Answer the queries that it stores
   pdta check model.tck -l goal --trace run.json  Show a run to a label, and save that
   pdta replay model.tck run.json -l goal         Confirm the run on the reference
-  pdta check model.tck -l error --certify        Have the reference confirm `unreachable`
+  pdta check model.tck -l error --certify        Have the reference confirm `unreachable`, with any stack
+  pdta check model.tck --paper                   Ask and count as the paper does
   pdta explore model.tck                         Ask, and see why, in the terminal
 
 A model is a file in TChecker's format, in which an edge may end in [push:a] or [pop:a], or in one
@@ -82,7 +83,15 @@ enum Command {
 
 /// Runs the `pdta` command on the arguments of this process.
 pub fn run_command_line() -> ExitCode {
-    let result = match Command::try_parse().unwrap_or_else(|error| with_tip(error).exit()) {
+    let command = Command::try_parse().unwrap_or_else(|error| exit_with_usage(error));
+    let is_json = match &command {
+        Command::Query(args) => args.json,
+        Command::Check(args) => args.json,
+        Command::Replay(args) => args.json,
+        Command::Certify(args) => args.json,
+        _ => false,
+    };
+    let result = match command {
         Command::Query(args) => query::run(args),
         Command::Check(args) => check::run(args),
         #[cfg(feature = "explorer")]
@@ -99,12 +108,25 @@ pub fn run_command_line() -> ExitCode {
     };
     let exit = result.unwrap_or_else(|error| {
         tell(&format!("error: {error:#}"));
+        if is_json {
+            console::print_json_error(report::error(&error));
+        }
         match error.downcast_ref() {
             Some(crate::Error::Stopped(_)) => Exit::Stopped,
             _ => Exit::BadInput,
         }
     });
     ExitCode::from(exit as u8)
+}
+
+fn exit_with_usage(error: clap::Error) -> ! {
+    let mut flags = std::env::args_os().take_while(|word| word != "--");
+    if error.use_stderr() && flags.any(|flag| flag == "--json") {
+        let text = error.to_string();
+        let message = text.split("\n\n").next().unwrap_or_default().trim_start_matches("error: ");
+        console::print_json_error(serde_json::json!({"message": message}));
+    }
+    with_tip(error).exit()
 }
 
 /// Whoever types `pdta model.tck` has left out the command.

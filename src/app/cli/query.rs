@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context as _, Result, bail};
 
-use super::console::{Exit, Spinner, tell};
+use super::console::{Exit, Spinner, print_json, tell};
 use super::outputs::{self, Answers};
 use super::question::{Loading, Search};
 use super::{certify, results};
@@ -52,7 +52,7 @@ pub(super) struct Args {
     engine: Engine,
     /// Print one JSON object
     #[arg(long, help_heading = "Output")]
-    json: bool,
+    pub(super) json: bool,
     /// Write the run of a single query here as JSON; - is standard output
     #[arg(long, value_name = "FILE", help_heading = "Output")]
     trace: Option<PathBuf>,
@@ -91,11 +91,11 @@ pub(super) fn run(mut args: Args) -> Result<Exit> {
             let unknown = |query| Answer { query, stopped: Some(limit), ..Answer::default() };
             let answers: Vec<_> = texts.into_iter().map(unknown).collect();
             spinner.hide();
-            out.say(&if args.json {
-                results::json(None, &answers, &[])
+            if args.json {
+                print_json(&results::json(None, &options, &answers, &[]))?;
             } else {
-                results::table(&[], &answers)
-            })?;
+                out.say(&results::table(&[], &answers))?;
+            }
             return Ok(Exit::Stopped);
         }
         loaded => loaded?,
@@ -123,11 +123,11 @@ pub(super) fn run(mut args: Args) -> Result<Exit> {
     answered.add_witnesses(&model, &queries, &options, &budget)?;
     let answers = answered.answers;
     let run = show_runs(&model, &answers[0], &options, (!args.json).then_some(out), &budget)?;
-    out.say(&if args.json {
-        results::json(Some(&model), &answers, &certifications)
+    if args.json {
+        print_json(&results::json(Some(&model), &options, &answers, &certifications))?;
     } else {
-        results::totals(&answers)
-    })?;
+        out.say(&results::totals(&answers))?;
+    }
     let lacking = "no run shows this verdict";
     let failure = trace
         .map(|output| outputs::write_trace(&output, run.as_ref(), lacking))
@@ -142,11 +142,12 @@ impl Args {
         if self.stack.is_some() {
             bail!("queries range over all stacks; for the empty one, write `… && stack.empty`");
         }
+        let base = self.search.options();
         let options = Options {
             engine: self.engine,
             non_zeno: self.non_zeno,
-            ages: self.loading.ages,
-            ..self.search.options()
+            ages: self.loading.ages.chosen().unwrap_or(base.ages),
+            ..base
         };
         if options.prune == Prune::Naive {
             bail!("`--prune naive` is unsound, and only `pdta check` offers it");

@@ -17,7 +17,8 @@ pub(super) struct Question {
     /// Target: a location, as P:q or plain q; repeat it for several processes at once
     #[arg(long, value_name = "P:q", value_delimiter = ',')]
     location: Vec<String>,
-    /// The stack with which a state counts as reached [default: empty]
+    /// The stack with which a state counts as reached [default: `reachable` means with an empty
+    /// stack, `unreachable` means with any, and a target that is neither is an error]
     #[arg(long, ignore_case = true)]
     pub(super) stack: Option<Stack>,
     #[command(flatten)]
@@ -27,12 +28,29 @@ pub(super) struct Question {
 #[derive(clap::Args)]
 #[command(next_help_heading = "The question")]
 pub(super) struct Loading {
-    /// Enforce the age bounds on pops
-    #[arg(long)]
-    pub(super) ages: bool,
+    #[command(flatten)]
+    pub(super) ages: Ages,
     /// Set the initial value of an integer, or the value of a UPPAAL constant
     #[arg(short = 'D', long = "define", value_name = "NAME=VALUE", value_parser = definition)]
     pub(super) definitions: Vec<(String, i64)>,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "The question")]
+pub(super) struct Ages {
+    /// Enforce the age bounds on pops [default, except under --paper]
+    #[arg(long, overrides_with = "no_ages")]
+    ages: bool,
+    /// Ignore the age bounds on pops, as the paper's tool does
+    #[arg(long, overrides_with = "ages")]
+    no_ages: bool,
+}
+
+impl Ages {
+    /// Whether age bounds are enforced, if the user has said so.
+    pub(super) fn chosen(&self) -> Option<bool> {
+        (self.ages || self.no_ages).then_some(self.ages)
+    }
 }
 
 /// `n=5`.
@@ -54,9 +72,6 @@ impl Loading {
     pub(super) fn open(&self, path: &Path, budget: &Budget) -> Result<Model, Error> {
         let model = Model::open_with(path, &self.definitions, budget)?;
         model.warnings().for_each(tell);
-        if !self.ages {
-            model.ignored_ages().as_deref().into_iter().for_each(tell);
-        }
         Ok(model)
     }
 }
@@ -88,8 +103,8 @@ pub(super) struct Search {
     /// Find a run with the fewest steps
     #[arg(long)]
     shortest: bool,
-    /// The paper's settings, for its node counts: global bounds, depth first, no eviction and no
-    /// early stop
+    /// Reproduce the paper: --stack empty, --no-ages, global bounds, depth first, no eviction, no
+    /// early stop and no reductions
     #[arg(long)]
     paper: bool,
     /// Stop with `unknown` after this long
@@ -109,12 +124,12 @@ impl Question {
         (target != Target::default()).then_some(target)
     }
 
-    pub(super) fn options(&self, search: &Search) -> Options {
-        let base = search.options();
+    /// `base`, with what these flags say.
+    pub(super) fn options(&self, base: Options) -> Options {
         Options {
             target: self.target(),
             stack: self.stack.unwrap_or(base.stack),
-            ages: self.loading.ages,
+            ages: self.loading.ages.chosen().unwrap_or(base.ages),
             ..base
         }
     }

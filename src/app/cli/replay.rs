@@ -5,8 +5,9 @@ use std::path::PathBuf;
 use anyhow::{Result, bail};
 use serde_json::json;
 
-use super::console::Exit;
+use super::console::{Exit, print_json};
 use super::question::Question;
+use super::report;
 use crate::app::output::print;
 use crate::base::text::{counted, printable};
 use crate::base::{Budget, input};
@@ -29,7 +30,7 @@ pub(super) struct Args {
     trace: PathBuf,
     /// Print one JSON object
     #[arg(long)]
-    json: bool,
+    pub(super) json: bool,
     #[command(flatten)]
     question: Question,
     /// Check that the run shows this query to hold, or to fail, as far as one run can
@@ -44,7 +45,8 @@ pub(super) fn run(args: Args) -> Result<Exit> {
     if input::is_standard(&args.model) && input::is_standard(&args.trace) {
         bail!("the model and the trace cannot both come from standard input");
     }
-    let (question, ages) = (&args.question, args.question.loading.ages);
+    let question = &args.question;
+    let ages = question.loading.ages.chosen().unwrap_or(true);
     let budget = Budget::unlimited();
     let model = question.loading.open(&args.model, &budget)?;
     let goal = question.target().map(|target| Goal::new(model.network(), &target)).transpose()?;
@@ -67,7 +69,7 @@ pub(super) fn run(args: Args) -> Result<Exit> {
         }
         Ok((replay, table, shown.transpose()?))
     });
-    let (exit, object, text) = match replayed {
+    let (exit, mut object, mut text) = match replayed {
         Ok((replay, table, explanation)) => {
             let ends = replay.location_names();
             let (steps, depth) = (replay.steps as u64, replay.run.depth() as u64);
@@ -79,7 +81,7 @@ pub(super) fn run(args: Args) -> Result<Exit> {
             let text = format!(
                 "valid: {} to {} with {stack}\n{table}",
                 counted(steps, "step"),
-                ends.join(" ")
+                printable(&ends.join(" "))
             );
             let mut object =
                 json!({"valid": true, "steps": steps, "locations": ends, "stack_depth": depth});
@@ -93,6 +95,8 @@ pub(super) fn run(args: Args) -> Result<Exit> {
         }
         Err(Rejection::Error(error)) => return Err(error.into()),
     };
-    print(&if args.json { format!("{object}\n") } else { text })?;
+    report::add_cautions(&mut object, &model, &options);
+    text += &report::cautions(&model, &options);
+    if args.json { print_json(&object) } else { print(&text) }?;
     Ok(exit)
 }

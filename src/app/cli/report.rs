@@ -6,18 +6,18 @@ use serde_json::json;
 
 use crate::base::text::{counted, grouped, printable, shortened};
 use crate::evidence::witness::Shown;
-use crate::{Limit, Model, Options, Outcome, Stack, Technique, Verdict};
+use crate::{Error, Model, Options, Outcome, Stack, Technique, Verdict};
 
 pub(super) fn json(
     model: Option<&Model>,
     options: &Options,
     outcome: &Outcome,
     certified: Option<bool>,
-) -> String {
+) -> serde_json::Value {
     let mut object = json!({
         "verdict": outcome.verdict.map(Verdict::name),
         "complete": outcome.complete,
-        "stack": if options.stack == Stack::Empty { "empty" } else { "any" },
+        "stack": if options.stack.must_be_empty() { "empty" } else { "any" },
         "nodes": outcome.nodes,
         "roots": outcome.roots,
         "discrete_states": outcome.discrete_states,
@@ -40,35 +40,61 @@ pub(super) fn json(
     if let Some(state) = &outcome.time_lock {
         object["time_lock"] = json!(state);
     }
-    if let Some(doubts) =
-        model.map(|model| &model.network().doubts).filter(|doubts| !doubts.is_empty())
+    if outcome.is_count_partial {
+        object["discrete_states_exact"] = false.into();
+    }
+    if let Some(model) = model {
+        add_cautions(&mut object, model, options);
+    }
+    object
+}
+
+/// The warnings that could change a verdict.
+fn warnings<'m>(model: &'m Model, options: &Options) -> Vec<&'m str> {
+    let mut warnings: Vec<_> = model.network().doubts.iter().map(String::as_str).collect();
+    if model.has_age_bounds() && !options.ages {
+        warnings.push("the age bounds on pops are ignored; `--ages` enforces them");
+    }
+    warnings
+}
+
+/// What a reader should know of how the model was read. Standard error is easily missed.
+pub(super) fn cautions(model: &Model, options: &Options) -> String {
+    let line = |warning| format!("caution: {}\n", printable(warning));
+    let mut text: String = warnings(model, options).into_iter().map(line).collect();
+    if model.has_age_bounds() && options.ages {
+        text += "note: the age bounds on pops are enforced; `--no-ages` ignores them\n";
+    }
+    text
+}
+
+/// The same as [`cautions`], as keys of a JSON report.
+pub(super) fn add_cautions(object: &mut serde_json::Value, model: &Model, options: &Options) {
+    if model.has_age_bounds() {
+        object["ages"] = options.ages.into();
+    }
+    let warnings = warnings(model, options);
+    if !warnings.is_empty() {
+        object["warnings"] = json!(warnings);
+    }
+}
+
+/// An error as JSON, with the parts of its place that it has.
+pub(super) fn error(error: &anyhow::Error) -> serde_json::Value {
+    let mut object = json!({"message": format!("{error:#}")});
+    if let Some(ours) = error.downcast_ref::<Error>()
+        && let Some(place) = ours.place()
     {
-        object["warnings"] = json!(doubts);
+        if !matches!(ours, Error::Fault(_)) {
+            object["message"] = ours.summary().into();
+        }
+        object["file"] = place.file.into();
+        object["line"] = place.line.into();
+        if let Some(column) = place.column {
+            object["column"] = column.into();
+        }
     }
-    format!("{object}\n")
-}
-
-/// The answer when a limit is reached before the model is loaded.
-pub(super) fn unloaded(options: &Options, limit: Limit, as_json: bool) -> String {
-    let verdict = options.target.as_ref().map(|_| Verdict::Unknown);
-    match as_json {
-        true => json(
-            None,
-            options,
-            &Outcome { verdict, stopped: Some(limit), ..Outcome::default() },
-            None,
-        ),
-        false => format!("unknown: loading the model {}\n", limit.effect()),
-    }
-}
-
-/// The warnings that could change a verdict, again, since standard error is easily missed.
-pub(super) fn doubts(model: &Model, options: &Options) -> String {
-    let network = model.network();
-    let ages = (!options.ages && network.age_bounds.len() > 1)
-        .then_some("the age bounds on pops are ignored without `--ages`");
-    let doubts = network.doubts.iter().map(String::as_str).chain(ages);
-    doubts.map(|doubt| format!("caution: {}\n", printable(doubt))).collect()
+    object
 }
 
 /// `, with symmetry`, or nothing.
@@ -82,7 +108,9 @@ pub(super) fn verdict(model: &Model, options: &Options, outcome: &Outcome) -> St
     let network = model.network();
     let stack = match options.stack {
         _ if network.symbols.is_empty() => "",
-        Stack::Empty => " with an empty stack",
+        Stack::Both if outcome.verdict == Some(Verdict::Unknown) => "",
+        Stack::Both if outcome.verdict == Some(Verdict::Unreachable) => " with any stack",
+        Stack::Empty | Stack::Both => " with an empty stack",
         Stack::Any => " with any stack",
     };
     let stop = outcome.stopped.map(|limit| format!("the search {}", limit.effect()));
@@ -111,7 +139,7 @@ pub(super) fn verdict(model: &Model, options: &Options, outcome: &Outcome) -> St
             printable(&shortened(state))
         );
     }
-    text + &doubts(model, options)
+    text + &cautions(model, options)
 }
 
 /// The run if there is one, and the counts.
@@ -122,15 +150,13 @@ pub(super) fn rest(outcome: &Outcome, run: Option<&Shown>) -> String {
         Some(run) => text += &format!("\n{}\n", run.table),
         None => {}
     }
-    let counts = [
-        (outcome.nodes, "node"),
-        (outcome.roots, "root"),
-        (outcome.discrete_states, "discrete state"),
-    ];
     let time = Duration::from_secs_f64(outcome.seconds);
     text + &format!(
-        "{} in {time:.1?}{}\n",
-        counts.map(|(count, noun)| counted(count, noun)).join(", "),
+        "{}, {}, {}{} in {time:.1?}{}\n",
+        counted(outcome.nodes, "node"),
+        counted(outcome.roots, "root"),
+        if outcome.is_count_partial { "at least " } else { "" },
+        counted(outcome.discrete_states, "discrete state"),
         with_techniques(&outcome.techniques)
     )
 }
@@ -142,7 +168,7 @@ fn wrapped(names: &[String]) -> String {
         if line.len() + name.len() >= WIDTH && line.len() > 1 {
             text += &std::mem::replace(&mut line, "\n ".into());
         }
-        line.extend([" ", name]);
+        line.extend([" ", &printable(name)]);
     }
     if names.is_empty() { text } else { text + &line + "\n" }
 }

@@ -6,7 +6,7 @@ use serde_json::json;
 use unicode_width::UnicodeWidthStr;
 
 use super::certify::Certification;
-use super::report::{doubts, with_techniques};
+use super::report::{add_cautions, cautions, with_techniques};
 use crate::base::text::{counted, one_line, printable};
 use crate::evidence::witness::Shown;
 use crate::model::query::Query;
@@ -15,9 +15,10 @@ use crate::{Answer, Model, NoWitness, Options, Value};
 /// `certifications` has one for each answer, or none at all.
 pub(super) fn json(
     model: Option<&Model>,
+    options: &Options,
     answers: &[Answer],
     certifications: &[Certification],
-) -> String {
+) -> serde_json::Value {
     let value = |value: &Value| {
         let bound = value.bound.map_or(json!("unbounded"), |bound| json!(bound));
         let mut object = json!({"term": value.term, "bound": bound, "attained": value.attained});
@@ -52,12 +53,10 @@ pub(super) fn json(
     };
     let results: Vec<_> = answers.iter().enumerate().map(result).collect();
     let mut object = json!({"results": results, "seconds": answers[0].seconds});
-    if let Some(doubts) =
-        model.map(|model| &model.network().doubts).filter(|doubts| !doubts.is_empty())
-    {
-        object["warnings"] = json!(doubts);
+    if let Some(model) = model {
+        add_cautions(&mut object, model, options);
     }
-    format!("{object}\n")
+    object
 }
 
 /// A row for each answer. `queries` is empty if a limit kept them from being read.
@@ -96,7 +95,7 @@ pub(super) fn notes(model: &Model, options: &Options, answers: &[Answer]) -> Str
         }
         (true, true) => "note: Zeno runs were left out; with them, such a verdict turns round\n",
     };
-    doubts(model, options) + zeno
+    cautions(model, options) + zeno
 }
 
 /// One run, which is that of `value` if there is one.

@@ -87,7 +87,7 @@ const HELP: &[(&str, &[(&str, &str)])] = &[
             ("★", "a node in the target's locations"),
             ("†", "evicted by a later node that simulates it"),
             ("✗", "reached by naive pruning, but by no run"),
-            ("a(age<=2)", "--ages: the symbol a, pushed for a pop with this bound"),
+            ("a(age<=2)", "the symbol a, pushed for a pop with this bound"),
             ("oldest(…)", "a helper clock: the age of the oldest symbol with this bound"),
             ("newest(…)", "likewise, the time since the last push for this bound"),
         ],

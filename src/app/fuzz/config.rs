@@ -116,6 +116,7 @@ impl fmt::Display for Config {
         write!(f, "check {}", flags.to_lowercase())?;
         let switches = [
             (self.0.ages, " --ages"),
+            (!self.0.ages, " --no-ages"),
             (self.0.non_zeno, " --non-zeno"),
             (!stop_early, " --paper"),
             (stop_early && !evict, " --no-evict"),

@@ -8,6 +8,7 @@ use anyhow::{Context, Result, bail};
 use same_file::Handle;
 
 use super::draft::{self, folder_of};
+use crate::base::text::printable_lines;
 
 /// As many as Linux follows.
 const LINKS: usize = 40;
@@ -103,9 +104,9 @@ impl Output {
     }
 }
 
-/// Writes `text` to standard output.
+/// Writes `text` to standard output, without the control characters that a name may have brought.
 pub(crate) fn print(text: &str) -> Result<()> {
-    Output::Stdout.write(|out| out.write_all(text.as_bytes()))
+    Output::Stdout.write(|out| out.write_all(printable_lines(text).as_bytes()))
 }
 
 /// Where a chain of links ends.

@@ -126,13 +126,17 @@ impl<'a> Checker<'a> {
         Ok(Self { network, model, query, witness, options, budget, limit: Cell::new(None) })
     }
 
+    fn ages(&self) -> pdta_reference::Ages {
+        bridge::ages(self.options.ages && self.network.age_bounds.len() > 1)
+    }
+
     fn stop(&self) -> bool {
         self.limit.set(self.limit.get().or_else(|| self.budget.check().err()));
         self.limit.get().is_some()
     }
 
     fn shown(&self) -> Result<Shown, Flaw> {
-        let (ages, non_zeno) = (bridge::ages(self.options.ages), self.options.non_zeno);
+        let (ages, non_zeno) = (self.ages(), self.options.non_zeno);
         check_witness(&self.model, &self.witness, &self.query, ages, non_zeno, &|| self.stop())
     }
 
@@ -146,7 +150,7 @@ impl<'a> Checker<'a> {
             let fits = Extent::Bound { value, attained }.fits(*extremum, reached);
             return fits.then_some(None).ok_or(Rejection::Invalid { step: None, reason });
         }
-        let (ages, stop) = (bridge::ages(self.options.ages), || self.stop());
+        let (ages, stop) = (self.ages(), || self.stop());
         match check_growth(&self.model, &self.witness, formula, &measures[term], ages, &stop) {
             Ok(()) => Ok(None),
             Err(flaw) if flaw.is_undecided() && self.limit.get().is_none() => {

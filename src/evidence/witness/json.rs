@@ -5,6 +5,7 @@ use std::fmt;
 use serde_json::{Value, json};
 
 use super::trace::Trace;
+use crate::base::text::printable_json;
 
 impl Trace {
     /// The file, one step on each line. `notes` are further fields for the first steps.
@@ -25,7 +26,7 @@ impl Trace {
         text += "\n]";
         text.extend(self.last_delay.iter().map(|delay| format!(", \"last_delay\": \"{delay}\"")));
         text.extend(self.loop_start.map(|start| format!(", \"loop\": {start}")));
-        text + "}\n"
+        printable_json(&(text + "}\n"))
     }
 }
 

@@ -116,7 +116,7 @@ impl<'m> Replay<'m> {
             .is_some_and(|goal| !goal.holds(self.network, self.locations().into_iter()))
         {
             format!("the run ends in {}, which is not the target", self.location_names().join(" "))
-        } else if stack == Stack::Empty && depth > 0 {
+        } else if stack.must_be_empty() && depth > 0 {
             format!(
                 "the run ends with {} on the stack; `--stack any` allows that",
                 counted(depth as u64, "symbol")

@@ -35,6 +35,7 @@ pub(crate) fn table(
     budget: &Budget,
 ) -> Result<Shown, Rejection> {
     let count = trace.steps.len();
+    let ages = ages && replay.network.age_bounds.len() > 1;
     let mut rows = vec![["step", "delay", "edge", "clocks", "integers", "stack"].map(String::from)];
     let mut notes = Vec::new();
     for (at, step) in trace.steps.iter().enumerate() {

@@ -12,11 +12,12 @@ use anyhow::{Context, Result};
 use super::printed::{Printed, cause, excerpt, messages};
 use super::subject::Subject;
 use super::tools::{Call, Tools};
-use super::watch::{End, Job, Limits, OUTPUT_BYTES, Report};
+use super::watch::{Job, Report};
 use crate::app::bench::cell::{Cell, Measurement, Outcome, Time, milliseconds};
 use crate::app::bench::column::{Column, Tool};
 use crate::app::bench::sheet::plain;
 use crate::app::families::Dialect;
+use crate::app::process::{End, Limits, OUTPUT_BYTES};
 
 const SHORT_TRIAL: Duration = Duration::from_secs(2);
 
@@ -160,8 +161,7 @@ impl Bench<'_> {
                 return Ok(failed(Outcome::Error, &note));
             }
             End::Cancelled => return Ok(failed(Outcome::Error, "stopped by a signal")),
-            End::Failed(exit) => exit,
-            End::Succeeded => "no answer in its output",
+            End::Exited => report.failure.as_deref().unwrap_or("no answer in its output"),
         };
         let printed = Printed::read(&stdout, &self.subject.question)?;
         Ok(attempt(column, &report, exit, printed, &said))
@@ -189,7 +189,7 @@ fn attempt(column: Column, report: &Report, exit: &str, printed: Printed, said: 
         // A tool whose output means nothing to us can still be timed.
         Tool::Other => nodes.is_some() || answer.is_some() || messages(said, "error").is_empty(),
     };
-    if report.end != End::Succeeded || !has_result {
+    if report.failure.is_some() || !has_result {
         let was_refused =
             ["std::bad_alloc", "memory allocation of"].iter().any(|s| said.contains(s));
         let outcome = if was_refused { Outcome::Memory(None) } else { Outcome::Error };

@@ -6,7 +6,6 @@ mod printed;
 mod question;
 mod source;
 mod subject;
-mod template;
 mod tools;
 mod watch;
 
@@ -15,4 +14,4 @@ pub(crate) use plan::Plan;
 pub(crate) use question::{Question, Sweep};
 pub(crate) use subject::{Request, Subject};
 pub(crate) use tools::Tools;
-pub(crate) use watch::{Interrupted, Limits, serve};
+pub(crate) use watch::{Interrupted, serve};

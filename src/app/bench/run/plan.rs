@@ -139,7 +139,7 @@ impl Plan {
                     );
                 }
                 let (then, now) = (&row.asked, subject.question.text());
-                if *then != now {
+                if !subject.question.is_answered_by(then) {
                     bail!(
                         "cannot resume: {name} was asked `{then}`, and now `{now}`; delete its row"
                     );

@@ -17,7 +17,8 @@ pub(crate) struct Question {
     pub(crate) labels: Vec<String>,
     pub(crate) locations: Vec<String>,
     pub(crate) stack: Option<Stack>,
-    pub(crate) ages: bool,
+    /// Whether age bounds are enforced. It is `None` only for a model that has none.
+    pub(crate) ages: Option<bool>,
     /// It takes the place of the target. Labels beside it are for peers.
     pub(crate) query: Option<String>,
     pub(crate) non_zeno: bool,
@@ -36,27 +37,45 @@ impl Question {
             for (flag, names) in [("labels", &self.labels), ("location", &self.locations)] {
                 flags.extend((!names.is_empty()).then(|| format!("--{flag}={}", names.join(","))));
             }
-            flags.extend((self.stack == Some(Stack::Any)).then(|| "--stack=any".into()));
+            match self.stack {
+                Some(Stack::Any) => flags.push("--stack=any".into()),
+                Some(Stack::Empty) => flags.push("--stack=empty".into()),
+                _ => {}
+            }
         } else if self.non_zeno {
             flags.push("--non-zeno".into());
         }
-        flags.extend(self.ages.then(|| "--ages".into()));
+        if let Some(ages) = self.ages {
+            flags.push(if ages { "--ages" } else { "--no-ages" }.into());
+        }
         for (name, value) in &self.definitions {
             flags.extend(["-D".into(), format!("{name}={value}")]);
         }
         flags
     }
 
-    /// As a table stores it.
+    /// As a table stores it. There, age bounds are ignored unless it has `--ages`.
     pub(super) fn text(&self) -> String {
         let query = self.query.iter().map(|query| quoted(&plain(query)));
-        plain(&self.flags().into_iter().chain(query).collect::<Vec<_>>().join(" "))
+        let flags = self.flags().into_iter().filter(|flag| flag != "--no-ages");
+        plain(&flags.chain(query).collect::<Vec<_>>().join(" "))
+    }
+
+    /// Whether the answers to a stored question answer this one. A verdict that names no stack is
+    /// true of the empty one.
+    pub(super) fn is_answered_by(&self, stored: &str) -> bool {
+        let stack = self.stack.filter(|&stack| stack != Stack::Empty);
+        stored == self.text() || stored == Self { stack, ..self.clone() }.text()
     }
 
     /// What tells it from the other questions about the same model and values.
     pub(super) fn title(&self) -> String {
         let target = || [&self.labels[..], &self.locations].concat().join(",");
-        let stack = if self.stack == Some(Stack::Any) { " (any stack)" } else { "" };
+        let stack = match self.stack {
+            Some(Stack::Any) => " (any stack)",
+            Some(Stack::Empty) => " (empty stack)",
+            _ => "",
+        };
         plain(&self.query.clone().unwrap_or_else(|| target() + stack))
     }
 }

@@ -119,6 +119,18 @@ impl Source {
         Ok(model.queries().map(Into::into).collect())
     }
 
+    /// Whether the model loads, and has age bounds.
+    pub(super) fn has_age_bounds(&self) -> bool {
+        let bytes = match self {
+            Self::File(path) => input::read(path, MODEL_BYTES, &Budget::unlimited()),
+            Self::Piped { bytes, .. } => Ok(bytes.clone()),
+            Self::Generated(_) => return false,
+        };
+        // Loading can take long, and most large models have no stack.
+        let text = base::decode(bytes.unwrap_or_default());
+        text.contains("pop") && Model::parse("", &text).is_ok_and(|model| model.has_age_bounds())
+    }
+
     /// A file with the model in it, written into `scratch` unless the user's own will do.
     pub(super) fn as_file(&self, dialect: Dialect, scratch: &Path) -> io::Result<PathBuf> {
         let path = scratch.join(format!("{dialect:?}.tck"));

@@ -28,6 +28,8 @@ pub(crate) struct Subject {
 /// The rows as the user gave them.
 pub(crate) struct Request<'a> {
     pub(crate) suite: Option<Suite>,
+    /// Whether the rows run under the paper's settings.
+    pub(crate) paper: bool,
     pub(crate) models: &'a [PathBuf],
     /// A CSV file with a line for each further row.
     pub(crate) list: Option<&'a Path>,
@@ -54,7 +56,15 @@ impl Request<'_> {
             subjects.extend(listed.with_context(|| format!("cannot read {}", list.display()))?);
         }
         let mut rows = Vec::new();
-        for subject in subjects {
+        for mut subject in subjects {
+            // Tables and peers are told the reading wherever it matters.
+            if subject.source.has_age_bounds() && !*subject.question.ages.get_or_insert(!self.paper)
+            {
+                warn(format!(
+                    "{}: the age bounds on pops are ignored; `--ages` enforces them",
+                    subject.name
+                ));
+            }
             for subject in self.with_queries(subject, warn) {
                 rows.extend(self.with_values(subject)?);
                 check_count(rows.len())?;
@@ -118,8 +128,8 @@ impl Request<'_> {
         };
         question.ages = match cell(&["ages"]).map(str::to_lowercase).as_deref() {
             None => question.ages,
-            Some("true" | "yes") => true,
-            Some("false" | "no") => false,
+            Some("true" | "yes") => Some(true),
+            Some("false" | "no") => Some(false),
             Some(other) => bail!("`ages` is `{other}`, not true or false"),
         };
         if let Some(word) = cell(&["verdict", "expected"]) {

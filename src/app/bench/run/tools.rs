@@ -9,9 +9,9 @@ use anyhow::{Context, Result, bail};
 
 use super::question::Question;
 use super::subject::Subject;
-use super::template::{Template, locate};
 use crate::app::bench::column::{Column, Tool};
 use crate::app::bench::sheet::{self, Sheet, plain};
+use crate::app::process::{Template, Values, locate};
 
 /// The options among which the `tck_reach` column takes the fastest.
 const TCK_REACH_CHOICES: [&str; 4] = [
@@ -80,6 +80,9 @@ impl Tools {
     /// Adds a peer from `NAME=COMMAND`.
     pub(crate) fn define_peer(&mut self, text: &str) -> Result<Column> {
         self.define(Column::Peer, text, "COMMAND {}", |text| {
+            if !text.contains("{}") {
+                bail!("its command lacks `{{}}`, which stands for the model's file");
+            }
             Ok(Definition::Command(Template::parse(text)?))
         })
     }
@@ -135,12 +138,23 @@ impl Tools {
     ) -> Result<Vec<Call>, String> {
         let question = &subject.question;
         let mut flags = question.flags();
-        flags.extend((paper && column != Column::Region).then(|| "--paper".into()));
+        if paper && column != Column::Region {
+            flags.push("--paper".into());
+        } else if paper && question.query.is_none() && question.stack.is_none() {
+            flags.push("--stack=empty".into());
+        }
         let program = self.program(column.tool()).map_err(|error| error.to_string())?;
         let words = |text: &str| text.split_whitespace().map(String::from).collect::<Vec<_>>();
         let own = match (column, self.defined.get(&column)) {
             (_, Some((_, Definition::Command(template)))) => {
-                let words = template.fill(model, question, &flags)?;
+                let values = Values {
+                    model: model.into(),
+                    labels: &question.labels,
+                    query: question.query.as_deref().unwrap_or_default(),
+                    flags: &flags,
+                    numbers: &question.definitions,
+                };
+                let words = template.fill(&values).map_err(|error| error.to_string())?;
                 return Ok(vec![Call { words, note: String::new() }]);
             }
             (_, Some((_, Definition::Flags(own)))) => own.clone(),
@@ -149,11 +163,13 @@ impl Tools {
             (Column::Region, _) => words("--engine region"),
             _ => return self.calls_of_peer(column, program, subject, model),
         };
-        // A switch may be given only once.
+        // A switch or the stack may be given only once. The column's own flags come last, and win.
+        let has_own_stack = own.iter().any(|flag| flag.starts_with("--stack"));
         flags.retain(|flag| !flag.starts_with("--") || !own.contains(flag));
+        flags.retain(|flag| !(has_own_stack && flag.starts_with("--stack")));
         let command = if question.query.is_some() { "query" } else { "check" };
         let mut words: Vec<OsString> = vec![program.into(), command.into(), "--json".into()];
-        words.extend(own.into_iter().chain(flags).map(Into::into));
+        words.extend(flags.into_iter().chain(own).map(Into::into));
         words.extend(["--".into(), model.into()]);
         words.extend(question.query.iter().map(Into::into));
         Ok(vec![Call { words, note: String::new() }])

@@ -1,48 +1,26 @@
 //! Times one run of a program, under a time and a memory limit.
 //!
 //! The program is started by a *watcher*: a fresh copy of this executable that does nothing else,
-//! so that neither figure depends on the size of the process that holds the table. The watcher
-//! blocks in `wait4`, so the time has no polling grain; a second thread enforces the limits. When
+//! so that neither figure depends on the size of the process that holds the table. When
 //! its standard input closes, it ends the program, so no run outlives `pdta bench`.
 
 use std::ffi::OsString;
 use std::fs::File;
 use std::io::{self, BufRead, Write};
 use std::path::Path;
-use std::process::{self, Command, Stdio};
+use std::process::{Command, Stdio};
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, OnceLock, mpsc};
+use std::sync::{Arc, mpsc};
 use std::thread;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow, bail};
 use serde::{Deserialize, Serialize};
-use sysinfo::{Pid, ProcessRefreshKind, ProcessesToUpdate, System};
-use wait4::Wait4;
 
-const TICK: Duration = Duration::from_millis(20);
-/// Finding a program's own children means listing all processes, so it is done rarely.
-const TICKS_PER_CENSUS: u64 = 25;
-/// A program that prints without end would fill the disk before its time is up.
-pub(super) const OUTPUT_BYTES: u64 = 256 << 20;
+use crate::app::process::{self, End, Limits};
 
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub(crate) struct Limits {
-    pub(crate) time: Duration,
-    /// Resident bytes.
-    pub(crate) memory: u64,
-}
-
-impl Limits {
-    pub(super) fn seconds(self) -> f64 {
-        self.time.as_secs_f64()
-    }
-
-    /// Rounded to a figure that a spreadsheet saves unchanged.
-    pub(super) fn mib(self) -> f64 {
-        (self.memory as f64 / f64::from(1 << 20) * 10.0).round() / 10.0
-    }
-}
+/// How often `pdta bench` looks for Ctrl-C while it waits for a watcher.
+const POLL: Duration = Duration::from_millis(100);
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct Job {
@@ -59,19 +37,10 @@ pub(super) struct Job {
 #[derive(Debug, Serialize, Deserialize)]
 pub(super) struct Report {
     pub(super) end: End,
+    /// The exit code or the signal in words, unless the program succeeded.
+    pub(super) failure: Option<String>,
     pub(super) time: Duration,
     pub(super) peak_bytes: Option<u64>,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub(super) enum End {
-    Succeeded,
-    /// With the exit code or signal, in words.
-    Failed(String),
-    OverTime,
-    OverMemory,
-    OverOutput,
-    Cancelled,
 }
 
 /// The user stopped the whole table.
@@ -93,7 +62,7 @@ impl Job {
         let (sender, ended) = mpsc::channel();
         thread::spawn(move || sender.send(watcher.wait_with_output()));
         let output = loop {
-            match ended.recv_timeout(5 * TICK) {
+            match ended.recv_timeout(POLL) {
                 Err(mpsc::RecvTimeoutError::Timeout) if interrupt.load(Ordering::Relaxed) => {
                     drop(lifeline.take());
                 }
@@ -111,50 +80,22 @@ impl Job {
         }
     }
 
-    fn watch(&self, cancelled: Arc<AtomicBool>) -> Result<Report> {
+    fn watch(&self, cancelled: &AtomicBool) -> Result<Report> {
         // The files stay open here, so that their last close is not part of the program's time.
+        let outputs = [File::create(&self.stdout)?, File::create(&self.stderr)?];
         let mut command = Command::new(&self.program);
         command.args(&self.arguments).stdin(Stdio::null());
-        let outputs = [File::create(&self.stdout)?, File::create(&self.stderr)?];
-        command.stdout(outputs[0].try_clone()?).stderr(outputs[1].try_clone()?);
-
         if self.weigh {
             start_by_fork(&mut command);
         }
-
-        let watchdog = Arc::new(Watchdog {
-            limits: self.limits,
-            outputs,
-            cancelled,
-            started: OnceLock::new(),
-            verdict: OnceLock::new(),
-        });
-        let patrolling = Arc::clone(&watchdog);
-        thread::spawn(move || patrolling.patrol());
-
-        let start = Instant::now();
-        let mut child = command.spawn().with_context(|| cannot_run(Path::new(&self.program)))?;
-        watchdog.started.get_or_init(|| (Pid::from_u32(child.id()), start));
-        let used = loop {
-            match child.wait4() {
-                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                used => break used?,
-            }
-        };
-        let (time, peak_bytes) = (start.elapsed(), self.weigh.then_some(used.rusage.maxrss));
-
-        // A limit counts even if it was passed between two ticks.
-        let end = watchdog
-            .verdict
-            .get()
-            .cloned()
-            .or_else(|| watchdog.breach(time, peak_bytes.unwrap_or(0)));
-        let exit = if used.status.success() {
-            End::Succeeded
-        } else {
-            End::Failed(used.status.to_string())
-        };
-        Ok(Report { end: end.unwrap_or(exit), time, peak_bytes })
+        let is_cancelled = || cancelled.load(Ordering::Relaxed);
+        let run = process::run(&mut command, &outputs, self.limits, &is_cancelled)
+            .with_context(|| cannot_run(Path::new(&self.program)))?;
+        let peak_bytes = self.weigh.then_some(run.peak_bytes);
+        let is_too_large = peak_bytes.is_some_and(|bytes| bytes > self.limits.memory);
+        let end = if run.end == End::Exited && is_too_large { End::OverMemory } else { run.end };
+        let failure = (!run.status.success()).then(|| run.status.to_string());
+        Ok(Report { end, failure, time: run.time, peak_bytes })
     }
 }
 
@@ -186,77 +127,6 @@ pub(crate) fn serve(cancelled: Arc<AtomicBool>) -> Result<()> {
         let _ = io::copy(&mut io::stdin(), &mut io::sink());
         orphaned.store(true, Ordering::Relaxed);
     });
-    let report = job.watch(cancelled).map_err(|error| format!("{error:#}"));
+    let report = job.watch(&cancelled).map_err(|error| format!("{error:#}"));
     crate::app::output::print(&serde_json::to_string(&report)?)
-}
-
-struct Watchdog {
-    limits: Limits,
-    outputs: [File; 2],
-    cancelled: Arc<AtomicBool>,
-    started: OnceLock<(Pid, Instant)>,
-    /// Why the watchdog ended the program.
-    verdict: OnceLock<End>,
-}
-
-impl Watchdog {
-    fn breach(&self, time: Duration, bytes: u64) -> Option<End> {
-        if self.cancelled.load(Ordering::Relaxed) {
-            Some(End::Cancelled)
-        } else if bytes > self.limits.memory {
-            Some(End::OverMemory)
-        } else if self.outputs.iter().flat_map(File::metadata).any(|m| m.len() > OUTPUT_BYTES) {
-            Some(End::OverOutput)
-        } else {
-            (time > self.limits.time).then_some(End::OverTime)
-        }
-    }
-
-    /// Runs until the watcher exits.
-    fn patrol(&self) {
-        let (child, start) = loop {
-            thread::sleep(TICK);
-            if let Some(&started) = self.started.get() {
-                break started;
-            }
-        };
-        let mut system = System::new();
-        let mut family = vec![child];
-        for tick in 1.. {
-            let census = tick % TICKS_PER_CENSUS == 0 || self.verdict.get().is_some();
-            let which =
-                if census { ProcessesToUpdate::All } else { ProcessesToUpdate::Some(&family) };
-            let what = ProcessRefreshKind::nothing().with_memory().without_tasks();
-            system.refresh_processes_specifics(which, true, what);
-            family = descendants(&system);
-            let members = family.iter().filter_map(|&pid| system.process(pid));
-            if self.verdict.get().is_some() {
-                for process in members {
-                    process.kill();
-                }
-            } else if let Some(end) =
-                self.breach(start.elapsed(), members.map(|p| p.memory()).sum())
-            {
-                self.verdict.get_or_init(|| end);
-                continue;
-            }
-            thread::sleep(TICK);
-        }
-    }
-}
-
-/// The processes below this one, children before their parents: the watcher exits as soon as its
-/// own child is gone. Going by ancestry never hits a stranger that was given a recycled id.
-fn descendants(system: &System) -> Vec<Pid> {
-    let mut family = vec![Pid::from_u32(process::id())];
-    let mut next = 0;
-    while let Some(&parent) = family.get(next) {
-        for (pid, process) in system.processes() {
-            if process.parent() == Some(parent) && !family.contains(pid) {
-                family.push(*pid);
-            }
-        }
-        next += 1;
-    }
-    family.into_iter().skip(1).rev().collect()
 }

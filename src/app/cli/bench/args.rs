@@ -120,7 +120,7 @@ pub(super) struct Measuring {
     /// Target: a location, as P:q or plain q
     #[arg(long, value_name = "P:q", value_delimiter = ',', help_heading = "The question")]
     pub(super) location: Vec<String>,
-    /// The stack with which a state counts as reached [default: empty]
+    /// The stack with which a state counts as reached [default: as for `check`]
     #[arg(long, ignore_case = true, help_heading = "The question")]
     pub(super) stack: Option<Stack>,
     /// Ask each model this query; repeat it for a row each
@@ -132,9 +132,12 @@ pub(super) struct Measuring {
     /// In queries, count only infinite runs in which time diverges
     #[arg(long, help_heading = "The question")]
     pub(super) non_zeno: bool,
-    /// Enforce the age bounds on pops
-    #[arg(long, help_heading = "The question")]
+    /// Enforce the age bounds on pops [default, except under --paper]
+    #[arg(long, overrides_with = "no_ages", help_heading = "The question")]
     pub(super) ages: bool,
+    /// Ignore the age bounds on pops
+    #[arg(long, overrides_with = "ages", help_heading = "The question")]
+    pub(super) no_ages: bool,
     /// Set an integer or a constant, with a row for each value: n=3, n=1,2,5, n=1..8, n=10..100:10
     #[arg(short = 'D', long, value_name = "NAME=VALUES", help_heading = "The question")]
     pub(super) define: Vec<Sweep>,

@@ -6,10 +6,11 @@ use anyhow::{Context, Result, bail};
 
 use super::args::{Args, Measuring, is_fit_for_a_label};
 use crate::app::bench::render::{Caption, Format, Kind, Style};
-use crate::app::bench::run::{Limits, Method, Plan, Question, Request, Subject, Tools};
+use crate::app::bench::run::{Method, Plan, Question, Request, Subject, Tools};
 use crate::app::bench::{Column, Table, Tool};
 use crate::app::cli::{check, query};
 use crate::app::output::Output;
+use crate::app::process::Limits;
 
 pub(super) type Outputs = Vec<(Format, Output)>;
 
@@ -133,13 +134,14 @@ impl Measuring {
     fn request(&self) -> Request<'_> {
         Request {
             suite: self.suite,
+            paper: self.paper || self.suite.is_some(),
             models: &self.models,
             list: self.rows.as_deref(),
             question: Question {
                 labels: self.labels.clone(),
                 locations: self.location.clone(),
                 stack: self.stack,
-                ages: self.ages,
+                ages: (self.ages || self.no_ages).then_some(self.ages),
                 non_zeno: self.non_zeno,
                 ..Question::default()
             },

@@ -27,7 +27,8 @@ impl IndexedModel {
         by_source.sort_by_key(|&edge| network.edge(edge).source);
         let mut by_target = by_source.clone();
         by_target.sort_by_key(|&edge| network.edge(edge).target);
-        let ignored = model.ignored_ages().filter(|_| !ages);
+        let ignored = "warning: the age bounds on pops are ignored; --ages enforces them";
+        let ignored = (model.has_age_bounds() && !ages).then(|| ignored.to_owned());
         let warnings = model.warnings().map(String::from).chain(ignored).collect();
         Self { names: Names::new(network), loaded: model, warnings, lines, by_source, by_target }
     }

@@ -115,6 +115,7 @@ impl TimedRun {
         cancel: &Cancel,
     ) -> Result<Self, String> {
         check_length(&model, trace.steps.len())?;
+        let ages = ages && model.has_age_bounds();
         let run = Replay::start(&model, &trace, ages).map_err(|why| why.to_string())?.run;
         let mut timed = Self {
             stacks: model.network().stacks(),

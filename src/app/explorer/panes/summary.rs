@@ -30,12 +30,16 @@ fn overview(explorer: &Explorer) -> Vec<Line<'static>> {
     };
     let mut lines = Vec::new();
     if let Some(target) = &options.target {
-        let stack = if options.stack == Stack::Empty { "an empty" } else { "any" };
+        let stack = match options.stack {
+            Stack::Empty => " with an empty stack",
+            Stack::Any => " with any stack",
+            Stack::Both => "",
+        };
         let is_near = record.target.is_none() && record.target_with_any_stack.is_some();
         let note = dim(if is_near { ", but met with symbols on the stack" } else { "" });
         lines.push(row(
             "Target",
-            vec![format!("{target} with {stack} stack: ").into(), explorer.answer(), note],
+            vec![format!("{target}{stack}: ").into(), explorer.answer(), note],
         ));
     }
     let sizes =
@@ -54,8 +58,12 @@ fn overview(explorer: &Explorer) -> Vec<Line<'static>> {
         Order::Dfs => "depth first",
     };
     let bounds = if options.bounds == Bounds::Local { "local" } else { "global" };
-    let (evict, ages) =
-        (if options.evict { "" } else { "no " }, if options.ages { ", ages" } else { "" });
+    let evict = if options.evict { "" } else { "no " };
+    let ages = match (record.model.has_age_bounds(), options.ages) {
+        (false, _) => "",
+        (true, true) => ", ages",
+        (true, false) => ", no ages",
+    };
     let settings = format!(
         "{} pruning, {bounds} bounds, {order}, {evict}eviction{ages}",
         prune_name(options.prune)

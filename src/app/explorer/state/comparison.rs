@@ -33,7 +33,7 @@ impl Comparison {
             (own.bounds, own.order, own.evict) == (paper.bounds, paper.order, paper.evict);
         let Options { ages, max_nodes, timeout, max_memory, .. } = *own;
         let options = Options {
-            ages,
+            ages: ages && model.has_age_bounds(),
             max_nodes,
             timeout,
             max_memory,

@@ -18,7 +18,7 @@ use crate::base::text::counted;
 use crate::evidence::graph::{Kind, Link};
 use crate::search::NodeId;
 use crate::space::StateId;
-use crate::{Limit, Prune, Verdict};
+use crate::{Limit, Prune, Stack, Verdict};
 
 pub(crate) fn prune_name(prune: Prune) -> &'static str {
     match prune {
@@ -157,10 +157,13 @@ impl Explorer {
         let is_refuted =
             session.truth.as_ref().is_some_and(|truth| truth.verdict == Some(Verdict::Unreachable));
         let is_unchecked = record.options.prune == Prune::Naive && session.truth.is_none();
+        let is_only_inside_call =
+            record.options.stack == Stack::Both && record.target_with_any_stack.is_some();
         match record.target {
             Some(_) if is_refuted => Span::styled("✗ wrongly reached", BAD.patch(BOLD)),
             Some(_) if is_unchecked => Span::styled("reached, perhaps wrongly", BOLD),
             Some(_) => Span::styled("★ reachable", GOOD.patch(BOLD)),
+            None if is_complete && is_only_inside_call => Span::styled("only inside a call", BOLD),
             None if is_complete => Span::styled("unreachable", BOLD),
             None => Span::styled("unknown", BOLD),
         }

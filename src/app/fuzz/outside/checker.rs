@@ -1,26 +1,25 @@
 //! Someone else's checker, in the place of the engine.
 
-use std::io::{self, Write};
+use std::io::Write;
 use std::ops::Range;
-use std::process::ExitStatus;
+use std::process::{Command, ExitStatus};
 use std::time::Duration;
 
 use anyhow::{Context, bail};
 use pdta_reference::model::{Location, Model, Process};
 
 use super::goals::{GOAL, Goals, goal, verdict};
-use super::process::{self, End, Ran};
 use crate::app::fuzz::case::{Case, Evidence, Tester};
 use crate::app::fuzz::counts::{Count, Counts};
 use crate::app::fuzz::features::Mix;
 use crate::app::fuzz::finding::{Disagreement, Halt, Skip, disagreement};
-use crate::app::fuzz::save::quoted;
+use crate::app::process::{self, Captured, End, Template, Values};
 
 const HANGS: &str = "the checker hangs";
 
 pub(crate) struct Checker {
     /// A line for the shell, in which `{}` stands for the model's file.
-    command: String,
+    command: Template,
     patience: Duration,
     goals: Goals,
 }
@@ -28,26 +27,34 @@ pub(crate) struct Checker {
 impl Checker {
     /// Makes sure that the shell can start `command`.
     pub(crate) fn new(command: String, patience: Duration, goals: Goals) -> anyhow::Result<Self> {
-        let checker = Self { command, patience, goals };
+        let template = Template::for_shell(&command).context("--checker is refused")?;
+        let checker = Self { command: template, patience, goals };
         let (mut model, mut process) = (Model::new("trial"), Process::new("P"));
         process.locations.push(Location::new("q"));
         (process.locations[0].initial, process.locations[0].labels) = (true, vec![GOAL.into()]);
         model.processes.push(process);
         let ran = checker.run(&Case::plain(model), patience.min(Duration::from_secs(1)));
-        let ran = ran.with_context(|| format!("cannot run `{}`", checker.command))?;
+        let ran = ran.with_context(|| format!("cannot run `{command}`"))?;
         // These are the shell's codes for a program that is missing or may not be run.
-        if matches!(ran.end, End::Exited(status) if matches!(status.code(), Some(126 | 127))) {
-            bail!("cannot run `{}`: {}", checker.command, ending(&ran.stderr).trim());
+        if matches!(ran.status.code(), Some(126 | 127)) {
+            bail!("cannot run `{command}`: {}", ending(&ran.stderr).trim());
         }
         Ok(checker)
     }
 
-    fn run(&self, case: &Case, patience: Duration) -> io::Result<Ran> {
+    fn run(&self, case: &Case, patience: Duration) -> anyhow::Result<Captured> {
         let (text, suffix) = (case.document().text, format!(".{}", case.syntax().extension()));
         let mut file = tempfile::Builder::new().prefix("pdta-").suffix(&suffix).tempfile()?;
         file.write_all(text.as_bytes())?;
-        let line = self.command.replace("{}", &quoted(file.path()));
-        process::run(process::shell(&line), &text, patience, &self.goals.allowance)
+        let words =
+            self.command.fill(&Values { model: file.path().into(), ..Values::default() })?;
+        let is_stopped = || self.goals.allowance.is_stopped();
+        Ok(process::capture(
+            Command::new(&words[0]).args(&words[1..]),
+            &text,
+            patience,
+            &is_stopped,
+        )?)
     }
 
     /// Returns the right answer, if the checker gives it.
@@ -64,9 +71,9 @@ impl Checker {
             text => format!("It printed:{text}"),
         };
         let status = match ran.end {
-            End::Exited(status) => status,
-            End::Stopped => return Err(Halt::Skipped(Skip::Stopped)),
-            End::Endless => {
+            End::Exited => ran.status,
+            End::Cancelled => return Err(Halt::Skipped(Skip::Stopped)),
+            End::OverTime | End::OverOutput | End::OverMemory => {
                 let limit = self.patience.as_secs_f64();
                 return Err(fail(HANGS, format!("It has {limit} s for a model. {printed}")));
             }

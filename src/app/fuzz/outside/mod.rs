@@ -3,7 +3,6 @@
 mod checker;
 mod export;
 mod goals;
-mod process;
 mod tchecker;
 
 pub(crate) use checker::Checker;

@@ -14,8 +14,6 @@ use pdta_reference::model::{Atom, Model, Term};
 use pdta_reference::query::{Formula, Query};
 use pdta_reference::{Ages, State};
 
-use super::process::{self, End};
-use crate::app::fuzz::allowance::Allowance;
 use crate::app::fuzz::case::Case;
 use crate::app::fuzz::config::Config;
 use crate::app::fuzz::counts::{Count, Counts};
@@ -23,6 +21,7 @@ use crate::app::fuzz::engine::Subject;
 use crate::app::fuzz::fault::{Fault, Kind};
 use crate::app::fuzz::finding::{Claim, Finding, Halt, Skip, agree, disagreement};
 use crate::app::fuzz::walk;
+use crate::app::process::{self, End};
 use crate::{Satisfaction, Stack};
 
 /// They need milliseconds for a generated model, or never end.
@@ -49,7 +48,7 @@ impl Peers {
             let Some(program) = program else { continue };
             let (mut command, name) = (Command::new(program), program.display());
             command.args(arguments);
-            let ran = process::run(command, model, 30 * PATIENCE, &Allowance::CASE);
+            let ran = process::capture(&mut command, model, 30 * PATIENCE, &|| false);
             let ran = ran.with_context(|| format!("cannot run {name}"))?;
             ensure!(ran.stdout.contains(expected), "{name} does not answer like TChecker's {tool}");
         }
@@ -94,16 +93,19 @@ fn run(
 ) -> Result<Result<String, String>, Halt> {
     let mut command = Command::new(program);
     command.args(arguments);
-    let ran = process::run(command, &subject.model.to_string(), PATIENCE, &subject.allowance);
+    let allowance = &subject.allowance;
+    let ran = process::capture(&mut command, &subject.model.to_string(), PATIENCE, &|| {
+        allowance.is_stopped()
+    });
     let ran = ran.map_err(|error| no_answer(error.to_string()))?;
     match ran.end {
-        End::Exited(status) if status.success() => Ok(Ok(ran.stdout)),
-        End::Exited(_) if ran.stderr.contains("Cannot compute clock updates") => {
+        End::Exited if ran.status.success() => Ok(Ok(ran.stdout)),
+        End::Exited if ran.stderr.contains("Cannot compute clock updates") => {
             Err(Halt::Skipped(Skip::PeerRefuses))
         }
-        End::Exited(status) => Ok(Err(format!("{} ({status})", ran.stderr))),
-        End::Endless => Err(Halt::Skipped(Skip::PeerTooSlow)),
-        End::Stopped => Err(Halt::Skipped(Skip::Stopped)),
+        End::Exited => Ok(Err(format!("{} ({})", ran.stderr, ran.status))),
+        End::OverTime | End::OverOutput | End::OverMemory => Err(Halt::Skipped(Skip::PeerTooSlow)),
+        End::Cancelled => Err(Halt::Skipped(Skip::Stopped)),
     }
 }
 
