@@ -16,6 +16,6 @@ pub(crate) mod visit;
 
 pub(crate) use cause::Cause;
 pub(crate) use code::LocationId;
-pub(crate) use network::{Discrete, EdgeId, Network};
+pub(crate) use network::{Discrete, EdgeId, Network, StackId};
 pub(crate) use operator::{Comparison, Operator};
-pub(crate) use stack::{StackId, StackUnit};
+pub(crate) use stack::StackUnit;

@@ -4,7 +4,6 @@ use rustc_hash::FxHashMap;
 
 use super::code::{Array, Condition, Function, LocationId, Place, Program, Statement, Term};
 use super::operator::Comparison;
-use super::stack::StackId;
 use crate::base::text::printable;
 use crate::base::{Clock, Error, Source, Span};
 
@@ -126,6 +125,14 @@ pub(crate) struct Location {
     pub(crate) urgency: Urgency,
     pub(crate) invariant: u32,
     pub(crate) labels: Box<[u32]>,
+}
+
+/// The shared stack, or the local stack of one process.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum StackId {
+    #[default]
+    Shared,
+    Local(u32),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

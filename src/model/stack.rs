@@ -1,14 +1,6 @@
 //! The stacks of a network: the shared one, and a local one for each process.
 
-use super::network::{Edge, Network, StackAction};
-
-/// The shared stack, or the local stack of one process.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) enum StackId {
-    #[default]
-    Shared,
-    Local(u32),
-}
+use super::network::{Edge, Network, StackAction, StackId};
 
 /// What a query can count on a stack.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

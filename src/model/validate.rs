@@ -4,8 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::code::{Atom, Condition, Term};
 use super::convex::split;
-use super::network::{Edge, Network, StackAction};
-use super::stack::StackId;
+use super::network::{Edge, Network, StackAction, StackId};
 use crate::base::text::{counted, nearest};
 use crate::base::{Budget, Diagnostic, Diagnostics, Limit, Span, limits};
 

@@ -26,13 +26,15 @@ const EXPORTED_CASES: u64 = 1_000;
 const MOST_SKIPPED: u64 = 10;
 const CHECKER_TIME: Duration = Duration::from_secs(5);
 const SHRINKING_TIME: Duration = Duration::from_secs(60);
-const BEYOND_TCHECKER: [Feature; 8] = [
+const BEYOND_TCHECKER: [Feature; 10] = [
     Feature::Stack,
     Feature::Ages,
     Feature::Diagonals,
     Feature::Extensions,
     Feature::Subtraction,
     Feature::Values,
+    Feature::Locals,
+    Feature::Sizes,
     Feature::Disjunctions,
     Feature::Uppaal,
 ];
@@ -230,8 +232,9 @@ impl Args {
         if self.checker.is_some() || self.export.is_some() {
             // UPPAAL's formats have no labels, so they cannot mark the goal.
             refuse(&mix, "another checker", &[Feature::Queries, Feature::Uppaal])?;
-            // A checker has to be told of ages.
-            mix = mix.without(&[Feature::Queries, Feature::Ages, Feature::Uppaal]);
+            // Few other checkers know ages, local stacks or sizes, so they have to be asked for.
+            mix = mix.without(&[Feature::Ages, Feature::Locals, Feature::Sizes]);
+            mix = mix.without(&[Feature::Queries, Feature::Uppaal]);
             if self.for_prototype {
                 refuse(&mix, "the authors' tool", &BEYOND_TCHECKER[1..])?;
                 mix = mix.without(&BEYOND_TCHECKER[1..]);

@@ -31,6 +31,10 @@ pub(crate) enum Feature {
     Subtraction,
     /// Values saved on the stack; left out with extensions
     Values,
+    /// A stack for each process; left out with extensions
+    Locals,
+    /// Sizes of stack symbols; left out with extensions
+    Sizes,
     /// || and ! on any condition; left out with extensions
     Disjunctions,
     /// Integers that take few of the values in their range
@@ -66,14 +70,15 @@ impl Feature {
             Values => 12,
             Subtraction | Symmetry => 10,
             Wide | Loose => 6,
-            Uppaal => 0,
+            Uppaal | Locals | Sizes => 0,
         }
     }
 
     /// The features that come with it.
     fn needs(self) -> &'static [Self] {
         match self {
-            Ages => &[Stack],
+            Ages | Sizes => &[Stack],
+            Locals => &[Stack, Networks],
             Values => &[Stack, Integers],
             Wide => &[Integers],
             Cycles => &[Invariants],
@@ -86,7 +91,7 @@ impl Feature {
     fn belongs_to(self) -> &'static [Self] {
         match self {
             Subtraction => &[Extensions, Assignments],
-            Values | Disjunctions => &[Extensions],
+            Values | Disjunctions | Locals | Sizes => &[Extensions],
             _ => &[],
         }
     }

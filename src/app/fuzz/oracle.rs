@@ -62,6 +62,11 @@ impl Reference {
         let by_rules = Self::run("rules", allowance, |stop| rules(model, Ages::Ignored, stop));
         let share = allowance.percent(if by_rules.is_ok() { 5 } else { 100 });
         let by_region = Self::run("region", &share, |stop| region(model, Ages::Ignored, stop));
+        // With two stacks that keep growing, a search finds only some of the states.
+        let [by_rules, by_region] = [by_rules, by_region].map(|found| match found {
+            Ok(Self { exact: false, .. }) => Err(Halt::Skipped(Skip::TooLargeForReference)),
+            found => found,
+        });
         match (by_rules, by_region) {
             (Ok(by_rules), Ok(by_region)) => {
                 for stack in STACKS {

@@ -1,6 +1,8 @@
 //! What only UPPAAL's models have: channels, priorities, and edges that a `select` can stand for.
 
-use pdta_reference::model::{Atom, Cell, ChannelAction, Channels, Member, StackAction, Term};
+use pdta_reference::model::{
+    Atom, Cell, ChannelAction, Channels, Member, Stack, StackAction, Term,
+};
 
 use super::builder::Builder;
 use crate::app::fuzz::features::Feature;
@@ -13,11 +15,11 @@ impl Builder<'_> {
             let (array, size) = (self.model.channels.len(), self.dice.pick(&[1, 1, 2]));
             let mut channels = Channels::new(*name, size);
             (channels.broadcast, channels.urgent) = (self.dice.chance(45), self.dice.chance(25));
-            // A step has one stack action at most, so only one process may bring it.
+            // A step has one action on the shared stack at most, so only one process may bring it.
             let (owner, sender) = (self.dice.below(processes), self.dice.below(processes));
             for at in 0..self.model.edges.len() {
                 let edge = &self.model.edges[at];
-                let (process, is_bare) = (edge.process, edge.stack == StackAction::None);
+                let (process, is_bare) = (edge.process, edge.acts_on() != Some(Stack::Shared));
                 let share = if process == 0 { 25 } else { 55 };
                 if edge.channel.is_some()
                     || !(is_bare || process == owner)

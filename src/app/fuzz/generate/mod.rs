@@ -5,7 +5,7 @@
 //! in which timing decides how the stack can grow and shrink (`shapes`) or whether a run can go on
 //! for ever (`cycles`), and dead ends with tight guards turn a slightly wrong zone into a wrong set
 //! of states. The other features are laid over that. Some models are instead built around one
-//! construct (`relay`), for their size (`ladder`), or for the reductions (`components`). Constants
+//! construct (`relay`), for their size (`ladder`), for their depth (`deep`), or for the reductions (`components`). Constants
 //! stay small, for the reference's sake.
 
 mod alternatives;
@@ -15,11 +15,13 @@ mod clocks;
 mod components;
 mod cycles;
 mod data;
+mod deep;
 mod ladder;
 mod network;
 mod plan;
 mod queries;
 mod relay;
 mod shapes;
+mod stacks;
 
 pub(super) use plan::case;

@@ -12,6 +12,12 @@ impl Builder<'_> {
         let count = self.dice.pick(&[1, 1, 2]);
         for _ in 0..count {
             let mut at = self.process();
+            if self.uses(Feature::Locals, 80) {
+                at = self.side_call(at);
+                if self.dice.chance(60) {
+                    continue;
+                }
+            }
             for _ in 0..if count == 1 { 1 + self.dice.below(2) } else { 1 } {
                 let next = self.location();
                 self.stray_edge(at, next);
@@ -30,10 +36,11 @@ impl Builder<'_> {
         for name in &["e", "f"][..1 + self.dice.below(2)] {
             let event = self.model.events.len();
             self.model.events.push((*name).into());
-            // A step has one stack action at most, so only one process may bring it.
+            // A step has one action on the shared stack at most, so only one process may bring it.
             let owner = self.dice.below(processes);
             for edge in self.model.edges.iter_mut().filter(|edge| edge.event == 0) {
-                let allowed = edge.process == owner || edge.stack == StackAction::None;
+                let allowed =
+                    edge.process == owner || edge.local || edge.stack == StackAction::None;
                 if allowed && self.dice.chance(if edge.process == 0 { 25 } else { 50 }) {
                     edge.event = event;
                 }

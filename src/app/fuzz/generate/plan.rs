@@ -14,6 +14,15 @@ use crate::app::fuzz::walk;
 pub(in crate::app::fuzz) fn case(dice: Dice, mix: &Mix) -> Case {
     let mut builder = Builder::new(dice, mix);
     builder.build();
+    if builder.has(Locals) {
+        if !builder.model.edges.iter().any(|edge| edge.local) {
+            builder.make_stacks_local();
+        }
+        builder.bound_all_stacks_but_one();
+    }
+    if builder.has(Sizes) {
+        builder.add_sizes();
+    }
     let syntax = if builder.has(Uppaal) {
         // A file lists the edges by process, and a witness counts them as they stand there.
         builder.model.edges.sort_by_key(|edge| edge.process);
@@ -39,6 +48,9 @@ impl Builder<'_> {
         let is_free = ![Cycles, Subtraction, Values, Wide].iter().any(|&f| self.has(f));
         if is_free && self.dice.chance(4) {
             return self.ladder();
+        }
+        if is_free && !self.has(Ages) && self.uses(Stack, 8) {
+            return self.deep_stack();
         }
         self.declare_ints();
         let awkward = [Networks, Integers, Assignments, Diagonals];
@@ -68,6 +80,7 @@ impl Builder<'_> {
             (self.has(Integers), Self::add_data as fn(&mut Self)),
             (self.has(Assignments), Self::add_assignments),
             (self.has(Disjunctions), Self::add_alternatives),
+            (self.has(Locals), Self::make_stacks_local),
             (self.has(Networks) && !in_uppaal, Self::synchronise),
             (self.has(Networks) && in_uppaal, Self::add_channels),
             (self.uses(Integers, 15), Self::add_hazard),
@@ -98,6 +111,8 @@ fn occurs(feature: Feature, model: &mut Model) -> bool {
             actions.any(|action| matches!(action, StackAction::Pop(_, ages) if !ages.is_empty()))
         }
         Values => model.edges.iter().any(|edge| !edge.saves.is_empty()),
+        Locals => model.edges.iter().any(|edge| edge.local && edge.acts_on().is_some()),
+        Sizes => model.edges.iter().any(|edge| edge.size.is_some()),
         Networks => model.processes.len() > 1,
         Integers => !model.ints.is_empty(),
         Wide => model.ints.iter().any(|ints| ints.max > 1000),

@@ -5,20 +5,21 @@
 
 use pdta_reference::model::Comparison::{self, Eq, Ge, Gt, Le, Lt, Ne};
 use pdta_reference::model::Term::Constant;
-use pdta_reference::model::{Atom, Cell, Model, Operator, StackAction, Term};
-use pdta_reference::query::{Extremum, Formula, Measure, Query};
+use pdta_reference::model::{Atom, Cell, Model, Operator, Stack, StackAction, Term};
+use pdta_reference::query::{Count, Extremum, Formula, Measure, Query, Unit};
 
 use super::data::{arithmetic, compare};
 use crate::app::fuzz::case::Question;
 use crate::app::fuzz::dice::Dice;
 
+const IS_READY: bool = false;
 const ANY: &[Comparison] = &[Le, Ge, Lt, Gt, Eq, Le, Ge, Lt, Gt, Ne];
 
 /// A few queries on one theme, so that the reference can answer them on one graph. Liveness is the
 /// usual theme for a `lasting` model, whose runs may go on for ever.
 pub(super) fn queries(model: &Model, lasting: bool, dice: &mut Dice) -> Vec<Question> {
     let mut pushed = Vec::from_iter(model.edges.iter().filter_map(|edge| match edge.stack {
-        StackAction::Push(symbol) => Some(symbol),
+        StackAction::Push(symbol) => Some((edge.acts_on()?, symbol)),
         _ => None,
     }));
     pushed.dedup();
@@ -47,7 +48,7 @@ pub(super) fn queries(model: &Model, lasting: bool, dice: &mut Dice) -> Vec<Ques
 struct Asker<'a, 'd> {
     model: &'a Model,
     dice: &'a mut Dice<'d>,
-    pushed: Vec<usize>,
+    pushed: Vec<(Stack, usize)>,
     ceiling: i64,
     /// Whether formulas speak of clocks.
     timed: bool,
@@ -101,7 +102,12 @@ impl Asker<'_, '_> {
         };
         let mut measures = Vec::new();
         if !self.pushed.is_empty() && self.dice.chance(70) {
-            measures.push(Measure::depth(pdta_reference::model::Stack::Shared));
+            let offset = match self.dice.below(6) {
+                0 if IS_READY => Constant(4),
+                1 if IS_READY && !self.model.ints.is_empty() => self.term(),
+                _ => Constant(0),
+            };
+            measures.push(Measure::Stacks(self.sum(), offset));
         }
         if !self.model.ints.is_empty() && self.dice.chance(50) {
             measures.push(Measure::Int(self.term()));
@@ -109,16 +115,14 @@ impl Asker<'_, '_> {
         if !self.model.clocks.is_empty() && (self.timed || measures.is_empty()) {
             measures.push(Measure::Clock(self.clock()));
         }
-        measures.extend(
-            measures.is_empty().then_some(Measure::depth(pdta_reference::model::Stack::Shared)),
-        );
+        measures.extend(measures.is_empty().then_some(Measure::depth(Stack::Shared)));
         self.dice.shuffle(&mut measures);
         let extremum = self.dice.pick(&[Extremum::Sup, Extremum::Sup, Extremum::Inf]);
         Query::Bounds(extremum, condition, measures)
     }
 
     fn liveness(&mut self) -> Query {
-        let is_empty = Formula::empty(pdta_reference::model::Stack::Shared);
+        let is_empty = Formula::empty(self.stack());
         match self.dice.below(10) {
             0..=3 => Query::Repeatedly(self.goal()),
             4 | 5 => Query::Eventually(self.goal()),
@@ -180,15 +184,39 @@ impl Asker<'_, '_> {
         if !self.model.ints.is_empty() && self.dice.chance(50) {
             return Formula::Int(compare(self.term(), op, Constant(self.dice.number(0, 2))));
         }
-        match self.dice.below(6) {
-            _ if self.pushed.is_empty() => self.place().negated(),
-            0 => Formula::empty(pdta_reference::model::Stack::Shared),
-            1 => Formula::empty(pdta_reference::model::Stack::Shared).negated(),
-            2 | 3 => {
-                Formula::Top(pdta_reference::model::Stack::Shared, self.dice.pick(&self.pushed))
-            }
-            _ => Formula::depth(pdta_reference::model::Stack::Shared, op, self.dice.number(1, 3)),
+        if self.pushed.is_empty() {
+            return self.place().negated();
         }
+        let (stack, symbol) = self.dice.pick(&self.pushed);
+        match self.dice.below(8) {
+            0 => Formula::empty(stack),
+            1 => Formula::empty(stack).negated(),
+            2 | 3 => Formula::Top(stack, symbol),
+            4 if IS_READY => Formula::has(stack, symbol),
+            5 if IS_READY => Formula::has(stack, symbol).negated(),
+            _ => {
+                let sum = self.sum();
+                let most = if sum.iter().any(|&(_, unit)| unit == Unit::Size) { 7 } else { 3 };
+                Formula::Stacks(sum, op, Constant(self.dice.number(1, most)))
+            }
+        }
+    }
+
+    /// A stack onto which some edge pushes, if there is one.
+    fn stack(&mut self) -> Stack {
+        if self.pushed.is_empty() { Stack::Shared } else { self.dice.pick(&self.pushed).0 }
+    }
+
+    /// A sum of depths, and of sizes if the model has them.
+    fn sum(&mut self) -> Vec<Count> {
+        let has_sizes = self.model.edges.iter().any(|edge| edge.size.is_some());
+        let is_plain = !has_sizes && self.model.stacks().len() < 2;
+        let length = if is_plain { 1 } else { self.dice.pick(&[1, 1, 2, 2, 3]) };
+        let count = |_| {
+            let unit = if has_sizes && self.dice.chance(75) { Unit::Size } else { Unit::Depth };
+            (self.stack(), unit)
+        };
+        (0..length).map(count).collect()
     }
 
     fn cell(&mut self, sizes: Vec<usize>) -> Cell {

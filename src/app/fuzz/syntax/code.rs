@@ -256,17 +256,19 @@ impl<'a> Writer<'a> {
             [] => String::new(),
             _ => format!("({})", values.join(", ")),
         };
+        let local = if edge.local { "local " } else { "" };
         match &edge.stack {
             StackAction::Push(symbol) => {
                 let saves = list(edge.saves.iter().map(|term| self.value(term, CHOICE)).collect());
-                format!("[push:{}{saves}]", self.model.symbols[*symbol])
+                let size = edge.size.map(|size| format!(" size {size}")).unwrap_or_default();
+                format!("[{local}push:{}{saves}{size}]", self.model.symbols[*symbol])
             }
             StackAction::Pop(symbol, ages) => {
                 let name = &self.model.symbols[*symbol];
                 let place = |cell: &Option<Cell>| cell.as_ref().map_or("_".into(), |c| self.int(c));
                 let restores = list(edge.restores.iter().map(place).collect());
                 let ages = Vec::from_iter(ages.iter().map(|(op, c)| format!("{op}{c}")));
-                format!("[pop:{name}{restores}{}]", ages.join(&format!(" && {name}")))
+                format!("[{local}pop:{name}{restores}{}]", ages.join(&format!(" && {name}")))
             }
             _ => String::new(),
         }
