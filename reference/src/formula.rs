@@ -112,6 +112,13 @@ impl Network<'_> {
         Ok(enabled)
     }
 
+    /// The clock values at which `process` can take part in a step without a delay.
+    pub(crate) fn can_move(self, process: usize, state: &State, tops: &Tops) -> Result<Condition, Halt> {
+ let steps = self.enabled(state, tops)?.into_iter();
+        let own = steps.filter(|(edges, _)| self.model.involves(edges, process));
+        Ok(Condition::any(own.map(|(_, when)| when)))
+    }
+
     /// The clock values at which no step is possible, now or after any delay. The result is
     /// meaningful only where the invariant of `state` holds.
     pub(crate) fn deadlock(self, state: &State, tops: &Tops) -> Result<Condition, Halt> {

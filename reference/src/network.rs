@@ -131,6 +131,11 @@ impl Model {
         State::new(locations, self.ints.iter().flat_map(values).collect())
     }
 
+    /// Whether one of `edges` belongs to `process`.
+    pub(crate) fn involves(&self, edges: &[usize], process: usize) -> bool {
+        edges.iter().any(|&edge| self.edges[edge].process == process)
+    }
+
     pub(crate) fn clock_count(&self) -> usize {
         self.clocks.iter().map(|array| array.size).sum()
     }

@@ -351,6 +351,18 @@ impl Printer<'_> {
             Query::Eventually(f) => format!("A<> {}", self.formula(f)),
             Query::LeadsTo(f, g) => format!("{} --> {}", self.formula(f), self.formula(g)),
             Query::Repeatedly(f) => format!("E[]<> {}", self.formula(f)),
+            Query::Assuming(query, fairness) => {
+                let mut parts = Vec::from_iter(fairness.processes.then(|| "fair".to_owned()));
+                for condition in &fairness.conditions {
+                    let formulas = condition.request.iter().chain([&condition.response]);
+                    parts
+                        .push(format!("fair({})", joined(formulas.map(|f| self.formula(f)), ", ")));
+                }
+                if parts.is_empty() {
+                    return self.query(query);
+                }
+                format!("{} assuming {}", self.query(query), parts.join(", "))
+            }
         }
     }
 

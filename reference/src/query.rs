@@ -1,5 +1,7 @@
 //! Questions about a model, as plain data. [`Model::query_text`] prints them.
 
+use crate::choices::product;
+use crate::error::Refusal;
 use crate::model::{Cell, Comparison, Model, Stack, Term};
 use crate::state::State;
 use crate::time::{Time, whole};
@@ -230,6 +232,42 @@ pub enum Query {
     /// `E[]<> f`: some run has infinitely many steps, and `f` holds at some moment between two
     /// consecutive steps infinitely often.
     Repeatedly(Formula),
+    /// `QUERY assuming fair(…), …`: one of the four liveness queries, about the fair runs only.
+    Assuming(Box<Query>, Fairness),
+}
+
+/// Says which maximal runs are fair. A run that ends counts as repeating its last state for ever.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Fairness {
+    /// Weak fairness for processes: no process is able to take a step at every moment from some
+    /// time on, and yet takes none.
+    pub processes: bool,
+    /// A fair run meets all of these.
+    pub conditions: Vec<FairCondition>,
+}
+
+/// `fair(response)`, or `fair(request, response)`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct FairCondition {
+    /// If there is a request, the condition binds only the runs in which it holds again and again.
+    pub request: Option<Formula>,
+    /// What has to hold again and again.
+    pub response: Formula,
+}
+
+impl Fairness {
+    pub(crate) fn formulas(&self) -> impl Iterator<Item = &Formula> {
+        self.conditions.iter().flat_map(|each| each.request.iter().chain([&each.response]))
+    }
+
+    /// What the last state of a run that ends has to meet, for the `conditions` to hold.
+    pub(crate) fn at_end(&self) -> Formula {
+        let met = |each: &FairCondition| {
+            let no_request = each.request.iter().map(Formula::negated);
+            Formula::Any(no_request.chain([each.response.clone()]).collect())
+        };
+        Formula::All(self.conditions.iter().map(met).collect())
+    }
 }
 
 /// What a run has to do to be a witness or a counterexample of a query.
@@ -249,13 +287,55 @@ pub(crate) struct LivenessObjective {
     pub infinitely_often: Formula,
     /// Whether the run may also end in a time lock, or in waiting for ever.
     pub may_end: bool,
+    pub fairness: Fairness,
+}
+
+/// One way for a run with infinitely many steps to meet an objective's fairness conditions.
+pub(crate) struct FairCase {
+    /// What holds at every moment from some time on: `always`, and that some requests are not made.
+    pub finally: Formula,
+    /// What holds again and again: `infinitely_often`, and the responses of the other conditions.
+    pub recurring: Vec<Formula>,
+}
+
+impl LivenessObjective {
+    /// One case for each set of requests that a run may stop making. The empty set comes first.
+    pub(crate) fn fair_cases(&self) -> Result<Vec<FairCase>, Refusal> {
+        let conditions = &self.fairness.conditions;
+        let choices = conditions.iter().map(|each| match &each.request {
+            Some(request) => vec![None, Some(request)],
+            None => vec![None],
+        });
+        let mut cases = Vec::new();
+        for stopped in product(&Vec::from_iter(choices))? {
+            let mut finally = vec![self.always.clone()];
+            let mut recurring = vec![self.infinitely_often.clone()];
+            for (condition, request) in conditions.iter().zip(stopped) {
+                match request {
+                    Some(request) => finally.push(request.negated()),
+                    None => recurring.push(condition.response.clone()),
+                }
+            }
+            cases.push(FairCase { finally: Formula::All(finally), recurring });
+        }
+        Ok(cases)
+    }
 }
 
 impl Query {
     /// Whether a single run can show that the query is satisfied. For the other queries, a single
     /// run can show a violation.
     pub fn is_existential(&self) -> bool {
-        !matches!(self, Self::Invariantly(_) | Self::Eventually(_) | Self::LeadsTo(..))
+        match self {
+            Self::Invariantly(_) | Self::Eventually(_) | Self::LeadsTo(..) => false,
+            Self::Assuming(query, _) => query.is_existential(),
+            _ => true,
+        }
+    }
+
+    /// Whether the query assumes weak fairness for processes.
+    pub(crate) fn has_fair_processes(&self) -> bool {
+        matches!(self, Self::Assuming(_, fairness) if fairness.processes)
     }
 
     /// Whether the query is about maximal runs, as opposed to reachable configurations.
@@ -270,10 +350,22 @@ impl Query {
 
     pub(crate) fn objective(&self) -> Objective {
         let (always, infinitely_often) = (Formula::TRUE, Formula::TRUE);
-        let any = LivenessObjective { trigger: None, always, infinitely_often, may_end: true };
+        let any = LivenessObjective {
+            trigger: None,
+            always,
+            infinitely_often,
+            may_end: true,
+            fairness: Fairness::default(),
+        };
         Objective::Liveness(match self {
             Self::Possibly(f) | Self::Bounds(_, f, _) => return Objective::State(f.clone()),
             Self::Invariantly(f) => return Objective::State(f.negated()),
+            Self::Assuming(query, fairness) => match query.objective() {
+                Objective::Liveness(inner) => {
+                    LivenessObjective { fairness: fairness.clone(), ..inner }
+                }
+                state => return state,
+            },
             Self::PotentiallyAlways(f) => LivenessObjective { always: f.clone(), ..any },
             Self::Eventually(f) => LivenessObjective { always: f.negated(), ..any },
             Self::LeadsTo(f, g) => {
@@ -295,6 +387,9 @@ impl Query {
             | Self::Eventually(f)
             | Self::Repeatedly(f) => vec![f],
             Self::LeadsTo(f, g) => vec![f, g],
+            Self::Assuming(query, fairness) => {
+                query.formulas().into_iter().chain(fairness.formulas()).collect()
+            }
         }
     }
 }

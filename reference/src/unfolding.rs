@@ -50,7 +50,7 @@ pub(crate) enum Action {
 
 /// A step with one convex part of its guard.
 pub(crate) struct Transition<'m> {
-    edges: Vec<usize>,
+    pub edges: Vec<usize>,
     pub action: Action,
     /// The age bounds, if the transition pops the summarised stack.
     pub ages: &'m [(Comparison, i64)],

@@ -65,6 +65,11 @@ impl Model {
         if let Query::Bounds(_, _, measures) = query {
             measures.iter().try_for_each(|measure| self.validate_measure(measure))?;
         }
+        if let Query::Assuming(inner, _) = query
+            && (!inner.is_liveness() || matches!(**inner, Query::Assuming(..)))
+        {
+            return Err(Refusal::Malformed("fairness is assumed once, in a liveness query".into()));
+        }
         query.formulas().into_iter().try_for_each(|formula| self.validate_formula(formula))
     }
 

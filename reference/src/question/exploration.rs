@@ -27,6 +27,8 @@ pub(crate) struct Scope<'a> {
     /// Without a restriction, all runs of the model are explored.
     pub restriction: Option<&'a Restriction>,
     pub formulas: Vec<&'a Formula>,
+    /// The processes of which weak fairness may be asked.
+    pub fair_processes: Vec<usize>,
     pub ages: Ages,
     pub layout: Layout,
     /// The options of the graph. [`Scope::explore`] fills in the constants for ages and the cuts.
@@ -40,6 +42,8 @@ pub(crate) struct Exploration<'a, C: Class> {
     pub reached: &'a [usize],
     /// Whether some run makes a written-out stack too high.
     pub bound_hit: bool,
+    /// The processes for which each node decides whether they can move.
+    pub fair_processes: &'a [usize],
 }
 
 /// What a search for runs found.
@@ -95,16 +99,16 @@ impl Scope<'_> {
             let reached = Vec::from_iter(BTreeSet::from_iter(control_states));
             let is_whole = unfolding.frontier(&reached).is_empty();
             let result =
-                is_whole.then(|| work(&mut Exploration { graph, reached: &reached, bound_hit }));
+                is_whole.then(|| work(&mut Exploration { graph, reached: &reached, bound_hit, fair_processes: &self.fair_processes }));
             Ok((reached.clone(), result.transpose()?))
         };
         Ok(unfold(self.network, &self.layout, self.restriction, &query_tests, round)?
             .expect("the last round is whole"))
     }
 
-    /// The clock tests that the formulas make in `control`. If a formula mentions `deadlock`, zones
-    /// also need the tests that `of_deadlock` gives for each possible top of the stack. Regions
-    /// decide those anyway.
+    /// The clock tests that the formulas make in `control`. For each possible top of the stack, zones
+    /// also need the tests that decide whether a fair process can move, and those that
+    /// `of_deadlock` gives if a formula mentions `deadlock`. Regions decide those anyway.
     fn tests<C: Class>(
         &self,
         unfolding: &Unfolding,
@@ -115,9 +119,17 @@ impl Scope<'_> {
         let each =
             self.formulas.iter().flat_map(|formula| self.network.tests_of(formula, &control.state));
         let mut tests = Vec::from_iter(each);
-        if !C::IS_REGION && self.formulas.iter().any(|f| f.mentions_deadlock()) {
-            for top in (0..unfolding.letters.len()).map(Some).chain([None]) {
-                tests.extend(of_deadlock(&unfolding.tops(control, top, age))?);
+        if C::IS_REGION {
+            return Ok(tests);
+        }
+        let has_deadlock = self.formulas.iter().any(|f| f.mentions_deadlock());
+        for top in (0..unfolding.letters.len()).map(Some).chain([None]) {
+let tops = &unfolding.tops(control, top, age);
+            if has_deadlock {
+                tests.extend(of_deadlock(tops)?);
+            }
+            for &process in &self.fair_processes {
+                tests.extend(self.network.can_move(process, &control.state, tops)?.tests());
             }
         }
         Ok(tests)
@@ -129,7 +141,7 @@ impl<'a, C: Class> Exploration<'a, C> {
     pub(super) fn with_fractions(&self, fractions: BTreeSet<usize>) -> Exploration<'a, Point> {
         let options = GraphOptions { fractions, tick: None, ..self.graph.options.clone() };
         let graph = Graph::new(self.graph.unfolding, self.graph.precisions, options);
-        Exploration { graph, reached: self.reached, bound_hit: self.bound_hit }
+        Exploration { graph, reached: self.reached, bound_hit: self.bound_hit, fair_processes: self.fair_processes }
     }
 
     /// The cutoffs that `formulas` need in all reachable states.

@@ -72,6 +72,10 @@ pub fn answer_queries(
             layout,
             restriction: None,
             formulas: queries.iter().flat_map(Query::formulas).collect(),
+            fair_processes: match queries.iter().any(Query::has_fair_processes) {
+                true => (0..model.processes.len()).collect(),
+                false => Vec::new(),
+            },
             ages: settings.ages,
             options: GraphOptions {
                 height: settings.height,

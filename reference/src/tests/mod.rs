@@ -2,6 +2,7 @@
 
 mod channels;
 mod data;
+mod fairness;
 mod known;
 mod properties;
 mod queries;

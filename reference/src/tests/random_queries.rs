@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use quickcheck::Gen;
 
+use super::fairness::{fair, fair_processes};
 use super::random::{below, for_random_models, formula, random_runs};
 use super::*;
 use crate::model::Comparison::{Eq, Gt, Lt};
@@ -29,6 +30,7 @@ fn zones_and_regions_agree() {
         let queries = [
             Query::Possibly(f.clone()),
             Query::Repeatedly(f.clone()),
+            fair_processes(Query::Repeatedly(f.clone())),
             Query::Bounds(Extremum::Sup, f, vec![Measure::depth(Shared), Measure::Int(n())]),
         ];
         let Some(on_regions) = replies(model, &queries, settings) else { return false };
@@ -125,6 +127,8 @@ fn an_accepted_run_has_the_verdict_of_the_regions() {
             Query::Eventually(f.clone()),
             Query::LeadsTo(formula(g, 1), f.clone()),
             Query::Repeatedly(f.clone()),
+            fair_processes(Query::Eventually(f.clone())),
+            fair(Query::Eventually(f.clone()), Some(formula(g, 0)), formula(g, 0)),
         ];
         let Some(found) = replies(model, &queries, settings) else { return false };
         let (Settings { ages, non_zeno, .. }, mut counts) = (settings, accepted.get());

@@ -12,7 +12,7 @@ use super::flaw::Flaw;
 use super::monitor::AlwaysMonitor;
 use crate::graph::{GraphOptions, Tick};
 use crate::model::{Model, Stack, StackAction};
-use crate::query::{Formula, LivenessObjective, Measure, Objective, Query};
+use crate::query::{Fairness, Formula, LivenessObjective, Measure, Objective, Query};
 use crate::question::{Exploration, Found, Scope};
 use crate::restriction::{AllowedSteps, Restriction};
 use crate::run::Run;
@@ -228,7 +228,9 @@ impl<'a> Check<'a> {
                 let run = &self.run;
                 monitor
                     .during(run, steps.len(), |network, all| run.longest_wait(network, all).0)?;
-                self.ends()?
+                let ending = self.ends()?;
+                self.check_fair_end(&objective.fairness)?;
+                ending
             }
         };
         if monitor.is_on { Ok(ending) } else { Err(Flaw::Answered) }
@@ -249,6 +251,25 @@ impl<'a> Check<'a> {
         self.run.delay_until(&moments.pop().unwrap_or_default(), self.stop)?;
         let possible = enabled.iter().find(|(_, when)| self.run.is_met(when));
         possible.map_or(Ok(Ending::TimeLock), |(edges, _)| Err(Flaw::NotMaximal { edge: edges[0] }))
+    }
+
+    /// Checks that the last state of a run that ends is fair, when repeated for ever.
+    fn check_fair_end(&self, fairness: &Fairness) -> Result<(), Flaw> {
+        let run = &self.run;
+        let processes = if fairness.processes { &run.model.processes[..] } else { &[] };
+        let (is_fair, can_move, last) = run.watched(self.stop, |network| {
+            let is_fair = run.condition(network, &fairness.at_end())?;
+            let mut can_move = Vec::new();
+            for process in 0..processes.len() {
+                can_move.push(network.can_move(process, run.state(), &run.tops())?);
+            }
+            let (mut moments, _) = run.longest_wait(network, can_move.iter().chain([&is_fair]));
+            Ok((is_fair, can_move, run.valuation(&moments.pop().unwrap_or_default())))
+        })?;
+        if let Some(starved) = can_move.iter().position(|condition| condition.holds_at(&last)) {
+            return Err(Flaw::Starved { process: processes[starved].name.clone() });
+        }
+        if is_fair.holds_at(&last) { Ok(()) } else { Err(Flaw::Unfair) }
     }
 
     /// Checks that the steps from `loop_start` on can repeat for ever in a run that meets the
@@ -276,7 +297,16 @@ impl<'a> Check<'a> {
         };
         let (small_node_limit, ample) = (self.small_node_limit(), 500 * self.small_node_limit());
         if !has_live_run(None, ample)? {
-            return Err(Flaw::LoopEnds);
+            let any = &LivenessObjective { fairness: Fairness::default(), ..objective.clone() };
+            let repeats = |runs: &mut Exploration<Zone>| runs.has_live_run(any);
+            let is_unfair = any.fairness != objective.fairness
+                && self.search_restricted(
+                    &restriction,
+                    &GraphOptions::default(),
+                    ample,
+                    repeats,
+                )?;
+            return Err(if is_unfair { Flaw::Unfair } else { Flaw::LoopEnds });
         }
         let diverges = match diverges(small_node_limit) {
             Err(Flaw::TooLarge) if non_zeno => diverges(ample),
@@ -287,6 +317,19 @@ impl<'a> Check<'a> {
             return Err(Flaw::Zeno);
         }
         Ok(Ending::Loop { growth, diverges })
+    }
+
+    /// The processes to which the loop could be unfair: those that take no step in it.
+    fn idle_processes(&self) -> Vec<usize> {
+        let model = &self.run.model;
+        let Some(loop_start) = self.witness.loop_start.filter(|_| self.query.has_fair_processes())
+        else {
+            return Vec::new();
+        };
+        let round = &self.witness.steps[loop_start..];
+        let moves =
+            |&process: &usize| round.iter().any(|(_, edges)| model.involves(edges, process));
+        (0..model.processes.len()).filter(|process| !moves(process)).collect()
     }
 
     /// The node limit for searches that the verdict does not depend on. It grows with the length of
@@ -374,11 +417,12 @@ impl<'a> Check<'a> {
             Watch::over(stop, |watch| {
                 let (network, formulas) = (self.run.network(watch), formulas.clone());
                 let options = GraphOptions { height, under_approximates, ..options.clone() };
+                let fair_processes = self.idle_processes();
                 Scope {
                     network,
-                    layout: layout.clone(),
                     restriction: Some(restriction),
                     formulas,
+layout: layout.clone(),fair_processes,
                     ages,
                     options,
                 }

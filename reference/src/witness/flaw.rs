@@ -34,6 +34,10 @@ pub enum Flaw {
     LoopEnds,
     #[error("the loop can be repeated for ever, but only in a bounded time")]
     Zeno,
+    #[error("the run is not fair in the way that the query assumes")]
+    Unfair,
+    #[error("the run is not fair: {process} stays able to take a step for ever, and takes none")]
+    Starved { process: String },
     #[error("no repetition of the run's steps makes the term grow beyond every bound")]
     NoGrowth,
     #[error("it depends on the ages of ever more symbols, which cannot be followed")]
