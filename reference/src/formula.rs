@@ -113,8 +113,13 @@ impl Network<'_> {
     }
 
     /// The clock values at which `process` can take part in a step without a delay.
-    pub(crate) fn can_move(self, process: usize, state: &State, tops: &Tops) -> Result<Condition, Halt> {
- let steps = self.enabled(state, tops)?.into_iter();
+    pub(crate) fn can_move(
+        self,
+        process: usize,
+        state: &State,
+        tops: &Tops,
+    ) -> Result<Condition, Halt> {
+        let steps = self.enabled(state, tops)?.into_iter();
         let own = steps.filter(|(edges, _)| self.model.involves(edges, process));
         Ok(Condition::any(own.map(|(_, when)| when)))
     }

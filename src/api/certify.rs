@@ -365,7 +365,7 @@ fn check_as_asked(
             CertificateError::Unreadable(garbled.to_string())
         }
         (Rejection::Io(error), _) => stop_in(&error).map_or(error.into(), Into::into),
-        (Rejection::Liveness, _) => CertificateError::NoCertificate(LIVENESS.into()),
+        (Rejection::Unsupported(_), _) => CertificateError::NoCertificate(LIVENESS.into()),
         (other, _) => {
             Error::Refused(format!("the reference cannot check this model: {other}")).into()
         }

@@ -18,6 +18,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::bounds::NO_BOUND;
 use super::rejection::{Checked, Rejection};
 use super::split::{MAX_CLOCKS, check_constant};
 use crate::condition::{Condition, Test};
@@ -52,6 +53,8 @@ pub(super) struct Letter {
 
 pub(super) struct AgeClocks {
     is_enforced: bool,
+    /// The largest constant that an age is compared with.
+    largest_bound: i64,
     first_clock: usize,
     first_flag: usize,
     /// For each helper clock, its stack and the bound on the age that it checks, with clock 1 for
@@ -93,6 +96,7 @@ impl AgeClocks {
     pub(super) fn new(model: &Model, ages: Ages, has_deadlock: bool) -> Checked<Self> {
         let mut age_clocks = Self {
             is_enforced: ages == Ages::Enforced,
+            largest_bound: 0,
             first_clock: model.clock_count() + 1,
             first_flag: model.ints.iter().map(|array| array.size).sum(),
             bounds: Vec::new(),
@@ -109,6 +113,8 @@ impl AgeClocks {
                     age_clocks.bounds.push((stack, bound));
                 }
             }
+            age_clocks.largest_bound =
+                bounds.iter().fold(age_clocks.largest_bound, |most, &(_, bound)| most.max(bound));
             let guess = age_clocks.guess(stack, bounds)?;
             age_clocks.guesses.entry((stack, *symbol)).or_default().extend(guess);
             if has_deadlock && !bounds.is_empty() {
@@ -159,6 +165,16 @@ impl AgeClocks {
     pub(super) fn clock_names(&self, model: &Model) -> impl Iterator<Item = String> {
         let tops = self.staying.keys().map(|&stack| owner_prefix(model, stack, '.') + "age(top)");
         self.flag_names(model).chain(tops)
+    }
+
+    /// `L` and `U` for each of these clocks. The age of a top needs them only for a symmetric simulation.
+    pub(super) fn constants(&self, is_symmetric: bool) -> impl Iterator<Item = (i64, i64)> {
+        let helpers = self.bounds.iter().map(|(_, c)| match c.left {
+            0 => (-c.bound.value, NO_BOUND),
+            _ => (NO_BOUND, c.bound.value),
+        });
+        let top = if is_symmetric { self.largest_bound } else { NO_BOUND };
+        helpers.chain(self.staying.keys().map(move |_| (top, top)))
     }
 
     pub(super) fn with_flags(&self, mut state: State) -> State {

@@ -18,6 +18,7 @@ use crate::model::{Model, Stack, StackAction};
 use crate::network::Network;
 use crate::query::Extremum;
 use crate::state::State;
+use crate::watch::Watch;
 use crate::zone::Zone;
 
 /// The summary of the calls of one root with one letter. Its nodes are the exits: the targets of
@@ -58,14 +59,14 @@ pub(super) struct Certificate {
 }
 
 /// What the numbers of a certificate stand for in the model.
-struct Names {
+pub(super) struct Names {
     clocks: Vec<usize>,
     ints: Vec<usize>,
     /// A process and its location.
     locations: Vec<(usize, usize)>,
     symbols: Vec<usize>,
     /// The stacks that are written out.
-    stacks: Vec<Stack>,
+    pub stacks: Vec<Stack>,
 }
 
 /// Reads the records of one `kind`, and looks up the name of each among `known`. Items with equal
@@ -90,22 +91,32 @@ fn resolve<T: Copy>(
     Ok(items)
 }
 
+/// The name and the number of each symbol, once for each stack that it is used on.
+pub(super) fn symbol_names(model: &Model) -> Vec<(String, usize)> {
+    let used = model.edges.iter().filter_map(|edge| match edge.stack {
+        StackAction::None => None,
+        StackAction::Push(symbol) | StackAction::Pop(symbol, _) => Some((symbol, edge.acts_on()?)),
+    });
+    let symbols = BTreeSet::from_iter(used)
+        .into_iter()
+        .map(|(symbol, stack)| (owner_prefix(model, stack, ':') + &model.symbols[symbol], symbol));
+    symbols.collect()
+}
+
 impl Names {
-    fn read(lines: &mut Lines, model: &Model, age_clocks: &AgeClocks) -> Checked<Self> {
+    /// `last_clock` names a clock that follows the age clocks, if there is one.
+    pub(super) fn read(
+        lines: &mut Lines,
+        model: &Model,
+        age_clocks: &AgeClocks,
+        last_clock: Option<&str>,
+    ) -> Checked<Self> {
         let clocks = model.clock_names().into_iter().chain(age_clocks.clock_names(model));
+        let clocks = clocks.chain(last_clock.map(String::from));
         let ints = model.int_names().into_iter().chain(age_clocks.flag_names(model));
         let locations = model.processes.iter().enumerate().flat_map(|(p, process)| {
             let names = process.locations.iter().map(|l| format!("{}:{}", process.name, l.name));
             names.zip((0..).map(move |l| (p, l)))
-        });
-        let used = model.edges.iter().filter_map(|edge| match edge.stack {
-            StackAction::None => None,
-            StackAction::Push(symbol) | StackAction::Pop(symbol, _) => {
-                Some((symbol, edge.acts_on()?))
-            }
-        });
-        let symbols = BTreeSet::from_iter(used).into_iter().map(|(symbol, stack)| {
-            (owner_prefix(model, stack, ':') + &model.symbols[symbol], symbol)
         });
         let stacks = (0..model.processes.len()).map(Stack::Local).chain([Stack::Shared]);
         let stacks = stacks.map(|stack| (model.stack_name(stack), stack));
@@ -115,12 +126,12 @@ impl Names {
             locations: resolve(lines, "location", locations, None)?,
             // A symbol may be missing from the model, if the last edge that named it was removed.
             // Nothing pops such a symbol.
-            symbols: resolve(lines, "symbol", symbols, Some(usize::MAX))?,
+            symbols: resolve(lines, "symbol", symbol_names(model), Some(usize::MAX))?,
             stacks: resolve(lines, "stack", stacks, None)?,
         })
     }
 
-    fn bounds(&self, lines: &mut Lines, size: usize) -> Checked<Bounds> {
+    pub(super) fn bounds(&self, lines: &mut Lines, size: usize) -> Checked<Bounds> {
         let (mut lower, mut upper, mut diagonals) =
             (vec![NO_BOUND; size], vec![NO_BOUND; size], vec![]);
         (lower[0], upper[0]) = (0, 0);
@@ -141,7 +152,7 @@ impl Names {
     }
 
     /// An integer that the certificate does not name keeps its value in `initial`.
-    fn state(&self, lines: &mut Lines, initial: &State, lists: usize) -> Checked<State> {
+    pub(super) fn state(&self, lines: &mut Lines, initial: &State, lists: usize) -> Checked<State> {
         let mut state = initial.clone();
         for &int in &self.ints {
             state.ints[int] = lines.integer()?;
@@ -157,7 +168,14 @@ impl Names {
         Obligation::Names.require(!state.locations.contains(&usize::MAX), lacks).map(|()| state)
     }
 
-    fn letter(&self, lines: &mut Lines) -> Checked<Letter> {
+    pub(super) fn zone(&self, lines: &mut Lines, size: usize, watch: &Watch) -> Checked<Zone> {
+        let pairs = self.clocks.iter().flat_map(|&x| self.clocks.iter().map(move |&y| (x, y)));
+        let entries = pairs.filter(|(x, y)| x != y).map(|(x, y)| Ok((x, y, lines.entry()?)));
+        let zone = Zone::within(size, entries.collect::<Checked<Vec<_>>>()?, watch)?;
+        zone.ok_or_else(|| lines.error("the zone is empty"))
+    }
+
+    pub(super) fn letter(&self, lines: &mut Lines) -> Checked<Letter> {
         let symbol = lines.item(&self.symbols, "symbol")?;
         let upper = lines.item(&self.clocks, "clock")?;
         let guess = Guess { upper, lower: lines.item(&self.clocks, "clock")? };
@@ -187,7 +205,10 @@ impl Certificate {
     ) -> Checked<Self> {
         let (Network { model, watch, .. }, size) = (network, age_clocks.size());
         let (mut lines, mut all) = (Lines::open(input, watch)?, Self::default());
-        let names = Names::read(&mut lines, model, age_clocks)?;
+        let is_liveness = lines.record("liveness")?;
+        Obligation::Claims
+            .require(!is_liveness, || "it is about liveness, and the question is not".into())?;
+        let names = Names::read(&mut lines, model, age_clocks, None)?;
         all.read_stacks(&mut lines, model, &names)?;
         while lines.record("claim")? {
             all.claims.push(claim(&mut lines)?);
@@ -202,11 +223,7 @@ impl Certificate {
             all.states.push((names.state(&mut lines, &initial, all.written.list_count())?, bounds));
         }
         while lines.record("zone")? {
-            let pairs =
-                names.clocks.iter().flat_map(|&x| names.clocks.iter().map(move |&y| (x, y)));
-            let entries = pairs.filter(|(x, y)| x != y).map(|(x, y)| Ok((x, y, lines.entry()?)));
-            let zone = Zone::within(size, entries.collect::<Checked<Vec<_>>>()?, watch)?;
-            all.zones.push(zone.ok_or_else(|| lines.error("the zone is empty"))?);
+            all.zones.push(names.zone(&mut lines, size, watch)?);
         }
         all.read_sets(&mut lines, &names)?;
         if let Some(hint) = all.hints.iter().find(|&&hint| hint as usize >= all.nodes.len()) {

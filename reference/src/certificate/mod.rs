@@ -1,5 +1,7 @@
 //! Checks certificates: evidence that no run, with any stack, reaches some configurations.
 //!
+//! [`check_liveness`] checks the other kind: evidence that no run shows a liveness query.
+//!
 //! A certificate lists sets of zones that simulate all that runs reach, after Wimmer and von
 //! Mutius (TACAS 2020), with one set for each root of the stack. Nothing in it is trusted, and
 //! only the discrete states that it lists are unfolded. `docs/certificates.md` in the `pdta`
@@ -12,6 +14,7 @@ mod claim;
 mod closure;
 mod content;
 mod lines;
+mod liveness;
 mod rejection;
 mod split;
 mod stacks;
@@ -20,6 +23,7 @@ mod target;
 use std::io::BufRead;
 
 pub use self::claim::Claim;
+pub use self::liveness::{ClockBounds, check_liveness, prove_liveness};
 pub use self::rejection::{Obligation, Rejection};
 use self::{ages::AgeClocks, checker::Checker, content::Certificate, target::Target};
 use crate::model::Model;

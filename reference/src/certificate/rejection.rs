@@ -33,6 +33,12 @@ pub enum Obligation {
     Faults,
     /// No node meets the target.
     Target,
+    /// A liveness certificate leaves out Zeno runs only if the question does.
+    Ticks,
+    /// In a liveness certificate, no rank rises, and each accepting edge lowers the rank.
+    Ranks,
+    /// No run that meets a liveness objective can end in a node.
+    Endings,
 }
 
 impl Display for Obligation {
@@ -64,9 +70,9 @@ pub enum Rejection {
     /// Reading it failed.
     #[error(transparent)]
     Io(#[from] std::io::Error),
-    /// The query is about endless runs.
-    #[error("only `E<>`, `A[]`, `sup` and `inf` have certificates")]
-    Liveness,
+    /// No certificate of this kind can answer the query, for the reason given.
+    #[error("{0}")]
+    Unsupported(&'static str),
     /// A clock meets a constant past 2^44, or there are more than 4,096 clocks.
     #[error("the clocks or their constants are too large for the checker's matrices")]
     TooLarge,

@@ -40,7 +40,7 @@ impl Target {
         let formula = match query {
             Query::Possibly(formula) | Query::Bounds(_, formula, _) => formula.clone(),
             Query::Invariantly(formula) => formula.negated(),
-            _ => return Err(Rejection::Liveness),
+            _ => return Err(Rejection::Unsupported("the query is about liveness")),
         };
         let has_deadlock = formula.mentions_deadlock();
         let reads_top =

@@ -98,8 +98,14 @@ impl Scope<'_> {
                 vertices.into_iter().map(|vertex| graph.nodes[vertex.head.node].control);
             let reached = Vec::from_iter(BTreeSet::from_iter(control_states));
             let is_whole = unfolding.frontier(&reached).is_empty();
-            let result =
-                is_whole.then(|| work(&mut Exploration { graph, reached: &reached, bound_hit, fair_processes: &self.fair_processes }));
+            let result = is_whole.then(|| {
+                work(&mut Exploration {
+                    graph,
+                    reached: &reached,
+                    bound_hit,
+                    fair_processes: &self.fair_processes,
+                })
+            });
             Ok((reached.clone(), result.transpose()?))
         };
         Ok(unfold(self.network, &self.layout, self.restriction, &query_tests, round)?
@@ -124,7 +130,7 @@ impl Scope<'_> {
         }
         let has_deadlock = self.formulas.iter().any(|f| f.mentions_deadlock());
         for top in (0..unfolding.letters.len()).map(Some).chain([None]) {
-let tops = &unfolding.tops(control, top, age);
+            let tops = &unfolding.tops(control, top, age);
             if has_deadlock {
                 tests.extend(of_deadlock(tops)?);
             }
@@ -141,7 +147,12 @@ impl<'a, C: Class> Exploration<'a, C> {
     pub(super) fn with_fractions(&self, fractions: BTreeSet<usize>) -> Exploration<'a, Point> {
         let options = GraphOptions { fractions, tick: None, ..self.graph.options.clone() };
         let graph = Graph::new(self.graph.unfolding, self.graph.precisions, options);
-        Exploration { graph, reached: self.reached, bound_hit: self.bound_hit, fair_processes: self.fair_processes }
+        Exploration {
+            graph,
+            reached: self.reached,
+            bound_hit: self.bound_hit,
+            fair_processes: self.fair_processes,
+        }
     }
 
     /// The cutoffs that `formulas` need in all reachable states.

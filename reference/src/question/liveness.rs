@@ -74,53 +74,60 @@ impl<C: Class> Exploration<'_, C> {
         } else {
             FINALLY
         };
-        let summary_graph = SummaryGraph::new(&mut self.graph, cutoffs, &[start], |graph, head| {
-            let moves = graph.moves(head.node)?;
-            let mut tags = Vec::new();
-            if head.tag == BEFORE {
-                tags.push(BEFORE);
-            }
-            if (head.tag != BEFORE || trigger.holds(graph, head)?) && always.holds(graph, head)? {
-                if head.tag != FINALLY {
-                    tags.push(AFTER);
+        let summary_graph =
+            SummaryGraph::new(&mut self.graph, cutoffs, &[start], |graph, head| {
+                let moves = graph.moves(head.node)?;
+                let mut tags = Vec::new();
+                if head.tag == BEFORE {
+                    tags.push(BEFORE);
                 }
-                if last == FINALLY && finally.holds(graph, head)? {
-                    tags.push(FINALLY);
-                }
-                let is_stuck = !has_step(&moves, head);
-                let ends = match moves.iter().find(|each| each.is_wait()) {
-                    Some(wait) => wait.kind == MoveKind::Idle && (is_stuck || processes.is_empty()),
-                    None => is_stuck,
-                };
-                can_end |= objective.may_end && ends && at_end.holds(graph, head)?;
-            }
-            let mut holding = Vec::new();
-            for formula in &mut recurring {
-                holding.push(formula.holds(graph, head)?);
-            }
-            let able = ability.of(graph, head, processes)?;
-            let control = &graph.unfolding.control_states[graph.nodes[head.node].control];
-            let mut followed = Vec::new();
-            for each in moves.iter().filter(|each| each.kind != MoveKind::Idle) {
-                let (edges, ticks) = match each.kind {
-                    MoveKind::Step { transition, ticks } => {
-                        (&control.transitions[transition].edges[..], ticks)
+                if (head.tag != BEFORE || trigger.holds(graph, head)?)
+                    && always.holds(graph, head)?
+                {
+                    if head.tag != FINALLY {
+                        tags.push(AFTER);
                     }
-                    _ => (&[][..], false),
-                };
-                let model = graph.unfolding.network.model;
-                let served =
-                    processes.iter().zip(&able).map(|(&p, able)| !able || model.involves(edges, p));
-                for &tag in &tags {
-                    let own = [tag == last && !each.is_wait(), ticks || !non_zeno];
-                    followed.push((each.clone(), tag, marks.len()));
-                    marks.push(
-                        own.into_iter().chain(holding.clone()).chain(served.clone()).collect(),
-                    );
+                    if last == FINALLY && finally.holds(graph, head)? {
+                        tags.push(FINALLY);
+                    }
+                    let is_stuck = !has_step(&moves, head);
+                    let ends = match moves.iter().find(|each| each.is_wait()) {
+                        Some(wait) => {
+                            wait.kind == MoveKind::Idle && (is_stuck || processes.is_empty())
+                        }
+                        None => is_stuck,
+                    };
+                    can_end |= objective.may_end && ends && at_end.holds(graph, head)?;
                 }
-            }
-            Ok(followed)
-        })?;
+                let mut holding = Vec::new();
+                for formula in &mut recurring {
+                    holding.push(formula.holds(graph, head)?);
+                }
+                let able = ability.of(graph, head, processes)?;
+                let control = &graph.unfolding.control_states[graph.nodes[head.node].control];
+                let mut followed = Vec::new();
+                for each in moves.iter().filter(|each| each.kind != MoveKind::Idle) {
+                    let (edges, ticks) = match each.kind {
+                        MoveKind::Step { transition, ticks } => {
+                            (&control.transitions[transition].edges[..], ticks)
+                        }
+                        _ => (&[][..], false),
+                    };
+                    let model = graph.unfolding.network.model;
+                    let served = processes
+                        .iter()
+                        .zip(&able)
+                        .map(|(&p, able)| !able || model.involves(edges, p));
+                    for &tag in &tags {
+                        let own = [tag == last && !each.is_wait(), ticks || !non_zeno];
+                        followed.push((each.clone(), tag, marks.len()));
+                        marks.push(
+                            own.into_iter().chain(holding.clone()).chain(served.clone()).collect(),
+                        );
+                    }
+                }
+                Ok(followed)
+            })?;
         let exists = can_end || has_marked_cycle(&summary_graph, &marks);
         let evaluators = [trigger, always, finally, at_end].into_iter().chain(recurring);
         let used_lost_age =
@@ -156,7 +163,7 @@ impl Ability {
         if conditions.is_empty() {
             let age = (graph.options.height > 0).then(|| graph.age_clock(0));
             let control = &unfolding.control_states[node.control];
-let tops = unfolding.tops(control, letter, age);
+            let tops = unfolding.tops(control, letter, age);
             for &process in processes {
                 conditions.push(unfolding.network.can_move(process, &control.state, &tops)?);
             }

@@ -9,5 +9,6 @@ mod longest;
 mod replies;
 mod summary_graph;
 
+pub(crate) use components::components;
 pub(crate) use exploration::{Exploration, Found, Scope};
 pub use replies::{Reply, Settings, answer_queries};

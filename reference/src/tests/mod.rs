@@ -4,6 +4,7 @@ mod channels;
 mod data;
 mod fairness;
 mod known;
+mod liveness_certificates;
 mod properties;
 mod queries;
 mod random;

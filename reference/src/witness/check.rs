@@ -302,6 +302,7 @@ impl<'a> Check<'a> {
             let is_unfair = any.fairness != objective.fairness
                 && self.search_restricted(
                     &restriction,
+                    summarised,
                     &GraphOptions::default(),
                     ample,
                     repeats,
@@ -422,7 +423,8 @@ impl<'a> Check<'a> {
                     network,
                     restriction: Some(restriction),
                     formulas,
-layout: layout.clone(),fair_processes,
+                    layout: layout.clone(),
+                    fair_processes,
                     ages,
                     options,
                 }
