@@ -44,6 +44,7 @@
 //! |---|---|
 //! | Ask about any condition, deadlock, worst-case time, stack depth or liveness | [`query`], which gives an [`Answer`] each |
 //! | Reach a [`Target`], or list what is reachable | [`check`], which gives an [`Outcome`] |
+//! | Answer for many values of a parameter, side by side | [`sweep`] |
 //! | Get evidence for an answer that says "never", and have independent code check it | [`write_certificate`] and [`certify`] |
 //! | Limit the time, the memory or the nodes | [`Options`]; an answer is then unknown, never wrong |
 //! | Show progress, or cancel from another thread | [`Control`] |
@@ -74,7 +75,7 @@ mod zone;
 
 pub use analysis::Model;
 pub use api::certify::{CertificateError, Certified, certify, write_certificate};
-pub use api::{Answer, Outcome, Satisfaction, Value, Verdict, check, query};
+pub use api::{Answer, Outcome, Satisfaction, Value, Verdict, check, query, sweep};
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use app::cli::run_command_line;

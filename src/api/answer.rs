@@ -1,8 +1,10 @@
 //! What a query found.
 
+use std::fmt;
+
 use crate::base::{Limit, NoWitness};
 use crate::evidence::witness::Trace;
-use crate::model::query::{Extremum, Query};
+use crate::model::query::{Expectation, Extremum, Query};
 use crate::reduction::Technique;
 
 /// The answer to one [`query`](crate::query).
@@ -13,6 +15,9 @@ pub struct Answer {
     pub query: String,
     /// Whether it holds. A `sup` or `inf` is violated when no state meets its condition.
     pub verdict: Satisfaction,
+    /// Whether it has the result that its `expect` clause names. `None` if it has no such clause,
+    /// or is unknown or unsupported.
+    pub as_expected: Option<bool>,
     /// Why it is unsupported.
     pub reason: Option<String>,
     /// The limit that left it unknown.
@@ -37,6 +42,8 @@ pub struct Answer {
     pub seconds: f64,
     /// The techniques by which its searches got by with fewer nodes.
     pub techniques: Vec<Technique>,
+    /// Whether the query asks for values, as `sup` does.
+    pub(crate) is_measure: bool,
 }
 
 /// Whether a query holds.
@@ -54,7 +61,7 @@ pub enum Satisfaction {
     Unsupported,
 }
 
-/// The bound of one term of a `sup` or an `inf`.
+/// The bound of one term of a `sup` or an `inf`. It displays as `t <= 23`.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Value {
@@ -71,6 +78,7 @@ pub struct Value {
     pub witness: Option<Result<Trace, NoWitness>>,
     /// What makes an unbounded term grow, as a sentence. Set with the witness.
     pub growth: Option<String>,
+    pub(crate) extremum: Extremum,
 }
 
 impl Answer {
@@ -86,21 +94,73 @@ impl Answer {
         }
     }
 
-    /// What stands beside the verdict of `query`: its bounds, or what qualifies it.
-    pub(crate) fn details(&self, query: Option<&Query>) -> String {
+    /// The answer to a query that `limit` kept from being read.
+    pub(crate) fn stopped(query: &str, limit: Limit) -> Self {
+        Self { query: query.into(), stopped: Some(limit), ..Self::default() }
+    }
+
+    /// `None` if there is no result to compare with `expectation`.
+    pub(super) fn meets(&self, expectation: Expectation) -> Option<bool> {
+        let is_satisfied = match self.verdict {
+            Satisfaction::Satisfied => true,
+            Satisfaction::Violated => false,
+            Satisfaction::Unknown | Satisfaction::Unsupported => return None,
+        };
+        let each = |test: &dyn Fn(&Value) -> bool| is_satisfied && self.values.iter().all(test);
+        Some(match expectation {
+            Expectation::Violated => !is_satisfied,
+            Expectation::Satisfied => each(&|value| value.bound.is_some()),
+            Expectation::Unbounded => each(&|value| value.bound.is_none()),
+            Expectation::Exactly(number) => each(&|value| value.bound == Some(number)),
+            Expectation::AtMost(most) => each(&|value| value.bound.is_some_and(|b| b <= most)),
+            Expectation::AtLeast(least) => each(&|value| value.bound.is_none_or(|b| b >= least)),
+        })
+    }
+
+    fn has_final_values(&self) -> bool {
+        self.is_measure && self.verdict == Satisfaction::Satisfied
+    }
+
+    fn value_list(&self) -> String {
+        self.values.iter().map(Value::to_string).collect::<Vec<_>>().join(", ")
+    }
+
+    /// The result in a few words: the bounds if the query asks for them, and else the verdict.
+    pub(crate) fn headline(&self) -> String {
+        if self.has_final_values() { self.value_list() } else { self.verdict.name().into() }
+    }
+
+    /// What qualifies the [`headline`](Self::headline).
+    pub(crate) fn remarks(&self) -> String {
         let mut parts = Vec::new();
-        if let Some(Query::Bounds(extremum, ..)) = query {
-            let values: Vec<_> = self.values.iter().map(|value| value.text(*extremum)).collect();
-            parts.extend((!values.is_empty()).then(|| values.join(", ")));
-            parts.extend(
-                (self.verdict == Satisfaction::Violated)
-                    .then(|| "no state meets the condition".into()),
-            );
+        if self.as_expected == Some(false) {
+            parts.push("NOT AS EXPECTED".into());
         }
-        parts.extend(self.stopped.map(|limit| format!("the search {}", limit.effect())));
-        parts.extend(self.reason.iter().filter_map(|reason| Some(reason.lines().next()?.into())));
-        parts.extend(self.only_zeno.then(|| "decided by Zeno runs".into()));
+        if !self.has_final_values() && !self.values.is_empty() {
+            parts.push(self.value_list());
+        }
+        if self.is_measure && self.verdict == Satisfaction::Violated {
+            parts.push("no state meets the condition".into());
+        }
+        if let Some(limit) = self.stopped {
+            parts.push(format!("the search {}", limit.effect()));
+        }
+        if let Some(reason) = &self.reason {
+            parts.push(reason.lines().next().unwrap_or_default().into());
+        }
+        if self.only_zeno {
+            parts.push("decided by Zeno runs".into());
+        }
         parts.join("; ")
+    }
+
+    /// All that there is to add to the verdict: the bounds, and the remarks.
+    pub(crate) fn details(&self) -> String {
+        match self.remarks() {
+            remarks if !self.has_final_values() => remarks,
+            remarks if remarks.is_empty() => self.headline(),
+            remarks => format!("{}; {remarks}", self.headline()),
+        }
     }
 }
 
@@ -109,16 +169,15 @@ pub(super) fn is_universal(query: &Query) -> bool {
     matches!(query, Query::Invariantly(_) | Query::Eventually(_) | Query::LeadsTo(..))
 }
 
-impl Value {
-    /// Such as `t <= 23`.
-    pub(crate) fn text(&self, extremum: Extremum) -> String {
-        let Self { term, bound, attained, is_final, .. } = self;
-        let Some(bound) = bound else { return format!("{term} is unbounded") };
-        let sign = if extremum == Extremum::Sup { '<' } else { '>' };
-        match is_final {
-            true => format!("{term} {sign}{} {bound}", if *attained { "=" } else { "" }),
-            false => format!("{term} comes to {bound} so far"),
+impl fmt::Display for Value {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let term = &self.term;
+        let Some(bound) = self.bound else { return write!(out, "{term} is unbounded") };
+        if !self.is_final {
+            return write!(out, "{term} comes to {bound} so far");
         }
+        let sign = if self.extremum == Extremum::Sup { '<' } else { '>' };
+        write!(out, "{term} {sign}{} {bound}", if self.attained { "=" } else { "" })
     }
 }
 

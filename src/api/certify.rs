@@ -7,6 +7,7 @@ use pdta_reference::query as asked;
 
 use super::answer::{Answer, Satisfaction, Value};
 use super::check::observe;
+use super::load::QuerySet;
 use super::outcome::Verdict;
 use super::query::Answered;
 use crate::analysis::Model;
@@ -138,8 +139,9 @@ pub(crate) fn write_with(
         return write(Context { model, options, budget }, Subject::Target(None), out);
     };
     let (texts, options) = ([text.to_owned()], &Options { witness: false, ..options.clone() });
-    let (model, queries) = &model.read_queries(&texts, budget)?;
-    let answers = Answered::new(model, &texts, queries, options, budget)?.answers;
+    let set = &model.read_queries(&texts, budget)?;
+    let QuerySet { model, queries, .. } = set;
+    let answers = Answered::new(set, options, budget)?.answers;
     answers[0].stopped.map_or(Ok(()), |limit| Err(Error::Stopped(limit)))?;
     write(Context { model, options, budget }, Subject::Query(&queries[0], &answers[0]), out)
 }
@@ -155,7 +157,7 @@ pub(crate) fn certify_with(
     let Some(text) = query else {
         return check(Context { model, options, budget }, None, certificate);
     };
-    let (model, queries) = &model.read_queries(&[text.to_owned()], budget)?;
+    let QuerySet { model, queries, .. } = &model.read_queries(&[text.to_owned()], budget)?;
     check(Context { model, options, budget }, Some(&queries[0]), certificate)
 }
 

@@ -4,8 +4,18 @@ use std::path::Path;
 
 use crate::analysis::Model;
 use crate::base::{self, Budget, Error, Options, Source, input, limits};
-use crate::model::query::Query;
+use crate::model::query::{Expectation, Query};
 use crate::read::{self, query::Queries};
+
+/// Queries that have been read, each with its text and its expected result.
+pub(crate) struct QuerySet {
+    /// The model to ask. It may have more functions than the one that was loaded, and has the
+    /// warnings about the queries after its own.
+    pub(crate) model: Model,
+    pub(crate) texts: Vec<String>,
+    pub(crate) queries: Vec<Query>,
+    pub(crate) expectations: Vec<Option<Expectation>>,
+}
 
 impl Model {
     /// Reads a model from `text`, in any format. Messages refer to it as `name`.
@@ -44,26 +54,33 @@ impl Model {
         self.network().age_bounds.len() > 1
     }
 
+    /// The name of an edge of a [`Step`](crate::Step), as messages give it: `P:q0:q1:e`, or
+    /// `P.q0 -> q1 c!` in a UPPAAL model. `None` if the model has no such edge.
+    pub fn edge_name(&self, edge: usize) -> Option<String> {
+        let network = self.network();
+        (edge < network.edges.len()).then(|| network.edge_name(edge as u32))
+    }
+
     /// The queries that the model stores, as they are written.
     pub fn queries(&self) -> impl Iterator<Item = &str> {
         self.network().queries.iter().map(String::as_str)
     }
 
-    /// What `texts` ask, and the model to ask it of. That may have more functions than this one,
-    /// and has the warnings about the queries after its own.
+    /// What `texts` ask.
     pub(crate) fn read_queries(
         &self,
         texts: &[String],
         budget: &Budget,
-    ) -> Result<(Self, Vec<Query>), Error> {
-        let Queries { queries, network, warnings } =
+    ) -> Result<QuerySet, Error> {
+        let Queries { queries, expectations, network, warnings } =
             read::query::read(self.network(), texts, budget)?;
+        let asked_of = |model| QuerySet { model, texts: texts.into(), queries, expectations };
         if network.is_none() && warnings.is_empty() {
-            return Ok((self.clone(), queries));
+            return Ok(asked_of(self.clone()));
         }
         let network = network.unwrap_or_else(|| self.network().clone());
         let warnings = self.warnings().map(String::from).chain(warnings).collect();
-        Ok((Self::new(network, warnings)?, queries))
+        Ok(asked_of(Self::new(network, warnings)?))
     }
 
     pub(crate) fn open_with(
@@ -71,13 +88,15 @@ impl Model {
         definitions: &[(String, i64)],
         budget: &Budget,
     ) -> Result<Self, Error> {
-        let path = path.as_ref();
+        Self::from_source(Self::read_source(path.as_ref(), budget)?, definitions, budget)
+    }
+
+    pub(crate) fn read_source(path: &Path, budget: &Budget) -> Result<Source, Error> {
         let name = input::name(path);
         let bytes = input::read(path, limits::MODEL_BYTES, budget).map_err(|error| {
             input::stop_in(&error).unwrap_or(Error::Model(format!("cannot read {name}: {error}")))
         })?;
-        let source = Source { name: name.into(), text: base::decode(bytes) };
-        Self::from_source(source, definitions, budget)
+        Ok(Source { name: name.into(), text: base::decode(bytes) })
     }
 
     #[cfg(feature = "internals")]

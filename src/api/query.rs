@@ -3,6 +3,7 @@
 use std::time::Instant;
 
 use super::answer::{Answer, Satisfaction, Value, is_universal};
+use super::load::QuerySet;
 use super::reference;
 use crate::analysis::Model;
 use crate::base::text::shortened;
@@ -55,15 +56,14 @@ pub(crate) fn query_with(
     budget: &Budget,
 ) -> Result<Vec<Answer>, Error> {
     match model.read_queries(texts, budget) {
-        Ok((model, queries)) => {
-            let mut answered = Answered::new(&model, texts, &queries, options, budget)?;
-            answered.add_witnesses(&model, &queries, options, budget)?;
+        Ok(set) => {
+            let mut answered = Answered::new(&set, options, budget)?;
+            answered.add_witnesses(&set, options, budget)?;
             Ok(answered.answers)
         }
-        Err(Error::Stopped(limit)) => Ok(texts
-            .iter()
-            .map(|text| Answer { query: text.clone(), stopped: Some(limit), ..Answer::default() })
-            .collect()),
+        Err(Error::Stopped(limit)) => {
+            Ok(texts.iter().map(|text| Answer::stopped(text, limit)).collect())
+        }
         Err(error) => Err(error),
     }
 }
@@ -76,13 +76,8 @@ pub(crate) struct Answered {
 }
 
 impl Answered {
-    pub(crate) fn new(
-        model: &Model,
-        texts: &[String],
-        queries: &[Query],
-        options: &Options,
-        budget: &Budget,
-    ) -> Result<Self, Error> {
+    pub(crate) fn new(set: &QuerySet, options: &Options, budget: &Budget) -> Result<Self, Error> {
+        let QuerySet { model, texts, queries, expectations } = set;
         let started = Instant::now();
         let all = match options.engine {
             Engine::Zone => question::answer(Context { model, options, budget }, queries)?,
@@ -108,17 +103,20 @@ impl Answered {
                 .evidence
                 .push(findings.into_iter().flatten().map(|finding| finding.evidence).collect());
         }
+        for (answer, expectation) in answered.answers.iter_mut().zip(expectations) {
+            answer.as_expected = expectation.and_then(|expectation| answer.meets(expectation));
+        }
         Ok(answered)
     }
 
     /// Gives each path its delays. No run is handed out before the reference has confirmed it.
     pub(crate) fn add_witnesses(
         &mut self,
-        model: &Model,
-        queries: &[Query],
+        set: &QuerySet,
         options: &Options,
         budget: &Budget,
     ) -> Result<(), Error> {
+        let QuerySet { model, queries, .. } = set;
         for ((answer, query), evidence) in
             self.answers.iter_mut().zip(queries).zip(std::mem::take(&mut self.evidence))
         {
@@ -173,7 +171,8 @@ fn judged(mut answer: Answer, network: &Network, query: &Query, findings: &[Find
     if answer.stopped.is_none() {
         answer.verdict = Satisfaction::of(findings.iter().any(|finding| finding.exists) != refutes);
     }
-    let Query::Bounds(.., terms) = query else { return answer };
+    let Query::Bounds(extremum, _, terms) = query else { return answer };
+    answer.is_measure = true;
     for ((term, measure), finding) in terms.iter().zip(findings) {
         let (bound, attained, growth) = match &finding.extent {
             Some(Extent::Bound { value, attained }) => (Some(*value), *attained, None),
@@ -191,6 +190,7 @@ fn judged(mut answer: Answer, network: &Network, query: &Query, findings: &[Find
             is_final,
             witness: None,
             growth,
+            extremum: *extremum,
         });
     }
     answer

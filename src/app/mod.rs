@@ -13,5 +13,5 @@ pub mod internals;
 mod output;
 #[cfg(any(feature = "tables", feature = "fuzzer"))]
 mod process;
-#[cfg(any(feature = "tables", feature = "fuzzer"))]
 mod shard;
+mod sweep;

@@ -53,3 +53,14 @@ pub(crate) enum Query {
     /// A query of a kind that has no answer here, with the reason.
     Unsupported(String),
 }
+
+/// The result that a query's `expect` clause names. A value is expected of each term.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Expectation {
+    Satisfied,
+    Violated,
+    Unbounded,
+    Exactly(i64),
+    AtMost(i64),
+    AtLeast(i64),
+}

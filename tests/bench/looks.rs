@@ -128,3 +128,13 @@ fn a_plot_that_cannot_be_drawn_is_refused_before_anything_runs() {
     desk.refuses(&format!("{table} --growth g.svg"), "differ in one number");
     assert!(!desk.path("calls").exists());
 }
+
+#[test]
+fn a_bound_is_plotted_against_its_parameter() {
+    let desk = Desk::with(&[]);
+    desk.write("c.tck", crate::support::COUNTER);
+    let plot = "c.tck --query 'sup: i' -D n=0,40,80 --runs 1 --growth - --metric bound";
+    let (words, _) = texts(&desk.bench(plot, 0).stdout);
+    assert!(words.contains(&"bound".into()), "{words:?}");
+    assert_eq!(words.iter().filter(|word| *word == "80").count(), 2, "{words:?}");
+}

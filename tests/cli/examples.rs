@@ -82,12 +82,12 @@ fn answers(text: &str, arguments: &str) -> Vec<String> {
 }
 
 #[test]
-fn each_stored_query_has_the_answer_beside_it() {
+fn each_stored_query_has_its_expected_result() {
     for (name, text) in examples() {
-        let queries = text.lines().filter_map(|line| line.strip_prefix("# query: "));
-        let stated: Vec<_> = queries.map(|query| query.split_once("# ").unwrap().1).collect();
-        assert!(!stated.is_empty(), "{name} stores no query");
-        assert_eq!(answers(&text, ""), stated, "{name}");
+        let json = Folder::with(&text).run("query m.tck --json").exits(0).json();
+        for result in json["results"].as_array().unwrap() {
+            assert_eq!(result["as_expected"], true, "{name}: {result}");
+        }
     }
 }
 

@@ -14,5 +14,6 @@ mod output;
 mod query;
 mod replay;
 mod saved;
+mod suites;
 mod support;
 mod witnesses;

@@ -7,7 +7,8 @@ use crate::support::{Folder, bundled};
 /// Counts and times are no part of an answer.
 fn stable(output: &str) -> Vec<&str> {
     let varies = |line: &str| [" node", "\"seconds\""].iter().any(|mark| line.contains(mark));
-    output.lines().map(|line| if varies(line) { "(counts)" } else { line }).collect()
+    let lines = output.lines().filter(|line| !line.contains(" values in "));
+    lines.map(|line| if varies(line) { "(counts)" } else { line }).collect()
 }
 
 /// Returns how many commands it ran.

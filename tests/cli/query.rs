@@ -28,11 +28,8 @@ edge:P:back:done:e[pop:main]
 fn several_answers_read_as_one_table() {
     let ran = Folder::with(CALLS).run("query m.tck 'A[] not deadlock' 'inf{P.back}: t' 'A<> done'");
     let table: Vec<_> = ran.exits(0).out.lines().take(3).collect();
-    let expected = [
-        "violated   A[] not deadlock",
-        "satisfied  inf{P.back}: t    t > 1",
-        "satisfied  A<> done",
-    ];
+    let expected =
+        ["violated   A[] not deadlock", "t > 1      inf{P.back}: t", "satisfied  A<> done"];
     assert_eq!(table, expected);
 }
 

@@ -30,7 +30,8 @@ fn the_table_and_the_file_show_each_step() {
     assert!(out.contains(table), "{out}");
     let first = json!({
         "delay": "2", "edges": [0], "names": ["P:a -e-> b push s"], "locations": ["P:b"],
-        "clocks": {"x": "2", "y": "0"}, "stack": ["s"],
+        "clocks": {"x": "2", "y": "0"},
+        "integers": {"i": 4, "v[0]": 0, "v[1]": 0, "v[2]": 0}, "stack": ["s"],
     });
     assert_eq!(steps[0], first);
 }

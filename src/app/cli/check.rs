@@ -106,7 +106,7 @@ pub(super) fn run(args: Args) -> Result<Exit> {
     }
 
     let run = match moves.map(|moves| witness(&model, &options, moves, &budget)).transpose()? {
-        Some(Ok(trace)) => Some(outputs::shown(&model, &trace, options.ages, &budget)?),
+        Some(Ok(trace)) => Some(outputs::shown(context, &trace)?),
         Some(Err(why)) => Some(Err(why)),
         None => None,
     };

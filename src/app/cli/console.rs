@@ -27,6 +27,13 @@ pub(super) fn tell(line: &str) {
     let _ = writeln!(io::stderr(), "{}", printable_lines(line));
 }
 
+/// The columns that a table may take: those of the terminal, or of `COLUMNS`, or else 100.
+pub(super) fn width() -> usize {
+    let of_terminal =
+        terminal_size::terminal_size_of(io::stdout()).map(|(width, _)| width.0.into());
+    of_terminal.or_else(|| std::env::var("COLUMNS").ok()?.parse().ok()).unwrap_or(100)
+}
+
 /// Whether standard output has its one JSON object.
 static HAS_JSON: AtomicBool = AtomicBool::new(false);
 
@@ -89,6 +96,14 @@ impl Spinner {
         }
         let interrupted = self.interrupted.get_or_init(|| interrupt_flag().ok());
         !interrupted.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed))
+    }
+
+    /// Makes room for what `print` shows, while the work goes on.
+    pub(super) fn suspend<T>(&self, print: impl FnOnce() -> T) -> T {
+        match self.bar.get() {
+            Some(bar) => bar.suspend(print),
+            None => print(),
+        }
     }
 
     /// Makes room for the answer. Ctrl-C goes on counting.

@@ -16,7 +16,6 @@ mod query;
 mod question;
 mod replay;
 mod report;
-mod results;
 mod values;
 
 use std::path::Path;

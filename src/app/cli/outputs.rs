@@ -4,11 +4,11 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 
-use super::console::{Exit, tell};
+use super::console::{Exit, tell, width};
 use crate::app::output::{Output, print};
-use crate::base::Budget;
 use crate::evidence::witness::{self, Replay, Shown};
-use crate::{Model, NoWitness, Trace};
+use crate::question::Context;
+use crate::{NoWitness, Trace};
 
 /// Where the answer goes: to standard error if another output has taken standard output.
 #[derive(Clone, Copy)]
@@ -53,14 +53,10 @@ pub(super) fn prepare<const N: usize>(
 }
 
 /// The table and the file of a run that the reference has accepted.
-pub(super) fn shown(
-    model: &Model,
-    trace: &Trace,
-    ages: bool,
-    budget: &Budget,
-) -> Result<Result<Shown, NoWitness>> {
-    let shown = Replay::start(model, trace, ages)
-        .and_then(|mut replay| witness::table(&mut replay, trace, ages, budget));
+pub(super) fn shown(context: Context<'_>, trace: &Trace) -> Result<Result<Shown, NoWitness>> {
+    let Context { model, options, budget } = context;
+    let shown = Replay::start(model, trace, options.ages)
+        .and_then(|mut replay| witness::table(&mut replay, trace, options.ages, width(), budget));
     Ok(match shown {
         Ok(shown) => Ok(shown),
         Err(rejection) => Err(rejection.of_own_run()?),

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use super::console::tell;
 use super::values;
+use crate::app::sweep;
 use crate::base::Budget;
 use crate::{Bounds, Error, Model, Options, Order, Prune, Stack, Target};
 
@@ -59,11 +60,7 @@ pub(super) fn definition(text: &str) -> Result<(String, i64), String> {
         .split_once('=')
         .filter(|(name, _)| !name.trim().is_empty())
         .ok_or("expected a name and a value, such as n=5")?;
-    let value = match value.trim() {
-        "true" => 1,
-        "false" => 0,
-        number => number.parse().map_err(|_| format!("`{number}` is not a whole number"))?,
-    };
+    let value = sweep::value(value).ok_or(format!("`{}` is not a whole number", value.trim()))?;
     Ok((name.trim().into(), value))
 }
 

@@ -5,9 +5,10 @@ use std::path::PathBuf;
 use anyhow::{Result, bail};
 use serde_json::json;
 
-use super::console::{Exit, print_json};
+use super::console::{Exit, print_json, width};
 use super::question::Question;
 use super::report;
+use crate::api::QuerySet;
 use crate::app::output::print;
 use crate::base::text::{counted, printable};
 use crate::base::{Budget, input};
@@ -52,14 +53,14 @@ pub(super) fn run(args: Args) -> Result<Exit> {
     let goal = question.target().map(|target| Goal::new(model.network(), &target)).transpose()?;
     let stack = question.stack.unwrap_or(if goal.is_some() { Stack::Empty } else { Stack::Any });
     let trace = Trace::open(&args.trace)?;
-    let (model, queries) = model.read_queries(args.query.as_slice(), &budget)?;
+    let QuerySet { model, queries, .. } = model.read_queries(args.query.as_slice(), &budget)?;
     if let Some(Query::Unsupported(reason)) = queries.first() {
         bail!("the query is unsupported: {reason}");
     }
     let options = Options { ages, non_zeno: args.non_zeno, ..Options::default() };
 
     let replayed = Replay::start(&model, &trace, ages).and_then(|mut replay| {
-        let table = witness::table(&mut replay, &trace, ages, &budget)?.table;
+        let table = witness::table(&mut replay, &trace, ages, width(), &budget)?.table;
         replay.check_end(goal.as_ref(), stack)?;
         let shown = queries.first().map(|query| shows(&model, query, &trace, &options, &budget));
         if shown.is_none() && trace.loop_start.is_some() {

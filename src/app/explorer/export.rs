@@ -22,8 +22,9 @@ type Content = Box<dyn FnOnce(&mut dyn Write) -> io::Result<()> + Send>;
 
 /// The file of `pdta check --trace`, which the reference has to accept first.
 fn write_trace(model: &Model, trace: &Trace, ages: bool, out: &mut dyn Write) -> io::Result<()> {
-    let shown = Replay::start(model, trace, ages)
-        .and_then(|mut replay| witness::table(&mut replay, trace, ages, &Budget::unlimited()));
+    let shown = Replay::start(model, trace, ages).and_then(|mut replay| {
+        witness::table(&mut replay, trace, ages, usize::MAX, &Budget::unlimited())
+    });
     out.write_all(shown.map_err(io::Error::other)?.json.as_bytes())
 }
 

@@ -86,7 +86,8 @@ impl Case {
     pub(super) fn with_queries(parsed: &crate::Model) -> Result<Self, Error> {
         let saved = Syntax::saved_queries(&parsed.network().source.text);
         let texts = Vec::from_iter(parsed.queries().chain(saved).map(String::from));
-        let (parsed, queries) = parsed.read_queries(&texts, &Budget::new(&Options::default()))?;
+        let crate::api::QuerySet { model: parsed, queries, .. } =
+            parsed.read_queries(&texts, &Budget::new(&Options::default()))?;
         let question = |(text, query)| {
             let query = translate_query(parsed.network(), query)?;
             Some(Question { query, non_zeno: false, written: Some(text) })

@@ -1,6 +1,7 @@
 //! From a derivation to a run: first its edges, then exact delays for them.
 
 mod claim;
+mod columns;
 mod delays;
 mod explanation;
 mod json;

@@ -3,12 +3,12 @@
 use pdta_reference::model::Stack;
 use pdta_reference::{Frame, Time};
 use serde_json::{Map, Value, json};
-use unicode_width::UnicodeWidthStr;
 
+use super::columns::{aligned, wrapped};
 use super::replay::{Rejection, Replay};
 use super::trace::{Step, Trace};
 use crate::base::Budget;
-use crate::base::text::{counted, printable};
+use crate::base::text::counted;
 use crate::evidence::bridge;
 use crate::model::evaluate::Machine;
 use crate::model::network::Edge;
@@ -18,6 +18,8 @@ const ROWS: usize = 50;
 /// The symbols shown of a deep stack, and the values of a model with many.
 const SYMBOLS: usize = 8;
 const VALUES: usize = 100;
+/// With more clocks than this, a row has only those that its step sets.
+const FEW_CLOCKS: usize = 3;
 /// A longer run's file has only the fields that `replay` needs.
 const ANNOTATED_STEPS: usize = 10_000;
 
@@ -27,23 +29,29 @@ pub(crate) struct Shown {
     pub(crate) json: String,
 }
 
-/// Takes all steps of `trace` from the start of `replay`. Values are those after each step.
+/// Takes all steps of `trace` from the start of `replay`. Values are those after each step. The
+/// table is wrapped to `width` columns.
 pub(crate) fn table(
     replay: &mut Replay<'_>,
     trace: &Trace,
     ages: bool,
+    width: usize,
     budget: &Budget,
 ) -> Result<Shown, Rejection> {
     let count = trace.steps.len();
     let ages = ages && replay.network.age_bounds.len() > 1;
     let mut rows = vec![["step", "delay", "edge", "clocks", "integers", "stack"].map(String::from)];
+    let has_few_clocks = replay.run.clocks().len() <= FEW_CLOCKS;
+    if !has_few_clocks {
+        rows[0][3] = "clocks set".into();
+    }
     let mut notes = Vec::new();
     for (at, step) in trace.steps.iter().enumerate() {
         if trace.loop_start == Some(at) {
             rows.push(["", "", "(the loop starts)", "", "", ""].map(String::from));
         }
         let is_shown = at < ROWS || count - at <= ROWS;
-        let before = is_shown.then(|| replay.run.state().ints.clone());
+        let before = is_shown.then(|| Before::of(replay));
         let is_noted = count <= ANNOTATED_STEPS;
         let names = if is_shown || is_noted { edges(replay, step, budget) } else { Vec::new() };
         replay.take(step, budget)?;
@@ -58,15 +66,38 @@ pub(crate) fn table(
         }
     }
     if let Some(delay) = &trace.last_delay {
+        let before = Before::of(replay);
         replay.wait(delay)?;
-        let mut row = row(replay, delay, &["(time passes)".into()], &replay.run.state().ints, ages);
+        let mut row = row(replay, delay, &["(time passes)".into()], &before, ages);
         row[0].clear();
         rows.push(row);
     }
-    Ok(Shown {
-        table: if rows.len() == 1 { String::new() } else { aligned(&rows) },
-        json: trace.to_json(notes),
-    })
+    let mut table = if rows.len() == 1 { String::new() } else { aligned(&rows, width) };
+    if !has_few_clocks && !table.is_empty() {
+        let values = assignments(clocks(replay));
+        let end = format!("at the end, at time {}: {values}", replay.run.now());
+        for line in wrapped(&end, width.saturating_sub(2)) {
+            table += &format!("  {line}\n");
+        }
+    }
+    Ok(Shown { table, json: trace.to_json(notes) })
+}
+
+/// The values before a step, from which its row shows what has changed.
+struct Before {
+    integers: Vec<i64>,
+    clocks: Vec<Time>,
+}
+
+impl Before {
+    fn of(replay: &Replay<'_>) -> Self {
+        Self { integers: replay.run.state().ints.clone(), clocks: replay.run.clocks().to_vec() }
+    }
+}
+
+/// `x=1 y=2`.
+fn assignments(values: impl Iterator<Item = (String, String)>) -> String {
+    values.map(|(name, value)| format!("{name}={value}")).collect::<Vec<_>>().join(" ")
 }
 
 fn clocks<'r>(replay: &'r Replay<'_>) -> impl Iterator<Item = (String, String)> + 'r {
@@ -142,33 +173,43 @@ fn row(
     replay: &Replay<'_>,
     delay: &Time,
     edges: &[String],
-    before: &[i64],
+    before: &Before,
     ages: bool,
 ) -> [String; 6] {
     let changed = (0..)
         .zip(&replay.run.state().ints)
-        .filter(|&(cell, value)| before[cell as usize] != *value);
+        .filter(|&(cell, value)| before.integers[cell as usize] != *value);
     let integers = changed
         .take(VALUES)
-        .map(|(cell, value)| format!("{}={value}", replay.network.cell_name(cell)));
+        .map(|(cell, value)| (replay.network.cell_name(cell), value.to_string()));
+    let shown = (1..).zip(replay.run.clocks()).filter(|&(clock, value)| {
+        before.clocks.len() <= FEW_CLOCKS || *value != &before.clocks[clock as usize - 1] + delay
+    });
+    let clocks = shown
+        .take(VALUES)
+        .map(|(clock, value)| (replay.network.clock_name(clock), value.to_string()));
     [
         replay.steps.to_string(),
         delay.to_string(),
         edges.join("\n"),
-        clocks(replay).map(|(name, value)| format!("{name}={value}")).collect::<Vec<_>>().join(" "),
-        integers.collect::<Vec<_>>().join(" "),
+        assignments(clocks),
+        assignments(integers),
         stacks_cell(replay, ages),
     ]
 }
 
 fn note(replay: &Replay<'_>, edges: &[String], ages: bool) -> Map<String, Value> {
     let clocks: Map<_, _> = clocks(replay).map(|(name, value)| (name, value.into())).collect();
+    let integers = (0..).zip(&replay.run.state().ints).take(VALUES);
+    let integers: Map<_, _> =
+        integers.map(|(cell, &value)| (replay.network.cell_name(cell), value.into())).collect();
     let locations = replay.locations().into_iter().take(VALUES);
     let locations = locations.map(|id| replay.network.location_name(id));
     let fields = [
         ("names", json!(edges)),
         ("locations", json!(locations.collect::<Vec<_>>())),
         ("clocks", clocks.into()),
+        ("integers", integers.into()),
         ("stack", json!(symbols(replay, replay.run.stack(Stack::Shared), ages))),
     ];
     let mut note: Map<_, _> = fields.into_iter().map(|(key, value)| (key.into(), value)).collect();
@@ -178,27 +219,4 @@ fn note(replay: &Replay<'_>, edges: &[String], ages: bool) -> Map<String, Value>
         note.insert("local_stacks".into(), locals.into());
     }
     note
-}
-
-/// Columns that are empty below their heading are left out. A cell may have several lines.
-fn aligned(rows: &[[String; 6]]) -> String {
-    let columns = (0..6).filter(|&column| rows[1..].iter().any(|row| !row[column].is_empty()));
-    let width = |column: usize| {
-        rows.iter().flat_map(|row| row[column].lines()).map(|line| line.width()).max()
-    };
-    let columns: Vec<_> = columns.map(|column| (column, width(column).unwrap_or(0))).collect();
-    let mut text = String::new();
-    for row in rows {
-        let mut lines = row.each_ref().map(|cell| cell.lines());
-        for _ in 0..row[2].lines().count().max(1) {
-            let mut cells = String::new();
-            for &(column, width) in &columns {
-                let cell = lines[column].next().unwrap_or("");
-                cells += &format!("  {}{}", printable(cell), " ".repeat(width - cell.width()));
-            }
-            text += cells.trim_end();
-            text += "\n";
-        }
-    }
-    text
 }

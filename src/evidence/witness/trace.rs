@@ -49,6 +49,7 @@ impl Step {
     }
 
     /// The edges, each as its position among the model's `edge:` declarations, from 0.
+    /// [`Model::edge_name`](crate::Model::edge_name) names them.
     pub fn edges(&self) -> &[usize] {
         &self.edges
     }

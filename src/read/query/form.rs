@@ -1,7 +1,8 @@
 //! The forms that a query can have.
 
+use super::expectation;
 use crate::model::code::Term;
-use crate::model::query::{Extremum, Formula, Query};
+use crate::model::query::{Expectation, Extremum, Formula, Query};
 use crate::read::frontend::compile::Compiler;
 use crate::read::frontend::problem::{Problem, Read};
 use crate::read::frontend::syntax::parser::Parser;
@@ -60,7 +61,7 @@ fn other_kind(parser: &Parser) -> Option<&'static str> {
     })
 }
 
-pub(super) fn parse<'t>(parser: &mut Parser<'t, '_>) -> Read<Tree<'t>> {
+pub(super) fn parse<'t>(parser: &mut Parser<'t, '_>) -> Read<(Tree<'t>, Option<Expectation>)> {
     let start = parser.token.span;
     if let Some(things) = other_kind(parser) {
         return Err(Problem::unsupported(start, things));
@@ -101,11 +102,12 @@ pub(super) fn parse<'t>(parser: &mut Parser<'t, '_>) -> Read<Tree<'t>> {
         }
         Tree::LeadsTo(premise, parser.expression()?)
     };
+    let expectation = expectation::parse(parser, matches!(tree, Tree::Bounds(..)))?;
     match parser.token.text {
         "under" => Err(Problem::unsupported(parser.token.span, "queries on strategies")),
         "-->" => Err(Problem::new(parser.token.span, "`-->` makes a whole query")
             .hint("write `f --> g` with nothing around it, or use `imply`")),
-        _ => parser.finish("an operator or the end of the query").map(|()| tree),
+        _ => parser.finish("an operator or the end of the query").map(|()| (tree, expectation)),
     }
 }
 

@@ -6,7 +6,7 @@ use super::form::{self, Tree};
 use super::names::Names;
 use crate::base::{Budget, Diagnostics, Error, Source, Span, limits};
 use crate::model::Network;
-use crate::model::query::Query;
+use crate::model::query::{Expectation, Query};
 use crate::read::frontend::compile::Compiler;
 use crate::read::frontend::problem::{Kind, Problem, Read};
 use crate::read::frontend::syntax::parser::{NameFinder, Parser};
@@ -16,6 +16,7 @@ use crate::read::uppaal::Unpacked;
 /// Queries, as a network understands them.
 pub(crate) struct Queries {
     pub(crate) queries: Vec<Query>,
+    pub(crate) expectations: Vec<Option<Expectation>>,
     /// The network with more functions or locals, if the queries need those.
     pub(crate) network: Option<Network>,
     pub(crate) warnings: Vec<String>,
@@ -33,7 +34,8 @@ pub(crate) fn read(network: &Network, texts: &[String], budget: &Budget) -> Resu
     let sources: Vec<_> =
         (1..).zip(texts).map(|(at, text)| Source::new(&name(at), text.clone())).collect();
     let (mut warnings, are_stored) = (Vec::new(), texts == network.queries);
-    let (queries, network) = if let Some(unpacked) = Unpacked::of(network, budget)? {
+    let ((queries, expectations), network) = if let Some(unpacked) = Unpacked::of(network, budget)?
+    {
         let trees = parse(&sources, None, &mut warnings, budget);
         let parsed = unpacked.parse(budget)?;
         let mut compiler = parsed.compile(&network.definitions, budget)?;
@@ -52,7 +54,7 @@ pub(crate) fn read(network: &Network, texts: &[String], budget: &Budget) -> Resu
         let queries = compile(&sources, &trees, &mut compiler, are_stored)?;
         (queries, if let Cow::Owned(grown) = compiler.network { Some(grown) } else { None })
     };
-    Ok(Queries { queries, network, warnings })
+    Ok(Queries { queries, expectations, network, warnings })
 }
 
 fn parse<'t>(
@@ -60,7 +62,7 @@ fn parse<'t>(
     names: Option<NameFinder>,
     warnings: &mut Vec<String>,
     budget: &Budget,
-) -> Vec<Read<Tree<'t>>> {
+) -> Vec<Read<(Tree<'t>, Option<Expectation>)>> {
     let one = |source: &'t Source| {
         if source.text.len() > limits::ATTRIBUTE_BYTES {
             return Err(Problem::past_limit(
@@ -80,16 +82,18 @@ fn parse<'t>(
 /// A mistake in one of several stored queries leaves the others to be answered.
 fn compile<'t>(
     sources: &[Source],
-    trees: &'t [Read<Tree<'t>>],
+    trees: &'t [Read<(Tree<'t>, Option<Expectation>)>],
     compiler: &mut Compiler<'t>,
     are_stored: bool,
-) -> Result<Vec<Query>, Error> {
+) -> Result<(Vec<Query>, Vec<Option<Expectation>>), Error> {
     let (mut queries, mut mistakes) = (Vec::new(), Vec::new());
     for (source, tree) in sources.iter().zip(trees) {
         // A label, or a suggestion for a mistake, looks at every location.
         compiler.budget.spend(compiler.network.locations.len() as u64)?;
-        let query =
-            tree.as_ref().map_err(Problem::clone).and_then(|tree| form::compile(tree, compiler));
+        let query = tree
+            .as_ref()
+            .map_err(Problem::clone)
+            .and_then(|(tree, _)| form::compile(tree, compiler));
         queries.push(query.or_else(|problem| {
             match problem.kind() {
                 Kind::Stopped(limit) => return Err(limit),
@@ -100,7 +104,7 @@ fn compile<'t>(
         })?);
     }
     if mistakes.is_empty() || are_stored && mistakes.len() < queries.len() {
-        return Ok(queries);
+        return Ok((queries, trees.iter().map(|tree| tree.as_ref().ok()?.1).collect()));
     }
     mistakes.truncate(Diagnostics::MOST);
     Err(Error::Query(mistakes.join("\n\n").trim_start_matches("error: ").into()))

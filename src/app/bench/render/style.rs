@@ -22,6 +22,8 @@ pub(crate) enum Metric {
     Time,
     Nodes,
     Memory,
+    /// The first bound of a `sup`, an `inf` or a `latency`
+    Bound,
 }
 
 /// A kind of field that a table may do without.

@@ -11,7 +11,7 @@ mod watch;
 
 pub(crate) use measure::Method;
 pub(crate) use plan::Plan;
-pub(crate) use question::{Question, Sweep};
+pub(crate) use question::Question;
 pub(crate) use subject::{Request, Subject};
 pub(crate) use tools::Tools;
 pub(crate) use watch::{Interrupted, serve};

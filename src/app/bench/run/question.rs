@@ -1,15 +1,8 @@
 //! What a row asks about its model.
 
-use std::str::FromStr;
-
-use anyhow::{Context, Error, Result, bail};
-
 use crate::app::bench::origin::quoted;
 use crate::app::bench::sheet::plain;
 use crate::base::Stack;
-
-/// More rows than this are a slip, such as a range with a digit too many.
-pub(super) const ROWS: usize = 100_000;
 
 /// The default asks for a complete search of the model as it is.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -77,53 +70,5 @@ impl Question {
             _ => "",
         };
         plain(&self.query.clone().unwrap_or_else(|| target() + stack))
-    }
-}
-
-/// The values that `-D` gives one name: `n=3`, `n=1,2,5`, `n=1..8` or `n=10..100:10`.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Sweep {
-    pub(super) name: String,
-    pub(super) values: Vec<i64>,
-}
-
-impl FromStr for Sweep {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        const EXPECTED: &str = "expected NAME=VALUES, such as n=3, n=1,2,5, n=1..8 or n=10..100:10";
-        let (name, list) = text.split_once('=').context(EXPECTED)?;
-        let number = |text: &str| text.trim().parse::<i64>().ok().context(EXPECTED);
-        let mut values = Vec::new();
-        for item in list.split(',') {
-            let (range, step) = item.split_once(':').unwrap_or((item, "1"));
-            let (first, last) = range.split_once("..").unwrap_or((range, range));
-            let (first, last, step) = (number(first)?, number(last)?, number(step)?);
-            if first > last || step < 1 {
-                bail!("a range goes upwards, in steps of 1 or more");
-            }
-            values.extend((first..=last).step_by(step as usize).take(ROWS + 1));
-            if values.len() > ROWS {
-                bail!("a table has at most {ROWS} rows");
-            }
-        }
-        match name.trim() {
-            "" => bail!(EXPECTED),
-            name => Ok(Self { name: name.into(), values }),
-        }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_sweep_is_a_list_of_values_and_ranges() {
-        let values = |text: &str| text.parse::<Sweep>().ok().map(|sweep| sweep.values);
-        assert_eq!(values("n=-2..1,7, 10..31:10"), Some(vec![-2, -1, 0, 1, 7, 10, 20, 30]));
-        for text in ["n", "=1", "n=", "n=1,", "n=3..1", "n=1..3:0", "n=0..9999999999", "n=1.5"] {
-            assert_eq!(values(text), None, "{text}");
-        }
     }
 }

@@ -6,11 +6,12 @@ use std::rc::Rc;
 
 use anyhow::{Context, Result, bail};
 
-use super::question::{Question, ROWS, Sweep};
+use super::question::Question;
 use super::source::Source;
 use crate::app::bench::cell::Verdict;
 use crate::app::bench::published::Suite;
 use crate::app::bench::sheet::{self, Line, Sheet, plain};
+use crate::app::sweep::{MOST_POINTS, Sweep, points};
 use crate::base::Stack;
 use crate::base::text::nearest;
 
@@ -55,6 +56,7 @@ impl Request<'_> {
             let listed = self.read_list(list, warn);
             subjects.extend(listed.with_context(|| format!("cannot read {}", list.display()))?);
         }
+        let points = points(self.sweeps)?;
         let mut rows = Vec::new();
         for mut subject in subjects {
             // Tables and peers are told the reading wherever it matters.
@@ -66,7 +68,11 @@ impl Request<'_> {
                 ));
             }
             for subject in self.with_queries(subject, warn) {
-                rows.extend(self.with_values(subject)?);
+                for point in &points {
+                    let question =
+                        Question { definitions: point.clone(), ..subject.question.clone() };
+                    rows.push(Subject { question, ..subject.clone() });
+                }
                 check_count(rows.len())?;
             }
         }
@@ -170,24 +176,6 @@ impl Request<'_> {
         };
         queries.into_iter().map(asking).collect()
     }
-
-    /// A row for each choice of the values.
-    fn with_values(&self, subject: Subject) -> Result<Vec<Subject>> {
-        let mut rows = vec![subject];
-        for Sweep { name, values } in self.sweeps {
-            if rows[0].question.definitions.iter().any(|(known, _)| known == name) {
-                bail!("-D gives `{name}` twice; list its values as in {name}=1,2,3");
-            }
-            check_count(rows.len() * values.len())?;
-            let with = |row: &Subject, value| {
-                let mut row = row.clone();
-                row.question.definitions.push((name.clone(), value));
-                row
-            };
-            rows = rows.iter().flat_map(|row| values.iter().map(|&v| with(row, v))).collect();
-        }
-        Ok(rows)
-    }
 }
 
 impl Subject {
@@ -202,8 +190,8 @@ impl Subject {
 }
 
 fn check_count(rows: usize) -> Result<()> {
-    if rows > ROWS {
-        bail!("a table has at most {ROWS} rows");
+    if rows > MOST_POINTS {
+        bail!("a table has at most {MOST_POINTS} rows");
     }
     Ok(())
 }

@@ -4,10 +4,10 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use crate::app::bench::render::{Kind, Metric};
-use crate::app::bench::run::Sweep;
 use crate::app::bench::{Suite, Timing};
 use crate::app::cli::values;
 use crate::app::shard::Shard;
+use crate::app::sweep::Sweep;
 use crate::base::Stack;
 
 const EXAMPLES: &str = "\

@@ -35,17 +35,17 @@ impl Reply {
         let options =
             Options { target: None, witness: true, stop_early: true, prune, ..options.clone() };
         cancel.within(&options, |budget| {
-            let (model, mut queries) = model.read_queries(&texts, budget)?;
-            let mut answered = Answered::new(&model, &texts, &queries, &options, budget)?;
-            answered.add_witnesses(&model, &queries, &options, budget)?;
-            let (answer, query) = (answered.answers.remove(0), queries.remove(0));
-            Ok(Self { clocks: clocks_of(model.network(), &query), answer, query })
+            let mut set = model.read_queries(&texts, budget)?;
+            let mut answered = Answered::new(&set, &options, budget)?;
+            answered.add_witnesses(&set, &options, budget)?;
+            let (answer, query) = (answered.answers.remove(0), set.queries.remove(0));
+            Ok(Self { clocks: clocks_of(set.model.network(), &query), answer, query })
         })
     }
 
     /// The bounds, or what else there is to add to the verdict.
     pub(crate) fn details(&self) -> String {
-        self.answer.details(Some(&self.query))
+        self.answer.details()
     }
 
     /// Whether it has a run that refutes the query.
@@ -63,7 +63,7 @@ impl Reply {
 
     pub(crate) fn evidence(&self, run: usize) -> Option<Evidence> {
         let Answer { verdict, values, witness, explanation, .. } = &self.answer;
-        let Query::Bounds(extremum, ..) = self.query else {
+        let Query::Bounds(..) = self.query else {
             let claim = format!("is {}", verdict.name());
             return Some(Evidence { claim, trace: witness.clone()?, notes: explanation.clone() });
         };
@@ -75,8 +75,7 @@ impl Reply {
             (_, Some(bound)) => Some(format!("Runs take {term} as close to {bound} as one likes.")),
             _ => None,
         };
-        let (claim, trace) =
-            (format!("finds that {}", value.text(extremum)), value.witness.clone()?);
+        let (claim, trace) = (format!("finds that {value}"), value.witness.clone()?);
         Some(Evidence { claim, trace, notes: note.into_iter().collect() })
     }
 }

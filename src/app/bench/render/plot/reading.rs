@@ -5,7 +5,7 @@ use crate::app::bench::column::Column;
 use crate::app::bench::render::style::{Metric, Style};
 use crate::app::bench::table::Row;
 
-/// In milliseconds, nodes or MiB.
+/// In milliseconds, nodes or MiB, or the value of a bound.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 pub(super) enum Reading {
     Value(f64),
@@ -22,6 +22,10 @@ impl Reading {
             (Outcome::Ok(found), Metric::Time) => Self::Value(found.time(style.timing)?.median),
             (Outcome::Ok(found), Metric::Nodes) => Self::Value(found.nodes? as f64),
             (Outcome::Ok(found), Metric::Memory) => Self::Value(found.peak_kib? as f64 / 1024.0),
+            (Outcome::Ok(found), Metric::Bound) => {
+                let first = found.answer.as_ref()?.values.split([',', ' ']).next()?;
+                first.parse().map_or(Self::Missing, Self::Value)
+            }
             (Outcome::Timeout(Some(seconds)), Metric::Time) => Self::Limit(seconds * 1e3),
             (Outcome::Memory(Some(mib)), Metric::Memory) => Self::Limit(*mib),
             _ => Self::Missing,
@@ -46,6 +50,7 @@ pub(super) fn quantity(style: &Style) -> &'static str {
         (Metric::Time, Timing::Process) => "time",
         (Metric::Time, Timing::Search) => "search time",
         (Metric::Nodes, _) => "nodes",
+        (Metric::Bound, _) => "bound",
         (Metric::Memory, _) => "peak memory (MiB)",
     }
 }
@@ -55,6 +60,7 @@ pub(super) fn failures(readings: &[Reading], metric: Metric) -> Option<&'static 
     let has_limits = readings.iter().any(|reading| matches!(reading, Reading::Limit(_)));
     match (has_limits, readings.contains(&Reading::Missing), metric) {
         (false, false, _) => None,
+        (false, true, Metric::Bound) => Some("unbounded, or no answer"),
         (false, true, _) => Some("no answer"),
         (true, false, Metric::Memory) => Some("out of memory"),
         (true, true, Metric::Memory) => Some("out of memory, or no answer"),

@@ -34,8 +34,13 @@ fn range(values: impl Iterator<Item = f64> + Clone) -> Option<(f64, f64)> {
 }
 
 impl Scale {
-    /// Whole powers of ten around `readings`.
+    /// Whole powers of ten around `readings`, or for bounds a linear scale that includes 0.
     pub(super) fn of_readings(readings: &[Reading], metric: Metric) -> Self {
+        if metric == Metric::Bound {
+            let values = readings.iter().filter_map(|reading| reading.number()).chain([0.0]);
+            let (low, high) = range(values).unwrap_or_default();
+            return Self::linear_with(low, high, readings.contains(&Reading::Missing));
+        }
         let least = if metric == Metric::Nodes { 1.0 } else { LEAST };
         let values = readings.iter().filter_map(|reading| Some(reading.number()?.max(least)));
         let mut scale =
@@ -47,7 +52,7 @@ impl Scale {
                     (Metric::Time, 3..8) => format!("{} s", number(power - 3)),
                     (Metric::Time, _) => format!("{} s", power_of_ten(power - 3)),
                     (Metric::Memory, ..5) => number(power),
-                    (Metric::Memory | Metric::Nodes, _) => power_of_ten(power),
+                    _ => power_of_ten(power),
                 }
             });
         scale.limits =
@@ -72,17 +77,21 @@ impl Scale {
 
     /// For whole numbers.
     pub(super) fn linear(low: f64, high: f64) -> Self {
+        Self::linear_with(low, high, false)
+    }
+
+    fn linear_with(low: f64, high: f64, has_band: bool) -> Self {
         let high = high.max(low + 1.0);
         let steps =
             (0..20).flat_map(|power| [1.0, 2.0, 5.0].map(|digit| digit * 10f64.powi(power)));
         let most = if high.max(-low) < 1e3 { 10.0 } else { 5.0 };
         let step = steps.into_iter().find(|step| (high - low) / step <= most).unwrap_or(high - low);
-        let mut scale = Self::bare(low, high, false, false);
+        let mut scale = Self::bare(low, high, false, has_band);
         let values = (0..=10).map(|index| ((low / step).ceil() + f64::from(index)) * step);
         let tick =
             |value: f64| Tick { place: scale.place(value), label: format!("{}", value + 0.0) };
         scale.ticks = values.filter(|&value| value <= high).map(tick).collect();
-        scale
+        scale.with_band_tick()
     }
 
     fn logarithmic(
@@ -103,12 +112,14 @@ impl Scale {
                 scale.ticks.push(Tick { place, label: String::new() });
             }
         }
-        if has_band {
-            scale
-                .ticks
-                .push(Tick { place: scale.place_of(Reading::Missing), label: "none".into() });
+        scale.with_band_tick()
+    }
+
+    fn with_band_tick(mut self) -> Self {
+        if self.has_band {
+            self.ticks.push(Tick { place: self.place_of(Reading::Missing), label: "none".into() });
         }
-        scale
+        self
     }
 
     fn bare(low: f64, high: f64, is_logarithmic: bool, has_band: bool) -> Self {

@@ -1,0 +1,10 @@
+//! The `query` command.
+
+mod args;
+mod command;
+mod report;
+mod results;
+mod sweep;
+
+pub(super) use args::Args;
+pub(super) use command::run;
