@@ -53,7 +53,7 @@ pub(crate) fn value(text: &str) -> Option<i64> {
 
 fn check_count(count: usize) -> Result<()> {
     if count > MOST_POINTS {
-        bail!("-D may give at most {MOST_POINTS} values or combinations of values");
+        bail!("-D may give at most {MOST_POINTS} rows: values, or combinations of values");
     }
     Ok(())
 }

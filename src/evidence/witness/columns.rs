@@ -20,7 +20,8 @@ pub(super) fn aligned<const N: usize>(rows: &[[String; N]], width: usize) -> Str
     let longest_words: Vec<_> = used.iter().map(|&column| widest(column, &['\n', ' '])).collect();
     while widths.iter().sum::<usize>() + GAP * used.len() > width {
         let can_shrink = (0..used.len()).filter(|&at| widths[at] > longest_words[at]);
-        let Some(at) = can_shrink.max_by_key(|&at| widths[at]) else { break };
+        // The lists of values on the right read better in several lines than an edge does.
+        let Some(at) = can_shrink.max_by_key(|&at| widths[at] * at) else { break };
         widths[at] -= 1;
     }
     let mut text = String::new();
