@@ -5,9 +5,9 @@ use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
+use atomic_write_file::AtomicWriteFile;
 use same_file::Handle;
 
-use super::draft::{self, folder_of};
 use crate::base::text::printable_lines;
 
 /// As many as Linux follows.
@@ -66,7 +66,7 @@ impl Output {
                 if found.is_some() {
                     OpenOptions::new().append(true).open(&file)?;
                 }
-                draft::beside(&file)?;
+                AtomicWriteFile::open(&file)?.discard()?;
                 Ok(Self::File(file))
             }
         }
@@ -93,8 +93,10 @@ impl Output {
                 (stream.and_then(|stream| buffered(stream, fill)), &**path)
             }
             Self::File(path) => {
-                let filled = draft::beside(path).and_then(|to| buffered(&to, fill).map(|()| to));
-                (filled.and_then(|draft| draft::replace(path, draft)), &**path)
+                // The draft has no name until it is complete, so nothing is left behind on a kill.
+                let draft = AtomicWriteFile::open(path);
+                let filled = draft.and_then(|mut draft| buffered(&mut draft, fill).map(|()| draft));
+                (filled.and_then(AtomicWriteFile::commit), &**path)
             }
         };
         match result {
@@ -125,7 +127,9 @@ fn follow_links(path: &Path) -> Result<End> {
         let Some(name) = path.file_name().filter(|_| !ends_in_separator) else {
             bail!("it names no file");
         };
-        let folder = fs::canonicalize(folder_of(&path)).context("its directory does not exist")?;
+        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
+        let folder = fs::canonicalize(folder.unwrap_or(Path::new(".")))
+            .context("its directory does not exist")?;
         let is_of_a_process = folder.starts_with("/proc") && folder.ends_with("fd");
         if is_of_a_process || folder == Path::new("/dev/fd") {
             let is_ours = !is_of_a_process
