@@ -10,7 +10,7 @@
 //!
 //! A symbol that is never popped owes nothing, so it can always guess to owe no upper bound.
 
-use crate::base::{Bound, Clock, Constraint, Diagnostic, Profile, Update, limits};
+use crate::base::{Bound, Clock, Constraint, Diagnostic, StateBounds, Update, limits};
 use crate::model::evaluate::constraints;
 use crate::model::network::{Network, StackAction};
 
@@ -267,15 +267,16 @@ impl Ages {
     }
 
     /// Gives the helper clocks their `L` and `U`.
-    pub(crate) fn fill(&self, owned: u64, profile: &mut Profile) {
+    pub(crate) fn fill(&self, owned: u64, state_bounds: &mut StateBounds) {
         if let Some(TopClock { clock, largest, .. }) = self.top {
-            (profile.lower[clock as usize], profile.upper[clock as usize]) = (largest, largest);
+            (state_bounds.lower[clock as usize], state_bounds.upper[clock as usize]) =
+                (largest, largest);
         }
         for (helper, &Constraint { plus, minus, bound }) in self.helpers.iter().enumerate() {
             if minus != 0 {
-                profile.lower[minus as usize] = -bound.constant();
+                state_bounds.lower[minus as usize] = -bound.constant();
             } else if owned >> helper & 1 == 1 {
-                profile.upper[plus as usize] = bound.constant();
+                state_bounds.upper[plus as usize] = bound.constant();
             }
         }
     }

@@ -1,12 +1,12 @@
 //! The clock bounds of a model: `L`, `U` and the diagonals of each location.
 
 use super::groups::starts;
-use super::needs::Needs;
 use super::preimage::{Obstacle, Test, Tests};
+use super::query_tests::QueryTests;
 use super::solver::{LOCAL_TESTS, Solved, own_tests, solve};
 use super::timing::Timing;
 use crate::base::text::grouped;
-use crate::base::{Bounds, Budget, Diagnostic, Error, NO_BOUND, Profile, Span, limits};
+use crate::base::{Bounds, Budget, Diagnostic, Error, NO_BOUND, Span, StateBounds, limits};
 use crate::model::LocationId;
 use crate::model::network::Network;
 
@@ -22,11 +22,11 @@ impl ClockBounds {
     pub(super) fn new(
         network: &Network,
         kind: Bounds,
-        needs: &Needs,
+        query_tests: &QueryTests,
         budget: &Budget,
     ) -> Result<Self, Error> {
-        let timing = Timing::new(network, needs, budget)?;
-        let (can_diverge, both_ways) = (timing.can_diverge(), needs.both_ways);
+        let timing = Timing::new(network, query_tests, budget)?;
+        let (can_diverge, both_ways) = (timing.can_diverge(), query_tests.both_ways);
         let bounds = match kind {
             Bounds::Global if can_diverge => {
                 Self::local(&timing, both_ways, budget).map(Self::merged)
@@ -80,26 +80,26 @@ impl ClockBounds {
         self.everywhere.iter().chain(&self.local).any(|(test, _)| matches!(test, Test::Diagonal(_)))
     }
 
-    /// Sets the bounds and diagonals of `profile` to those of a state with these locations.
+    /// Sets the bounds and diagonals of `state_bounds` to those of a state with these locations.
     pub(crate) fn fill(
         &self,
         locations: impl Iterator<Item = LocationId>,
         dimension: usize,
-        profile: &mut Profile,
+        state_bounds: &mut StateBounds,
     ) {
-        for bounds in [&mut profile.lower, &mut profile.upper] {
+        for bounds in [&mut state_bounds.lower, &mut state_bounds.upper] {
             bounds.clear();
             bounds.resize(dimension, NO_BOUND);
             bounds[0] = 0;
         }
-        profile.diagonals.clear();
+        state_bounds.diagonals.clear();
         let mut add = |tests: &[(Test, i64)]| {
             for &(test, constant) in tests {
                 let raise = |bound: &mut i64| *bound = constant.max(*bound);
                 match test {
-                    Test::Lower(clock) => raise(&mut profile.lower[clock as usize]),
-                    Test::Upper(clock) => raise(&mut profile.upper[clock as usize]),
-                    Test::Diagonal(diagonal) => profile.diagonals.push(diagonal),
+                    Test::Lower(clock) => raise(&mut state_bounds.lower[clock as usize]),
+                    Test::Upper(clock) => raise(&mut state_bounds.upper[clock as usize]),
+                    Test::Diagonal(diagonal) => state_bounds.diagonals.push(diagonal),
                 }
             }
         };
@@ -109,8 +109,8 @@ impl ClockBounds {
                 add(&self.local[self.starts[at] as usize..self.starts[at + 1] as usize]);
             }
         }
-        profile.diagonals.sort_unstable();
-        profile.diagonals.dedup();
+        state_bounds.diagonals.sort_unstable();
+        state_bounds.diagonals.dedup();
     }
 }
 

@@ -2,18 +2,18 @@
 
 mod ages;
 mod bounds;
-mod ceilings;
 mod groups;
 mod interpret;
 mod model;
-mod needs;
 mod partners;
 mod preimage;
+mod query_tests;
 mod range;
 mod ranged;
 mod slice;
 mod solver;
 mod timing;
+mod upper_bounds;
 mod uses;
 mod values;
 mod variable;
@@ -22,4 +22,4 @@ pub(crate) use ages::{Ages, StackStep, Symbol};
 pub(crate) use bounds::ClockBounds;
 pub(crate) use groups::Groups;
 pub use model::Model;
-pub(crate) use needs::{Need, Needs};
+pub(crate) use query_tests::{QueryTest, QueryTests};

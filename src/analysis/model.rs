@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::ages::Ages;
 use super::bounds::ClockBounds;
-use super::needs::Needs;
+use super::query_tests::QueryTests;
 use crate::base::{Bounds, Budget, Error};
 use crate::model::Network;
 
@@ -53,7 +53,7 @@ impl Model {
         };
         let bounds = match known.get() {
             Some(bounds) => bounds,
-            None => match self.clock_bounds_for(kind, &Needs::default(), budget) {
+            None => match self.clock_bounds_for(kind, &QueryTests::default(), budget) {
                 Err(stopped @ Error::Stopped(_)) => return Err(stopped),
                 bounds => known.get_or_init(|| bounds),
             },
@@ -65,10 +65,10 @@ impl Model {
     pub(crate) fn clock_bounds_for(
         &self,
         kind: Bounds,
-        needs: &Needs,
+        query_tests: &QueryTests,
         budget: &Budget,
     ) -> Result<ClockBounds, Error> {
-        ClockBounds::new(self.network(), kind, needs, budget)
+        ClockBounds::new(self.network(), kind, query_tests, budget)
     }
 
     /// The helper clocks and guesses that enforce the age bounds, or none if not `enforced`.

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::needs::Needs;
+use super::query_tests::QueryTests;
 use super::uses::Uses;
 use super::variable::{ArrayId, Variable};
 use crate::base::{Budget, Limit};
@@ -26,7 +26,11 @@ pub(super) struct Slice {
 }
 
 impl Slice {
-    pub(super) fn new(network: &Network, needs: &Needs, budget: &Budget) -> Result<Self, Limit> {
+    pub(super) fn new(
+        network: &Network,
+        query_tests: &QueryTests,
+        budget: &Budget,
+    ) -> Result<Self, Limit> {
         let mut slice = Self {
             tracked: vec![false; network.integers.len()],
             involved: vec![false; network.edges.len()],
@@ -35,7 +39,7 @@ impl Slice {
             sets_clocks: Vec::new(),
         };
         let mut wanted = Uses::of(network, |visit| {
-            needs.atoms.iter().for_each(|need| visit.clock_atom(&need.atom))
+            query_tests.atoms.iter().for_each(|need| visit.clock_atom(&need.atom))
         })
         .reads;
         let mut note = |uses: Uses| {

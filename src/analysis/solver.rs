@@ -11,11 +11,11 @@ use std::collections::{BTreeMap, BinaryHeap};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::ceilings::AllCeilings;
 use super::groups::Groups;
 use super::preimage::{ENDLESS, Obstacle, Test, Tests};
 use super::ranged::assignments;
 use super::timing::Timing;
+use super::upper_bounds::AllCeilings;
 use crate::base::{Bounds, Budget, Clock, Constraint, NO_BOUND, Span, limits};
 use crate::model::LocationId;
 
@@ -71,9 +71,9 @@ pub(super) fn solve(
     both_ways: bool,
     budget: &Budget,
 ) -> Solved<FxHashMap<(LocationId, Test), i64>> {
-    let ceilings = AllCeilings::new(timing, budget);
-    let ceilings = ceilings.map_err(|limit| (limit.into(), Span::new(0, 0)))?;
-    let mut solver = Solver::new(timing, &ceilings, both_ways, budget);
+    let upper_bounds = AllCeilings::new(timing, budget);
+    let upper_bounds = upper_bounds.map_err(|limit| (limit.into(), Span::new(0, 0)))?;
+    let mut solver = Solver::new(timing, &upper_bounds, both_ways, budget);
     solver.seed()?;
     let locations = timing.network.locations.len();
     let incoming = Groups::new(locations, timing.cases.iter().map(|case| case.edge.target));
@@ -95,13 +95,13 @@ struct Batch {
     are_diagonals: bool,
     constant: i64,
     location: LocationId,
-    /// How often the constant has grown on its way here, since it last was at a ceiling.
+    /// How often the constant has grown on its way here, since it last was at a upper_bound.
     raises: u32,
 }
 
 struct Solver<'a> {
     timing: &'a Timing<'a>,
-    ceilings: &'a AllCeilings,
+    upper_bounds: &'a AllCeilings,
     both_ways: bool,
     budget: &'a Budget<'a>,
     needed: FxHashMap<(LocationId, Test), i64>,
@@ -113,14 +113,14 @@ struct Solver<'a> {
     shared: FxHashMap<Test, Vec<(u32, i64)>>,
     diagonals: FxHashSet<Constraint>,
     /// A test that is raised more often has gone round a cycle that raises it. It will do so up
-    /// to a ceiling on that cycle, or for ever.
+    /// to a upper_bound on that cycle, or for ever.
     most_raises: u32,
 }
 
 impl<'a> Solver<'a> {
     fn new(
         timing: &'a Timing,
-        ceilings: &'a AllCeilings,
+        upper_bounds: &'a AllCeilings,
         both_ways: bool,
         budget: &'a Budget,
     ) -> Self {
@@ -146,7 +146,7 @@ impl<'a> Solver<'a> {
         let (needed, queue, shared, diagonals) = Default::default();
         Self {
             timing,
-            ceilings,
+            upper_bounds,
             both_ways,
             budget,
             needed,
@@ -159,7 +159,7 @@ impl<'a> Solver<'a> {
     }
 
     fn seed(&mut self) -> Solved {
-        let (timing, budget, ceilings) = (self.timing, self.budget, self.ceilings);
+        let (timing, budget, upper_bounds) = (self.timing, self.budget, self.upper_bounds);
         // Every state has a location of each process.
         let processes = timing.network.processes.iter().map(|process| &process.locations[..]);
         let everywhere = processes.min_by_key(|locations| locations.len()).unwrap_or(&[]);
@@ -173,7 +173,7 @@ impl<'a> Solver<'a> {
         })?;
         for (id, case) in (0..).zip(&timing.cases).filter(|(_, case)| case.lowers()) {
             let needed = Tests::of_lowering(&case.changes, budget).and_then(|tests| {
-                let mut tests = ceilings.of_case(id).cut(&tests, false);
+                let mut tests = upper_bounds.of_case(id).cut(&tests, false);
                 tests.try_for_each(|(test, constant, _)| {
                     self.need(case.edge.source, test, constant, 0)
                 })
@@ -225,14 +225,14 @@ impl<'a> Solver<'a> {
         due
     }
 
-    /// Needs at the source of a case what `tests` amount to there. A case that is not their `own`
+    /// QueryTests at the source of a case what `tests` amount to there. A case that is not their `own`
     /// process's leaves that process where it is, still needing the unchanged tests.
     fn pull_back(&mut self, batch: Batch, tests: &Tests, id: u32, own: bool) -> Solved {
-        let (timing, ceilings) = (self.timing, self.ceilings);
+        let (timing, upper_bounds) = (self.timing, self.upper_bounds);
         let case = &timing.cases[id as usize];
         let (edge, mut raises) = (case.edge, batch.raises);
         let mut pull = || {
-            if case.changes.is_empty() && !ceilings.are_needed() {
+            if case.changes.is_empty() && !upper_bounds.are_needed() {
                 return tests.iter().try_for_each(|(test, constant)| {
                     self.need(edge.source, test, constant, raises)
                 });
@@ -240,12 +240,12 @@ impl<'a> Solver<'a> {
             let at_once = raises > self.most_raises;
             // A foreign test may be one from the middle of a step, where no invariant holds.
             let has_arrived = own || timing.partners.role(edge).is_none();
-            let target = ceilings.of_location(has_arrived.then_some(edge.target));
+            let target = upper_bounds.of_location(has_arrived.then_some(edge.target));
             // After a copy, one of several tests may also be what another has turned into. That
             // other one is not pulled back again for the locations that need it alone.
             let are_apart = tests.iter().nth(1).is_none()
                 || !assignments(&case.changes).any(|assignment| assignment.is_copy());
-            let is_kept = are_apart && (has_arrived || !ceilings.are_needed());
+            let is_kept = are_apart && (has_arrived || !upper_bounds.are_needed());
             let mut after = [Tests::default(), Tests::default()];
             for (test, constant, is_cut) in target.cut(tests, at_once) {
                 after[usize::from(is_cut)].add(test, constant);
@@ -255,7 +255,7 @@ impl<'a> Solver<'a> {
                 let is_new =
                     |&(test, constant): &(Test, i64)| own || !is_kept || !tests.has(test, constant);
                 let before = before.iter().filter(is_new).collect();
-                for (test, constant, is_cut) in ceilings.of_case(id).cut(&before, at_once) {
+                for (test, constant, is_cut) in upper_bounds.of_case(id).cut(&before, at_once) {
                     let is_raised = constant > batch.constant && !batch.are_diagonals;
                     self.need(
                         edge.source,
@@ -290,7 +290,7 @@ impl<'a> Solver<'a> {
         {
             return Err(Obstacle::Diagonals);
         }
-        // Past `most_raises`, the first ceiling on the way would have ended the count.
+        // Past `most_raises`, the first upper_bound on the way would have ended the count.
         if raises > 2 * self.most_raises + 1 || constant == ENDLESS {
             return Err(Obstacle::Constants);
         }

@@ -3,8 +3,8 @@
 use std::rc::Rc;
 
 use super::interpret::{Interpreter, Memory};
-use super::needs::Needs;
 use super::partners::Partners;
+use super::query_tests::QueryTests;
 use super::range::Range;
 use super::ranged::{Change, RangedAtom, RangedCondition, assignments};
 use super::slice::Slice;
@@ -37,8 +37,12 @@ pub(super) struct Case<'a> {
 }
 
 impl<'a> Timing<'a> {
-    pub(super) fn new(network: &'a Network, needs: &Needs, budget: &Budget) -> Result<Self, Limit> {
-        let (slice, partners) = (Slice::new(network, needs, budget)?, Partners::new(network));
+    pub(super) fn new(
+        network: &'a Network,
+        query_tests: &QueryTests,
+        budget: &Budget,
+    ) -> Result<Self, Limit> {
+        let (slice, partners) = (Slice::new(network, query_tests, budget)?, Partners::new(network));
         let values = Values::new(network, &slice, &partners, budget)?;
         let reader = Reader { network, values: &values, budget };
         // Most code means the same wherever it stands.
@@ -88,7 +92,7 @@ impl<'a> Timing<'a> {
             }
         }
         let mut asked = Vec::new();
-        for need in &needs.atoms {
+        for need in &query_tests.atoms {
             asked.extend(
                 reader.run(need.at, |run| run.clock_atom(&need.atom))?.map(|atom| (need.at, atom)),
             );

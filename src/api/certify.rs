@@ -18,9 +18,9 @@ use crate::evidence::certificate::{Failure, Writer};
 use crate::model::Comparison;
 use crate::model::code::{ClockAtom, ClockPlace, Term};
 use crate::model::query::{Extremum, Formula, Measure, Query};
-use crate::question::{Context, Demands, Goal, Setting};
+use crate::question::{Abstraction, AbstractionParameters, Context, Goal};
 use crate::reduction::Reductions;
-use crate::search::{self, Halt, Question, Waiting};
+use crate::search::{self, Halt, Node, Question};
 use crate::space::Space;
 
 /// What a certificate has proved.
@@ -231,11 +231,14 @@ pub(crate) fn write(
             };
         }
     };
-    let setting =
-        Setting::new(Context { options, ..context }, &Demands::of(model.network(), &sought))?;
+    let abstraction = Abstraction::new(
+        Context { options, ..context },
+        &AbstractionParameters::of(model.network(), &sought),
+    )?;
     let mut writer = Writer::new(out, &claims, budget);
     match search::run(
-        setting.product(None),
+        &abstraction.system(None),
+        budget,
         options,
         &Reductions::default(),
         &mut Everything,
@@ -296,7 +299,7 @@ fn claim(extremum: Extremum, value: &Value) -> Option<Claim> {
 struct Everything;
 
 impl Question for Everything {
-    fn added(&mut self, _: Waiting, _: &Space<'_>) -> Result<(), Halt> {
+    fn added(&mut self, _: Node, _: &Space<'_>) -> Result<(), Halt> {
         Ok(())
     }
 

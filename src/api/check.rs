@@ -10,9 +10,9 @@ use crate::evidence::graph::{Graph, Record, Recorder};
 use crate::evidence::witness::{Replay, Trace};
 use crate::model::LocationId;
 use crate::question::{Goal, Reach};
-use crate::reduction::{Asks, Concern, Orbits, Reductions};
+use crate::reduction::{Aim, Objective, Orbits, Reductions};
 use crate::search::{self, Derivation, End, NodeId, Observer};
-use crate::space::{Product, Route, Space};
+use crate::space::{Route, Space, TransitionSystem};
 
 /// Beside a verdict, counting the states of orbits may take this long, or as long as the search.
 const COUNTING: Duration = Duration::from_millis(500);
@@ -150,19 +150,21 @@ fn reach(
     match model.own_clock_bounds(options.bounds, budget) {
         Ok(bounds) => {
             let (ages, mut symmetry) = (model.ages(options.ages)?, None);
-            let product = Product::new(model.network(), bounds, &ages, budget);
+            let system = TransitionSystem::plain(model.network(), bounds, &ages);
             let searched = if observer.is_some() {
-                search::run(product, options, &Reductions::default(), &mut reach, observer)?
+                search::run(&system, budget, options, &Reductions::default(), &mut reach, observer)?
             } else {
                 let formula = goal.as_ref().map(|goal| goal.formula(model.network()));
-                let asks = if options.stop_early { Asks::One } else { Asks::All };
-                let concern = formula.as_ref().map(|formula| Concern { formula, asks });
-                let mut all = search::seek(product, options, concern.as_slice(), &question)?;
-                let mut sought = all.pop().expect("some search has ended");
-                run = sought.question.goal_node.and_then(|node| sought.route(&[], node, &mut []));
-                (reach, outcome.techniques) = (sought.question, sought.techniques);
-                symmetry = sought.reductions.symmetry;
-                sought.searched
+                let aim = if options.stop_early { Aim::Reach } else { Aim::All };
+                let objective = formula.as_ref().map(|formula| Objective { formula, aim });
+                let mut all =
+                    search::portfolio(&system, budget, options, objective.as_slice(), &question)?;
+                let finished = all.pop().expect("some search has ended");
+                run =
+                    finished.question.goal_node.and_then(|node| finished.route(&[], node, &mut []));
+                (reach, outcome.techniques) = (finished.question, finished.techniques);
+                symmetry = finished.reductions.symmetry;
+                finished.searched
             };
             (outcome.complete, outcome.stopped) =
                 (searched.end == End::Complete, searched.end.limit());
@@ -208,9 +210,9 @@ fn list_states(
     let is_statistic = options.target.is_some() && !options.list_states;
     let allowance = Duration::from_secs_f64(outcome.seconds).max(COUNTING);
     let timeout = is_statistic.then_some(allowance);
-    let may_go_on = |_| space.product.budget.check().is_ok();
+    let may_go_on = |_| space.budget.check().is_ok();
     let budget = Budget::new(&Options { timeout, ..options.clone() }).with_listener(&may_go_on);
-    let budget = if is_statistic { &budget } else { space.product.budget };
+    let budget = if is_statistic { &budget } else { space.budget };
     for state in reach.states(space) {
         network.locations_in(state).for_each(|location| visited[location as usize] = true);
         let size = orbits.as_mut().filter(|_| !options.list_states).and_then(|it| it.size(state));

@@ -66,6 +66,11 @@ impl Constraint {
         Self { bound: self.bound.with_constant(constant), ..self }
     }
 
+    /// The constraint that holds before `updates` exactly where this one holds after them.
+    pub(crate) fn before_updates(self, updates: &[Update]) -> Self {
+        updates.iter().rfold(self, Self::before_update)
+    }
+
     /// Whether a delay can make it false.
     pub(crate) fn is_upper(self) -> bool {
         self.plus != 0 && self.minus == 0
@@ -74,6 +79,11 @@ impl Constraint {
     /// Whether a delay can make it true.
     pub(crate) fn is_lower(self) -> bool {
         self.plus == 0 && self.minus != 0
+    }
+
+    /// Whether every valuation meets the constraint, since clocks are never negative.
+    pub(crate) fn is_trivial(self) -> bool {
+        (self.plus == 0 || self.plus == self.minus) && self.bound >= Bound::at_most(0)
     }
 
     pub(crate) fn is_diagonal(self) -> bool {
@@ -92,9 +102,9 @@ pub(crate) struct Update {
 /// An `L` or `U` of minus infinity: no guard ahead looks at the clock from that side.
 pub(crate) const NO_BOUND: i64 = -1;
 
-/// What a discrete state asks of its zones.
+/// The invariant, the urgency and the LU bounds of a discrete state.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Profile {
+pub(crate) struct StateBounds {
     pub(crate) invariant: Vec<Constraint>,
     pub(crate) urgent: bool,
     /// `L` and `U` by clock. Both are 0 for the zero clock.
@@ -104,7 +114,7 @@ pub(crate) struct Profile {
     pub(crate) diagonals: Vec<Constraint>,
 }
 
-impl Profile {
+impl StateBounds {
     /// Whether time can pass for ever, from any valuation that meets the invariant.
     pub(crate) fn lets_time_diverge(&self) -> bool {
         !self.urgent && !self.invariant.iter().any(|constraint| constraint.is_upper())

@@ -1,17 +1,31 @@
 //! Gives equal things one number.
 
 use std::hash::{BuildHasher, Hash};
+use std::sync::{Mutex, PoisonError};
 
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
-/// The numbers of things that are stored elsewhere. It keeps their hashes, so that it need not read
-/// them to grow, and seldom to tell them apart.
+/// A hash table of the numbers of items that are stored elsewhere. The table keeps the hash of each
+/// item, so it grows without reading the items.
 #[derive(Default)]
 pub(crate) struct Index(HashTable<(u32, u32)>);
 
+/// `HashTable` takes bits from both ends of a hash, so a stored hash of 32 bits fills both halves.
+#[inline(always)]
+fn spread(&(hash, _): &(u32, u32)) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
+}
+
 impl Index {
-    /// The number with this `hash` that `is_wanted`. If there is none, `new` is added and returned.
+    /// The number that has this `hash` and that `is_wanted`.
+    #[inline(always)]
+    pub(crate) fn find(&self, hash: u64, is_wanted: impl Fn(u32) -> bool) -> Option<u32> {
+        let is_equal = |&(known, id): &(u32, u32)| known == hash as u32 && is_wanted(id);
+        self.0.find(spread(&(hash as u32, 0)), is_equal).map(|&(_, id)| id)
+    }
+
+    /// Like [`Self::find`], but adds and returns `new` if no number is found.
     #[inline(always)]
     pub(crate) fn find_or_add(
         &mut self,
@@ -19,14 +33,67 @@ impl Index {
         new: u32,
         is_wanted: impl Fn(u32) -> bool,
     ) -> u32 {
-        // The table takes bits from both ends of a hash.
-        let spread = |&(hash, _): &(u32, u32)| u64::from(hash) << 32 | u64::from(hash);
-        let wanted = (hash as u32, new);
-        let is_equal = |&(hash, id): &(u32, u32)| hash == wanted.0 && is_wanted(id);
-        match self.0.find(spread(&wanted), is_equal) {
-            Some(&(_, id)) => id,
-            None => self.0.insert_unique(spread(&wanted), wanted, spread).get().1,
-        }
+        self.find(hash, is_wanted).unwrap_or_else(|| self.add(hash, new))
+    }
+
+    #[inline(always)]
+    pub(crate) fn add(&mut self, hash: u64, new: u32) -> u32 {
+        let entry = (hash as u32, new);
+        self.0.insert_unique(spread(&entry), entry, spread);
+        new
+    }
+
+    pub(crate) fn clear(&mut self) {
+        self.0.clear();
+    }
+}
+
+/// Numbers items on demand, for several threads at once. Reading an item takes no lock.
+///
+/// Which item gets which number depends on the timing of the threads. A search therefore compares
+/// these numbers for equality, and never orders anything by them.
+pub(crate) struct SharedInterner<T> {
+    items: boxcar::Vec<T>,
+    index: Mutex<Index>,
+}
+
+impl<T> Default for SharedInterner<T> {
+    fn default() -> Self {
+        Self { items: boxcar::Vec::new(), index: Mutex::default() }
+    }
+}
+
+impl<T> SharedInterner<T> {
+    #[inline(always)]
+    pub(crate) fn get(&self, id: u32) -> &T {
+        &self.items[id as usize]
+    }
+
+    pub(crate) fn count(&self) -> usize {
+        self.items.count()
+    }
+
+    /// The number of the item that has this `hash` and that `is_wanted`. If there is no such item,
+    /// `make` is given the next number and creates the item.
+    pub(crate) fn intern_with(
+        &self,
+        hash: u64,
+        is_wanted: impl Fn(&T) -> bool,
+        make: impl FnOnce(u32) -> T,
+    ) -> u32 {
+        let mut index = self.index.lock().unwrap_or_else(PoisonError::into_inner);
+        index.find(hash, |id| is_wanted(self.get(id))).unwrap_or_else(|| {
+            let new = self.count() as u32;
+            self.items.push(make(new));
+            index.add(hash, new)
+        })
+    }
+}
+
+impl<T: Copy + Eq + Hash> SharedInterner<Box<[T]>> {
+    pub(crate) fn intern(&self, wanted: &[T]) -> u32 {
+        let hash = FxBuildHasher.hash_one(wanted);
+        self.intern_with(hash, |known| **known == *wanted, |_| wanted.into())
     }
 }
 

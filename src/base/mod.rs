@@ -14,8 +14,9 @@ mod options;
 mod source;
 mod target;
 pub(crate) mod text;
+pub(crate) mod tuning;
 
-pub(crate) use bound::{Bound, Clock, Constraint, NO_BOUND, Profile, Update, Zone};
+pub(crate) use bound::{Bound, Clock, Constraint, NO_BOUND, StateBounds, Update, Zone};
 pub(crate) use budget::Budget;
 pub use budget::Limit;
 pub use control::{Control, Progress};

@@ -1,8 +1,9 @@
 //! The question to answer, how to search, and when to give up.
 
+use std::num::NonZeroUsize;
 use std::time::Duration;
 
-use super::{Control, Target};
+use super::{Control, Target, tuning};
 
 /// The settings of one [`check`](crate::check). The defaults are the fastest that are sound.
 #[derive(Clone, Debug)]
@@ -43,6 +44,9 @@ pub struct Options {
     pub shortest: bool,
     /// Whether, of the runs with infinitely many steps, only those count in which time diverges.
     pub non_zeno: bool,
+    /// The most threads to search with. By default, one for each available core. No answer, count or
+    /// run depends on this number.
+    pub jobs: Option<NonZeroUsize>,
     /// The most nodes to store.
     pub max_nodes: Option<u64>,
     /// The longest that the search may take.
@@ -77,12 +81,13 @@ impl Default for Options {
             local_time: true,
             shortest: false,
             non_zeno: false,
+            jobs: None,
             max_nodes: None,
             timeout: None,
             max_memory: None,
             control: Control::default(),
             list_states: false,
-            head_start: 10_000,
+            head_start: tuning::HEAD_START,
         }
     }
 }
@@ -100,6 +105,7 @@ impl Options {
             guidance: false,
             symmetry: false,
             local_time: false,
+            jobs: Some(NonZeroUsize::MIN),
             ..Self::default()
         }
     }

@@ -6,6 +6,7 @@ pub(crate) mod code;
 mod convex;
 pub(crate) mod evaluate;
 mod fold;
+mod footprint;
 pub(crate) mod network;
 mod operator;
 pub(crate) mod query;
@@ -16,6 +17,7 @@ pub(crate) mod visit;
 
 pub(crate) use cause::Cause;
 pub(crate) use code::LocationId;
+pub(crate) use footprint::{Footprint, Variable, clock_variable};
 pub(crate) use network::{Discrete, EdgeId, Network, StackId};
 pub(crate) use operator::{Comparison, Operator};
 pub(crate) use stack::StackUnit;

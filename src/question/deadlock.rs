@@ -3,15 +3,18 @@
 use std::ops::ControlFlow;
 
 use super::piece::{Piece, past};
-use crate::base::{Budget, Constraint, Error, Limit, Profile};
+use crate::base::{Budget, Constraint, Error, Limit, StateBounds};
 use crate::space::{Enabled, StateView};
 
 /// The valuations from which a permitted delay leads into `constraints`.
-pub(super) fn leading_into(constraints: &[Constraint], profile: &Profile) -> Vec<Constraint> {
-    if profile.urgent {
+pub(super) fn leading_into(
+    constraints: &[Constraint],
+    state_bounds: &StateBounds,
+) -> Vec<Constraint> {
+    if state_bounds.urgent {
         constraints.into()
     } else {
-        past(profile.invariant.iter().chain(constraints))
+        past(state_bounds.invariant.iter().chain(constraints))
     }
 }
 
@@ -39,12 +42,13 @@ pub(super) fn pieces(
     wanted: bool,
     budget: &Budget,
 ) -> Result<Vec<Piece>, Error> {
-    let Some(profile) = enabled.profile(state)? else { return Ok(Vec::new()) };
+    let Some(state_bounds) = enabled.state_bounds(state)? else { return Ok(Vec::new()) };
     let (mut live, mut is_all_live) = (Vec::new(), false);
-    let is_ahead =
-        |_: &[_], guard: &[_]| within.clone().meet_all(&leading_into(guard, &profile)).is_some();
+    let is_ahead = |_: &[_], guard: &[_]| {
+        within.clone().meet_all(&leading_into(guard, &state_bounds)).is_some()
+    };
     enabled.steps(state, &is_ahead, |condition| {
-        let before = leading_into(condition, &profile);
+        let before = leading_into(condition, &state_bounds);
         is_all_live = before.iter().all(|&constraint| within.implies(constraint));
         live.push(before);
         if is_all_live { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }

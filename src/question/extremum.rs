@@ -1,13 +1,14 @@
 //! The bounds of a clock. A zone can be trusted only below the clock bounds, so the horizon that
 //! the question brings into those is raised until the bound lies below it.
 
+use super::abstraction::Context;
 use super::finding::{Extent, Finding};
 use super::growth::growth;
-use super::setting::Context;
-use super::survey::{Aim, Probe, survey};
+use super::reachability::reachability;
 use crate::base::{Error, Limit, limits};
 use crate::model::code::ClockPlace;
 use crate::model::query::{Extremum, Formula};
+use crate::reduction::{Aim, Objective};
 
 /// Four times as much still fits the narrowest signatures.
 const FIRST_HORIZON: i64 = 15;
@@ -32,8 +33,8 @@ pub(super) fn clock_bound(
         (Finding::default(), extremum == Extremum::Inf, 0_u64);
     loop {
         horizon = horizon.min(limits::HORIZON);
-        let probe = Probe { formula, aim: Aim::Clock(extremum, clock, horizon) };
-        let found = match survey(context, &[probe]) {
+        let objective = Objective { formula, aim: Aim::Clock(extremum, clock, horizon) };
+        let found = match reachability(context, &[objective]) {
             Err(Error::Stopped(limit)) => Finding::stopped(limit),
             found => found?.remove(0),
         };

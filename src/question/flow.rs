@@ -11,12 +11,12 @@ use crate::analysis::StackStep;
 use crate::base::{NoWitness, limits};
 use crate::model::LocationId;
 use crate::search::{Event, NodeId, Origin, RootId, View};
-use crate::space::{ChoiceId, Route, Space};
+use crate::space::{Route, Space, TransitionId};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Link {
     /// From a node, by a move: to a node, to the call that its push makes, or to the exit of its pop.
-    Move { choice: ChoiceId, accepts: bool },
+    Move { transition: TransitionId, accepts: bool },
     /// From a node to the one that evicted it.
     Evicted,
     /// From a call to the first node of its callee: the push is never popped.
@@ -96,22 +96,26 @@ impl Flow {
             Event::Evicted { node, by } => {
                 self.link(self.vertex(node), self.vertex(by), Link::Evicted)
             }
-            Event::Pushed { from, choice, callee, call, .. } => {
-                let key = (self.nodes[from.0 as usize].1, view.space.choice(choice).stack, callee);
+            Event::Pushed { from, transition, callee, call, .. } => {
+                let key = (
+                    self.nodes[from.0 as usize].1,
+                    view.space.transition(transition).stack,
+                    callee,
+                );
                 if call.is_some() {
                     let vertex = self.add(Kind::CallOrExit);
                     self.calls.push(vertex);
                     self.known_calls.insert(key, vertex);
                     self.link(vertex, self.entries[callee.0 as usize], Link::Enter);
                 }
-                self.take(from, choice, self.known_calls[&key], view);
+                self.take(from, transition, self.known_calls[&key], view);
             }
-            Event::Popped { from, choice, exit, new, .. } => {
+            Event::Popped { from, transition, exit, new, .. } => {
                 if new {
                     let vertex = self.add(Kind::CallOrExit);
                     self.exits.push(vertex);
                 }
-                self.take(from, choice, self.exits[exit.0 as usize], view);
+                self.take(from, transition, self.exits[exit.0 as usize], view);
             }
             Event::Expand { .. } | Event::Blocked { .. } => {}
         }
@@ -128,16 +132,16 @@ impl Flow {
         }
     }
 
-    fn take(&mut self, from: NodeId, choice: ChoiceId, to: NodeIndex, view: &View<'_>) {
-        let accepts = view.space.choice(choice).label.accepts;
+    fn take(&mut self, from: NodeId, transition: TransitionId, to: NodeIndex, view: &View<'_>) {
+        let accepts = view.space.transition(transition).label.accepts;
         self.has_accepting_move |= accepts;
-        self.link(self.vertex(from), to, Link::Move { choice, accepts });
+        self.link(self.vertex(from), to, Link::Move { transition, accepts });
     }
 
     fn arrive(&mut self, origin: Origin, to: NodeIndex, view: &View<'_>) {
         match origin {
             Origin::Start | Origin::Push { .. } => {}
-            Origin::Internal { from, choice } => self.take(from, choice, to, view),
+            Origin::Internal { from, transition } => self.take(from, transition, to, view),
             Origin::Pop { call, exit } => {
                 let (call, exit) = (self.calls[call.0 as usize], self.exits[exit.0 as usize]);
                 self.link(call, to, Link::Return { exit });
@@ -171,7 +175,7 @@ impl Flow {
         vertex: NodeIndex,
         since: Since,
         accepting: Option<&Accepting>,
-    ) -> Result<(NodeIndex, Vec<ChoiceId>), NoWitness> {
+    ) -> Result<(NodeIndex, Vec<TransitionId>), NoWitness> {
         // Walks backwards. Each return opens a call, which the walk closes on coming to a root.
         let (mut at, mut open, mut moves) = ((vertex, since, accepting), Vec::new(), Vec::new());
         loop {
@@ -191,8 +195,8 @@ impl Flow {
             };
             let before = self.graph.raw_edges()[last.index()].source();
             at = match self.graph[last] {
-                Link::Move { choice, accepts } => {
-                    moves.push(choice);
+                Link::Move { transition, accepts } => {
+                    moves.push(transition);
                     (before, since, accepting.filter(|_| !accepts))
                 }
                 Link::Enter | Link::Evicted => (before, since, accepting),
@@ -210,8 +214,13 @@ impl Flow {
     }
 
     /// `start` is an initial vertex.
-    pub(super) fn route(&self, start: NodeIndex, moves: &[ChoiceId], space: &Space<'_>) -> Route {
-        Route::new(&self.initial[start.index()], moves, space.choices())
+    pub(super) fn route(
+        &self,
+        start: NodeIndex,
+        moves: &[TransitionId],
+        space: &Space<'_>,
+    ) -> Route {
+        space.route(&self.initial[start.index()], moves)
     }
 
     /// The moves that lead along `link` from its source, with an accepting one if there can be.
@@ -219,9 +228,9 @@ impl Flow {
         &self,
         link: EdgeIndex,
         accepting: Option<&Accepting>,
-    ) -> Result<Vec<ChoiceId>, NoWitness> {
+    ) -> Result<Vec<TransitionId>, NoWitness> {
         Ok(match self.graph[link] {
-            Link::Move { choice, .. } => vec![choice],
+            Link::Move { transition, .. } => vec![transition],
             Link::Return { exit } => {
                 self.way_to(exit, Since::Root, accepting.filter(|ways| ways.reaches(exit)))?.1
             }

@@ -2,15 +2,14 @@
 
 use super::deadlock;
 use super::piece::Piece;
-use crate::analysis::Ages;
 use crate::base::text::printable;
-use crate::base::{Budget, Clock, Constraint, Error, Profile, limits};
+use crate::base::{Budget, Clock, Constraint, Error, StateBounds, limits};
 use crate::model::code::{ClockAtom, ClockPlace, Term};
 use crate::model::evaluate::{Machine, constraints};
 use crate::model::query::Formula;
-use crate::model::{Cause, Comparison, Network};
+use crate::model::{Cause, Comparison};
 use crate::search::Expanded;
-use crate::space::{Enabled, Product, StateView};
+use crate::space::{Enabled, StateView, TransitionSystem};
 
 /// What is left of a formula in one discrete state, with its negations pushed to the atoms.
 #[derive(Debug)]
@@ -23,49 +22,61 @@ pub(super) enum Residue {
     Any(Vec<Residue>),
 }
 
+/// Creates evaluators. Threads can share this, and each thread evaluates on its own budget.
+#[derive(Clone, Copy)]
+pub(super) struct Evaluators<'m> {
+    pub(super) system: &'m TransitionSystem<'m>,
+    pub(super) cuts: Cuts,
+}
+
+impl<'m> Evaluators<'m> {
+    pub(super) fn on(self, budget: &'m Budget<'m>) -> Evaluator<'m> {
+        let Self { system, cuts } = self;
+        let machine = Machine::new(system.network, budget);
+        Evaluator { system, budget, machine, enabled: None, cuts }
+    }
+}
+
 pub(super) struct Evaluator<'m> {
-    network: &'m Network,
-    ages: &'m Ages,
+    system: &'m TransitionSystem<'m>,
     budget: &'m Budget<'m>,
     machine: Machine<'m>,
-    /// Most questions never need it.
+    /// Created on first use, since most questions never need it.
     enabled: Option<Enabled<'m>>,
     cuts: Cuts,
 }
 
-/// Which constraints a piece lists as its cuts. A run along the edges to its node, that ends within
-/// those, has to meet the formula.
+/// Says which constraints a piece records as its cuts. A run that takes the edges to the piece's node,
+/// and ends within the cuts, has to meet the formula.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Cuts {
-    /// Those that made it smaller.
+    /// The constraints that made the piece smaller.
     Effective,
     /// Each test of the formula. Where zones are cut along diagonals, the same edges also lead to
     /// values outside the node.
     Tests,
-    /// Each of its bounds, as `deadlock` has no such list of tests. It makes simulation go both
-    /// ways, so runs do get to the node's side of each diagonal.
+    /// Every bound of the piece, because `deadlock` has no list of tests. Under `deadlock`,
+    /// simulation goes both ways, so runs do reach the node's side of each diagonal.
     Bounds,
 }
 
 impl<'m> Evaluator<'m> {
-    pub(super) fn new(product: Product<'m>, cuts: Cuts) -> Self {
-        let Product { network, ages, budget, .. } = product;
-        Self { network, ages, budget, machine: Machine::new(network, budget), enabled: None, cuts }
-    }
-
     fn enabled(&mut self) -> &mut Enabled<'m> {
-        self.enabled.get_or_insert_with(|| Enabled::new(self.network, self.ages, self.budget))
+        self.enabled.get_or_insert_with(|| Enabled::new(self.system, self.budget))
     }
 
     /// The network's own invariant and urgency in `state`, unless no run can be there.
-    pub(super) fn profile(&mut self, state: StateView<'_>) -> Result<Option<Profile>, Error> {
-        Ok(self.enabled().profile(state)?)
+    pub(super) fn state_bounds(
+        &mut self,
+        state: StateView<'_>,
+    ) -> Result<Option<StateBounds>, Error> {
+        Ok(self.enabled().state_bounds(state)?)
     }
 
     /// Whether `state` says which pops are possible. Under ages, each configuration has such a
     /// state, beside others in which the push of its top symbol has only guessed a bound.
     pub(super) fn knows_top(&self, state: StateView<'_>) -> bool {
-        state.top.is_none_or(|top| top.stays || self.ages.top_clock(top.name).is_none())
+        state.top.is_none_or(|top| top.stays || self.system.ages.top_clock(top.name).is_none())
     }
 
     pub(super) fn term(&mut self, term: &Term, state: StateView<'_>) -> Result<i64, Error> {
@@ -185,17 +196,17 @@ impl<'m> Evaluator<'m> {
         })
     }
 
-    /// The zone of `node` within its invariant, and the profile of its state.
+    /// The zone of `node` within its invariant, and that invariant.
     pub(super) fn zone(
         &mut self,
         node: &mut Expanded<'_, '_>,
-    ) -> Result<Option<(Piece, Profile)>, Error> {
-        let Some(profile) = self.profile(node.space().view(node.node.state))? else {
+    ) -> Result<Option<(Piece, StateBounds)>, Error> {
+        let Some(state_bounds) = self.state_bounds(node.state())? else {
             return Ok(None);
         };
-        Ok(Piece::new(node.zone()?, &profile.invariant).map(|piece| match self.cuts {
-            Cuts::Bounds => (piece.with_every_bound_as_a_cut(), profile),
-            Cuts::Effective | Cuts::Tests => (piece, profile),
+        Ok(Piece::new(node.zone()?, &state_bounds.invariant).map(|piece| match self.cuts {
+            Cuts::Bounds => (piece.with_every_bound_as_a_cut(), state_bounds),
+            Cuts::Effective | Cuts::Tests => (piece, state_bounds),
         }))
     }
 
@@ -205,12 +216,12 @@ impl<'m> Evaluator<'m> {
         formula: &Formula,
         node: &mut Expanded<'_, '_>,
     ) -> Result<Vec<Piece>, Error> {
-        let residue = self.residue(formula, true, node.space().view(node.node.state))?;
+        let residue = self.residue(formula, true, node.state())?;
         if matches!(residue, Residue::Known(false)) {
             return Ok(Vec::new());
         }
         let Some((zone, _)) = self.zone(node)? else { return Ok(Vec::new()) };
-        self.pieces(&residue, node.space().view(node.node.state), zone)
+        self.pieces(&residue, node.state(), zone)
     }
 
     #[cold]
@@ -218,8 +229,10 @@ impl<'m> Evaluator<'m> {
         if let Some(limit) = cause.limit() {
             return limit.into();
         }
-        let (cause, state) =
-            (printable(cause.text()), self.network.state_name(&self.network.unpack(state.words)));
+        let (cause, state) = (
+            printable(cause.text()),
+            self.system.network.state_name(&self.system.network.unpack(state.words)),
+        );
         Error::Fault(format!("{cause}\n  in the query\n  in state {}", printable(&state)))
     }
 }

@@ -11,20 +11,20 @@ use petgraph::graph::{EdgeIndex, NodeIndex};
 use petgraph::visit::EdgeRef;
 use rustc_hash::FxHashMap;
 
+use super::abstraction::{Abstraction, AbstractionParameters, Context};
 use super::cycles::{cycle, leading_to, shortest_path, source};
 use super::depth::ROUNDS;
 use super::finding::{Extent, Finding};
 use super::flow::{Accepting, Flow, Link, Since, within_limit};
 use super::formula::Evaluator;
-use super::passes::{Explored, Seeker, explore, with_ticks};
-use super::setting::{Context, Demands, Setting};
+use super::passes::{EmptinessCheck, Explored, explore, with_ticks};
 use crate::base::graph::with_vertices;
-use crate::base::{Clock, Constraint, Error, NoWitness, Options, Profile, Update};
+use crate::base::{Budget, Clock, Constraint, Error, NoWitness, Options, StateBounds, Update};
 use crate::model::code::ClockPlace;
 use crate::model::query::Formula;
 use crate::model::{Cause, Network};
 use crate::search::{Expanded, NodeId};
-use crate::space::{ChoiceId, Label, Monitor, Product, Route, Space, StateView};
+use crate::space::{Label, Monitor, Route, Space, StateView, TransitionId, TransitionSystem};
 
 /// `exists` says whether `clock` is unbounded.
 pub(super) fn growth(
@@ -34,27 +34,36 @@ pub(super) fn growth(
     max_nodes: Option<u64>,
 ) -> Result<Finding, Error> {
     let network = context.model.network();
-    let demands = Demands::of(network, formula);
-    let setting = Setting::new(context, &demands)?;
-    with_ticks(setting.product(None), max_nodes, |tick, max_nodes| {
-        let (evaluator, asks_deadlock) = (setting.evaluator(), demands.needs.both_ways);
+    let parameters = AbstractionParameters::of(network, formula);
+    let abstraction = Abstraction::new(context, &parameters)?;
+    let plain = abstraction.system(None);
+    with_ticks(&plain, max_nodes, |tick, max_nodes| {
+        let (evaluator, asks_deadlock) =
+            (abstraction.evaluators(&plain).on(context.budget), parameters.query_tests.both_ways);
         let goals = Goals { formula, clock, evaluator, asks_deadlock, found: Vec::new() };
         let options = Options { max_nodes, ..context.options.clone() };
-        pump(setting.product(Some(&Carrier::new(network, clock, tick))), &options, goals)
+        pump(
+            &abstraction.system(Some(&Carrier::new(network, clock, tick))),
+            context.budget,
+            &options,
+            goals,
+        )
     })
 }
 
 fn pump(
-    product: Product<'_>,
+    system: &TransitionSystem<'_>,
+    budget: &Budget,
     options: &Options,
     mut goals: Goals<'_, '_>,
 ) -> Result<Finding, Error> {
-    let Explored { mut space, flow, cycle, stopped, nodes, .. } =
-        explore(product, options, None, &mut goals)?;
+    let Explored { space, flow, cycle, stopped, nodes, .. } =
+        explore(system, budget, options, None, &mut goals)?;
     let Some(pump) = cycle else { return Ok(Finding { stopped, nodes, ..Finding::default() }) };
     let unfolded = pump.unfold(&flow, &space);
     let repeated = unfolded.iter().flat_map(|(_, round)| round);
-    let edges = repeated.flat_map(|&choice| space.choice(choice).edges.clone()).collect();
+    let edges =
+        repeated.flat_map(|&transition| space.transition(transition).edges.clone()).collect();
     let evidence = options.witness.then(|| space.path(&unfolded?.0, &pump.end));
     Ok(Finding {
         exists: true,
@@ -130,6 +139,7 @@ impl Monitor for Carrier {
     fn silent_moves(
         &self,
         state: StateView<'_>,
+        _: &Budget,
         each: &mut dyn FnMut(&[Constraint], Label),
     ) -> Result<(), Error> {
         match Carried::of(state.phase) {
@@ -143,7 +153,13 @@ impl Monitor for Carrier {
         Ok(())
     }
 
-    fn arrive(&self, label: Label, updates: &[Update], target: StateView<'_>) -> u32 {
+    fn next_phase(
+        &self,
+        label: Label,
+        updates: &[Update],
+        target: StateView<'_>,
+        _: &Budget,
+    ) -> u32 {
         let (Some(before), Some(after)) = (Carried::of(target.phase), Carried::of(label.phase))
         else {
             return label.phase;
@@ -161,7 +177,12 @@ impl Monitor for Carrier {
         if fits { label.phase } else { LOST }
     }
 
-    fn restrict(&self, state: StateView<'_>, _: &mut Profile) -> Result<bool, Cause> {
+    fn restrict(
+        &self,
+        state: StateView<'_>,
+        _: &mut StateBounds,
+        _: &Budget,
+    ) -> Result<bool, Cause> {
         Ok(state.phase != LOST)
     }
 }
@@ -193,18 +214,17 @@ struct Pump {
     accepting: Accepting,
 }
 
-impl Seeker for Goals<'_, '_> {
+impl EmptinessCheck for Goals<'_, '_> {
     type Cycle = Pump;
 
     fn expanded(&mut self, node: &mut Expanded<'_, '_>) -> Result<bool, Error> {
-        let state = node.space().view(node.node.state);
+        let state = node.state();
         if let Some(carried) = Carried::of(state.phase)
             && (!self.asks_deadlock || self.evaluator.knows_top(state))
             && let Some(piece) = self.evaluator.pieces_of(self.formula, node)?.pop()
-            && self.evaluator.clock(self.clock, node.space().view(node.node.state))?
-                == carried.clock
+            && self.evaluator.clock(self.clock, node.state())? == carried.clock
         {
-            self.found.push((node.id(), piece.cuts));
+            self.found.push((node.node.id, piece.cuts));
         }
         Ok(false)
     }
@@ -260,7 +280,11 @@ impl Seeker for Goals<'_, '_> {
 
 impl Pump {
     /// A run with a few rounds, and the moves of one round.
-    fn unfold(&self, flow: &Flow, space: &Space<'_>) -> Result<(Route, Vec<ChoiceId>), NoWitness> {
+    fn unfold(
+        &self,
+        flow: &Flow,
+        space: &Space<'_>,
+    ) -> Result<(Route, Vec<TransitionId>), NoWitness> {
         let (mut start, moves) = flow.way_to(self.from.0, self.from.1, None)?;
         let (mut moves, mut round) = (VecDeque::from(moves), Vec::new());
         let rounds = self.round.iter().cycle().take(ROUNDS * self.round.len());
@@ -268,7 +292,7 @@ impl Pump {
             let accepting = ticks.then_some(&self.accepting);
             let added = if let Link::Leave { call } = flow.graph[link] {
                 let (first, before) = flow.way_to(call, since, accepting)?;
-                before.iter().rev().for_each(|&choice| moves.push_front(choice));
+                before.iter().rev().for_each(|&transition| moves.push_front(transition));
                 start = first;
                 before
             } else {

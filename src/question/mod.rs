@@ -1,5 +1,6 @@
 //! What can be asked of a model.
 
+mod abstraction;
 mod cycles;
 mod deadlock;
 mod depth;
@@ -14,12 +15,11 @@ mod piece;
 mod plan;
 mod projection;
 mod reach;
-mod setting;
-mod survey;
+mod reachability;
 mod target;
 
+pub(crate) use abstraction::{Abstraction, AbstractionParameters, Context};
 pub(crate) use finding::{Evidence, Extent, Finding};
 pub(crate) use plan::{Findings, answer};
 pub(crate) use reach::Reach;
-pub(crate) use setting::{Context, Demands, Setting};
 pub(crate) use target::{Goal, find_location};

@@ -8,19 +8,19 @@
 //! A run has its path under symmetry too, so that graph is tried before all others.
 
 use std::cell::RefCell;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::finding::Finding;
 use super::flow::Flow;
-use crate::base::{Error, Limit, NoWitness, Options, Order, Prune};
+use crate::base::{Budget, Error, Limit, NoWitness, Options, Order, Prune};
 use crate::reduction::{Reductions, Symmetry, Technique};
-use crate::search::{self, End, Event, Expanded, Halt, Observer, Question, View, Waiting};
-use crate::space::{PackedStates, Product, Route, Space};
+use crate::search::{self, End, Event, Expanded, Halt, Node, Observer, Question, View};
+use crate::space::{PackedStates, Route, Space, TransitionSystem};
 
 /// How many more nodes than the first pass the trials near its cycle may take.
 const NEAR_NODES: u64 = 10_000;
 
-pub(super) trait Seeker {
+pub(super) trait EmptinessCheck {
     type Cycle;
 
     /// Looks at a node, and says whether that alone settles the question.
@@ -47,30 +47,31 @@ pub(super) struct Explored<'m, C> {
     pub(super) techniques: Vec<Technique>,
 }
 
-/// `symmetry` has to leave the monitor and the seeker as they are.
-pub(super) fn explore<'m, S: Seeker>(
-    product: Product<'m>,
+/// `symmetry` has to leave the monitor and the check as they are.
+pub(super) fn explore<'m, S: EmptinessCheck>(
+    system: &'m TransitionSystem<'m>,
+    budget: &'m Budget<'m>,
     options: &Options,
-    symmetry: Option<&Rc<Symmetry>>,
-    seeker: &mut S,
+    symmetry: Option<&Arc<Symmetry>>,
+    check: &mut S,
 ) -> Result<Explored<'m, S::Cycle>, Error> {
     // No event tells of an evicted exit, so the graph would lose the accepting bit of its summary.
-    let evict = options.evict && product.network.symbols.is_empty();
+    let evict = options.evict && system.network.symbols.is_empty();
     let options = Options { prune: Prune::Sim, evict, ..options.clone() };
     let mut nodes = 0;
     if let Some(symmetry) = symmetry {
-        let sorted = pass(product, &options, Scope::Orbits(symmetry), seeker)?;
+        let sorted = pass(system, budget, &options, Scope::Orbits(symmetry), check)?;
         if !sorted.is_settled {
             return Ok(sorted);
         }
         nodes += sorted.nodes;
-        seeker.restart();
+        check.restart();
     }
-    let mut coarse = pass(product, &options, Scope::All, seeker)?;
+    let coarse = pass(system, budget, &options, Scope::All, check)?;
     nodes += coarse.nodes;
     let Some(cycle) = &coarse.cycle else { return Ok(Explored { nodes, ..coarse }) };
     let states = S::route(cycle, &coarse.flow, &coarse.space)
-        .and_then(|route| coarse.space.states_along(&route));
+        .and_then(|route| system.states_along(&route, budget));
     let mut near = Near { states: states.unwrap_or_default(), next: PackedStates::default() };
     drop(coarse);
 
@@ -78,8 +79,8 @@ pub(super) fn explore<'m, S: Seeker>(
     let mut allowance = (nodes + NEAR_NODES).min(options.max_nodes.unwrap_or(u64::MAX));
     while allowance > 0 {
         let options = Options { order: Order::Bfs, max_nodes: Some(allowance), ..options.clone() };
-        seeker.restart();
-        let trial = pass(product, &options, Scope::Near(&mut near), seeker)?;
+        check.restart();
+        let trial = pass(system, budget, &options, Scope::Near(&mut near), check)?;
         nodes += trial.nodes;
         if trial.is_settled || trial.stopped.is_none() && near.next.is_empty() {
             return Ok(Explored { nodes, ..trial });
@@ -87,8 +88,8 @@ pub(super) fn explore<'m, S: Seeker>(
         allowance = trial.stopped.map_or(allowance.saturating_sub(trial.nodes), |_| 0);
         near.states.extend(near.next.drain());
     }
-    seeker.restart();
-    let exact = pass(product, &options, Scope::All, seeker)?;
+    check.restart();
+    let exact = pass(system, budget, &options, Scope::All, check)?;
     Ok(Explored { nodes: nodes + exact.nodes, ..exact })
 }
 
@@ -96,7 +97,7 @@ pub(super) fn explore<'m, S: Seeker>(
 enum Scope<'a> {
     All,
     /// One of each orbit. No run can be read off its graph.
-    Orbits(&'a Rc<Symmetry>),
+    Orbits(&'a Arc<Symmetry>),
     Near(&'a mut Near),
 }
 
@@ -111,11 +112,11 @@ struct Near {
 /// short one counts up to the model's constants, and a long one waits out many rounds of a short
 /// loop, so the two take turns.
 pub(super) fn with_ticks(
-    product: Product<'_>,
+    system: &TransitionSystem<'_>,
     max_nodes: Option<u64>,
     mut search: impl FnMut(i64, Option<u64>) -> Result<Finding, Error>,
 ) -> Result<Finding, Error> {
-    let (longest, most) = (product.largest_bound(), max_nodes.unwrap_or(u64::MAX));
+    let (longest, most) = (system.largest_bound(), max_nodes.unwrap_or(u64::MAX));
     if longest <= 1 {
         return search(1, max_nodes);
     }
@@ -132,27 +133,28 @@ pub(super) fn with_ticks(
     }
 }
 
-fn pass<'m, S: Seeker>(
-    product: Product<'m>,
+fn pass<'m, S: EmptinessCheck>(
+    system: &'m TransitionSystem<'m>,
+    budget: &'m Budget<'m>,
     options: &Options,
     scope: Scope<'_>,
-    seeker: &mut S,
+    check: &mut S,
 ) -> Result<Explored<'m, S::Cycle>, Error> {
     let (symmetry, near) = match scope {
         Scope::All => (None, None),
-        Scope::Orbits(symmetry) => (Some(Rc::clone(symmetry)), None),
+        Scope::Orbits(symmetry) => (Some(Arc::clone(symmetry)), None),
         Scope::Near(near) => (None, Some(near)),
     };
     let (reductions, flow) =
-        (Reductions { symmetry, timelines: None }, RefCell::new(Flow::default()));
+        (Reductions { symmetry, references: None }, RefCell::new(Flow::default()));
     let room = options.max_nodes.unwrap_or(u64::MAX);
-    let mut pass = Pass { seeker, flow: &flow, near, room, next_size: 0, cycle: None };
-    let searched = search::run(product, options, &reductions, &mut pass, Some(&mut &flow))?;
-    let Pass { seeker, mut cycle, .. } = pass;
+    let mut pass = Pass { check, flow: &flow, near, room, next_size: 0, cycle: None };
+    let searched = search::run(system, budget, options, &reductions, &mut pass, Some(&mut &flow))?;
+    let Pass { check, mut cycle, .. } = pass;
     let flow = flow.take();
     if matches!(searched.end, End::Complete | End::Stopped(Limit::Nodes)) && flow.has_accepting_move
     {
-        cycle = seeker.cycle(&flow);
+        cycle = check.cycle(&flow);
     }
     let is_settled = cycle.is_some() || searched.end == End::Answered;
     let stopped = searched.end.limit().filter(|_| !is_settled);
@@ -167,8 +169,8 @@ fn pass<'m, S: Seeker>(
     })
 }
 
-struct Pass<'a, S: Seeker> {
-    seeker: &'a mut S,
+struct Pass<'a, S: EmptinessCheck> {
+    check: &'a mut S,
     flow: &'a RefCell<Flow>,
     near: Option<&'a mut Near>,
     /// The limit on nodes. The graph keeps the evicted ones, so those count too.
@@ -178,12 +180,12 @@ struct Pass<'a, S: Seeker> {
     cycle: Option<S::Cycle>,
 }
 
-impl<S: Seeker> Question for Pass<'_, S> {
-    fn added(&mut self, node: Waiting, _: &Space<'_>) -> Result<(), Halt> {
-        if u64::from(node.node.0) > self.room { Err(Limit::Nodes.into()) } else { Ok(()) }
+impl<S: EmptinessCheck> Question for Pass<'_, S> {
+    fn added(&mut self, node: Node, _: &Space<'_>) -> Result<(), Halt> {
+        if u64::from(node.id.0) > self.room { Err(Limit::Nodes.into()) } else { Ok(()) }
     }
 
-    fn expands(&mut self, node: Waiting, space: &Space<'_>) -> bool {
+    fn expands(&mut self, node: Node, space: &Space<'_>) -> bool {
         let state = space.packed(node.state);
         let Some(near) = self.near.as_mut().filter(|near| !near.states.contains(state)) else {
             return true;
@@ -193,18 +195,18 @@ impl<S: Seeker> Question for Pass<'_, S> {
     }
 
     fn expanded(&mut self, node: &mut Expanded<'_, '_>) -> Result<(), Halt> {
-        if self.seeker.expanded(node)? {
+        if self.check.expanded(node)? {
             return Err(Halt::Answered);
         }
         let flow = self.flow.borrow();
         if flow.has_accepting_move && flow.graph.edge_count() >= self.next_size {
-            (self.cycle, self.next_size) = (self.seeker.cycle(&flow), 3 * flow.graph.edge_count());
+            (self.cycle, self.next_size) = (self.check.cycle(&flow), 3 * flow.graph.edge_count());
         }
         if self.cycle.is_some() { Err(Halt::Answered) } else { Ok(()) }
     }
 
     fn restart(&mut self) {
-        self.seeker.restart();
+        self.check.restart();
         self.next_size = 0;
     }
 }

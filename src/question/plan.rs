@@ -2,13 +2,14 @@
 
 use std::borrow::Cow;
 
+use super::abstraction::{AbstractionParameters, Context};
 use super::extremum::clock_bound;
 use super::finding::Finding;
 use super::liveness::{self, Runs};
-use super::setting::Context;
-use super::survey::{Aim, Probe, survey};
+use super::reachability::reachability;
 use crate::base::Error;
 use crate::model::query::{Formula, Measure, Query};
+use crate::reduction::{Aim, Objective};
 
 /// What a query comes to: for a bound, a finding for each term, and otherwise one, of whether a
 /// run exists that shows it or refutes it. A query that is refused has the reason.
@@ -44,7 +45,7 @@ pub(crate) fn answer(context: Context<'_>, queries: &[Query]) -> Result<Vec<Find
                 all.push(Err(reason.clone()));
                 continue;
             }
-            Query::Possibly(_) | Query::Invariantly(_) => vec![Some(Aim::Any)],
+            Query::Possibly(_) | Query::Invariantly(_) => vec![Some(Aim::Reach)],
             Query::Bounds(extremum, _, terms) => terms
                 .iter()
                 .map(|(_, measure)| match measure {
@@ -59,7 +60,7 @@ pub(crate) fn answer(context: Context<'_>, queries: &[Query]) -> Result<Vec<Find
         let formula = formula.as_deref().expect("the query is supported");
         for (term, aim) in aims.into_iter().enumerate() {
             match aim {
-                Some(aim) => shared.push(((at, term), Probe { formula, aim })),
+                Some(aim) => shared.push(((at, term), Objective { formula, aim })),
                 None => alone.push(((at, term), formula)),
             }
         }
@@ -88,16 +89,16 @@ pub(crate) fn answer(context: Context<'_>, queries: &[Query]) -> Result<Vec<Find
     };
 
     // A question that makes the search larger shares it only with those that do so too.
-    let kind = |probe: &Probe<'_>| {
-        let demands = probe.demands(model.network());
-        (!demands.is_plain(), demands.needs.both_ways, !demands.view.is_blind())
+    let kind = |objective: &Objective<'_>| {
+        let parameters = AbstractionParameters::of_objective(model.network(), objective);
+        (!parameters.is_plain(), parameters.query_tests.both_ways, !parameters.view.is_blind())
     };
     let mut shared: Vec<_> =
-        shared.into_iter().map(|(place, probe)| (kind(&probe), place, probe)).collect();
+        shared.into_iter().map(|(place, objective)| (kind(&objective), place, objective)).collect();
     shared.sort_by_key(|&(kind, ..)| kind);
     for group in shared.chunk_by(|a, b| a.0 == b.0) {
-        let probes: Vec<_> = group.iter().map(|&(.., probe)| probe).collect();
-        match survey(context, &probes) {
+        let objectives: Vec<_> = group.iter().map(|&(.., objective)| objective).collect();
+        match reachability(context, &objectives) {
             Ok(findings) => group
                 .iter()
                 .zip(findings)
@@ -106,8 +107,11 @@ pub(crate) fn answer(context: Context<'_>, queries: &[Query]) -> Result<Vec<Find
                 group.iter().try_for_each(|&(_, place, _)| note(place, Err(error.clone())))?
             }
             Err(_) => {
-                for &(_, place, probe) in group {
-                    note(place, survey(context, &[probe]).map(|mut found| found.remove(0)))?;
+                for &(_, place, objective) in group {
+                    note(
+                        place,
+                        reachability(context, &[objective]).map(|mut found| found.remove(0)),
+                    )?;
                 }
             }
         }

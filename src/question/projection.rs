@@ -1,13 +1,13 @@
-//! The little of a discrete state that a formula looks at.
+//! The projection of a discrete state onto the variables and locations that a formula reads.
 //!
-//! A quantifier over pairs of processes has far more terms than locations, and most states look the
-//! same to it. So its truth is kept for each way that they can look.
+//! A quantifier over pairs of processes has far more terms than locations, and most states have the
+//! same projection. So the truth of such a formula is cached for each projection.
 
 use crate::base::intern::Interner;
-use crate::model::Network;
 use crate::model::network::Field;
 use crate::model::query::Formula;
-use crate::space::{Footprint, StateView};
+use crate::model::{Footprint, Network};
+use crate::space::StateView;
 
 pub(super) struct Projection {
     /// The field of each location's process, and its rank.
@@ -18,7 +18,7 @@ pub(super) struct Projection {
 }
 
 impl Projection {
-    /// There is none if it costs about as much as to evaluate `formula`.
+    /// Returns `None` if projecting a state costs about as much as evaluating `formula`.
     pub(super) fn new(network: &Network, formula: &Formula) -> Option<Self> {
         let footprint = Footprint::new(network).formula(formula);
         let locations = footprint.locations.iter().map(|&id| network.location(id));

@@ -3,8 +3,8 @@
 use rustc_hash::FxHashSet;
 
 use super::target::Goal;
-use crate::base::{Options, Profile, Stack};
-use crate::search::{Expanded, Halt, NodeId, Question, RootId, Waiting};
+use crate::base::{Options, Stack, StateBounds};
+use crate::search::{Expanded, Halt, Node, NodeId, Question, RootId};
 use crate::space::{Space, StateId};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -33,9 +33,16 @@ impl<'a> Reach<'a> {
     pub(crate) fn new(goal: Option<&'a Goal>, options: &Options) -> Self {
         let asked =
             if options.stack == Stack::Empty { Seen::WithEmptyStack } else { Seen::WithSomeStack };
-        let (states, goal_node, time_lock, endless) = Default::default();
-        let (target, stop_early) = (Seen::Never, options.stop_early);
-        Self { goal, asked, stop_early, states, target, goal_node, time_lock, endless }
+        Self {
+            goal,
+            asked,
+            stop_early: options.stop_early,
+            states: Vec::new(),
+            target: Seen::Never,
+            goal_node: None,
+            time_lock: None,
+            endless: None,
+        }
     }
 
     /// Whether the target was met with an empty stack, and whether with any.
@@ -48,10 +55,10 @@ impl<'a> Reach<'a> {
         let reached = (0..).zip(&self.states).filter(|(_, seen)| **seen >= self.asked);
         let mut distinct = FxHashSet::default();
         let states = reached.map(|(id, _)| space.packed(StateId(id)));
-        states.filter(move |&state| space.ages.clock_count() == 0 || distinct.insert(state))
+        states.filter(move |&state| space.system.ages.clock_count() == 0 || distinct.insert(state))
     }
 
-    fn note(&mut self, node: Waiting, seen: Seen, space: &Space<'_>) -> Result<(), Halt> {
+    fn note(&mut self, node: Node, seen: Seen, space: &Space<'_>) -> Result<(), Halt> {
         if self.states.len() <= node.state.0 as usize {
             self.states.resize(node.state.0 as usize + 256, Seen::Never);
         }
@@ -60,22 +67,24 @@ impl<'a> Reach<'a> {
         if self.goal.is_some_and(|goal| goal.holds(network, network.locations_in(words))) {
             self.target = self.target.max(seen);
             if seen >= self.asked {
-                self.goal_node.get_or_insert(node.node);
+                self.goal_node.get_or_insert(node.id);
             }
         }
         if self.stop_early && self.goal_node.is_some() { Err(Halt::Answered) } else { Ok(()) }
     }
 
     #[inline(never)]
-    fn note_stuck(&mut self, node: Waiting, space: &Space<'_>) {
+    fn note_stuck(&mut self, node: Node, space: &Space<'_>) {
         // Inside a call, a pop may be missing only because its push guessed another age bound.
         if self.endless == Some(node.state)
-            || space.ages.clock_count() > 0 && node.root != RootId::START
+            || space.system.ages.clock_count() > 0 && node.root != RootId::START
         {
             return;
         }
-        let mut profile = Profile::default();
-        if space.profile(node.state, &mut profile) == Ok(true) && !profile.lets_time_diverge() {
+        let mut state_bounds = StateBounds::default();
+        if space.state_bounds(node.state, &mut state_bounds) == Ok(true)
+            && !state_bounds.lets_time_diverge()
+        {
             self.time_lock = Some(node.state);
         } else {
             self.endless = Some(node.state);
@@ -84,8 +93,7 @@ impl<'a> Reach<'a> {
 }
 
 impl Question for Reach<'_> {
-    #[inline(always)]
-    fn added(&mut self, node: Waiting, space: &Space<'_>) -> Result<(), Halt> {
+    fn added(&mut self, node: Node, space: &Space<'_>) -> Result<(), Halt> {
         let seen =
             if node.root == RootId::START { Seen::WithEmptyStack } else { Seen::WithSomeStack };
         if self.states.get(node.state.0 as usize).is_some_and(|&known| known >= seen) {
@@ -94,10 +102,9 @@ impl Question for Reach<'_> {
         self.note(node, seen, space)
     }
 
-    #[inline(always)]
     fn expanded(&mut self, node: &mut Expanded<'_, '_>) -> Result<(), Halt> {
-        if node.is_stuck && self.goal.is_some() && self.time_lock.is_none() {
-            self.note_stuck(node.node, node.space());
+        if node.is_stuck() && self.goal.is_some() && self.time_lock.is_none() {
+            self.note_stuck(node.node, node.space);
         }
         Ok(())
     }

@@ -1,16 +1,16 @@
 //! Ways to search fewer nodes.
 
-mod concern;
 mod distance;
+mod objective;
+mod reference_clocks;
 mod schedule;
 mod symmetry;
 mod technique;
-mod timelines;
 mod used;
 
-pub(crate) use concern::{Asks, Concern};
 pub(crate) use distance::Distance;
+pub(crate) use objective::{Aim, Objective};
+pub(crate) use reference_clocks::ReferenceClocks;
 pub(crate) use symmetry::{Orbits, Sorter, Swap, Symmetry, Tie};
 pub use technique::Technique;
-pub(crate) use timelines::Timelines;
 pub(crate) use used::Reductions;

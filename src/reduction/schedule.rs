@@ -1,10 +1,10 @@
 //! Puts the steps of a search in local time into the order of their times, which makes them a run.
 
-use super::timelines::Timelines;
+use super::reference_clocks::ReferenceClocks;
 use crate::base::{Bound, Budget, Constraint, NoWitness};
 use crate::model::Network;
 use crate::space::{Path, Stage};
-use crate::zone::TimelineSet;
+use crate::zone::ReferenceSet;
 
 /// Whole units, and then a number of infinitesimals.
 type Time = (i128, i64);
@@ -56,7 +56,7 @@ impl Waits {
     }
 }
 
-impl Timelines {
+impl ReferenceClocks {
     /// The positions of the steps of `path` in an order in which a run can take them. Steps at one
     /// time keep their order, so that committed locations are still left first.
     pub(crate) fn schedule(
@@ -67,18 +67,18 @@ impl Timelines {
     ) -> Result<Vec<usize>, NoWitness> {
         let mut waits = Waits { all: Vec::new(), origins: vec![(0, 0); path.dimension] };
         let (mut locations, mut last) = (path.initial.clone(), vec![0; self.count()]);
-        let mut touched = TimelineSet::MAX;
+        let mut touched = ReferenceSet::MAX;
         for (event, stage) in (1..).zip(&path.stages) {
             budget.spend(64 + (stage.invariant.len() + locations.len()) as u64)?;
             self.add_invariant(stage, event - 1, touched, &mut waits);
             touched =
-                if stage.edges.is_empty() { TimelineSet::MAX } else { self.touched(&stage.edges) };
+                if stage.edges.is_empty() { ReferenceSet::MAX } else { self.touched(&stage.edges) };
             self.add_invariant(stage, event, touched, &mut waits);
             let stopped = self.stopped(network, locations.iter().copied());
-            for timeline in (0..last.len()).filter(|timeline| touched >> timeline & 1 == 1) {
-                let before = std::mem::replace(&mut last[timeline], event);
+            for reference in (0..last.len()).filter(|reference| touched >> reference & 1 == 1) {
+                let before = std::mem::replace(&mut last[reference], event);
                 waits.all.push(Wait { event, after: before, gap: (0, 0) });
-                if stopped >> timeline & 1 == 1 {
+                if stopped >> reference & 1 == 1 {
                     waits.all.push(Wait { event: before, after: event, gap: (0, 0) });
                 }
             }
@@ -98,8 +98,8 @@ impl Timelines {
         Ok(order)
     }
 
-    /// The invariant of `stage` holds at `event`, on the timelines that are `touched` there.
-    fn add_invariant(&self, stage: &Stage, event: usize, touched: TimelineSet, waits: &mut Waits) {
+    /// The invariant of `stage` holds at `event`, for the clocks whose reference clocks are `touched` there.
+    fn add_invariant(&self, stage: &Stage, event: usize, touched: ReferenceSet, waits: &mut Waits) {
         for &constraint in &stage.invariant {
             let clock = constraint.plus.max(constraint.minus);
             if touched >> self.of_clock[clock as usize] & 1 == 1 {

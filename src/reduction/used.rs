@@ -1,21 +1,21 @@
 //! The reductions that one search uses.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
+use super::reference_clocks::ReferenceClocks;
 use super::symmetry::Symmetry;
 use super::technique::Technique;
-use super::timelines::Timelines;
 
 #[derive(Clone, Default)]
 pub(crate) struct Reductions {
-    pub(crate) symmetry: Option<Rc<Symmetry>>,
-    /// The symmetry maps these onto each other.
-    pub(crate) timelines: Option<Rc<Timelines>>,
+    pub(crate) symmetry: Option<Arc<Symmetry>>,
+    /// Set for a search in local time. The symmetry maps these reference clocks onto each other.
+    pub(crate) references: Option<Arc<ReferenceClocks>>,
 }
 
 impl Reductions {
     pub(crate) fn techniques(&self) -> impl Iterator<Item = Technique> + use<> {
         let symmetry = self.symmetry.is_some().then_some(Technique::Symmetry);
-        symmetry.into_iter().chain(self.timelines.is_some().then_some(Technique::LocalTime))
+        symmetry.into_iter().chain(self.references.is_some().then_some(Technique::LocalTime))
     }
 }

@@ -1,24 +1,24 @@
-//! Remembers the rule that made each node, and unfolds that into a sequence of moves.
+//! Remembers the rule that made each node, and unfolds that into a sequence of steps.
 //!
-//! The moves can be taken in that order even though pruning replaced zones along the way: a root is
-//! only ever replaced by an equivalent one, from which the same moves are possible.
+//! The steps can be taken in that order even though pruning replaced zones along the way: a root is
+//! only ever replaced by an equivalent one, from which the same steps are possible.
 
 use super::event::{CallId, Event, NodeId, Observer, Origin, View};
 use crate::base::{NoWitness, limits};
 use crate::model::LocationId;
-use crate::space::{Choice, ChoiceId, Route, StateId};
+use crate::space::{Route, StateId, Transition, TransitionId};
 
 /// An observer that keeps what witnesses need, of evicted nodes too.
 #[derive(Debug, Default)]
 pub(crate) struct Derivation {
-    /// By node: its origin, and the number of steps to it from its root.
+    /// For each node: its origin, and the number of steps to it from its root.
     nodes: Vec<(Origin, u32)>,
     /// The initial nodes come first, and these are their locations.
     initial: Vec<Vec<LocationId>>,
-    /// The node and the move behind each call, and behind each exit.
-    pub(crate) calls: Vec<(NodeId, ChoiceId)>,
-    pub(crate) exits: Vec<(NodeId, ChoiceId)>,
-    pub(crate) choices: Vec<Choice>,
+    /// The node and the transition behind each call, and behind each exit.
+    pub(crate) calls: Vec<(NodeId, TransitionId)>,
+    pub(crate) exits: Vec<(NodeId, TransitionId)>,
+    pub(crate) transitions: Vec<Transition>,
 }
 
 impl Observer for Derivation {
@@ -27,7 +27,8 @@ impl Observer for Derivation {
     }
 
     fn see(&mut self, event: Event, view: &View<'_>) {
-        self.choices.extend_from_slice(&view.space.choices()[self.choices.len()..]);
+        let new = self.transitions.len() as u32..view.space.system.transition_count() as u32;
+        self.transitions.extend(new.map(|id| view.space.transition(TransitionId(id)).clone()));
         self.note(event, |state| view.space.unpack(state).locations);
     }
 
@@ -37,7 +38,7 @@ impl Observer for Derivation {
 }
 
 impl Derivation {
-    /// Takes in an event whose choices are known already.
+    /// Takes in an event whose transitions are known already.
     pub(crate) fn note(&mut self, event: Event, locations: impl Fn(StateId) -> Vec<LocationId>) {
         match event {
             Event::Added { origin, state, .. } => {
@@ -53,8 +54,12 @@ impl Derivation {
                     self.initial.push(locations(state));
                 }
             }
-            Event::Pushed { from, choice, call: Some(_), .. } => self.calls.push((from, choice)),
-            Event::Popped { from, choice, new: true, .. } => self.exits.push((from, choice)),
+            Event::Pushed { from, transition, call: Some(_), .. } => {
+                self.calls.push((from, transition))
+            }
+            Event::Popped { from, transition, new: true, .. } => {
+                self.exits.push((from, transition))
+            }
             _ => {}
         }
     }
@@ -63,46 +68,50 @@ impl Derivation {
         self.nodes[node.0 as usize].0
     }
 
-    /// The initial locations and the moves of a run to `node`.
-    pub(crate) fn path(&self, node: NodeId) -> Result<(&[LocationId], Vec<ChoiceId>), NoWitness> {
+    /// The initial locations and the steps of a run to `node`.
+    pub(crate) fn path(
+        &self,
+        node: NodeId,
+    ) -> Result<(&[LocationId], Vec<TransitionId>), NoWitness> {
         self.path_through(&[], node)
     }
 
-    /// Likewise, for a run that enters the root of `node` by these `calls`, the outermost first.
+    /// Like [`Self::path`], for a run that enters the root of `node` by these `calls`, the outermost first.
     pub(crate) fn path_through(
         &self,
         calls: &[CallId],
         node: NodeId,
-    ) -> Result<(&[LocationId], Vec<ChoiceId>), NoWitness> {
-        // Walks backwards. Each pop opens a call, which the walk closes on coming to a root.
+    ) -> Result<(&[LocationId], Vec<TransitionId>), NoWitness> {
+        // The run is built backwards. Each pop leads into a callee, and `open` remembers the call
+        // through which the walk leaves that callee at its root.
         let mut open: Vec<_> = calls.iter().map(|call| self.calls[call.0 as usize]).collect();
-        let (mut node, mut moves) = (node, Vec::new());
+        let (mut node, mut steps) = (node, Vec::new());
         loop {
-            // Well-nested runs can be exponentially long, so they are counted before they are made.
-            if moves.len() as u64 + u64::from(self.nodes[node.0 as usize].1) > limits::TRACE_STEPS {
+            // Well-nested runs can be exponentially long, so their length is checked before they are built.
+            if steps.len() as u64 + u64::from(self.nodes[node.0 as usize].1) > limits::TRACE_STEPS {
                 return Err(NoWitness::TooLong);
             }
-            let (before, choice) = match self.origin(node) {
-                Origin::Internal { from, choice } => (from, choice),
+            let (before, transition) = match self.origin(node) {
+                Origin::Internal { from, transition } => (from, transition),
                 Origin::Pop { call, exit } => {
                     open.push(self.calls[call.0 as usize]);
                     self.exits[exit.0 as usize]
                 }
-                Origin::Push { from, choice } => open.pop().unwrap_or((from, choice)),
+                Origin::Push { from, transition } => open.pop().unwrap_or((from, transition)),
                 Origin::Start => match open.pop() {
                     Some(call) => call,
                     None => break,
                 },
             };
-            moves.push(choice);
+            steps.push(transition);
             node = before;
         }
-        moves.reverse();
-        Ok((&self.initial[node.0 as usize], moves))
+        steps.reverse();
+        Ok((&self.initial[node.0 as usize], steps))
     }
 
     /// A path, or the start of one, that no longer needs the search.
-    pub(crate) fn route(&self, initial: &[LocationId], moves: &[ChoiceId]) -> Route {
-        Route::new(initial, moves, &self.choices)
+    pub(crate) fn route(&self, initial: &[LocationId], steps: &[TransitionId]) -> Route {
+        Route::new(initial, steps, |id| &self.transitions[id.0 as usize])
     }
 }

@@ -1,9 +1,18 @@
 //! What an observer of the search gets to see.
 
-use crate::base::{Constraint, Limit, Zone};
-use crate::reduction::Swap;
-use crate::space::{ChoiceId, Space, StateId};
-use crate::zone::{ShapeId, Slot, Zones};
+use super::successor::{Block, Successor};
+use crate::base::{Limit, Zone};
+use crate::space::{Space, StateId, TransitionId};
+use crate::zone::{BoundsId, ZoneId, ZoneTable};
+
+/// A discrete state with a zone, in the set of a root.
+#[derive(Clone, Copy)]
+pub(crate) struct Node {
+    pub(crate) id: NodeId,
+    pub(crate) root: RootId,
+    pub(crate) state: StateId,
+    pub(super) zone: ZoneId,
+}
 
 /// Nodes are numbered as they are added, and keep their number when evicted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -17,11 +26,11 @@ impl RootId {
     pub(crate) const START: Self = Self(0);
 }
 
-/// The first push of one symbol from one root into one root. Numbered as they are added.
+/// The first push of one symbol from one root into one root. Calls are numbered as they are added.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct CallId(pub(crate) u32);
 
-/// What a pop gave. Numbered as they are added.
+/// The result of a pop. Exits are numbered as they are added.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct ExitId(pub(crate) u32);
 
@@ -31,12 +40,12 @@ pub(crate) enum Origin {
     Start,
     Internal {
         from: NodeId,
-        choice: ChoiceId,
+        transition: TransitionId,
     },
     /// The node is a new root.
     Push {
         from: NodeId,
-        choice: ChoiceId,
+        transition: TransitionId,
     },
     /// An exit of some root goes to one of its callers.
     Pop {
@@ -45,33 +54,22 @@ pub(crate) enum Origin {
     },
 }
 
-/// Why a move gave no zone.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Block {
-    /// The zone was empty after this constraint of the guard.
-    Guard(Constraint),
-    /// The zone was empty after this constraint of the target's invariant.
-    Invariant(Constraint),
-    /// The integers break the target's invariant.
-    Integers,
-}
-
-/// One thing that the search does. Those with a `state` have a zone, which the [`View`] shows.
+/// One thing that the search does. An event with a `state` has a zone, which the [`View`] shows.
 ///
-/// A move that the integers of its source forbid has no event. Where diagonals cut a successor,
+/// A transition that the integers of its source forbid has no event. Where diagonals cut a successor,
 /// each piece has its own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Event {
-    /// `node` leaves the work list. All events up to the next `Expand` come from its moves.
+    /// `node` leaves the waiting list. All events up to the next `Expand` come from its transitions.
     Expand {
         node: NodeId,
     },
     Blocked {
         from: NodeId,
-        choice: ChoiceId,
+        transition: TransitionId,
         why: Block,
     },
-    /// `node` joins the set of `root`, and the work list: at the end that is served next if `first`.
+    /// `node` joins the set of `root`, and the waiting list. If `first`, it goes ahead of the queue.
     Added {
         node: NodeId,
         root: RootId,
@@ -86,24 +84,25 @@ pub(crate) enum Event {
         state: StateId,
         origin: Origin,
     },
-    /// The node that was just added simulates `node`, which leaves its set and the work list.
+    /// The node that was just added simulates `node`, which leaves its set and the waiting list.
     Evicted {
         node: NodeId,
         by: NodeId,
     },
-    /// A push leads to `callee`, after that was `Added` if it is new. `call` is `None` if the root
+    /// A push leads to `callee`, which has just been `Added` if it is new. `call` is `None` if the root
     /// of `from` has pushed this symbol into `callee` before.
     Pushed {
         from: NodeId,
-        choice: ChoiceId,
+        transition: TransitionId,
         state: StateId,
         callee: RootId,
         call: Option<CallId>,
     },
-    /// A pop gives the `new` exit, or one that the old `exit` covers. It may have no caller yet.
+    /// A pop gives `exit` if that is `new`, and otherwise a result that `exit` covers. The root may
+    /// have no caller yet.
     Popped {
         from: NodeId,
-        choice: ChoiceId,
+        transition: TransitionId,
         state: StateId,
         exit: ExitId,
         new: bool,
@@ -113,17 +112,21 @@ pub(crate) enum Event {
 /// The search at the moment of an event.
 pub(crate) struct View<'a> {
     pub(crate) space: &'a Space<'a>,
-    pub(super) zones: &'a dyn Zones,
-    /// Where the zone of a new node is stored.
-    pub(crate) slot: Option<Slot>,
-    /// Under symmetry, those that sorted the successor in hand.
-    pub(super) swaps: Option<&'a [Swap]>,
+    pub(super) zones: &'a ZoneTable,
+    /// The zone of the event, if the search has stored it.
+    pub(crate) stored_zone: Option<ZoneId>,
+    /// The successor that the event is about, unless the event is about an exit or has no zone.
+    pub(super) successor: Option<&'a Successor>,
 }
 
 impl View<'_> {
-    /// The zone of the event.
+    /// The zone of the event, for an observer that wants zones.
     pub(crate) fn zone(&self) -> Zone {
-        self.zones.export(self.slot)
+        let matrix = match self.stored_zone {
+            Some(zone) => self.zones.get(zone),
+            None => &self.successor.expect("the event has a zone").zone.matrix,
+        };
+        self.zones.export(matrix)
     }
 }
 
@@ -131,18 +134,21 @@ impl View<'_> {
 pub(crate) trait FixedPoint {
     fn space(&self) -> &Space<'_>;
 
-    /// States with the same shape have the same profile, and read a slot as the same zone.
-    fn shape(&self, state: StateId) -> ShapeId;
+    /// A number for the invariant and the LU bounds of `state`. States with the same number read a
+    /// stored zone as the same zone.
+    fn bounds(&mut self, state: StateId) -> Result<BoundsId, Limit>;
 
-    /// A zone that is equivalent to the stored one under the clock bounds of `state`.
-    fn zone(&mut self, state: StateId, slot: Slot) -> Result<Zone, Limit>;
+    /// A zone that is equivalent to the stored `zone` under the clock bounds of `state`.
+    fn zone(&mut self, state: StateId, zone: ZoneId) -> Result<Zone, Limit>;
 
-    /// `None` if it was evicted.
-    fn exit(&self, exit: ExitId) -> Option<(StateId, Slot)>;
+    /// `None` if the exit was evicted.
+    fn exit(&self, exit: ExitId) -> Option<(StateId, ZoneId)>;
 }
 
+/// Watches a search, to record runs, certificates or graphs.
 pub(crate) trait Observer {
-    /// Whether it looks at zones. They are then kept as computed, not just up to equivalence.
+    /// Whether the observer looks at zones. The search then runs on one thread, stores zones as they
+    /// are computed, and reports every blocked transition.
     fn wants_zones(&self) -> bool;
 
     fn see(&mut self, event: Event, view: &View<'_>);
@@ -152,41 +158,6 @@ pub(crate) trait Observer {
         Ok(())
     }
 
-    /// The search starts again with wider bounds, and numbers everything anew.
+    /// The search starts again, and numbers its nodes, roots and states anew.
     fn restart(&mut self);
-}
-
-/// An observer or none, known at compile time so that none costs nothing.
-pub(super) trait Observed {
-    fn get(&mut self) -> Option<&mut dyn Observer>;
-
-    fn wants_zones(&mut self) -> bool {
-        self.get().is_some_and(|observer| Observer::wants_zones(observer))
-    }
-
-    fn restart(&mut self) {
-        if let Some(observer) = self.get() {
-            observer.restart();
-        }
-    }
-}
-
-impl Observed for () {
-    #[inline(always)]
-    fn get(&mut self) -> Option<&mut dyn Observer> {
-        None
-    }
-}
-
-impl<O: Observed> Observed for &mut O {
-    #[inline(always)]
-    fn get(&mut self) -> Option<&mut dyn Observer> {
-        O::get(self)
-    }
-}
-
-impl Observed for &mut (dyn Observer + '_) {
-    fn get(&mut self) -> Option<&mut dyn Observer> {
-        Some(*self)
-    }
 }

@@ -1,11 +1,12 @@
-//! An order of the work list that takes the node nearest to the target first.
+//! The order of a best-first search: the node that seems nearest to the target is expanded first.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::stores::{Waiting, WorkList};
+use super::event::{Node, NodeId};
+use super::tables::Tables;
 use crate::reduction::Distance;
-use crate::space::Space;
+use crate::space::ByState;
 
 /// Which of several nodes at one distance goes first.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -16,45 +17,59 @@ pub(super) enum TieBreak {
 
 pub(super) struct Guide<'a> {
     distance: Distance<'a>,
-    tie: TieBreak,
-    /// By state.
-    known: Vec<Option<u64>>,
-    nodes: Vec<Waiting>,
-    /// The distance, and the position in `nodes` or its complement.
+    tie_break: TieBreak,
+    distances: ByState<Option<u64>>,
+    nodes: Vec<Node>,
+    /// The distance of each waiting node, and its position in `nodes`. The position is complemented
+    /// if the newest node goes first.
     heap: BinaryHeap<Reverse<(u64, u32)>>,
-    least: u64,
-    /// The nodes taken since one was nearer than all before it.
+    least_distance: u64,
+    /// The number of nodes taken since one was nearer than all before it.
     pub(super) since_progress: u64,
 }
 
 impl<'a> Guide<'a> {
-    pub(super) fn new(distance: Distance<'a>, tie: TieBreak) -> Self {
-        let (known, nodes, heap) = Default::default();
-        Self { distance, tie, known, nodes, heap, least: u64::MAX, since_progress: 0 }
+    pub(super) fn new(distance: Distance<'a>, tie_break: TieBreak) -> Self {
+        Self {
+            distance,
+            tie_break,
+            distances: ByState::default(),
+            nodes: Vec::new(),
+            heap: BinaryHeap::new(),
+            least_distance: u64::MAX,
+            since_progress: 0,
+        }
     }
 
-    /// Takes over the new nodes of `work`, and gives the nearest that has not been evicted.
-    pub(super) fn take(&mut self, work: &mut WorkList, space: &mut Space<'_>) -> Option<Waiting> {
-        let flip = if self.tie == TieBreak::Newest { u32::MAX } else { 0 };
-        for node in work.drain() {
-            let state = node.state.0 as usize;
-            if self.known.len() <= state {
-                self.known.resize(state + 256, None);
+    /// Takes over the nodes that have started to wait, and returns the nearest that is not evicted.
+    pub(super) fn take(&mut self, tables: &mut Tables<'_>) -> Option<Node> {
+        let complement = if self.tie_break == TieBreak::Newest { u32::MAX } else { 0 };
+        for node in tables.waiting.drain() {
+            if node.id == NodeId(0) {
+                // The search may have started again, with new numbers for its nodes and states.
+                self.distances = ByState::default();
+                self.nodes.clear();
+                self.heap.clear();
+                self.least_distance = u64::MAX;
             }
+            let known = self.distances.get(node.state.into());
             let distance =
-                self.known[state].get_or_insert_with(|| self.distance.of(space.packed(node.state)));
-            self.heap.push(Reverse((*distance, self.nodes.len() as u32 ^ flip)));
+                known.unwrap_or_else(|| self.distance.of(tables.space.packed(node.state)));
+            self.distances.set(node.state.into(), Some(distance));
+            self.heap.push(Reverse((distance, self.nodes.len() as u32 ^ complement)));
             self.nodes.push(node);
-            space.effort += 16;
+            tables.effort += 16;
         }
-        space.effort += std::mem::take(&mut self.distance.effort);
+        tables.effort += std::mem::take(&mut self.distance.effort);
         loop {
             let Reverse((distance, at)) = self.heap.pop()?;
-            let node = self.nodes[(at ^ flip) as usize];
-            if work.claim(node.node) {
-                self.since_progress =
-                    if distance < self.least { 0 } else { self.since_progress + 1 };
-                self.least = self.least.min(distance);
+            let node = self.nodes[(at ^ complement) as usize];
+            if tables.waiting.claim(node.id) {
+                self.since_progress += 1;
+                if distance < self.least_distance {
+                    self.least_distance = distance;
+                    self.since_progress = 0;
+                }
                 return Some(node);
             }
         }

@@ -1,7 +1,7 @@
 //! Makes nodes join their sets in the order of the length of their runs, for a shortest witness.
 //!
-//! Breadth first does that for all rules but Pop, whose node is a whole call further than its
-//! caller. So an exit is held back until the search has come to that length.
+//! Breadth-first order achieves that for all rules but Pop, whose node lies a whole call further from
+//! the start than its caller. So an exit is held back until the search has come to that length.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -12,12 +12,13 @@ type Delivery = (ExitId, CallId, RootId);
 
 #[derive(Default)]
 pub(super) struct Lengths {
-    /// By node: the steps from the start, and its root.
+    /// For each node: the length of its run from the start, and its root.
     nodes: Vec<(u64, RootId)>,
-    /// The steps from the start to each root but the first, and through the push of each call.
+    /// The length of the run to each root but the first.
     roots: Vec<u64>,
+    /// The length of the run up to and including the push of each call.
     calls: Vec<u64>,
-    /// The steps from its root through the pop of each exit.
+    /// For each exit, the length of the run from its root up to and including its pop.
     exits: Vec<u64>,
     held: BinaryHeap<Reverse<(u64, Delivery)>>,
 }
@@ -31,7 +32,9 @@ impl Lengths {
                     Origin::Internal { from, .. } | Origin::Push { from, .. } => self.after(from),
                     Origin::Pop { call, exit } => self.through(call, exit),
                 };
-                self.roots.extend(matches!(origin, Origin::Push { .. }).then_some(length));
+                if matches!(origin, Origin::Push { .. }) {
+                    self.roots.push(length);
+                }
                 self.nodes.push((length, root));
             }
             Event::Pushed { from, call: Some(_), .. } => self.calls.push(self.after(from)),

@@ -1,30 +1,34 @@
 //! The paper's Algorithm 1: the one search behind answers, witnesses and graphs.
+//!
+//! A [`worker`] computes the successors of a node, and hands them to the [`rules`], which commit them
+//! to the [`tables`]. The [`driver`] runs that loop, and the [`portfolio`] runs several such searches.
 
 mod derivation;
-mod entrant;
+mod directed;
+mod driver;
 mod event;
-mod expand;
 mod guide;
 mod lengths;
-mod pace;
+mod member;
+mod pipeline;
+mod portfolio;
 mod question;
-mod reduced;
 mod rules;
-mod run;
-mod scout;
-mod seek;
-mod state;
+mod scheduler;
 mod stores;
+mod strategy;
 mod successor;
 mod symmetric;
+mod tables;
 mod trail;
+mod worker;
 
 pub(crate) use derivation::Derivation;
-pub(crate) use entrant::Sought;
+pub(crate) use driver::{End, run};
 pub(crate) use event::{
-    Block, CallId, Event, ExitId, FixedPoint, NodeId, Observer, Origin, RootId, View,
+    CallId, Event, ExitId, FixedPoint, Node, NodeId, Observer, Origin, RootId, View,
 };
-pub(crate) use question::{Expanded, Halt, Question};
-pub(crate) use run::{End, run};
-pub(crate) use seek::seek;
-pub(crate) use stores::Waiting;
+pub(crate) use member::Finished;
+pub(crate) use portfolio::portfolio;
+pub(crate) use question::{Expanded, Question};
+pub(crate) use successor::{Block, Halt};

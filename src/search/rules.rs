@@ -1,79 +1,155 @@
 //! The four rules: Start, Internal, Push and Pop.
 //!
 //! The stack is never stored. Each root has the set of nodes that well-nested runs reach from it.
-//! For each root and symbol a *frame* remembers the callers, which are the roots that push that
-//! symbol into it, and the exits, which its pops of that symbol gave. Every exit joins the set of
-//! every caller, whichever of the two is found first.
-//!
-//! Each rule takes the zone *in hand*, which is the successor that was computed last.
+//! For each root and symbol, a *summary* holds the callers, which are the roots that push that symbol
+//! into the root, and the exits, which are the results of the root's pops of that symbol. Every exit
+//! joins the set of every caller, whichever of the two is found first.
 
-use super::event::{CallId, Event, ExitId, Observed, Origin, RootId};
-use super::question::Question;
-use super::state::{Search, Step};
-use super::stores::Waiting;
-use crate::analysis::Symbol;
-use crate::space::{ChoiceId, StateId};
+use super::event::{CallId, Event, ExitId, Node, Origin, RootId};
+use super::successor::{Block, Outcome, Sink, Successor};
+use super::tables::Commit;
+use crate::analysis::{StackStep, Symbol};
+use crate::model::Cause;
+use crate::space::{StateId, StateTable, Transition, TransitionId};
+use crate::zone;
 
-impl<Q: Question, O: Observed> Search<'_, Q, O> {
+impl Commit<'_, '_> {
     /// Start: an initial node joins the set of the start root. A push may lead back to that root
-    /// only if it stands for one node.
-    pub(super) fn start(&mut self, state: StateId, is_the_only_one: bool) -> Step {
+    /// only if the root stands for a single node.
+    pub(super) fn start(&mut self, initial: &mut Successor, is_the_only_one: bool) -> Outcome {
+        let state = self.tables.store_state(initial);
         if is_the_only_one {
-            self.equivalent_root(state, RootId::START);
+            self.equivalent_root(state, initial, RootId::START);
         }
-        self.add_unless_covered(RootId::START, state, Origin::Start)
+        self.add_unless_covered(RootId::START, state, initial, Origin::Start)
     }
 
     /// Internal: the successor joins the set that its source is in.
     #[inline(always)]
-    pub(super) fn internal(&mut self, from: Waiting, choice: ChoiceId, state: StateId) -> Step {
-        self.add_unless_covered(from.root, state, Origin::Internal { from: from.node, choice })
+    fn internal(
+        &mut self,
+        from: Node,
+        transition: TransitionId,
+        state: StateId,
+        successor: &mut Successor,
+    ) -> Outcome {
+        let origin = Origin::Internal { from: from.id, transition };
+        self.add_unless_covered(from.root, state, successor, origin)
     }
 
     /// Push: the successor is a root, and the root of its source is one of its callers.
-    pub(super) fn push(
+    fn push(
         &mut self,
-        from: Waiting,
-        choice: ChoiceId,
+        from: Node,
+        transition: TransitionId,
         symbol: Symbol,
         state: StateId,
-    ) -> Step {
+        successor: &mut Successor,
+    ) -> Outcome {
         let new = self.next_root();
-        let callee = self.equivalent_root(state, new);
+        let callee = self.equivalent_root(state, successor, new);
         if callee == new {
             self.add_root();
-            self.add_unless_covered(new, state, Origin::Push { from: from.node, choice })?;
+            self.add_unless_covered(
+                new,
+                state,
+                successor,
+                Origin::Push { from: from.id, transition },
+            )?;
         }
-        let frame = self.frames.of(callee, symbol);
-        let call = self.frames.add_caller(frame, from.root);
-        self.notify(Event::Pushed { from: from.node, choice, state, callee, call }, None);
+        let summary = self.tables.summaries.of(callee, symbol);
+        let call = self.tables.summaries.add_caller(summary, from.root);
+        let event = Event::Pushed { from: from.id, transition, state, callee, call };
+        self.notify(event, None, Some(successor));
         let Some(call) = call else { return Ok(()) };
-        self.note_call(call, from.root, callee, symbol, frame)?;
-        let mut exits = self.frames[frame].exits;
-        while let Some(exit) = self.frames.exits.walk(&mut exits) {
+        self.note_call(call, from.root, callee, symbol, summary)?;
+        let mut exits = self.tables.summaries[summary].exits;
+        while let Some(exit) = self.tables.summaries.exits.walk(&mut exits) {
             self.deliver(ExitId(exit), call, from.root)?;
         }
         Ok(())
     }
 
-    /// Pop: the successor is an exit of the root of its source, and goes to all its callers.
-    pub(super) fn pop(
+    /// Pop: the successor is an exit of the root of its source, and goes to all that root's callers.
+    fn pop(
         &mut self,
-        from: Waiting,
-        choice: ChoiceId,
+        from: Node,
+        transition: TransitionId,
         symbol: Symbol,
         state: StateId,
-    ) -> Step {
-        let frame = self.frames.of(from.root, symbol);
-        let (exit, new) = self.add_exit_unless_covered(frame, state);
-        self.notify(Event::Popped { from: from.node, choice, state, exit, new }, None);
+        successor: &mut Successor,
+    ) -> Outcome {
+        let summary = self.tables.summaries.of(from.root, symbol);
+        let (exit, new) = self.add_exit_unless_covered(summary, state, successor);
+        let event = Event::Popped { from: from.id, transition, state, exit, new };
+        self.notify(event, None, Some(successor));
         if new {
-            let mut callers = self.frames[frame].callers;
-            while let Some(call) = self.frames.callers.walk(&mut callers) {
-                let caller = *self.frames.callers.get_mut(call);
+            let mut callers = self.tables.summaries[summary].callers;
+            while let Some(call) = self.tables.summaries.callers.walk(&mut callers) {
+                let caller = *self.tables.summaries.callers.get_mut(call);
                 self.deliver(exit, CallId(call), caller)?;
             }
         }
         Ok(())
+    }
+}
+
+/// Applies the rules to the successors of the node `from`.
+pub(super) struct Rules<'c, 'a, 'm> {
+    pub(super) commit: &'c mut Commit<'a, 'm>,
+    pub(super) from: Node,
+}
+
+impl<'m> Sink<'m> for Rules<'_, '_, 'm> {
+    #[inline(always)]
+    fn states(&self) -> &StateTable {
+        &self.commit.tables.space.states
+    }
+
+    #[inline(always)]
+    fn source(&self) -> &[zone::Block] {
+        self.commit.tables.zones.get(self.from.zone)
+    }
+
+    #[inline(always)]
+    fn spend(&mut self, effort: u64) -> Outcome {
+        self.commit.tables.spend(effort)
+    }
+
+    #[inline(always)]
+    fn successor(&mut self, transition: &'m Transition, successor: &mut Successor) -> Outcome {
+        let (commit, from, id) = (&mut *self.commit, self.from, transition.id);
+        commit.tables.successors += 1;
+        let state = commit.tables.store_state(successor);
+        match transition.stack {
+            StackStep::None => commit.internal(from, id, state, successor),
+            StackStep::Push(symbol) => commit.push(from, id, symbol, state, successor),
+            StackStep::Pop(symbol) => commit.pop(from, id, symbol, state, successor),
+        }
+    }
+
+    fn open_pop(&mut self, transition: &'m Transition) {
+        let StackStep::Pop(symbol) = transition.stack else { unreachable!("only pops are open") };
+        self.commit.tables.open_pops.add_pop(self.from, transition.id, symbol);
+    }
+
+    #[inline(always)]
+    fn blocked(&mut self, transition: &'m Transition, why: Block) {
+        let event = Event::Blocked { from: self.from.id, transition: transition.id, why };
+        self.commit.notify(event, None, None);
+    }
+
+    #[cold]
+    fn fault(&mut self, transition: &'m Transition, cause: Cause) -> Outcome {
+        // No run meets the fault of a pop until some root has pushed its symbol.
+        if let (StackStep::Pop(symbol), None) = (transition.stack, cause.limit()) {
+            let summaries = &mut self.commit.tables.summaries;
+            let summary = summaries.of(self.from.root, symbol);
+            if summaries[summary].callers.is_empty() {
+                summaries.faults.entry(summary).or_insert((cause, transition.id, self.from.state));
+                return Ok(());
+            }
+        }
+        Err(self.commit.fault(&cause, transition.id, self.from.state))
     }
 }

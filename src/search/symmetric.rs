@@ -1,55 +1,66 @@
-//! Sorts each successor of a search under symmetry: first its state, and then its zone.
+//! Sorts each successor of a search under symmetry: first its discrete state, and then its zone.
 
 use std::cmp::Ordering;
-use std::rc::Rc;
+use std::ops::Range;
+use std::sync::Arc;
 
-use crate::base::Clock;
+use super::successor::Successor;
 use crate::base::intern::Interner;
+use crate::base::{Clock, Limit};
 use crate::model::{EdgeId, Network};
 use crate::reduction::{Reductions, Sorter, Swap, Symmetry, Tie};
-use crate::space::{Effect, Product, Space, StateId};
-use crate::zone::{Dead, Piece, ShapeId, Zones, zero_clock};
+use crate::space::{ByState, DiscreteWorker, StateRef, StateTable, TransitionSystem};
+use crate::zone::{BoundsId, NoZone, Zones, zero_clock};
 
-/// The state that stands for some state, with the numbers of the swaps to it and of its ties.
+/// The result of sorting a discrete state.
 #[derive(Clone, Copy)]
-struct Sorted {
-    state: StateId,
-    swaps: u32,
-    ties: u32,
+pub(super) struct Sorted {
+    /// The state that stands for the orbit.
+    pub(super) state: StateRef,
+    /// The number of the list of swaps that lead there. The empty list has the number 0.
+    pub(super) swaps: u32,
+    /// The number of the list of ties, which are the members that the discrete state leaves unordered.
+    pub(super) ties: u32,
 }
 
-/// What a search under symmetry keeps.
+/// One worker's scratch memory and caches for symmetry.
 pub(super) struct Symmetric {
-    symmetry: Rc<Symmetry>,
-    /// By family, the columns of the clocks, and after them those of the zero clocks.
+    symmetry: Arc<Symmetry>,
+    /// For each family, its columns of clocks, followed by its columns of reference clocks. A column
+    /// lists the corresponding clock of each member.
     clocks: Vec<Vec<Vec<Clock>>>,
-    /// By process, its family and member.
+    /// For each process, its family and its member.
     members: Vec<Option<(u32, u32)>>,
-    /// By state.
-    sorted: Vec<Option<Sorted>>,
+    sorted: ByState<Option<Sorted>>,
     swaps: Interner<Swap>,
     ties: Interner<Tie>,
-    /// Its swaps are those that gave the successor in hand.
     sorter: Sorter,
-    /// The members that the node being expanded cannot tell from the member before.
+    /// For each family and member: whether the member is a *twin* of the member before it, which
+    /// means that swapping the two leaves the node that is being expanded unchanged.
     twins: Vec<Vec<bool>>,
+    /// For each family and member: whether the member has a transition in that node.
+    can_move: Vec<Vec<bool>>,
     pairs: Vec<[Clock; 2]>,
     weights: Vec<i32>,
 }
 
 impl Symmetric {
-    pub(super) fn new(product: Product<'_>, reductions: &Reductions) -> Option<Box<Self>> {
-        let (symmetry, dimension) = (reductions.symmetry.clone()?, product.dimension());
+    pub(super) fn new(system: &TransitionSystem<'_>, reductions: &Reductions) -> Option<Box<Self>> {
+        let symmetry = reductions.symmetry.clone()?;
+        let dimension = system.dimension();
         let families = 0..symmetry.family_count();
         let mut clocks: Vec<_> = families.clone().map(|family| symmetry.clocks(family)).collect();
-        let timelines = reductions.timelines.iter().flat_map(|timelines| {
-            timelines.columns(product.network, &symmetry).expect("they go with the symmetry")
-        });
-        for (clocks, columns) in clocks.iter_mut().zip(timelines) {
-            let zeros = |column: Vec<_>| column.iter().map(|&t| zero_clock(t, dimension)).collect();
-            clocks.extend(columns.into_iter().map(zeros));
+        if let Some(references) = &reductions.references {
+            let columns = references.columns(system.network, &symmetry);
+            let columns = columns.expect("the symmetry maps reference clocks onto each other");
+            for (clocks, columns) in clocks.iter_mut().zip(columns) {
+                for column in columns {
+                    clocks.push(column.iter().map(|&it| zero_clock(it, dimension)).collect());
+                }
+            }
         }
-        let (mut members, mut twins) = (vec![None; product.network.processes.len()], Vec::new());
+        let mut members = vec![None; system.network.processes.len()];
+        let mut twins = Vec::new();
         for family in families {
             let columns = symmetry.processes(family);
             for (member, &process) in columns.iter().flat_map(|column| (0..).zip(column)) {
@@ -57,106 +68,122 @@ impl Symmetric {
             }
             twins.push(vec![false; columns.first().map_or(0, Vec::len)]);
         }
-        let (sorted, swaps, ties, sorter, pairs) = Default::default();
-        let weights = vec![0; dimension];
-        Some(
-            Self { symmetry, clocks, members, sorted, swaps, ties, sorter, twins, pairs, weights }
-                .into(),
-        )
+        Some(Box::new(Self {
+            symmetry,
+            clocks,
+            members,
+            sorted: ByState::default(),
+            swaps: Interner::default(),
+            ties: Interner::default(),
+            sorter: Sorter::default(),
+            can_move: twins.clone(),
+            twins,
+            pairs: Vec::new(),
+            weights: vec![0; dimension],
+        }))
     }
 
-    /// The swaps that gave the successor in hand.
-    pub(super) fn swaps(&self) -> &[Swap] {
-        &self.sorter.swaps
+    pub(super) fn clear_private(&mut self) {
+        self.sorted.clear_private();
     }
 
-    fn sorted(&mut self, state: StateId, space: &mut Space<'_>) -> Sorted {
-        if let Some(&Some(known)) = self.sorted.get(state.0 as usize) {
+    pub(super) fn sorted(
+        &mut self,
+        state: StateRef,
+        discrete: &mut DiscreteWorker<'_>,
+        stored: &StateTable,
+    ) -> Sorted {
+        if let Some(known) = self.sorted.get(state) {
             return known;
         }
-        let sorted =
-            space.changed(state, |words| _ = self.sorter.sort_state(&self.symmetry, words));
-        space.effort += 8 * self.members.len() as u64;
-        let (swaps, ties) =
-            (self.swaps.intern(&self.sorter.swaps), self.ties.intern(&self.sorter.ties));
-        let room = state.max(sorted).0 as usize;
-        if self.sorted.len() <= room {
-            self.sorted.resize(room + 256, None);
+        let changed = discrete
+            .changed(state, stored, |words| _ = self.sorter.sort_state(&self.symmetry, words));
+        let swaps = self.swaps.intern(&self.sorter.swaps);
+        let ties = self.ties.intern(&self.sorter.ties);
+        let sorted = Sorted { state: if swaps == 0 { state } else { changed }, swaps, ties };
+        // An entry for a stored state outlives the private table, so it must not refer to that.
+        if swaps == 0 || state.stored().is_none() {
+            self.sorted.set(state, Some(sorted));
         }
-        self.sorted[sorted.0 as usize].get_or_insert(Sorted { state: sorted, swaps: 0, ties });
-        *self.sorted[state.0 as usize].insert(Sorted { state: sorted, swaps, ties })
+        sorted
     }
 
-    pub(super) fn sorted_state(&mut self, state: StateId, space: &mut Space<'_>) -> StateId {
-        self.sorted(state, space).state
-    }
-
-    /// Finds the tied members of `state` that are alike in the source of `zones` too.
-    pub(super) fn find_twins(&mut self, state: StateId, space: &mut Space<'_>, zones: &dyn Zones) {
-        let ties = self.sorted(state, space).ties;
+    /// Finds the twins in a node that has the transitions at `positions`, and returns the effort.
+    /// `is_symmetric` says whether swapping some pairs of clocks leaves the node's zone unchanged.
+    pub(super) fn find_twins(
+        &mut self,
+        state: StateRef,
+        positions: Range<usize>,
+        discrete: &mut DiscreteWorker<'_>,
+        stored: &StateTable,
+        mut is_symmetric: impl FnMut(&[[Clock; 2]]) -> Result<bool, Limit>,
+    ) -> Result<u64, Limit> {
+        let sorted = self.sorted(state, discrete, stored);
+        let mut effort = 8 * self.members.len() as u64;
         self.twins.iter_mut().for_each(|twins| twins.fill(false));
-        for tie in self.ties.get(ties) {
-            for member in tie.members().skip(1) {
-                let swap = Swap { family: tie.family, members: [member - 1, member] };
-                self.pairs.clear();
-                self.pairs.extend(pairs(&self.clocks, swap));
-                self.twins[tie.family as usize][member as usize] = zones.is_symmetric(&self.pairs);
-                space.effort += self.weights.len() as u64;
+        // Sorting is not exact for every model, so it may move a state that has been sorted before.
+        // The ties are then those of another state.
+        if sorted.ties == 0 || sorted.swaps != 0 {
+            return Ok(effort);
+        }
+        self.can_move.iter_mut().for_each(|members| members.fill(false));
+        for &edge in positions.flat_map(|at| &discrete.transition(at).edges) {
+            let process = discrete.system.network.edge(edge).process;
+            if let Some((family, member)) = self.members[process as usize] {
+                self.can_move[family as usize][member as usize] = true;
             }
         }
+        for tie in self.ties.get(sorted.ties) {
+            let family = tie.family as usize;
+            for member in tie.members().skip(1) {
+                if self.can_move[family].get(member as usize) == Some(&true) {
+                    let swap = Swap { family: tie.family, members: [member - 1, member] };
+                    let pairs = clock_pairs(&self.clocks, &[swap], &mut self.pairs);
+                    self.twins[family][member as usize] = pairs.is_empty() || is_symmetric(pairs)?;
+                    effort += self.weights.len() as u64;
+                }
+            }
+        }
+        Ok(effort)
     }
 
     /// Whether a twin takes one of `edges` while the member before it takes none. The step in which
-    /// those two change roles then gives a symmetric successor.
+    /// those two members change roles then gives a symmetric successor.
     pub(super) fn is_mirrored(&self, network: &Network, edges: &[EdgeId]) -> bool {
         let members =
-            edges.iter().filter_map(|&it| self.members[network.edge(it).process as usize]);
+            edges.iter().filter_map(|&edge| self.members[network.edge(edge).process as usize]);
         members.clone().any(|(family, member)| {
             self.twins[family as usize][member as usize]
                 && !members.clone().any(|other| other == (family, member - 1))
         })
     }
 
-    /// Like [`Zones::arrive`], in the state that stands for the target of `effect` and has `shape`.
-    pub(super) fn arrive(
+    /// The pairs of clocks that the swaps of `sorted` exchange, in order.
+    pub(super) fn clock_pairs(&mut self, sorted: Sorted) -> &[[Clock; 2]] {
+        clock_pairs(&self.clocks, self.swaps.get(sorted.swaps), &mut self.pairs)
+    }
+
+    /// Like [`Zones::sign`], but first orders the tied members of `sorted` by their clocks.
+    pub(super) fn sign(
         &mut self,
-        effect: Effect,
-        shape: ShapeId,
-        space: &mut Space<'_>,
+        sorted: Sorted,
+        bounds: BoundsId,
         zones: &mut dyn Zones,
-        piece: &mut Piece,
-    ) -> Result<(), Dead> {
-        let Sorted { swaps, ties, .. } = self.sorted(effect.target, space);
+        successor: &mut Successor,
+    ) -> Result<(), NoZone> {
+        successor.swaps.clear();
+        successor.swaps.extend(self.swaps.get(sorted.swaps));
+        zones.sign(bounds, &mut successor.zone)?;
+        let ties = self.ties.get(sorted.ties).iter();
+        let mut ties = ties.filter(|tie| !self.clocks[tie.family as usize].is_empty()).peekable();
+        // All pieces of a zone that diagonals split have to have the same swaps.
+        if ties.peek().is_none() || !successor.zone.is_last {
+            return Ok(());
+        }
+        let lanes = &successor.zone.lanes[..successor.zone.signature.blocks()];
+        zones.weigh(lanes, bounds, &mut self.weights);
         self.sorter.swaps.clear();
-        self.sorter.swaps.extend(self.swaps.get(swaps));
-        zones.arrive(space.updates(effect), None, piece)?;
-        zones.exchange(self.pairs_from(0));
-        zones.arrive(&[], Some(shape), piece)?;
-        // All pieces of a successor have to have the same swaps.
-        if ties != 0 && piece.is_last {
-            let done = self.sorter.swaps.len();
-            zones.weigh(&piece.signature, shape, &mut self.weights);
-            self.sort_ties(ties);
-            if self.sorter.swaps.len() > done {
-                zones.exchange(self.pairs_from(done));
-                zones.arrive(&[], Some(shape), piece)?;
-            }
-        }
-        Ok(())
-    }
-
-    /// The clocks that the sorter's swaps exchange, from the one at `first` on.
-    fn pairs_from(&mut self, first: usize) -> &[[Clock; 2]] {
-        self.pairs.clear();
-        for &swap in &self.sorter.swaps[first..] {
-            self.pairs.extend(pairs(&self.clocks, swap));
-        }
-        &self.pairs
-    }
-
-    /// Adds the swaps that sort tied members by the weights of their clocks.
-    fn sort_ties(&mut self, ties: u32) {
-        for &tie in self.ties.get(ties) {
+        for &tie in ties {
             let weight = |clock: Clock| self.weights.get(clock as usize).filter(|_| clock != 0);
             self.sorter.sort(tie, |a, b| {
                 let columns = self.clocks[tie.family as usize].iter();
@@ -165,10 +192,26 @@ impl Symmetric {
                 orders.find(|order| order.is_ne()).unwrap_or(Ordering::Equal)
             });
         }
+        if self.sorter.swaps.is_empty() {
+            return Ok(());
+        }
+        successor.swaps.extend(&self.sorter.swaps);
+        zones.exchange(clock_pairs(&self.clocks, &self.sorter.swaps, &mut self.pairs));
+        zones.sign(bounds, &mut successor.zone)
     }
 }
 
-fn pairs(clocks: &[Vec<Vec<Clock>>], swap: Swap) -> impl Iterator<Item = [Clock; 2]> {
-    let columns = clocks[swap.family as usize].iter();
-    columns.map(move |column| swap.members.map(|member| column[member as usize]))
+/// Replaces `pairs` by the pairs of clocks that `swaps` exchange.
+fn clock_pairs<'a>(
+    clocks: &[Vec<Vec<Clock>>],
+    swaps: &[Swap],
+    pairs: &'a mut Vec<[Clock; 2]>,
+) -> &'a [[Clock; 2]] {
+    pairs.clear();
+    for swap in swaps {
+        for column in &clocks[swap.family as usize] {
+            pairs.push(swap.members.map(|member| column[member as usize]));
+        }
+    }
+    pairs
 }

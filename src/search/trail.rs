@@ -1,18 +1,21 @@
-//! What a reduced search keeps for its witnesses.
+//! What a search of a portfolio records, so that a run of the unreduced network can be rebuilt.
 
 use super::derivation::Derivation;
-use super::event::{CallId, Event, NodeId, Observed, Observer, Origin, View};
+use super::event::{CallId, Event, NodeId, Observer, Origin, View};
 use crate::base::intern::Interner;
 use crate::base::{Constraint, NoWitness};
 use crate::reduction::{Reductions, Swap};
-use crate::space::{Choice, ChoiceId, Route, Space};
+use crate::space::{Route, Space, Transition, TransitionId};
 
-/// A derivation in which each move is a choice together with the swaps that sorted its successor.
+/// Marks a number in the derivation that is a position in `steps`, and not that of a transition.
+const STEP: u32 = 1 << 31;
+
+/// A derivation that also knows the swaps that sorted each successor.
 #[derive(Default)]
 pub(crate) struct Trail {
     derivation: Derivation,
-    /// Under symmetry, the derivation's choices are positions here.
-    steps: Vec<(ChoiceId, u32)>,
+    /// The transitions whose successors were sorted, each with the number of its swaps.
+    steps: Vec<(TransitionId, u32)>,
     swaps: Interner<Swap>,
 }
 
@@ -21,21 +24,22 @@ impl Observer for Trail {
         false
     }
 
-    #[inline]
     fn see(&mut self, mut event: Event, view: &View<'_>) {
-        let choice = match &mut event {
+        let transition = match &mut event {
             Event::Added {
-                origin: Origin::Internal { choice, .. } | Origin::Push { choice, .. },
+                origin: Origin::Internal { transition, .. } | Origin::Push { transition, .. },
                 ..
             }
-            | Event::Pushed { choice, call: Some(_), .. }
-            | Event::Popped { choice, new: true, .. } => Some(choice),
+            | Event::Pushed { transition, call: Some(_), .. }
+            | Event::Popped { transition, new: true, .. } => Some(transition),
             Event::Added { .. } => None,
             _ => return,
         };
-        if let Some((choice, swaps)) = choice.zip(view.swaps) {
-            self.steps.push((*choice, self.swaps.intern(swaps)));
-            *choice = ChoiceId(self.steps.len() as u32 - 1);
+        if let Some((transition, successor)) = transition.zip(view.successor)
+            && !successor.swaps.is_empty()
+        {
+            self.steps.push((*transition, self.swaps.intern(&successor.swaps)));
+            *transition = TransitionId(STEP | (self.steps.len() as u32 - 1));
         }
         self.derivation.note(event, |state| view.space.unpack(state).locations);
     }
@@ -45,43 +49,41 @@ impl Observer for Trail {
     }
 }
 
-impl Observed for Trail {
-    #[inline(always)]
-    fn get(&mut self) -> Option<&mut dyn Observer> {
-        Some(self)
-    }
-}
-
 impl Trail {
-    fn step<'a>(&'a self, id: ChoiceId, space: &'a Space<'_>) -> (&'a Choice, &'a [Swap]) {
-        let (choice, swaps) = self.steps.get(id.0 as usize).copied().unwrap_or((id, 0));
-        (space.choice(choice), self.swaps.get(swaps))
+    fn step(&self, id: TransitionId) -> (TransitionId, &[Swap]) {
+        if id.0 & STEP == 0 {
+            return (id, &[]);
+        }
+        let (transition, swaps) = self.steps[(id.0 & !STEP) as usize];
+        (transition, self.swaps.get(swaps))
     }
 
-    /// The push behind `call`, as the search names its edges.
-    pub(crate) fn push<'a>(&'a self, call: CallId, space: &'a Space<'_>) -> &'a Choice {
-        self.step(self.derivation.calls[call.0 as usize].1, space).0
+    /// The push that made `call`, with its edges as the search names them.
+    pub(crate) fn push<'m>(&self, call: CallId, space: &Space<'m>) -> &'m Transition {
+        space.transition(self.step(self.derivation.calls[call.0 as usize].1).0)
     }
 
-    /// A run of the network that enters the root of `node` by `calls`, the outermost first, and can
-    /// then wait for `end`. That is about the node's clocks, and afterwards about the run's.
+    /// A run of the network to `node` that enters the node's root by `calls`, the outermost first,
+    /// and can then wait until `end` holds. The clocks in `end` are renamed from those of the node to
+    /// those of the run.
     pub(super) fn route(
         &self,
         (calls, node, end): (&[CallId], NodeId, &mut [Constraint]),
         reductions: &Reductions,
-        space: &mut Space<'_>,
+        space: &Space<'_>,
     ) -> Result<Route, NoWitness> {
-        let (network, budget) = (space.network, space.product.budget);
-        let (initial, moves) = self.derivation.path_through(calls, node)?;
+        let (network, budget) = (space.network, space.budget);
+        let (initial, steps) = self.derivation.path_through(calls, node)?;
         let mut route = match &reductions.symmetry {
             Some(symmetry) => {
-                let steps = moves.iter().map(|&id| self.step(id, space));
+                let steps = steps.iter().map(|&id| self.step(id));
+                let steps = steps.map(|(id, swaps)| (space.transition(id), swaps));
                 Route::of(initial, symmetry.permuted_back(network, steps, end, budget)?)
             }
-            None => Route::new(initial, &moves, space.choices()),
+            None => space.route(initial, &steps),
         };
-        if let Some(timelines) = &reductions.timelines {
-            route.reorder(&timelines.schedule(network, &space.path(&route, end)?, budget)?);
+        if let Some(references) = &reductions.references {
+            route.reorder(&references.schedule(network, &space.path(&route, end)?, budget)?);
         }
         Ok(route)
     }

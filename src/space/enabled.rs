@@ -5,37 +5,48 @@ use std::ops::ControlFlow;
 
 use super::monitor::StateView;
 use super::semantics::{invariant, stack_edge, take};
-use super::steps::{Lister, Meets, Outgoing, Way, Within};
+use super::steps::{Enumerator, Meets, NetworkTransition, OutgoingEdges, ZoneFilter};
+use super::system::TransitionSystem;
 use crate::analysis::Ages;
-use crate::base::{Budget, Constraint, Error, Limit, Profile};
+use crate::base::{Budget, Constraint, Error, Limit, StateBounds, tuning};
 use crate::model::Network;
 use crate::model::evaluate::{Machine, constraints};
 use crate::model::network::StackAction;
 
-/// Nothing is kept from one zone to the next, so it pays to ask it early.
-const FEW_WAYS: usize = 3;
-
 pub(crate) struct Enabled<'m> {
     network: &'m Network,
     ages: &'m Ages,
-    outgoing: Outgoing,
-    lister: Lister,
+    outgoing: &'m OutgoingEdges,
+    enumerator: Enumerator,
     guards: Machine<'m>,
     statements: Machine<'m>,
 }
 
 impl<'m> Enabled<'m> {
-    pub(crate) fn new(network: &'m Network, ages: &'m Ages, budget: &'m Budget<'m>) -> Self {
-        let [guards, statements] = [(); 2].map(|()| Machine::new(network, budget));
-        let (outgoing, lister) = (Outgoing::new(network), Lister::default());
-        Self { network, ages, outgoing, lister, guards, statements }
+    pub(crate) fn new(system: &'m TransitionSystem<'m>, budget: &'m Budget<'m>) -> Self {
+        Self {
+            network: system.network,
+            ages: system.ages,
+            outgoing: &system.outgoing,
+            enumerator: Enumerator::default(),
+            guards: Machine::new(system.network, budget),
+            statements: Machine::new(system.network, budget),
+        }
     }
 
     /// The network's own invariant and urgency in `state`, unless no run can be there.
-    pub(crate) fn profile(&mut self, state: StateView<'_>) -> Result<Option<Profile>, Limit> {
-        let mut profile = Profile::default();
-        match invariant(self.network, &self.outgoing, self.guards.load(state.words), &mut profile) {
-            Ok(holds) => Ok(holds.then_some(profile)),
+    pub(crate) fn state_bounds(
+        &mut self,
+        state: StateView<'_>,
+    ) -> Result<Option<StateBounds>, Limit> {
+        let mut state_bounds = StateBounds::default();
+        match invariant(
+            self.network,
+            self.outgoing,
+            self.guards.load(state.words),
+            &mut state_bounds,
+        ) {
+            Ok(holds) => Ok(holds.then_some(state_bounds)),
             Err(cause) => cause.limit().map_or(Ok(None), Err),
         }
     }
@@ -50,17 +61,17 @@ impl<'m> Enabled<'m> {
         mut each: impl FnMut(&[Constraint]) -> ControlFlow<()>,
     ) -> Result<(), Error> {
         let (network, ages, machine) = (self.network, self.ages, &mut self.statements);
-        let (mut all, mut target) = (Vec::new(), Profile::default());
+        let (mut all, mut target) = (Vec::new(), StateBounds::default());
         let ended = Cell::new(None::<Result<(), Limit>>);
-        let visit = &mut |way: Way<'_>, _| {
+        let visit = &mut |transition: NetworkTransition<'_>, _| {
             if ended.get().is_some() {
                 return;
             }
             all.clear();
-            all.extend(way.guard);
+            all.extend(transition.guard);
             let mut values = &[][..];
             if let Some(StackAction::Pop { symbol, age }) =
-                stack_edge(network, way.edges).map(|edge| edge.stack)
+                stack_edge(network, transition.edges).map(|edge| edge.stack)
             {
                 let Some(top) = state.top.filter(|top| top.name == symbol) else { return };
                 values = top.values;
@@ -70,16 +81,14 @@ impl<'m> Enabled<'m> {
                     }
                 }
             }
-            let entered = way.fault.cloned().map_or(Ok(()), Err).and_then(|()| {
-                take(network, machine.load(state.words), way.edges, values)?;
-                invariant(network, &self.outgoing, machine, &mut target)
+            let entered = transition.fault.cloned().map_or(Ok(()), Err).and_then(|()| {
+                take(network, machine.load(state.words), transition.edges, values)?;
+                invariant(network, self.outgoing, machine, &mut target)
             });
             match entered {
                 Ok(false) => return,
                 Ok(true) => {
-                    let before = |&after: &Constraint| {
-                        machine.updates.iter().rfold(after, Constraint::before_update)
-                    };
+                    let before = |after: &Constraint| after.before_updates(&machine.updates);
                     all.extend(target.invariant.iter().map(before));
                 }
                 Err(cause) => ended.set(cause.limit().map(Err)),
@@ -89,8 +98,11 @@ impl<'m> Enabled<'m> {
             }
         };
         let is_open = |edges: &[_], guard: &[_]| ended.get().is_none() && wanted(edges, guard);
-        let (guards, within) = (self.guards.load(state.words), Within::new(&is_open, FEW_WAYS));
-        let listed = self.lister.ways(network, &self.outgoing, guards, &within, visit);
+        let (guards, filter) = (
+            self.guards.load(state.words),
+            ZoneFilter::new(&is_open, tuning::UNFILTERED_FOR_DEADLOCK),
+        );
+        let listed = self.enumerator.transitions(network, self.outgoing, guards, &filter, visit);
         listed.map_err(|unlisted| unlisted.into_error(network, &network.unpack(state.words)))?;
         Ok(ended.get().unwrap_or(Ok(()))?)
     }

@@ -1,24 +1,27 @@
-//! The discrete states of a network, and their moves.
+//! The discrete side of a search: states, and the transitions between them.
+//!
+//! A [`TransitionSystem`] defines them, and threads share it. A [`DiscreteWorker`] computes them for
+//! one thread. A [`Space`] holds the states that a search has stored.
 
-mod choices;
+mod cache;
 mod enabled;
-mod footprint;
 mod inspect;
+mod listing;
 mod monitor;
-mod moves;
 mod path;
-mod product;
-mod recall;
 mod saved;
 mod semantics;
 mod states;
 mod steps;
+mod system;
+mod transitions;
+mod worker;
 
-pub(crate) use choices::{Choice, ChoiceId};
 pub(crate) use enabled::Enabled;
-pub(crate) use footprint::{Footprint, Variable, clock_variable};
+pub(crate) use listing::Effect;
 pub(crate) use monitor::{Label, Monitor, StackView, StateView, TopView};
-pub(crate) use moves::{Effect, StateId};
 pub(crate) use path::{PackedStates, Path, Route, Stage};
-pub(crate) use product::Product;
-pub(crate) use states::Space;
+pub(crate) use states::{ByState, Space, StateId, StateRef, StateTable};
+pub(crate) use system::TransitionSystem;
+pub(crate) use transitions::{Transition, TransitionId};
+pub(crate) use worker::{DiscreteWorker, Lookup};

@@ -1,13 +1,13 @@
 //! What a question adds to the states of a network: a view of the stack, and a monitor's phase.
 
-use crate::base::{Constraint, Error, Profile, Update};
+use crate::base::{Budget, Constraint, Error, StateBounds, Update};
 use crate::model::Cause;
 
 /// How much of the stack a state remembers. A push saves the old view, and its pop restores it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct StackView {
     pub(crate) top: TopView,
-    /// Greater depths count as this one.
+    /// The greatest depth that a state tells apart. Deeper stacks count as this deep.
     pub(crate) depth: u32,
 }
 
@@ -25,7 +25,7 @@ impl StackView {
         self == Self::default()
     }
 
-    /// The least view that shows what both do.
+    /// The least view that shows all that either view shows.
     pub(crate) fn join(self, other: Self) -> Self {
         Self { top: self.top.max(other.top), depth: self.depth.max(other.depth) }
     }
@@ -65,10 +65,12 @@ impl Label {
     }
 }
 
-/// A finite automaton that runs beside the network, from phase 0. It may hold the network back,
-/// but gives it no step that it lacks. Its *silent* moves take no edge, so neither committed
-/// locations nor priorities stand in their way.
-pub(crate) trait Monitor {
+/// A finite automaton that runs beside the network, starting in phase 0. A monitor may forbid steps
+/// of the network, but never adds one. Its *silent* moves take no edge, so neither committed
+/// locations nor priorities block them.
+///
+/// Several threads share one monitor, and each passes its own budget.
+pub(crate) trait Monitor: Sync {
     /// The time between two ticks, if some label ticks. Zones then need one more clock.
     fn tick(&self) -> Option<i64>;
 
@@ -79,16 +81,28 @@ pub(crate) trait Monitor {
     fn silent_moves(
         &self,
         state: StateView<'_>,
+        budget: &Budget,
         each: &mut dyn FnMut(&[Constraint], Label),
     ) -> Result<(), Error>;
 
     /// The phase after a move that sets clocks by `updates`. `target` still has the old phase.
-    fn arrive(&self, label: Label, updates: &[Update], target: StateView<'_>) -> u32;
+    fn next_phase(
+        &self,
+        label: Label,
+        updates: &[Update],
+        target: StateView<'_>,
+        budget: &Budget,
+    ) -> u32;
 
-    /// Adds to the invariant and the urgency of `state`, and says whether it may be entered.
-    fn restrict(&self, state: StateView<'_>, profile: &mut Profile) -> Result<bool, Cause>;
+    /// Adds to the invariant and the urgency of `state`, and says whether the state may be entered.
+    fn restrict(
+        &self,
+        state: StateView<'_>,
+        bounds: &mut StateBounds,
+        budget: &Budget,
+    ) -> Result<bool, Cause>;
 
-    /// By how much the constants of its invariants may exceed the clock bounds.
+    /// The factor by which the constants of the monitor's invariants may exceed the clock bounds.
     fn constant_factor(&self) -> i64 {
         1
     }

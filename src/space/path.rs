@@ -2,49 +2,50 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::choices::{Choice, ChoiceId};
-use super::moves::StateId;
-use super::states::Space;
-use crate::base::{Constraint, NoWitness, Profile, Update};
+use super::system::TransitionSystem;
+use super::transitions::{Transition, TransitionId};
+use crate::base::{Budget, Constraint, NoWitness, StateBounds, Update};
+use crate::model::evaluate::Machine;
 use crate::model::{Cause, EdgeId, LocationId};
 
-/// Unlike their numbers, these mean the same in another search of the same product.
+/// States by their packed words, which mean the same in every search of one transition system.
 pub(crate) type PackedStates = FxHashSet<Box<[u64]>>;
 
-/// Where a run starts, and the choices that it makes. A long run repeats a few.
+/// The initial locations of a run, and its transitions. A long run repeats few transitions, so each
+/// distinct one is stored once.
 #[derive(Clone, Debug)]
 pub(crate) struct Route {
     pub(crate) initial: Vec<LocationId>,
-    choices: FxHashMap<ChoiceId, Choice>,
-    moves: Vec<ChoiceId>,
+    distinct: FxHashMap<TransitionId, Transition>,
+    steps: Vec<TransitionId>,
 }
 
 impl Route {
-    /// `moves` are positions in `known`.
-    pub(crate) fn new(initial: &[LocationId], moves: &[ChoiceId], known: &[Choice]) -> Self {
-        let mut choices = FxHashMap::default();
-        for &id in moves {
-            choices.entry(id).or_insert_with(|| known[id.0 as usize].clone());
+    pub(crate) fn new<'t>(
+        initial: &[LocationId],
+        steps: &[TransitionId],
+        transition: impl Fn(TransitionId) -> &'t Transition,
+    ) -> Self {
+        let mut distinct = FxHashMap::default();
+        for &id in steps {
+            distinct.entry(id).or_insert_with(|| transition(id).clone());
         }
-        Self { initial: initial.into(), choices, moves: moves.into() }
+        Self { initial: initial.into(), distinct, steps: steps.into() }
     }
 
-    pub(crate) fn of(initial: &[LocationId], choices: Vec<Choice>) -> Self {
-        let moves: Vec<_> = (0..choices.len() as u32).map(ChoiceId).collect();
-        Self {
-            initial: initial.into(),
-            choices: moves.iter().copied().zip(choices).collect(),
-            moves,
-        }
+    pub(crate) fn of(initial: &[LocationId], transitions: Vec<Transition>) -> Self {
+        let steps: Vec<_> = (0..transitions.len() as u32).map(TransitionId).collect();
+        let distinct = steps.iter().copied().zip(transitions).collect();
+        Self { initial: initial.into(), distinct, steps }
     }
 
-    /// Puts the moves at the positions `order` one after the other.
+    /// Rearranges the steps. `order` lists their old positions in the new order.
     pub(crate) fn reorder(&mut self, order: &[usize]) {
-        self.moves = order.iter().map(|&at| self.moves[at]).collect();
+        self.steps = order.iter().map(|&at| self.steps[at]).collect();
     }
 
-    pub(crate) fn choices(&self) -> impl Iterator<Item = &Choice> {
-        self.moves.iter().map(|id| &self.choices[id])
+    pub(crate) fn transitions(&self) -> impl Iterator<Item = &Transition> {
+        self.steps.iter().map(|id| &self.distinct[id])
     }
 }
 
@@ -55,7 +56,7 @@ pub(crate) struct Stage {
     pub(crate) urgent: bool,
     pub(crate) guard: Box<[Constraint]>,
     pub(crate) updates: Box<[Update]>,
-    /// None for a silent move, and at the end of the path.
+    /// Empty for a silent move, and at the end of the path.
     pub(crate) edges: Box<[EdgeId]>,
 }
 
@@ -64,47 +65,65 @@ pub(crate) struct Path {
     pub(crate) initial: Vec<LocationId>,
     /// The number of clocks, with the zero clock.
     pub(crate) dimension: usize,
-    /// The last one is the wait in the final state, until its guard holds.
+    /// The last stage is the wait in the final state, until its guard holds.
     pub(crate) stages: Vec<Stage>,
-    /// The stages from this one on, but for the last, can be repeated for ever.
+    /// The stages from this position on, except the last, can be repeated for ever.
     pub(crate) loop_start: Option<usize>,
 }
 
-impl Space<'_> {
+impl TransitionSystem<'_> {
     /// The path that follows `route`, and then waits until `end` holds.
-    pub(crate) fn path(&mut self, route: &Route, end: &[Constraint]) -> Result<Path, NoWitness> {
-        let (mut state, mut stages) = (self.initial(&route.initial), Vec::new());
-        for choice in route.choices() {
-            self.product.budget.spend(std::mem::take(&mut self.effort) + 64)?;
-            let stage = self.stage(state, &choice.guard)?;
-            let effect = self.effect(state, choice).map_err(no_witness)?;
-            let (updates, edges) = (self.updates(effect).into(), choice.edges.clone());
-            stages.push(Stage { updates, edges, ..stage });
-            state = effect.target;
+    pub(crate) fn path(
+        &self,
+        route: &Route,
+        end: &[Constraint],
+        budget: &Budget,
+    ) -> Result<Path, NoWitness> {
+        let mut machine = Machine::new(self.network, budget);
+        machine.state = self.initial_state(&route.initial);
+        let mut stages = Vec::new();
+        for transition in route.transitions() {
+            let stage = self.stage(&mut machine, &transition.guard)?;
+            self.step(&mut machine, transition)?;
+            let updates = machine.updates[..].into();
+            stages.push(Stage { updates, edges: transition.edges.clone(), ..stage });
         }
-        stages.push(self.stage(state, end)?);
-        let dimension = self.product.dimension();
+        stages.push(self.stage(&mut machine, end)?);
+        let dimension = self.dimension();
         Ok(Path { initial: route.initial.clone(), dimension, stages, loop_start: None })
     }
 
-    /// The states that `route` passes through, packed.
-    pub(crate) fn states_along(&mut self, route: &Route) -> Result<PackedStates, NoWitness> {
-        let mut state = self.initial(&route.initial);
-        let mut states = PackedStates::from_iter([self.packed(state).into()]);
-        for choice in route.choices() {
-            self.product.budget.spend(std::mem::take(&mut self.effort) + 64)?;
-            state = self.effect(state, choice).map_err(no_witness)?.target;
-            states.insert(self.packed(state).into());
+    /// The network's part of each state that `route` passes through.
+    pub(crate) fn states_along(
+        &self,
+        route: &Route,
+        budget: &Budget,
+    ) -> Result<PackedStates, NoWitness> {
+        let mut machine = Machine::new(self.network, budget);
+        machine.state = self.initial_state(&route.initial);
+        let mut states = PackedStates::from_iter([machine.state[..self.network.words].into()]);
+        for transition in route.transitions() {
+            self.step(&mut machine, transition)?;
+            states.insert(machine.state[..self.network.words].into());
         }
         Ok(states)
     }
 
-    fn stage(&mut self, state: StateId, guard: &[Constraint]) -> Result<Stage, NoWitness> {
-        let mut profile = Profile::default();
-        if !self.admit(state, &mut profile).map_err(no_witness)? {
+    fn step(&self, machine: &mut Machine<'_>, transition: &Transition) -> Result<(), NoWitness> {
+        machine.budget().spend(64 + machine.state.len() as u64)?;
+        machine.updates.clear();
+        self.run_statements(machine, transition).map_err(no_witness)?;
+        self.finish_step(machine, transition);
+        Ok(())
+    }
+
+    fn stage(&self, machine: &mut Machine<'_>, guard: &[Constraint]) -> Result<Stage, NoWitness> {
+        let mut bounds = StateBounds::default();
+        let state = machine.state.clone();
+        if !self.state_bounds(machine.load(&state), &mut bounds).map_err(no_witness)? {
             return Err(NoWitness::Infeasible);
         }
-        let (invariant, urgent) = (profile.invariant.into(), profile.urgent);
+        let (invariant, urgent) = (bounds.invariant.into(), bounds.urgent);
         Ok(Stage { invariant, urgent, guard: guard.into(), ..Stage::default() })
     }
 }

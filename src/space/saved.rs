@@ -1,32 +1,34 @@
 //! What pushes save beside their symbols: the values of terms, and the view of the stack below.
 //!
-//! It lies on the call, outside the callee's states. So callers that differ only in what they save
-//! share a root, and the cost follows the values that runs really save.
+//! The saved data belongs to the call, and is no part of the callee's states. So callers that differ
+//! only in what they save share a root, and the cost follows the values that runs really save.
 
 use super::monitor::{StackView, Top, TopView};
 use crate::analysis::Symbol;
-use crate::base::intern::Interner;
+use crate::base::intern::SharedInterner;
 
 /// A view of the stack in one word: the number of its top, and its depth. 0 is the empty stack.
 pub(super) type Viewed = u64;
 
-#[derive(Default)]
+/// Numbers what pushes save. The number 0 stands for nothing.
 pub(super) struct Saved {
-    /// Each is a symbol's name, one more word, and values.
-    records: Interner<i64>,
-    record: Vec<i64>,
+    /// Each record is a symbol's name, one more word, and the values.
+    records: SharedInterner<Box<[i64]>>,
 }
 
 impl Saved {
-    fn intern(&mut self, name: u32, word: u64, values: &[i64]) -> u32 {
-        self.record.clear();
-        self.record.extend([name.into(), word.cast_signed()]);
-        self.record.extend(values);
-        self.records.intern(&self.record)
+    pub(super) fn new() -> Self {
+        let records: SharedInterner<Box<[i64]>> = SharedInterner::default();
+        records.intern(&[]);
+        Self { records }
+    }
+
+    fn intern(&self, name: u32, word: u64, values: &[i64]) -> u32 {
+        self.records.intern(&[&[name.into(), word.cast_signed()], values].concat())
     }
 
     /// The number for a push of `name` that saves `values` on top of `below`.
-    pub(super) fn save(&mut self, name: u32, below: Viewed, values: &[i64]) -> u32 {
+    pub(super) fn save(&self, name: u32, below: Viewed, values: &[i64]) -> u32 {
         self.intern(name, below, values)
     }
 
@@ -35,7 +37,7 @@ impl Saved {
     }
 
     /// The view after the push of `symbol`.
-    pub(super) fn above(&mut self, view: StackView, symbol: Symbol, values: &[i64]) -> Viewed {
+    pub(super) fn above(&self, view: StackView, symbol: Symbol, values: &[i64]) -> Viewed {
         let top = match view.top {
             TopView::Nothing => 0,
             TopView::Symbol => self.intern(symbol.name, 0, &[]),
@@ -50,7 +52,7 @@ impl Saved {
     }
 
     pub(super) fn top(&self, viewed: Viewed) -> Option<Top<'_>> {
-        let [name, stays, values @ ..] = self.records.get((viewed >> 32) as u32) else {
+        let [name, stays, values @ ..] = &**self.records.get((viewed >> 32) as u32) else {
             return None;
         };
         Some(Top { name: *name as u32, stays: *stays != 0, values })

@@ -1,7 +1,7 @@
-//! What a step does to a discrete state, and what that state then asks of the clocks.
+//! The effect of a step on a discrete state, and the invariant of a discrete state.
 
-use super::steps::{Lister, Outgoing};
-use crate::base::Profile;
+use super::steps::{Enumerator, OutgoingEdges};
+use crate::base::StateBounds;
 use crate::model::evaluate::Machine;
 use crate::model::network::{Edge, StackAction, Urgency};
 use crate::model::{Cause, EdgeId, Network};
@@ -34,25 +34,26 @@ pub(super) fn take(
     Ok(())
 }
 
-/// Sets the invariant and the urgency of `profile` to those of the machine's
-/// state, and says whether its integers meet the invariants.
+/// Sets the invariant and the urgency of `state_bounds` to those of the machine's state. Says whether
+/// the integers of that state meet the invariants.
 #[inline(always)]
 pub(super) fn invariant(
     network: &Network,
-    outgoing: &Outgoing,
+    outgoing: &OutgoingEdges,
     machine: &mut Machine<'_>,
-    profile: &mut Profile,
+    state_bounds: &mut StateBounds,
 ) -> Result<bool, Cause> {
-    profile.invariant.clear();
-    profile.urgent = false;
+    state_bounds.invariant.clear();
+    state_bounds.urgent = false;
     for process in &network.processes {
         let location =
             network.location(process.locations[process.field.get(&machine.state) as usize]);
-        profile.urgent |= location.urgency != Urgency::None;
-        if !machine.invariant(network.invariant(location), &mut profile.invariant)? {
+        state_bounds.urgent |= location.urgency != Urgency::None;
+        if !machine.invariant(network.invariant(location), &mut state_bounds.invariant)? {
             return Ok(false);
         }
     }
-    profile.urgent = profile.urgent || Lister::stops_time(network, outgoing, machine)?;
+    state_bounds.urgent =
+        state_bounds.urgent || Enumerator::stops_time(network, outgoing, machine)?;
     Ok(true)
 }

@@ -119,7 +119,6 @@ simd! {
 
 // Wider than a register, and rare: the compiler vectorises the plain bodies as it can.
 impl Simd<i32, 16> for V3 {}
-impl Simd<i64, 16> for V3 {}
 
 impl<L: Lane, const W: usize> Pack<L, L, W> for V3 {
     #[inline(always)]

@@ -4,12 +4,14 @@
 //! the signature all work on whole rows, and a row is one or a few vectors of `W` lanes. The
 //! lanes past the last clock stay infinite.
 //!
-//! Nothing wraps unnoticed. While all entries are [`Lane::SAFE`], no operation can overflow, and
-//! each one notes the extremes of what it writes.
+//! No overflow goes unnoticed. An operation cannot overflow while all entries are within
+//! [`Lane::SAFE`], and each operation records the least and the greatest entry that it writes.
 
 use std::array::from_fn;
 
-use super::lane::Lane;
+use bytemuck::{cast_slice, cast_slice_mut};
+
+use super::lane::{Block, Lane};
 use super::simd::{Simd, vectorised};
 use crate::base::{Bound, Clock, Constraint, Update, Zone};
 
@@ -109,14 +111,15 @@ impl<I: Simd<B, W>, B: Lane, const W: usize, const LONG: bool> Dbm<I, B, W, LONG
         self.vectors[x * self.row_length() + Self::part(y)][y % W]
     }
 
-    /// Writes a whole vector, which the next read of the row need not wait for.
+    /// Sets the bound on `y - x`. The whole vector is written, because a processor cannot forward
+    /// the store of one lane to the load of a vector.
     #[inline(always)]
     pub(super) fn set(&mut self, x: usize, y: usize, bound: B) {
         let (at, column) = (x * self.row_length() + Self::part(y), self.column(y));
         self.vectors[at] = self.isa.select(column, self.isa.splat(bound), self.vectors[at]);
     }
 
-    /// Whether some result so far was not safe. If so, the matrix means nothing.
+    /// Whether an entry has left the safe range. The matrix is then meaningless.
     #[inline(always)]
     pub(super) fn overflowed(&self) -> bool {
         let (isa, Extremes { least, greatest }) = (self.isa, self.extremes);
@@ -133,8 +136,8 @@ impl<I: Simd<B, W>, B: Lane, const W: usize, const LONG: bool> Dbm<I, B, W, LONG
         B::narrow(bound.0)
     }
 
-    /// Lets the paths from each of `rows` go to `x`, on to `y` for `bound`, and then anywhere.
-    /// This changes neither column `x` nor row `y`, as long as the zone stays non-empty.
+    /// Shortens the entries of `rows` by the paths through an edge from `x` to `y` of weight
+    /// `bound`. Column `x` and row `y` do not change, as long as the zone stays non-empty.
     #[inline(always)]
     pub(super) fn relax(
         &mut self,
@@ -199,27 +202,38 @@ impl<I: Simd<B, W>, B: Lane, const W: usize, const LONG: bool> Dbm<I, B, W, LONG
         true
     }
 
-    /// A new shortest path uses the new entry once.
+    /// Intersects with all `constraints`, or returns the constraint after which nothing is left.
+    #[inline(always)]
+    pub(super) fn intersect(&mut self, constraints: &[Constraint]) -> Result<(), Constraint> {
+        constraints
+            .iter()
+            .find(|&&constraint| !self.constrain(constraint))
+            .map_or(Ok(()), |&c| Err(c))
+    }
+
+    /// Lowers one entry. One relaxation restores the canonical form, because a new shortest path
+    /// uses the lowered entry once.
     #[inline(never)]
     fn tighten(&mut self, Constraint { plus, minus, bound }: Constraint) {
         let bound = self.fit(bound);
         vectorised!(self.isa, self.relax(0..self.dimension, minus as usize, plus as usize, bound));
     }
 
-    /// Keeps each clock within its lane of `ceilings`, or gives the first that leaves nothing.
+    /// Bounds each clock from above by its lane of `limits`, or returns the first of these bounds
+    /// after which the zone is empty.
     ///
-    /// A new shortest path passes clock 0 once, so one pass over the rows serves all ceilings.
+    /// A new shortest path passes clock 0 once, so one pass over the rows serves all limits.
     #[inline(always)]
-    pub(super) fn cap(&mut self, ceilings: &[[B; W]]) -> Result<(), Constraint> {
+    pub(super) fn meet_upper_bounds(&mut self, limits: &[[B; W]]) -> Result<(), Constraint> {
         let (isa, mut is_cut) = (self.isa, false);
-        for (k, ceilings) in ceilings[..self.row_length()].iter().enumerate() {
-            for at in Bits(isa.bits(isa.above(self.vectors[k], *ceilings))) {
-                let (x, ceiling) = (k * W + at, ceilings[at % W]);
-                let cut = Constraint { plus: x as Clock, minus: 0, bound: Bound(ceiling.wide()) };
+        for (k, limits) in limits[..self.row_length()].iter().enumerate() {
+            for at in Bits(isa.bits(isa.above(self.vectors[k], *limits))) {
+                let (x, limit) = (k * W + at, limits[at % W]);
+                let cut = Constraint { plus: x as Clock, minus: 0, bound: Bound(limit.wide()) };
                 if self.implies(cut.negated()) {
                     return Err(cut);
                 }
-                self.relax(0..1, 0, x, ceiling);
+                self.relax(0..1, 0, x, limit);
                 is_cut = true;
             }
         }
@@ -248,19 +262,19 @@ impl<I: Simd<B, W>, B: Lane, const W: usize, const LONG: bool> Dbm<I, B, W, LONG
         self.derive(x, from, behind);
     }
 
-    /// Lets time pass while each clock stays within its lane of `ceilings`, as it is already.
+    /// Lets time pass while each clock stays within its lane of `limits`, as it is already.
     ///
     /// Neither differences nor lower bounds change, so only row 0 is computed anew.
     #[inline(always)]
-    pub(super) fn elapse(&mut self, ceilings: &[[B; W]]) {
+    pub(super) fn elapse(&mut self, limits: &[[B; W]]) {
         let (isa, length) = (self.isa, self.row_length());
         let infinity = isa.splat(B::INFINITY);
         for k in 0..length {
             let mut highest = infinity;
-            for (part, ceilings) in ceilings[..length].iter().enumerate() {
-                for at in Bits(isa.bits(isa.above(infinity, *ceilings))) {
+            for (part, limits) in limits[..length].iter().enumerate() {
+                for at in Bits(isa.bits(isa.above(infinity, *limits))) {
                     let row = Addend::new(isa, self.vectors[(part * W + at) * length + k]);
-                    highest = isa.least(highest, row.plus(isa, ceilings[at % W]));
+                    highest = isa.least(highest, row.plus(isa, limits[at % W]));
                 }
             }
             self.vectors[k] = self.extremes.note(isa, highest);
@@ -268,26 +282,26 @@ impl<I: Simd<B, W>, B: Lane, const W: usize, const LONG: bool> Dbm<I, B, W, LONG
         self.set(0, 0, B::ONE);
     }
 
-    /// Lets time pass from the zero clock `zero` alone, while some clocks stay within their ceilings.
+    /// Lets time pass from the zero clock `zero` alone, while some clocks stay within their limits.
     #[inline(always)]
     pub(super) fn elapse_from(
         &mut self,
         zero: usize,
-        ceilings: impl Iterator<Item = (Clock, B)> + Clone,
+        limits: impl Iterator<Item = (Clock, B)> + Clone,
     ) {
         let (isa, length) = (self.isa, self.row_length());
         for k in 0..length {
             let mut highest = isa.splat(B::INFINITY);
-            for (x, ceiling) in ceilings.clone() {
+            for (x, limit) in limits.clone() {
                 let row = Addend::new(isa, self.vectors[x as usize * length + k]);
-                highest = isa.least(highest, row.plus(isa, ceiling));
+                highest = isa.least(highest, row.plus(isa, limit));
             }
             self.vectors[zero * length + k] = self.extremes.note(isa, highest);
         }
         self.set(zero, zero, B::ONE);
     }
 
-    /// Lets the clocks of each pair change places, one pair after the other.
+    /// Swaps the clocks of each pair, one pair after the other.
     pub(super) fn exchange(&mut self, pairs: &[[Clock; 2]]) {
         let length = self.row_length();
         for pair in pairs {
@@ -319,16 +333,36 @@ impl<I: Simd<B, W>, B: Lane, const W: usize, const LONG: bool> Dbm<I, B, W, LONG
         true
     }
 
-    pub(super) fn export(&self, vectors: &[[B; W]]) -> Zone {
-        let n = self.dimension;
-        let wide =
-            |bound: B| if bound == B::INFINITY { Bound::INFINITY } else { Bound(bound.wide()) };
-        let mut bounds = Vec::with_capacity(n * n);
-        for y in 0..n {
-            bounds.extend((0..n).map(|x| wide(vectors[x * self.row_length() + y / W][y % W])));
-        }
-        Zone { dimension: n, bounds: bounds.into() }
+    /// The bound on `plus - minus`.
+    #[inline(always)]
+    pub(super) fn bound(&self, plus: Clock, minus: Clock) -> Bound {
+        self.get(minus as usize, plus as usize).to_bound()
     }
+
+    /// Replaces `out` by the entries of the matrix.
+    pub(super) fn save(&self, out: &mut Vec<Block>) {
+        out.resize(size_of_val(&self.vectors[..]) / size_of::<Block>(), Block::default());
+        cast_slice_mut(out).copy_from_slice(self.vectors.as_flattened());
+    }
+
+    /// Reads what [`Self::save`] wrote from the start of `saved`.
+    pub(super) fn load(&mut self, saved: &[Block]) {
+        let lanes = self.vectors.as_flattened_mut();
+        lanes.copy_from_slice(&cast_slice(saved)[..lanes.len()]);
+    }
+
+    pub(super) fn export(&self) -> Zone {
+        export::<B>(self.vectors.as_flattened(), self.dimension, self.row_length() * W)
+    }
+}
+
+/// A copy of the matrix whose rows start every `row_lanes` lanes.
+pub(super) fn export<B: Lane>(lanes: &[B], dimension: usize, row_lanes: usize) -> Zone {
+    let mut bounds = Vec::with_capacity(dimension * dimension);
+    for plus in 0..dimension {
+        bounds.extend((0..dimension).map(|minus| lanes[minus * row_lanes + plus].to_bound()));
+    }
+    Zone { dimension, bounds: bounds.into() }
 }
 
 /// The positions of the bits that are set, from the lowest.

@@ -3,9 +3,13 @@
 use std::fmt::Debug;
 use std::ops::{BitAnd, BitOr, Not};
 
+use crate::base::Bound;
 use crate::base::intern::hash_words;
 
-/// One lane of a vector. As a bound it is encoded like [`crate::base::Bound`].
+/// The unit in which signatures and matrices are stored, whatever the width of their lanes.
+pub(crate) type Block = [u64; 2];
+
+/// One lane of a vector. As a bound it is encoded like [`Bound`].
 pub(super) trait Lane:
     bytemuck::Pod + Ord + Debug + BitOr<Output = Self> + BitAnd<Output = Self> + Not<Output = Self>
 {
@@ -22,6 +26,11 @@ pub(super) trait Lane:
     fn wide(self) -> i64;
     fn wrapping_add(self, other: Self) -> Self;
     fn wrapping_sub(self, other: Self) -> Self;
+
+    #[inline(always)]
+    fn to_bound(self) -> Bound {
+        if self == Self::INFINITY { Bound::INFINITY } else { Bound(self.wide()) }
+    }
 
     /// The sum of any bound and a finite one, which is strict if either is.
     #[inline(always)]
@@ -65,7 +74,7 @@ macro_rules! lanes {
 
 lanes!(i8, i16, i32, i64);
 
-/// A vector is a whole number of words.
+/// Hashes vectors word by word. Every vector is a whole number of words.
 #[inline(always)]
 pub(super) fn hash_lanes<L: Lane, const W: usize>(vectors: &[[L; W]]) -> u64 {
     let (words, _) = bytemuck::cast_slice::<L, u8>(vectors.as_flattened()).as_chunks();

@@ -1,24 +1,26 @@
-//! Zones in local time, where each timeline has a zero clock of its own.
+//! Zones in local time, where each group of processes has a reference clock of its own.
 //!
-//! The search sees only a zone's *synchronised* part, in which all timelines are at one time. That
-//! is a zone in global time: its signature decides simulation, and without it there is no node.
-//! The rest is kept as computed, since later steps may bring the timelines together again.
+//! The search compares only the *synchronised* part of a zone, in which all reference clocks are
+//! equal. That part is a zone in global time, and its signature decides simulation. A successor
+//! without a synchronised part is dropped. The whole matrix is stored as well, since later steps may
+//! synchronise other valuations.
 
+use super::bounds::{BoundsId, BoundsTable};
 use super::dbm::{Bits, Dbm};
-use super::demands::Demands;
-use super::lane::Lane;
-use super::shape::{ShapeId, Shapes};
-use super::signature::{Kernels, Members, Signature, SignatureId, Signatures};
+use super::lane::{Block, Lane};
+use super::operations::{NoZone, Reference, ReferenceSet, SignedZone, Zones, checked};
+use super::parameters::ZoneParameters;
+use super::signature::{Kernels, Signer};
 use super::simd::vectorised;
-use super::store::{Dead, Piece, Slot, Timeline, TimelineSet, Zones, checked};
-use crate::base::{Bound, Clock, Constraint, Profile, Update, Zone};
+use crate::base::{Bound, Clock, Constraint, StateBounds, Update, Zone};
 
-/// The clock that is zero on `timeline`. All but the first come after the `dimension` others.
-pub(crate) fn zero_clock(timeline: Timeline, dimension: usize) -> Clock {
-    if timeline == 0 { 0 } else { dimension as Clock + timeline - 1 }
+/// The row and column of a reference clock in a matrix. The first reference clock is clock 0, and the
+/// others follow the `dimension` clocks of the model.
+pub(crate) fn zero_clock(reference: Reference, dimension: usize) -> Clock {
+    if reference == 0 { 0 } else { dimension as Clock + reference - 1 }
 }
 
-fn timelines_in(mut set: TimelineSet) -> impl Iterator<Item = Timeline> {
+fn references_in(mut set: ReferenceSet) -> impl Iterator<Item = Reference> {
     std::iter::from_fn(move || {
         let lowest = (set != 0).then_some(set.trailing_zeros());
         set &= set.wrapping_sub(1);
@@ -26,47 +28,42 @@ fn timelines_in(mut set: TimelineSet) -> impl Iterator<Item = Timeline> {
     })
 }
 
-/// No diagonals may be asked of it.
-pub(super) struct LocalStore<I, B, S, const W: usize, const LONG: bool> {
+/// The zone operations in local time. They do not support diagonals.
+pub(super) struct LocalTime<I, B, S, const W: usize, const LONG: bool> {
     source: Dbm<I, B, W, LONG>,
-    zone: Dbm<I, B, W, LONG>,
+    current: Dbm<I, B, W, LONG>,
     synchronised: Dbm<I, B, W, LONG>,
-    arena: Vec<[B; W]>,
-    released: Vec<Slot>,
-    shapes: Shapes<B, W>,
-    signatures: Signatures<S>,
-    /// By clock, the zero clock of its timeline. By timeline, its clocks.
+    bounds: BoundsTable<B, W>,
+    signer: Signer<S>,
+    /// For each clock, the row of its reference clock.
     zeros: Vec<Clock>,
+    /// For each reference clock, the clocks that are measured against it.
     clocks: Vec<Vec<Clock>>,
-    /// Those of the step in hand, and those on which no time passes after it.
-    touched: TimelineSet,
-    stopped: TimelineSet,
+    /// The reference clocks that the current step synchronises.
+    touched: ReferenceSet,
+    /// The reference clocks that stand still after the current step.
+    stopped: ReferenceSet,
 }
 
 impl<I: Kernels<B, S, W>, B: Lane, S: Lane, const W: usize, const LONG: bool>
-    LocalStore<I, B, S, W, LONG>
+    LocalTime<I, B, S, W, LONG>
 {
-    /// `timelines` has that of each clock, out of `count`.
-    pub(super) fn boxed(
-        isa: I,
-        demands: Demands,
-        timelines: &[Timeline],
-        count: usize,
-    ) -> Box<dyn Zones> {
-        let dimension = demands.dimension;
-        let (zone, synchronised) =
-            (Dbm::zero(isa, dimension + count - 1), Dbm::zero(isa, dimension));
+    pub(super) fn boxed(isa: I, parameters: ZoneParameters<'_>) -> Box<dyn Zones> {
+        let dimension = parameters.dimension;
+        let (references, count) = parameters.references.expect("local time has reference clocks");
+        let current = Dbm::zero(isa, dimension + count - 1);
+        let synchronised = Dbm::zero(isa, dimension);
         let mut clocks = vec![Vec::new(); count];
-        (0..).zip(timelines).skip(1).for_each(|(clock, &at)| clocks[at as usize].push(clock));
+        for (clock, &reference) in (0..).zip(references).skip(1) {
+            clocks[reference as usize].push(clock);
+        }
         Box::new(Self {
-            source: zone.clone(),
-            zone,
-            arena: Vec::new(),
-            released: Vec::new(),
-            shapes: Shapes::new(synchronised.row_length()),
+            source: current.clone(),
+            current,
+            bounds: BoundsTable::new(synchronised.row_length()),
             synchronised,
-            signatures: Signatures::new(demands),
-            zeros: timelines.iter().map(|&timeline| zero_clock(timeline, dimension)).collect(),
+            signer: Signer::new(dimension, parameters.simulation),
+            zeros: references.iter().map(|&reference| zero_clock(reference, dimension)).collect(),
             clocks,
             touched: 0,
             stopped: 0,
@@ -74,11 +71,11 @@ impl<I: Kernels<B, S, W>, B: Lane, S: Lane, const W: usize, const LONG: bool>
     }
 
     #[inline(always)]
-    fn zero_of(&self, timeline: Timeline) -> Clock {
-        zero_clock(timeline, self.zeros.len())
+    fn zero_of(&self, reference: Reference) -> Clock {
+        zero_clock(reference, self.zeros.len())
     }
 
-    /// `constraint`, on the timeline of its clock.
+    /// `constraint`, with its clock measured against that clock's reference clock.
     #[inline(always)]
     fn local(&self, constraint @ Constraint { plus, minus, .. }: Constraint) -> Constraint {
         match (plus, minus) {
@@ -88,79 +85,69 @@ impl<I: Kernels<B, S, W>, B: Lane, S: Lane, const W: usize, const LONG: bool>
         }
     }
 
+    /// Synchronises the touched reference clocks, and intersects with `guard`.
     #[inline(always)]
-    fn meet(&mut self, guard: &[Constraint]) -> Result<(), Dead> {
-        let mut touched = timelines_in(self.touched);
-        let first = touched.next().map_or(0, |timeline| self.zero_of(timeline));
-        for timeline in touched {
-            let other = self.zero_of(timeline);
+    fn meet(&mut self, guard: &[Constraint]) -> Result<(), NoZone> {
+        let mut touched = references_in(self.touched);
+        let first = touched.next().map_or(0, |reference| self.zero_of(reference));
+        for reference in touched {
+            let other = self.zero_of(reference);
             for (plus, minus) in [(first, other), (other, first)] {
-                let together = Constraint { plus, minus, bound: Bound::at_most(0) };
-                if !self.zone.constrain(together) {
-                    return Err(Dead::Apart);
+                if !self.current.constrain(Constraint { plus, minus, bound: Bound::at_most(0) }) {
+                    return Err(NoZone::Unsynchronised);
                 }
             }
         }
         for &constraint in guard {
-            if !self.zone.constrain(self.local(constraint)) {
-                return Err(Dead::Empty(constraint));
+            if !self.current.constrain(self.local(constraint)) {
+                return Err(NoZone::Empty(constraint));
             }
         }
         Ok(())
     }
 
     #[inline(always)]
-    fn enter(
-        &mut self,
-        updates: &[Update],
-        shape: Option<ShapeId>,
-        piece: &mut Piece,
-    ) -> Result<(), Dead> {
+    fn enter(&mut self, updates: &[Update], target: Option<BoundsId>) -> Result<(), NoZone> {
         for &update in updates {
             let zero = self.zeros[update.clock as usize];
             let from = if update.from == 0 { zero } else { update.from };
             let enough =
                 Constraint { plus: zero, minus: from, bound: Bound::at_most(update.offset) };
-            if update.offset < 0 && !self.zone.implies(enough) {
-                return Err(Dead::Negative(update));
+            if update.offset < 0 && !self.current.implies(enough) {
+                return Err(NoZone::Negative(update));
             }
-            self.zone.update(Update { from, ..update });
+            self.current.update(Update { from, ..update });
         }
-        let Some(shape) = shape else { return Ok(()) };
-        let shape = self.shapes.get(shape);
-        for &constraint in shape.invariant {
-            if !self.zone.constrain(self.local(constraint)) {
-                return Err(Dead::Empty(constraint));
+        let Some(target) = target else { return Ok(()) };
+        let target = self.bounds.get(target);
+        for &constraint in target.invariant {
+            if !self.current.constrain(self.local(constraint)) {
+                return Err(NoZone::Empty(constraint));
             }
         }
-        let ceilings = shape.ceilings.as_flattened();
-        let bounded = |timeline: Timeline| {
-            let clocks = self.clocks[timeline as usize].iter();
-            clocks.map(|&x| (x, ceilings[x as usize])).filter(|&(_, it)| it != B::INFINITY)
+        let limits = target.invariant_bounds.as_flattened();
+        let bounded = |reference: Reference| {
+            let clocks = self.clocks[reference as usize].iter();
+            clocks.map(|&x| (x, limits[x as usize])).filter(|&(_, limit)| limit != B::INFINITY)
         };
-        for timeline in timelines_in(self.touched) {
-            for (plus, ceiling) in bounded(timeline) {
-                let constraint = Constraint { plus, minus: 0, bound: Bound(ceiling.wide()) };
-                if !self.zone.constrain(self.local(constraint)) {
-                    return Err(Dead::Empty(constraint));
+        for reference in references_in(self.touched) {
+            for (plus, limit) in bounded(reference) {
+                let constraint = Constraint { plus, minus: 0, bound: Bound(limit.wide()) };
+                if !self.current.constrain(self.local(constraint)) {
+                    return Err(NoZone::Empty(constraint));
                 }
             }
         }
-        // Time has passed on the others already.
-        for timeline in timelines_in(self.touched & !self.stopped) {
-            self.zone.elapse_from(self.zero_of(timeline) as usize, bounded(timeline));
+        // The reference clocks that the step does not touch have advanced already.
+        for reference in references_in(self.touched & !self.stopped) {
+            self.current.elapse_from(self.zero_of(reference) as usize, bounded(reference));
         }
-        if !synchronise(&self.zone, &mut self.synchronised) {
-            return Err(Dead::Apart);
-        }
-        *piece =
-            Piece { signature: self.signatures.take(&self.synchronised, &shape), is_last: true };
-        checked(&self.synchronised, Ok(()))
+        Ok(())
     }
 }
 
-/// Makes `global` the part of `local` in which all zero clocks are equal, if there is one. A
-/// shortest path passes the one clock that they become at most once.
+/// Makes `global` the part of `local` in which all reference clocks are equal, and says whether that
+/// part exists. One pass is enough, because a shortest path visits the merged clock at most once.
 #[inline(always)]
 fn synchronise<I: Kernels<B, S, W>, B: Lane, S: Lane, const W: usize, const LONG: bool>(
     local: &Dbm<I, B, W, LONG>,
@@ -192,71 +179,93 @@ fn synchronise<I: Kernels<B, S, W>, B: Lane, S: Lane, const W: usize, const LONG
 }
 
 impl<I: Kernels<B, S, W>, B: Lane, S: Lane, const W: usize, const LONG: bool> Zones
-    for LocalStore<I, B, S, W, LONG>
+    for LocalTime<I, B, S, W, LONG>
 {
-    fn shape(&mut self, profile: &Profile) -> ShapeId {
-        assert!(profile.diagonals.is_empty(), "local time has no diagonals");
-        self.shapes.intern(profile)
+    fn intern_bounds(&mut self, bounds: &StateBounds) -> BoundsId {
+        assert!(bounds.diagonals.is_empty(), "local time has no diagonals");
+        self.bounds.intern(bounds)
     }
 
-    fn combine(&mut self, parts: &[ShapeId]) -> ShapeId {
-        vectorised!(self.zone.isa, self.shapes.combine(self.zone.isa, parts))
+    fn combine_bounds(&mut self, parts: &[BoundsId]) -> BoundsId {
+        vectorised!(self.current.isa, self.bounds.combine(self.current.isa, parts))
+    }
+
+    fn list_invariant(&self, bounds: BoundsId, constraints: &mut Vec<Constraint>) {
+        self.bounds.get(bounds).list_invariant(constraints);
     }
 
     fn start(&mut self) {
-        self.zone = Dbm::zero(self.zone.isa, self.zone.dimension);
-        self.touched = TimelineSet::MAX >> (TimelineSet::BITS as usize - self.clocks.len());
+        self.current = Dbm::zero(self.current.isa, self.current.dimension);
+        self.touched = ReferenceSet::MAX >> (ReferenceSet::BITS as usize - self.clocks.len());
     }
 
-    fn open(&mut self, slot: Slot, _: ShapeId) -> Result<(), Dead> {
-        let size = self.source.vectors.len();
-        self.source.vectors.copy_from_slice(&self.arena[slot.number() * size..][..size]);
+    fn load_source(&mut self, stored: &[Block], _: BoundsId) -> Result<(), NoZone> {
+        self.source.load(stored);
         Ok(())
     }
 
-    fn touch(&mut self, timelines: TimelineSet) {
-        self.touched = timelines;
+    fn touch(&mut self, references: ReferenceSet) {
+        self.touched = references;
     }
 
-    fn stop(&mut self, timelines: TimelineSet) {
-        self.stopped = timelines;
+    fn stop(&mut self, references: ReferenceSet) {
+        self.stopped = references;
     }
 
-    fn leave(&mut self, guard: &[Constraint]) -> Result<(), Dead> {
+    fn apply_guard(&mut self, guard: &[Constraint]) -> Result<(), NoZone> {
         if let Some(&failed) = guard.iter().find(|&&c| self.source.implies(self.local(c).negated()))
         {
-            return Err(Dead::Empty(failed));
+            return Err(NoZone::Empty(failed));
         }
-        self.zone.vectors.copy_from_slice(&self.source.vectors);
-        vectorised!(self.zone.isa, {
-            let result = self.meet(guard);
-            checked(&self.zone, result)
+        self.current.vectors.copy_from_slice(&self.source.vectors);
+        self.intersect(guard)
+    }
+
+    fn intersect(&mut self, constraints: &[Constraint]) -> Result<(), NoZone> {
+        vectorised!(self.current.isa, {
+            let result = self.meet(constraints);
+            checked(&self.current, result)
         })
     }
 
-    fn arrive(
+    fn reset_and_delay(
         &mut self,
         updates: &[Update],
-        shape: Option<ShapeId>,
-        piece: &mut Piece,
-    ) -> Result<(), Dead> {
-        vectorised!(self.zone.isa, {
-            let result = self.enter(updates, shape, piece);
-            checked(&self.zone, result)
+        target: Option<BoundsId>,
+    ) -> Result<(), NoZone> {
+        vectorised!(self.current.isa, {
+            let result = self.enter(updates, target);
+            checked(&self.current, result)
         })
     }
 
-    fn next_piece(&mut self, _: ShapeId, _: &mut Piece) -> Result<(), Dead> {
-        unreachable!("only diagonals cut a zone")
+    fn sign(&mut self, target: BoundsId, out: &mut SignedZone) -> Result<(), NoZone> {
+        vectorised!(self.current.isa, {
+            if !synchronise(&self.current, &mut self.synchronised) {
+                return Err(NoZone::Unsynchronised);
+            }
+            let target = self.bounds.get(target);
+            out.signature = self.signer.take(&self.synchronised, &target, &mut out.lanes);
+            out.is_last = true;
+            self.current.save(&mut out.matrix);
+            checked(&self.synchronised, Ok(()))
+        })
+    }
+
+    fn next_piece(&mut self) {
+        unreachable!("only diagonals split a zone")
     }
 
     fn exchange(&mut self, pairs: &[[Clock; 2]]) {
-        self.zone.exchange(pairs);
-        let n = self.zeros.len() as Clock;
-        let bit = |zero: Clock| 1 << (zero + 1).saturating_sub(n);
-        for &[a, b] in pairs.iter().filter(|[a, _]| !(1..n).contains(a)) {
+        self.current.exchange(pairs);
+        // If two reference clocks change places, so does their membership in the touched set.
+        let dimension = self.zeros.len() as Clock;
+        let bit = |zero: Clock| 1 << (zero + 1).saturating_sub(dimension);
+        for &[a, b] in pairs.iter().filter(|[a, _]| !(1..dimension).contains(a)) {
             let both = bit(a) | bit(b);
-            self.touched ^= if (self.touched & both).count_ones() == 1 { both } else { 0 };
+            if (self.touched & both).count_ones() == 1 {
+                self.touched ^= both;
+            }
         }
     }
 
@@ -264,49 +273,18 @@ impl<I: Kernels<B, S, W>, B: Lane, S: Lane, const W: usize, const LONG: bool> Zo
         self.source.is_symmetric(pairs)
     }
 
-    fn weigh(&self, signature: &Signature, shape: ShapeId, weights: &mut [i32]) {
-        let shape = self.shapes.get(shape);
-        vectorised!(self.zone.isa, self.signatures.weigh(signature, &shape, weights));
+    fn weigh(&self, lanes: &[Block], bounds: BoundsId, weights: &mut [i32]) {
+        let bounds = self.bounds.get(bounds);
+        vectorised!(self.current.isa, self.signer.weigh(lanes, &bounds, weights));
     }
 
-    fn store(&mut self, signature: &mut Signature) -> SignatureId {
-        self.signatures.store(signature)
+    fn bound(&self, _: Clock, _: Clock) -> Bound {
+        unreachable!("the reductions that read single bounds are off in local time")
     }
 
-    fn keep(&mut self) -> Slot {
-        let size = self.zone.vectors.len();
-        let Some(slot) = self.released.pop() else {
-            self.arena.extend_from_slice(&self.zone.vectors);
-            return Slot::at(self.arena.len() / size - 1);
-        };
-        self.arena[slot.number() * size..][..size].copy_from_slice(&self.zone.vectors);
-        slot
-    }
-
-    fn release(&mut self, slot: Slot) {
-        self.released.push(slot);
-    }
-
-    fn cover(
-        &self,
-        signature: &mut Signature,
-        members: Members<'_>,
-        simulated: Option<&mut Vec<usize>>,
-    ) -> Option<usize> {
-        vectorised!(
-            self.zone.isa,
-            self.signatures.cover(self.zone.isa, signature, members, simulated)
-        )
-    }
-
-    fn export(&self, slot: Option<Slot>) -> Zone {
-        assert!(slot.is_none(), "nobody watches a search in local time");
+    fn export(&self) -> Zone {
         let mut global = self.synchronised.clone();
-        assert!(synchronise(&self.zone, &mut global), "a node has a synchronised part");
-        global.export(&global.vectors)
-    }
-
-    fn extent(&self) -> usize {
-        self.signatures.block_count()
+        assert!(synchronise(&self.current, &mut global), "a node has a synchronised part");
+        global.export()
     }
 }

@@ -1,25 +1,29 @@
-//! Zones: difference bound matrices, their LU signatures, and the arena that holds those.
+//! Zones: difference bound matrices, their LU signatures, and the table that stores them.
 //!
-//! The search sees only [`Zones`]. Behind it stands code for one instruction set and one width of
-//! bounds and lanes.
+//! A worker computes zones through the trait [`Zones`], and a search stores them in a [`ZoneTable`].
+//! [`Width::zones`] creates the two for one instruction set and one width of integers.
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
+mod bounds;
 mod dbm;
-mod demands;
+mod global;
 mod lane;
 #[cfg(any(test, feature = "internals"))]
 pub(crate) mod laws;
 mod local;
-mod shape;
+mod operations;
+mod parameters;
 mod signature;
 mod simd;
-mod store;
+mod table;
 mod width;
 
-pub(crate) use demands::Demands;
+pub(crate) use bounds::BoundsId;
+pub(crate) use lane::Block;
 pub(crate) use local::zero_clock;
-pub(crate) use shape::ShapeId;
-pub(crate) use signature::{Entry, Members, Signature, SignatureId};
-pub(crate) use store::{Dead, Piece, Slot, Timeline, TimelineSet, Zones};
+pub(crate) use operations::{NoZone, Reference, ReferenceSet, SignedZone, Zones};
+pub(crate) use parameters::ZoneParameters;
+pub(crate) use signature::{PADDING, Signature};
+pub(crate) use table::{Entry, Members, ZoneId, ZoneTable};
 pub(crate) use width::Width;

@@ -1,10 +1,14 @@
-//! Picks the narrowest bounds and lanes that a model's constants fit in, and the instruction set.
+//! Picks the narrowest integers that a model's constants fit in, and the instruction set.
+//!
+//! Each combination is compiled separately, so only those are listed that benchmarks gain from.
 
-use super::demands::Demands;
+use super::global::GlobalTime;
 use super::lane::Lane;
-use super::local::LocalStore;
+use super::local::LocalTime;
+use super::operations::Zones;
+use super::parameters::ZoneParameters;
 use super::simd::Portable;
-use super::store::{Store, Timeline, Zones};
+use super::table::ZoneTable;
 
 /// The number of bits in a bound.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -14,48 +18,20 @@ pub(crate) enum Width {
     Bits64,
 }
 
-/// A macro, since a function would have to list each width of vector as a bound on `$isa`.
-macro_rules! store {
-    ($isa:expr, $width:expr, $demands:expr) => {{
-        let Demands { dimension, largest, .. } = $demands;
-        assert!($width >= Width::for_constants(largest));
-        let fits = |most: i64| 2 * largest + 2 <= most;
-        let new = match ($width, dimension, fits(i8::MAX.into()), fits(i16::MAX.into())) {
-            (Width::Bits16, ..=8, true, _) => Store::<_, i16, i8, 8, false>::boxed,
-            (Width::Bits16, ..=8, false, _) => Store::<_, i16, i16, 8, false>::boxed,
-            (Width::Bits16, ..=16, true, _) => Store::<_, i16, i8, 16, false>::boxed,
-            (Width::Bits16, ..=16, false, _) => Store::<_, i16, i16, 16, false>::boxed,
-            (Width::Bits16, _, true, _) => Store::<_, i16, i8, 16, true>::boxed,
-            (Width::Bits16, _, false, _) => Store::<_, i16, i16, 16, true>::boxed,
-            (Width::Bits32, ..=8, _, true) => Store::<_, i32, i16, 8, false>::boxed,
-            (Width::Bits32, ..=8, _, false) => Store::<_, i32, i32, 8, false>::boxed,
-            (Width::Bits32, _, _, true) => Store::<_, i32, i16, 8, true>::boxed,
-            (Width::Bits32, _, _, false) => Store::<_, i32, i32, 8, true>::boxed,
-            (Width::Bits64, ..) => Store::<_, i64, i64, 4, true>::boxed,
-        };
-        new($isa, $demands)
-    }};
-}
-
-/// Likewise for local time, with fewer variants.
-macro_rules! local_store {
-    ($isa:expr, $width:expr, $demands:expr, $timelines:expr, $count:expr) => {{
-        let is_short = $demands.dimension + $count - 1 <= 16;
-        let new = match ($width, is_short, 2 * $demands.largest + 2 <= i8::MAX.into()) {
-            (Width::Bits16, true, true) => LocalStore::<_, i16, i8, 16, false>::boxed,
-            (Width::Bits16, false, true) => LocalStore::<_, i16, i8, 16, true>::boxed,
-            (Width::Bits16, _, false) => LocalStore::<_, i16, i16, 16, true>::boxed,
-            (Width::Bits32, ..) => LocalStore::<_, i32, i32, 8, true>::boxed,
-            (Width::Bits64, ..) => LocalStore::<_, i64, i64, 4, true>::boxed,
-        };
-        new($isa, $demands, $timelines, $count)
-    }};
+/// Creates the zone operations of one type, and an empty table for their results.
+macro_rules! zones {
+    ($time:ident<$bound:ty, $lane:ty, $width:literal, $long:literal>($isa:expr, $parameters:expr)) => {
+        (
+            $time::<_, $bound, $lane, $width, $long>::boxed($isa, $parameters),
+            ZoneTable::new::<$bound, $lane, $width>($isa, $parameters.dimension),
+        )
+    };
 }
 
 impl Width {
-    /// The narrowest in which zones are likely to fit, when no constant is above `largest`.
+    /// The narrowest width in which zones are likely to fit, when no constant is above `largest`.
     pub(crate) fn for_constants(largest: i64) -> Self {
-        // A bound takes twice its constant, and may be the sum of two.
+        // A bound takes twice its constant, and may be the sum of two bounds.
         match largest.saturating_mul(4) {
             room if room <= i16::SAFE => Self::Bits16,
             room if room <= i32::SAFE => Self::Bits32,
@@ -71,30 +47,60 @@ impl Width {
         }
     }
 
-    /// A store on the best instructions that this processor has.
-    pub(crate) fn zones(self, demands: Demands) -> Box<dyn Zones> {
+    /// Zone operations on the best instructions that this processor has, and an empty table.
+    pub(crate) fn zones(self, parameters: ZoneParameters<'_>) -> (Box<dyn Zones>, ZoneTable) {
+        assert!(self >= Self::for_constants(parameters.largest));
         #[cfg(target_arch = "x86_64")]
         if let Some(isa) = super::avx2::V3::try_new() {
-            return store!(isa, self, demands);
+            let p = parameters;
+            let fits = |most: i64| 2 * p.largest + 2 <= most;
+            let (fits_8, fits_16) = (fits(i8::MAX.into()), fits(i16::MAX.into()));
+            let Some((_, references)) = p.references else {
+                return match (self, p.dimension) {
+                    (Self::Bits16, ..=8) if fits_8 => {
+                        zones!(GlobalTime < i16, i8, 8, false > (isa, p))
+                    }
+                    (Self::Bits16, ..=8) => zones!(GlobalTime < i16, i16, 8, false > (isa, p)),
+                    (Self::Bits16, ..=16) if fits_8 => {
+                        zones!(GlobalTime < i16, i8, 16, false > (isa, p))
+                    }
+                    (Self::Bits16, ..=16) => zones!(GlobalTime < i16, i16, 16, false > (isa, p)),
+                    (Self::Bits16, _) if fits_8 => {
+                        zones!(GlobalTime < i16, i8, 16, true > (isa, p))
+                    }
+                    (Self::Bits16, _) => zones!(GlobalTime < i16, i16, 16, true > (isa, p)),
+                    (Self::Bits32, ..=8) if fits_16 => {
+                        zones!(GlobalTime < i32, i16, 8, false > (isa, p))
+                    }
+                    (Self::Bits32, _) if fits_16 => {
+                        zones!(GlobalTime < i32, i16, 8, true > (isa, p))
+                    }
+                    (Self::Bits32, _) => zones!(GlobalTime < i32, i32, 8, true > (isa, p)),
+                    (Self::Bits64, _) => self.portable_zones(p),
+                };
+            };
+            return match (self, p.dimension + references - 1) {
+                (Self::Bits16, ..=16) if fits_8 => {
+                    zones!(LocalTime < i16, i8, 16, false > (isa, p))
+                }
+                (Self::Bits16, _) if fits_8 => zones!(LocalTime < i16, i8, 16, true > (isa, p)),
+                (Self::Bits16, _) => zones!(LocalTime < i16, i16, 16, true > (isa, p)),
+                (Self::Bits32, _) => zones!(LocalTime < i32, i32, 8, true > (isa, p)),
+                (Self::Bits64, _) => self.portable_zones(p),
+            };
         }
-        self.portable_zones(demands)
+        self.portable_zones(parameters)
     }
 
-    /// A store for local time. `timelines` has that of each clock, out of `count`.
-    pub(crate) fn local_zones(
-        self,
-        demands: Demands,
-        timelines: &[Timeline],
-        count: usize,
-    ) -> Box<dyn Zones> {
-        #[cfg(target_arch = "x86_64")]
-        if let Some(isa) = super::avx2::V3::try_new() {
-            return local_store!(isa, self, demands, timelines, count);
+    /// Like [`Self::zones`], with the instructions that every processor of the target has.
+    pub(super) fn portable_zones(self, p: ZoneParameters<'_>) -> (Box<dyn Zones>, ZoneTable) {
+        match (self, p.references) {
+            (Self::Bits16, None) => zones!(GlobalTime < i16, i16, 8, true > (Portable, p)),
+            (Self::Bits32, None) => zones!(GlobalTime < i32, i32, 8, true > (Portable, p)),
+            (Self::Bits64, None) => zones!(GlobalTime < i64, i64, 4, true > (Portable, p)),
+            (Self::Bits16, Some(_)) => zones!(LocalTime < i16, i16, 8, true > (Portable, p)),
+            (Self::Bits32, Some(_)) => zones!(LocalTime < i32, i32, 8, true > (Portable, p)),
+            (Self::Bits64, Some(_)) => zones!(LocalTime < i64, i64, 4, true > (Portable, p)),
         }
-        local_store!(Portable, self, demands, timelines, count)
-    }
-
-    pub(super) fn portable_zones(self, demands: Demands) -> Box<dyn Zones> {
-        store!(Portable, self, demands)
     }
 }

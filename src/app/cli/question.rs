@@ -1,5 +1,6 @@
 //! The flags that say what to ask about a model and how to search, shared by several commands.
 
+use std::num::NonZeroUsize;
 use std::path::Path;
 use std::time::Duration;
 
@@ -97,6 +98,9 @@ pub(super) struct Search {
     /// Keep all processes on one time
     #[arg(long)]
     no_local_time: bool,
+    /// Search with this many threads; no answer depends on it [default: all cores, one with --paper]
+    #[arg(short, long, value_name = "N")]
+    jobs: Option<NonZeroUsize>,
     /// Find a run with the fewest steps
     #[arg(long)]
     shortest: bool,
@@ -145,6 +149,7 @@ impl Search {
             local_time: base.local_time && !self.no_local_time,
             shortest: self.shortest,
             max_nodes: self.max_nodes,
+            jobs: self.jobs.or(base.jobs),
             timeout: self.timeout,
             max_memory: self.max_memory,
             ..base

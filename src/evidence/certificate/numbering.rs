@@ -9,7 +9,7 @@ use crate::base::Limit;
 use crate::base::graph::{longest_paths, with_edges};
 use crate::search::{ExitId, FixedPoint};
 use crate::space::StateId;
-use crate::zone::Slot;
+use crate::zone::ZoneId;
 
 /// What is left out of the certificate.
 const NONE: u32 = u32::MAX;
@@ -28,7 +28,7 @@ pub(super) struct Numbering {
     pub(super) bounds: Vec<StateId>,
     /// Each with the number of its bounds.
     pub(super) states: Vec<(StateId, u32)>,
-    pub(super) zones: Vec<(StateId, Slot)>,
+    pub(super) zones: Vec<(StateId, ZoneId)>,
     /// By frame of the record. One with no caller is left out.
     pub(super) frames: Vec<u32>,
     /// The nodes, and then the exits.
@@ -55,26 +55,30 @@ fn grown(table: &mut Vec<u32>, at: u32) -> &mut u32 {
 }
 
 impl Numbering {
-    pub(super) fn new(record: &Record, search: &dyn FixedPoint) -> Result<Self, Limit> {
+    pub(super) fn new(record: &Record, search: &mut dyn FixedPoint) -> Result<Self, Limit> {
+        let states = 0..search.space().states.count() as u32;
+        let bounds_ids: Vec<_> =
+            states.map(|state| search.bounds(StateId(state))).collect::<Result<_, _>>()?;
         let (space, mut all) = (search.space(), Self::default());
-        let budget = space.product.budget;
+        let budget = space.budget;
         all.entries.reserve(record.nodes.len() + record.exits.len());
-        all.states.reserve(space.state_count());
-        let (mut by_state, mut by_shape) = (vec![NONE; space.state_count()], Vec::new());
-        let (mut by_words, mut by_slot) = (FxHashMap::default(), FxHashMap::default());
-        let mut add = |all: &mut Self, set: u32, state: StateId, slot: Slot| {
-            let (shape, known) = (search.shape(state).0, &mut by_state[state.0 as usize]);
+        all.states.reserve(space.states.count());
+        let (mut by_state, mut by_bounds) = (vec![NONE; space.states.count()], Vec::new());
+        let (mut by_words, mut by_zone) = (FxHashMap::default(), FxHashMap::default());
+        let mut add = |all: &mut Self, set: u32, state: StateId, stored: ZoneId| {
+            let (bounds_id, known) =
+                (bounds_ids[state.0 as usize].0, &mut by_state[state.0 as usize]);
             if *known == NONE {
-                let bounds = number(grown(&mut by_shape, shape), &mut all.bounds, || state);
+                let bounds = number(grown(&mut by_bounds, bounds_id), &mut all.bounds, || state);
                 // States that differ only in their view of the stack are one here.
-                let same = match space.has_extras() {
-                    true => by_words.entry((space.packed(state), shape)).or_insert(NONE),
+                let same = match space.system.has_extras() {
+                    true => by_words.entry((space.packed(state), bounds_id)).or_insert(NONE),
                     false => &mut *known,
                 };
                 *known = number(same, &mut all.states, || (state, bounds));
             }
-            let same = by_slot.entry((slot.number() as u32, shape)).or_insert(NONE);
-            let zone = number(same, &mut all.zones, || (state, slot));
+            let same = by_zone.entry((stored.number() as u32, bounds_id)).or_insert(NONE);
+            let zone = number(same, &mut all.zones, || (state, stored));
             all.entries.push(Entry { set, state: *known, zone });
             budget.spend(16).map(|()| all.entries.len() as u32 - 1)
         };
@@ -112,7 +116,7 @@ impl Numbering {
     }
 
     /// The zones from which the search has computed no successor.
-    pub(super) fn unread_zones(&self) -> impl Iterator<Item = (StateId, Slot)> {
+    pub(super) fn unread_zones(&self) -> impl Iterator<Item = (StateId, ZoneId)> {
         let mut is_read = vec![false; self.zones.len()];
         for &(source, _) in self.hints.iter().filter(|hint| (hint.0 as usize) < self.nodes) {
             is_read[self.entries[source as usize].zone as usize] = true;

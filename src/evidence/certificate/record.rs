@@ -4,8 +4,8 @@ use rustc_hash::FxHashMap;
 
 use crate::analysis::{StackStep, Symbol};
 use crate::search::{Event, ExitId, NodeId, Origin, RootId, View};
-use crate::space::{ChoiceId, StateId};
-use crate::zone::Slot;
+use crate::space::{StateId, TransitionId};
+use crate::zone::ZoneId;
 
 /// A node or an exit, in one word.
 #[derive(Clone, Copy)]
@@ -31,7 +31,7 @@ impl Member {
 pub(super) struct Node {
     pub(super) root: RootId,
     pub(super) state: StateId,
-    pub(super) zone: Slot,
+    pub(super) zone: ZoneId,
     /// Itself, or the later node that evicted it.
     pub(super) replacement: NodeId,
 }
@@ -41,7 +41,7 @@ pub(super) struct Frame {
     pub(super) callee: RootId,
     pub(super) symbol: Symbol,
     /// One that calls it, if any does.
-    pub(super) push: Option<ChoiceId>,
+    pub(super) push: Option<TransitionId>,
 }
 
 #[derive(Default)]
@@ -63,7 +63,7 @@ impl Record {
     pub(super) fn note(&mut self, event: Event, view: &View<'_>) {
         match event {
             Event::Added { node, root, state, origin, .. } => {
-                let zone = view.slot.expect("a new node is stored");
+                let zone = view.stored_zone.expect("a new node is stored");
                 self.nodes.push(Node { root, state, zone, replacement: node });
                 if root.0 as usize == self.roots.len() {
                     self.roots.push(node);
@@ -72,18 +72,18 @@ impl Record {
             }
             Event::Covered { by, origin, .. } => self.hint(origin, by),
             Event::Evicted { node, by } => self.nodes[node.0 as usize].replacement = by,
-            Event::Pushed { from, choice, callee, call, .. } => {
+            Event::Pushed { from, transition, callee, call, .. } => {
                 self.hints.push((Member::node(from), Member::node(self.roots[callee.0 as usize])));
                 if call.is_some() {
-                    let frame = self.frame(callee, choice, view);
-                    self.frames[frame as usize].push = Some(choice);
+                    let frame = self.frame(callee, transition, view);
+                    self.frames[frame as usize].push = Some(transition);
                     self.calls.push((self.nodes[from.0 as usize].root, frame));
                 }
             }
-            Event::Popped { from, choice, exit, new, .. } => {
+            Event::Popped { from, transition, exit, new, .. } => {
                 self.hints.push((Member::node(from), Member::exit(exit)));
                 if new {
-                    let frame = self.frame(self.nodes[from.0 as usize].root, choice, view);
+                    let frame = self.frame(self.nodes[from.0 as usize].root, transition, view);
                     self.exits.push(frame);
                 }
             }
@@ -100,8 +100,9 @@ impl Record {
         self.hints.push((source, Member::node(by)));
     }
 
-    fn frame(&mut self, callee: RootId, choice: ChoiceId, view: &View<'_>) -> u32 {
-        let (StackStep::Push(symbol) | StackStep::Pop(symbol)) = view.space.choice(choice).stack
+    fn frame(&mut self, callee: RootId, transition: TransitionId, view: &View<'_>) -> u32 {
+        let (StackStep::Push(symbol) | StackStep::Pop(symbol)) =
+            view.space.transition(transition).stack
         else {
             unreachable!("only pushes and pops have frames")
         };

@@ -8,7 +8,7 @@ use super::numbering::{Numbering, depths};
 use super::record::{Frame, Record};
 use super::text::{Failure, Text};
 use crate::analysis::{Groups, StackStep};
-use crate::base::{Budget, Clock, Limit, NO_BOUND, Profile};
+use crate::base::{Budget, Clock, Limit, NO_BOUND, StateBounds};
 use crate::search::{Event, FixedPoint, Observer, View};
 use crate::space::{Space, StateId};
 
@@ -60,11 +60,11 @@ impl<'a> Writer<'a> {
     fn names(&mut self, space: &Space<'_>, flags: &[Clock]) -> Result<(), Failure> {
         let network = space.network;
         let mut line = |kind, name: &[&str]| self.text.line(kind, |text| text.name(name));
-        for clock in 1..space.dimension() as Clock {
-            line("clock", &[&space.clock_name(clock)])?;
+        for clock in 1..space.system.dimension() as Clock {
+            line("clock", &[&space.system.clock_name(clock)])?;
         }
         let cells = (0..network.cells.len() as u32).map(|cell| network.cell_name(cell));
-        for name in cells.chain(flags.iter().map(|&clock| space.clock_name(clock))) {
+        for name in cells.chain(flags.iter().map(|&clock| space.system.clock_name(clock))) {
             line("integer", &[&name])?;
         }
         for (id, location) in (0..).zip(&network.locations) {
@@ -80,17 +80,18 @@ impl<'a> Writer<'a> {
         numbering: &Numbering,
         flags: &[Clock],
     ) -> Result<(), Failure> {
-        let (network, mut profile, mut owned) = (space.network, Profile::default(), Vec::new());
+        let (network, mut state_bounds, mut owned) =
+            (space.network, StateBounds::default(), Vec::new());
         for &state in &numbering.bounds {
-            fill(space, state, &mut profile)?;
+            fill(space, state, &mut state_bounds)?;
             // A helper clock has a `U` just while some symbol owns it.
-            owned.extend(flags.iter().map(|&clock| profile.upper[clock as usize] != NO_BOUND));
+            owned.extend(flags.iter().map(|&clock| state_bounds.upper[clock as usize] != NO_BOUND));
             self.text.line("bounds", |text| {
-                for (&lower, &upper) in profile.lower.iter().zip(&profile.upper).skip(1) {
+                for (&lower, &upper) in state_bounds.lower.iter().zip(&state_bounds.upper).skip(1) {
                     text.number(lower);
                     text.number(upper);
                 }
-                for diagonal in &profile.diagonals {
+                for diagonal in &state_bounds.diagonals {
                     text.number(diagonal.plus);
                     text.number(diagonal.minus);
                     text.bound(diagonal.bound);
@@ -121,16 +122,16 @@ impl<'a> Writer<'a> {
         for &Frame { callee, symbol, push } in &self.record.frames {
             let Some(push) = push else { continue };
             let (pop, mut upper, mut lower) = (StackStep::Pop(symbol), 0, 0);
-            for test in space.ages.guard(pop) {
+            for test in space.system.ages.guard(pop) {
                 (upper, lower) = (upper.max(test.plus), lower.max(test.minus));
             }
-            let is_owner = space.ages.apply(pop, &mut Vec::new()) != 0;
+            let is_owner = space.system.ages.apply(pop, &mut Vec::new()) != 0;
             let role = if symbol.stays { 2 } else { is_owner.into() };
             self.text.line("frame", |text| {
                 [callee.0, symbol.name, upper, lower, role]
                     .into_iter()
                     .for_each(|n| text.number(n));
-                space.choice(push).values.iter().for_each(|&value| text.number(value));
+                space.transition(push).values.iter().for_each(|&value| text.number(value));
             })?;
         }
         self.record.calls.iter().try_for_each(|&(caller, frame)| {
@@ -156,19 +157,24 @@ impl<'a> Writer<'a> {
     }
 }
 
-/// The profile of a state that the search has entered, so that only a limit can make it fail.
-fn fill(space: &Space<'_>, state: StateId, profile: &mut Profile) -> Result<(), Limit> {
-    space.profile(state, profile).err().and_then(|cause| cause.limit()).map_or(Ok(()), Err)
+/// The bounds of a state that the search has entered, so that only a limit can make it fail.
+fn fill(space: &Space<'_>, state: StateId, state_bounds: &mut StateBounds) -> Result<(), Limit> {
+    space
+        .state_bounds(state, state_bounds)
+        .err()
+        .and_then(|cause| cause.limit())
+        .map_or(Ok(()), Err)
 }
 
 /// The helper clocks of upper age bounds, which are those with no `L`.
 fn flags(space: &Space<'_>, numbering: &Numbering) -> Result<Vec<Clock>, Limit> {
-    let (Some(&state), mut profile) = (numbering.bounds.first(), Profile::default()) else {
+    let (Some(&state), mut state_bounds) = (numbering.bounds.first(), StateBounds::default())
+    else {
         return Ok(Vec::new());
     };
-    fill(space, state, &mut profile)?;
-    let helpers = space.network.clock_count() as Clock + 1..space.dimension() as Clock;
-    Ok(helpers.filter(|&clock| profile.lower[clock as usize] == NO_BOUND).collect())
+    fill(space, state, &mut state_bounds)?;
+    let helpers = space.network.clock_count() as Clock + 1..space.system.dimension() as Clock;
+    Ok(helpers.filter(|&clock| state_bounds.lower[clock as usize] == NO_BOUND).collect())
 }
 
 impl Observer for Writer<'_> {
@@ -184,7 +190,7 @@ impl Observer for Writer<'_> {
         let numbering = Numbering::new(&self.record, search)?;
         // If one of these overflows, the search starts again, so nothing may be written yet.
         for (state, slot) in numbering.unread_zones() {
-            search.space().product.budget.spend(search.space().dimension().pow(2) as u64)?;
+            search.space().budget.spend(search.space().system.dimension().pow(2) as u64)?;
             search.zone(state, slot)?;
         }
         self.failure = self.write(search, &numbering).err();

@@ -9,7 +9,7 @@ use crate::model::code::{ClockPlace, Condition, Statement, Term};
 use crate::model::network::{Edge, StackAction};
 use crate::model::{Comparison, Discrete, EdgeId, LocationId, Network};
 use crate::search::{NodeId, RootId};
-use crate::space::{ChoiceId, StateId};
+use crate::space::{StateId, TransitionId};
 
 impl fmt::Display for NodeId {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -207,9 +207,13 @@ impl Record {
     }
 
     /// The edges of a move in one row, with the values that it pushes or pops.
-    pub(crate) fn move_text(&self, choice: ChoiceId) -> String {
-        let choice = self.choice(choice);
-        self.network().step_text(&choice.edges, &|_| choice.values.to_vec(), self.options.ages)
+    pub(crate) fn move_text(&self, transition: TransitionId) -> String {
+        let transition = self.transition(transition);
+        self.network().step_text(
+            &transition.edges,
+            &|_| transition.values.to_vec(),
+            self.options.ages,
+        )
     }
 
     /// The minimal constraints of a zone, or `true` if it has none, and what it does not speak for.
@@ -226,22 +230,22 @@ impl Record {
     }
 
     /// `push a` or `pop f(3, 8)`. With ages, the symbol says which bounds it owes.
-    pub(crate) fn stack_text(&self, choice: ChoiceId) -> Option<String> {
-        let choice = self.choice(choice);
-        let (action, symbol) = match choice.stack {
+    pub(crate) fn stack_text(&self, transition: TransitionId) -> Option<String> {
+        let transition = self.transition(transition);
+        let (action, symbol) = match transition.stack {
             StackStep::None => return None,
             StackStep::Push(symbol) => ("push", symbol),
             StackStep::Pop(symbol) => ("pop", symbol),
         };
         let (network, owing) = (self.network(), self.symbol_name(symbol));
         let owed = &owing[network.symbols[symbol.name as usize].len()..];
-        Some(format!("{action} {}{owed}", network.symbol_name(symbol.name, &choice.values)))
+        Some(format!("{action} {}{owed}", network.symbol_name(symbol.name, &transition.values)))
     }
 
     /// A link in a few words: its stack action, or else who takes which event.
     pub(crate) fn link_text(&self, link: Link) -> String {
-        let Some(choice) = self.choice_of(link) else { return "covered by".into() };
-        let (network, edges) = (self.network(), &self.choice(choice).edges);
+        let Some(transition) = self.choice_of(link) else { return "covered by".into() };
+        let (network, edges) = (self.network(), &self.transition(transition).edges);
         let event = |&id: &EdgeId| {
             let edge = network.edge(id);
             let event = &network.events[edge.event as usize];
@@ -250,7 +254,7 @@ impl Record {
                 all => format!("{}@{event}", all[edge.process as usize].name),
             }
         };
-        match self.stack_text(choice) {
+        match self.stack_text(transition) {
             Some(push) if link.kind == Kind::Summary => push + " … pop",
             Some(action) => action,
             // The channel comes first, to be left when a label is cut.
@@ -267,7 +271,8 @@ impl Record {
 
     /// The guards and resets along a link that is one move.
     pub(crate) fn link_conditions(&self, link: Link) -> String {
-        let choice = self.choice_of(link).filter(|_| link.kind != Kind::Summary);
-        choice.map_or_else(String::new, |id| self.network().conditions_of(&self.choice(id).edges))
+        let transition = self.choice_of(link).filter(|_| link.kind != Kind::Summary);
+        transition
+            .map_or_else(String::new, |id| self.network().conditions_of(&self.transition(id).edges))
     }
 }

@@ -8,9 +8,9 @@ use std::time::{Duration, Instant};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::base::{Bound, Profile, Zone};
+use crate::base::{Bound, StateBounds, Zone};
 use crate::search::{Event, Observer, View};
-use crate::space::{Choice, StateId};
+use crate::space::{StateId, Transition, TransitionId};
 
 /// A batch is handed over when it is this long or this old.
 const EVENTS: usize = 1024;
@@ -61,7 +61,7 @@ impl Packed {
     }
 }
 
-/// Some events, and the zones, states and choices that they are the first to mention.
+/// Some events, and the zones, states and transitions that they are the first to mention.
 #[derive(Default)]
 pub(crate) struct Batch {
     /// The search has started again, and all earlier batches are void.
@@ -72,7 +72,7 @@ pub(crate) struct Batch {
     pub(super) words: Vec<u64>,
     /// For each state, `L` by clock and then `U` by clock.
     pub(super) bounds: Vec<Arc<[i64]>>,
-    pub(super) choices: Vec<Choice>,
+    pub(super) transitions: Vec<Transition>,
 }
 
 /// What has been put into some batch already.
@@ -81,7 +81,7 @@ struct Known {
     zones: FxHashMap<Packed, u32>,
     bounds: FxHashSet<Arc<[i64]>>,
     states: u32,
-    choices: usize,
+    transitions: usize,
 }
 
 pub(crate) struct Recorder<F> {
@@ -113,10 +113,10 @@ impl<F: FnMut(Batch)> Recorder<F> {
 
     fn copy_states_up_to(&mut self, last: StateId, view: &View<'_>) {
         while self.known.states <= last.0 {
-            let (state, mut profile) = (StateId(self.known.states), Profile::default());
-            // A state whose invariant fails or faults has no node, so nobody asks for its bounds.
-            let _ = view.space.profile(state, &mut profile);
-            let bounds: Arc<[i64]> = [profile.lower, profile.upper].concat().into();
+            let (state, mut state_bounds) = (StateId(self.known.states), StateBounds::default());
+            // Only a limit can make this fail, and the search then stops at its next check.
+            let _ = view.space.state_bounds(state, &mut state_bounds);
+            let bounds: Arc<[i64]> = [state_bounds.lower, state_bounds.upper].concat().into();
             let shared = self.known.bounds.get(&bounds).cloned().unwrap_or_else(|| {
                 self.known.bounds.insert(Arc::clone(&bounds));
                 bounds
@@ -142,9 +142,12 @@ impl<F: FnMut(Batch)> Observer for Recorder<F> {
     }
 
     fn see(&mut self, event: Event, view: &View<'_>) {
-        let choices = view.space.choices();
-        self.batch.choices.extend_from_slice(&choices[self.known.choices..]);
-        self.known.choices = choices.len();
+        let count = view.space.system.transition_count();
+        let new = self.known.transitions as u32..count as u32;
+        self.batch
+            .transitions
+            .extend(new.map(|id| view.space.transition(TransitionId(id)).clone()));
+        self.known.transitions = count;
         let zone = match event {
             Event::Added { state, .. }
             | Event::Covered { state, .. }

@@ -9,7 +9,7 @@ use crate::analysis::Model;
 use crate::base::{Budget, Error, NoWitness, Options};
 use crate::model::{LocationId, Network};
 use crate::search::{Derivation, NodeId};
-use crate::space::{ChoiceId, Path, Product, Route, Space};
+use crate::space::{Path, Route, TransitionId, TransitionSystem};
 
 impl Trace {
     /// The run along a route of the plain network. `options` are those of the search.
@@ -24,8 +24,8 @@ impl Trace {
         };
         let bounds = model.own_clock_bounds(options.bounds, budget).map_err(stopped)?;
         let (network, ages) = (model.network(), model.ages(options.ages).map_err(stopped)?);
-        let mut space = Space::new(Product::new(network, bounds, &ages, budget));
-        Self::along(network, &space.path(route, &[])?, 1, budget)
+        let system = TransitionSystem::plain(network, bounds, &ages);
+        Self::along(network, &system.path(route, &[], budget)?, 1, budget)
     }
 
     /// The run along `path`. The delays of a lasso leave room for `rounds` of its loop.
@@ -77,7 +77,7 @@ impl Derivation {
         model: &Model,
         options: &Options,
         initial: &[LocationId],
-        moves: &[ChoiceId],
+        moves: &[TransitionId],
     ) -> Result<Trace, NoWitness> {
         Trace::taking(model, options, &self.route(initial, moves), &Budget::unlimited())
     }

@@ -3,12 +3,10 @@
 //! In each discrete state the formula is a union of convex pieces. The monitor is in one of them,
 //! which joins the invariant, and goes over to the next where the two touch.
 
-use std::cell::RefCell;
-
-use crate::base::{Bound, Constraint, Error, Profile, Update};
+use crate::base::{Bound, Budget, Constraint, Error, StateBounds, Update};
 use crate::model::Cause;
 use crate::model::query::Formula;
-use crate::question::formula::{Evaluator, Residue};
+use crate::question::formula::{Evaluator, Evaluators, Residue};
 use crate::question::piece::Piece;
 use crate::space::{Label, Monitor, StateView};
 
@@ -33,7 +31,7 @@ pub(super) struct Always<'q, 'm> {
     pub(super) tick: Option<i64>,
     pub(super) dimension: usize,
     pub(super) asks_deadlock: bool,
-    pub(super) evaluator: RefCell<Evaluator<'m>>,
+    pub(super) evaluators: Evaluators<'m>,
 }
 
 impl Phase {
@@ -64,13 +62,18 @@ impl Always<'_, '_> {
         formula: &Formula,
         holds: bool,
         state: StateView<'_>,
+        budget: &Budget,
     ) -> Result<Vec<Vec<Constraint>>, Error> {
-        pieces(&mut self.evaluator.borrow_mut(), formula, holds, state, self.dimension)
+        pieces(&mut self.evaluators.on(budget), formula, holds, state, self.dimension)
     }
 
     /// The pieces of the state's invariant in which the formula fails.
-    pub(super) fn failures(&self, state: StateView<'_>) -> Result<Vec<Vec<Constraint>>, Error> {
-        self.pieces(self.formula, false, state)
+    pub(super) fn failures(
+        &self,
+        state: StateView<'_>,
+        budget: &Budget,
+    ) -> Result<Vec<Vec<Constraint>>, Error> {
+        self.pieces(self.formula, false, state, budget)
     }
 }
 
@@ -87,8 +90,8 @@ pub(super) fn pieces(
         return Ok(vec![Vec::new(); truth.into()]);
     }
     let within = evaluator
-        .profile(state)?
-        .and_then(|profile| Piece::everywhere(dimension, &profile.invariant));
+        .state_bounds(state)?
+        .and_then(|state_bounds| Piece::everywhere(dimension, &state_bounds.invariant));
     let Some(within) = within else { return Ok(Vec::new()) };
     Ok(evaluator.pieces(&residue, state, within)?.into_iter().map(|piece| piece.cuts).collect())
 }
@@ -121,16 +124,17 @@ impl Monitor for Always<'_, '_> {
     fn silent_moves(
         &self,
         state: StateView<'_>,
+        budget: &Budget,
         each: &mut dyn FnMut(&[Constraint], Label),
     ) -> Result<(), Error> {
         let phase = self.phase(state.phase);
         if let (Phase::Before, Some(trigger)) = (phase, self.trigger) {
-            self.pieces(trigger, true, state)?
+            self.pieces(trigger, true, state, budget)?
                 .iter()
                 .for_each(|piece| each(piece, Phase::Arrived.label()));
             return Ok(());
         }
-        let pieces = self.pieces(self.formula, true, state)?;
+        let pieces = self.pieces(self.formula, true, state, budget)?;
         for (number, piece) in pieces.iter().enumerate() {
             match phase {
                 Phase::In(own) if own != number => {
@@ -149,11 +153,17 @@ impl Monitor for Always<'_, '_> {
     }
 
     /// Where the discrete state decides the formula, no node is spent on choosing a piece.
-    fn arrive(&self, label: Label, _: &[Update], target: StateView<'_>) -> u32 {
+    fn next_phase(
+        &self,
+        label: Label,
+        _: &[Update],
+        target: StateView<'_>,
+        budget: &Budget,
+    ) -> u32 {
         if self.phase(label.phase) != Phase::Arrived {
             return label.phase;
         }
-        match self.evaluator.borrow_mut().residue(self.formula, true, target) {
+        match self.evaluators.on(budget).residue(self.formula, true, target) {
             Ok(Residue::Known(true)) => Phase::In(0).label().phase,
             Ok(Residue::Known(false)) => Phase::Failed.label().phase,
             // A fault counts only once a zone has entered the state.
@@ -161,22 +171,28 @@ impl Monitor for Always<'_, '_> {
         }
     }
 
-    fn restrict(&self, state: StateView<'_>, profile: &mut Profile) -> Result<bool, Cause> {
+    fn restrict(
+        &self,
+        state: StateView<'_>,
+        state_bounds: &mut StateBounds,
+        budget: &Budget,
+    ) -> Result<bool, Cause> {
         let (number, which): (_, fn(Constraint) -> bool) = match self.phase(state.phase) {
             Phase::Before => return Ok(true),
             Phase::Failed => return Ok(false),
             Phase::Arrived => {
-                profile.urgent = true;
+                state_bounds.urgent = true;
                 return Ok(true);
             }
             Phase::In(number) => (number, Constraint::is_lower),
             Phase::Closing(number) => (number, |constraint| !constraint.is_diagonal()),
         };
-        let pieces = self.pieces(self.formula, true, state).map_err(|error| match error {
-            Error::Stopped(limit) => limit.into(),
-            error => Cause::new(error.to_string()),
-        })?;
-        profile.invariant.extend(closed(&pieces[number], which));
+        let pieces =
+            self.pieces(self.formula, true, state, budget).map_err(|error| match error {
+                Error::Stopped(limit) => limit.into(),
+                error => Cause::new(error.to_string()),
+            })?;
+        state_bounds.invariant.extend(closed(&pieces[number], which));
         Ok(true)
     }
 

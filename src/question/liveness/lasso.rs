@@ -10,14 +10,15 @@ use crate::base::{Bound, Budget, Constraint, Error, NoWitness};
 use crate::question::cycles::{cycle, shortest_path, source};
 use crate::question::deadlock::{leading_into, without};
 use crate::question::flow::{Accepting, Flow, Link, Since, within_limit};
-use crate::question::formula::Residue;
-use crate::question::passes::Seeker;
+use crate::question::formula::{Evaluator, Residue};
+use crate::question::passes::EmptinessCheck;
 use crate::search::{Expanded, NodeId};
 use crate::space::{Path, Route, Space};
 
 pub(super) struct Endings<'a, 'q, 'm> {
     /// With none, only runs with infinitely many steps count.
     pub(super) always: Option<&'a Always<'q, 'm>>,
+    pub(super) evaluator: Evaluator<'m>,
     pub(super) budget: &'a Budget<'a>,
     /// A node in which a maximal run takes no more steps, and the values at which it does so.
     pub(super) last: Option<(NodeId, Vec<Constraint>)>,
@@ -30,30 +31,33 @@ pub(super) struct Lasso {
     accepting: Accepting,
 }
 
-impl Seeker for Endings<'_, '_, '_> {
+impl EmptinessCheck for Endings<'_, '_, '_> {
     type Cycle = Lasso;
 
     fn expanded(&mut self, node: &mut Expanded<'_, '_>) -> Result<bool, Error> {
-        let phase = node.space().view(node.node.state).phase;
+        let phase = node.state().phase;
         let Some(always) = self.always.filter(|always| matches!(always.phase(phase), Phase::In(_)))
         else {
             return Ok(false);
         };
-        let Some((zone, profile)) = always.evaluator.borrow_mut().zone(node)? else {
+        let Some((zone, state_bounds)) = self.evaluator.zone(node)? else {
             return Ok(false);
         };
-        let state = node.space().view(node.node.state);
-        let failing: Vec<_> =
-            always.failures(state)?.iter().map(|piece| leading_into(piece, &profile)).collect();
-        let evaluator = &mut *always.evaluator.borrow_mut();
-        let ending = match profile.lets_time_diverge() {
+        let state = node.state();
+        let failing: Vec<_> = always
+            .failures(state, self.budget)?
+            .iter()
+            .map(|piece| leading_into(piece, &state_bounds))
+            .collect();
+        let evaluator = &mut self.evaluator;
+        let ending = match state_bounds.lets_time_diverge() {
             true => Residue::Known(true),
             false if evaluator.knows_top(state) => Residue::Deadlock(true),
             false => return Ok(false),
         };
         for lasting in without(zone, &failing, self.budget)? {
             if let Some(piece) = evaluator.pieces(&ending, state, lasting)?.into_iter().next() {
-                self.last = Some((node.id(), piece.cuts));
+                self.last = Some((node.node.id, piece.cuts));
                 return Ok(true);
             }
         }
@@ -98,7 +102,7 @@ impl Seeker for Endings<'_, '_, '_> {
 }
 
 impl Lasso {
-    pub(super) fn path(&self, flow: &Flow, space: &mut Space<'_>) -> Result<Path, NoWitness> {
+    pub(super) fn path(&self, flow: &Flow, space: &Space<'_>) -> Result<Path, NoWitness> {
         let (route, loop_start) = self.unfold(flow, space)?;
         Ok(Path { loop_start: Some(loop_start), ..space.path(&route, &[])? })
     }
@@ -122,7 +126,7 @@ impl Lasso {
 /// The path to the node in which a run takes no more steps.
 pub(super) fn path_to_end(
     flow: &Flow,
-    space: &mut Space<'_>,
+    space: &Space<'_>,
     node: NodeId,
     end: &[Constraint],
 ) -> Result<Path, NoWitness> {

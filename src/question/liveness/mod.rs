@@ -4,17 +4,17 @@ mod always;
 mod lasso;
 mod repeatedly;
 
-use std::cell::RefCell;
-use std::rc::Rc;
+use std::sync::Arc;
 
+use super::abstraction::{Abstraction, AbstractionParameters, Context};
 use super::finding::Finding;
 use super::passes::{Explored, explore, with_ticks};
-use super::setting::{Context, Demands, Setting};
-use super::survey::{Aim, Probe, survey};
+use super::reachability::reachability;
 use crate::base::{Error, Options};
 use crate::model::query::Formula;
-use crate::reduction::{Asks, Concern, Symmetry};
-use crate::space::Monitor;
+use crate::reduction::Symmetry;
+use crate::reduction::{Aim, Objective};
+use crate::space::{Monitor, TransitionSystem};
 use always::Always;
 use lasso::{Endings, path_to_end, takes_time};
 use repeatedly::Repeatedly;
@@ -30,11 +30,11 @@ pub(super) enum Runs<'q> {
 pub(super) fn find(context: Context<'_>, runs: Runs<'_>) -> Result<Finding, Error> {
     let Context { model, options, .. } = context;
     let (Runs::Always { formula, .. } | Runs::Repeatedly(formula)) = runs;
-    let mut demands = Demands::of(model.network(), formula);
+    let mut parameters = AbstractionParameters::of(model.network(), formula);
     if let Runs::Always { trigger: Some(trigger), .. } = runs {
-        demands.join(&Demands::of(model.network(), trigger));
+        parameters.join(&AbstractionParameters::of(model.network(), trigger));
     }
-    let asks_deadlock = demands.needs.both_ways;
+    let asks_deadlock = parameters.query_tests.both_ways;
     if asks_deadlock && options.ages && model.network().age_bounds.len() > 1 {
         return Err(Error::Refused(
             "`deadlock` in a liveness query cannot be decided together with `--ages`".into(),
@@ -44,10 +44,19 @@ pub(super) fn find(context: Context<'_>, runs: Runs<'_>) -> Result<Finding, Erro
         return Ok(finding);
     }
     if let Runs::Always { .. } = runs {
-        demands.add_deadlock(model.network());
+        parameters.add_deadlock(model.network());
     }
-    let (setting, symmetry) = (Setting::new(context, &demands)?, symmetry(context, runs)?);
-    let searcher = Searcher { context, setting, symmetry, runs, asks_deadlock };
+    let (abstraction, symmetry) =
+        (Abstraction::new(context, &parameters)?, symmetry(context, runs)?);
+    let plain = abstraction.system(None);
+    let searcher = Searcher {
+        context,
+        abstraction: &abstraction,
+        plain: &plain,
+        symmetry,
+        runs,
+        asks_deadlock,
+    };
 
     // Ticks make more nodes, so they come in only once there is a cycle that may be Zeno.
     let (any, may_be_zeno) = searcher.search(None, options.max_nodes)?;
@@ -55,7 +64,7 @@ pub(super) fn find(context: Context<'_>, runs: Runs<'_>) -> Result<Finding, Erro
         return Ok(any);
     }
     let diverging = |max_nodes| {
-        with_ticks(searcher.setting.product(None), max_nodes, |tick, max_nodes| {
+        with_ticks(&plain, max_nodes, |tick, max_nodes| {
             Ok(searcher.search(Some(tick), max_nodes)?.0)
         })
     };
@@ -82,17 +91,18 @@ fn ruled_out(context: Context<'_>, runs: Runs<'_>) -> Result<Option<Finding>, Er
         return Ok(None);
     };
     let options = &Options { witness: false, ..context.options.clone() };
-    let found = survey(Context { options, ..context }, &[Probe { formula, aim: Aim::Any }])?;
+    let found =
+        reachability(Context { options, ..context }, &[Objective { formula, aim: Aim::Reach }])?;
     Ok(found.into_iter().find(|finding| !finding.exists && finding.stopped.is_none()))
 }
 
 /// The symmetry of the network that keeps the monitor for `runs` as it is.
-fn symmetry(context: Context<'_>, runs: Runs<'_>) -> Result<Option<Rc<Symmetry>>, Error> {
+fn symmetry(context: Context<'_>, runs: Runs<'_>) -> Result<Option<Arc<Symmetry>>, Error> {
     let Context { model, options, budget } = context;
     let (formula, trigger, has_pieces) = match runs {
         Runs::Repeatedly(formula) => (formula, None, false),
         Runs::Always { formula, trigger } => {
-            (formula, trigger, Demands::of(model.network(), formula).tests_clocks())
+            (formula, trigger, AbstractionParameters::of(model.network(), formula).tests_clocks())
         }
     };
     // The monitor knows a piece by its number, which an exchange of members would change.
@@ -100,14 +110,16 @@ fn symmetry(context: Context<'_>, runs: Runs<'_>) -> Result<Option<Rc<Symmetry>>
         return Ok(None);
     }
     let formulas = std::iter::once(formula).chain(trigger);
-    let concerns: Vec<_> = formulas.map(|formula| Concern { formula, asks: Asks::All }).collect();
-    Ok(Symmetry::find(model.network(), &concerns, budget)?.map(Rc::new))
+    let objectives: Vec<_> = formulas.map(|formula| Objective { formula, aim: Aim::All }).collect();
+    Ok(Symmetry::find(model.network(), &objectives, budget)?.map(Arc::new))
 }
 
 struct Searcher<'a> {
     context: Context<'a>,
-    setting: Setting<'a>,
-    symmetry: Option<Rc<Symmetry>>,
+    abstraction: &'a Abstraction<'a>,
+    /// The system without a monitor.
+    plain: &'a TransitionSystem<'a>,
+    symmetry: Option<Arc<Symmetry>>,
     runs: Runs<'a>,
     asks_deadlock: bool,
 }
@@ -115,8 +127,8 @@ struct Searcher<'a> {
 impl Searcher<'_> {
     /// Also says whether a run was found whose infinitely many steps may take bounded time.
     fn search(&self, tick: Option<i64>, max_nodes: Option<u64>) -> Result<(Finding, bool), Error> {
-        let (evaluator, dimension) =
-            (RefCell::new(self.setting.evaluator()), self.setting.product(None).dimension());
+        let evaluators = self.abstraction.evaluators(self.plain);
+        let dimension = self.plain.dimension();
         match self.runs {
             Runs::Always { formula, trigger } => {
                 let always = Always {
@@ -125,12 +137,12 @@ impl Searcher<'_> {
                     tick,
                     dimension,
                     asks_deadlock: self.asks_deadlock,
-                    evaluator,
+                    evaluators,
                 };
                 self.search_with(&always, Some(&always), max_nodes)
             }
             Runs::Repeatedly(formula) => self.search_with(
-                &Repeatedly { formula, tick, dimension, evaluator },
+                &Repeatedly { formula, tick, dimension, evaluators },
                 None,
                 max_nodes,
             ),
@@ -144,20 +156,17 @@ impl Searcher<'_> {
         max_nodes: Option<u64>,
     ) -> Result<(Finding, bool), Error> {
         let options = Options { max_nodes, ..self.context.options.clone() };
-        let mut endings = Endings { always, budget: self.context.budget, last: None };
-        let Explored { mut space, flow, cycle, stopped, nodes, techniques, .. } = explore(
-            self.setting.product(Some(monitor)),
-            &options,
-            self.symmetry.as_ref(),
-            &mut endings,
-        )?;
-        let lasso = cycle.map(|lasso| lasso.path(&flow, &mut space));
+        let budget = self.context.budget;
+        let evaluator = self.abstraction.evaluators(self.plain).on(budget);
+        let system = self.abstraction.system(Some(monitor));
+        let mut endings = Endings { always, evaluator, budget, last: None };
+        let Explored { space, flow, cycle, stopped, nodes, techniques, .. } =
+            explore(&system, budget, &options, self.symmetry.as_ref(), &mut endings)?;
+        let lasso = cycle.map(|lasso| lasso.path(&flow, &space));
         let may_be_zeno = lasso.as_ref().is_some_and(|path| !path.as_ref().is_ok_and(takes_time));
         let exists = lasso.is_some() || endings.last.is_some();
         let evidence = options.witness.then(|| {
-            lasso.or_else(|| {
-                endings.last.map(|(node, end)| path_to_end(&flow, &mut space, node, &end))
-            })
+            lasso.or_else(|| endings.last.map(|(node, end)| path_to_end(&flow, &space, node, &end)))
         });
         let evidence = evidence.flatten();
         Ok((

@@ -1,12 +1,10 @@
 //! The monitor for a run with infinitely many steps, on which a formula holds again and again.
 
-use std::cell::RefCell;
-
 use super::always::pieces;
-use crate::base::{Constraint, Error, Profile, Update};
+use crate::base::{Budget, Constraint, Error, StateBounds, Update};
 use crate::model::Cause;
 use crate::model::query::Formula;
-use crate::question::formula::{Evaluator, Residue};
+use crate::question::formula::{Evaluators, Residue};
 use crate::space::{Label, Monitor, StateView};
 
 const WAITING: u32 = 0;
@@ -18,7 +16,7 @@ pub(super) struct Repeatedly<'q, 'm> {
     /// With one, only the runs count in which time diverges.
     pub(super) tick: Option<i64>,
     pub(super) dimension: usize,
-    pub(super) evaluator: RefCell<Evaluator<'m>>,
+    pub(super) evaluators: Evaluators<'m>,
 }
 
 impl Monitor for Repeatedly<'_, '_> {
@@ -38,32 +36,34 @@ impl Monitor for Repeatedly<'_, '_> {
     fn silent_moves(
         &self,
         state: StateView<'_>,
+        budget: &Budget,
         each: &mut dyn FnMut(&[Constraint], Label),
     ) -> Result<(), Error> {
         if state.phase == WAITING {
-            let pieces = pieces(
-                &mut self.evaluator.borrow_mut(),
-                self.formula,
-                true,
-                state,
-                self.dimension,
-            )?;
+            let pieces =
+                pieces(&mut self.evaluators.on(budget), self.formula, true, state, self.dimension)?;
             pieces.iter().for_each(|piece| each(piece, Label::to(SEEN)));
         }
         Ok(())
     }
 
-    fn arrive(&self, label: Label, _: &[Update], target: StateView<'_>) -> u32 {
+    fn next_phase(
+        &self,
+        label: Label,
+        _: &[Update],
+        target: StateView<'_>,
+        budget: &Budget,
+    ) -> u32 {
         let holds = || {
             matches!(
-                self.evaluator.borrow_mut().residue(self.formula, true, target),
+                self.evaluators.on(budget).residue(self.formula, true, target),
                 Ok(Residue::Known(true))
             )
         };
         if label.phase == SEEN || holds() { SEEN } else { WAITING }
     }
 
-    fn restrict(&self, _: StateView<'_>, _: &mut Profile) -> Result<bool, Cause> {
+    fn restrict(&self, _: StateView<'_>, _: &mut StateBounds, _: &Budget) -> Result<bool, Cause> {
         Ok(true)
     }
 }

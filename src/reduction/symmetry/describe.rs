@@ -11,7 +11,7 @@ use super::structure::{Name, Node, Sort, Structure};
 use crate::base::{Budget, Limit};
 use crate::model::Network;
 use crate::model::network::{ChannelAction, Edge, StackAction, Synchronisation};
-use crate::reduction::concern::{Asks, Concern};
+use crate::reduction::objective::{Aim, Objective};
 
 pub(super) struct Described {
     pub(super) structure: Structure,
@@ -24,14 +24,14 @@ pub(super) struct Described {
 /// Gives nothing for a network that is too large.
 pub(super) fn describe(
     network: &Network,
-    concerns: &[Concern<'_>],
+    objectives: &[Objective<'_>],
     budget: &Budget,
 ) -> Result<Option<Described>, Limit> {
     let syncs = syncs(network, budget)?;
     let mut description = Description::draft(network);
-    description.all(&syncs, concerns, budget)?;
+    description.all(&syncs, objectives, budget)?;
     description.end_draft();
-    let Some(edges) = description.all(&syncs, concerns, budget)? else { return Ok(None) };
+    let Some(edges) = description.all(&syncs, objectives, budget)? else { return Ok(None) };
     for processes in ordered_receivers(network, budget)? {
         let names: Vec<_> = processes.iter().map(|&p| description.name(Name::Process(p))).collect();
         description.fact("order", 0, &names);
@@ -48,7 +48,7 @@ impl Description<'_> {
     fn all(
         &mut self,
         syncs: &[(&Synchronisation, bool)],
-        concerns: &[Concern<'_>],
+        objectives: &[Objective<'_>],
         budget: &Budget,
     ) -> Result<Option<Vec<Node>>, Limit> {
         let (network, mut spent) = (self.network, self.effort);
@@ -97,14 +97,14 @@ impl Description<'_> {
                 return Ok(None);
             }
         }
-        for (at, concern) in (0..).zip(concerns) {
-            let mut parts = vec![self.formula(concern.formula)];
-            match concern.asks {
-                Asks::One | Asks::All => {}
-                Asks::Integer(term) => parts.push(self.term(term, NUMBER)),
-                Asks::Clock(clock) => parts.push(self.clock(clock)),
+        for (at, objective) in (0..).zip(objectives) {
+            let mut parts = vec![self.formula(objective.formula)];
+            match objective.aim {
+                Aim::Reach | Aim::All | Aim::Depth(_) => {}
+                Aim::Integer(_, term) => parts.push(self.term(term, NUMBER)),
+                Aim::Clock(_, clock, _) => parts.push(self.clock(clock)),
             }
-            self.fact("concern", at, &parts);
+            self.fact("objective", at, &parts);
         }
         Ok(has_room(self)?.then_some(edges))
     }

@@ -8,7 +8,7 @@ use super::structure::{Head, Name, Node};
 use crate::base::{Budget, Clock, Limit};
 use crate::model::Network;
 use crate::model::network::Field;
-use crate::reduction::concern::Concern;
+use crate::reduction::objective::Objective;
 
 /// The exchange of two members of a family. In a ring, it is only a part of a symmetry.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -72,16 +72,16 @@ impl Family {
 }
 
 impl Symmetry {
-    /// Looks for the symmetries of `network` that keep `concerns`.
+    /// Looks for the symmetries of `network` that keep `objectives`.
     pub(crate) fn find(
         network: &Network,
-        concerns: &[Concern<'_>],
+        objectives: &[Objective<'_>],
         budget: &Budget,
     ) -> Result<Option<Self>, Limit> {
         if !has_like_processes(network) {
             return Ok(None);
         }
-        let Some(described) = describe(network, concerns, budget)? else { return Ok(None) };
+        let Some(described) = describe(network, objectives, budget)? else { return Ok(None) };
         let found = families(&described.structure, budget)?;
         Ok((!found.is_empty()).then(|| Self::new(network, described, found)))
     }

@@ -8,9 +8,9 @@ use rustc_hash::FxHashMap;
 use super::description::MOST_EFFORT;
 use super::terms::Operand;
 use crate::base::{Budget, Limit};
+use crate::model::Footprint;
 use crate::model::Network;
 use crate::model::network::{ChannelAction, Edge, Member, Synchronisation};
-use crate::space::Footprint;
 
 /// Each `sync` whose strong members have an edge for it, and whether they may act in any order.
 pub(super) fn syncs<'m>(

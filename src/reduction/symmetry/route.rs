@@ -6,37 +6,37 @@ use super::group::{Swap, Symmetry};
 use super::structure::{Head, Name, Node, Permutation, Structure};
 use crate::base::{Budget, Clock, Constraint, Limit};
 use crate::model::{EdgeId, Network};
-use crate::space::Choice;
+use crate::space::Transition;
 
 impl Symmetry {
-    /// The choices of a run that makes each of `moves` in turn, where the search has followed
+    /// The transitions of a run that makes each of `moves` in turn, where the search has followed
     /// each with its swaps. `end` is about the search's last state, and then about the run's.
     pub(crate) fn permuted_back<'a>(
         &self,
         network: &Network,
-        moves: impl Iterator<Item = (&'a Choice, &'a [Swap])>,
+        moves: impl Iterator<Item = (&'a Transition, &'a [Swap])>,
         end: &mut [Constraint],
         budget: &Budget,
-    ) -> Result<Vec<Choice>, Limit> {
+    ) -> Result<Vec<Transition>, Limit> {
         let structure = &self.described.structure;
         let edges: FxHashMap<Node, EdgeId> =
             self.described.edges.iter().copied().zip(0..).collect();
         let (images, known) = (structure.identity(), FxHashMap::default());
-        let (mut renaming, mut choices) = (Renaming { structure, images, known }, Vec::new());
-        for (choice, swaps) in moves {
-            let mut choice = choice.clone();
-            for edge in &mut choice.edges {
+        let (mut renaming, mut transitions) = (Renaming { structure, images, known }, Vec::new());
+        for (transition, swaps) in moves {
+            let mut transition = transition.clone();
+            for edge in &mut transition.edges {
                 let node = self.described.edges[*edge as usize];
                 let image = renaming.image(node);
                 *edge = if image == node { *edge } else { edges[&image] };
             }
-            if let [sender, receivers @ ..] = &mut *choice.edges
+            if let [sender, receivers @ ..] = &mut *transition.edges
                 && network.edge(*sender).channel.is_some()
             {
                 receivers.sort_by_key(|&edge| network.edge(edge).process);
             }
-            renaming.rename(&mut choice.guard);
-            choices.push(choice);
+            renaming.rename(&mut transition.guard);
+            transitions.push(transition);
             budget.spend(64 + 8 * renaming.known.len() as u64)?;
             renaming.known.clear();
             for &Swap { family, members: [a, b] } in swaps {
@@ -46,7 +46,7 @@ impl Symmetry {
             }
         }
         renaming.rename(end);
-        Ok(choices)
+        Ok(transitions)
     }
 }
 

@@ -1,6 +1,6 @@
 //! Lists that share one arena, so that each costs no allocation and its items have global numbers.
 
-/// Oldest first. A copy of it serves to walk it.
+/// A linked list, with the oldest item first. [`Lists::walk`] iterates over a copy of this header.
 #[derive(Clone, Copy, Default)]
 pub(in crate::search) struct List {
     first: u32,

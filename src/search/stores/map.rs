@@ -1,14 +1,14 @@
 //! Maps from pairs of numbers, for a search that has one of them for every few nodes.
 //!
-//! A map starts as a chain in an arena that all maps share. That takes no allocation, and what is
-//! added at one time lies together in memory. It becomes a hash table when a long chain would have
-//! to be searched, which a key beyond all earlier ones does not call for.
+//! A map starts as a linked list in an arena that all maps share. That takes no allocation, and entries
+//! that are added at one time lie together in memory. The map becomes a hash table once a long list
+//! would have to be searched. A key outside the range of all earlier keys needs no search.
 
 use hashbrown::HashTable;
 
 use crate::base::intern::mix;
 
-/// The links of a chain that are searched, from the newest.
+/// The most links of a list that are searched, starting from the newest.
 const SHORT: u32 = 8;
 
 pub(super) type Key = (u32, u32);
@@ -36,7 +36,7 @@ pub(super) struct Maps {
 }
 
 /// Gives keys that differ little neighbouring places in a table. States and signatures that were
-/// found one after the other tend to join a set that way too, and each other place is a cache miss.
+/// found one after the other tend to join a set in that order too, so this saves cache misses.
 #[inline(always)]
 fn hash(&((major, minor), _): &(Key, u32)) -> u64 {
     const RUN: u32 = 8;

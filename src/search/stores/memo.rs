@@ -4,28 +4,25 @@
 //! guards. So in many models most steps have been computed before, for another root or state.
 
 use crate::base::intern::mix;
-use crate::zone::Slot;
-
-/// So many entries stay in a processor's second-level cache.
-const MOST: usize = 1 << 14;
-/// The look-ups that a table sits out when it has been of little use.
-const REST: usize = 16 * MOST;
+use crate::base::tuning;
+use crate::zone::ZoneId;
 
 /// A source zone, and the numbers of all else that a result depends on.
-pub(in crate::search) type Key<const N: usize> = (Slot, [u32; N]);
+pub(in crate::search) type Key<const N: usize> = (ZoneId, [u32; N]);
 
 /// A table that forgets: a new result overwrites whichever one had its place.
 pub(in crate::search) struct Memo<const N: usize, V> {
     entries: Vec<Option<(Key<N>, V)>>,
-    /// Since the last review.
+    /// The hits and misses since the size of the table was last reviewed.
     hits: usize,
     misses: usize,
-    rest: usize,
+    /// The look-ups for which the table is still switched off.
+    pause: usize,
 }
 
 impl<const N: usize, V: Copy> Memo<N, V> {
     pub(in crate::search) fn new() -> Self {
-        Self { entries: vec![None; 64], hits: 0, misses: 0, rest: 0 }
+        Self { entries: vec![None; 64], hits: 0, misses: 0, pause: 0 }
     }
 
     /// Zones that were stored one after the other get neighbouring places.
@@ -37,11 +34,12 @@ impl<const N: usize, V: Copy> Memo<N, V> {
 
     #[inline(always)]
     pub(in crate::search) fn get(&mut self, key: &Key<N>) -> Option<V> {
-        if self.rest > 0 {
-            self.rest -= 1;
+        if self.pause > 0 {
+            self.pause -= 1;
             return None;
         }
-        // Part by part, since a vector load would have to wait for the stores that made the key.
+        // The key is compared field by field, because loading it as a vector would have to wait for
+        // the stores that have just written its fields.
         let differs = |(zone, rest): &Key<N>| {
             (0..N).fold(zone.number() ^ key.0.number(), |all, at| {
                 all | (rest[at] ^ key.1[at]) as usize
@@ -61,8 +59,8 @@ impl<const N: usize, V: Copy> Memo<N, V> {
     }
 
     #[inline(always)]
-    pub(in crate::search) fn note(&mut self, key: Key<N>, result: V) {
-        if self.rest == 0 {
+    pub(in crate::search) fn insert(&mut self, key: Key<N>, result: V) {
+        if self.pause == 0 {
             let place = self.place(&key);
             self.entries[place] = Some((key, result));
         }
@@ -70,11 +68,12 @@ impl<const N: usize, V: Copy> Memo<N, V> {
 
     #[cold]
     fn review(&mut self) {
-        if self.entries.len() < MOST {
-            // One more bit of the hash counts now, so each result is in place in one of the halves.
+        if self.entries.len() < tuning::MEMO_ENTRIES {
+            // One more bit of the hash counts now. Copying the table into its new half therefore
+            // leaves each result at its right place in one of the two halves.
             self.entries.extend_from_within(..);
         } else if self.hits < self.misses / 2 {
-            self.rest = REST;
+            self.pause = tuning::MEMO_PAUSE;
         }
         (self.hits, self.misses) = (0, 0);
     }
@@ -85,20 +84,20 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_result_is_right_or_forgotten_while_the_table_grows_and_rests() {
-        let (mut memo, zone) = (Memo::<2, u32>::new(), Slot::default());
+    fn a_result_is_right_or_forgotten_while_the_table_grows_and_pauses() {
+        let (mut memo, zone) = (Memo::<2, u32>::new(), ZoneId::default());
         let mut hits_among = |keys: u32| {
-            let found = (0..2 * REST as u32).filter(|round| {
+            let found = (0..2 * tuning::MEMO_PAUSE as u32).filter(|round| {
                 let number = round % keys;
                 let key = (zone, [number / 100, number % 100]);
                 let found = memo.get(&key).inspect(|&result| assert_eq!(result, number));
-                memo.note(key, number);
+                memo.insert(key, number);
                 found.is_some()
             });
             found.count()
         };
-        assert!(hits_among(500) > REST);
+        assert!(hits_among(500) > tuning::MEMO_PAUSE);
         assert!(hits_among(u32::MAX) <= 500);
-        assert!(hits_among(500) > REST / 2);
+        assert!(hits_among(500) > tuning::MEMO_PAUSE / 2);
     }
 }

@@ -1,16 +1,15 @@
-//! The containers of a search, each made to allocate seldom.
+//! The containers of a search. Each keeps its items in a few large arrays, so it seldom allocates.
 
-mod frames;
 mod list;
 mod map;
 mod memo;
 mod open_pops;
 mod sets;
-mod work;
+mod summaries;
+mod waiting;
 
-pub(super) use frames::{Exit, FrameId, Frames};
 pub(super) use memo::{Key, Memo};
 pub(super) use open_pops::OpenPops;
-pub(super) use sets::{Arena, Candidate, Kind, Set};
-pub(crate) use work::Waiting;
-pub(super) use work::WorkList;
+pub(super) use sets::{Candidate, Covering, Set, Sets};
+pub(super) use summaries::{Exit, Summaries, SummaryId};
+pub(super) use waiting::WaitingList;

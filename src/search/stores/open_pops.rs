@@ -7,44 +7,50 @@ use std::collections::VecDeque;
 
 use rustc_hash::FxHashMap;
 
-use super::work::Waiting;
 use crate::analysis::Symbol;
-use crate::search::event::RootId;
-use crate::space::ChoiceId;
+use crate::search::event::{Node, RootId};
+use crate::space::TransitionId;
 
 #[derive(Default)]
 struct Pairs {
-    pops: Vec<(Waiting, ChoiceId)>,
+    pops: Vec<(Node, TransitionId)>,
     saved: Vec<u32>,
 }
 
 #[derive(Default)]
 pub(in crate::search) struct OpenPops {
-    /// By root and open symbol.
+    /// For each root and symbol: the open pops, and the numbers of what calls have saved.
     known: FxHashMap<(RootId, Symbol), Pairs>,
-    /// The oldest first, as a shortest run needs it.
-    due: VecDeque<(Waiting, ChoiceId, u32)>,
+    /// The pairs of a pop and saved data that are still to be made. The oldest comes first, as a
+    /// search for a shortest run requires.
+    due: VecDeque<(Node, TransitionId, u32)>,
 }
 
 impl OpenPops {
-    pub(in crate::search) fn add_pop(&mut self, from: Waiting, choice: ChoiceId, symbol: Symbol) {
+    pub(in crate::search) fn add_pop(
+        &mut self,
+        from: Node,
+        transition: TransitionId,
+        symbol: Symbol,
+    ) {
         let pairs = self.known.entry((from.root, symbol)).or_default();
-        pairs.pops.push((from, choice));
-        self.due.extend(pairs.saved.iter().map(|&saved| (from, choice, saved)));
+        pairs.pops.push((from, transition));
+        self.due.extend(pairs.saved.iter().map(|&saved| (from, transition, saved)));
     }
 
     /// `root` is called with `symbol` for the first time.
     pub(in crate::search) fn add_saved(&mut self, root: RootId, symbol: Symbol) {
         let pairs = self.known.entry((root, symbol.opened())).or_default();
         pairs.saved.push(symbol.saved);
-        self.due.extend(pairs.pops.iter().map(|&(from, choice)| (from, choice, symbol.saved)));
+        self.due
+            .extend(pairs.pops.iter().map(|&(from, transition)| (from, transition, symbol.saved)));
     }
 
     pub(in crate::search) fn has_due(&self) -> bool {
         !self.due.is_empty()
     }
 
-    pub(in crate::search) fn take_due(&mut self) -> Option<(Waiting, ChoiceId, u32)> {
+    pub(in crate::search) fn take_due(&mut self) -> Option<(Node, TransitionId, u32)> {
         self.due.pop_front()
     }
 }

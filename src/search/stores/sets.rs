@@ -1,11 +1,11 @@
 //! Pruned sets of (state, zone) pairs: a root's nodes, its exits for one symbol, or the roots.
 //!
 //! Under equivalence a set is a map from states and signatures. Under simulation it has a *bucket*
-//! for each state: a run of entries in one arena that all sets share.
+//! for each state: a slice of entries in one arena that all sets share.
 
 use super::map::{Map, Maps};
 use crate::space::StateId;
-use crate::zone::{Entry, Members, Signature, SignatureId, Zones};
+use crate::zone::{Block, Entry, Members, Signature, SignedZone, ZoneTable};
 
 #[derive(Clone, Copy, Default)]
 pub(in crate::search) struct Bucket {
@@ -16,101 +16,110 @@ pub(in crate::search) struct Bucket {
 
 /// When a member of a set covers a candidate.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub(in crate::search) enum Kind {
+pub(in crate::search) enum Covering {
     #[default]
     Simulation,
     Equivalence,
-    /// Equivalence, where nobody asks which member it is. A bit for each is enough then.
-    Anonymous,
+    /// Equivalence, where nobody asks which member covers. One bit for each member is then enough.
+    AnonymousEquivalence,
 }
 
 pub(in crate::search) enum Set {
     Anonymous(Map),
-    /// Gives the ids of the members.
+    /// Maps a state and a signature to the id of the member.
     Equivalence(Map),
-    /// Gives positions among the buckets that all such sets share.
+    /// Maps a state to a position among the buckets that all such sets share.
     Simulation(Map),
-    /// Simulation, for a set that is expected to hold most states.
+    /// Has a bucket for every state. This suits the start root, whose set holds most states.
     Dense(Vec<Bucket>),
 }
 
 impl Set {
-    pub(in crate::search) fn new(kind: Kind) -> Self {
-        match kind {
-            Kind::Simulation => Self::Simulation(Map::default()),
-            Kind::Equivalence => Self::Equivalence(Map::default()),
-            Kind::Anonymous => Self::Anonymous(Map::default()),
+    pub(in crate::search) fn new(covering: Covering) -> Self {
+        match covering {
+            Covering::Simulation => Self::Simulation(Map::default()),
+            Covering::Equivalence => Self::Equivalence(Map::default()),
+            Covering::AnonymousEquivalence => Self::Anonymous(Map::default()),
         }
     }
 }
 
 /// The members of all sets.
 #[derive(Default)]
-pub(in crate::search) struct Arena {
+pub(in crate::search) struct Sets {
     maps: Maps,
     buckets: Vec<Bucket>,
-    runs: Runs,
+    slices: Slices,
 }
 
 /// The entries of all buckets.
 #[derive(Default)]
-struct Runs {
-    summaries: Vec<u64>,
+struct Slices {
+    fingerprints: Vec<u64>,
     entries: Vec<Entry>,
     used: u32,
     buckets_in_use: u64,
-    /// The starts of unused runs, by the logarithm of their capacity.
+    /// The starts of unused slices, by the logarithm of their capacity.
     free: [Vec<u32>; 32],
     positions: Vec<usize>,
     evicted: Vec<u32>,
 }
 
-/// What is to join a set, under the number `id`.
+/// A state and a zone that are to join a set, under the number `id`.
 pub(in crate::search) struct Candidate<'a> {
     pub(in crate::search) state: StateId,
     pub(in crate::search) signature: &'a mut Signature,
+    /// The lanes of the signature, unless it has been stored.
+    pub(in crate::search) lanes: &'a [Block],
     pub(in crate::search) id: u32,
 }
 
-impl Candidate<'_> {
+impl<'a> Candidate<'a> {
     #[inline(always)]
-    fn store(&mut self, zones: &mut dyn Zones) -> SignatureId {
-        self.signature.id().unwrap_or_else(|| zones.store(self.signature))
+    pub(in crate::search) fn new(state: StateId, zone: &'a mut SignedZone, id: u32) -> Self {
+        Self { state, signature: &mut zone.signature, lanes: &zone.lanes, id }
     }
 }
 
-impl Arena {
+impl Sets {
     pub(in crate::search) fn extent(&self) -> usize {
-        self.runs.entries.len().max(self.maps.extent())
+        self.slices.entries.len().max(self.maps.extent())
     }
 
     pub(in crate::search) fn buckets_in_use(&self) -> u64 {
-        self.runs.buckets_in_use
+        self.slices.buckets_in_use
     }
 
     /// The ids that the last addition evicted.
     pub(in crate::search) fn evicted(&self) -> &[u32] {
-        &self.runs.evicted
+        &self.slices.evicted
     }
 
     /// Adds `new` to `set` and stores its signature, or returns the id of a member that covers it.
-    /// An anonymous set gives the id of `new` for that.
+    /// An anonymous set does not know that id, and returns the id of `new` in its place.
     #[inline(always)]
     pub(in crate::search) fn add(
         &mut self,
         set: &mut Set,
-        zones: &mut dyn Zones,
-        mut new: Candidate<'_>,
+        zones: &mut ZoneTable,
+        new: Candidate<'_>,
         evict: bool,
     ) -> Option<u32> {
-        self.runs.evicted.clear();
+        self.slices.evicted.clear();
         let StateId(state) = new.state;
         let bucket = match set {
             Set::Anonymous(members) => {
-                return (!self.maps.mark(members, (state, new.store(zones).0))).then_some(new.id);
+                return (!self
+                    .maps
+                    .mark(members, (state, zones.store(new.signature, new.lanes).0)))
+                .then_some(new.id);
             }
             Set::Equivalence(members) => {
-                return self.maps.find_or_add(members, (state, new.store(zones).0), new.id);
+                return self.maps.find_or_add(
+                    members,
+                    (state, zones.store(new.signature, new.lanes).0),
+                    new.id,
+                );
             }
             Set::Simulation(buckets) => {
                 let unused = self.buckets.len() as u32;
@@ -127,24 +136,26 @@ impl Arena {
                 &mut buckets[state as usize]
             }
         };
-        self.runs.add(bucket, zones, new, evict)
+        self.slices.add(bucket, zones, new, evict)
     }
 }
 
-impl Runs {
+impl Slices {
     fn add(
         &mut self,
         bucket: &mut Bucket,
-        zones: &mut dyn Zones,
-        mut new: Candidate<'_>,
+        zones: &mut ZoneTable,
+        new: Candidate<'_>,
         evict: bool,
     ) -> Option<u32> {
         if bucket.length > 0 {
-            let run = bucket.start as usize..(bucket.start + bucket.length) as usize;
-            let (summaries, entries) = (&mut self.summaries[run.clone()], &mut self.entries[run]);
+            let slice = bucket.start as usize..(bucket.start + bucket.length) as usize;
+            let (fingerprints, entries) =
+                (&mut self.fingerprints[slice.clone()], &mut self.entries[slice]);
             self.positions.clear();
             let simulated = evict.then_some(&mut self.positions);
-            if let Some(at) = zones.cover(new.signature, Members { summaries, entries }, simulated)
+            if let Some(at) =
+                zones.cover(new.signature, new.lanes, Members { fingerprints, entries }, simulated)
             {
                 return Some(entries[at].id);
             }
@@ -152,15 +163,15 @@ impl Runs {
                 self.evicted.push(entries[at].id);
                 bucket.length -= 1;
                 let last = bucket.length as usize;
-                (summaries[at], entries[at]) = (summaries[last], entries[last]);
+                (fingerprints[at], entries[at]) = (fingerprints[last], entries[last]);
             }
         }
         if bucket.length == bucket.capacity {
             self.grow(bucket);
         }
         let end = (bucket.start + bucket.length) as usize;
-        self.entries[end] = Entry { signature: new.store(zones), id: new.id };
-        self.summaries[end] = new.signature.summary;
+        self.entries[end] = Entry { signature: zones.store(new.signature, new.lanes), id: new.id };
+        self.fingerprints[end] = new.signature.fingerprint;
         bucket.length += 1;
         None
     }
@@ -173,7 +184,7 @@ impl Runs {
             self.used += capacity;
             if self.entries.len() < self.used as usize {
                 self.entries.resize(self.used as usize + 256, Entry::default());
-                self.summaries.resize(self.entries.len(), 0);
+                self.fingerprints.resize(self.entries.len(), 0);
             }
             start
         });
@@ -182,7 +193,7 @@ impl Runs {
         } else {
             let old = bucket.start as usize..(bucket.start + bucket.length) as usize;
             self.entries.copy_within(old.clone(), start as usize);
-            self.summaries.copy_within(old, start as usize);
+            self.fingerprints.copy_within(old, start as usize);
             self.free[bucket.capacity.ilog2() as usize].push(bucket.start);
         }
         (bucket.start, bucket.capacity) = (start, capacity);

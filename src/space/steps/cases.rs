@@ -3,8 +3,8 @@
 //! Cases may overlap. One that plainly contradicts itself is dropped at once, so that `n`
 //! inequalities on one clock make `n + 1` cases and not `2^n`. The zones find the other empty ones.
 
-use super::way::{Listed, Meter};
-use crate::base::{Bound, Constraint};
+use super::transition::{Listed, Meter};
+use crate::base::Constraint;
 use crate::model::evaluate::ClockTests;
 
 /// A conjunction with at most one constraint on each ordered pair of clocks.
@@ -13,7 +13,7 @@ pub(super) type Case = Vec<Constraint>;
 /// Whether `constraint` follows from the clocks being non-negative, or from one of `known`.
 pub(super) fn is_implied(constraint: Constraint, known: &[Constraint]) -> bool {
     let Constraint { plus, minus, bound } = constraint;
-    ((plus == 0 || plus == minus) && bound >= Bound::at_most(0))
+    constraint.is_trivial()
         || known.iter().any(|k| (k.plus, k.minus) == (plus, minus) && k.bound <= bound)
 }
 
@@ -103,7 +103,7 @@ mod tests {
     use quickcheck::quickcheck;
 
     use super::*;
-    use crate::base::Budget;
+    use crate::base::{Bound, Budget};
 
     /// Tests on two clocks and the zero clock, drawn from `dice`.
     fn drawn(dice: &mut impl Iterator<Item = u8>, depth: u32) -> ClockTests {

@@ -1,8 +1,8 @@
 //! The steps over channels. Each state evaluates an edge once, and then matches the channels.
 
-use super::outgoing::{ChannelEdge, Outgoing};
-use super::parts::Parts;
-use super::way::{Listed, Meter, Way, unless_stopped};
+use super::outgoing::{ChannelEdge, OutgoingEdges};
+use super::participants::Participants;
+use super::transition::{Listed, Meter, NetworkTransition, unless_stopped};
 use crate::base::Limit;
 use crate::model::evaluate::{ClockTests, Machine};
 use crate::model::network::StackAction;
@@ -48,7 +48,7 @@ impl Offers {
     pub(super) fn collect(
         &mut self,
         network: &Network,
-        outgoing: &Outgoing,
+        outgoing: &OutgoingEdges,
         machine: &mut Machine<'_>,
         locations: &[LocationId],
         committed: bool,
@@ -70,7 +70,7 @@ impl Offers {
     fn evaluate(
         &mut self,
         network: &Network,
-        outgoing: &Outgoing,
+        outgoing: &OutgoingEdges,
         machine: &mut Machine<'_>,
         locations: &[LocationId],
         is_wanted: impl Fn(LocationId, u32) -> bool,
@@ -146,13 +146,20 @@ impl Offers {
         network: &Network,
         sender: (u32, EdgeId),
         committed: bool,
-        parts: &mut Parts,
+        parts: &mut Participants,
         meter: &mut Meter,
-        each: &mut impl FnMut(Way<'_>, Option<i32>),
+        each: &mut impl FnMut(NetworkTransition<'_>, Option<i32>),
     ) -> Listed {
         let failed = &self.failed_senders;
         if let Ok(at) = failed.binary_search_by_key(&sender, |it| (it.process, it.edge.edge)) {
-            each(Way { edges: &[sender.1], guard: &[], fault: Some(&failed[at].cause) }, None);
+            each(
+                NetworkTransition {
+                    edges: &[sender.1],
+                    guard: &[],
+                    fault: Some(&failed[at].cause),
+                },
+                None,
+            );
         }
         let Ok(at) = self.senders.binary_search_by_key(&sender, |it| (it.process, it.edge)) else {
             return Ok(());
@@ -163,7 +170,11 @@ impl Offers {
             if edge.array == sender.array && *process != sender.process {
                 meter.count(2)?;
                 each(
-                    Way { edges: &[sender.edge, edge.edge], guard: &[], fault: Some(cause) },
+                    NetworkTransition {
+                        edges: &[sender.edge, edge.edge],
+                        guard: &[],
+                        fault: Some(cause),
+                    },
                     None,
                 );
             }
@@ -190,11 +201,11 @@ impl Offers {
         }
         parts.end_member();
         let priority = declared.priorities[(sender.channel - declared.array.first) as usize];
-        parts.combine(network, committed, meter, &mut |way| {
+        parts.combine(network, committed, meter, &mut |transition| {
             let acts = |&&edge: &&EdgeId| network.edge(edge).stack != StackAction::None;
-            let fault = way.edges.iter().filter(acts).nth(1);
+            let fault = transition.edges.iter().filter(acts).nth(1);
             let fault = fault.map(|_| Cause::new("one step has two stack actions"));
-            each(Way { fault: fault.as_ref(), ..way }, Some(priority));
+            each(NetworkTransition { fault: fault.as_ref(), ..transition }, Some(priority));
         })
     }
 }
@@ -203,7 +214,7 @@ impl Offers {
 /// here; listing the steps reports it.
 pub(super) fn is_urgent(
     network: &Network,
-    outgoing: &Outgoing,
+    outgoing: &OutgoingEdges,
     machine: &mut Machine<'_>,
 ) -> Result<bool, Limit> {
     let locations: Vec<_> = network.locations_in(&machine.state).collect();

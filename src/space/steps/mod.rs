@@ -1,19 +1,19 @@
-//! Lists the ways in which a network can leave a discrete state.
+//! Lists the transitions by which a network can leave a discrete state.
 //!
-//! A way is a set of edges with one convex clock guard. Several come of one set of edges where its
-//! guard has alternatives, where a process stays out because each of its guards fails somehow, and
-//! where steps of a higher priority cut pieces out of it.
+//! A transition is a set of edges with one convex clock guard. One set of edges gives several
+//! transitions if its guard has alternatives, if a process can stay out of the step at several sets
+//! of clock values, or if steps of a higher priority cut pieces out of its guard.
 
 mod cases;
 mod channels;
-mod lister;
+mod enumerator;
 mod outgoing;
-mod parts;
+mod participants;
 mod priorities;
-mod way;
-mod within;
+mod transition;
+mod zone_filter;
 
-pub(super) use lister::Lister;
-pub(super) use outgoing::Outgoing;
-pub(super) use way::{Group, Listed, Sink, Way};
-pub(super) use within::{Meets, Within};
+pub(super) use enumerator::Enumerator;
+pub(super) use outgoing::OutgoingEdges;
+pub(super) use transition::{Group, Listed, NetworkTransition, Sink, Unlisted};
+pub(super) use zone_filter::{Meets, ZoneFilter};

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::way::Group;
+use super::transition::Group;
 use crate::model::network::Member;
 use crate::model::{EdgeId, LocationId, Network};
 
@@ -42,9 +42,9 @@ pub(super) struct ChannelEdge {
 /// A `sync`, as one of its members finds it.
 #[derive(Debug)]
 pub(super) struct Watched {
-    /// A position among the turns.
-    pub(super) turn: u32,
-    /// Its other strong members. Most syncs fail on the first alone.
+    /// The position of the `sync` in the order of listing.
+    pub(super) position: u32,
+    /// The other strong members. The first is kept apart, because most syncs fail on it.
     pub(super) first: Partner,
     pub(super) others: Box<[Partner]>,
 }
@@ -60,14 +60,14 @@ pub(super) fn bit(location: LocationId) -> u64 {
 /// When a `sync` is listed: after the lone edges of its first strong member's process, by event.
 /// Those with no strong member come last. The paper's node counts depend on this order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Turn {
+pub(super) struct SyncOrder {
     pub(super) process: u32,
     event: u32,
     pub(super) sync: u32,
 }
 
 #[derive(Debug)]
-pub(crate) struct Outgoing {
+pub(crate) struct OutgoingEdges {
     /// The edges that are taken alone, in file order.
     pub(super) alone: ByLocation<EdgeId>,
     /// The edges of syncs, by event.
@@ -75,8 +75,8 @@ pub(crate) struct Outgoing {
     /// Positions in `watched`, one for each event with which a sync is to be looked for here.
     pub(super) watches: ByLocation<u32>,
     pub(super) watched: Vec<Vec<Watched>>,
-    /// Those of all syncs, in order.
-    pub(super) turns: Vec<Turn>,
+    /// All syncs, in the order of listing.
+    pub(super) sync_order: Vec<SyncOrder>,
     pub(super) sending: ByLocation<ChannelEdge>,
     pub(super) receiving: ByLocation<ChannelEdge>,
     /// The receiving edges again, by array.
@@ -97,7 +97,7 @@ struct Role {
     watched: Vec<Watched>,
 }
 
-impl Outgoing {
+impl OutgoingEdges {
     pub(crate) fn new(network: &Network) -> Self {
         let (mut numbers, mut roles) = (FxHashMap::default(), Vec::<Role>::new());
         for member in network.syncs.iter().flat_map(|sync| &sync.members) {
@@ -124,8 +124,8 @@ impl Outgoing {
         let mut listening = vec![Vec::new(); network.channels.len()];
         receiving.iter().for_each(|(_, it)| listening[it.array as usize].push(it.edge));
         weigh(network, &mut roles);
-        let turns = turns(network);
-        watch(network, &turns, &mut roles, |member| numbers[&(member.process, member.event)]);
+        let sync_order = sync_order(network);
+        watch(network, &sync_order, &mut roles, |member| numbers[&(member.process, member.event)]);
         roles.retain(|role| !role.watched.is_empty());
         let watches = (0..).zip(&roles).flat_map(|(at, r)| r.sources.iter().map(move |&s| (s, at)));
         Self {
@@ -133,7 +133,7 @@ impl Outgoing {
             synchronous: ByLocation::new(network, synchronous),
             watches: ByLocation::new(network, watches.collect()),
             watched: roles.into_iter().map(|role| role.watched).collect(),
-            turns,
+            sync_order,
             sending: ByLocation::new(network, sending),
             receiving: ByLocation::new(network, receiving),
             listening,
@@ -186,27 +186,28 @@ fn weigh(network: &Network, roles: &mut [Role]) {
     }
 }
 
-fn turns(network: &Network) -> Vec<Turn> {
-    let turns = (0..).zip(&network.syncs).map(|(sync, declared)| {
+fn sync_order(network: &Network) -> Vec<SyncOrder> {
+    let sync_order = (0..).zip(&network.syncs).map(|(sync, declared)| {
         match declared.members.iter().find(|member| !member.weak) {
-            Some(&Member { process, event, .. }) => Turn { process, event, sync },
-            None => Turn { process: u32::MAX, event: 0, sync },
+            Some(&Member { process, event, .. }) => SyncOrder { process, event, sync },
+            None => SyncOrder { process: u32::MAX, event: 0, sync },
         }
     });
-    let mut turns: Vec<_> = turns.collect();
-    turns.sort_unstable();
-    turns
+    let mut sync_order: Vec<_> = sync_order.collect();
+    sync_order.sort_unstable();
+    sync_order
 }
 
-/// Leaves each `sync` to the strong member that has the fewest others to look for, so that a
-/// location with an edge for every `sync` costs nothing. With no strong member, all look for it.
+/// Makes one strong member of each `sync` watch it, as a SAT solver watches a literal of a clause.
+/// The member with the fewest syncs is chosen, so that a location with an edge for every `sync` costs
+/// nothing. A `sync` with no strong member is watched by all its members.
 fn watch(
     network: &Network,
-    turns: &[Turn],
+    sync_order: &[SyncOrder],
     roles: &mut [Role],
     role_of: impl Fn(&Member) -> usize,
 ) {
-    for (turn, Turn { sync, .. }) in (0..).zip(turns) {
+    for (position, SyncOrder { sync, .. }) in (0..).zip(sync_order) {
         let members = &network.syncs[*sync as usize].members;
         let strong = members.iter().filter(|member| !member.weak);
         let least_loaded = strong.clone().min_by_key(|member| roles[role_of(member)].load);
@@ -215,7 +216,7 @@ fn watch(
             let mut partners = partners.map(|member| (member.process, roles[role_of(member)].mask));
             let first = partners.next().unwrap_or((watcher.process, u64::MAX));
             let others = partners.collect();
-            roles[role_of(watcher)].watched.push(Watched { turn, first, others });
+            roles[role_of(watcher)].watched.push(Watched { position, first, others });
         }
     }
 }

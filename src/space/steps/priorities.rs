@@ -1,16 +1,16 @@
-//! Cuts out of each way the clock values at which one of a higher priority can be taken.
+//! Cuts out of each transition the clock values at which one of a higher priority can be taken.
 
 use super::cases::{self, Case};
-use super::way::{Listed, Meter, Unlisted, Way, unless_stopped};
-use crate::base::{Constraint, Update};
+use super::transition::{Listed, Meter, NetworkTransition, Unlisted, unless_stopped};
+use crate::base::Constraint;
 use crate::model::evaluate::{ClockTests, Machine};
 use crate::model::network::StackAction;
 use crate::model::{Cause, EdgeId, Network};
 
-/// That of the channel, and then the highest among the processes.
+/// The priority of the channel, and then the highest priority among the processes.
 type Priority = (i32, i32);
 
-/// A way that waits until all are known.
+/// A transition with its priority. It is held back until all transitions of the state are known.
 pub(super) struct Ranked {
     edges: Vec<EdgeId>,
     guard: Vec<Constraint>,
@@ -19,48 +19,52 @@ pub(super) struct Ranked {
 }
 
 impl Ranked {
-    pub(super) fn new(network: &Network, way: Way<'_>, channel: i32) -> Self {
+    pub(super) fn new(network: &Network, transition: NetworkTransition<'_>, channel: i32) -> Self {
         let process = |&edge| network.processes[network.edge(edge).process as usize].priority;
-        let priority = (channel, way.edges.iter().map(process).max().unwrap_or(0));
+        let priority = (channel, transition.edges.iter().map(process).max().unwrap_or(0));
         Self {
-            edges: way.edges.into(),
-            guard: way.guard.into(),
-            fault: way.fault.cloned(),
+            edges: transition.edges.into(),
+            guard: transition.guard.into(),
+            fault: transition.fault.cloned(),
             priority,
         }
     }
 }
 
-/// Hands on what is left of `ways`. It leaves `machine` in the state in which it found it.
+/// Gives `each` the parts of `transitions` that no higher priority blocks. The state of `machine`
+/// is the same afterwards.
 pub(super) fn resolve(
     network: &Network,
     machine: &mut Machine<'_>,
-    ways: &[Ranked],
+    transitions: &[Ranked],
     meter: &mut Meter,
-    each: &mut impl FnMut(Way<'_>),
+    each: &mut impl FnMut(NetworkTransition<'_>),
 ) -> Listed {
-    let lowest = ways.iter().map(|way| way.priority).min();
+    let lowest = transitions.iter().map(|transition| transition.priority).min();
     let (source, mut blockers, mut given) = (machine.state.clone(), Vec::new(), Vec::new());
     // The state has been entered, so its invariants hold.
     _ = unless_stopped(invariants(network, machine, &mut given))?;
-    for way in ways.iter().filter(|way| Some(way.priority) > lowest && way.fault.is_none()) {
+    for transition in transitions
+        .iter()
+        .filter(|transition| Some(transition.priority) > lowest && transition.fault.is_none())
+    {
         let pops = |&&edge: &&EdgeId| matches!(network.edge(edge).stack, StackAction::Pop { .. });
-        if let Some(&pop) = way.edges.iter().find(pops) {
+        if let Some(&pop) = transition.edges.iter().find(pops) {
             return Err(Unlisted::RankedPop(pop));
         }
         meter.spend(50 + source.len() + 4 * network.processes.len())?;
-        let needs = unless_stopped(needs(network, machine, &way.edges))?;
+        let needs = unless_stopped(invariants_after(network, machine, &transition.edges))?;
         machine.load(&source);
         if let Ok(Some(mut all)) = needs {
             meter.spend(all.len() * given.len())?;
-            all.extend(&way.guard);
+            all.extend(&transition.guard);
             all.retain(|&constraint| !cases::is_implied(constraint, &given));
-            blockers.push((way.priority, ClockTests { all, any: Vec::new() }));
+            blockers.push((transition.priority, ClockTests { all, any: Vec::new() }));
         }
     }
-    // Short ones first: they cut the most, into the fewest pieces.
+    // Short conditions come first, because they cut away the most and leave the fewest pieces.
     blockers.sort_by_key(|(_, tests)| tests.all.len());
-    for Ranked { edges, guard, fault, priority } in ways {
+    for Ranked { edges, guard, fault, priority } in transitions {
         meter.spend(blockers.len())?;
         let mut higher = blockers.iter().filter(|(other, _)| other > priority).peekable();
         let mut pieces = vec![guard.clone()];
@@ -71,13 +75,15 @@ pub(super) fn resolve(
                 pieces = cases::failing(pieces, tests, meter)?;
             }
         }
-        pieces.iter().for_each(|guard| each(Way { edges, guard, fault: fault.as_ref() }));
+        pieces
+            .iter()
+            .for_each(|guard| each(NetworkTransition { edges, guard, fault: fault.as_ref() }));
     }
     Ok(())
 }
 
 /// What the invariants after `edges` ask of the clocks before them, if the integers meet them.
-fn needs(
+fn invariants_after(
     network: &Network,
     machine: &mut Machine<'_>,
     edges: &[EdgeId],
@@ -94,7 +100,7 @@ fn needs(
     }
     let mut after = Vec::new();
     let holds = invariants(network, machine, &mut after)?;
-    let before = |constraint| machine.updates.iter().rev().fold(constraint, pulled_back);
+    let before = |constraint: Constraint| constraint.before_updates(&machine.updates);
     Ok(holds.then(|| after.into_iter().map(before).collect()))
 }
 
@@ -110,12 +116,4 @@ fn invariants(
         }
     }
     Ok(true)
-}
-
-fn pulled_back(after: Constraint, update: &Update) -> Constraint {
-    let side =
-        |clock| if clock == update.clock { (update.from, update.offset) } else { (clock, 0) };
-    let ((plus, raised), (minus, lowered)) = (side(after.plus), side(after.minus));
-    let bound = after.bound.with_constant(after.bound.constant() - raised + lowered);
-    Constraint { plus, minus, bound }
 }

@@ -9,12 +9,13 @@ mod plain;
 use arbitrary::{Result, Unstructured};
 use plain::Plain;
 
-use super::demands::Demands;
-use super::shape::ShapeId;
-use super::signature::{Entry, Members, Signature, SignatureId};
-use super::store::{Dead, Piece, Slot, Zones};
+use super::bounds::BoundsId;
+use super::operations::{NoZone, SignedZone, Zones};
+use super::parameters::ZoneParameters;
+use super::signature::SignatureId;
+use super::table::{Entry, Members, ZoneId, ZoneTable};
 use super::width::Width;
-use crate::base::{Bound, Clock, Constraint, NO_BOUND, Profile, Update};
+use crate::base::{Bound, Clock, Constraint, NO_BOUND, StateBounds, Update};
 
 /// Both sides of each size at which lanes get wider, or rows longer.
 const LARGEST: [i64; 12] =
@@ -83,7 +84,7 @@ impl<'a> Draw<'a> {
         Ok(all)
     }
 
-    /// At times with several ceilings, which the kernels meet in one pass.
+    /// At times with several upper bounds, which the kernels meet in one pass.
     fn invariant(&mut self) -> Result<Vec<Constraint>> {
         let mut all = self.constraints(1)?;
         for _ in 0..*self.bytes.choose(&[0, 0, 0, 3])? {
@@ -136,9 +137,9 @@ impl<'a> Draw<'a> {
 
 /// A stored zone, with its twin and a valuation that a concrete run leads to, if one does.
 struct Known {
-    slot: Slot,
-    shape: ShapeId,
-    summary: u64,
+    id: ZoneId,
+    bounds_id: BoundsId,
+    fingerprint: u64,
     entry: Entry,
     plain: Plain,
     point: Option<Vec<i128>>,
@@ -150,59 +151,68 @@ fn run(draw: &mut Draw<'_>, seen: &mut Seen) -> Result<()> {
     let width = Width::for_constants(largest).max(*draw.bytes.choose(&widths)?);
     let is_exact = draw.bytes.arbitrary()?;
     let new = if draw.bytes.arbitrary()? { Width::zones } else { Width::portable_zones };
-    let zones = &mut *new(width, Demands { dimension, largest, simulation: true, exact: is_exact });
-    let bounds = Profile { lower: draw.bounds()?, upper: draw.bounds()?, ..Profile::default() };
+    let parameters =
+        ZoneParameters { dimension, largest, simulation: true, exact: is_exact, references: None };
+    let (mut zones, mut table) = new(width, parameters);
+    let zones = &mut *zones;
+    let bounds =
+        StateBounds { lower: draw.bounds()?, upper: draw.bounds()?, ..StateBounds::default() };
 
-    let (mut known, mut piece) = (Vec::<Known>::new(), Piece::default());
+    let (mut known, mut piece) = (Vec::<Known>::new(), SignedZone::default());
     for _ in 0..12 {
         let (guard, updates) =
             (draw.constraints(if known.is_empty() { 0 } else { 2 })?, draw.updates()?);
         let (invariant, urgent) = (draw.invariant()?, draw.bytes.ratio(1, 5)?);
-        let profile = Profile { invariant, urgent, ..bounds.clone() };
-        let shape = zones.shape(&profile);
+        let state_bounds = StateBounds { invariant, urgent, ..bounds.clone() };
+        let bounds_id = zones.intern_bounds(&state_bounds);
         let (source, point, left) = if known.is_empty() {
             zones.start();
             (Plain::zero(dimension), Some(vec![0; dimension]), Ok(()))
         } else {
             let at =
                 draw.bytes.choose_index(known.len())?.max(draw.bytes.choose_index(known.len())?);
-            let Some(source) = reopen(zones, &known[at], &bounds, is_exact) else { break };
-            (source, known[at].point.clone(), zones.leave(&guard))
+            let Some(source) = reopen(zones, &table, &known[at], &bounds, is_exact) else { break };
+            (source, known[at].point.clone(), zones.apply_guard(&guard))
         };
-        let result = left.and_then(|()| zones.arrive(&updates, Some(shape), &mut piece));
-        if result == Err(Dead::Overflow) {
+        let result = left
+            .and_then(|()| zones.reset_and_delay(&updates, Some(bounds_id)))
+            .and_then(|()| zones.sign(bounds_id, &mut piece));
+        if result == Err(NoZone::Overflow) {
             assert_ne!(width, Width::Bits64, "a few steps cannot outgrow 64 bits");
             seen.overflows += 1;
             break;
         }
-        let Some(plain) = twin(&source, &guard, &updates, &profile, result, &draw.point()?) else {
+        let Some(plain) = twin(&source, &guard, &updates, &state_bounds, result, &draw.point()?)
+        else {
             continue;
         };
-        assert_eq!(Plain::from(zones.export(None)), plain);
-        let point = follow(point, &guard, &updates, &profile, draw.point()?[dimension - 1]);
+        assert_eq!(Plain::from(zones.export()), plain);
+        let point = follow(point, &guard, &updates, &state_bounds, draw.point()?[dimension - 1]);
         assert!(
             point.as_ref().is_none_or(|point| plain.contains(point, SCALE)),
             "a run leaves the zone"
         );
 
-        let id = compare(zones, &mut piece.signature, &plain, &known, &bounds, seen);
-        let (entry, summary) = (Entry { signature: id, id: 0 }, piece.signature.summary);
-        known.push(Known {
-            slot: if is_exact { zones.keep() } else { Slot::of(&piece.signature) },
-            shape,
-            summary,
-            entry,
-            plain,
-            point,
-        });
+        let signature = compare(&mut table, &mut piece, &plain, &known, &bounds, seen);
+        let (entry, fingerprint) = (Entry { signature, id: 0 }, piece.signature.fingerprint);
+        known.push(Known { id: table.keep(&piece), bounds_id, fingerprint, entry, plain, point });
     }
     Ok(())
 }
 
 /// Opens a stored zone. What comes back is canonical, includes it, and is equivalent to it.
-fn reopen(zones: &mut dyn Zones, known: &Known, bounds: &Profile, is_exact: bool) -> Option<Plain> {
-    zones.open(known.slot, known.shape).and_then(|()| zones.leave(&[])).ok()?;
-    let opened = Plain::from(zones.export(None));
+fn reopen(
+    zones: &mut dyn Zones,
+    table: &ZoneTable,
+    known: &Known,
+    bounds: &StateBounds,
+    is_exact: bool,
+) -> Option<Plain> {
+    zones
+        .load_source(table.get(known.id), known.bounds_id)
+        .and_then(|()| zones.apply_guard(&[]))
+        .ok()?;
+    let opened = Plain::from(zones.export());
     assert_eq!(opened.clone().closed().as_ref(), Some(&opened));
     assert!(opened.includes(&known.plain) && known.plain.simulates(&opened, bounds));
     assert!(!is_exact || opened == known.plain);
@@ -211,31 +221,32 @@ fn reopen(zones: &mut dyn Zones, known: &Known, bounds: &Profile, is_exact: bool
 
 /// Checks the signature of `new` against the usual test on all known zones, and stores it.
 fn compare(
-    zones: &mut dyn Zones,
-    signature: &mut Signature,
+    table: &mut ZoneTable,
+    zone: &mut SignedZone,
     new: &Plain,
     known: &[Known],
-    bounds: &Profile,
+    bounds: &StateBounds,
     seen: &mut Seen,
 ) -> SignatureId {
-    // Three copies make the scan use whole vectors of summaries too.
+    // Three copies make the scan use whole vectors of fingerprints too.
     let copies = || known.iter().cycle().take(3 * known.len());
-    let (summaries, entries): (Vec<_>, Vec<_>) =
-        copies().map(|old| (old.summary, old.entry)).unzip();
+    let (fingerprints, entries): (Vec<_>, Vec<_>) =
+        copies().map(|old| (old.fingerprint, old.entry)).unzip();
     let mut simulated = Vec::new();
-    let by = zones.cover(
-        signature,
-        Members { summaries: &summaries, entries: &entries },
+    let by = table.cover(
+        &mut zone.signature,
+        &zone.lanes,
+        Members { fingerprints: &fingerprints, entries: &entries },
         Some(&mut simulated),
     );
     let last = known.iter().rposition(|old| old.plain.simulates(new, bounds));
     assert_eq!(by, last.map(|at| at + 2 * known.len()));
-    let id = signature.id().unwrap_or_else(|| zones.store(signature));
+    let id = table.store(&mut zone.signature, &zone.lanes);
     for (at, old) in known.iter().enumerate() {
         let (simulates, is_simulated) =
             (old.plain.simulates(new, bounds), new.simulates(&old.plain, bounds));
-        let alone = Members { summaries: &[old.summary; 16], entries: &[old.entry; 16] };
-        assert_eq!(zones.cover(signature, alone, None).is_some(), simulates);
+        let alone = Members { fingerprints: &[old.fingerprint; 16], entries: &[old.entry; 16] };
+        assert_eq!(table.cover(&mut zone.signature, &zone.lanes, alone, None).is_some(), simulates);
         assert_eq!(old.entry.signature == id, simulates && is_simulated);
         let found = simulated.iter().filter(|&&position| position % known.len() == at).count();
         assert!(by.is_some() || found == 3 * usize::from(is_simulated));
@@ -249,8 +260,8 @@ fn twin(
     from: &Plain,
     guard: &[Constraint],
     updates: &[Update],
-    profile: &Profile,
-    result: Result<(), Dead>,
+    state_bounds: &StateBounds,
+    result: Result<(), NoZone>,
     probe: &[i128],
 ) -> Option<Plain> {
     let met = from.clone().meet(guard);
@@ -258,8 +269,8 @@ fn twin(
     assert_eq!(is_inside, from.contains(probe, SCALE) && holds(guard, probe));
     let updated =
         met.map(|zone| updates.iter().try_fold(zone, |zone, &update| zone.update(update)));
-    assert_eq!(updated == Some(None), matches!(result, Err(Dead::Negative(_))));
-    let arrived = updated.flatten().and_then(|zone| zone.arrive(profile));
+    assert_eq!(updated == Some(None), matches!(result, Err(NoZone::Negative(_))));
+    let arrived = updated.flatten().and_then(|zone| zone.arrive(state_bounds));
     assert_eq!(arrived.is_some(), result.is_ok());
     arrived
 }
@@ -277,7 +288,7 @@ fn follow(
     point: Option<Vec<i128>>,
     guard: &[Constraint],
     updates: &[Update],
-    profile: &Profile,
+    state_bounds: &StateBounds,
     delay: i128,
 ) -> Option<Vec<i128>> {
     let mut point = point.filter(|point| holds(guard, point))?;
@@ -285,9 +296,9 @@ fn follow(
         point[update.clock as usize] =
             point[update.from as usize] + i128::from(update.offset) * SCALE;
     }
-    holds(&profile.invariant, &point).then_some(())?;
-    point[1..].iter_mut().for_each(|value| *value += if profile.urgent { 0 } else { delay });
-    holds(&profile.invariant, &point).then_some(point)
+    holds(&state_bounds.invariant, &point).then_some(())?;
+    point[1..].iter_mut().for_each(|value| *value += if state_bounds.urgent { 0 } else { delay });
+    holds(&state_bounds.invariant, &point).then_some(point)
 }
 
 #[cfg(test)]

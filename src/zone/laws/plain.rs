@@ -1,6 +1,6 @@
 //! The plain twin of the kernels: a textbook DBM that is closed in full after every operation.
 
-use crate::base::{Bound, Constraint, NO_BOUND, Profile, Update, Zone};
+use crate::base::{Bound, Constraint, NO_BOUND, StateBounds, Update, Zone};
 
 /// A constant and whether the bound admits it, so that the derived order is that of bounds.
 type Pair = (i128, bool);
@@ -69,12 +69,12 @@ impl Plain {
         (new.0[0][x] <= ZERO).then_some(new)
     }
 
-    pub(super) fn arrive(self, profile: &Profile) -> Option<Self> {
-        let mut zone = self.meet(&profile.invariant)?;
-        if !profile.urgent {
+    pub(super) fn arrive(self, state_bounds: &StateBounds) -> Option<Self> {
+        let mut zone = self.meet(&state_bounds.invariant)?;
+        if !state_bounds.urgent {
             zone.0[1..].iter_mut().for_each(|row| row[0] = INFINITY);
         }
-        zone.meet(&profile.invariant)
+        zone.meet(&state_bounds.invariant)
     }
 
     pub(super) fn includes(&self, other: &Self) -> bool {
@@ -91,10 +91,10 @@ impl Plain {
     }
 
     /// The usual test, of Herbreteau, Srivathsan and Walukiewicz.
-    pub(super) fn simulates(&self, other: &Self, profile: &Profile) -> bool {
+    pub(super) fn simulates(&self, other: &Self, state_bounds: &StateBounds) -> bool {
         let (big, small, n) = (&self.0, &other.0, self.0.len());
         let refutes = |x: usize, y: usize| {
-            let (upper, lower) = (profile.upper[x], profile.lower[y]);
+            let (upper, lower) = (state_bounds.upper[x], state_bounds.lower[y]);
             x != y
                 && upper != NO_BOUND
                 && lower != NO_BOUND

@@ -68,7 +68,7 @@ pub(crate) fn of(
         tried.extend(
             search_step::source(record, step)
                 .iter()
-                .flat_map(|&(_, choice)| &record.choice(choice).edges),
+                .flat_map(|&(_, transition)| &record.transition(transition).edges),
         );
     }
     let edges = record.locations(node).flat_map(|location| model.edges_from(location));
@@ -110,7 +110,7 @@ impl Reason {
             }
             (_, source) => source,
         };
-        source.map_or_else(Vec::new, |(_, choice)| record.choice(choice).edges.to_vec())
+        source.map_or_else(Vec::new, |(_, transition)| record.transition(transition).edges.to_vec())
     }
 
     pub(crate) fn explanation(

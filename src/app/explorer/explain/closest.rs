@@ -103,11 +103,13 @@ fn integer_margin(network: &Network, machine: &mut Machine<'_>, edge: EdgeId) ->
 /// The least margin among the steps of `node` with `edge`.
 fn clock_margin(record: &Record, node: NodeId, edge: EdgeId) -> u64 {
     let margin = |step| {
-        let (from, choice) = search_step::source(record, step)?;
-        let choice =
-            Some(record.choice(choice)).filter(|c| from == node && c.edges.contains(&edge))?;
+        let (from, transition) = search_step::source(record, step)?;
+        let transition = Some(record.transition(transition))
+            .filter(|c| from == node && c.edges.contains(&edge))?;
         match record.event(step) {
-            Event::Blocked { why: Block::Guard(_), .. } => shortfall(record, node, &choice.guard),
+            Event::Blocked { why: Block::Guard(_), .. } => {
+                shortfall(record, node, &transition.guard)
+            }
             Event::Blocked { .. } => None,
             _ => Some(0),
         }

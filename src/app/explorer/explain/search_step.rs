@@ -8,21 +8,21 @@ use crate::evidence::graph::constraints::{self, bound};
 use crate::evidence::graph::record::Scope;
 use crate::evidence::graph::{Record, StepId};
 use crate::search::{Block, Event, ExitId, NodeId, Origin, RootId};
-use crate::space::{ChoiceId, StateId};
+use crate::space::{StateId, TransitionId};
 
 /// The node and the move that `step` is about. For a return, those that pop.
-pub(crate) fn source(record: &Record, step: StepId) -> Option<(NodeId, ChoiceId)> {
+pub(crate) fn source(record: &Record, step: StepId) -> Option<(NodeId, TransitionId)> {
     match record.event(step) {
         Event::Added { origin, .. } | Event::Covered { origin, .. } => match origin {
             Origin::Start => None,
-            Origin::Internal { from, choice } | Origin::Push { from, choice } => {
-                Some((from, choice))
+            Origin::Internal { from, transition } | Origin::Push { from, transition } => {
+                Some((from, transition))
             }
             Origin::Pop { exit, .. } => Some(record.exit(exit)),
         },
-        Event::Blocked { from, choice, .. }
-        | Event::Pushed { from, choice, .. }
-        | Event::Popped { from, choice, .. } => Some((from, choice)),
+        Event::Blocked { from, transition, .. }
+        | Event::Pushed { from, transition, .. }
+        | Event::Popped { from, transition, .. } => Some((from, transition)),
         Event::Expand { .. } | Event::Evicted { .. } => None,
     }
 }
@@ -48,9 +48,9 @@ pub(crate) fn is_unsound(record: &Record, step: StepId) -> bool {
 
 /// Whether `step` is a pop of a symbol that no caller of its root pushes.
 pub(crate) fn lacks_caller(record: &Record, step: StepId) -> bool {
-    let Event::Popped { from, choice, .. } = record.event(step) else { return false };
+    let Event::Popped { from, transition, .. } = record.event(step) else { return false };
     let symbols = &record.root(record.node(from).root).symbols;
-    !matches!(record.choice(choice).stack, StackStep::Pop(symbol) if symbols.contains(&symbol))
+    !matches!(record.transition(transition).stack, StackStep::Pop(symbol) if symbols.contains(&symbol))
 }
 
 pub(crate) fn of(record: &Record, step: StepId) -> Explanation {
@@ -79,7 +79,7 @@ pub(crate) fn of(record: &Record, step: StepId) -> Explanation {
                 format!("The later {by} simulates {node}, which leaves its set and the work list.");
             Explanation::new(Tone::Minor, format!("{by} evicts {node}"), full)
         }
-        Event::Blocked { from, choice, why } => blocked(record, from, choice, why),
+        Event::Blocked { from, transition, why } => blocked(record, from, transition, why),
         Event::Pushed { from, callee, call, .. } => {
             pushed(record, step, record.node(from).root, callee, call.is_some())
         }
@@ -129,7 +129,7 @@ fn added(record: &Record, node: NodeId, root: RootId, origin: Origin) -> Explana
     Explanation::new(Tone::New, brief, full)
 }
 
-fn blocked(record: &Record, from: NodeId, choice: ChoiceId, why: Block) -> Explanation {
+fn blocked(record: &Record, from: NodeId, transition: TransitionId, why: Block) -> Explanation {
     let text = |constraint| constraints::constraint(constraint, &record.clocks);
     let (brief, full) = match why {
         Block::Guard(needed) => {
@@ -143,8 +143,13 @@ fn blocked(record: &Record, from: NodeId, choice: ChoiceId, why: Block) -> Expla
                     text(Constraint { bound: opposite, ..needed.negated() })
                 )
             } else {
-                let all: Vec<_> =
-                    record.choice(choice).guard.iter().take(20).map(|&part| text(part)).collect();
+                let all: Vec<_> = record
+                    .transition(transition)
+                    .guard
+                    .iter()
+                    .take(20)
+                    .map(|&part| text(part))
+                    .collect();
                 format!("and no valuation of {from} meets all of {}", all.join(", "))
             };
             (
@@ -267,10 +272,11 @@ pub(crate) fn picture(record: &Record, step: StepId) -> Option<Picture<'_>> {
         Event::Popped { state, .. } if !lacks_caller(record, step) => {
             both(named("the exit", step), None, state)
         }
-        Event::Blocked { from, choice, why: Block::Guard(needed) } => {
+        Event::Blocked { from, transition, why: Block::Guard(needed) } => {
             let solutions = |guard| constraints::solutions(record.clocks.len(), guard);
             let alone = [needed];
-            let guard = solutions(&record.choice(choice).guard).or_else(|| solutions(&alone));
+            let guard =
+                solutions(&record.transition(transition).guard).or_else(|| solutions(&alone));
             let picture =
                 both(of_node(from), guard.map(|zone| ("guard".into(), zone)), state_of(from));
             Picture { telling: [needed.plus as usize, needed.minus as usize], ..picture }

@@ -101,7 +101,8 @@ impl TimedRun {
             whole => whole,
         };
         let trace = trace.map_err(|why| format!("No run is shown: {why}."))?;
-        let rest = moves[trace.steps.len()..].iter().map(|&id| record.choice(id).edges.to_vec());
+        let rest =
+            moves[trace.steps.len()..].iter().map(|&id| record.transition(id).edges.to_vec());
         let (impossible, model, ages) = (rest.collect(), model.clone(), options.ages);
         // The search waits while the record is held.
         drop(record);

@@ -54,9 +54,9 @@ impl Behaviour for Calls {
     }
 
     fn edges(&self, explorer: &Explorer) -> Option<Vec<EdgeId>> {
-        let (_, choice) =
+        let (_, transition) =
             search_step::source(explorer.record(), step(explorer, Calls.cursor(explorer)?))?;
-        Some(explorer.record().choice(choice).edges.to_vec())
+        Some(explorer.record().transition(transition).edges.to_vec())
     }
 
     fn draw(&self, explorer: &Explorer, screen: &mut Screen<'_>, area: Rect) {
@@ -65,15 +65,15 @@ impl Behaviour for Calls {
             format!("No push leads into {}, and no pop out of it.", explorer.selected_root());
         draw_rows(self, explorer, screen, area, &if_empty, |row| {
             let step = step(explorer, row);
-            let action = |choice| record.stack_text(choice).unwrap_or_default();
+            let action = |transition| record.stack_text(transition).unwrap_or_default();
             match record.event(step) {
-                Event::Pushed { from, choice, .. } => vec![
-                    Span::styled(format!("◄━ {}", action(choice)), colour(Kind::Push)),
+                Event::Pushed { from, transition, .. } => vec![
+                    Span::styled(format!("◄━ {}", action(transition)), colour(Kind::Push)),
                     format!(" by {}", record.node(from).root).into(),
                     dim(format!(" at {from}")),
                 ],
-                Event::Popped { from, choice, state, .. } => vec![
-                    Span::styled(format!("╍► {}", action(choice)), colour(Kind::Pop)),
+                Event::Popped { from, transition, state, .. } => vec![
+                    Span::styled(format!("╍► {}", action(transition)), colour(Kind::Pop)),
                     format!(" to {}", explorer.brief_state(state, from)).into(),
                     dim(if search_step::lacks_caller(record, step) {
                         ", unused".into()

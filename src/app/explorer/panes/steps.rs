@@ -33,10 +33,12 @@ fn rule(record: &Record, step: StepId) -> Option<usize> {
     if let Event::Added { origin: Origin::Start, .. } = record.event(step) {
         return Some(0);
     }
-    search_step::source(record, step).map(|(_, choice)| match record.choice(choice).stack {
-        StackStep::None => 1,
-        StackStep::Push(_) => 2,
-        StackStep::Pop(_) => 3,
+    search_step::source(record, step).map(|(_, transition)| {
+        match record.transition(transition).stack {
+            StackStep::None => 1,
+            StackStep::Push(_) => 2,
+            StackStep::Pop(_) => 3,
+        }
     })
 }
 
@@ -85,8 +87,8 @@ impl Behaviour for Steps {
     }
 
     fn edges(&self, explorer: &Explorer) -> Option<Vec<EdgeId>> {
-        let (_, choice) = search_step::source(explorer.record(), current(explorer)?)?;
-        Some(explorer.record().choice(choice).edges.to_vec())
+        let (_, transition) = search_step::source(explorer.record(), current(explorer)?)?;
+        Some(explorer.record().transition(transition).edges.to_vec())
     }
 
     fn draw(&self, explorer: &Explorer, screen: &mut Screen<'_>, area: Rect) {
@@ -99,10 +101,10 @@ impl Behaviour for Steps {
                 (Event::Expand { node }, _) => {
                     vec![Span::styled("take ", BOLD), explorer.node_label(node)]
                 }
-                (_, Some((_, choice))) => {
-                    let edges = record
-                        .stack_text(choice)
-                        .unwrap_or_else(|| record.network().route(&record.choice(choice).edges));
+                (_, Some((_, transition))) => {
+                    let edges = record.stack_text(transition).unwrap_or_else(|| {
+                        record.network().route(&record.transition(transition).edges)
+                    });
                     let room = usize::from(area.width).saturating_sub(brief.width() + 5).max(10);
                     vec![format!("  {}: ", shortened(&edges, room)).into(), brief]
                 }
@@ -161,11 +163,11 @@ impl Behaviour for Rule {
         };
         screen.line(padded(area), 0, RULES.iter().enumerate().map(name).collect::<Line<'_>>());
         let mut rest = padded(split_top(area, 1).1);
-        if let Some((from, choice)) = search_step::source(record, step) {
-            let (network, edges) = (record.network(), &record.choice(choice).edges);
+        if let Some((from, transition)) = search_step::source(record, step) {
+            let (network, edges) = (record.network(), &record.transition(transition).edges);
             rest = screen.text(
                 rest,
-                &format!("{from}: {}  {}", record.move_text(choice), network.details_of(edges)),
+                &format!("{from}: {}  {}", record.move_text(transition), network.details_of(edges)),
                 DIM,
                 2,
             );

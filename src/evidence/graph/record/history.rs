@@ -18,7 +18,7 @@ use crate::evidence::witness::Derivation;
 use crate::model::{EdgeId, LocationId, Network};
 use crate::question::Goal;
 use crate::search::{CallId, Event, ExitId, NodeId, Origin, RootId};
-use crate::space::{Choice, ChoiceId, StateId};
+use crate::space::{StateId, Transition, TransitionId};
 
 pub(crate) struct Record {
     pub(crate) model: Model,
@@ -100,7 +100,7 @@ impl Record {
         self.zones.extend(batch.zones);
         self.words.extend(batch.words);
         self.bounds.extend(batch.bounds);
-        self.derivation.choices.extend(batch.choices);
+        self.derivation.transitions.extend(batch.transitions);
         for (event, zone) in batch.events {
             let (network, words) = (self.model.network(), &self.words);
             self.derivation.note(event, |state| {
@@ -218,10 +218,10 @@ impl Record {
                 self.cover(by, self.node(node).added);
                 self.link(node, by, Link { kind: Kind::Eviction, fit: Fit::Covered, step });
             }
-            Event::Pushed { from, choice, callee, call, .. } => {
+            Event::Pushed { from, transition, callee, call, .. } => {
                 let entry = self.root(callee).nodes[0];
                 if !self.is_first_call(step) {
-                    self.link_origin(Origin::Push { from, choice }, entry, step);
+                    self.link_origin(Origin::Push { from, transition }, entry, step);
                     if self.cover(entry, step) || !self.steps[step as usize].is_exact {
                         self.share(callee);
                     }
@@ -229,7 +229,9 @@ impl Record {
                 let is_same = self.zone_number(step) == self.zone_number(self.node(entry).added);
                 self.exact_calls
                     .extend(call.map(|_| is_same && self.steps[step as usize].is_exact));
-                if let (Some(_), StackStep::Push(symbol)) = (call, self.choice(choice).stack) {
+                if let (Some(_), StackStep::Push(symbol)) =
+                    (call, self.transition(transition).stack)
+                {
                     let caller = self.node(from).root;
                     self.roots[caller.0 as usize].callees.push(step);
                     let callee = &mut self.roots[callee.0 as usize];
@@ -318,17 +320,17 @@ impl Record {
         self.steps[step as usize].event
     }
 
-    pub(crate) fn choice(&self, choice: ChoiceId) -> &Choice {
-        &self.derivation.choices[choice.0 as usize]
+    pub(crate) fn transition(&self, transition: TransitionId) -> &Transition {
+        &self.derivation.transitions[transition.0 as usize]
     }
 
     /// The node that pushes, and its move.
-    pub(crate) fn call(&self, call: CallId) -> (NodeId, ChoiceId) {
+    pub(crate) fn call(&self, call: CallId) -> (NodeId, TransitionId) {
         self.derivation.calls[call.0 as usize]
     }
 
     /// The node that pops, and its move.
-    pub(crate) fn exit(&self, exit: ExitId) -> (NodeId, ChoiceId) {
+    pub(crate) fn exit(&self, exit: ExitId) -> (NodeId, TransitionId) {
         self.derivation.exits[exit.0 as usize]
     }
 
@@ -338,15 +340,17 @@ impl Record {
     }
 
     /// The move that a link stands for: for a summary, its push.
-    pub(crate) fn choice_of(&self, link: Link) -> Option<ChoiceId> {
+    pub(crate) fn choice_of(&self, link: Link) -> Option<TransitionId> {
         match self.event(link.step) {
             Event::Added { origin, .. } | Event::Covered { origin, .. } => match origin {
                 Origin::Start => None,
-                Origin::Internal { choice, .. } | Origin::Push { choice, .. } => Some(choice),
+                Origin::Internal { transition, .. } | Origin::Push { transition, .. } => {
+                    Some(transition)
+                }
                 Origin::Pop { call, .. } if link.kind == Kind::Summary => Some(self.call(call).1),
                 Origin::Pop { exit, .. } => Some(self.exit(exit).1),
             },
-            Event::Pushed { choice, .. } => Some(choice),
+            Event::Pushed { transition, .. } => Some(transition),
             _ => None,
         }
     }
@@ -354,8 +358,8 @@ impl Record {
     /// The model's edges behind a link: for a summary, those that push and those that pop.
     pub(crate) fn edges_of(&self, link: Link) -> Vec<EdgeId> {
         let pop = (link.kind == Kind::Summary).then_some(Link { kind: Kind::Pop, ..link });
-        let choices = [link].into_iter().chain(pop).filter_map(|link| self.choice_of(link));
-        choices.flat_map(|choice| &self.choice(choice).edges).copied().collect()
+        let transitions = [link].into_iter().chain(pop).filter_map(|link| self.choice_of(link));
+        transitions.flat_map(|transition| &self.transition(transition).edges).copied().collect()
     }
 
     /// The step that gave `root` one of its exits.

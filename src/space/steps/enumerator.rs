@@ -1,35 +1,36 @@
 //! Goes through the lone edges, the syncs and the channels of a state.
 
 use super::channels::{self, Offers};
-use super::outgoing::{Outgoing, Partner, bit};
-use super::parts::Parts;
+use super::outgoing::{OutgoingEdges, Partner, bit};
+use super::participants::Participants;
 use super::priorities::{self, Ranked};
-use super::way::{Group, Listed, Meter, Sink, Unlisted, Way, unless_stopped};
-use super::within::Within;
+use super::transition::{Group, Listed, Meter, NetworkTransition, Sink, Unlisted, unless_stopped};
+use super::zone_filter::ZoneFilter;
 use crate::model::evaluate::{ClockTests, Machine};
 use crate::model::{Cause, EdgeId, LocationId, Network};
 
-/// Room to work in, kept from state to state.
+/// Scratch memory for listing transitions, which is reused from state to state.
 #[derive(Default)]
-pub(crate) struct Lister {
+pub(crate) struct Enumerator {
     locations: Vec<LocationId>,
     committed: bool,
-    /// The turns of the syncs whose members may all be at a location with an edge for them.
+    /// The syncs whose members may all be at a location with an edge for them, as positions in the
+    /// order of listing.
     ready: Vec<u32>,
     tests: ClockTests,
-    parts: Parts,
+    parts: Participants,
     offers: Offers,
 }
 
-impl Lister {
-    /// Gives `sink` the ways out of the state that `machine` holds, but for some that miss the zone
-    /// `within`.
-    pub(crate) fn ways(
+impl Enumerator {
+    /// Gives `sink` the transitions out of the state that `machine` holds, but for some that miss the zone
+    /// of `filter`.
+    pub(crate) fn transitions(
         &mut self,
         network: &Network,
-        outgoing: &Outgoing,
+        outgoing: &OutgoingEdges,
         machine: &mut Machine<'_>,
-        within: &Within<'_>,
+        filter: &ZoneFilter<'_>,
         sink: &mut impl Sink,
     ) -> Result<(), Unlisted> {
         let meter = &mut Meter::new(machine.budget());
@@ -37,38 +38,40 @@ impl Lister {
         self.locations.extend(network.locations_in(&machine.state));
         self.committed = self.locations.iter().any(|&id| network.is_committed(id));
         if !outgoing.has_priorities {
-            meter.within = Some(within);
+            meter.filter = Some(filter);
             return self.steps(network, outgoing, machine, meter, sink);
         }
-        let mut ways = Vec::new();
+        let mut transitions = Vec::new();
         self.steps(
             network,
             outgoing,
             machine,
             meter,
-            &mut |way: Way<'_>, priority| match priority {
-                Some(priority) => ways.push(Ranked::new(network, way, priority)),
-                None => sink.add(way, None),
+            &mut |transition: NetworkTransition<'_>, priority| match priority {
+                Some(priority) => transitions.push(Ranked::new(network, transition, priority)),
+                None => sink.add(transition, None),
             },
         )?;
-        priorities::resolve(network, machine, &ways, meter, &mut |way| sink.add(way, None))
+        priorities::resolve(network, machine, &transitions, meter, &mut |transition| {
+            sink.add(transition, None)
+        })
     }
 
     /// Whether an urgent channel stops time in the state that `machine` holds. Only a limit makes
     /// it fail.
     pub(crate) fn stops_time(
         network: &Network,
-        outgoing: &Outgoing,
+        outgoing: &OutgoingEdges,
         machine: &mut Machine<'_>,
     ) -> Result<bool, Cause> {
         Ok(outgoing.has_urgent_channels && channels::is_urgent(network, outgoing, machine)?)
     }
 
-    /// The ways as if there were no priorities, each with that of its channel.
+    /// Lists the transitions as if there were no priorities, each with the priority of its channel.
     fn steps(
         &mut self,
         network: &Network,
-        outgoing: &Outgoing,
+        outgoing: &OutgoingEdges,
         machine: &mut Machine<'_>,
         meter: &mut Meter,
         sink: &mut impl Sink,
@@ -81,19 +84,19 @@ impl Lister {
             let edges = outgoing.alone.at(location);
             if !edges.is_empty() && (!committed || network.is_committed(location)) {
                 sink.group(Group::Alone(location), committed, |sink| {
-                    let each = &mut |way: Way<'_>| sink.add(way, plain);
+                    let each = &mut |transition: NetworkTransition<'_>| sink.add(transition, plain);
                     edges
                         .iter()
                         .try_for_each(|&edge| self.alone(network, machine, edge, meter, each))
                 })?;
             }
             let is_last = process + 1 == self.locations.len();
-            while let Some(turn) = self.ready.get(next).map(|&at| outgoing.turns[at as usize])
-                && (turn.process as usize == process || is_last)
+            while let Some(ready) = self.ready.get(next).map(|&at| outgoing.sync_order[at as usize])
+                && (ready.process as usize == process || is_last)
             {
-                sink.group(Group::Sync(turn.sync), committed, |sink| {
-                    let each = &mut |way: Way<'_>| sink.add(way, plain);
-                    self.together(network, outgoing, machine, turn.sync, meter, each)
+                sink.group(Group::Sync(ready.sync), committed, |sink| {
+                    let each = &mut |transition: NetworkTransition<'_>| sink.add(transition, plain);
+                    self.together(network, outgoing, machine, ready.sync, meter, each)
                 })?;
                 next += 1;
             }
@@ -107,13 +110,13 @@ impl Lister {
     fn sends(
         &mut self,
         network: &Network,
-        outgoing: &Outgoing,
+        outgoing: &OutgoingEdges,
         machine: &mut Machine<'_>,
         meter: &mut Meter,
         sink: &mut impl Sink,
     ) -> Listed {
         let Self { locations, committed, parts, offers, .. } = self;
-        // No offer is needed in a state whose steps the sink knows.
+        // The offers are collected late, since the sink may have all the transitions in its cache.
         let mut is_collected = false;
         for (process, &location) in (0..).zip(&*locations) {
             for sender in outgoing.sending.at(location) {
@@ -121,7 +124,9 @@ impl Lister {
                     if !std::mem::replace(&mut is_collected, true) {
                         offers.collect(network, outgoing, machine, locations, *committed)?;
                     }
-                    let each = &mut |way: Way<'_>, priority| sink.add(way, priority);
+                    let each = &mut |transition: NetworkTransition<'_>, priority| {
+                        sink.add(transition, priority)
+                    };
                     offers.steps(network, (process, sender.edge), *committed, parts, meter, each)
                 })?;
             }
@@ -129,7 +134,7 @@ impl Lister {
         Ok(())
     }
 
-    fn find_syncs(&mut self, outgoing: &Outgoing, meter: &Meter) -> Listed {
+    fn find_syncs(&mut self, outgoing: &OutgoingEdges, meter: &Meter) -> Listed {
         self.ready.clear();
         if outgoing.watched.is_empty() {
             return Ok(());
@@ -142,7 +147,7 @@ impl Lister {
                 looked_at += syncs.len();
                 for sync in syncs {
                     if is_there(&sync.first) && sync.others.iter().all(is_there) {
-                        self.ready.push(sync.turn);
+                        self.ready.push(sync.position);
                     }
                 }
             }
@@ -159,13 +164,15 @@ impl Lister {
         machine: &mut Machine<'_>,
         edge: EdgeId,
         meter: &mut Meter,
-        each: &mut impl FnMut(Way<'_>),
+        each: &mut impl FnMut(NetworkTransition<'_>),
     ) -> Listed {
         match unless_stopped(machine.guard(edge, &mut self.tests))? {
             Ok(false) => {}
-            Err(fault) => each(Way { edges: &[edge], guard: &[], fault: Some(&fault) }),
+            Err(fault) => {
+                each(NetworkTransition { edges: &[edge], guard: &[], fault: Some(&fault) })
+            }
             Ok(true) if self.tests.any.is_empty() => {
-                each(Way { edges: &[edge], guard: &self.tests.all, fault: None });
+                each(NetworkTransition { edges: &[edge], guard: &self.tests.all, fault: None });
             }
             Ok(true) => {
                 self.parts.clear();
@@ -180,11 +187,11 @@ impl Lister {
     fn together(
         &mut self,
         network: &Network,
-        outgoing: &Outgoing,
+        outgoing: &OutgoingEdges,
         machine: &mut Machine<'_>,
         sync: u32,
         meter: &mut Meter,
-        each: &mut impl FnMut(Way<'_>),
+        each: &mut impl FnMut(NetworkTransition<'_>),
     ) -> Listed {
         let members = &network.syncs[sync as usize].members;
         let location = |process: u32| self.locations[process as usize];

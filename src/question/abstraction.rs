@@ -1,20 +1,21 @@
-//! What a question has to bring into the search: its constants, and its view of the stack.
+//! The abstraction that a question needs: clock bounds that cover its tests, and its view of the stack.
 //!
-//! A stored zone stands for its class under the clock bounds, so it says nothing true of a test
-//! that those do not cover.
+//! A stored zone stands for all zones that are equivalent to it under the clock bounds. So it is not
+//! reliable for a test that those bounds do not cover.
 
 use std::borrow::Cow;
 
-use super::formula::{Cuts, Evaluator};
-use crate::analysis::{Ages, ClockBounds, Model, Need, Needs};
+use super::formula::{Cuts, Evaluators};
+use crate::analysis::{Ages, ClockBounds, Model, QueryTest, QueryTests};
 use crate::base::{Bounds, Budget, Error, Options, Prune};
-use crate::model::code::{ClockAtom, Term};
+use crate::model::code::{ClockAtom, ClockPlace, Term};
 use crate::model::network::StackAction;
-use crate::model::query::Formula;
-use crate::model::{LocationId, Network};
-use crate::space::{Monitor, Product, StackView, TopView};
+use crate::model::query::{Extremum, Formula};
+use crate::model::{Comparison, LocationId, Network};
+use crate::reduction::{Aim, Objective};
+use crate::space::{Monitor, StackView, TopView, TransitionSystem};
 
-/// What every question is asked under.
+/// The model that a question is about, with the options and the budget of the search.
 #[derive(Clone, Copy)]
 pub(crate) struct Context<'a> {
     pub(crate) model: &'a Model,
@@ -30,23 +31,39 @@ impl Context<'_> {
     }
 }
 
+/// The clock tests that a question makes, and how much of the stack it has to see.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Demands {
-    pub(super) needs: Needs,
+pub(crate) struct AbstractionParameters {
+    pub(super) query_tests: QueryTests,
     pub(super) view: StackView,
 }
 
-impl Demands {
-    /// Those of a search for the configurations that meet `formula`.
+impl AbstractionParameters {
+    /// The parameters of a search for the configurations that meet `formula`.
     pub(crate) fn of(network: &Network, formula: &Formula) -> Self {
-        let mut demands = Self::default();
-        demands.add(network, formula, true, None);
-        demands
+        let mut parameters = Self::default();
+        parameters.add(network, formula, true, None);
+        parameters
+    }
+
+    pub(super) fn of_objective(network: &Network, objective: &Objective<'_>) -> Self {
+        let mut parameters = Self::of(network, objective.formula);
+        if let Aim::Clock(extremum, clock, horizon) = objective.aim {
+            let comparison =
+                if extremum == Extremum::Sup { Comparison::Greater } else { Comparison::AtMost };
+            let bound = Term::Constant(horizon);
+            let atom =
+                ClockAtom { plus: clock.clone(), minus: ClockPlace::ZERO, comparison, bound };
+            // The test matters only where the formula can hold.
+            let at = implied_location(objective.formula, true);
+            parameters.query_tests.atoms.push(QueryTest { at, atom });
+        }
+        parameters
     }
 
     pub(super) fn join(&mut self, other: &Self) {
-        self.needs.atoms.extend_from_slice(&other.needs.atoms);
-        self.needs.both_ways |= other.needs.both_ways;
+        self.query_tests.atoms.extend_from_slice(&other.query_tests.atoms);
+        self.query_tests.both_ways |= other.query_tests.both_ways;
         self.view = self.view.join(other.view);
     }
 
@@ -57,20 +74,15 @@ impl Demands {
 
     /// Whether clocks or `deadlock` are asked about.
     pub(super) fn tests_clocks(&self) -> bool {
-        self.needs.both_ways || !self.needs.atoms.is_empty()
+        self.query_tests.both_ways || !self.query_tests.atoms.is_empty()
     }
 
     /// A larger zone may have a step that a smaller one lacks, so simulation has to go both ways.
     pub(super) fn add_deadlock(&mut self, network: &Network) {
-        self.needs.both_ways = true;
+        self.query_tests.both_ways = true;
         if network.edges.iter().any(|edge| matches!(edge.stack, StackAction::Pop { .. })) {
             self.view.top = TopView::Whole;
         }
-    }
-
-    /// Adds a test that matters only where `formula` can hold.
-    pub(super) fn add_test(&mut self, formula: &Formula, atom: ClockAtom) {
-        self.needs.atoms.push(Need { at: implied_location(formula, true), atom });
     }
 
     /// `formula` matters only in the location `at`, if there is one.
@@ -80,18 +92,20 @@ impl Demands {
             Formula::Top(_) => self.view.top = self.view.top.max(TopView::Symbol),
             Formula::Depth(..) if network.symbols.is_empty() => {}
             Formula::Depth(_, term) => {
-                // No search stores as many roots as the greatest depth takes.
+                // The clamp loses nothing, since no search can store enough roots for such a depth.
                 let above = network.range(term).most.saturating_add(1).clamp(0, i32::MAX.into());
                 self.view.depth = self.view.depth.max(above as u32);
             }
             Formula::Deadlock => self.add_deadlock(network),
             Formula::Clock(atom) => {
                 let comparison = if holds { atom.comparison } else { atom.comparison.negated() };
-                self.needs.atoms.push(Need { at, atom: ClockAtom { comparison, ..atom.clone() } });
+                self.query_tests
+                    .atoms
+                    .push(QueryTest { at, atom: ClockAtom { comparison, ..atom.clone() } });
             }
             Formula::Not(inner) => self.add(network, inner, !holds, at),
             Formula::All(parts) | Formula::Any(parts) => {
-                // Elsewhere, another part decides the whole.
+                // Outside this location, one part alone decides the whole formula.
                 let at = at.or(implied_location(formula, matches!(formula, Formula::All(_))));
                 parts.iter().for_each(|part| self.add(network, part, holds, at));
             }
@@ -122,20 +136,24 @@ fn implied_location(formula: &Formula, truth: bool) -> Option<LocationId> {
     }
 }
 
-/// The clock bounds and the helper clocks that meet some demands.
-pub(crate) struct Setting<'a> {
-    context: Context<'a>,
+/// The clock bounds and the helper clocks for some [`AbstractionParameters`].
+pub(crate) struct Abstraction<'a> {
+    network: &'a Network,
     bounds: Cow<'a, ClockBounds>,
     pub(crate) ages: Ages,
     view: StackView,
     cuts: Cuts,
 }
 
-impl<'a> Setting<'a> {
-    pub(crate) fn new(context: Context<'a>, demands: &Demands) -> Result<Self, Error> {
-        let (Context { model, options, budget }, Demands { needs, view }) = (context, demands);
-        let of_kind = |kind| match demands.tests_clocks() {
-            true => model.clock_bounds_for(kind, needs, budget).map(Cow::Owned),
+impl<'a> Abstraction<'a> {
+    pub(crate) fn new(
+        context: Context<'a>,
+        parameters: &AbstractionParameters,
+    ) -> Result<Self, Error> {
+        let (Context { model, options, budget }, AbstractionParameters { query_tests, view }) =
+            (context, parameters);
+        let of_kind = |kind| match parameters.tests_clocks() {
+            true => model.clock_bounds_for(kind, query_tests, budget).map(Cow::Owned),
             false => model.own_clock_bounds(kind, budget).map(Cow::Borrowed),
         };
         let mut bounds = of_kind(options.bounds)?;
@@ -148,21 +166,20 @@ impl<'a> Setting<'a> {
         if options.ages && view.top == TopView::Whole {
             ages = ages.with_top_clock(model.network());
         }
-        let cuts = match (bounds.has_diagonals(), needs.both_ways) {
+        let cuts = match (bounds.has_diagonals(), query_tests.both_ways) {
             (false, _) => Cuts::Effective,
             (true, false) => Cuts::Tests,
             (true, true) => Cuts::Bounds,
         };
-        Ok(Self { context, bounds, ages, view: *view, cuts })
+        Ok(Self { network: model.network(), bounds, ages, view: *view, cuts })
     }
 
-    pub(crate) fn product<'s>(&'s self, monitor: Option<&'s dyn Monitor>) -> Product<'s> {
-        let Context { model, budget, .. } = self.context;
-        let plain = Product::new(model.network(), &self.bounds, &self.ages, budget);
-        Product { view: self.view, monitor, ..plain }
+    pub(crate) fn system<'s>(&'s self, monitor: Option<&'s dyn Monitor>) -> TransitionSystem<'s> {
+        TransitionSystem::new(self.network, &self.bounds, &self.ages, self.view, monitor)
     }
 
-    pub(super) fn evaluator(&self) -> Evaluator<'_> {
-        Evaluator::new(self.product(None), self.cuts)
+    /// `system` is the one that this abstraction gives without a monitor.
+    pub(super) fn evaluators<'s>(&self, system: &'s TransitionSystem<'s>) -> Evaluators<'s> {
+        Evaluators { system, cuts: self.cuts }
     }
 }

@@ -1,19 +1,19 @@
 //! What a listing gives, and what it may cost.
 
-use super::within::Within;
+use super::zone_filter::ZoneFilter;
 use crate::base::text::{grouped, printable};
 use crate::base::{Budget, Constraint, Error, Limit, limits};
 use crate::model::{Cause, Discrete, EdgeId, LocationId, Network};
 
 /// Edges to take together, if the clocks meet `guard`. Then `fault` stops the run, if there is one.
 #[derive(Clone, Copy)]
-pub(crate) struct Way<'a> {
+pub(crate) struct NetworkTransition<'a> {
     pub(crate) edges: &'a [EdgeId],
     pub(crate) guard: &'a [Constraint],
     pub(crate) fault: Option<&'a Cause>,
 }
 
-/// Edges whose ways are listed together, and depend on little of the state.
+/// Edges whose transitions are listed together, and depend on little of the state.
 #[derive(Clone, Copy)]
 pub(crate) enum Group {
     /// Those that leave this location alone.
@@ -23,12 +23,12 @@ pub(crate) enum Group {
     Send(EdgeId),
 }
 
-/// Takes the ways out of a state.
+/// Takes the transitions out of a state.
 pub(crate) trait Sink {
-    /// `priority` is that of the way's channel. A guard or an index that faults has none.
-    fn add(&mut self, way: Way<'_>, priority: Option<i32>);
+    /// `priority` is that of the transition's channel. A guard or an index that faults has none.
+    fn add(&mut self, transition: NetworkTransition<'_>, priority: Option<i32>);
 
-    /// Calls `list` for the ways of `group`, unless it knows them.
+    /// Calls `list` for the transitions of `group`, unless it knows them.
     fn group(
         &mut self,
         _: Group,
@@ -39,13 +39,13 @@ pub(crate) trait Sink {
     }
 }
 
-impl<F: FnMut(Way<'_>, Option<i32>)> Sink for F {
-    fn add(&mut self, way: Way<'_>, priority: Option<i32>) {
-        self(way, priority);
+impl<F: FnMut(NetworkTransition<'_>, Option<i32>)> Sink for F {
+    fn add(&mut self, transition: NetworkTransition<'_>, priority: Option<i32>) {
+        self(transition, priority);
     }
 }
 
-/// Why the ways out of a state cannot be listed.
+/// Why the transitions out of a state cannot be listed.
 #[derive(Debug)]
 pub(crate) enum Unlisted {
     /// There are more than [`limits::MOVES`].
@@ -81,24 +81,24 @@ impl Unlisted {
     }
 }
 
-/// Counts the ways out of one state against their limit, and the work against the budget.
+/// Counts the transitions out of one state against their limit, and the work against the budget.
 pub(super) struct Meter<'a> {
-    ways: usize,
+    transitions: usize,
     budget: &'a Budget<'a>,
-    /// The zone that may spare it some ways.
-    pub(super) within: Option<&'a Within<'a>>,
+    /// The zone that may spare it some transitions.
+    pub(super) filter: Option<&'a ZoneFilter<'a>>,
 }
 
 impl<'a> Meter<'a> {
     pub(super) fn new(budget: &'a Budget<'a>) -> Self {
-        Self { ways: 0, budget, within: None }
+        Self { transitions: 0, budget, filter: None }
     }
 
-    /// A way of a large `size`, in edges and constraints, counts as several.
+    /// A transition of a large `size`, in edges and constraints, counts as several.
     #[inline]
     pub(super) fn count(&mut self, size: usize) -> Listed {
-        self.ways += 1 + size / 32;
-        if self.ways > limits::MOVES { Err(Unlisted::TooMany) } else { self.spend(8 + size) }
+        self.transitions += 1 + size / 32;
+        if self.transitions > limits::MOVES { Err(Unlisted::TooMany) } else { self.spend(8 + size) }
     }
 
     #[inline]

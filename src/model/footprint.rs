@@ -4,35 +4,33 @@ use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 
+use super::code::{Array, ClockPlace, Condition, LocationId, Place, Statement, Term};
+use super::network::{Cell, Edge, Network};
+use super::query::Formula;
+use super::visit::{Part, Visit, visit};
 use crate::base::Clock;
-use crate::model::code::{Array, ClockPlace, Condition, Place, Statement, Term};
-use crate::model::network::{Cell, Edge};
-use crate::model::query::Formula;
-use crate::model::visit::{Part, Visit, visit};
-use crate::model::{LocationId, Network};
 
-/// A cell, or after all cells a clock.
+/// The number of a cell, or of a clock. The clocks are numbered after the cells.
 pub(crate) type Variable = u32;
 
 pub(crate) fn clock_variable(network: &Network, clock: Clock) -> Variable {
     network.cells.len() as Variable + clock
 }
 
-/// An index that is not constant counts as all of its array.
+/// The read and write sets of some code. An index that is not constant counts as its whole array.
 pub(crate) struct Footprint<'m> {
     network: &'m Network,
-    /// With whether each is written.
+    /// Ranges of variables, each with whether it is written.
     accesses: FxHashSet<(Range<Variable>, bool)>,
-    /// Those that a formula asks about.
+    /// The locations that a formula names.
     pub(crate) locations: FxHashSet<LocationId>,
-    /// How many parts of code were gone through.
+    /// The number of terms and statements in the code.
     pub(crate) parts: u64,
 }
 
 impl<'m> Footprint<'m> {
     pub(crate) fn new(network: &'m Network) -> Self {
-        let (accesses, locations) = Default::default();
-        Self { network, accesses, locations, parts: 0 }
+        Self { network, accesses: FxHashSet::default(), locations: FxHashSet::default(), parts: 0 }
     }
 
     /// Each variable, maybe more than once, and whether it is written.
@@ -40,17 +38,17 @@ impl<'m> Footprint<'m> {
         self.accesses.iter().flat_map(|(run, writes)| run.clone().map(|at| (at, *writes)))
     }
 
-    /// Maybe more than once each.
+    /// The cells that are read or written, maybe more than once each.
     pub(crate) fn cells(&self) -> impl Iterator<Item = &'m Cell> {
         self.accesses().filter_map(|(at, _)| self.network.cells.get(at as usize))
     }
 
-    /// The effort of making it, and of going through it.
+    /// The effort of computing the footprint and of iterating over it.
     pub(crate) fn effort(&self) -> u64 {
         16 + 2 * self.parts + self.accesses.iter().map(|(run, _)| run.len() as u64).sum::<u64>()
     }
 
-    /// All of `edge` that is read in the source state.
+    /// Adds the parts of `edge` that are evaluated in the source state.
     pub(crate) fn guard(self, edge: &Edge) -> Self {
         let guard = self.network.guard(edge);
         self.with(|visit| {
@@ -60,7 +58,7 @@ impl<'m> Footprint<'m> {
         })
     }
 
-    /// The rest of `edge`.
+    /// Adds the statements of `edge`, and the places that its pop restores.
     pub(crate) fn program(self, edge: &Edge) -> Self {
         let program = self.network.program(edge);
         self.with(|visit| {
@@ -71,6 +69,10 @@ impl<'m> Footprint<'m> {
 
     pub(crate) fn condition(self, condition: &Condition) -> Self {
         self.with(|visit| visit.condition(condition))
+    }
+
+    pub(crate) fn term(self, term: &Term) -> Self {
+        self.with(|visit| visit.term(term))
     }
 
     pub(crate) fn formula(self, formula: &Formula) -> Self {

@@ -1,18 +1,15 @@
-//! Compares a search in global time with one in local time, while both are under way.
+//! Divides the turns between a search in global time and one in local time.
 //!
-//! Local time makes fewer nodes, but dearer ones. Both searches have the same discrete states to
-//! find, so the one that finds them for less effort gets most of the turns.
+//! Local time makes fewer nodes, but each costs more. Both searches have the same discrete states to
+//! find, so the search that finds them for less effort gets most of the turns.
 
-/// The slower search gets at least one turn in so many.
-const LEAST_SHARE: f64 = 16.0;
-/// An early lead says little. It counts once more for each such effort that both have spent.
-const EVIDENCE: f64 = 50_000.0;
+use crate::base::tuning;
 
-/// The states that a search had found after each of its turns, and its effort by then.
+/// After each turn of one search: the number of states that it had found, and its effort by then.
 #[derive(Default)]
-pub(super) struct Pace(Vec<(u64, u64)>);
+pub(super) struct History(Vec<(u64, u64)>);
 
-impl Pace {
+impl History {
     pub(super) fn note(&mut self, states: u64, effort: u64) {
         self.0.push((states, effort));
     }
@@ -30,16 +27,20 @@ impl Pace {
         1.0 + before.1 as f64 + part * (after.1 - before.1) as f64
     }
 
-    /// Whether the next turn is its own, and not that of `other`.
+    /// Whether the next turn goes to this search, and not to the one with the `other` history.
     pub(super) fn is_due(&self, other: &Self) -> bool {
         let (own, others) = (self.last(), other.last());
         let states = own.0.min(others.0);
         let before = other.effort_for(states) / self.effort_for(states);
-        // The one that is ahead may since have found few states for much effort.
+        // The lead is the geometric mean of two ratios: of the efforts for the states that both have
+        // found, and of the efforts for each state overall. The second notices a search that stalls.
         let cost = |(states, effort): (u64, u64)| (effort + 1) as f64 / (states + 1) as f64;
         let lead = (before * cost(others) / cost(own)).sqrt();
-        let weight = 3 + (own.1.min(others.1) as f64 / EVIDENCE).min(100.0) as i32;
-        own.1 as f64 <= others.1 as f64 * lead.powi(weight).clamp(1.0 / LEAST_SHARE, LEAST_SHARE)
+        let weight =
+            3 + (own.1.min(others.1) as f64 / tuning::EFFORT_PER_EVIDENCE).min(100.0) as i32;
+        own.1 as f64
+            <= others.1 as f64
+                * lead.powi(weight).clamp(1.0 / tuning::LEAST_SHARE, tuning::LEAST_SHARE)
     }
 }
 
@@ -49,11 +50,11 @@ mod tests {
 
     /// The turns of two searches that find so many states in each turn of so much `effort`.
     fn turns(states: [u64; 2], effort: u64) -> [u64; 2] {
-        let (mut paces, mut turns) = ([Pace::default(), Pace::default()], [0, 0]);
+        let (mut histories, mut turns) = ([History::default(), History::default()], [0, 0]);
         for _ in 0..170 {
-            let at = usize::from(paces[1].is_due(&paces[0]));
+            let at = usize::from(histories[1].is_due(&histories[0]));
             turns[at] += 1;
-            paces[at].note(turns[at] * states[at], turns[at] * effort);
+            histories[at].note(turns[at] * states[at], turns[at] * effort);
         }
         turns
     }

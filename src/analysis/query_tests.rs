@@ -4,15 +4,15 @@ use crate::model::LocationId;
 use crate::model::code::ClockAtom;
 
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Needs {
-    pub(crate) atoms: Vec<Need>,
+pub(crate) struct QueryTests {
+    pub(crate) atoms: Vec<QueryTest>,
     /// Makes `L` equal to `U`, and puts each diagonal beside its negation.
     pub(crate) both_ways: bool,
 }
 
 /// An atom that counts as tested, as it is written.
 #[derive(Clone, Debug)]
-pub(crate) struct Need {
+pub(crate) struct QueryTest {
     /// With none, it is tested in every state.
     pub(crate) at: Option<LocationId>,
     pub(crate) atom: ClockAtom,

@@ -1,10 +1,10 @@
-//! Combines what each member of a step can do into ways.
+//! Combines what each member of a step can do into transitions.
 
 use std::ops::Range;
 
 use super::cases::{self, Case};
-use super::way::{Listed, Meter, Way};
-use super::within::Within;
+use super::transition::{Listed, Meter, NetworkTransition};
+use super::zone_filter::ZoneFilter;
 use crate::base::Constraint;
 use crate::model::evaluate::ClockTests;
 use crate::model::{Cause, EdgeId, Network};
@@ -13,9 +13,9 @@ use crate::model::{Cause, EdgeId, Network};
 const FEW: usize = 16;
 
 /// One way for one member to take part in a step, or to stay out of it.
-struct Part {
+struct Participation {
     edge: Option<EdgeId>,
-    /// Positions in [`Parts::constraints`]. With none, no clock value allows the part, and it is
+    /// Positions in [`Participants::constraints`]. With none, no clock value allows the part, and it is
     /// kept only since no clock guard holds up a fault.
     guard: Option<Range<usize>>,
     /// What the integers say.
@@ -24,12 +24,12 @@ struct Part {
 
 /// The members of one step, which are added one after the other.
 #[derive(Default)]
-pub(super) struct Parts {
-    parts: Vec<Part>,
+pub(super) struct Participants {
+    parts: Vec<Participation>,
     constraints: Vec<Constraint>,
     /// For each member, its positions in `parts`, and the one that is being combined.
     members: Vec<(Range<usize>, usize)>,
-    /// Whether the integers may let the member in hand stay out, and where the clocks then do.
+    /// Whether the integers may let the current member stay out, and where the clocks then do.
     may_stay_out: bool,
     absences: Vec<Case>,
     has_fault: bool,
@@ -37,7 +37,7 @@ pub(super) struct Parts {
     guard: Vec<Constraint>,
 }
 
-impl Parts {
+impl Participants {
     #[inline]
     pub(super) fn clear(&mut self) {
         self.parts.clear();
@@ -50,7 +50,7 @@ impl Parts {
         self.has_fault
     }
 
-    /// The member in hand stays out where none of its edges is enabled.
+    /// The current member stays out where none of its edges is enabled.
     pub(super) fn allow_absence(&mut self) {
         self.may_stay_out = true;
         self.absences.clear();
@@ -79,7 +79,7 @@ impl Parts {
     /// Adds an edge whose guard faults, or else is false.
     pub(super) fn add_failure(&mut self, edge: EdgeId, fault: Option<Cause>) {
         self.has_fault |= fault.is_some();
-        self.parts.push(Part {
+        self.parts.push(Participation {
             edge: Some(edge),
             guard: None,
             holds: fault.map_or(Ok(false), Err),
@@ -90,17 +90,21 @@ impl Parts {
     fn add_case(&mut self, edge: Option<EdgeId>, case: &[Constraint]) {
         let start = self.constraints.len();
         self.constraints.extend_from_slice(case);
-        self.parts.push(Part { edge, guard: Some(start..self.constraints.len()), holds: Ok(true) });
+        self.parts.push(Participation {
+            edge,
+            guard: Some(start..self.constraints.len()),
+            holds: Ok(true),
+        });
     }
 
     fn add_cases(&mut self, edge: Option<EdgeId>, cases: &[Case]) {
         cases.iter().for_each(|case| self.add_case(edge, case));
         if cases.is_empty() {
-            self.parts.push(Part { edge, guard: None, holds: Ok(true) });
+            self.parts.push(Participation { edge, guard: None, holds: Ok(true) });
         }
     }
 
-    /// Closes the member in hand. False if it has no part, so that there is no step.
+    /// Closes the current member. False if it has no part, so that there is no step.
     #[inline]
     pub(super) fn end_member(&mut self) -> bool {
         if std::mem::take(&mut self.may_stay_out) {
@@ -113,24 +117,24 @@ impl Parts {
         first < self.parts.len()
     }
 
-    /// Counts through all combinations, the last member fastest. If the state is `committed`, a way
+    /// Counts through all combinations, the last member fastest. If the state is `committed`, a transition
     /// has to leave a committed location.
     pub(super) fn combine(
         &mut self,
         network: &Network,
         committed: bool,
         meter: &mut Meter,
-        each: &mut impl FnMut(Way<'_>),
+        each: &mut impl FnMut(NetworkTransition<'_>),
     ) -> Listed {
         let count =
             self.members.iter().fold(1, |count, (parts, _)| parts.len().saturating_mul(count));
-        let within = meter.within.filter(|within| count > within.few && self.members.len() > 2);
-        let prunes = (count > FEW || within.is_some()) && !self.has_fault;
-        // The first way is not held to the zone, so that a watcher learns why the step is blocked.
+        let filter = meter.filter.filter(|filter| count > filter.few && self.members.len() > 2);
+        let prunes = (count > FEW || filter.is_some()) && !self.has_fault;
+        // The first transition is not held to the zone, so that a watcher learns why the step is blocked.
         let mut changed = self.members.len();
         loop {
             let contradicting =
-                if prunes { self.first_contradiction(within, changed, meter)? } else { None };
+                if prunes { self.first_contradiction(filter, changed, meter)? } else { None };
             if contradicting.is_none() {
                 self.emit(network, committed, each);
                 meter.count(self.edges.len() + self.guard.len())?;
@@ -145,11 +149,11 @@ impl Parts {
         }
     }
 
-    /// The first member whose part contradicts those before it: plainly, or in the zone `within` if
+    /// The first member whose part contradicts those before it: plainly, or in the zone of `filter` if
     /// there is one. That is asked from the member on that has `changed`.
     fn first_contradiction(
         &mut self,
-        within: Option<&Within<'_>>,
+        filter: Option<&ZoneFilter<'_>>,
         changed: usize,
         meter: &Meter,
     ) -> Listed<Option<usize>> {
@@ -157,18 +161,18 @@ impl Parts {
         self.edges.clear();
         self.guard.clear();
         for (member, &(_, at)) in self.members.iter().enumerate() {
-            let Part { edge, guard: Some(guard), .. } = &self.parts[at] else {
+            let Participation { edge, guard: Some(guard), .. } = &self.parts[at] else {
                 return Ok(Some(member));
             };
             let guard = &self.constraints[guard.clone()];
-            let is_possible = match within {
+            let is_possible = match filter {
                 None => cases::narrow(&mut self.guard, guard, meter)?,
-                Some(within) => {
+                Some(filter) => {
                     self.edges.extend(edge);
                     self.guard.extend_from_slice(guard);
                     let is_asked = member >= changed && !guard.is_empty();
                     meter.spend(if is_asked { 64 * self.guard.len() } else { guard.len() })?;
-                    !is_asked || within.meets(&self.edges, &self.guard)
+                    !is_asked || filter.meets(&self.edges, &self.guard)
                 }
             };
             if !is_possible {
@@ -178,10 +182,15 @@ impl Parts {
         Ok(None)
     }
 
-    fn emit(&mut self, network: &Network, committed: bool, each: &mut impl FnMut(Way<'_>)) {
+    fn emit(
+        &mut self,
+        network: &Network,
+        committed: bool,
+        each: &mut impl FnMut(NetworkTransition<'_>),
+    ) {
         let parts = self.members.iter().map(|&(_, at)| &self.parts[at]);
         let fault = match parts.clone().find(|part| !matches!(part.holds, Ok(true))) {
-            Some(Part { holds: Err(fault), .. }) => Some(fault),
+            Some(Participation { holds: Err(fault), .. }) => Some(fault),
             Some(_) => return,
             None => None,
         };
@@ -196,6 +205,6 @@ impl Parts {
             let Some(guard) = part.guard.clone() else { return };
             self.guard.extend_from_slice(&self.constraints[guard]);
         }
-        each(Way { edges: &self.edges, guard: &self.guard, fault });
+        each(NetworkTransition { edges: &self.edges, guard: &self.guard, fault });
     }
 }

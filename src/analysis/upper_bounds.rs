@@ -17,9 +17,9 @@ use crate::base::{Budget, Clock, Limit};
 const CHAIN: usize = 8;
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Ceilings(BTreeMap<Clock, i64>);
+pub(super) struct UpperBounds(BTreeMap<Clock, i64>);
 
-impl Ceilings {
+impl UpperBounds {
     /// These, and what follows from them and `differences`.
     fn with<'a>(mut self, differences: impl Iterator<Item = &'a Difference> + Clone) -> Self {
         for _ in 0..CHAIN {
@@ -41,66 +41,66 @@ impl Ceilings {
         self.0.get(&clock).copied()
     }
 
-    fn lower(&mut self, clock: Clock, ceiling: i64) -> bool {
-        let is_lower = self.of(clock).is_none_or(|known| ceiling < known);
+    fn lower(&mut self, clock: Clock, upper_bound: i64) -> bool {
+        let is_lower = self.of(clock).is_none_or(|known| upper_bound < known);
         if is_lower {
-            self.0.insert(clock, ceiling);
+            self.0.insert(clock, upper_bound);
         }
         is_lower
     }
 
     /// What holds if both do.
     fn and(mut self, other: &Self) -> Self {
-        other.0.iter().for_each(|(&clock, &ceiling)| _ = self.lower(clock, ceiling));
+        other.0.iter().for_each(|(&clock, &upper_bound)| _ = self.lower(clock, upper_bound));
         self
     }
 
     /// What holds if one of the two does.
     fn or(mut self, other: &Self) -> Self {
         self.0.retain(|&clock, own| {
-            other.of(clock).map(|ceiling| *own = ceiling.max(*own)).is_some()
+            other.of(clock).map(|upper_bound| *own = upper_bound.max(*own)).is_some()
         });
         self
     }
 
-    /// Tests that do the work of `tests` under these ceilings, each with whether it is now at its
-    /// ceiling. With `at_once`, every test of a clock that has a ceiling is raised to it.
+    /// Tests that do the work of `tests` under these upper_bounds, each with whether it is now at its
+    /// upper_bound. With `at_once`, every test of a clock that has a upper_bound is raised to it.
     pub(super) fn cut(
         &self,
         tests: &Tests,
         at_once: bool,
     ) -> impl Iterator<Item = (Test, i64, bool)> {
         tests.iter().map(move |(test, constant)| {
-            let (test, ceiling) = match test {
+            let (test, upper_bound) = match test {
                 Test::Lower(clock) | Test::Upper(clock) => {
-                    (test, self.of(clock).filter(|&ceiling| at_once || ceiling <= constant))
+                    (test, self.of(clock).filter(|&upper_bound| at_once || upper_bound <= constant))
                 }
-                // A diagonal that a ceiling makes true, or false, gives way to that ceiling.
+                // A diagonal that a upper_bound makes true, or false, gives way to that upper_bound.
                 Test::Diagonal(one) => {
                     match (self.of(one.plus), self.of(one.minus), one.bound.constant()) {
-                        (Some(ceiling), _, bound) if bound > ceiling => {
-                            (Test::Upper(one.plus), Some(ceiling))
+                        (Some(upper_bound), _, bound) if bound > upper_bound => {
+                            (Test::Upper(one.plus), Some(upper_bound))
                         }
-                        (_, Some(ceiling), bound) if bound < -ceiling => {
-                            (Test::Lower(one.minus), Some(ceiling))
+                        (_, Some(upper_bound), bound) if bound < -upper_bound => {
+                            (Test::Lower(one.minus), Some(upper_bound))
                         }
                         _ => (test, None),
                     }
                 }
             };
-            (test, ceiling.unwrap_or(constant), ceiling.is_some())
+            (test, upper_bound.unwrap_or(constant), upper_bound.is_some())
         })
     }
 }
 
-/// The ceilings of a model. Where no clock is lowered, none are needed.
+/// The upper_bounds of a model. Where no clock is lowered, none are needed.
 #[derive(Default)]
 pub(super) struct AllCeilings {
     /// By case, when its statements start.
-    cases: Vec<Ceilings>,
+    cases: Vec<UpperBounds>,
     /// By location.
-    locations: Vec<Ceilings>,
-    none: Ceilings,
+    locations: Vec<UpperBounds>,
+    none: UpperBounds,
 }
 
 impl AllCeilings {
@@ -109,33 +109,34 @@ impl AllCeilings {
         if !cases.iter().any(|case| case.lowers()) {
             return Ok(Self::default());
         }
-        let spent =
-            |ceilings: Ceilings| budget.spend(16 + 16 * ceilings.0.len() as u64).map(|()| ceilings);
+        let spent = |upper_bounds: UpperBounds| {
+            budget.spend(16 + 16 * upper_bounds.0.len() as u64).map(|()| upper_bounds)
+        };
         let locations =
-            invariants.iter().map(|one| spent(Ceilings::default().with(one.implied.iter())));
+            invariants.iter().map(|one| spent(UpperBounds::default().with(one.implied.iter())));
         let locations = locations.collect::<Result<Vec<_>, _>>()?;
         // What a process bounds in all of its locations is bounded in every state.
-        let always = network.processes.iter().fold(Ceilings::default(), |always, process| {
+        let always = network.processes.iter().fold(UpperBounds::default(), |always, process| {
             let each = process.locations.iter().map(|&at| locations[at as usize].clone());
             always.and(&each.reduce(|all, one| all.or(&one)).unwrap_or_default())
         });
         let mut own = Vec::new();
-        let mut of_roles = FxHashMap::<Role, Ceilings>::default();
+        let mut of_roles = FxHashMap::<Role, UpperBounds>::default();
         let mut raised = FxHashMap::<Role, FxHashSet<Clock>>::default();
         for case in cases {
-            let ceilings = spent(
+            let upper_bounds = spent(
                 always.clone().with(case.invariant.implied.iter().chain(&case.guard.implied)),
             )?;
             if let Some(role) = partners.role(case.edge) {
                 let known = of_roles.remove(&role);
                 of_roles.insert(
                     role,
-                    known.map_or_else(|| ceilings.clone(), |known| known.or(&ceilings)),
+                    known.map_or_else(|| upper_bounds.clone(), |known| known.or(&upper_bounds)),
                 );
                 let raising = assignments(&case.changes).filter(|one| one.may_raise());
                 raised.entry(role).or_default().extend(raising.flat_map(|one| one.clock.clone()));
             }
-            own.push(ceilings);
+            own.push(upper_bounds);
         }
         // For each role, what its partners' guards bound, and what they may raise before its turn.
         let mut shared = FxHashMap::default();
@@ -143,7 +144,7 @@ impl AllCeilings {
             let syncs = partners.required(role).map(|members| {
                 members
                     .filter_map(|member| of_roles.get(&member))
-                    .fold(Ceilings::default(), Ceilings::and)
+                    .fold(UpperBounds::default(), UpperBounds::and)
             });
             let bounded = syncs.reduce(|all, one| all.or(&one)).unwrap_or_default();
             let earlier = partners.earlier(role, None);
@@ -155,24 +156,24 @@ impl AllCeilings {
             let lost: FxHashSet<_> = raising.flatten().collect();
             shared.insert(role, (spent(bounded)?, lost));
         }
-        for (case, ceilings) in cases.iter().zip(&mut own) {
+        for (case, upper_bounds) in cases.iter().zip(&mut own) {
             if let Some((bounded, lost)) = partners.role(case.edge).map(|role| &shared[&role]) {
-                *ceilings = spent(std::mem::take(ceilings).and(bounded))?;
-                ceilings.0.retain(|clock, _| !lost.contains(clock));
+                *upper_bounds = spent(std::mem::take(upper_bounds).and(bounded))?;
+                upper_bounds.0.retain(|clock, _| !lost.contains(clock));
             }
         }
-        Ok(Self { cases: own, locations, none: Ceilings::default() })
+        Ok(Self { cases: own, locations, none: UpperBounds::default() })
     }
 
     pub(super) fn are_needed(&self) -> bool {
         !self.cases.is_empty()
     }
 
-    pub(super) fn of_case(&self, case: u32) -> &Ceilings {
+    pub(super) fn of_case(&self, case: u32) -> &UpperBounds {
         self.cases.get(case as usize).unwrap_or(&self.none)
     }
 
-    pub(super) fn of_location(&self, location: Option<u32>) -> &Ceilings {
+    pub(super) fn of_location(&self, location: Option<u32>) -> &UpperBounds {
         location.and_then(|at| self.locations.get(at as usize)).unwrap_or(&self.none)
     }
 }

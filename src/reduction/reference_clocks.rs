@@ -1,8 +1,9 @@
-//! Divides a network into *timelines*, each with a time of its own.
+//! Assigns a *reference clock* to each part of a network, for a search in local time.
 //!
-//! Under local time a step waits only for the timelines that it touches, so that one zone holds all
-//! orders of independent steps (Govind, Herbreteau, Srivathsan and Walukiewicz, CONCUR 2019). Each
-//! process has a timeline, and so have the variables that some processes share.
+//! In local time each reference clock advances by itself, and a step synchronises only the reference
+//! clocks that it *touches*. One zone then holds all orders of independent steps (Govind, Herbreteau,
+//! Srivathsan and Walukiewicz, CONCUR 2019). Each process has a reference clock, and so has each group
+//! of variables that the same processes share.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -10,64 +11,67 @@ use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
 
 use super::symmetry::Symmetry;
-use crate::base::{Budget, Clock, Limit, Profile};
+use crate::base::{Budget, Clock, Limit, StateBounds};
 use crate::model::network::{StackAction, Urgency};
-use crate::model::{EdgeId, LocationId, Network};
-use crate::space::{Footprint, Product, Variable, clock_variable};
-use crate::zone::{Timeline, TimelineSet};
+use crate::model::{EdgeId, Footprint, LocationId, Network, Variable, clock_variable};
+use crate::space::TransitionSystem;
+use crate::zone::{Reference, ReferenceSet};
 
-pub(crate) struct Timelines {
+pub(crate) struct ReferenceClocks {
     count: usize,
-    of_process: Vec<Timeline>,
-    /// None for a constant.
-    of_cell: Vec<Option<Timeline>>,
-    /// With the zero clock and the helper clocks.
-    pub(crate) of_clock: Vec<Timeline>,
-    /// By edge: those that have to be at one time for it.
-    touched: Vec<TimelineSet>,
+    of_process: Vec<Reference>,
+    /// `None` for a cell that no edge writes.
+    of_cell: Vec<Option<Reference>>,
+    /// Has entries for the zero clock and the helper clocks too.
+    pub(crate) of_clock: Vec<Reference>,
+    /// For each edge, the reference clocks that it synchronises.
+    touched: Vec<ReferenceSet>,
     has_urgent_locations: bool,
 }
 
-impl Timelines {
-    /// There are none if local time is unsound for `product`, or if no steps are independent.
-    pub(crate) fn find(product: Product<'_>) -> Result<Option<Self>, Limit> {
-        let Product { network, budget, .. } = product;
-        if network.processes.len() < 2 || !allows_local_time(product) {
+impl ReferenceClocks {
+    /// Returns `None` if local time is unsound for `system`, or if no steps are independent.
+    pub(crate) fn find(
+        system: &TransitionSystem<'_>,
+        budget: &Budget,
+    ) -> Result<Option<Self>, Limit> {
+        let network = system.network;
+        if network.processes.len() < 2 || !allows_local_time(system) {
             return Ok(None);
         }
         let uses = Uses::of(network, budget)?;
         let (parts, part_count) = uses.parts(network);
         let mut numbers = FxHashMap::default();
         let merged = uses.merged(network, &parts, part_count);
-        let mut timeline = |part: u32| {
+        let mut reference = |part: u32| {
             let new = numbers.len() as u32;
-            (*numbers.entry(merged.find(part)).or_insert(new) % TimelineSet::BITS) as Timeline
+            (*numbers.entry(merged.find(part)).or_insert(new) % ReferenceSet::BITS) as Reference
         };
-        let of_process: Vec<_> = (0..network.processes.len() as u32).map(&mut timeline).collect();
-        let mut of_variable: Vec<_> = parts.iter().map(|part| part.map(&mut timeline)).collect();
-        let of_clock = (1..product.dimension() as Clock).map(|clock| {
+        let of_process: Vec<_> = (0..network.processes.len() as u32).map(&mut reference).collect();
+        let mut of_variable: Vec<_> = parts.iter().map(|part| part.map(&mut reference)).collect();
+        let of_clock = (1..system.dimension() as Clock).map(|clock| {
             let own = of_variable.get(clock_variable(network, clock) as usize).copied().flatten();
-            own.unwrap_or_else(|| timeline(part_count as u32))
+            own.unwrap_or_else(|| reference(part_count as u32))
         });
         let of_clock = std::iter::once(0).chain(of_clock).collect();
-        let count = numbers.len().min(TimelineSet::BITS as usize);
+        let count = numbers.len().min(ReferenceSet::BITS as usize);
         let touched = network.edges.iter().zip(&uses.edges).map(|(edge, variables)| {
-            let timelines = variables.iter().filter_map(|&at| of_variable[at as usize]);
+            let references = variables.iter().filter_map(|&at| of_variable[at as usize]);
             let own = 1 << of_process[edge.process as usize];
-            let all = TimelineSet::MAX >> (TimelineSet::BITS as usize - count);
-            // The stack is one, and the rules compare zones in global time where it changes.
+            let all = ReferenceSet::MAX >> (ReferenceSet::BITS as usize - count);
+            // A push or a pop synchronises everything, because roots and exits are compared in global time.
             if edge.stack == StackAction::None {
-                timelines.fold(own, |set, t| set | 1 << t)
+                references.fold(own, |set, t| set | 1 << t)
             } else {
                 all
             }
         });
         let mut touched: Vec<_> = touched.collect();
         add_absent_partners(network, &mut touched);
-        let is_coupled = touched.iter().fold(TimelineSet::MAX, |common, set| common & set) != 0;
+        let is_coupled = touched.iter().fold(ReferenceSet::MAX, |common, set| common & set) != 0;
         let has_urgent_locations = network.locations.iter().any(|l| l.urgency != Urgency::None);
         of_variable.truncate(network.cells.len());
-        let timelines = Self {
+        let references = Self {
             count,
             of_process,
             of_cell: of_variable,
@@ -75,26 +79,26 @@ impl Timelines {
             touched,
             has_urgent_locations,
         };
-        Ok((count > 1 && !is_coupled).then_some(timelines))
+        Ok((count > 1 && !is_coupled).then_some(references))
     }
 
     pub(crate) fn count(&self) -> usize {
         self.count
     }
 
-    /// The timelines that a step over `edges` touches.
+    /// The reference clocks that a step over `edges` touches.
     #[inline]
-    pub(crate) fn touched(&self, edges: &[EdgeId]) -> TimelineSet {
+    pub(crate) fn touched(&self, edges: &[EdgeId]) -> ReferenceSet {
         edges.iter().fold(0, |set, &edge| set | self.touched[edge as usize])
     }
 
-    /// The timelines on which no time passes in these locations.
+    /// The reference clocks that stand still in these locations.
     #[inline]
     pub(crate) fn stopped(
         &self,
         network: &Network,
         locations: impl Iterator<Item = LocationId>,
-    ) -> TimelineSet {
+    ) -> ReferenceSet {
         if !self.has_urgent_locations {
             return 0;
         }
@@ -103,13 +107,13 @@ impl Timelines {
         urgent.fold(0, |set, location| set | 1 << self.of_process[location.process as usize])
     }
 
-    /// For each family, the columns of the timelines that go with its members. There are none if
-    /// some symmetry does not map timelines onto timelines.
+    /// For each family, the columns of the reference clocks of its members. Returns `None` if some
+    /// symmetry does not map reference clocks onto reference clocks.
     pub(crate) fn columns(
         &self,
         network: &Network,
         symmetry: &Symmetry,
-    ) -> Option<Vec<Vec<Vec<Timeline>>>> {
+    ) -> Option<Vec<Vec<Vec<Reference>>>> {
         // Each process and each variable has a *place* in this list.
         let processes = self.of_process.iter().copied().map(Some);
         let clocks = std::iter::once(None).chain(self.of_clock[1..].iter().copied().map(Some));
@@ -127,32 +131,32 @@ impl Timelines {
             for (of_kind, first) in kinds {
                 for column in of_kind {
                     let place = |at: &u32| (first + at) as usize;
-                    let timelines: Vec<_> = column.iter().map(|at| places[place(at)]).collect();
-                    if timelines.iter().any(|&timeline| timeline != timelines[0]) {
+                    let references: Vec<_> = column.iter().map(|at| places[place(at)]).collect();
+                    if references.iter().any(|&reference| reference != references[0]) {
                         column.iter().for_each(|at| places[place(at)] = None);
-                        columns.insert(timelines.into_iter().collect::<Option<Vec<_>>>()?);
+                        columns.insert(references.into_iter().collect::<Option<Vec<_>>>()?);
                     }
                 }
             }
             moved.extend(columns.iter().flatten().copied());
             all.push(columns.into_iter().collect());
         }
-        let set = moved.iter().fold(0, |set: TimelineSet, &timeline| set | 1 << timeline);
-        let is_kept = places.iter().flatten().all(|&timeline| set >> timeline & 1 == 0);
+        let set = moved.iter().fold(0, |set: ReferenceSet, &reference| set | 1 << reference);
+        let is_kept = places.iter().flatten().all(|&reference| set >> reference & 1 == 0);
         (is_kept && set.count_ones() as usize == moved.len()).then_some(all)
     }
 }
 
 /// Priorities, urgent channels, monitors and diagonals look at all processes at one time.
-fn allows_local_time(product: Product<'_>) -> bool {
-    let (network, mut profile) = (product.network, Profile::default());
-    product.bounds.fill(
+fn allows_local_time(system: &TransitionSystem<'_>) -> bool {
+    let (network, mut state_bounds) = (system.network, StateBounds::default());
+    system.bounds.fill(
         0..network.locations.len() as LocationId,
-        product.dimension(),
-        &mut profile,
+        system.dimension(),
+        &mut state_bounds,
     );
-    profile.diagonals.is_empty()
-        && product.monitor.is_none()
+    state_bounds.diagonals.is_empty()
+        && system.monitor.is_none()
         && !network.has_priorities()
         && !network.channels.iter().any(|channel| channel.is_urgent)
 }
@@ -205,8 +209,8 @@ impl Uses {
         (parts.collect(), processes + shared.len())
     }
 
-    /// Merges a process with the variables of its invariants, which have to hold at all times. And
-    /// with a part that each of its edges touches, which loses nothing and makes zones smaller.
+    /// Merges a process with the variables of its invariants, since those hold at all times. Also
+    /// merges it with a part that all its edges touch, which loses nothing and makes zones smaller.
     fn merged(&self, network: &Network, parts: &[Option<u32>], count: usize) -> UnionFind<u32> {
         // The last part is for the clocks that no process uses.
         let mut merged = UnionFind::new(count + 1);
@@ -229,10 +233,11 @@ impl Uses {
     }
 }
 
-/// That a process stays out of a broadcast or of a weak `sync` depends on its state at that time.
-fn add_absent_partners(network: &Network, touched: &mut [TimelineSet]) {
+/// Makes each broadcast and each weak `sync` touch all that could take part. Whether a process stays
+/// out of such a step depends on its state at the time of the step.
+fn add_absent_partners(network: &Network, touched: &mut [ReferenceSet]) {
     let mut receivers = vec![0; network.channels.len()];
-    let mut ports: FxHashMap<(u32, u32), TimelineSet> = FxHashMap::default();
+    let mut ports: FxHashMap<(u32, u32), ReferenceSet> = FxHashMap::default();
     for (edge, &set) in network.edges.iter().zip(&*touched) {
         match &edge.channel {
             Some(action) if action.sends => {}
@@ -240,7 +245,7 @@ fn add_absent_partners(network: &Network, touched: &mut [TimelineSet]) {
             None => *ports.entry((edge.process, edge.event)).or_default() |= set,
         }
     }
-    let mut absent: FxHashMap<(u32, u32), TimelineSet> = FxHashMap::default();
+    let mut absent: FxHashMap<(u32, u32), ReferenceSet> = FxHashMap::default();
     for sync in &network.syncs {
         let weak = sync.members.iter().filter(|member| member.weak);
         let set =

@@ -1,0 +1,86 @@
+//! The tuned constants of the search, each with its reason. None of them can change a verdict.
+//!
+//! Work is measured in units of *effort*, of which one takes a few nanoseconds. The search counts
+//! effort and not time, so that every run of one command makes the same decisions.
+
+// Caches of guards and statements.
+
+/// A worker computes this many effects, plus one for each edge, before it caches any. In a smaller
+/// search too little repeats to pay for finding out what each piece of code reads.
+pub(crate) const UNCACHED_EFFECTS: usize = 400;
+/// A cache stops growing at this size. Code with more cases reads too much of the state to repeat.
+pub(crate) const CACHED_RESULTS: usize = 1 << 15;
+/// A group of edges with more transitions than this is not cached, which bounds the cache's memory.
+pub(crate) const CACHED_GROUP_SIZE: usize = 32;
+/// A sender with more possible receivers than this is not cached. The locations of many processes
+/// seldom come up again in the same combination.
+pub(crate) const CACHED_RECEIVERS: usize = 2;
+/// A step with at most this many transitions is listed whole, so that the list serves every zone of
+/// the state. A step with more is listed for each zone, without the transitions that the zone misses.
+pub(crate) const UNFILTERED_TRANSITIONS: usize = 64;
+/// The same limit for the exact test of `deadlock`. That test keeps no lists, so it filters early.
+pub(crate) const UNFILTERED_FOR_DEADLOCK: usize = 3;
+/// The size of a worker's private table of states, in words. One megabyte fits the second-level
+/// cache of most processors.
+pub(crate) const PRIVATE_WORDS: usize = 1 << 17;
+/// The same size for a search that stores every state. Its private states are never looked up.
+pub(crate) const UNINDEXED_PRIVATE_WORDS: usize = 1 << 11;
+
+// The memo of zone operations.
+
+/// The entries in a memo. This many stay in a processor's second-level cache.
+pub(crate) const MEMO_ENTRIES: usize = 1 << 14;
+/// The look-ups for which a memo is switched off after it has mostly missed. A useless memo is then
+/// on for one look-up in seventeen.
+pub(crate) const MEMO_PAUSE: usize = 16 * MEMO_ENTRIES;
+
+// The portfolio of searches.
+
+/// The effort after which reductions are looked for: about 50 microseconds, for a model with up to
+/// [`EDGES_PER_HEAD_START`] edges. A search that ends sooner would lose more than it gains.
+pub(crate) const HEAD_START: u64 = 10_000;
+/// Looking for reductions in this many edges takes about as long as [`HEAD_START`].
+pub(crate) const EDGES_PER_HEAD_START: u64 = 100;
+/// The effort that counts as spent before the search, on starting the program and on loading each
+/// edge. The directed searches get their shares of it, which a user cannot notice.
+pub(crate) const START_UP_EFFORT: u64 = 700_000;
+pub(crate) const LOADING_EFFORT_PER_EDGE: u64 = 1_000;
+/// The effort of creating a search, for each edge. A directed search starts once its share covers
+/// this cost.
+pub(crate) const SETUP_EFFORT_PER_EDGE: u64 = 10;
+/// The main search's effort is divided by these numbers to give the shares of the directed searches.
+/// A directed search meets more new states than the main search, so its effort takes about twice as
+/// long. Together they slow a proof down by about a seventh.
+pub(crate) const DEEP_BEST_FIRST_SHARE: u64 = 24;
+pub(crate) const BROAD_BEST_FIRST_SHARE: u64 = 60;
+pub(crate) const DEPTH_FIRST_SHARE: u64 = 60;
+/// A best-first search that has come nearer to its target than ever may expand this many nodes for
+/// free, up to [`FREE_EFFORT`] in all. A direct run to the target is then found at once.
+pub(crate) const FREE_NODES: u64 = 4;
+pub(crate) const FREE_EFFORT: u64 = 4_000_000;
+/// The most targets that have directed searches at one time. Each search has tables of its own, so
+/// this bounds their memory when there are many queries.
+pub(crate) const DIRECTED_TARGETS: usize = 8;
+/// How much work a breadth-first search may spend on shortening a witness, in head starts. It comes
+/// to about 5 ms.
+pub(crate) const SHORTENING: u64 = 200;
+/// Local time is tried once a search has this many nodes for each discrete state. Local time merges
+/// zones and not states, so it has nothing to gain below that.
+pub(crate) const NODES_PER_STATE_FOR_LOCAL_TIME: u64 = 2;
+/// Of the searches in global and in local time, the slower gets one turn for this many of the faster.
+/// That bounds the cost of a wrong choice, in either direction.
+pub(crate) const LEAST_SHARE: f64 = 16.0;
+/// The lead of one of those searches counts once more for each such effort that both have spent,
+/// since an early lead says little.
+pub(crate) const EFFORT_PER_EVIDENCE: f64 = 50_000.0;
+
+// Threads.
+
+/// The effort after which a search starts threads: a few milliseconds, against the tenth of a
+/// millisecond that it takes to start one.
+pub(crate) const EFFORT_BEFORE_THREADS: u64 = 1_000_000;
+/// The most nodes in one batch for a thread. A batch then takes about a hundred times as long as
+/// handing it over, and its results still fit the second-level cache.
+pub(crate) const BATCH_NODES: usize = 128;
+/// A batch has at least this many nodes. With fewer, handing it over costs more than it saves.
+pub(crate) const LEAST_BATCH_NODES: usize = 8;

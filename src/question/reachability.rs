@@ -1,0 +1,371 @@
+//! One search that answers any number of objectives about single configurations.
+
+use std::cell::OnceCell;
+
+use super::abstraction::{Abstraction, AbstractionParameters, Context};
+use super::depth::extreme_chain;
+use super::finding::{Evidence, Extent, Finding};
+use super::formula::{Evaluator, Residue};
+use super::piece::Piece;
+use super::projection::Projection;
+use crate::base::{Bound, Clock, Constraint, Error};
+use crate::model::query::Extremum;
+use crate::reduction::{Aim, Objective};
+use crate::search::{self, CallId, Expanded, Finished, Halt, Node, NodeId, Question, RootId};
+use crate::space::{ByState, Space, StateView};
+
+/// Configurations of a node that meet the formula of an objective.
+#[derive(Clone)]
+struct Hit {
+    node: NodeId,
+    /// The constraints that a run has to wait for in the node.
+    end: Vec<Constraint>,
+    extent: Option<Extent>,
+    /// A hit with a greater rank comes nearer to the supremum or the infimum that is sought.
+    rank: i128,
+}
+
+/// The truth of a formula in a discrete state.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Truth {
+    #[default]
+    Unseen,
+    False,
+    True,
+    DependsOnClocks,
+}
+
+/// Collects the answer to one objective, as the search meets nodes.
+struct Accumulator<'q> {
+    objective: Objective<'q>,
+    asks_deadlock: bool,
+    truths: ByState<Truth>,
+    /// The projection is computed when the first state is seen, and only if it pays.
+    projection: OnceCell<Option<Projection>>,
+    /// The truth for each number of the projection.
+    projected_truths: Vec<Truth>,
+    best: Option<Hit>,
+    /// For a bound on the stack's depth: the first hit in each root.
+    by_root: Vec<Option<(NodeId, Vec<Constraint>)>>,
+    is_settled: bool,
+    /// Whether another search of the portfolio answers the objective.
+    is_forgotten: bool,
+}
+
+impl<'q> Accumulator<'q> {
+    fn new(objective: Objective<'q>, asks_deadlock: bool) -> Self {
+        Self {
+            objective,
+            asks_deadlock,
+            truths: ByState::default(),
+            projection: OnceCell::new(),
+            projected_truths: Vec::new(),
+            best: None,
+            by_root: Vec::new(),
+            is_settled: false,
+            is_forgotten: false,
+        }
+    }
+
+    #[inline(always)]
+    fn added(
+        &mut self,
+        node: Node,
+        space: &Space<'_>,
+        evaluator: &mut Evaluator<'_>,
+    ) -> Result<(), Error> {
+        match (self.truths.get(node.state.into()), self.objective.aim) {
+            (Truth::Unseen, _) => self.first_seen(node, space, evaluator)?,
+            (Truth::True, Aim::Depth(_)) => self.note_root(node, &[]),
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn truth(&self, state: StateView<'_>, evaluator: &mut Evaluator<'_>) -> Result<Truth, Error> {
+        Ok(match evaluator.residue(self.objective.formula, true, state)? {
+            Residue::Known(false) => Truth::False,
+            _ if self.asks_deadlock && !evaluator.knows_top(state) => Truth::False,
+            Residue::Known(true) if !matches!(self.objective.aim, Aim::Clock(..)) => Truth::True,
+            _ => Truth::DependsOnClocks,
+        })
+    }
+
+    fn first_seen(
+        &mut self,
+        node: Node,
+        space: &Space<'_>,
+        evaluator: &mut Evaluator<'_>,
+    ) -> Result<(), Error> {
+        let state = space.view(node.state);
+        self.projection.get_or_init(|| Projection::new(space.network, self.objective.formula));
+        let number = self.projection.get_mut().and_then(|it| Some(it.as_mut()?.number(state)));
+        let truth = match number.and_then(|number| self.projected_truths.get(number)) {
+            Some(&known) => known,
+            None => self.truth(state, evaluator)?,
+        };
+        if number == Some(self.projected_truths.len()) {
+            self.projected_truths.push(truth);
+        }
+        self.truths.set(node.state.into(), truth);
+        if truth == Truth::True { self.note(node, state, None, evaluator) } else { Ok(()) }
+    }
+
+    fn expanded(
+        &mut self,
+        node: &mut Expanded<'_, '_>,
+        evaluator: &mut Evaluator<'_>,
+    ) -> Result<(), Error> {
+        for piece in evaluator.pieces_of(self.objective.formula, node)? {
+            if !self.is_settled {
+                self.note(node.node, node.state(), Some(&piece), evaluator)?;
+            }
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn note_root(&mut self, node: Node, end: &[Constraint]) {
+        if self.by_root.len() <= node.root.0 as usize {
+            self.by_root.resize(node.root.0 as usize + 64, None);
+        }
+        self.by_root[node.root.0 as usize].get_or_insert_with(|| (node.id, end.into()));
+    }
+
+    /// Records that the formula holds in `piece`, or with `None`, in the whole node.
+    fn note(
+        &mut self,
+        node: Node,
+        state: StateView<'_>,
+        piece: Option<&Piece>,
+        evaluator: &mut Evaluator<'_>,
+    ) -> Result<(), Error> {
+        let end = piece.map(|piece| piece.cuts.clone()).unwrap_or_default();
+        let mut hit = Hit { node: node.id, end, extent: None, rank: 0 };
+        match self.objective.aim {
+            Aim::Reach => self.is_settled = true,
+            Aim::All => {}
+            Aim::Depth(_) => self.note_root(node, &hit.end),
+            Aim::Integer(extremum, term) => {
+                let value = evaluator.term(term, state)?;
+                hit.rank =
+                    if extremum == Extremum::Sup { value.into() } else { -i128::from(value) };
+                hit.extent = Some(Extent::Bound { value, attained: true });
+            }
+            Aim::Clock(extremum, clock, horizon) => {
+                let piece = piece.expect("the value of a clock depends on the zone");
+                if measure_clock(&mut hit, piece, evaluator.clock(clock, state)?, extremum, horizon)
+                {
+                    self.is_settled = true;
+                    let is_bounded = piece.cuts.iter().any(|cut| cut.is_upper());
+                    if !is_bounded
+                        && evaluator.state_bounds(state)?.is_some_and(|it| it.lets_time_diverge())
+                    {
+                        hit.extent = Some(Extent::Unbounded(Vec::new()));
+                    }
+                }
+            }
+        }
+        if self.best.as_ref().is_none_or(|best| best.rank < hit.rank) {
+            self.best = Some(hit);
+        }
+        Ok(())
+    }
+}
+
+/// Fills in `hit` with the extreme value of `clock` in `piece`. Says whether that value lies beyond
+/// the `horizon`, where a zone shows only that the clock gets there.
+fn measure_clock(
+    hit: &mut Hit,
+    piece: &Piece,
+    clock: Clock,
+    extremum: Extremum,
+    horizon: i64,
+) -> bool {
+    let (plus, minus, sign) =
+        if extremum == Extremum::Sup { (clock, 0, 1) } else { (0, clock, -1) };
+    let is_beyond = piece.bound(plus, minus) > Bound::at_most(horizon);
+    let bound = if is_beyond { Bound::less(horizon + 1) } else { piece.bound(plus, minus) };
+    let value = sign * bound.constant();
+    let attained = !bound.is_strict();
+    hit.rank = 2 * i128::from(bound.constant()) + i128::from(attained);
+    hit.extent = Some(Extent::Bound { value, attained });
+    if value < horizon || extremum == Extremum::Sup {
+        // The run has to end at the bound, or within one unit of a bound that is not attained.
+        let short_of_it = if attained {
+            Bound::less(bound.constant())
+        } else {
+            Bound::at_most(bound.constant() - 1)
+        };
+        hit.end.push(Constraint { plus, minus, bound: short_of_it }.negated());
+    }
+    is_beyond
+}
+
+/// The question of a reachability search: one accumulator for each objective.
+struct Reachability<'q, 'm> {
+    evaluator: Evaluator<'m>,
+    accumulators: Vec<Accumulator<'q>>,
+    /// The positions of the accumulators that are not settled.
+    open: Vec<usize>,
+    /// The caller and the callee of each call, if the stack's depth is asked for.
+    calls: Option<Vec<(RootId, RootId)>>,
+}
+
+impl<'q, 'm> Reachability<'q, 'm> {
+    /// Runs `look` on each open accumulator, and ends the search once none is open.
+    #[inline(always)]
+    fn for_each_open(
+        &mut self,
+        mut look: impl FnMut(&mut Accumulator<'q>, &mut Evaluator<'m>) -> Result<(), Error>,
+    ) -> Result<(), Halt> {
+        let mut has_settled = false;
+        for &at in &self.open {
+            look(&mut self.accumulators[at], &mut self.evaluator)?;
+            has_settled |= self.accumulators[at].is_settled;
+        }
+        if has_settled {
+            self.open.retain(|&at| !self.accumulators[at].is_settled);
+        }
+        if self.open.is_empty() { Err(Halt::Answered) } else { Ok(()) }
+    }
+}
+
+impl Question for Reachability<'_, '_> {
+    fn added(&mut self, node: Node, space: &Space<'_>) -> Result<(), Halt> {
+        self.for_each_open(|accumulator, evaluator| accumulator.added(node, space, evaluator))
+    }
+
+    /// A node that is evicted before its expansion is never looked at here. The node that evicts it
+    /// shows at least as much.
+    fn expanded(&mut self, node: &mut Expanded<'_, '_>) -> Result<(), Halt> {
+        self.for_each_open(|accumulator, evaluator| {
+            match accumulator.truths.get(node.node.state.into()) {
+                Truth::DependsOnClocks => accumulator.expanded(node, evaluator),
+                _ => Ok(()),
+            }
+        })
+    }
+
+    fn called(&mut self, _: CallId, caller: RootId, callee: RootId) {
+        if let Some(calls) = &mut self.calls {
+            calls.push((caller, callee));
+        }
+    }
+
+    fn restart(&mut self) {
+        self.open.clear();
+        for (at, accumulator) in self.accumulators.iter_mut().enumerate() {
+            if !accumulator.is_forgotten {
+                *accumulator = Accumulator::new(accumulator.objective, accumulator.asks_deadlock);
+                self.open.push(at);
+            }
+        }
+        self.calls.iter_mut().for_each(Vec::clear);
+    }
+
+    fn forget(&mut self, objective: usize) {
+        self.accumulators[objective].is_forgotten = true;
+        if let Ok(at) = self.open.binary_search(&objective) {
+            self.open.remove(at);
+        }
+    }
+}
+
+/// Answers `objectives` in one search. If the bound of a clock is not below its horizon, the finding
+/// says only that the clock gets beyond the horizon.
+pub(super) fn reachability(
+    context: Context<'_>,
+    objectives: &[Objective<'_>],
+) -> Result<Vec<Finding>, Error> {
+    let mut parameters = AbstractionParameters::default();
+    let mut asks_deadlock = Vec::new();
+    for objective in objectives {
+        let own = AbstractionParameters::of_objective(context.model.network(), objective);
+        asks_deadlock.push(own.query_tests.both_ways);
+        parameters.join(&own);
+    }
+    let abstraction = Abstraction::new(context, &parameters)?;
+    let system = abstraction.system(None);
+    let asks_depth = objectives.iter().any(|objective| matches!(objective.aim, Aim::Depth(_)));
+    let new_question = || {
+        let accumulators = objectives.iter().zip(&asks_deadlock);
+        Reachability {
+            evaluator: abstraction.evaluators(&system).on(context.budget),
+            accumulators: accumulators
+                .map(|(&objective, &asks)| Accumulator::new(objective, asks))
+                .collect(),
+            open: (0..objectives.len()).collect(),
+            calls: asks_depth.then(Vec::new),
+        }
+    };
+    let mut options = context.sound_options();
+    // The witness of a recursion names its pushes one by one, and symmetry would permute each differently.
+    options.symmetry &= !(asks_depth && options.witness);
+    let mut findings = vec![Finding::default(); objectives.len()];
+    for mut finished in
+        search::portfolio(&system, context.budget, &options, objectives, &new_question)?
+    {
+        let accumulators = std::mem::take(&mut finished.question.accumulators);
+        for (finding, accumulator) in findings.iter_mut().zip(accumulators) {
+            *finding = match accumulator.objective.aim {
+                _ if accumulator.is_forgotten => continue,
+                Aim::Depth(extremum) => finished.depth(accumulator.by_root, extremum),
+                _ => finished.best(accumulator.best, accumulator.is_settled),
+            };
+        }
+    }
+    Ok(findings)
+}
+
+/// Turns hits into findings.
+impl Finished<'_, Reachability<'_, '_>> {
+    fn finding(&self, is_settled: bool) -> Finding {
+        Finding {
+            stopped: self.searched.end.limit().filter(|_| !is_settled),
+            nodes: self.searched.nodes,
+            techniques: self.techniques.clone(),
+            ..Finding::default()
+        }
+    }
+
+    fn evidence(&self, calls: &[CallId], node: NodeId, mut end: Vec<Constraint>) -> Evidence {
+        let route = self.route(calls, node, &mut end)?;
+        Some(route.and_then(|route| self.searched.space.path(&route, &end)))
+    }
+
+    fn best(&self, best: Option<Hit>, is_settled: bool) -> Finding {
+        let Some(Hit { node, end, extent, .. }) = best else { return self.finding(false) };
+        let evidence = self.evidence(&[], node, end);
+        Finding { exists: true, extent, evidence, ..self.finding(is_settled) }
+    }
+
+    fn depth(
+        &self,
+        mut hits: Vec<Option<(NodeId, Vec<Constraint>)>>,
+        extremum: Extremum,
+    ) -> Finding {
+        hits.resize(self.searched.roots as usize, None);
+        let is_met: Vec<_> = hits.iter().map(Option::is_some).collect();
+        let calls = self.question.calls.as_deref().unwrap_or_default();
+        let Some(chain) = extreme_chain(calls, &is_met, extremum) else {
+            return self.finding(false);
+        };
+        let (node, end) = hits[chain.root.0 as usize].take().expect("the chain ends at a hit");
+        let extent = if chain.recursion.is_empty() {
+            Extent::Bound { value: chain.calls.len() as i64, attained: true }
+        } else {
+            let pushes = self.trail.iter().flat_map(|trail| {
+                chain.recursion.iter().map(|&call| trail.push(call, &self.searched.space))
+            });
+            Extent::Unbounded(pushes.flat_map(|push| push.edges.clone()).collect())
+        };
+        let evidence = self.evidence(&chain.calls, node, end);
+        Finding {
+            exists: true,
+            extent: Some(extent),
+            evidence,
+            ..self.finding(!chain.recursion.is_empty())
+        }
+    }
+}

@@ -1,0 +1,23 @@
+//! What a question looks at, which every reduction has to preserve.
+
+use crate::model::code::{ClockPlace, Term};
+use crate::model::query::{Extremum, Formula};
+
+/// One part of a question: what it asks about the configurations that meet `formula`.
+#[derive(Clone, Copy)]
+pub(crate) struct Objective<'a> {
+    pub(crate) formula: &'a Formula,
+    pub(crate) aim: Aim<'a>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Aim<'a> {
+    /// Whether there is such a configuration. The first that is found settles the objective.
+    Reach,
+    /// The search has to meet all such configurations.
+    All,
+    Integer(Extremum, &'a Term),
+    Depth(Extremum),
+    /// The values of the clock are told apart up to the given horizon.
+    Clock(Extremum, &'a ClockPlace, i64),
+}

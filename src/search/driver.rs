@@ -1,0 +1,317 @@
+//! Runs one search: takes each waiting node, has it expanded, and commits its successors.
+
+use super::event::{Event, ExitId, FixedPoint, Node, Observer};
+use super::pipeline::{self, Pipeline};
+use super::question::{Expanded, Question};
+use super::rules::Rules;
+use super::strategy::Strategy;
+use super::successor::{Expansion, Halt, Outcome};
+use super::tables::{Commit, Tables};
+use super::worker::{Blueprint, NoSuccessor, Worker};
+use crate::base::{Budget, Error, Limit, Options, Order, Zone, tuning};
+use crate::reduction::Reductions;
+use crate::space::{Space, StateId, TransitionSystem};
+use crate::zone::{BoundsId, Width, ZoneId};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum End {
+    /// No rule adds anything.
+    Complete,
+    /// The question had seen enough.
+    Answered,
+    Stopped(Limit),
+}
+
+impl End {
+    pub(crate) fn limit(self) -> Option<Limit> {
+        if let Self::Stopped(limit) = self { Some(limit) } else { None }
+    }
+}
+
+/// What is left of a search that has ended.
+pub(crate) struct Searched<'m> {
+    pub(crate) end: End,
+    pub(crate) space: Space<'m>,
+    pub(crate) nodes: u64,
+    pub(crate) roots: u64,
+    pub(crate) successors: u64,
+}
+
+/// Searches `system` for `question`, and shows `observer` each rule as it is applied. Of `options`,
+/// only the pruning, the order, eviction, the threads and the limit on nodes count.
+pub(crate) fn run<'m>(
+    system: &'m TransitionSystem<'m>,
+    budget: &'m Budget<'m>,
+    options: &Options,
+    reductions: &Reductions,
+    question: &mut dyn Question,
+    observer: Option<&mut dyn Observer>,
+) -> Result<Searched<'m>, Error> {
+    let mut search =
+        Search::new(system, budget, Strategy::of(options), reductions.clone(), observer.as_deref());
+    let result = search.advance(u64::MAX, question, observer);
+    search.finish(result.map(drop))
+}
+
+/// A search that can be paused and resumed. The caller keeps its question and its observer.
+pub(super) struct Search<'m> {
+    pub(super) blueprint: Blueprint<'m>,
+    pub(super) tables: Tables<'m>,
+    worker: Worker<'m>,
+    is_observed: bool,
+    has_started: bool,
+    /// How often the search has started again. Each time it numbers its nodes and states anew.
+    pub(super) restarts: u32,
+}
+
+impl<'m> Search<'m> {
+    pub(super) fn new(
+        system: &'m TransitionSystem<'m>,
+        budget: &'m Budget<'m>,
+        strategy: Strategy,
+        reductions: Reductions,
+        observer: Option<&dyn Observer>,
+    ) -> Self {
+        let width = Width::for_constants(system.largest_bound());
+        let is_watched = observer.is_some_and(Observer::wants_zones);
+        let blueprint = Blueprint { system, reductions, strategy, width, is_watched };
+        Self::of(blueprint, budget, observer.is_some())
+    }
+
+    fn of(blueprint: Blueprint<'m>, budget: &'m Budget<'m>, is_observed: bool) -> Self {
+        let (worker, zones) = Worker::new(&blueprint, budget);
+        let space = Space::new(blueprint.system, budget);
+        let tables = Tables::new(space, zones, blueprint.strategy, is_observed);
+        Self { blueprint, tables, worker, is_observed, has_started: false, restarts: 0 }
+    }
+
+    /// Goes on until the effort has reached `until`, and says whether the search is complete.
+    pub(super) fn advance(
+        &mut self,
+        until: u64,
+        question: &mut dyn Question,
+        observer: Option<&mut dyn Observer>,
+    ) -> Outcome<bool> {
+        self.drive(question, observer, &mut |commit, worker, blueprint| {
+            // The first part of a search runs on one thread, so that a small model pays nothing.
+            let alone = if blueprint.strategy.eager { 0 } else { tuning::EFFORT_BEFORE_THREADS };
+            if expand_until(until.min(alone), commit, worker, None)? {
+                return Ok(true);
+            }
+            match helper_threads(blueprint, commit, worker, until) {
+                0 => expand_until(until, commit, worker, None),
+                helpers => pipeline::with_helpers(
+                    helpers,
+                    blueprint,
+                    commit.tables.space.budget,
+                    |pipeline| expand_until(until, commit, worker, Some(pipeline)),
+                ),
+            }
+        })
+    }
+
+    /// Expands the waiting node that `pick` takes out of the tables. Says whether there was none.
+    pub(super) fn expand_picked(
+        &mut self,
+        question: &mut dyn Question,
+        observer: Option<&mut dyn Observer>,
+        pick: &mut dyn FnMut(&mut Tables<'m>) -> Option<Node>,
+    ) -> Outcome<bool> {
+        self.drive(question, observer, &mut |commit, worker, _| match pick(commit.tables) {
+            Some(node) => expand(node, commit, worker, None).map(|()| false),
+            None => Ok(true),
+        })
+    }
+
+    /// Does some `work`, which says whether the search is complete. If a bound overflows, the search
+    /// is set up again with wider bounds, and `work` is called again.
+    fn drive(
+        &mut self,
+        question: &mut dyn Question,
+        mut observer: Option<&mut dyn Observer>,
+        work: &mut dyn FnMut(&mut Commit<'_, 'm>, &mut Worker<'m>, &Blueprint<'m>) -> Outcome<bool>,
+    ) -> Outcome<bool> {
+        loop {
+            let reborrowed = observer.as_deref_mut().map(|observer| observer as &mut dyn Observer);
+            let mut commit = Commit { tables: &mut self.tables, question, observer: reborrowed };
+            let mut result = Ok(false);
+            if !std::mem::replace(&mut self.has_started, true) {
+                result = add_initial_nodes(&mut commit, &mut self.worker).map(|()| false);
+            }
+            if result.is_ok() {
+                result = work(&mut commit, &mut self.worker, &self.blueprint);
+            }
+            if let (Ok(true), Some(observer)) = (&result, observer.as_deref_mut()) {
+                result = observer.completed(self).map(|()| true).map_err(Halt::Limit);
+            }
+            let (Err(Halt::Limit(Limit::Overflow)), Some(width)) =
+                (&result, self.blueprint.width.wider())
+            else {
+                return result;
+            };
+            let (effort, restarts) = (self.tables.effort, self.restarts + 1);
+            let blueprint = Blueprint { width, ..self.blueprint.clone() };
+            *self = Self {
+                restarts,
+                ..Self::of(blueprint, self.tables.space.budget, self.is_observed)
+            };
+            self.tables.effort = effort;
+            question.restart();
+            if let Some(observer) = &mut observer {
+                observer.restart();
+            }
+        }
+    }
+
+    pub(super) fn finish(self, result: Outcome) -> Result<Searched<'m>, Error> {
+        let end = match result {
+            Ok(()) => End::Complete,
+            Err(Halt::Answered) => End::Answered,
+            Err(Halt::Limit(limit)) => End::Stopped(limit),
+            Err(Halt::Failed(error)) => return Err(*error),
+        };
+        let progress = self.tables.progress();
+        let Tables { space, successors, .. } = self.tables;
+        Ok(Searched { end, space, nodes: progress.nodes, roots: progress.roots, successors })
+    }
+}
+
+/// The number of further threads that are worth starting for the work up to the effort `until`.
+fn helper_threads(
+    blueprint: &Blueprint<'_>,
+    commit: &Commit<'_, '_>,
+    worker: &Worker<'_>,
+    until: u64,
+) -> usize {
+    let strategy = blueprint.strategy;
+    // Threads work ahead on the queue of waiting nodes, and a depth-first search has no queue.
+    let is_possible = !blueprint.is_watched && !strategy.shortest && strategy.order != Order::Dfs;
+    // Only the committing thread has a memo of steps. Where that mostly hits, one thread is faster.
+    let pays = until.saturating_sub(commit.tables.effort) >= tuning::EFFORT_BEFORE_THREADS
+        && 2 * worker.memo_hits < commit.tables.successors;
+    if !is_possible || !(pays || strategy.eager) {
+        return 0;
+    }
+    let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+    strategy.threads.unwrap_or_else(cores) - 1
+}
+
+#[cold]
+fn add_initial_nodes<'m>(commit: &mut Commit<'_, 'm>, worker: &mut Worker<'m>) -> Outcome {
+    commit.tables.spend(0)?;
+    let system = commit.tables.space.system;
+    let network = system.network;
+    let is_the_only_one = network.initial_locations().nth(1).is_none();
+    for locations in network.initial_locations() {
+        match worker.initial(&locations, &commit.tables.space.states) {
+            Ok(state) => {
+                worker.describe_state(state, &commit.tables.space.states);
+                commit.start(&mut worker.successor, is_the_only_one)?;
+            }
+            Err(NoSuccessor::Blocked(_) | NoSuccessor::Unsynchronised) => {}
+            Err(NoSuccessor::Fault(cause)) => {
+                let state = network.unpack(&system.initial_state(&locations));
+                let fault = || network.fault(cause.text(), &[], &state).into();
+                return Err(cause.limit().map_or_else(fault, Halt::Limit));
+            }
+            Err(NoSuccessor::Overflow) => return Err(Limit::Overflow.into()),
+        }
+        let effort = worker.successor_effort + (locations.len() + network.cells.len()) as u64;
+        commit.tables.spend(effort)?;
+    }
+    Ok(())
+}
+
+/// Expands waiting nodes until the effort has reached `until`, and says whether none is left.
+fn expand_until<'m>(
+    until: u64,
+    commit: &mut Commit<'_, 'm>,
+    worker: &mut Worker<'m>,
+    mut pipeline: Option<&mut Pipeline<'_>>,
+) -> Outcome<bool> {
+    while commit.tables.effort < until {
+        commit.deliver_due()?;
+        if let Some(pipeline) = &mut pipeline {
+            pipeline.dispatch(commit.tables);
+        }
+        let Some(node) = commit.tables.waiting.take() else { return Ok(true) };
+        if commit.question.expands(node, &commit.tables.space) {
+            expand(node, commit, worker, pipeline.as_deref_mut())?;
+        }
+    }
+    Ok(false)
+}
+
+#[inline(never)]
+fn expand<'m>(
+    node: Node,
+    commit: &mut Commit<'_, 'm>,
+    worker: &mut Worker<'m>,
+    pipeline: Option<&mut Pipeline<'_>>,
+) -> Outcome {
+    commit.notify(Event::Expand { node: node.id }, None, None);
+    worker.make_room();
+    let rules = &mut Rules { commit, from: node };
+    let computed_ahead = pipeline.map_or(Ok(None), |pipeline| pipeline.commit(rules))?;
+    let expansion = match computed_ahead {
+        Some(expansion) => expansion,
+        None => worker.expand(node.state.into(), node.zone, rules)?,
+    };
+    if commit.tables.open_pops.has_due() {
+        finish_open_pops(commit, worker)?;
+    }
+    tell_expanded(node, expansion, commit, worker)
+}
+
+#[inline(always)]
+fn tell_expanded<'m>(
+    node: Node,
+    expansion: Expansion,
+    commit: &mut Commit<'_, 'm>,
+    worker: &mut Worker<'m>,
+) -> Outcome {
+    let Tables { space, zones, .. } = commit.tables;
+    commit.question.expanded(&mut Expanded { node, space, expansion, zones, worker })?;
+    // With a stack, an exit or an open pop may still need the matrix.
+    if worker.is_in_local_time() && space.network.symbols.is_empty() {
+        zones.release(node.zone);
+    }
+    Ok(())
+}
+
+/// Makes each pop that restores something, once for each thing that some call has saved.
+#[inline(never)]
+fn finish_open_pops<'m>(commit: &mut Commit<'_, 'm>, worker: &mut Worker<'m>) -> Outcome {
+    while let Some((from, open, saved)) = commit.tables.open_pops.take_due() {
+        commit.tables.spend(1)?;
+        if !commit.tables.waiting.is_evicted(from.id) {
+            let open = commit.tables.space.transition(open);
+            worker.make_room();
+            worker.finish_pop(
+                (from.state.into(), from.zone),
+                open,
+                saved,
+                &mut Rules { commit, from },
+            )?;
+        }
+    }
+    Ok(())
+}
+
+impl FixedPoint for Search<'_> {
+    fn space(&self) -> &Space<'_> {
+        &self.tables.space
+    }
+
+    fn bounds(&mut self, state: StateId) -> Result<BoundsId, Limit> {
+        self.worker.bounds_of_node(state.into(), &self.tables.space.states)
+    }
+
+    fn zone(&mut self, state: StateId, zone: ZoneId) -> Result<Zone, Limit> {
+        self.worker.zone_of((state.into(), zone), &self.tables.space.states, &self.tables.zones)
+    }
+
+    fn exit(&self, exit: ExitId) -> Option<(StateId, ZoneId)> {
+        self.tables.summaries.exits.get(exit.0).map(|exit| (exit.state, exit.zone))
+    }
+}

@@ -1,0 +1,289 @@
+//! Answers a question by several searches that take turns, with the reductions that the options allow.
+//!
+//! The *main* search starts unreduced, so that a small model pays for no analysis. Directed searches
+//! then join it. It starts again under symmetry if the model has one, and a second main search in
+//! local time may share its turns. Turns are measured in effort and not in seconds, so that every run
+//! of one command gives the same answer and the same counts.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use super::directed::{DirectedSearch, Direction};
+use super::member::{Common, Finished, Member};
+use super::question::Question;
+use super::scheduler::History;
+use super::strategy::Strategy;
+use super::successor::{Halt, Outcome};
+use crate::base::{Budget, Error, Limit, Options, Order, Prune, tuning};
+use crate::reduction::{Aim, Objective, Reductions, ReferenceClocks, Symmetry, Technique};
+use crate::space::TransitionSystem;
+
+/// Searches `system` for a question that looks at nothing but `objectives`. `new_question` creates
+/// the question of each search. Each objective is answered by the one search in the result whose
+/// question has not been told to forget it.
+pub(crate) fn portfolio<'m, Q: Question>(
+    system: &'m TransitionSystem<'m>,
+    budget: &'m Budget<'m>,
+    options: &Options,
+    objectives: &[Objective<'_>],
+    new_question: &dyn Fn() -> Q,
+) -> Result<Vec<Finished<'m, Q>>, Error> {
+    let wants_runs = options.witness && !objectives.is_empty();
+    let mut strategy = Strategy::of(options);
+    if options.shortest && wants_runs {
+        strategy = Strategy { shortest: true, order: Order::Bfs, evict: false, ..strategy };
+    }
+    let common = Common { system, budget, wants_runs };
+    let is_target = |&at: &usize| matches!(objectives[at].aim, Aim::Reach);
+    let mut targets = VecDeque::new();
+    if options.guidance && strategy.order == Order::Auto {
+        targets.extend((0..objectives.len()).filter(is_target));
+    }
+    let main = Member::new(common, strategy, Reductions::default(), new_question());
+    let portfolio = Portfolio {
+        common,
+        strategy,
+        head_start: options.head_start,
+        objectives,
+        new_question,
+        is_settled: vec![false; objectives.len()],
+        mains: vec![(main, History::default())],
+        directed: Vec::new(),
+        targets,
+        finished: Vec::new(),
+        spent: 0,
+        techniques: Vec::new(),
+        may_find_symmetry: options.symmetry && strategy.prune != Prune::Naive,
+        may_use_local_time: options.local_time
+            && strategy.prune == Prune::Sim
+            && !strategy.shortest,
+    };
+    portfolio.run()
+}
+
+/// A directed search, which is created only once its share of the effort pays for that.
+struct Planned<'a, 'm, Q> {
+    objective: usize,
+    direction: Direction,
+    search: Option<DirectedSearch<'a, 'm, Q>>,
+}
+
+struct Portfolio<'a, 'm, Q> {
+    common: Common<'m>,
+    strategy: Strategy,
+    head_start: u64,
+    objectives: &'a [Objective<'a>],
+    new_question: &'a dyn Fn() -> Q,
+    /// For each objective: whether a directed search has answered it.
+    is_settled: Vec<bool>,
+    /// The main search in global time, and then the one in local time if there is one.
+    mains: Vec<(Member<'m, Q>, History)>,
+    directed: Vec<Planned<'a, 'm, Q>>,
+    /// The objectives that still wait for their directed searches.
+    targets: VecDeque<usize>,
+    finished: Vec<Finished<'m, Q>>,
+    /// The effort of all main searches.
+    spent: u64,
+    /// The techniques that the portfolio has used beside those of its main searches.
+    techniques: Vec<Technique>,
+    may_find_symmetry: bool,
+    may_use_local_time: bool,
+}
+
+impl<'a, 'm: 'a, Q: Question> Portfolio<'a, 'm, Q> {
+    fn run(mut self) -> Result<Vec<Finished<'m, Q>>, Error> {
+        let mut turn = self.head_start;
+        loop {
+            let at = match &self.mains[..] {
+                [(_, global), (_, local)] if local.is_due(global) => 1,
+                _ => 0,
+            };
+            let mut ended = self.advance_main(at, turn);
+            if ended.is_none() {
+                self.advance_directed()?;
+                if !self.objectives.is_empty() && !self.is_settled.contains(&false) {
+                    return Ok(self.finished);
+                }
+                ended = self.add_reductions().err().map(|limit| Err(limit.into()));
+            }
+            if let Some(result) = ended {
+                let (main, _) = self.mains.swap_remove(at.min(self.mains.len() - 1));
+                self.finished.push(main.finish(result, self.techniques)?);
+                return Ok(self.finished);
+            }
+            turn = self.next_turn();
+        }
+    }
+
+    /// Turns grow with the search, so that a large search gets turns that are worth starting threads for.
+    fn next_turn(&self) -> u64 {
+        let short = (self.spent / 8).clamp(Budget::EFFORT, 10 * Budget::EFFORT);
+        if self.spent < 4 * tuning::EFFORT_BEFORE_THREADS { short } else { self.spent / 4 }
+    }
+
+    /// A question about one objective, or with `None`, about all that are not settled.
+    fn question_about(&self, only: Option<usize>) -> Q {
+        let mut question = (self.new_question)();
+        for (objective, &is_settled) in self.is_settled.iter().enumerate() {
+            if only.map_or(is_settled, |only| only != objective) {
+                question.forget(objective);
+            }
+        }
+        question
+    }
+
+    /// Gives the main search at position `at` one turn. Returns its end if that ends the portfolio.
+    fn advance_main(&mut self, at: usize, turn: u64) -> Option<Outcome> {
+        let (main, history) = &mut self.mains[at];
+        let (before, restarts) = (main.effort(), main.search.restarts);
+        let result = main.advance(before + turn);
+        self.spent += main.effort() - before;
+        if main.search.restarts != restarts {
+            *history = History::default();
+        }
+        history.note(main.search.tables.states_in_sets(), main.effort());
+        match result {
+            Ok(true) => Some(Ok(())),
+            Ok(false) => None,
+            // A fault in local time may lie at a time that no run gets to.
+            Err(Halt::Failed(_) | Halt::Limit(Limit::Nodes | Limit::Overflow)) if at > 0 => {
+                self.mains.pop();
+                None
+            }
+            Err(halt) => Some(Err(halt)),
+        }
+    }
+
+    /// Gives each directed search its share of the effort so far.
+    fn advance_directed(&mut self) -> Result<(), Error> {
+        let edges = self.common.system.network.edges.len() as u64;
+        let spent = self.spent + tuning::START_UP_EFFORT + tuning::LOADING_EFFORT_PER_EDGE * edges;
+        let mut at = 0;
+        loop {
+            self.plan_directed();
+            let targets = self.directed.len().div_ceil(Direction::ALL.len()) as u64;
+            let Some(&Planned { objective, direction, .. }) = self.directed.get(at) else {
+                return Ok(());
+            };
+            if self.directed[at].search.is_none() {
+                if direction.share_of(spent) / targets < tuning::SETUP_EFFORT_PER_EDGE * edges {
+                    at += 1;
+                    continue;
+                }
+                self.directed[at].search = Some(self.start_directed(objective, direction));
+            }
+            let search = self.directed[at].search.as_mut().expect("the search has been started");
+            match search.advance(spent, targets) {
+                Ok(false) if self.has_room() => at += 1,
+                result @ (Ok(true) | Err(Halt::Answered)) => {
+                    let search =
+                        self.directed.remove(at).search.expect("the search has been started");
+                    self.settle(objective, search.member, result.map(drop))?;
+                    at = 0;
+                }
+                // Limits and faults are left to the main search, which meets them as it would alone.
+                _ => drop(self.directed.remove(at)),
+            }
+        }
+    }
+
+    /// Plans the directed searches of further targets, as far as there is room for them.
+    fn plan_directed(&mut self) {
+        while self.directed.len() < tuning::DIRECTED_TARGETS * Direction::ALL.len()
+            && let Some(objective) = self.targets.pop_front()
+        {
+            self.directed.extend(Direction::ALL.map(|direction| Planned {
+                objective,
+                direction,
+                search: None,
+            }));
+        }
+    }
+
+    fn start_directed(
+        &mut self,
+        objective: usize,
+        direction: Direction,
+    ) -> DirectedSearch<'a, 'm, Q> {
+        if !self.techniques.contains(&Technique::Guidance) {
+            self.techniques.push(Technique::Guidance);
+        }
+        let member = self.member_beside(objective, Order::Dfs);
+        DirectedSearch::new(member, self.objectives[objective].formula, direction)
+    }
+
+    fn member_beside(&self, objective: usize, order: Order) -> Member<'m, Q> {
+        let question = self.question_about(Some(objective));
+        Member::new(self.common, self.strategy.beside(order), Reductions::default(), question)
+    }
+
+    /// Whether all searches together are within the limit on nodes.
+    fn has_room(&self) -> bool {
+        let mains = self.mains.iter().map(|(main, _)| main);
+        let directed = self.directed.iter().filter_map(|planned| planned.search.as_ref());
+        let nodes = mains.chain(directed.map(|search| &search.member)).map(Member::nodes);
+        nodes.sum::<u64>() <= self.strategy.max_nodes
+    }
+
+    /// Records that the directed search `member` has answered `objective`.
+    fn settle(
+        &mut self,
+        objective: usize,
+        mut member: Member<'m, Q>,
+        result: Outcome,
+    ) -> Result<(), Error> {
+        // The run of a directed search may take long detours, so a breadth-first search gets a short
+        // time to find a better one.
+        if result.is_err() && self.common.wants_runs {
+            let mut shorter = self.member_beside(objective, Order::Bfs);
+            if let Err(Halt::Answered) = shorter.advance(tuning::SHORTENING * self.head_start) {
+                member = shorter;
+            }
+        }
+        self.finished.push(member.finish(result, self.techniques.clone())?);
+        self.is_settled[objective] = true;
+        self.directed.retain(|planned| planned.objective != objective);
+        for (main, _) in &mut self.mains {
+            main.question.forget(objective);
+        }
+        Ok(())
+    }
+
+    /// Looks for each reduction once the search has cost more than looking for it will.
+    fn add_reductions(&mut self) -> Result<(), Limit> {
+        let Common { system, budget, .. } = self.common;
+        let network = system.network;
+        let analysis =
+            self.head_start * (1 + network.edges.len() as u64 / tuning::EDGES_PER_HEAD_START);
+        if self.spent < analysis {
+            return Ok(());
+        }
+        if std::mem::take(&mut self.may_find_symmetry) {
+            let objectives = self.objectives.iter().zip(&self.is_settled);
+            let open: Vec<_> =
+                objectives.filter(|(_, settled)| !**settled).map(|(it, _)| *it).collect();
+            if let Some(symmetry) = Symmetry::find(network, &open, budget)? {
+                self.mains.clear();
+                self.add_main(Reductions { symmetry: Some(Arc::new(symmetry)), references: None });
+            }
+        }
+        let main = &self.mains[0].0;
+        let has_many_zones = main.nodes()
+            > tuning::NODES_PER_STATE_FOR_LOCAL_TIME * main.search.tables.states_in_sets();
+        if (has_many_zones || self.strategy.eager) && std::mem::take(&mut self.may_use_local_time) {
+            let symmetry = main.search.blueprint.reductions.symmetry.clone();
+            let fits_symmetry = |references: &ReferenceClocks| {
+                symmetry.as_ref().is_none_or(|it| references.columns(network, it).is_some())
+            };
+            if let Some(references) = ReferenceClocks::find(system, budget)?.filter(fits_symmetry) {
+                self.add_main(Reductions { symmetry, references: Some(Arc::new(references)) });
+            }
+        }
+        Ok(())
+    }
+
+    fn add_main(&mut self, reductions: Reductions) {
+        let main = Member::new(self.common, self.strategy, reductions, self.question_about(None));
+        self.mains.push((main, History::default()));
+    }
+}

@@ -1,0 +1,39 @@
+//! How one search runs, whatever it looks for.
+
+use crate::base::{Options, Order, Prune};
+
+#[derive(Clone, Copy)]
+pub(super) struct Strategy {
+    pub(super) prune: Prune,
+    pub(super) order: Order,
+    pub(super) evict: bool,
+    /// Whether nodes are added in the order of the length of their runs.
+    pub(super) shortest: bool,
+    pub(super) max_nodes: u64,
+    /// The most threads to use, with the calling one. `None` means one for each core.
+    pub(super) threads: Option<usize>,
+    /// Whether to use from the start what pays only on large models, as the fuzzer needs.
+    pub(super) eager: bool,
+    /// Whether the user is shown the progress of the search.
+    pub(super) reports_progress: bool,
+}
+
+impl Strategy {
+    pub(super) fn of(options: &Options) -> Self {
+        Self {
+            prune: options.prune,
+            order: options.order,
+            evict: options.evict,
+            shortest: false,
+            max_nodes: options.max_nodes.unwrap_or(u64::MAX),
+            threads: options.jobs.map(usize::from),
+            eager: options.head_start == 0,
+            reports_progress: true,
+        }
+    }
+
+    /// The strategy of a search that runs beside the main one, on a small share of the effort.
+    pub(super) fn beside(self, order: Order) -> Self {
+        Self { order, threads: Some(1), reports_progress: false, ..self }
+    }
+}

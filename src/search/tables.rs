@@ -1,0 +1,338 @@
+//! The tables of a search, and the commit step, which alone changes them.
+
+use super::event::{CallId, Event, ExitId, Node, NodeId, Observer, Origin, RootId, View};
+use super::lengths::Lengths;
+use super::question::Question;
+use super::stores::{
+    Candidate, Covering, Exit, OpenPops, Set, Sets, Summaries, SummaryId, WaitingList,
+};
+use super::strategy::Strategy;
+use super::successor::{Halt, Outcome, Successor};
+use crate::analysis::Symbol;
+use crate::base::{Budget, Limit, Progress, Prune};
+use crate::model::Cause;
+use crate::space::{Space, StateId, TransitionId};
+use crate::zone::{ZoneId, ZoneTable};
+
+/// Leaves room for a table to double within 32-bit indices.
+const LARGEST_INDEX: usize = 2_000_000_000;
+
+pub(super) struct Tables<'m> {
+    pub(super) space: Space<'m>,
+    pub(super) zones: ZoneTable,
+    pub(super) waiting: WaitingList,
+    /// The members of all sets.
+    members: Sets,
+    /// The set of nodes of each root.
+    sets: Vec<Set>,
+    covering: Covering,
+    /// The set of the roots themselves.
+    roots: Set,
+    pub(super) summaries: Summaries,
+    pub(super) open_pops: OpenPops,
+    /// The lengths of the runs to the nodes, in a search for a shortest run.
+    lengths: Option<Lengths>,
+    strategy: Strategy,
+    /// The nodes that are stored and not evicted.
+    nodes: u64,
+    pub(super) successors: u64,
+    pub(super) effort: u64,
+    /// The effort at which the limits are checked next.
+    next_check: u64,
+    /// The effort of handing one exit to one caller, and that of storing a new discrete state.
+    delivery_effort: u64,
+    state_effort: u64,
+}
+
+impl<'m> Tables<'m> {
+    /// An observed search has to know which member of a set covers a successor.
+    pub(super) fn new(
+        space: Space<'m>,
+        zones: ZoneTable,
+        strategy: Strategy,
+        is_observed: bool,
+    ) -> Self {
+        let covering = match strategy.prune {
+            Prune::Eq if is_observed => Covering::Equivalence,
+            Prune::Eq => Covering::AnonymousEquivalence,
+            Prune::Sim | Prune::Naive => Covering::Simulation,
+        };
+        let start = if covering == Covering::Simulation {
+            Set::Dense(Vec::new())
+        } else {
+            Set::new(covering)
+        };
+        // This is the one place where `naive` differs from `sim`.
+        let roots = if strategy.prune == Prune::Naive {
+            Covering::Simulation
+        } else {
+            Covering::Equivalence
+        };
+        let network = space.network;
+        Self {
+            delivery_effort: 16 + space.system.dimension().pow(2) as u64 / 8,
+            state_effort: (3 * network.processes.len() + network.edges.len() / 64 + network.words)
+                as u64,
+            space,
+            zones,
+            waiting: WaitingList::new(strategy.order),
+            members: Sets::default(),
+            sets: vec![start],
+            covering,
+            roots: Set::new(roots),
+            summaries: Summaries::new(covering),
+            open_pops: OpenPops::default(),
+            lengths: strategy.shortest.then(Lengths::default),
+            strategy,
+            nodes: 0,
+            successors: 0,
+            effort: 0,
+            next_check: 0,
+        }
+    }
+
+    pub(super) fn progress(&self) -> Progress {
+        let (roots, waiting) = (self.sets.len() as u64, self.waiting.len() as u64);
+        Progress { nodes: self.nodes, roots, waiting }
+    }
+
+    /// Under simulation, the number of discrete states, each counted once for each set that has it.
+    pub(super) fn states_in_sets(&self) -> u64 {
+        self.members.buckets_in_use()
+    }
+
+    /// Counts `effort`, and now and then checks the limits.
+    #[inline(always)]
+    pub(super) fn spend(&mut self, effort: u64) -> Outcome {
+        self.effort += effort;
+        if self.effort < self.next_check { Ok(()) } else { self.check_limits() }
+    }
+
+    #[cold]
+    fn check_limits(&mut self) -> Outcome {
+        self.next_check = self.effort + Budget::EFFORT;
+        let extents = [
+            self.zones.extent(),
+            self.space.states.count(),
+            self.space.system.transition_count(),
+            self.members.extent(),
+            self.summaries.extent(),
+            self.waiting.next_node().0 as usize,
+        ];
+        if extents.into_iter().any(|extent| extent > LARGEST_INDEX) {
+            return Err(Limit::Nodes.into());
+        }
+        if self.strategy.reports_progress {
+            self.space.budget.report(self.progress());
+        }
+        Ok(self.space.budget.check()?)
+    }
+
+    /// The number of the successor's discrete state, which is stored if it is new.
+    #[inline(always)]
+    pub(super) fn store_state(&mut self, successor: &mut Successor) -> StateId {
+        *successor.state.get_or_insert_with(|| {
+            let known = self.space.states.count();
+            let state = self.space.states.intern(&successor.words);
+            if state as usize == known {
+                self.effort += self.state_effort;
+            }
+            StateId(state)
+        })
+    }
+}
+
+/// The right to change the tables, together with those who are told of each change. The rules are
+/// written in its operations.
+pub(super) struct Commit<'a, 'm> {
+    pub(super) tables: &'a mut Tables<'m>,
+    pub(super) question: &'a mut dyn Question,
+    pub(super) observer: Option<&'a mut dyn Observer>,
+}
+
+impl Commit<'_, '_> {
+    pub(super) fn next_root(&self) -> RootId {
+        RootId(self.tables.sets.len() as u32)
+    }
+
+    pub(super) fn add_root(&mut self) {
+        self.tables.sets.push(Set::new(self.tables.covering));
+    }
+
+    /// The root that is equivalent to `successor`. If there is none, `successor` becomes root `new`.
+    pub(super) fn equivalent_root(
+        &mut self,
+        state: StateId,
+        successor: &mut Successor,
+        new: RootId,
+    ) -> RootId {
+        let Tables { members, roots, zones, .. } = self.tables;
+        let candidate = Candidate::new(state, &mut successor.zone, new.0);
+        members.add(roots, zones, candidate, false).map_or(new, RootId)
+    }
+
+    /// Adds `successor` to the set of `root`, unless a node of that set covers it.
+    #[inline(always)]
+    pub(super) fn add_unless_covered(
+        &mut self,
+        root: RootId,
+        state: StateId,
+        successor: &mut Successor,
+        origin: Origin,
+    ) -> Outcome {
+        let Tables { members, sets, zones, waiting, strategy, .. } = self.tables;
+        let candidate = Candidate::new(state, &mut successor.zone, waiting.next_node().0);
+        if let Some(by) = members.add(&mut sets[root.0 as usize], zones, candidate, strategy.evict)
+        {
+            self.notify(
+                Event::Covered { by: NodeId(by), root, state, origin },
+                None,
+                Some(successor),
+            );
+            return Ok(());
+        }
+        let zone = zones.keep(&successor.zone);
+        self.add_node(root, state, zone, origin, Some(successor))
+    }
+
+    /// Adds `successor` to the exits of `summary`, unless one of them covers it. Returns the exit
+    /// that stands for `successor`, and whether that exit is new.
+    #[inline(always)]
+    pub(super) fn add_exit_unless_covered(
+        &mut self,
+        summary: SummaryId,
+        state: StateId,
+        successor: &mut Successor,
+    ) -> (ExitId, bool) {
+        let Tables { members, summaries, zones, strategy, .. } = self.tables;
+        let id = summaries.exits.count();
+        let candidate = Candidate::new(state, &mut successor.zone, id);
+        if let Some(by) =
+            members.add(&mut summaries[summary].pruned, zones, candidate, strategy.evict)
+        {
+            return (ExitId(by), false);
+        }
+        let exit =
+            Exit { state, signature: successor.zone.signature, zone: zones.keep(&successor.zone) };
+        summaries.add_exit(summary, exit, members.evicted());
+        (ExitId(id), true)
+    }
+
+    /// Adds `exit` to the set of the caller `root`. A search for a shortest run postpones that.
+    #[inline(always)]
+    pub(super) fn deliver(&mut self, exit: ExitId, call: CallId, root: RootId) -> Outcome {
+        match &mut self.tables.lengths {
+            Some(lengths) => lengths.hold((exit, call, root)),
+            None => self.deliver_now(exit, call, root)?,
+        }
+        self.tables.spend(self.tables.delivery_effort)
+    }
+
+    /// Makes the postponed deliveries that are due before the next node is expanded.
+    #[inline(always)]
+    pub(super) fn deliver_due(&mut self) -> Outcome {
+        while let Some(lengths) = &mut self.tables.lengths
+            && let Some((exit, call, root)) = lengths.take_due(self.tables.waiting.first())
+        {
+            self.deliver_now(exit, call, root)?;
+            self.tables.spend(self.tables.delivery_effort)?;
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn deliver_now(&mut self, exit: ExitId, call: CallId, root: RootId) -> Outcome {
+        let Tables { members, sets, summaries, zones, waiting, strategy, .. } = self.tables;
+        let origin = Origin::Pop { call, exit };
+        let &mut Exit { state, zone, ref mut signature } = summaries.exits.get_mut(exit.0);
+        let candidate = Candidate { state, signature, lanes: &[], id: waiting.next_node().0 };
+        match members.add(&mut sets[root.0 as usize], zones, candidate, strategy.evict) {
+            Some(by) => self.notify(
+                Event::Covered { by: NodeId(by), root, state, origin },
+                Some(zone),
+                None,
+            ),
+            None => self.add_node(root, state, zone, origin, None)?,
+        }
+        Ok(())
+    }
+
+    /// Records that `summary` has a new caller. That makes the pops possible that waited for one.
+    #[inline(always)]
+    pub(super) fn note_call(
+        &mut self,
+        call: CallId,
+        caller: RootId,
+        callee: RootId,
+        symbol: Symbol,
+        summary: SummaryId,
+    ) -> Outcome {
+        self.question.called(call, caller, callee);
+        if symbol.has_saved() && self.tables.summaries[summary].callers.len() == 1 {
+            self.tables.open_pops.add_saved(callee, symbol);
+        }
+        match self.tables.summaries.faults.get(&summary) {
+            Some((cause, transition, state)) => Err(self.fault(cause, *transition, *state)),
+            None => Ok(()),
+        }
+    }
+
+    #[inline(always)]
+    fn add_node(
+        &mut self,
+        root: RootId,
+        state: StateId,
+        zone: ZoneId,
+        origin: Origin,
+        successor: Option<&Successor>,
+    ) -> Outcome {
+        let tables = &mut *self.tables;
+        let nodes = tables.nodes + 1 - tables.members.evicted().len() as u64;
+        if nodes > tables.strategy.max_nodes {
+            return Err(Limit::Nodes.into());
+        }
+        tables.nodes = nodes;
+        let node = Node { id: tables.waiting.next_node(), root, state, zone };
+        let first = tables.waiting.add(node, tables.members.evicted());
+        if self.observer.is_some() {
+            self.notify(
+                Event::Added { node: node.id, root, state, origin, first },
+                Some(zone),
+                successor,
+            );
+            for at in 0..self.tables.members.evicted().len() {
+                let evicted = NodeId(self.tables.members.evicted()[at]);
+                self.notify(Event::Evicted { node: evicted, by: node.id }, None, None);
+            }
+        }
+        self.question.added(node, &self.tables.space)
+    }
+
+    /// The end of the search, because a run meets `cause` in taking `transition` from `state`.
+    #[cold]
+    pub(super) fn fault(&self, cause: &Cause, transition: TransitionId, state: StateId) -> Halt {
+        let space = &self.tables.space;
+        let edges = &space.transition(transition).edges;
+        match cause.limit() {
+            Some(limit) => limit.into(),
+            None => space.network.fault(cause.text(), edges, &space.unpack(state)).into(),
+        }
+    }
+
+    /// Shows `event` to the observer, with its stored `zone` or the `successor` that it is about.
+    #[inline(always)]
+    pub(super) fn notify(
+        &mut self,
+        event: Event,
+        zone: Option<ZoneId>,
+        successor: Option<&Successor>,
+    ) {
+        if let Some(observer) = &mut self.observer {
+            let Tables { space, zones, lengths, .. } = self.tables;
+            observer.see(event, &View { space, zones, stored_zone: zone, successor });
+            if let Some(lengths) = lengths {
+                lengths.see(event);
+            }
+        }
+    }
+}

@@ -1,0 +1,205 @@
+//! The transition system that a search explores: a network, extended by age bounds and a question.
+
+use super::monitor::{Monitor, StackView, StateView};
+use super::saved::{Saved, depth};
+use super::semantics::{invariant, take};
+use super::steps::OutgoingEdges;
+use super::transitions::{Transition, TransitionId, Transitions};
+use crate::analysis::{Ages, ClockBounds, StackStep};
+use crate::base::{Clock, StateBounds, Update};
+use crate::model::evaluate::Machine;
+use crate::model::{Cause, LocationId, Network};
+
+/// The words that follow the network's own words in a state, if ages or a question need any.
+#[derive(Clone, Copy)]
+pub(super) enum Extra {
+    /// The helper clocks that some symbol owns, as a bit set.
+    Owned,
+    StackView,
+    Phase,
+}
+
+/// The meaning of states and transitions. No search changes that meaning, so any number of searches
+/// and threads can share one system. Transitions and saved values get their numbers on first use.
+pub(crate) struct TransitionSystem<'m> {
+    pub(crate) network: &'m Network,
+    pub(crate) bounds: &'m ClockBounds,
+    pub(crate) ages: &'m Ages,
+    pub(crate) view: StackView,
+    pub(crate) monitor: Option<&'m dyn Monitor>,
+    /// The number of words in a state.
+    pub(crate) width: usize,
+    pub(super) outgoing: OutgoingEdges,
+    pub(super) transitions: Transitions,
+    pub(super) saved: Saved,
+}
+
+impl<'m> TransitionSystem<'m> {
+    /// The system of a network with no monitor, and no view of the stack.
+    pub(crate) fn plain(network: &'m Network, bounds: &'m ClockBounds, ages: &'m Ages) -> Self {
+        Self::new(network, bounds, ages, StackView::default(), None)
+    }
+
+    pub(crate) fn new(
+        network: &'m Network,
+        bounds: &'m ClockBounds,
+        ages: &'m Ages,
+        view: StackView,
+        monitor: Option<&'m dyn Monitor>,
+    ) -> Self {
+        let extra_words = match monitor {
+            Some(_) => Extra::Phase as usize + 1,
+            None if !view.is_blind() => Extra::StackView as usize + 1,
+            None => usize::from(ages.clock_count() > 0),
+        };
+        Self {
+            network,
+            bounds,
+            ages,
+            view,
+            monitor,
+            width: network.words + extra_words,
+            outgoing: OutgoingEdges::new(network),
+            transitions: Transitions::default(),
+            saved: Saved::new(),
+        }
+    }
+
+    /// The monitor's tick clock, which follows the model's clocks and the helper clocks of ages,
+    /// and the time between two ticks.
+    pub(super) fn tick(&self) -> Option<(Clock, i64)> {
+        let time = self.monitor?.tick()?;
+        Some(((1 + self.network.clock_count() + self.ages.clock_count()) as Clock, time))
+    }
+
+    /// The number of clocks, with the zero clock, the helper clocks and the tick clock.
+    pub(crate) fn dimension(&self) -> usize {
+        let ticks = usize::from(self.tick().is_some());
+        1 + self.network.clock_count() + self.ages.clock_count() + ticks
+    }
+
+    /// The largest `L` or `U`, or constant in an invariant.
+    pub(crate) fn largest_bound(&self) -> i64 {
+        let largest = self.bounds.largest().max(self.ages.largest());
+        self.monitor.map_or(largest, |monitor| {
+            largest.max(monitor.tick().unwrap_or(1)) * monitor.constant_factor()
+        })
+    }
+
+    /// The name of a declared clock or a helper clock.
+    pub(crate) fn clock_name(&self, clock: Clock) -> String {
+        match (clock as usize).checked_sub(self.network.clock_count() + 1) {
+            Some(helper) => self.ages.clock_name(helper),
+            None => self.network.clock_name(clock),
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn transition(&self, id: TransitionId) -> &Transition {
+        self.transitions.get(id)
+    }
+
+    /// The number of transitions that have been numbered so far.
+    pub(crate) fn transition_count(&self) -> usize {
+        self.transitions.count()
+    }
+
+    /// Whether a state has more words than the network's own.
+    #[inline(always)]
+    pub(crate) fn has_extras(&self) -> bool {
+        self.width > self.network.words
+    }
+
+    pub(super) fn extra(&self, state: &[u64], extra: Extra) -> u64 {
+        state.get(self.network.words + extra as usize).copied().unwrap_or(0)
+    }
+
+    pub(crate) fn state_view<'a>(&'a self, state: &'a [u64]) -> StateView<'a> {
+        let viewed = self.extra(state, Extra::StackView);
+        StateView {
+            words: &state[..self.network.words],
+            top: self.saved.top(viewed),
+            depth: depth(viewed),
+            phase: self.extra(state, Extra::Phase) as u32,
+        }
+    }
+
+    /// The state with these locations and the initial values.
+    pub(crate) fn initial_state(&self, locations: &[LocationId]) -> Vec<u64> {
+        let mut state = vec![0; self.width];
+        for &location in locations {
+            self.network.move_to(location, &mut state);
+        }
+        for cell in &self.network.cells {
+            cell.set(&mut state, cell.initial);
+        }
+        state
+    }
+
+    /// Fills in the invariant and the LU bounds of the machine's state. Says whether the integers
+    /// of the state meet its invariant, and the monitor allows the state.
+    pub(crate) fn state_bounds(
+        &self,
+        machine: &mut Machine<'_>,
+        bounds: &mut StateBounds,
+    ) -> Result<bool, Cause> {
+        if !invariant(self.network, &self.outgoing, machine, bounds)? {
+            return Ok(false);
+        }
+        let state = &machine.state;
+        self.bounds.fill(self.network.locations_in(state), self.dimension(), bounds);
+        self.ages.fill(self.extra(state, Extra::Owned), bounds);
+        let Some(monitor) = self.monitor else { return Ok(true) };
+        if let Some((clock, time)) = self.tick() {
+            bounds.lower[clock as usize] = time;
+        }
+        monitor.restrict(self.state_view(state), bounds, machine.budget())
+    }
+
+    /// The first half of a step: moves the processes of `transition`, and runs their statements.
+    #[inline(always)]
+    pub(super) fn run_statements(
+        &self,
+        machine: &mut Machine<'_>,
+        transition: &Transition,
+    ) -> Result<(), Cause> {
+        match &transition.fault {
+            Some(fault) => Err(fault.clone()),
+            None => take(self.network, machine, &transition.edges, &transition.values),
+        }
+    }
+
+    /// The second half of a step: updates the helper clocks, the view of the stack and the phase.
+    #[inline(always)]
+    pub(super) fn finish_step(&self, machine: &mut Machine<'_>, transition: &Transition) {
+        if self.has_extras() {
+            self.update_extras(machine, transition);
+        }
+    }
+
+    fn update_extras(&self, machine: &mut Machine<'_>, transition: &Transition) {
+        let at = |extra: Extra| self.network.words + extra as usize;
+        machine.state[at(Extra::Owned)] ^= self.ages.apply(transition.stack, &mut machine.updates);
+        match transition.stack {
+            _ if self.view.is_blind() => {}
+            StackStep::None => {}
+            StackStep::Push(symbol) => {
+                machine.state[at(Extra::StackView)] =
+                    self.saved.above(self.view, symbol, &transition.values);
+            }
+            StackStep::Pop(symbol) => {
+                machine.state[at(Extra::StackView)] = self.saved.below(symbol);
+            }
+        }
+        let Some(monitor) = self.monitor else { return };
+        let target = self.state_view(&machine.state);
+        let phase =
+            monitor.next_phase(transition.label, &machine.updates, target, machine.budget());
+        machine.state[at(Extra::Phase)] = phase.into();
+        if transition.label.ticks
+            && let Some((clock, _)) = self.tick()
+        {
+            machine.updates.push(Update { clock, from: 0, offset: 0 });
+        }
+    }
+}

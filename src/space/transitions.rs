@@ -1,0 +1,139 @@
+//! The transitions of a system, each stored once.
+
+use std::hash::BuildHasher;
+use std::sync::{Mutex, PoisonError};
+
+use rustc_hash::FxBuildHasher;
+
+use super::monitor::Label;
+use crate::analysis::StackStep;
+use crate::base::Constraint;
+use crate::base::intern::{Index, Interner, SharedInterner};
+use crate::model::network::Urgency;
+use crate::model::{Cause, EdgeId, Network};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct TransitionId(pub(crate) u32);
+
+/// Edges that are taken together, with one convex clock guard, one stack action and one move of the
+/// monitor. The same transition may leave many states.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Transition {
+    pub(crate) id: TransitionId,
+    /// Empty for a silent move of the monitor.
+    pub(crate) edges: Box<[EdgeId]>,
+    pub(crate) guard: Box<[Constraint]>,
+    /// Equal guards have equal numbers, and the empty guard has the number 0.
+    pub(crate) guard_number: u32,
+    pub(crate) stack: StackStep,
+    /// The values that the push saves, or that the pop restores.
+    pub(crate) values: Box<[i64]>,
+    pub(crate) label: Label,
+    /// Whether some edge leads to an urgent or committed location.
+    pub(crate) enters_urgent: bool,
+    /// A fault in evaluating the guards. A run meets it if `guard` and `stack` allow the step.
+    pub(crate) fault: Option<Cause>,
+}
+
+/// The fields that identify a transition. The values follow from the symbol in `stack`.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct TransitionKey<'a> {
+    pub(super) edges: &'a [EdgeId],
+    pub(super) guard: &'a [Constraint],
+    pub(super) stack: StackStep,
+    pub(super) label: Label,
+    pub(super) fault: Option<&'a Cause>,
+}
+
+impl Transition {
+    #[inline(always)]
+    pub(super) fn key(&self) -> TransitionKey<'_> {
+        let Self { edges, guard, stack, label, fault, .. } = self;
+        TransitionKey { edges, guard, stack: *stack, label: *label, fault: fault.as_ref() }
+    }
+}
+
+/// The transitions that any thread has met.
+#[derive(Default)]
+pub(super) struct Transitions {
+    all: SharedInterner<Transition>,
+    guards: Mutex<Interner<Constraint>>,
+}
+
+impl Transitions {
+    #[inline(always)]
+    pub(super) fn get(&self, id: TransitionId) -> &Transition {
+        self.all.get(id.0)
+    }
+
+    pub(super) fn count(&self) -> usize {
+        self.all.count()
+    }
+
+    fn guard_number(&self, guard: &[Constraint]) -> u32 {
+        if guard.is_empty() {
+            return 0;
+        }
+        self.guards.lock().unwrap_or_else(PoisonError::into_inner).intern(guard)
+    }
+}
+
+/// Finds the transitions for one thread, and takes the lock of the shared table only for those that
+/// are new to the thread.
+pub(super) struct TransitionFinder<'m> {
+    network: &'m Network,
+    shared: &'m Transitions,
+    /// For each edge, the last transition that ended in it. That is usually the next one too.
+    recent: Vec<Option<&'m Transition>>,
+    /// The transitions that this thread has found in the shared table.
+    known: Index,
+}
+
+impl<'m> TransitionFinder<'m> {
+    pub(super) fn new(network: &'m Network, shared: &'m Transitions) -> Self {
+        let recent = vec![None; network.edges.len() + 1];
+        Self { network, shared, recent, known: Index::default() }
+    }
+
+    #[inline(always)]
+    pub(super) fn find(&mut self, key: TransitionKey<'_>, values: &[i64]) -> &'m Transition {
+        let last_edge = key.edges.last().map_or(0, |&edge| edge as usize + 1);
+        if let Some(recent) = self.recent[last_edge]
+            && recent.key() == key
+        {
+            return recent;
+        }
+        let found = self.shared.all.get(self.number(key, values));
+        self.recent[last_edge] = Some(found);
+        found
+    }
+
+    fn number(&mut self, key: TransitionKey<'_>, values: &[i64]) -> u32 {
+        let (all, hash) = (&self.shared.all, FxBuildHasher.hash_one(key));
+        if let Some(id) = self.known.find(hash, |id| all.get(id).key() == key) {
+            return id;
+        }
+        let mut is_new = false;
+        let make = |id| {
+            is_new = true;
+            let target = |&edge| self.network.location(self.network.edge(edge).target);
+            Transition {
+                id: TransitionId(id),
+                edges: key.edges.into(),
+                guard: key.guard.into(),
+                guard_number: self.shared.guard_number(key.guard),
+                stack: key.stack,
+                values: values.into(),
+                label: key.label,
+                enters_urgent: key.edges.iter().any(|edge| target(edge).urgency != Urgency::None),
+                fault: key.fault.cloned(),
+            }
+        };
+        let id = all.intern_with(hash, |known| known.key() == key, make);
+        // Many transitions are met only once, so they enter the index when they are met again.
+        if !is_new {
+            self.known.add(hash, id);
+        }
+        id
+    }
+}

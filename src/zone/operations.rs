@@ -1,0 +1,106 @@
+//! The operations with which a worker computes successor zones.
+
+use super::bounds::BoundsId;
+use super::dbm::Dbm;
+use super::lane::{Block, Lane};
+use super::signature::Signature;
+use super::simd::Simd;
+use crate::base::{Bound, Clock, Constraint, StateBounds, Update, Zone};
+
+/// The number of a reference clock, which measures the time of some processes in local time.
+pub(crate) type Reference = u32;
+/// A set of reference clocks, with one bit for each.
+pub(crate) type ReferenceSet = u64;
+
+/// Why an operation gave no zone.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum NoZone {
+    /// The zone was empty after this constraint.
+    Empty(Constraint),
+    /// In local time, the reference clocks cannot all be equal.
+    Unsynchronised,
+    /// This update would make its clock negative, which is a fault of the model.
+    Negative(Update),
+    /// A bound outgrew its integer type. The search has to start again with a wider type.
+    Overflow,
+}
+
+/// A finished successor zone, in the form in which a table compares and stores it.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct SignedZone {
+    pub(crate) signature: Signature,
+    /// Starts with the lanes of the signature, unless the signature has an id.
+    pub(crate) lanes: Vec<Block>,
+    /// The whole matrix if the table stores matrices, and empty otherwise.
+    pub(crate) matrix: Vec<Block>,
+    /// Diagonals may split a successor into several pieces. Whether this piece is the last.
+    pub(crate) is_last: bool,
+}
+
+/// A worker's two matrices: the *source*, which is the zone of the node that is being expanded, and
+/// the *current* zone, which the steps below turn into a successor. No step allocates.
+pub(crate) trait Zones {
+    fn intern_bounds(&mut self, bounds: &StateBounds) -> BoundsId;
+
+    /// See [`super::bounds::BoundsTable::combine`].
+    fn combine_bounds(&mut self, parts: &[BoundsId]) -> BoundsId;
+
+    /// Replaces `constraints` by those of the invariant, in ascending order.
+    fn list_invariant(&self, bounds: BoundsId, constraints: &mut Vec<Constraint>);
+
+    /// Makes the current zone the one in which all clocks are 0.
+    fn start(&mut self);
+
+    /// Makes the source a zone that is equivalent, under `bounds`, to one that a table has `stored`.
+    fn load_source(&mut self, stored: &[Block], bounds: BoundsId) -> Result<(), NoZone>;
+
+    /// In local time, sets the reference clocks that the next step synchronises.
+    fn touch(&mut self, _references: ReferenceSet) {}
+
+    /// In local time, sets the reference clocks that stand still after the next step.
+    fn stop(&mut self, _references: ReferenceSet) {}
+
+    /// Makes the current zone the part of the source that meets `guard`.
+    fn apply_guard(&mut self, guard: &[Constraint]) -> Result<(), NoZone>;
+
+    /// Intersects the current zone with `constraints`.
+    fn intersect(&mut self, constraints: &[Constraint]) -> Result<(), NoZone>;
+
+    /// Applies `updates` to the current zone. With a `target`, it then intersects the zone with the
+    /// target's invariant, and lets time pass.
+    fn reset_and_delay(
+        &mut self,
+        updates: &[Update],
+        target: Option<BoundsId>,
+    ) -> Result<(), NoZone>;
+
+    /// Splits the current zone along the diagonals of `target`, and writes the first piece to `out`.
+    fn sign(&mut self, target: BoundsId, out: &mut SignedZone) -> Result<(), NoZone>;
+
+    /// Makes the next piece the current zone, after a piece that was not the last.
+    fn next_piece(&mut self);
+
+    /// Swaps the clocks of each pair in the current zone, one pair after the other.
+    fn exchange(&mut self, pairs: &[[Clock; 2]]);
+
+    /// Whether swapping `pairs`, which have no clock in common, leaves the source unchanged.
+    fn is_symmetric(&self, pairs: &[[Clock; 2]]) -> bool;
+
+    /// See [`super::signature::Signer::weigh`].
+    fn weigh(&self, lanes: &[Block], bounds: BoundsId, weights: &mut [i32]);
+
+    /// The bound on `plus - minus` in the current zone. Local time does not support this.
+    fn bound(&self, plus: Clock, minus: Clock) -> Bound;
+
+    /// A copy of the current zone.
+    fn export(&self) -> Zone;
+}
+
+/// `result`, unless `zone` has overflowed. After an overflow, even emptiness may be wrong.
+#[inline(always)]
+pub(super) fn checked<I: Simd<B, W>, B: Lane, const W: usize, const LONG: bool>(
+    zone: &Dbm<I, B, W, LONG>,
+    result: Result<(), NoZone>,
+) -> Result<(), NoZone> {
+    if zone.overflowed() { Err(NoZone::Overflow) } else { result }
+}

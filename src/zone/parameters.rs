@@ -1,0 +1,17 @@
+//! What the zone operations have to know about a search.
+
+use super::operations::Reference;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct ZoneParameters<'a> {
+    /// The number of clocks, with the zero clock.
+    pub(crate) dimension: usize,
+    /// The largest `L` or `U`.
+    pub(crate) largest: i64,
+    /// Whether some set is pruned by simulation, and not only by equivalence.
+    pub(crate) simulation: bool,
+    /// Whether whole matrices are stored beside their signatures, for users to look at.
+    pub(crate) exact: bool,
+    /// In local time: the reference clock of each clock, and the number of reference clocks.
+    pub(crate) references: Option<(&'a [Reference], usize)>,
+}
