@@ -87,4 +87,4 @@ pub use run::{Frame, Run};
 pub use state::State;
 pub use time::{Ages, Time};
 pub use watch::Progress;
-pub use witness::{Ending, Flaw, Shown, Witness, check_growth, check_witness};
+pub use witness::{Ending, Flaw, Shown, Wait, Witness, check_growth, check_witness};

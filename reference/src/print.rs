@@ -338,8 +338,12 @@ impl Printer<'_> {
         match query {
             Query::Possibly(f) => format!("E<> {}", self.formula(f)),
             Query::Invariantly(f) => format!("A[] {}", self.formula(f)),
-            Query::Bounds(extremum, f, measures) => {
-                let word = if *extremum == Extremum::Sup { "sup" } else { "inf" };
+            Query::Bounds(_, f, measures) | Query::Intervals(f, measures) => {
+                let word = match query {
+                    Query::Bounds(Extremum::Sup, ..) => "sup",
+                    Query::Bounds(Extremum::Inf, ..) => "inf",
+                    _ => "bounds",
+                };
                 let measures = joined(measures.iter().map(measure), ", ");
                 if *f == Formula::TRUE {
                     format!("{word}: {measures}")
@@ -350,6 +354,10 @@ impl Printer<'_> {
             Query::PotentiallyAlways(f) => format!("E[] {}", self.formula(f)),
             Query::Eventually(f) => format!("A<> {}", self.formula(f)),
             Query::LeadsTo(f, g) => format!("{} --> {}", self.formula(f), self.formula(g)),
+            Query::Within(f, g, deadline) => {
+                format!("{} --> {} within {deadline}", self.formula(f), self.formula(g))
+            }
+            Query::Latency(f, g) => format!("latency: {} --> {}", self.formula(f), self.formula(g)),
             Query::Repeatedly(f) => format!("E[]<> {}", self.formula(f)),
             Query::Assuming(query, fairness) => {
                 let mut parts = Vec::from_iter(fairness.processes.then(|| "fair".to_owned()));

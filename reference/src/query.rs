@@ -232,6 +232,13 @@ pub enum Query {
     /// `E[]<> f`: some run has infinitely many steps, and `f` holds at some moment between two
     /// consecutive steps infinitely often.
     Repeatedly(Formula),
+    /// `f --> g within D`: after `f`, no run waits for `g` longer than `D`, and none ends without it.
+    Within(Formula, Formula, i64),
+    /// `latency: f --> g`: the least `D` for which [`Query::Within`] holds.
+    Latency(Formula, Formula),
+    /// `bounds{f}: t, …`: the separate intervals of the terms over the reachable configurations
+    /// that meet `f`.
+    Intervals(Formula, Vec<Measure>),
     /// `QUERY assuming fair(…), …`: one of the four liveness queries, about the fair runs only.
     Assuming(Box<Query>, Fairness),
 }
@@ -327,7 +334,9 @@ impl Query {
     /// run can show a violation.
     pub fn is_existential(&self) -> bool {
         match self {
-            Self::Invariantly(_) | Self::Eventually(_) | Self::LeadsTo(..) => false,
+            Self::Invariantly(_) | Self::Eventually(_) | Self::LeadsTo(..) | Self::Within(..) => {
+                false
+            }
             Self::Assuming(query, _) => query.is_existential(),
             _ => true,
         }
@@ -341,6 +350,19 @@ impl Query {
     /// Whether the query is about maximal runs, as opposed to reachable configurations.
     pub fn is_liveness(&self) -> bool {
         matches!(self.objective(), Objective::Liveness(_))
+    }
+
+    /// Whether the query is about how long runs wait, as `within` and `latency` are.
+    pub fn measures_wait(&self) -> bool {
+        matches!(self, Self::Within(..) | Self::Latency(..))
+    }
+
+    /// The terms of a `sup`, an `inf` or a `bounds`.
+    pub(crate) fn measures(&self) -> &[Measure] {
+        match self {
+            Self::Bounds(_, _, measures) | Self::Intervals(_, measures) => measures,
+            _ => &[],
+        }
     }
 
     /// Whether `deadlock` occurs in the query.
@@ -358,7 +380,9 @@ impl Query {
             fairness: Fairness::default(),
         };
         Objective::Liveness(match self {
-            Self::Possibly(f) | Self::Bounds(_, f, _) => return Objective::State(f.clone()),
+            Self::Possibly(f) | Self::Bounds(_, f, _) | Self::Intervals(f, _) => {
+                return Objective::State(f.clone());
+            }
             Self::Invariantly(f) => return Objective::State(f.negated()),
             Self::Assuming(query, fairness) => match query.objective() {
                 Objective::Liveness(inner) => {
@@ -368,7 +392,7 @@ impl Query {
             },
             Self::PotentiallyAlways(f) => LivenessObjective { always: f.clone(), ..any },
             Self::Eventually(f) => LivenessObjective { always: f.negated(), ..any },
-            Self::LeadsTo(f, g) => {
+            Self::LeadsTo(f, g) | Self::Within(f, g, _) | Self::Latency(f, g) => {
                 LivenessObjective { trigger: Some(f.clone()), always: g.negated(), ..any }
             }
             Self::Repeatedly(f) => {
@@ -383,10 +407,11 @@ impl Query {
             Self::Possibly(f)
             | Self::Invariantly(f)
             | Self::Bounds(_, f, _)
+            | Self::Intervals(f, _)
             | Self::PotentiallyAlways(f)
             | Self::Eventually(f)
             | Self::Repeatedly(f) => vec![f],
-            Self::LeadsTo(f, g) => vec![f, g],
+            Self::LeadsTo(f, g) | Self::Within(f, g, _) | Self::Latency(f, g) => vec![f, g],
             Self::Assuming(query, fairness) => {
                 query.formulas().into_iter().chain(fairness.formulas()).collect()
             }

@@ -62,11 +62,14 @@ impl Model {
     }
 
     pub(crate) fn validate_query(&self, query: &Query) -> Result<(), Refusal> {
-        if let Query::Bounds(_, _, measures) = query {
-            measures.iter().try_for_each(|measure| self.validate_measure(measure))?;
+        query.measures().iter().try_for_each(|measure| self.validate_measure(measure))?;
+        if let Query::Within(_, _, ..0) = query {
+            return Err(Refusal::Malformed("a deadline is negative".into()));
         }
         if let Query::Assuming(inner, _) = query
-            && (!inner.is_liveness() || matches!(**inner, Query::Assuming(..)))
+            && (!inner.is_liveness()
+                || inner.measures_wait()
+                || matches!(**inner, Query::Assuming(..)))
         {
             return Err(Refusal::Malformed("fairness is assumed once, in a liveness query".into()));
         }

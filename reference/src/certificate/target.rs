@@ -19,8 +19,8 @@ use crate::condition::{Condition, Test};
 use crate::error::Cause;
 use crate::eval::Machine;
 use crate::formula::{Top, Tops, past};
-use crate::model::{Comparison, Operator, Stack, Term};
-use crate::query::{Count, Formula, Measure, Query, Unit};
+use crate::model::{Comparison, Stack};
+use crate::query::{Count, Formula, Query, Unit};
 use crate::state::State;
 
 /// Stands for an atom whose truth is unknown. It always holds, but unlike `TRUE` it does not cut
@@ -64,15 +64,7 @@ impl Target {
         Obligation::Claims
             .require(fits, || "its bounds are not for the terms of this query".into())?;
         let broken = measures.iter().zip(claims).filter_map(|(measure, &claim)| {
-            let (op, value) = (claim?.comparison().negated(), Term::Constant(claim?.value));
-            Some(match measure.clone() {
-                Measure::Int(term) => Formula::Int(Term::Compare(term.into(), op, value.into())),
-                Measure::Clock(clock) => Formula::Clock(clock, op, value),
-                Measure::Stacks(sum, term) => {
-                    let rest = Term::Arithmetic(value.into(), Operator::Subtract, term.into());
-                    Formula::Stacks(sum, op, rest)
-                }
-            })
+            Some(measure.compared(claim?.comparison().negated(), claim?.value))
         });
         self.formulas.push(Formula::Any(broken.collect()));
         Ok(claims.to_vec())

@@ -4,6 +4,8 @@ mod bounds;
 mod components;
 mod evaluator;
 mod exploration;
+mod intervals;
+mod latency;
 mod liveness;
 mod longest;
 mod replies;

@@ -1,10 +1,11 @@
 //! Answers queries about all runs of a model.
 
 use super::exploration::{Exploration, Found, Scope};
+use super::intervals::intervals;
 use crate::class::Class;
 use crate::error::Error;
 use crate::graph::{GraphOptions, Tick};
-use crate::model::Model;
+use crate::model::{Clocks, Model};
 use crate::network::{Index, Network};
 use crate::point::Point;
 use crate::query::{Extent, Measure, Objective, Query};
@@ -43,12 +44,15 @@ pub enum Reply {
     Verdict(bool),
     /// The bound of each term.
     Bounds(Vec<Extent>),
+    /// For `bounds`, the intervals of each term in rising order, each with its two ends.
+    Intervals(Vec<Vec<[Extent; 2]>>),
     /// The caller has asked to stop.
     Stopped,
     /// The answer may depend on the age of a symbol that has had [`Settings::height`] others above
     /// it, or on the runs in which two stacks get too high to write one of them out.
     Open,
-    /// The query cannot be answered with [`Settings::zones`].
+    /// The query cannot be answered with [`Settings::zones`], or it asks for the intervals of a term
+    /// with very many values.
     Unsupported,
 }
 
@@ -61,10 +65,33 @@ pub fn answer_queries(
     model: &Model,
     queries: &[Query],
     settings: Settings,
+    mut stop: impl FnMut(Progress) -> bool,
+) -> Result<Vec<Reply>, Error> {
+    Index::new(model)?;
+    queries.iter().try_for_each(|query| model.validate_query(query))?;
+    let mut answer = |queries: &[Query]| answer_together(model, queries, settings, &mut stop);
+    let mut replies = answer(queries)?;
+    for (query, reply) in queries.iter().zip(&mut replies) {
+        if let (Query::Intervals(formula, measures), Reply::Verdict(true)) = (query, &reply) {
+            *reply = intervals(formula, measures, &mut answer)?;
+        }
+    }
+    Ok(replies)
+}
+
+/// Answers `queries` on one graph. Of a `bounds`, it decides only whether the condition is met.
+fn answer_together(
+    model: &Model,
+    queries: &[Query],
+    settings: Settings,
     stop: impl FnMut(Progress) -> bool,
 ) -> Result<Vec<Reply>, Error> {
+    let mut model = model.clone();
+    if queries.iter().any(Query::measures_wait) {
+        model.clocks.push(Clocks::new("(wait)", 1));
+    }
+    let model = &model;
     let index = &Index::new(model)?;
-    queries.iter().try_for_each(|query| model.validate_query(query))?;
     let mut replies = vec![Reply::Stopped; queries.len()];
     let mut with_layout = |network: Network, layout| {
         let scope = Scope {
@@ -118,6 +145,15 @@ fn reply<C: Class>(exploration: &mut Exploration<C>, query: &Query) -> Result<Re
     let found = match (query, query.objective()) {
         (_, Objective::Liveness(objective)) if objective.may_end && !C::IS_REGION => {
             return Ok(Reply::Unsupported);
+        }
+        (Query::Within(request, response, _) | Query::Latency(request, response), _) => {
+            return Ok(match (exploration.latency(request, response)?, query) {
+                (Found::Open, _) => Reply::Open,
+                (Found::Exactly(extent), Query::Within(.., deadline)) => Reply::Verdict(
+                    matches!(extent, Extent::Bound { value, .. } if value <= *deadline),
+                ),
+                (Found::Exactly(extent), _) => Reply::Bounds(vec![extent]),
+            });
         }
         (_, Objective::Liveness(objective)) => exploration.has_live_run(&objective)?,
         (Query::Bounds(extremum, formula, measures), _) if !measures.is_empty() => {

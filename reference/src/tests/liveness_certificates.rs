@@ -241,3 +241,49 @@ fn a_certificate_exists_exactly_if_the_regions_find_no_run() {
     });
     assert!(outcomes.get().iter().all(|&count| count > 30), "{outcomes:?}");
 }
+
+/// The regions find the latency as a longest path, and the prover follows a clock in zones.
+#[test]
+fn a_deadline_has_a_certificate_exactly_from_the_latency_on() {
+    let positive = std::cell::Cell::new(0);
+    for_random_models(600, |model, g| {
+        // Few random models bound a wait, unless a clock ends it.
+        let op = [Ge, Comparison::Gt][below(g, 2)];
+        let late = Formula::Clock(Cell::first(X), op, Term::Constant(2));
+        let (request, response) = (formula(g, 0), Formula::Any(vec![formula(g, 0), late]));
+        let latency = Query::Latency(request.clone(), response.clone());
+        let queries = [latency.clone(), LeadsTo(request.clone(), response.clone())];
+        let settings = Settings { non_zeno: true, ..Settings::new(Ages::Enforced) };
+        let replies = answer_queries(model, &queries, settings, |at| at.nodes > 10_000);
+        let Ok([Reply::Bounds(extents), Reply::Verdict(responds)]) = replies.as_deref() else {
+            return false;
+        };
+        let context = format!("{} in\n{model}", model.query_text(&latency));
+        let within = |deadline| Query::Within(request.clone(), response.clone(), deadline);
+        let crate::Extent::Bound { value, .. } = extents[0] else {
+            assert!(prove(model, &within(20), false).is_err(), "{context}");
+            return true;
+        };
+        assert!(responds, "{context}");
+        match prove(model, &within(value), false) {
+            Ok(text) => {
+                assert_eq!(unmet(model, &latency, false, &text), None, "{context}");
+                assert_eq!(unmet(model, &within(value + 1), false, &text), None, "{context}");
+                if value > 0 {
+                    positive.set(positive.get() + 1);
+                    let (earlier, sooner) = (within(value - 1), (value - 1).to_string().leak());
+                    assert!(prove(model, &earlier, false).is_err(), "{context}");
+                    assert_eq!(unmet(model, &earlier, false, &text), Some(Obligation::Claims));
+                    let sooner: &str = sooner;
+                    let forged = forge(&text, "liveness", |fields| fields[1] = sooner);
+                    assert_eq!(unmet(model, &earlier, false, &forged), Some(Obligation::Target));
+                }
+            }
+            Err(why) => {
+                assert!(!matches!(why, Rejection::Unmet(Obligation::Target, _)), "{context}")
+            }
+        }
+        true
+    });
+    assert!(positive.get() > 20, "{positive:?}");
+}

@@ -77,7 +77,7 @@ fn each_blocked_edge_has_its_reason() {
     assert_eq!(run.holds(&Formula::Deadlock), Ok(true));
     let reasons = Vec::from_iter(run.blocked().unwrap().map(|(_, why)| why.to_string()));
     let expected = [
-        "the guard of edge 0 fails: it needs x > 5, but x is 0",
+        "the guard of edge 0 fails: it needs x > 5, but x cannot pass 3",
         "edge 1 pops a, but the stack is empty",
         "edge 2 waits for P1@f",
         "the invariant of P0:q1 fails: it needs x <= 1, but x is 2",

@@ -6,7 +6,7 @@ use num_traits::Zero;
 
 use crate::condition::Condition;
 use crate::error::RunError;
-use crate::model::Member;
+use crate::model::{Comparison, Member};
 use crate::network::Network;
 use crate::run::Run;
 use crate::time::{Time, whole};
@@ -29,9 +29,11 @@ impl Run {
         steps.sort();
         Ok(steps.into_iter().filter_map(move |edges| {
             let attempt = |network: Network| match offered.contains(&edges[0]) {
-                true => self
-                    .check_step(&edges)
-                    .map_err(|why| self.once_guards_hold(network, &edges).unwrap_or(why)),
+                true => self.check_step(&edges).map_err(|why| {
+                    self.once_guards_hold(network, &edges)
+                        .or_else(|| self.too_early(network, &why))
+                        .unwrap_or(why)
+                }),
                 false => Err(self.why_alone(network, edges[0])),
             };
             self.watched(&|| false, attempt).err().map(|why| (edges, why))
@@ -65,6 +67,33 @@ impl Run {
     }
 
     /// Why `edge` is part of no step.
+    /// If `why` is a guard that needs a clock to get further than time can pass, says that.
+    fn too_early(&self, network: Network, why: &RunError) -> Option<RunError> {
+        let &RunError::Guard { edge, .. } = why else { return None };
+        let guard = network.machine(self.state()).condition(&self.model.edges[edge].guard).ok()?;
+        let (longest, _) = self.time_limit()?;
+        let last = self.valuation(&longest);
+        let needed = match guard {
+            Condition::All(parts) => parts,
+            single => vec![single],
+        };
+        let test = needed.iter().find_map(|part| match part {
+            Condition::Test(test) if test.right == 0 && test.left > 0 => {
+                let is_lower_bound =
+                    matches!(test.op, Comparison::Ge | Comparison::Gt | Comparison::Eq);
+                let is_short = last[test.left] <= whole(test.bound) && !part.holds_at(&last);
+                (is_lower_bound && is_short).then_some(test)
+            }
+            _ => None,
+        })?;
+        let name = &self.model.clock_names()[test.left - 1];
+        let (op, bound, most) = (test.op, test.bound, &last[test.left]);
+        Some(RunError::Guard {
+            edge,
+            why: format!("it needs {name} {op} {bound}, but {name} cannot pass {most}"),
+        })
+    }
+
     fn why_alone(&self, network: Network, edge: usize) -> RunError {
         let (model, state) = (network.model, self.state());
         let guard = network.machine(state).condition(&model.edges[edge].guard);

@@ -9,14 +9,14 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::flaw::Flaw;
-use super::monitor::AlwaysMonitor;
+use super::monitor::{AlwaysMonitor, Wait};
 use crate::graph::{GraphOptions, Tick};
 use crate::model::{Model, Stack, StackAction};
 use crate::query::{Fairness, Formula, LivenessObjective, Measure, Objective, Query};
 use crate::question::{Exploration, Found, Scope};
 use crate::restriction::{AllowedSteps, Restriction};
 use crate::run::Run;
-use crate::time::{Ages, Time};
+use crate::time::{Ages, Time, whole};
 use crate::watch::{Halt, Progress, Watch};
 use crate::written::Layout;
 use crate::zone::Zone;
@@ -54,6 +54,8 @@ pub struct Shown {
     pub end: Run,
     /// For `sup` and `inf`, the value of each term there.
     pub values: Vec<Time>,
+    /// For `within` and `latency`, the longest wait in the run, if it has one.
+    pub wait: Option<Wait>,
     /// How the run goes on from there.
     pub ending: Ending,
 }
@@ -91,17 +93,34 @@ pub fn check_witness(
     stop: &dyn Fn() -> bool,
 ) -> Result<Shown, Flaw> {
     let mut check = Check::new(model, witness, query, ages, stop)?;
+    let mut wait = None;
     let ending = match query.objective() {
+        Objective::Liveness(objective) if query.measures_wait() => {
+            wait = check.longest_wait(&objective)?;
+            let mut again = Check::new(model, witness, query, ages, stop)?;
+            let length = wait.as_ref().map(|wait| wait.length.clone()).unwrap_or_default();
+            match (query, again.has_live_run(&objective, true)) {
+                (Query::Within(.., deadline), _) if length > whole(*deadline) => Ending::Reached,
+                (_, Ok(ending)) => {
+                    check = again;
+                    ending
+                }
+                (_, Err(flaw)) if flaw.is_undecided() || witness.loop_start.is_some() => {
+                    return Err(flaw);
+                }
+                (Query::Within(..), Err(_)) => return Err(Flaw::InTime { wait: length.into() }),
+                (_, Err(_)) => Ending::Reached,
+            }
+        }
         Objective::State(formula) => {
             check.reaches(&formula, |_, _| {}).map(|()| Ending::Reached)?
         }
         Objective::Liveness(lasting) => check.has_live_run(&lasting, non_zeno)?,
     };
-    let measures = if let Query::Bounds(.., measures) = query { &measures[..] } else { &[] };
     let end = check.run;
     let value = |measure| end.watched(stop, |network| Ok(end.value(network, measure)?));
-    let values = measures.iter().map(value).collect::<Result<_, _>>()?;
-    Ok(Shown { satisfied: query.is_existential(), end, values, ending })
+    let values = query.measures().iter().map(value).collect::<Result<_, _>>()?;
+    Ok(Shown { satisfied: query.is_existential(), end, values, wait, ending })
 }
 
 /// Checks that `witness` ends where `formula` holds, and that repeating some of its steps makes
@@ -207,14 +226,23 @@ impl<'a> Check<'a> {
         if self.run.is_met(&goal) { Ok(()) } else { Err(Flaw::End { wanted }) }
     }
 
+    /// Replays the witness, and returns its longest wait from the trigger of `objective` on.
+    fn longest_wait(&mut self, objective: &LivenessObjective) -> Result<Option<Wait>, Flaw> {
+        let mut monitor = AlwaysMonitor::new(objective, false, self.stop);
+        self.replay(
+            |run, delay, done| monitor.during(run, done, |_, all| run.moments(all, Some(delay))),
+            |_, _| {},
+        )?;
+        Ok(monitor.longest)
+    }
+
     fn has_live_run(
         &mut self,
         objective: &LivenessObjective,
         non_zeno: bool,
     ) -> Result<Ending, Flaw> {
         let (stop, wanted) = (self.stop, self.query.is_existential());
-        let mut monitor =
-            AlwaysMonitor { objective, wanted, stop, is_on: objective.trigger.is_none() };
+        let mut monitor = AlwaysMonitor::new(objective, wanted, stop);
         let mut steps = Vec::new();
         self.replay(
             |run, delay, done| monitor.during(run, done, |_, all| run.moments(all, Some(delay))),

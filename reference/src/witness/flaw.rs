@@ -22,6 +22,8 @@ pub enum Flaw {
     Midway { wanted: bool, steps: usize, time: Box<Time> },
     #[error("the left formula is never true without the right one being true then or later")]
     Answered,
+    #[error("the longest wait in the run is {wait}, and the run does not end while it waits")]
+    InTime { wait: Box<Time> },
     #[error(
         "the run has no loop, and is not maximal: time is bounded, but edge {edge} can be taken"
     )]

@@ -9,3 +9,4 @@ mod observe;
 
 pub use check::{Ending, Shown, Witness, check_growth, check_witness};
 pub use flaw::Flaw;
+pub use monitor::Wait;

@@ -15,9 +15,40 @@ pub(super) struct AlwaysMonitor<'a> {
     pub stop: &'a dyn Fn() -> bool,
     /// Whether `always` has held since the start, or since a moment at which the trigger held.
     pub is_on: bool,
+    /// While `is_on`: the time since which it has been. If the trigger has no first moment, as with
+    /// `x > 2`, it is the limit of those moments.
+    since: Time,
+    /// The longest stretch for which it has been on.
+    pub longest: Option<Wait>,
 }
 
-impl AlwaysMonitor<'_> {
+/// A stretch of time in which a run waits for a response.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Wait {
+    /// The time of the request.
+    pub start: Time,
+    /// The time from then until the response, or until the end of the run.
+    pub length: Time,
+}
+
+impl<'a> AlwaysMonitor<'a> {
+    pub(super) fn new(
+        objective: &'a LivenessObjective,
+        wanted: bool,
+        stop: &'a dyn Fn() -> bool,
+    ) -> Self {
+        let is_on = objective.trigger.is_none();
+        Self { objective, wanted, stop, is_on, since: Time::default(), longest: None }
+    }
+
+    /// Notes that the monitor has been on until `time`.
+    fn lasts_until(&mut self, time: Time) {
+        let length = time - &self.since;
+        if self.longest.as_ref().is_none_or(|longest| longest.length < length) {
+            self.longest = Some(Wait { start: self.since.clone(), length });
+        }
+    }
+
     /// Checks the `moments` of one delay. `steps` is the number of steps before that delay.
     pub(super) fn during(
         &mut self,
@@ -32,9 +63,17 @@ impl AlwaysMonitor<'_> {
             let moments = moments(network, &conditions);
             Ok((conditions, moments))
         })?;
-        for delay in moments {
-            let clocks = run.valuation(&delay);
-            self.is_on = (self.is_on || starts.holds_at(&clocks)) && holds.holds_at(&clocks);
+        // The moments at odd positions each stand for the open interval between their neighbours.
+        for (at, delay) in moments.iter().enumerate() {
+            let clocks = run.valuation(delay);
+            let was_on = self.is_on;
+            self.is_on = (was_on || starts.holds_at(&clocks)) && holds.holds_at(&clocks);
+            if self.is_on && !was_on {
+                self.since = run.now() + &moments[at - at % 2];
+            }
+            if self.is_on {
+                self.lasts_until(run.now() + moments.get(at + at % 2).unwrap_or(delay));
+            }
             if !self.is_on && trigger.is_none() {
                 let time = Box::new(run.now() + delay);
                 return Err(Flaw::Midway { wanted: self.wanted, steps, time });

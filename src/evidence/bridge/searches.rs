@@ -134,7 +134,7 @@ fn findings(
         }
         Reply::Stopped => finding.stopped = meter.stopped,
         Reply::Open => finding.stopped = Some(Limit::Height),
-        Reply::Unsupported => {
+        Reply::Unsupported | Reply::Intervals(_) => {
             let kinds = "E[], A<>, --> or the bound of a clock";
             return Ok(Err(format!("--engine rules cannot decide {kinds}; --engine region can")));
         }

@@ -7,19 +7,19 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::content::{Certificate, Node};
 use super::product::{Control, Product};
 use super::successors::Successor;
-use crate::certificate::Proof;
 use crate::certificate::ages::AgeClocks;
 use crate::certificate::rejection::{Checked, Obligation, Rejection};
+use crate::certificate::{Claim, Proof};
 use crate::model::Model;
 use crate::network::{Index, Network};
-use crate::query::Query;
+use crate::query::{Extremum, Query};
 use crate::state::State;
 use crate::time::Ages;
 use crate::watch::{Progress, Watch};
 
 /// Checks that `certificate` proves that no run shows the liveness `query`: an `A<>` or `-->` holds,
 /// or an `E[]` or `E[]<>` fails. With `non_zeno`, a run with infinitely many steps counts only if
-/// its time diverges.
+/// its time diverges. For `latency`, it proves the deadline that it names.
 ///
 /// # Errors
 /// It does not prove that, it cannot be read, or `stop` has returned true.
@@ -38,9 +38,18 @@ pub fn check_liveness(
         let age_clocks = AgeClocks::new(model, ages, true)?;
         let certificate = &Certificate::read(certificate, network, &age_clocks)?;
         let tick = certificate.parameters.tick;
-        Obligation::Ticks.require(tick == 0 || (non_zeno && tick > 0), || {
-            "it is only about the runs in which time diverges".into()
-        })?;
+        let mut claims = Vec::new();
+        match query {
+            Query::Within(.., deadline) => Obligation::Claims
+                .require((0..=*deadline).contains(&tick), || format!("its deadline is {tick}"))?,
+            Query::Latency(..) => {
+                Obligation::Claims.require(tick >= 0, || format!("its deadline is {tick}"))?;
+                claims.push(Some(Claim { extremum: Extremum::Sup, value: tick, inclusive: true }));
+            }
+            _ => Obligation::Ticks.require(tick == 0 || (non_zeno && tick > 0), || {
+                "it is only about the runs in which time diverges".into()
+            })?,
+        }
         let bounds = |state: &State| Ok(certificate.bounds.get(state).cloned());
         let product = Product::new(network, &age_clocks, query, certificate.parameters, &bounds)?;
         let checked = Checker::new(&product, certificate).check_all();
@@ -49,7 +58,7 @@ pub fn check_liveness(
         checked?;
         let nodes = certificate.controls.iter().flat_map(|(_, nodes)| nodes);
         let sets = FxHashSet::from_iter(nodes.clone().map(|node| node.set));
-        Ok(Proof { claims: Vec::new(), nodes: nodes.count(), roots: sets.len() })
+        Ok(Proof { claims, nodes: nodes.count(), roots: sets.len() })
     })
 }
 

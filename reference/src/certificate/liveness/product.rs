@@ -6,6 +6,9 @@
 //! again. A run with infinitely many steps meets the objective exactly if the monitor can accept
 //! infinitely often on it.
 //!
+//! For `within` and `latency`, no step accepts. The tick clock measures the time since the trigger
+//! instead, and no node after the trigger may let it pass the deadline.
+//!
 //! A push onto the summarised stack also guesses whether it will be popped. If so, it is a *call*,
 //! which has its own set of nodes. If not, it is a move like any other.
 
@@ -58,7 +61,8 @@ impl Control {
 #[derive(Clone, Copy)]
 pub(super) struct Parameters {
     pub summarised: Option<Stack>,
-    /// The least time between two accepting steps. It must be 0 if Zeno runs count.
+    /// The least time between two accepting steps. It must be 0 if Zeno runs count. For `within` and
+    /// `latency`, it is the deadline.
     pub tick: i64,
     /// The counts on stacks stop at this value.
     pub cutoff: i64,
@@ -69,6 +73,8 @@ pub(super) struct Product<'a> {
     pub age_clocks: &'a AgeClocks,
     pub objective: LivenessObjective,
     pub cases: Vec<FairCase>,
+    /// Whether the query is a `within` or a `latency`.
+    pub has_deadline: bool,
     /// The counts on stacks that the query reads.
     pub counts: Vec<Count>,
     pub parameters: Parameters,
@@ -114,7 +120,8 @@ impl<'a> Product<'a> {
             }
         }
         let (cases, counts) = (objective.fair_cases()?, Vec::from_iter(counts));
-        Ok(Self { network, age_clocks, objective, cases, counts, parameters, bounds })
+        let has_deadline = query.measures_wait();
+        Ok(Self { network, age_clocks, objective, cases, has_deadline, counts, parameters, bounds })
     }
 
     /// The clock that measures the time since the last accepting step. It is the last clock.
@@ -145,8 +152,11 @@ impl<'a> Product<'a> {
         let mut moves = Vec::new();
         let mut change = |guard, case, goal| {
             let target = Control { case: Some(case), goal, ..control.clone() };
-            let outcome =
-                Outcome { assignments: Vec::new(), target, accepts: false, is_call: false };
+            let mut assignments = Vec::new();
+            if self.has_deadline && control.case.is_none() {
+                assignments.push(Assignment { clock: self.tick_clock(), from: 0, offset: 0 });
+            }
+            let outcome = Outcome { assignments, target, accepts: false, is_call: false };
             moves.push(Move { guard, outcome: Ok(outcome) });
         };
         match (control.case, &self.objective.trigger) {
@@ -176,7 +186,8 @@ impl<'a> Product<'a> {
                 return Ok(());
             }
         };
-        let is_due = control.case.is_some_and(|case| control.goal >= self.goal_count(case));
+        let is_due = !self.has_deadline
+            && control.case.is_some_and(|case| control.goal >= self.goal_count(case));
         let (tick, clock) = (self.parameters.tick, self.tick_clock());
         for outcome in self.stack_outcomes(control, step, &effect)? {
             for accepts in [false, true] {
@@ -188,6 +199,11 @@ impl<'a> Product<'a> {
                 if accepts && tick > 0 {
                     guard = Condition::all([guard, Constraint::new(0, clock, -tick, true).into()]);
                     outcome.assignments.push(Assignment { clock, from: 0, offset: 0 });
+                }
+                if self.has_deadline && control.case.is_none() {
+                    // Before the trigger the clock means nothing, and all values past its bound
+                    // simulate each other.
+                    outcome.assignments.push(Assignment { clock, from: 0, offset: tick + 1 });
                 }
                 let target = &mut outcome.target;
                 if accepts {

@@ -55,6 +55,7 @@ impl Product<'_> {
         }
         let bounds = &self.bounds_of(control)?;
         self.check_endings(control, zones, bounds, invariant)?;
+        self.check_deadline(control, zones, bounds, invariant)?;
         for mv in self.moves(control)? {
             self.require_preserved(control, bounds, &mv.guard, invariant, "a guard or a formula")?;
             let mut is_checked = false;
@@ -206,6 +207,31 @@ impl Product<'_> {
             meets(zones, &Condition::all([invariant.clone(), ending.holds]), self.network.watch)?;
         Obligation::Endings
             .require(!ends, || format!("a run may end in {}", self.describe(control)))
+    }
+
+    /// Requires that no run waits in `control` past the deadline, if there is one.
+    fn check_deadline(
+        &self,
+        control: &Control,
+        zones: &[Zone],
+        bounds: &Bounds,
+        invariant: &Condition,
+    ) -> Checked {
+        if !self.has_deadline || control.case.is_none() {
+            return Ok(());
+        }
+        let deadline = self.parameters.tick;
+        let is_late = Condition::from(Constraint::new(0, self.tick_clock(), -deadline, false));
+        self.require_preserved(
+            control,
+            bounds,
+            &is_late.clone().into(),
+            invariant,
+            "the deadline",
+        )?;
+        Obligation::Target.require(!meets(zones, &is_late, self.network.watch)?, || {
+            format!("a run may wait longer than {deadline} in {}", self.describe(control))
+        })
     }
 
     /// Requires that a simulating valuation can follow a move, and still simulates afterwards.

@@ -61,7 +61,8 @@ impl<E: Into<Rejection>> From<E> for Failure {
 
 /// Writes a certificate that [`check_liveness`](super::check_liveness) accepts for the same arguments.
 /// `bounds` gives the clock bounds for the location of each process. They must cover the tests of the
-/// model and the query, and if its flag is set, their negations too.
+/// model and the query, and if its flag is set, their negations too. For a `latency`, prove the `within` of its
+/// bound.
 ///
 /// # Errors
 /// Some run shows the query or meets a fault, the bounds do not suffice, `out` fails, `bounds` has
@@ -112,6 +113,9 @@ impl Prover<'_> {
     /// Starts with the cheapest parameters, and changes the one that an attempt fails for.
     fn prove(&self, layout: &Layout, out: &mut dyn Write) -> Result<(), Failure> {
         let mut parameters = Parameters { summarised: Some(layout.summarised), tick: 0, cutoff: 1 };
+        if let Query::Within(.., deadline) = self.query {
+            parameters.tick = *deadline;
+        }
         let mut is_symmetric = false;
         let mut max_nodes = usize::MAX;
         loop {
@@ -181,7 +185,8 @@ impl Prover<'_> {
         constants.extend(self.age_clocks.constants(is_symmetric));
         self.largest
             .set(constants.iter().fold(self.largest.get(), |most, &(l, u)| most.max(l).max(u)));
-        constants.push((if tick > 0 { tick } else { NO_BOUND }, NO_BOUND));
+        constants
+            .push((if tick > 0 || self.query.measures_wait() { tick } else { NO_BOUND }, NO_BOUND));
         let (lower, upper) = constants.into_iter().unzip();
         let diagonals =
             own.diagonals.iter().map(|&(x, y, c, inclusive)| Constraint::new(x, y, c, inclusive));
