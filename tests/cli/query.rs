@@ -133,3 +133,24 @@ fn check_says_when_its_unreachable_comes_with_a_time_lock() {
         !Folder::with(CALLS).run("check m.tck --location P:work").out.contains("time can stop")
     );
 }
+
+#[test]
+fn a_deadlock_is_explained_by_the_guard_and_the_values_that_it_reads() {
+    let folder = Folder::with(
+        "chan call[4]; int busy = 1, other = 7, at = 1; int queue[3] = {0, 3, 0}; clock x;
+         int head() { return queue[at]; }
+         process Lift() {
+           state idle {x <= 5}, moving; init idle;
+           trans idle -> moving { guard other > 0 && busy == 0; },
+             idle -> moving { guard head() < 2; },
+             idle -> moving { sync call[head()]!; },
+             idle -> moving { guard x >= 6; };
+         }
+         system Lift;",
+    );
+    let ran = folder.run("query m.tck 'A[] not deadlock'");
+    ran.prints("`busy == 0` is false with busy=1\n");
+    ran.prints("`head() < 2` is false with at=1 queue[1]=3\n");
+    ran.prints("call[head()] is call[3] here");
+    ran.prints("it needs x >= 6, but x cannot pass 5");
+}

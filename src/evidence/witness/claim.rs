@@ -65,7 +65,8 @@ pub(crate) fn confirm(
                 }
                 shown => shown.map_err(|flaw| checker.rejection(flaw))?,
             };
-            let mut explanation = explanation::of(checker.network, &checker.query, &trace, &shown);
+            let mut explanation =
+                explanation::of(checker.network, &checker.query, &trace, &shown, budget);
             explanation.extend(claim.map_or(Ok(None), |claim| checker.check_claim(claim, &shown))?);
             Ok(Some(explanation))
         });
@@ -86,7 +87,7 @@ pub(crate) fn shows(
 ) -> Result<Vec<String>, Rejection> {
     let checker = Checker::new(model.network(), query, trace, options, budget)?;
     let shown = checker.shown().map_err(|flaw| checker.rejection(flaw))?;
-    let mut lines = explanation::of(checker.network, &checker.query, trace, &shown);
+    let mut lines = explanation::of(checker.network, &checker.query, trace, &shown, budget);
     if let Query::Bounds(.., terms) = query {
         let values = terms.iter().zip(&shown.values);
         lines.extend(values.map(|((term, _), value)| format!("{term} is {value} where it ends")));

@@ -5,6 +5,7 @@ mod columns;
 mod delays;
 mod explanation;
 mod json;
+mod obstacles;
 #[cfg(feature = "cli")]
 mod parse;
 mod replay;

@@ -5,12 +5,11 @@ use pdta_reference::{Frame, Time};
 use serde_json::{Map, Value, json};
 
 use super::columns::{aligned, wrapped};
+use super::obstacles::End;
 use super::replay::{Rejection, Replay};
 use super::trace::{Step, Trace};
 use crate::base::Budget;
 use crate::base::text::counted;
-use crate::evidence::bridge;
-use crate::model::evaluate::Machine;
 use crate::model::network::Edge;
 
 /// The rows shown at each end of a long run.
@@ -158,13 +157,9 @@ fn edges(replay: &Replay<'_>, step: &Step, budget: &Budget) -> Vec<String> {
 
 /// The event of `edge`, with the value that a channel's index has now: `appr[2]!` for `appr[i]!`.
 fn event(replay: &Replay<'_>, edge: &Edge, budget: &Budget) -> String {
-    let (network, written) = (replay.network, &replay.network.events[edge.event as usize]);
-    let resolved = edge.channel.as_ref().and_then(|action| {
-        let state = network.pack(&bridge::discrete(network, replay.run.state()));
-        let member = Machine::new(network, budget).load(&state).channel(action).ok()?;
-        let name = network.channels[action.channel as usize].array.member(member);
-        Some(name + &written[written.rfind(['!', '?'])?..])
-    });
+    let written = &replay.network.events[edge.event as usize];
+    let channel = End { network: replay.network, run: &replay.run, budget }.channel(edge);
+    let resolved = channel.zip(written.rfind(['!', '?'])).map(|(name, at)| name + &written[at..]);
     resolved.unwrap_or_else(|| written.clone())
 }
 
