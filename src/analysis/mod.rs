@@ -8,7 +8,6 @@ mod model;
 mod partners;
 mod preimage;
 mod query_tests;
-mod range;
 mod ranged;
 mod slice;
 mod solver;

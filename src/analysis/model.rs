@@ -7,6 +7,7 @@ use super::bounds::ClockBounds;
 use super::query_tests::QueryTests;
 use crate::base::{Bounds, Budget, Error};
 use crate::model::Network;
+use crate::read::Symbols;
 
 /// A network of pushdown timed automata that has been read and checked. Cloning it is cheap.
 #[derive(Clone, Debug)]
@@ -16,15 +17,24 @@ pub struct Model(Arc<Parts>);
 struct Parts {
     network: Network,
     warnings: Vec<String>,
+    symbols: Option<Arc<Symbols>>,
     local: OnceLock<Result<ClockBounds, Error>>,
     global: OnceLock<Result<ClockBounds, Error>>,
 }
 
 impl Model {
     /// Analyses a network that a reader has built and validated.
-    pub(crate) fn new(network: Network, warnings: Vec<String>) -> Result<Self, Error> {
+    pub(crate) fn new(
+        network: Network,
+        warnings: Vec<String>,
+        symbols: Option<Arc<Symbols>>,
+    ) -> Self {
         let (local, global) = Default::default();
-        Ok(Self(Arc::new(Parts { network, warnings, local, global })))
+        Self(Arc::new(Parts { network, warnings, symbols, local, global }))
+    }
+
+    pub(crate) fn symbols(&self) -> Option<&Arc<Symbols>> {
+        self.0.symbols.as_ref()
     }
 
     /// The name in the `system` declaration.

@@ -5,11 +5,11 @@
 
 use std::collections::BTreeMap;
 
-use super::range::Range;
 use super::ranged::{Change, RangedAssignment, RangedAtom, single};
 use crate::base::{Bound, Budget, Clock, Constraint, Limit, NO_BOUND, limits};
 use crate::model::Operator;
 use crate::model::evaluate::constraints;
+use crate::model::range::Range;
 
 /// Of all lower or upper bounds on a clock only the largest matters. Each diagonal matters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -2,11 +2,11 @@
 
 use std::ops::RangeInclusive;
 
-use super::range::Range;
 use crate::base::{Clock, Span, limits};
 use crate::model::Comparison;
 use crate::model::code::{ClockAssignment, ClockPlace, Term};
 use crate::model::network::Network;
+use crate::model::range::Range;
 
 /// One of these clocks.
 pub(super) type Clocks = RangeInclusive<Clock>;

@@ -5,7 +5,6 @@ use std::rc::Rc;
 use super::interpret::{Interpreter, Memory};
 use super::partners::Partners;
 use super::query_tests::QueryTests;
-use super::range::Range;
 use super::ranged::{Change, RangedAtom, RangedCondition, assignments};
 use super::slice::Slice;
 use super::values::Values;
@@ -13,6 +12,7 @@ use super::variable::Variable;
 use crate::base::{Budget, Limit};
 use crate::model::LocationId;
 use crate::model::network::{Edge, Network};
+use crate::model::range::Range;
 
 /// An edge is split into at most this many cases.
 const CASES: u64 = 4_096;

@@ -2,10 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use super::range::Range;
 use super::variable::{ArrayId, Variable};
 use crate::model::code::{ClockAssignment, ClockPlace, Place, Statement, Term};
 use crate::model::network::Network;
+use crate::model::range::Range;
 use crate::model::visit::{Part, Visit, clock_terms, visit};
 
 pub(super) struct Uses<'a> {

@@ -11,13 +11,13 @@ use rustc_hash::FxHashMap;
 use super::groups::Groups;
 use super::interpret::{Interpreter, Memory};
 use super::partners::{Partners, Turn};
-use super::range::Range;
 use super::ranged::RangedCondition;
 use super::slice::Slice;
 use super::variable::Variable;
 use crate::base::graph::{components, with_edges};
 use crate::base::{Budget, Limit};
 use crate::model::network::{Edge, Network, StackAction};
+use crate::model::range::Range;
 use crate::model::{EdgeId, LocationId};
 
 /// For this many steps of the interpreter, a range grows by just what is added to it. Then it

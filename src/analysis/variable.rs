@@ -1,8 +1,8 @@
 //! The integers as the analysis tells them apart.
 
-use super::range::Range;
 use crate::model::code::Array;
 use crate::model::network::{Cell, Network};
+use crate::model::range::Range;
 
 /// The members of a larger array count as one variable.
 const MEMBERS: u32 = 256;

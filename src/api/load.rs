@@ -1,11 +1,12 @@
 //! From a file or a text to a model.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use crate::analysis::Model;
 use crate::base::{self, Budget, Error, Options, Source, input, limits};
 use crate::model::query::{Expectation, Query};
-use crate::read::{self, query::Queries};
+use crate::read::{self, Loaded, query::Queries};
 
 /// Queries that have been read, each with its text and its expected result.
 pub(crate) struct QuerySet {
@@ -73,14 +74,14 @@ impl Model {
         budget: &Budget,
     ) -> Result<QuerySet, Error> {
         let Queries { queries, expectations, network, warnings } =
-            read::query::read(self.network(), texts, budget)?;
+            read::query::read(self.network(), self.symbols().map(Arc::as_ref), texts, budget)?;
         let asked_of = |model| QuerySet { model, texts: texts.into(), queries, expectations };
         if network.is_none() && warnings.is_empty() {
             return Ok(asked_of(self.clone()));
         }
         let network = network.unwrap_or_else(|| self.network().clone());
         let warnings = self.warnings().map(String::from).chain(warnings).collect();
-        Ok(asked_of(Self::new(network, warnings)?))
+        Ok(asked_of(Self::new(network, warnings, self.symbols().cloned())))
     }
 
     pub(crate) fn open_with(
@@ -114,8 +115,8 @@ impl Model {
             let (name, limit) = (&source.name, limits::MODEL_BYTES >> 20);
             return Err(Error::Model(format!("{name} is larger than the limit of {limit} MiB")));
         }
-        let (network, warnings) = read::model(source, definitions, budget)?;
-        Self::new(network, warnings)
+        let Loaded { network, warnings, symbols } = read::model(source, definitions, budget)?;
+        Ok(Self::new(network, warnings, symbols.map(Arc::new)))
     }
 }
 

@@ -12,6 +12,8 @@ use super::budget::Budget;
 use super::error::Error;
 
 const BLOCK: usize = 1 << 16;
+/// How much is read between two looks at the memory.
+const PIECE: u64 = 1 << 20;
 /// The [`name`] of standard input.
 pub(crate) const STANDARD: &str = "<stdin>";
 
@@ -23,8 +25,16 @@ pub(crate) fn read(path: &Path, limit: u64, budget: &Budget) -> io::Result<Vec<u
     if size > limit {
         return Err(too_large());
     }
+    // Decoding makes a copy.
+    let reserve =
+        |bytes| budget.reserve(bytes).map_err(|limit| io::Error::other(Error::Stopped(limit)));
+    reserve(2 * size as usize)?;
     let mut bytes = Vec::with_capacity(size as usize + 1);
-    open(path, budget)?.take(limit + 1).read_to_end(&mut bytes)?;
+    let mut input = open(path, budget)?.take(limit + 1);
+    // The size of a stream is not known beforehand.
+    while input.by_ref().take(PIECE).read_to_end(&mut bytes)? as u64 == PIECE {
+        reserve(bytes.len())?;
+    }
     if bytes.len() as u64 > limit { Err(too_large()) } else { Ok(bytes) }
 }
 

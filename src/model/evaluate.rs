@@ -37,7 +37,7 @@ pub(crate) struct Machine<'a> {
     pub(crate) state: Vec<u64>,
     pub(crate) updates: Vec<Update>,
     slots: Vec<i64>,
-    /// The rounds of `while` loops since the state was loaded or a program began, and the
+    /// The rounds of the `while` loops in the current guard, invariant or program, and the
     /// operations in those rounds.
     rounds: u64,
     operations: u64,
@@ -90,8 +90,14 @@ impl<'a> Machine<'a> {
         self.state.clear();
         self.state.extend_from_slice(state);
         self.updates.clear();
-        (self.rounds, self.operations) = (0, 0);
+        self.restart_loop_limits();
         self
+    }
+
+    /// The limits on loops hold for each guard, invariant and program by itself.
+    fn restart_loop_limits(&mut self) {
+        self.rounds = 0;
+        self.operations = 0;
     }
 
     #[inline]
@@ -275,6 +281,7 @@ impl<'a> Machine<'a> {
     pub(crate) fn guard(&mut self, edge: EdgeId, tests: &mut ClockTests) -> Result<bool, Cause> {
         tests.all.clear();
         tests.any.clear();
+        self.restart_loop_limits();
         let network = self.network;
         match network.edge(edge).guard {
             0 => Ok(true),
@@ -294,6 +301,7 @@ impl<'a> Machine<'a> {
         invariant: &Condition,
         all: &mut Vec<Constraint>,
     ) -> Result<bool, Cause> {
+        self.restart_loop_limits();
         let mut tests = ClockTests { all: std::mem::take(all), ..ClockTests::default() };
         let holds = self.condition(invariant, &mut tests);
         *all = tests.all;
@@ -355,7 +363,7 @@ pub(crate) fn constraints(
 
 impl Machine<'_> {
     pub(crate) fn run(&mut self, program: &Program) -> Result<(), Cause> {
-        (self.rounds, self.operations) = (0, 0);
+        self.restart_loop_limits();
         self.budget.spend(effort(program.span))?;
         self.block(&program.statements).map(drop)
     }

@@ -10,6 +10,7 @@ mod footprint;
 pub(crate) mod network;
 mod operator;
 pub(crate) mod query;
+pub(crate) mod range;
 mod stack;
 mod starts;
 pub(crate) mod validate;

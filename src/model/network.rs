@@ -13,8 +13,6 @@ pub(crate) type EdgeId = u32;
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Network {
     pub(crate) source: Source,
-    /// An XML file as it was saved. `source` shows it with its escapes resolved, line for line.
-    pub(crate) markup: Option<String>,
     pub(crate) name: String,
     /// Whether it was read from UPPAAL's formats, whose notation its names then have.
     pub(crate) is_uppaal: bool,

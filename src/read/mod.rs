@@ -5,16 +5,16 @@ pub(crate) mod query;
 mod tck;
 mod uppaal;
 
-use crate::base::{Budget, Error, Source};
-use crate::model::Network;
+pub(crate) use frontend::load::{Loaded, Symbols};
 
-/// The validated network that `source` describes, and the warnings about it.
-/// Its format is known by its content.
+use crate::base::{Budget, Error, Source};
+
+/// The validated model that `source` describes. Its format is known by its content.
 pub(crate) fn model(
     source: Source,
     definitions: &[(String, i64)],
     budget: &Budget,
-) -> Result<(Network, Vec<String>), Error> {
-    let read = if uppaal::is_uppaal(&source.text) { uppaal::read } else { tck::read };
+) -> Result<Loaded, Error> {
+    let read = if uppaal::is_uppaal(&source) { uppaal::read } else { tck::read };
     read(source, definitions, budget)
 }

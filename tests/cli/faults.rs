@@ -9,7 +9,7 @@ use crate::support::{Folder, Ran, ask, edge, lines, model};
 #[test]
 fn a_warning_that_could_change_the_verdict_is_repeated_beside_it() {
     for (rest, caution) in [
-        ("edge:P:a:z:e{provded: x<0}", "m.tck:13: unknown attribute `provded`"),
+        ("edge:P:a:z:e{cost: 3}", "m.tck:13: unknown attribute `cost`"),
         ("edge:P:a:z:e[push:i]", "m.tck:13: this is the symbol `i`"),
         ("process:Q\nlocation:Q:q{initial: : invariant: x>1}", "m.tck:14: no run can start"),
     ] {

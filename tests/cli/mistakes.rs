@@ -265,19 +265,11 @@ fn a_slip_in_the_attributes_of_a_location_is_no_error_of_its_edges() {
 #[test]
 fn likely_slips_get_a_warning_and_an_answer() {
     for (line, warning, hint) in [
-        ("edge:P:a:z:e{provded: x<0}", "unknown attribute `provded`", "did you mean `provided`?"),
-        ("edge:P:a:z:e{guard: x<0}", "unknown attribute `guard`", "did you mean `provided`?"),
-        ("edge:P:a:z:e{push: s}", "unknown attribute `push`", "follows the braces"),
-        ("edge:P:a:z:e{invariant: x<0}", "`invariant` is ignored here", "on a location"),
         ("edge:P:a:z:e{provided: x<3/2}", "integer division makes this 1", "constants by 2"),
         ("location:P:q{urgent: false}", "takes no value", "leave it out"),
         ("location:P:q{labels: one two}", "`one two` is one label", "commas"),
         ("location:P:q{labels: one, urgent}", "`urgent` is in the value of `labels`", "colons"),
-        (
-            "location:P:q{urgent: initial : labels: k}",
-            "`initial` holds here",
-            "`urgent: : initial:`",
-        ),
+        ("edge:P:a:z:e{cost: 3}", "unknown attribute `cost` is ignored", "the attributes are"),
         ("event:f{controllable: false}", "unknown attribute `controllable`", "timed games"),
         ("edge:P:a:z:e[push:i]", "not the value of the integer `i`", "`[push:f(i)]`"),
         ("edge:P:a:z:e[pop:s]", "`s` is popped but never pushed", "can never be taken"),
@@ -289,7 +281,34 @@ fn likely_slips_get_a_warning_and_an_answer() {
 }
 
 #[test]
+fn a_slip_that_would_drop_a_part_of_the_model_is_an_error() {
+    for (line, cause, fix) in [
+        ("edge:P:a:z:e{provded: x<0}", "unknown attribute `provded`", "did you mean `provided`?"),
+        ("edge:P:a:z:e{guard: x<0}", "unknown attribute `guard`", "did you mean `provided`?"),
+        ("edge:P:a:z:e{condition: x<0}", "unknown attribute `condition`", "the attributes are"),
+        ("edge:P:a:z:e{push: s}", "unknown attribute `push`", "follows the braces"),
+        ("edge:P:a:z:e{invariant: x<0}", "`invariant` has no meaning here", "on a location"),
+        ("location:P:q{do: x=0}", "`do` has no meaning here", "on an edge"),
+        ("location:P:q{commited:}", "unknown attribute `commited`", "did you mean `committed`?"),
+        ("location:P:q{INV: i}", "unknown attribute `INV`", "did you mean `invariant`?"),
+        (
+            "location:P:q{urgent: initial : labels: k}",
+            "missing before `initial`",
+            "`urgent: : initial:`",
+        ),
+        ("# querry: E<> goal", "would be lost", "`# query:`"),
+    ] {
+        refuses(&model(line), &[cause, fix]);
+    }
+    let many = lines(30, |k| format!("event:f{k}{{extra{k}: 1}}"));
+    refuses(
+        &model(&format!("{many}\nedge:P:a:z:e{{provded: x<0}}")),
+        &["did you mean `provided`?"],
+    );
+}
+
+#[test]
 fn a_warning_that_explains_an_error_is_shown_with_it() {
-    let text = edge("").replace("initial", "intial");
-    refuses(&text, &["no initial location", "did you mean `initial`?"]);
+    let text = edge("").replace("initial", "start");
+    refuses(&text, &["no initial location", "unknown attribute `start`"]);
 }

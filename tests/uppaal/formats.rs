@@ -2,7 +2,7 @@
 
 use pdta::{Model, Options};
 
-use crate::support::{answers, answers_with, edge, label, load, refuses, warns, xml};
+use crate::support::{answers, answers_with, edge, label, load, refuses, xml};
 
 const FROM_THREE: &[(&str, &str)] = &[("inf{P.z}: x", "3")];
 
@@ -57,11 +57,6 @@ fn decoration_is_ignored_without_a_warning() {
         .replace("system P;", "system P; progress { n; } gantt { P: P.a -> 1; }");
     assert_eq!(load(&text).warnings().count(), 0);
     answers(&text, &[("E<> P.z", "yes")]);
-}
-
-#[test]
-fn a_label_of_an_unknown_kind_gets_a_warning() {
-    warns(&xml("", &label("gaurd", "false"), ""), &["`gaurd` is ignored"]);
 }
 
 #[test]

@@ -5,6 +5,7 @@ mod commands;
 mod data;
 mod formats;
 mod limits;
+mod misread;
 mod mistakes;
 mod queries;
 mod stack;

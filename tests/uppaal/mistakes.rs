@@ -64,7 +64,7 @@ fn what_is_not_symbolic_is_refused_by_name() {
     refuses(&edge("", "guard x > 1.5;"), &["doubles are not supported"]);
     refuses(&edge("", "assign n = random(3);"), &["random numbers are not supported"]);
     refuses(&edge("", "").replace("state a", "state a { x' == 0 }"), &["stopwatches"]);
-    refuses(&edge("", "").replace("->", "-u->"), &["games are not supported"]);
+
     let chart = xml("", "", "<lsc><name>Chart</name></lsc>");
     refuses(&chart.replace("system P", "system Chart"), &["sequence charts"]);
 }

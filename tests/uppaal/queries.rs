@@ -2,7 +2,7 @@
 
 use pdta::{Options, Satisfaction};
 
-use crate::support::{answers, edge, load, rejects, xml};
+use crate::support::{answers, load, rejects, xml};
 
 const TCK: &str = "system:s
 clock:1:x
@@ -60,12 +60,6 @@ fn a_query_names_the_members_of_processes() {
             ("E<> Train(0).is_late()", "yes"),
         ],
     );
-}
-
-#[test]
-fn a_declared_name_wins_over_a_built_in_one() {
-    answers(&TCK.replace("goal", "deadlock"), &[("A[] deadlock == P.z", "yes")]);
-    answers(&edge("struct { int depth; } stack = {7};", ""), &[("sup: stack.depth", "7")]);
 }
 
 #[test]

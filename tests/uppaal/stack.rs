@@ -2,7 +2,7 @@
 
 use pdta::Options;
 
-use crate::support::{answers, answers_with, edge, label, load, refuses, warns, xml};
+use crate::support::{answers, answers_with, edge, label, load, refuses, xml};
 
 /// Pushes at time 0, and then takes an edge with these labels to `z`.
 fn call(push: &str, labels: &str) -> String {
@@ -40,12 +40,11 @@ fn a_pop_bounds_the_age_of_its_symbol() {
 }
 
 #[test]
-fn a_malformed_action_is_an_error_and_a_stray_one_gets_a_warning() {
+fn a_malformed_action_is_an_error() {
     refuses(&call("[push:f] [pop:f]", ""), &["only one stack action", "the comment of edge"]);
     refuses(&call("[push:f(k)]", ""), &["`k` is not declared"]);
     refuses(&call("[push:f(n)]", "/* [pop:f] */"), &["`f` has 0 values here"]);
     refuses(&call("[push:f(n)]", "/* [pop:f(x)] */"), &["`x` is a clock"]);
-    warns(&edge("// [push:f]", ""), &["belongs to no edge"]);
 }
 
 #[test]

@@ -4,12 +4,12 @@ use std::collections::BTreeMap;
 use std::mem::{replace, take};
 
 use super::memory::Memory;
-use crate::analysis::range::Range;
 use crate::analysis::ranged::Change;
 use crate::analysis::variable::Variable;
 use crate::base::{Budget, Limit};
 use crate::model::code::Term;
 use crate::model::network::Network;
+use crate::model::range::Range;
 
 pub(in crate::analysis) struct Interpreter<'a> {
     pub(super) network: &'a Network,

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use crate::analysis::range::Range;
 use crate::analysis::variable::Variable;
+use crate::model::range::Range;
 
 #[derive(Clone)]
 pub(in crate::analysis) struct Memory<'a> {

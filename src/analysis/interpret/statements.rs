@@ -4,11 +4,11 @@ use std::mem::{replace, take};
 
 use super::interpreter::Interpreter;
 use super::memory::Memory;
-use crate::analysis::range::Range;
 use crate::analysis::ranged::{Change, RangedAssignment, assignments};
 use crate::analysis::uses::Uses;
 use crate::analysis::variable::{ArrayId, Variable};
 use crate::model::code::{Place, Statement, Term};
+use crate::model::range::Range;
 
 /// After this many steps, or this deep in the code, no loop, branch or call is entered.
 const STEPS: u64 = 200_000;

@@ -4,10 +4,10 @@ use std::mem::replace;
 
 use super::interpreter::Interpreter;
 use super::memory::Memory;
-use crate::analysis::range::Range;
 use crate::analysis::ranged::{Clocks, Difference, RangedAtom, RangedCondition, clocks_at};
 use crate::analysis::variable::{ArrayId, Variable};
 use crate::model::code::{Atom, ClockAtom, ClockPlace, Condition, Place, Term};
+use crate::model::range::Range;
 use crate::model::{Comparison, Operator};
 
 #[derive(Clone, Copy)]

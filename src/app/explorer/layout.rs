@@ -32,7 +32,7 @@ impl Explorer {
         let (rest, side) = split_left(area, if has_side { width - side } else { width });
         let mut panes = self.own_panes(rest);
         let model =
-            self.model_pane(self.record().network().markup.is_none() && self.view != View::Run);
+            self.model_pane(!self.record().network().source.is_xml() && self.view != View::Run);
         match self.view {
             _ if !has_side => {}
             View::Model if self.main_pane() == Pane::Source => panes.push((Pane::Zone, side)),

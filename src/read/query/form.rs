@@ -123,7 +123,7 @@ fn is_nested(parser: &Parser) -> Read<bool> {
     Ok(false)
 }
 
-pub(super) fn compile<'t>(tree: &'t Tree<'t>, compiler: &mut Compiler<'t>) -> Read<Query> {
+pub(super) fn compile<'t>(tree: &'t Tree<'t>, compiler: &mut Compiler<'t, '_>) -> Read<Query> {
     Ok(match tree {
         Tree::Path(query, formula) => query(compiler.formula(formula)?),
         Tree::LeadsTo(premise, goal) => {

@@ -8,16 +8,16 @@ use crate::base::{Budget, Diagnostics, Error, Source, Span, limits};
 use crate::model::Network;
 use crate::model::query::{Expectation, Query};
 use crate::read::frontend::compile::Compiler;
+use crate::read::frontend::load::Symbols;
 use crate::read::frontend::problem::{Kind, Problem, Read};
 use crate::read::frontend::syntax::parser::{NameFinder, Parser};
 use crate::read::frontend::syntax::token;
-use crate::read::uppaal::Unpacked;
 
 /// Queries, as a network understands them.
 pub(crate) struct Queries {
     pub(crate) queries: Vec<Query>,
     pub(crate) expectations: Vec<Option<Expectation>>,
-    /// The network with more functions or locals, if the queries need those.
+    /// The network with more functions, locals or cautions, if the queries add any.
     pub(crate) network: Option<Network>,
     pub(crate) warnings: Vec<String>,
 }
@@ -29,31 +29,38 @@ pub(crate) fn split_file(text: &str) -> Vec<String> {
     lines
 }
 
-pub(crate) fn read(network: &Network, texts: &[String], budget: &Budget) -> Result<Queries, Error> {
+/// `symbols` are those that the reader returned with `network`.
+pub(crate) fn read(
+    network: &Network,
+    symbols: Option<&Symbols>,
+    texts: &[String],
+    budget: &Budget,
+) -> Result<Queries, Error> {
     let name = |number| if texts.len() == 1 { "query".into() } else { format!("query {number}") };
     let sources: Vec<_> =
         (1..).zip(texts).map(|(at, text)| Source::new(&name(at), text.clone())).collect();
-    let (mut warnings, are_stored) = (Vec::new(), texts == network.queries);
-    let ((queries, expectations), network) = if let Some(unpacked) = Unpacked::of(network, budget)?
-    {
-        let trees = parse(&sources, None, &mut warnings, budget);
-        let parsed = unpacked.parse(budget)?;
-        let mut compiler = parsed.compile(&network.definitions, budget)?;
-        let queries = compile(&sources, &trees, &mut compiler, are_stored)?;
-        let has_grown = |more: &Network| {
-            more.locals.len() > network.locals.len()
-                || more.functions.len() > network.functions.len()
-        };
-        let grown =
-            has_grown(&compiler.network).then(|| parsed.finish(compiler, budget)).transpose()?;
-        (queries, grown.map(|(network, _)| network))
-    } else {
-        let names = Names::new(network);
-        let trees = parse(&sources, Some(&|text| names.length(text)), &mut warnings, budget);
-        let mut compiler = Compiler::new(Cow::Borrowed(network), Some(&names), budget);
-        let queries = compile(&sources, &trees, &mut compiler, are_stored)?;
-        (queries, if let Cow::Owned(grown) = compiler.network { Some(grown) } else { None })
+    let mut warnings = Vec::new();
+    let mut doubts = Vec::new();
+    let names;
+    let trees;
+    let mut compiler = match symbols {
+        Some(symbols) => {
+            trees = parse(&sources, None, &mut warnings, &mut doubts, budget);
+            symbols.compiler(network, budget)
+        }
+        None => {
+            names = Names::new(network);
+            let finder = |text: &str| names.length(text);
+            trees = parse(&sources, Some(&finder), &mut warnings, &mut doubts, budget);
+            Compiler::new(Cow::Borrowed(network), Some(&names), budget)
+        }
     };
+    let (queries, expectations) =
+        compile(&sources, &trees, &mut compiler, texts == network.queries)?;
+    if !doubts.is_empty() {
+        compiler.network.to_mut().doubts.extend(doubts);
+    }
+    let network = if let Cow::Owned(grown) = compiler.network { Some(grown) } else { None };
     Ok(Queries { queries, expectations, network, warnings })
 }
 
@@ -61,6 +68,7 @@ fn parse<'t>(
     sources: &'t [Source],
     names: Option<NameFinder>,
     warnings: &mut Vec<String>,
+    doubts: &mut Vec<String>,
     budget: &Budget,
 ) -> Vec<Read<(Tree<'t>, Option<Expectation>)>> {
     let one = |source: &'t Source| {
@@ -73,17 +81,18 @@ fn parse<'t>(
         }
         let mut parser = Parser::for_query(&source.text, names, budget);
         let tree = form::parse(&mut parser)?;
+        doubts.extend(parser.warnings.doubts(source));
         warnings.extend(parser.warnings.sorted().iter().map(|warning| warning.as_warning(source)));
         Ok(tree)
     };
     sources.iter().map(one).collect()
 }
 
-/// A mistake in one of several stored queries leaves the others to be answered.
+/// Stored queries go stale as a model is edited, so a mistake in one makes it `unsupported`.
 fn compile<'t>(
     sources: &[Source],
     trees: &'t [Read<(Tree<'t>, Option<Expectation>)>],
-    compiler: &mut Compiler<'t>,
+    compiler: &mut Compiler<'t, '_>,
     are_stored: bool,
 ) -> Result<(Vec<Query>, Vec<Option<Expectation>>), Error> {
     let (mut queries, mut mistakes) = (Vec::new(), Vec::new());
@@ -103,7 +112,7 @@ fn compile<'t>(
             Ok(Query::Unsupported(problem.message()))
         })?);
     }
-    if mistakes.is_empty() || are_stored && mistakes.len() < queries.len() {
+    if mistakes.is_empty() || are_stored {
         return Ok((queries, trees.iter().map(|tree| tree.as_ref().ok()?.1).collect()));
     }
     mistakes.truncate(Diagnostics::MOST);

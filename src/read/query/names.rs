@@ -1,12 +1,14 @@
 //! The names of a `.tck` model, which may hold `.`, `-` and `'`, and start with a digit.
 //!
 //! Its integers, clocks, labels and locations need not differ in name. `int:n`, `clock:x`,
-//! `label:goal` and `P:q` say which one is meant.
+//! `label:goal` and `P:q` say which one is meant, and `builtin:deadlock` is the predicate.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::model::code::Term;
 use crate::model::{LocationId, Network};
+use crate::read::frontend::compile::names::BUILT_IN_PREFIX;
+use crate::read::frontend::compile::stack_parts::PARTS;
 use crate::read::frontend::compile::{Outside, Value, split_local_stack_part};
 use crate::read::frontend::problem::{Problem, Read};
 use crate::read::frontend::syntax::token::continues_word;
@@ -96,15 +98,17 @@ impl<'n> Names<'n> {
                 || !name.starts_with(char::is_alphabetic) || !name.chars().all(continues_word);
             !name.bytes().all(|byte| byte.is_ascii_digit())
                 && (!self.meanings(name).is_empty()
-                    || self.is_stack_part(name)
+                    || self.is_stack_part(name.trim_start_matches(BUILT_IN_PREFIX))
+                    || name.strip_prefix(BUILT_IN_PREFIX) == Some("deadlock")
                     || self.symbols.contains(name) && is_odd())
         })
     }
 
-    /// Whether `name` is `P.stack.depth` or the like, for some process `P`.
+    /// Whether `name` is `stack.depth`, `P.stack.depth` or the like, for some process `P`.
     fn is_stack_part(&self, name: &str) -> bool {
-        split_local_stack_part(name)
-            .is_some_and(|(owner, _)| self.network.processes.iter().any(|it| it.name == owner))
+        name.strip_prefix("stack.").is_some_and(|part| PARTS.contains(&part))
+            || split_local_stack_part(name)
+                .is_some_and(|(owner, _)| self.network.processes.iter().any(|it| it.name == owner))
     }
 
     /// Whether `name` can also be read as a difference, such as `n-1`.
@@ -137,6 +141,9 @@ impl Outside for Names<'_> {
         let Some(&first) = meanings.first() else { return Ok(None) };
         let mut spellings: Vec<_> =
             meanings.iter().map(|&m| format!("`{}`", self.spelling(m))).collect();
+        if name.text == "deadlock" || self.is_stack_part(name.text) {
+            spellings.push(format!("`{BUILT_IN_PREFIX}{}`", name.text));
+        }
         if self.is_difference(name.text) {
             spellings.push(format!("`{}`", name.text.replace('-', " - ")));
         }

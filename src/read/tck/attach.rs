@@ -79,40 +79,55 @@ impl Draft<'_> {
         acting.push((id, number));
     }
 
-    /// Warns, once for each name, about an attribute that has no effect where it stands.
+    /// Reports an attribute that has no effect where it stands. That is an error if it looks like
+    /// a slip for one that has an effect. Any other gets one warning for its name, as in TChecker.
     pub(super) fn ignore(&mut self, attribute: &Attribute) {
         let name = attribute.name.of(self.text);
-        if self.findings.warnings.is_full() || !self.ignored.insert(name) {
+        let lower = name.to_lowercase();
+        let is_decoration = DECORATIONS.contains(&lower.as_str());
+        if self.findings.errors.is_full() {
             return;
         }
-        let warning = |message| Diagnostic::new(attribute.name, message);
-        let misplaced = || warning(format!("attribute `{name}` is ignored here"));
-        let unknown = warning(format!("unknown attribute `{name}` is ignored"));
-        let lower = name.to_lowercase();
-        let warning = match (attribute.key, lower.as_str()) {
-            (Some(Key::Provided | Key::Do), _) => misplaced().hint("it belongs on an edge"),
-            (Some(_), _) => misplaced().hint("it belongs on a location"),
-            (None, "push" | "pop") => {
-                unknown.hint("a stack action follows the braces: `{…}[push:a]`")
+        let keys = KEYS.map(|(key, _)| key);
+        let all_keys = || format!("the attributes are {}", keys.join(", "));
+        let near = nearest(name, keys).or_else(|| {
+            keys.into_iter()
+                .find(|key| key.starts_with(&lower) || key.len() > 2 && lower.starts_with(key))
+        });
+        let fix = match (attribute.key, lower.as_str(), near) {
+            _ if is_decoration => None,
+            (Some(Key::Provided | Key::Do), ..) => Some("it belongs on an edge".into()),
+            (Some(_), ..) => Some("it belongs on a location".into()),
+            (_, "push" | "pop" | "stack", _) => {
+                Some("a stack action follows the braces: `{…}[push:a]`".into())
             }
-            (None, "guard" | "when" | "if") => unknown.hint("did you mean `provided`?"),
-            (None, "reset" | "update" | "assign") => unknown.hint("did you mean `do`?"),
-            (None, "controllable") => unknown.hint(
-                "it is from TChecker's dialect for timed games; pdta solves no games, \
-                 and lets every edge be taken",
-            ),
-            (None, _) => {
-                let keys = KEYS.map(|(key, _)| key);
-                let near =
-                    nearest(name, keys).or(keys.into_iter().find(|key| key.starts_with(name)));
-                unknown.hint(match near {
-                    Some(near) => format!("did you mean `{near}`?"),
-                    None => format!("the attributes are {}", keys.join(", ")),
-                })
-            }
+            (_, "guard" | "when" | "if", _) => Some("did you mean `provided`?".into()),
+            (_, "reset" | "update" | "assign", _) => Some("did you mean `do`?".into()),
+            (_, "id" | "no" | "to", _) if !has_code(attribute.value.of(self.text)) => None,
+            (.., Some(near)) => Some(format!("did you mean `{near}`?")),
+            _ if has_code(attribute.value.of(self.text)) => Some(all_keys()),
+            _ => None,
         };
-        let is_harmless = DECORATIONS.contains(&lower.as_str());
-        self.findings.warnings.add(if is_harmless { warning } else { warning.doubtful() });
+        if let Some(fix) = fix {
+            let message = match attribute.key {
+                Some(_) => format!("attribute `{name}` has no meaning here"),
+                None => format!("unknown attribute `{name}`"),
+            };
+            self.findings.errors.add(Diagnostic::new(attribute.name, message).hint(fix));
+        } else if self.ignored.insert(name) {
+            let hint = match lower.as_str() {
+                "controllable" => {
+                    "it is from TChecker's dialect for timed games; pdta solves no games, \
+                     and lets every edge be taken"
+                        .into()
+                }
+                _ => all_keys(),
+            };
+            let warning =
+                Diagnostic::new(attribute.name, format!("unknown attribute `{name}` is ignored"))
+                    .hint(hint);
+            self.findings.warnings.add(if is_decoration { warning } else { warning.doubtful() });
+        }
     }
 
     /// The number that the code under `key` will have. Repeated keys add up, as in TChecker.
@@ -150,4 +165,9 @@ fn too_much_code(span: Span) -> Diagnostic {
     let limit = limits::CODE_BYTES >> 20;
     Diagnostic::new(span, format!("the model has more code than the limit of {limit} MiB"))
         .hint("all guards, invariants, statements and saved values count")
+}
+
+/// Whether the value of an attribute compares or assigns, as a guard or a statement does.
+fn has_code(value: &str) -> bool {
+    value.contains(['<', '>', '=', '≤', '≥', '≠', '←', '≔'])
 }

@@ -80,9 +80,9 @@ fn pair_in_order(
         let nothing = Span::new(name.end(), name.end());
         let value = match rest {
             [next, later @ ..] if is_flag && key_of(*next).is_some_and(Key::is_flag) => {
-                // TChecker reads this too, and takes the second flag for the first one's value.
+                // TChecker reads this too, but takes the second flag for the first one's value.
                 if later.first().is_none_or(|after| !after.is_empty()) {
-                    warnings.push(second_flag(text, *name, *next));
+                    return Err(second_flag(text, *name, *next));
                 }
                 nothing
             }
@@ -169,9 +169,8 @@ fn separated(first: &str, second: &str, key: Key) -> String {
 #[cold]
 fn second_flag(text: &str, first: Span, second: Span) -> Diagnostic {
     let (first, name) = (first.of(text), second.of(text));
-    Diagnostic::new(second, format!("`{name}` holds here, though a colon is missing before it"))
+    Diagnostic::new(second, format!("a colon is missing before `{name}`"))
         .hint(format!("TChecker would ignore it; write `{first}: : {name}:`"))
-        .doubtful()
 }
 
 #[cold]

@@ -18,23 +18,24 @@ mod token;
 mod tree;
 
 use crate::base::{Budget, Diagnostic, Error, Source};
-use crate::model::Network;
 use crate::model::validate::Flaw;
+use crate::read::frontend::load::Loaded;
 
 /// The validated network that `source` describes, and the warnings about it.
 pub(super) fn read(
     source: Source,
     definitions: &[(String, i64)],
     budget: &Budget,
-) -> Result<(Network, Vec<String>), Error> {
+) -> Result<Loaded, Error> {
     let mut draft = draft::Draft::load(&source.text, budget)?;
     if draft.findings.errors.is_empty() {
         definitions.iter().try_for_each(|(name, value)| draft.define(name, *value))?;
     }
-    let draft::Draft { mut network, findings, .. } = draft;
+    let draft::Draft { mut network, mut findings, .. } = draft;
     network.definitions = definitions.to_vec();
-    network.queries = queries::stored(&source.text);
-    network.finish(source, findings, advise, budget)
+    network.queries = queries::stored(&source.text, &mut findings.errors);
+    let (network, warnings) = network.finish(source, findings, advise, budget)?;
+    Ok(Loaded { network, warnings, symbols: None })
 }
 
 fn advise(flaw: Flaw, complaint: Diagnostic) -> Diagnostic {

@@ -1,17 +1,31 @@
 //! The queries that a model stores in its comments: `# query: E<> goal`.
 
-pub(super) fn stored(mut text: &str) -> Vec<String> {
+use crate::base::text::nearest;
+use crate::base::{Diagnostic, Diagnostics, Span};
+
+/// A comment that starts like this after its colon is a query, and not prose.
+const STARTS: [&str; 8] = ["E<>", "A[]", "E[]", "A<>", "sup:", "sup{", "inf:", "inf{"];
+
+pub(super) fn stored(text: &str, errors: &mut Diagnostics) -> Vec<String> {
     let mut queries = Vec::new();
-    while let Some((_, rest)) = text.split_once('#') {
-        let comment;
-        (comment, text) = rest.split_once('\n').unwrap_or((rest, ""));
-        if let Some((word, query)) = comment.split_once(':')
-            && word.trim_ascii().eq_ignore_ascii_case("query")
+    let mut end = 0;
+    while let Some(skipped) = text[end..].find('#') {
+        let start = end + skipped + 1;
+        end = text[start..].find('\n').map_or(text.len(), |length| start + length);
+        let Some((word, query)) = text[start..end].split_once(':') else { continue };
+        let remark = query.match_indices('#').find(|(at, _)| query[..*at].ends_with([' ', '\t']));
+        let query = query[..remark.map_or(query.len(), |(at, _)| at)].trim_ascii();
+        let key = Span::new(start, start + word.len()).trimmed(text);
+        if key.of(text).eq_ignore_ascii_case("query") {
+            if !query.is_empty() {
+                queries.push(query.to_owned());
+            }
+        } else if STARTS.iter().any(|start| query.starts_with(start))
+            && key.of(text).chars().all(char::is_alphabetic)
+            && nearest(key.of(text), ["query"]).is_some()
         {
-            let remark =
-                query.match_indices('#').find(|(at, _)| query[..*at].ends_with([' ', '\t']));
-            let query = query[..remark.map_or(query.len(), |(at, _)| at)].trim_ascii();
-            queries.extend((!query.is_empty()).then(|| query.to_owned()));
+            let error = Diagnostic::new(key, "this query would be lost in a comment");
+            errors.add(error.hint("a stored query starts with `# query:`"));
         }
     }
     queries

@@ -10,7 +10,7 @@ fn load(line: &str) -> Option<Network> {
          edge:P:a:a:e[push:f(1, 2)]\n{line}\n"
     );
     let read = super::read(Source::new("m.tck", text), &[], &Budget::unlimited());
-    read.ok().map(|(network, _)| network)
+    read.ok().map(|loaded| loaded.network)
 }
 
 /// All that a network means, without its places in the text.

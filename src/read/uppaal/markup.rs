@@ -1,6 +1,6 @@
 //! From XML to its elements, and to a text in which their code reads as it does in the editor.
 
-use roxmltree::{Node, ParsingOptions};
+use roxmltree::{Attribute, Node, ParsingOptions};
 
 use crate::base::{Budget, Span, limits};
 use crate::read::frontend::problem::{Problem, Read};
@@ -9,9 +9,10 @@ use crate::read::frontend::syntax::token::ESCAPED_BREAK;
 
 /// Its spans point into the text that [`read`] gives with it.
 #[derive(Debug)]
-pub(crate) struct Element {
+pub(super) struct Element {
     pub(super) name: String,
-    attributes: Vec<(String, String)>,
+    /// Each value stays as it was written, with its escapes.
+    attributes: Vec<(String, Span)>,
     pub(super) span: Span,
     /// Empty if it has children.
     pub(super) content: Span,
@@ -19,8 +20,12 @@ pub(crate) struct Element {
 }
 
 impl Element {
-    pub(super) fn attribute(&self, name: &str) -> Option<&str> {
-        self.attributes.iter().find(|(key, _)| key == name).map(|(_, value)| value.as_str())
+    pub(super) fn attribute(&self, name: &str) -> Option<Span> {
+        self.attributes().find(|(key, _)| *key == name).map(|(_, value)| value)
+    }
+
+    pub(super) fn attributes(&self) -> impl Iterator<Item = (&str, Span)> {
+        self.attributes.iter().map(|(key, value)| (key.as_str(), *value))
     }
 
     pub(super) fn all<'a>(&'a self, name: &'a str) -> impl Iterator<Item = &'a Element> {
@@ -34,13 +39,18 @@ impl Element {
 
 /// `xml` with the escapes in its texts resolved, line for line, and its root element.
 /// The place of a problem is in `xml`.
-pub(crate) fn read(xml: &str, budget: &Budget) -> Read<(String, Element)> {
+pub(super) fn read(xml: &str, budget: &Budget) -> Read<(String, Element)> {
     let start = xml.len() - xml.trim_ascii_start().len();
     check_shape(xml, budget)?;
+    // The XML parser cannot be interrupted. It makes room for a node at each `<` and for an
+    // attribute at each `=`, and it copies texts with escapes. Then the text is written once more.
+    let marks = memchr::memchr2_iter(b'<', b'=', xml.as_bytes()).count();
+    budget.reserve(marks * BYTES_PER_MARK + 2 * xml.len())?;
     let options = ParsingOptions { allow_dtd: true, ..ParsingOptions::default() };
     let document = roxmltree::Document::parse_with_options(&xml[start..], options)
         .map_err(|error| malformed(xml, start, &error))?;
-    let mut writer = Writer { xml, start, budget, text: String::new(), copied: 0 };
+    let mut writer =
+        Writer { xml, start, budget, text: String::with_capacity(xml.len()), copied: 0 };
     let root = writer.element(document.root_element())?;
     writer.copy_to(xml.len());
     Ok((writer.text, root))
@@ -49,9 +59,6 @@ pub(crate) fn read(xml: &str, budget: &Budget) -> Read<(String, Element)> {
 /// The XML parser recurses on nesting and expands entities, so both are looked for beforehand.
 fn check_shape(xml: &str, budget: &Budget) -> Read<()> {
     let (mut at, mut depth) = (0, 0_usize);
-    if let Some(at) = xml.find("<!ENTITY") {
-        return Err(Problem::unsupported(Span::new(at, at + 8), "declarations of XML entities"));
-    }
     while let Some(skipped) = xml[at..].find('<') {
         budget.spend(20)?;
         at += skipped;
@@ -61,8 +68,20 @@ fn check_shape(xml: &str, budget: &Budget) -> Read<()> {
             at += rest[open.len()..].find(close).map_or(rest.len(), |n| open.len() + n);
             continue;
         }
-        let tag = &rest[..tag_length(rest)];
-        if tag.starts_with("</") {
+        let (tag, is_in_quotes) = first_tag(rest);
+        // A `<` in a quoted part of the DOCTYPE could make a declaration look like a comment.
+
+        if tag.starts_with("<!ENTITY") {
+            return Err(Problem::unsupported(
+                Span::new(at, at + 8),
+                "declarations of XML entities",
+            ));
+        } else if tag.starts_with("<!") && is_in_quotes {
+            return Err(Problem::new(
+                Span::new(at, at + 2),
+                "this declaration has a `<` between quotes",
+            ));
+        } else if tag.starts_with("</") {
             depth = depth.saturating_sub(1);
         } else if !tag.ends_with("/>") && !tag.starts_with("<!") {
             depth += 1;
@@ -79,22 +98,24 @@ fn check_shape(xml: &str, budget: &Budget) -> Read<()> {
     Ok(())
 }
 
+/// The size of two of the XML parser's nodes, since a text may stand before each tag.
+const BYTES_PER_MARK: usize = 150;
 /// In one tag. The parser compares each with all others.
 const ATTRIBUTES: usize = 1_000;
 
-/// The length of the tag with which `text` starts. No tag has a second `<`.
-fn tag_length(text: &str) -> usize {
+/// The tag with which `text` starts, up to a second `<`, and whether it ends inside quotes.
+fn first_tag(text: &str) -> (&str, bool) {
     let mut quote = None;
     for (at, byte) in text.bytes().enumerate().skip(1) {
         match (quote, byte) {
-            (_, b'<') => return at,
-            (None, b'>') => return at + 1,
+            (_, b'<') => return (&text[..at], quote.is_some()),
+            (None, b'>') => return (&text[..=at], false),
             (None, b'"' | b'\'') => quote = Some(byte),
             (Some(open), _) if open == byte => quote = None,
             _ => {}
         }
     }
-    text.len()
+    (text, false)
 }
 
 fn malformed(xml: &str, start: usize, error: &roxmltree::Error) -> Problem {
@@ -134,7 +155,7 @@ impl Writer<'_> {
         self.budget.spend(100)?;
         let (from, to) = (self.start + node.range().start, self.start + node.range().end);
         let start = self.copy_to(from);
-        let inside = self.copy_to(from + tag_length(&self.xml[from..]));
+        let inside = self.copy_to(from + first_tag(&self.xml[from..]).0.len());
         let mut children = Vec::new();
         for child in node.children().filter(Node::is_element) {
             children.push(self.element(child)?);
@@ -144,10 +165,14 @@ impl Writer<'_> {
             let end = self.xml[..to].rfind('<').unwrap_or(to);
             content = Span::new(inside, self.content(node, end));
         }
+        // The start tag has been copied as it is, so its parts have all moved by the same distance.
+        let moved = |at: usize| start + at - node.range().start;
+        let value_of =
+            |a: &Attribute| Span::new(moved(a.range_value().start), moved(a.range_value().end));
         let attributes = node.attributes().filter(|a| !matches!(a.name(), "x" | "y"));
         Ok(Element {
             name: node.tag_name().name().into(),
-            attributes: attributes.map(|a| (a.name().into(), a.value().into())).collect(),
+            attributes: attributes.map(|a| (a.name().into(), value_of(&a))).collect(),
             span: Span::new(start, self.copy_to(to)),
             content,
             children,

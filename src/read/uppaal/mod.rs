@@ -4,4 +4,4 @@ mod load;
 mod markup;
 mod xml;
 
-pub(super) use load::{Unpacked, is_uppaal, read};
+pub(super) use load::{is_uppaal, read};

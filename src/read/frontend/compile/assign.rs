@@ -1,6 +1,6 @@
 //! Assignments to integers, clocks, arrays and structs.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::compiler::{Compiler, Local};
 use super::expressions::mismatch;
@@ -9,6 +9,7 @@ use super::terms::{self, arithmetic, counting};
 use super::types::Type;
 use super::values::{Object, Quantity, Store, Value};
 use crate::base::Span;
+use crate::model::Operator;
 use crate::model::code::{ClockAssignment, ClockPlace, Statement, Term};
 use crate::read::frontend::problem::{Problem, Read};
 use crate::read::frontend::syntax::tree::{Expression, Form, Word};
@@ -16,9 +17,9 @@ use crate::read::frontend::syntax::tree::{Expression, Form, Word};
 /// A leaf with more members than this is copied in a loop.
 const UNROLLED: u32 = 32;
 
-impl<'t> Compiler<'t> {
+impl<'t> Compiler<'t, '_> {
     /// Adds to `code` what `tree` does, and drops its value.
-    pub(super) fn effect(
+    pub(crate) fn effect(
         &mut self,
         tree: &'t Expression<'t>,
         code: &mut Vec<Statement>,
@@ -36,7 +37,7 @@ impl<'t> Compiler<'t> {
     }
 
     /// Adds to `code` the effects and the faults of `term`.
-    pub(super) fn evaluate(
+    pub(crate) fn evaluate(
         &mut self,
         term: Term,
         span: Span,
@@ -48,7 +49,7 @@ impl<'t> Compiler<'t> {
         Ok(())
     }
 
-    pub(super) fn assignment_value(&mut self, tree: &'t Expression<'t>) -> Read<Value> {
+    pub(crate) fn assignment_value(&mut self, tree: &'t Expression<'t>) -> Read<Value> {
         let mut code = Vec::new();
         Ok(match self.assignment(tree, true, &mut code)? {
             Value::Integer(term) => Value::Integer(terms::after(code, term)),
@@ -60,7 +61,7 @@ impl<'t> Compiler<'t> {
     }
 
     /// The variable that `tree` names, to be assigned.
-    pub(super) fn target(&mut self, tree: &'t Expression<'t>) -> Read<Object> {
+    pub(crate) fn target(&mut self, tree: &'t Expression<'t>) -> Read<Object> {
         match self.value(tree)? {
             Value::Object(object) if !object.is_constant => Ok(object),
             Value::Object(_) | Value::Integer(_) => Err(Problem::new(
@@ -99,7 +100,14 @@ impl<'t> Compiler<'t> {
                     old = self.pinned(old, tree.span, code)?;
                 }
                 let step = source.map_or(Ok(Term::Constant(1)), |source| self.integer(source))?;
-                self.set(object.clone(), arithmetic(old.clone(), operator, step), tree.span, code)?;
+                // The range of the variable catches an overflow of a sum.
+                let is_checked = matches!(operator, Operator::Add | Operator::Subtract)
+                    && !matches!(*object.kind, Type::Boolean);
+                let new = match is_checked {
+                    true => arithmetic(old.clone(), operator, step),
+                    false => self.operation(old.clone(), operator, step),
+                };
+                self.set(object.clone(), new, tree.span, code)?;
                 if keeps_old {
                     return Ok(Value::Integer(old));
                 }
@@ -113,7 +121,7 @@ impl<'t> Compiler<'t> {
     }
 
     /// The side that stands for `choice`, if one does.
-    pub(super) fn side(&self, choice: &'t [Expression<'t>; 3]) -> Option<&'t Expression<'t>> {
+    pub(crate) fn side(&self, choice: &'t [Expression<'t>; 3]) -> Option<&'t Expression<'t>> {
         let known = self.context.sides.iter().find(|(known, _)| std::ptr::eq(*known, choice));
         known.map(|&(_, side)| &choice[side])
     }
@@ -160,7 +168,7 @@ impl<'t> Compiler<'t> {
     }
 
     /// `object = source`.
-    pub(super) fn assign(
+    pub(crate) fn assign(
         &mut self,
         object: Object,
         source: &'t Expression<'t>,
@@ -184,7 +192,7 @@ impl<'t> Compiler<'t> {
         }
     }
 
-    pub(super) fn set(
+    pub(crate) fn set(
         &mut self,
         object: Object,
         value: Term,
@@ -243,7 +251,7 @@ impl<'t> Compiler<'t> {
     }
 
     /// Copies an array or a struct.
-    pub(super) fn copy(
+    pub(crate) fn copy(
         &mut self,
         mut to: Object,
         mut from: Object,
@@ -253,7 +261,9 @@ impl<'t> Compiler<'t> {
         if !to.kind.matches(&from.kind) {
             let (to, from) = (to.kind.described(), from.kind.described());
             let other = if to == from { " of another type" } else { "" };
-            return Err(Problem::new(span, format!("expected {to}, not {from}{other}")));
+            return Err(Problem::new(span, format!("expected {to}, not {from}{other}")).hint(
+                "arrays need the same indices, and structs the same fields in the same order",
+            ));
         }
         self.pin(&mut to, span, code)?;
         self.pin(&mut from, span, code)?;
@@ -280,10 +290,10 @@ impl<'t> Compiler<'t> {
     }
 
     /// A variable of a function.
-    pub(super) fn local_object(
+    pub(crate) fn local_object(
         &mut self,
         name: Word,
-        kind: &Rc<Type>,
+        kind: &Arc<Type>,
         is_constant: bool,
     ) -> Read<Object> {
         let mut stores = Vec::new();
@@ -312,7 +322,7 @@ impl<'t> Compiler<'t> {
     }
 
     /// Room for a copy of an array or a struct.
-    pub(super) fn copy_room(&mut self, kind: &Rc<Type>, span: Span) -> Read<Object> {
+    pub(crate) fn copy_room(&mut self, kind: &Arc<Type>, span: Span) -> Read<Object> {
         self.local_object(Word { text: "a copy", span }, kind, true)
     }
 }

@@ -1,11 +1,11 @@
 //! Calls of functions, which are compiled on their first call.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::compiler::{Binding, Compiler, Frame, Parameter, Reference, Routine, Signature};
 use super::expressions::mismatch;
 use super::objects::checked;
-use super::terms::{self, arithmetic, constant};
+use super::terms::{self, constant};
 use super::types::Type;
 use super::values::{Object, Store, Value};
 use crate::base::Span;
@@ -21,7 +21,7 @@ const CALL_DEPTH: usize = 4;
 /// The size of the largest term that takes the place of a call.
 const INLINED: usize = 32;
 
-pub(super) enum Argument {
+pub(crate) enum Argument {
     Integer(Term),
     /// An array or a struct, by value.
     Copy(Object),
@@ -39,14 +39,14 @@ impl Argument {
     fn is_constant(&self) -> bool {
         let stores = match self {
             Self::Integer(_) => &[][..],
-            Self::Copy(object) | Self::Reference(object) => &object.stores,
+            Self::Copy(object) | Self::Reference(object) => &*object.stores,
         };
         constant(self.term()).is_some()
             && stores.iter().all(|store| matches!(store, Store::Table(_)))
     }
 }
 
-pub(super) fn check_count(name: &str, wanted: usize, given: usize, span: Span) -> Read<()> {
+pub(crate) fn check_count(name: &str, wanted: usize, given: usize, span: Span) -> Read<()> {
     if wanted == given {
         return Ok(());
     }
@@ -56,8 +56,8 @@ pub(super) fn check_count(name: &str, wanted: usize, given: usize, span: Span) -
     ))
 }
 
-impl<'t> Compiler<'t> {
-    pub(super) fn call(
+impl<'t> Compiler<'t, '_> {
+    pub(crate) fn call(
         &mut self,
         callee: &'t Expression<'t>,
         arguments: &'t [Expression<'t>],
@@ -83,7 +83,7 @@ impl<'t> Compiler<'t> {
         self.invoke(&routine, passed, span)
     }
 
-    fn function(&mut self, callee: &'t Expression<'t>) -> Read<Option<Rc<Signature<'t>>>> {
+    fn function(&mut self, callee: &'t Expression<'t>) -> Read<Option<Arc<Signature<'t>>>> {
         let binding = match &callee.form {
             Form::Field(base, name) if self.context.is_query => match self.owner(base)? {
                 Value::Process(process) => self.scopes[self.members[process as usize]]
@@ -111,7 +111,7 @@ impl<'t> Compiler<'t> {
         if let ("abs", [argument]) = (callee.text, arguments) {
             let (term, mut code) = (self.integer(argument)?, Vec::new());
             let term = self.pinned(term, span, &mut code)?;
-            let magnitude = arithmetic(terms::minus(term.clone()), Operator::Max, term);
+            let magnitude = self.operation(terms::minus(term.clone()), Operator::Max, term);
             return Ok(Value::Integer(terms::after(code, magnitude)));
         }
         if self.context.is_query
@@ -125,7 +125,7 @@ impl<'t> Compiler<'t> {
         Err(mismatch(callee, "a function", &self.value(callee)?))
     }
 
-    pub(super) fn argument(
+    pub(crate) fn argument(
         &mut self,
         parameter: &Parameter,
         tree: &'t Expression<'t>,
@@ -168,9 +168,9 @@ impl<'t> Compiler<'t> {
         function: &Signature<'t>,
         arguments: &[Argument],
         span: Span,
-    ) -> Read<Rc<Routine>> {
+    ) -> Read<Arc<Routine>> {
         let reference = |argument: &Argument| match argument {
-            Argument::Reference(object) => Some((object.stores.clone(), constant(&object.index))),
+            Argument::Reference(object) => Some((object.stores.to_vec(), constant(&object.index))),
             _ => None,
         };
         let references: Vec<_> = arguments.iter().map(reference).collect();
@@ -196,16 +196,18 @@ impl<'t> Compiler<'t> {
         &mut self,
         function: &Signature<'t>,
         references: &[Option<Reference>],
-    ) -> Read<Rc<Routine>> {
+    ) -> Read<Arc<Routine>> {
         let mut inputs = Vec::new();
         for (parameter, reference) in function.parameters.iter().zip(references) {
+            parameter.refuse_clock_by_value()?;
             inputs.push(self.input(parameter, reference.as_ref())?);
         }
         let name = function.tree.name;
         let result = match *function.result {
             Type::Void => None,
             _ => {
-                Some(self.local_object(name, &function.result, function.tree.result.is_constant)?)
+                let is_constant = self.prefixes(&function.tree.result).is_constant;
+                Some(self.local_object(name, &function.result, is_constant)?)
             }
         };
         self.context.function =
@@ -214,7 +216,7 @@ impl<'t> Compiler<'t> {
         let inline = match (&body[..], &result) {
             ([only @ Statement::Assign(Place::Local(local, _), term)], Some(result))
                 if result.kind.is_integer()
-                    && result.stores == [Store::Local(*local)]
+                    && *result.stores == [Store::Local(*local)]
                     && only.size(&self.network.locals) <= INLINED as u64
                     && !terms::runs_statements(term) =>
             {
@@ -224,7 +226,7 @@ impl<'t> Compiler<'t> {
         };
         let functions = &mut self.network.to_mut().functions;
         functions.push(Function { name: function.name.clone(), body: body.into() });
-        Ok(Rc::new(Routine {
+        Ok(Arc::new(Routine {
             function: functions.len() as u32 - 1,
             inline,
             inputs,

@@ -15,8 +15,8 @@ use crate::model::{Comparison, Operator, StackId, StackUnit};
 use crate::read::frontend::problem::{Problem, Read};
 use crate::read::frontend::syntax::tree::{Expression, Form};
 
-impl<'t> Compiler<'t> {
-    pub(super) fn sum(&mut self, value: Value, tree: &Expression) -> Read<Box<Sum>> {
+impl<'t> Compiler<'t, '_> {
+    pub(crate) fn sum(&mut self, value: Value, tree: &Expression) -> Read<Box<Sum>> {
         match value {
             Value::Sum(sum) => Ok(sum),
             Value::Integer(offset) => {
@@ -33,9 +33,9 @@ impl<'t> Compiler<'t> {
         }
     }
 
-    pub(super) fn negative(&mut self, tree: &'t Expression<'t>) -> Read<Value> {
+    pub(crate) fn negative(&mut self, tree: &'t Expression<'t>) -> Read<Value> {
         match self.operand(tree)? {
-            Value::Integer(term) => Ok(Value::Integer(terms::minus(term))),
+            Value::Integer(term) => Ok(Value::Integer(self.without_overflow(terms::minus(term)))),
             other => {
                 let Sum { added, subtracted, offset } = *self.sum(other, tree)?;
                 let offset = terms::minus(offset);
@@ -44,15 +44,33 @@ impl<'t> Compiler<'t> {
         }
     }
 
-    pub(super) fn chain(
+    pub(crate) fn chain(
         &mut self,
         first: &'t Expression<'t>,
         rest: &'t [(Operator, Expression<'t>)],
     ) -> Read<Value> {
+        /// Each check for overflow nests the term once more, so a long chain goes through a local.
+        const NESTED_CHECKS: usize = 16;
         let mut left = self.operand(first)?;
+        let mut code = Vec::new();
+        let mut checks = 0;
         for (operator, tree) in rest {
             let right = self.operand(tree)?;
-            left = self.link(left, *operator, right, [first, tree])?;
+            left = match self.link(left, *operator, right, [first, tree])? {
+                Value::Integer(term @ Term::Within(..)) => {
+                    checks += 1;
+                    match checks % NESTED_CHECKS {
+                        0 => Value::Integer(self.pinned(term, tree.span, &mut code)?),
+                        _ => Value::Integer(term),
+                    }
+                }
+                other => other,
+            };
+        }
+        if let Value::Sum(sum) = &mut left {
+            sum.offset = terms::after(code, std::mem::replace(&mut sum.offset, Term::Constant(0)));
+        } else if let Value::Integer(term) = left {
+            left = Value::Integer(terms::after(code, term));
         }
         Ok(left)
     }
@@ -66,7 +84,7 @@ impl<'t> Compiler<'t> {
     ) -> Read<Value> {
         match (left, right) {
             (Value::Integer(left), Value::Integer(right)) => {
-                Ok(Value::Integer(arithmetic(left, operator, right)))
+                Ok(Value::Integer(self.operation(left, operator, right)))
             }
             (left, right) if matches!(operator, Operator::Add | Operator::Subtract) => {
                 let (mut left, mut right) = (self.sum(left, trees[0])?, self.sum(right, trees[1])?);
@@ -75,7 +93,7 @@ impl<'t> Compiler<'t> {
                 }
                 left.added.append(&mut right.added);
                 left.subtracted.append(&mut right.subtracted);
-                left.offset = arithmetic(left.offset, operator, right.offset);
+                left.offset = self.operation(left.offset, operator, right.offset);
                 Ok(Value::Sum(left))
             }
             (Value::Integer(_), right) => Err(self.not_an_integer(trees[1], &right)),
@@ -83,7 +101,7 @@ impl<'t> Compiler<'t> {
         }
     }
 
-    pub(super) fn comparison(
+    pub(crate) fn comparison(
         &mut self,
         comparison: Comparison,
         sides: &'t [Expression<'t>; 2],
@@ -193,7 +211,7 @@ impl<'t> Compiler<'t> {
     }
 
     /// What a clock is compared with or set to, in a form that shows its range.
-    pub(super) fn clock_constant(&self, term: Term, span: Span) -> Read<Term> {
+    pub(crate) fn clock_constant(&self, term: Term, span: Span) -> Read<Term> {
         let most = limits::CLOCK_CONSTANT;
         if constant(&term).is_some_and(|value| value.saturating_abs() > most) {
             return Err(Problem::new(span, "this clock constant is past the limit of 10^12")
@@ -211,7 +229,7 @@ impl<'t> Compiler<'t> {
     }
 
     /// A guard or an invariant, or `None` if it never holds and has no fault.
-    pub(super) fn condition(
+    pub(crate) fn condition(
         &mut self,
         what: &str,
         conjuncts: &'t [Expression<'t>],

@@ -1,7 +1,7 @@
 //! What the compiler knows, and its scopes and limits.
 
 use std::borrow::Cow;
-use std::rc::Rc;
+use std::mem::take;
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -13,7 +13,7 @@ use crate::model::code::Term;
 use crate::model::network::Network;
 use crate::model::{Cause, StackId};
 use crate::read::frontend::problem::{Problem, Read};
-use crate::read::frontend::syntax::tree::{Expression, Function, Word};
+use crate::read::frontend::syntax::tree::{Expression, Function, Prefixes, Word};
 
 /// The names of a network that was read from another format.
 pub(crate) trait Outside {
@@ -22,140 +22,152 @@ pub(crate) trait Outside {
     fn names(&self) -> Vec<String>;
 }
 
-pub(crate) struct Compiler<'t> {
-    pub(crate) network: Cow<'t, Network>,
+/// `'t` is the lifetime of the syntax trees, which the symbols borrow.
+pub(crate) struct Compiler<'t, 'b> {
+    pub(crate) network: Cow<'b, Network>,
     pub(crate) warnings: Diagnostics,
     /// The places of the warnings. Each process would repeat those of its template.
     warned: FxHashSet<usize>,
-    pub(crate) budget: &'t Budget<'t>,
-    pub(super) outside: Option<&'t dyn Outside>,
-    pub(super) scopes: Vec<Scope<'t>>,
+    pub(crate) budget: &'b Budget<'b>,
+    pub(crate) outside: Option<&'b dyn Outside>,
+    pub(crate) scopes: Vec<Scope<'t>>,
     /// The innermost one.
-    pub(super) scope: usize,
+    pub(crate) scope: usize,
     /// The scope of each process.
-    pub(super) members: Vec<usize>,
-    pub(super) processes: FxHashMap<String, u32>,
-    pub(super) events: FxHashMap<String, u32>,
-    pub(super) symbols: FxHashMap<(StackId, &'t str), u32>,
-    pub(super) tables: Vec<Arc<[i64]>>,
-    /// One for each of the network's locals, from `first_local`.
-    pub(super) locals: Vec<Local>,
-    pub(super) first_local: usize,
-    pub(super) routines: FxHashMap<RoutineKey, Rc<Routine>>,
+    pub(crate) members: Vec<usize>,
+    pub(crate) processes: FxHashMap<String, u32>,
+    pub(crate) events: FxHashMap<String, u32>,
+    pub(crate) symbols: FxHashMap<(StackId, &'t str), u32>,
+    pub(crate) tables: Vec<Arc<[i64]>>,
+    /// One for each of the network's locals, once a local has been added.
+    pub(crate) locals: Vec<Local>,
+    pub(crate) routines: FxHashMap<RoutineKey, Arc<Routine>>,
     /// Whether each of the network's definitions has been applied.
-    pub(super) defined: Vec<bool>,
+    pub(crate) defined: Vec<bool>,
     /// The names to which a definition could apply.
-    pub(super) definable: Vec<String>,
-    pub(super) context: Context<'t>,
+    pub(crate) definable: Vec<String>,
+    pub(crate) context: Context<'t>,
     /// The cells, the entries of tables and the channels.
-    pub(super) stored: usize,
-    pub(super) size: usize,
-    pub(super) depth: usize,
+    pub(crate) stored: usize,
+    pub(crate) size: usize,
+    pub(crate) depth: usize,
     /// The greatest `depth` that an evaluation may reach, with the functions that it calls.
-    pub(super) deepest: usize,
+    pub(crate) deepest: usize,
+}
+
+/// The fields of a [`Compiler`] that a query needs after the model has been compiled.
+#[derive(Clone)]
+pub(crate) struct SymbolTable<'t> {
+    scopes: Vec<Scope<'t>>,
+    members: Vec<usize>,
+    processes: FxHashMap<String, u32>,
+    tables: Vec<Arc<[i64]>>,
+    locals: Vec<Local>,
+    routines: FxHashMap<RoutineKey, Arc<Routine>>,
 }
 
 /// What is being compiled.
 #[derive(Default)]
-pub(super) struct Context<'t> {
-    pub(super) is_query: bool,
+pub(crate) struct Context<'t> {
+    pub(crate) is_query: bool,
     /// Whether constants have decided that it is never evaluated.
-    pub(super) is_skipped: bool,
-    pub(super) function: Option<Frame<'t>>,
+    pub(crate) is_skipped: bool,
+    pub(crate) function: Option<Frame<'t>>,
     /// Whether it reads the state.
-    pub(super) reads: bool,
+    pub(crate) reads: bool,
     /// Where it first changes the state.
-    pub(super) writes: Option<Span>,
+    pub(crate) writes: Option<Span>,
     /// The last call on constants that stayed a call because of its fault, and that fault.
-    pub(super) faulty_call: Option<(Span, Cause)>,
+    pub(crate) faulty_call: Option<(Span, Cause)>,
     /// The choices in an assignment's target for one side of which it is being compiled.
-    pub(super) sides: Vec<(&'t [Expression<'t>; 3], usize)>,
+    pub(crate) sides: Vec<(&'t [Expression<'t>; 3], usize)>,
 }
 
-pub(super) struct Frame<'t> {
-    pub(super) name: &'t str,
-    pub(super) result: Option<Object>,
+pub(crate) struct Frame<'t> {
+    pub(crate) name: &'t str,
+    pub(crate) result: Option<Object>,
     /// The least and the greatest integer that it may return.
-    pub(super) returned: Option<(i64, i64)>,
-}
-
-pub(super) struct Local {
-    /// What it may be assigned.
-    pub(super) allowed: (i64, i64),
-    /// What it may hold. For a temporary, which is never checked, that says more.
-    pub(super) held: (i64, i64),
-}
-
-/// A function's scope and place, and what its references are.
-pub(super) type RoutineKey = (usize, usize, Vec<Option<Reference>>);
-
-/// The stores of an argument, and its index if that is constant.
-pub(super) type Reference = (Vec<Store>, Option<i64>);
-
-/// A function, compiled for one choice of references.
-pub(super) struct Routine {
-    pub(super) function: u32,
-    /// What stands for a call, if all it does is to return a small term without calls.
-    pub(super) inline: Option<Term>,
-    /// What the caller assigns for each parameter: a value, or the index of a reference.
-    pub(super) inputs: Vec<Option<Object>>,
-    pub(super) result: Option<Object>,
-    pub(super) returned: Option<(i64, i64)>,
-    pub(super) reads: bool,
-    pub(super) writes: bool,
-    pub(super) depth: usize,
+    pub(crate) returned: Option<(i64, i64)>,
 }
 
 #[derive(Clone)]
-pub(super) enum Binding<'t> {
+pub(crate) struct Local {
+    /// What it may be assigned.
+    pub(crate) allowed: (i64, i64),
+    /// What it may hold. For a temporary, which is never checked, that says more.
+    pub(crate) held: (i64, i64),
+}
+
+/// A function's scope and place, and what its references are.
+pub(crate) type RoutineKey = (usize, usize, Vec<Option<Reference>>);
+
+/// The stores of an argument, and its index if that is constant.
+pub(crate) type Reference = (Vec<Store>, Option<i64>);
+
+/// A function, compiled for one choice of references.
+pub(crate) struct Routine {
+    pub(crate) function: u32,
+    /// What stands for a call, if all it does is to return a small term without calls.
+    pub(crate) inline: Option<Term>,
+    /// What the caller assigns for each parameter: a value, or the index of a reference.
+    pub(crate) inputs: Vec<Option<Object>>,
+    pub(crate) result: Option<Object>,
+    pub(crate) returned: Option<(i64, i64)>,
+    pub(crate) reads: bool,
+    pub(crate) writes: bool,
+    pub(crate) depth: usize,
+}
+
+#[derive(Clone)]
+pub(crate) enum Binding<'t> {
     Value(Value),
-    Type(Rc<Type>),
-    Function(Rc<Signature<'t>>),
+    Type(Arc<Type>, Prefixes),
+    Function(Arc<Signature<'t>>),
     /// Something that is not supported, which counts only if it is used.
     Refused(Problem),
 }
 
-pub(super) struct Signature<'t> {
-    pub(super) tree: &'t Function<'t>,
-    pub(super) name: String,
-    pub(super) parameters: Vec<Parameter<'t>>,
-    pub(super) result: Rc<Type>,
-    pub(super) view: View,
+pub(crate) struct Signature<'t> {
+    pub(crate) tree: &'t Function<'t>,
+    pub(crate) name: String,
+    pub(crate) parameters: Vec<Parameter<'t>>,
+    pub(crate) result: Arc<Type>,
+    pub(crate) view: View,
 }
 
-pub(super) struct Parameter<'t> {
-    pub(super) name: Word<'t>,
-    pub(super) kind: Rc<Type>,
-    pub(super) is_constant: bool,
-    pub(super) is_reference: bool,
+pub(crate) struct Parameter<'t> {
+    pub(crate) name: Word<'t>,
+    pub(crate) kind: Arc<Type>,
+    pub(crate) is_constant: bool,
+    pub(crate) is_reference: bool,
 }
 
 /// A scope as it was when it had this many names.
 #[derive(Clone, Copy)]
-pub(super) struct View {
-    pub(super) scope: usize,
-    pub(super) names: usize,
+pub(crate) struct View {
+    pub(crate) scope: usize,
+    pub(crate) names: usize,
 }
 
-#[derive(Default)]
-pub(super) struct Scope<'t> {
-    pub(super) outer: Option<View>,
+#[derive(Clone, Default)]
+pub(crate) struct Scope<'t> {
+    pub(crate) outer: Option<View>,
     /// Each with its position in the order of declaration.
-    pub(super) names: FxHashMap<&'t str, (usize, Binding<'t>)>,
+    pub(crate) names: FxHashMap<&'t str, (usize, Binding<'t>)>,
 }
 
-impl<'t> Compiler<'t> {
+impl<'t, 'b> Compiler<'t, 'b> {
     /// The scope of the global declarations. The one before it has the built-in names.
-    pub(super) const GLOBAL: usize = 1;
+    pub(crate) const GLOBAL: usize = 1;
     /// Operators, statements and edges, when all templates and quantifiers are expanded.
     const SIZE: usize = limits::CODE_BYTES;
     /// Of expressions, statements and calls together.
     const DEPTH: usize = 3 * limits::NESTING;
 
     pub(crate) fn new(
-        network: Cow<'t, Network>,
-        outside: Option<&'t dyn Outside>,
-        budget: &'t Budget<'t>,
+        network: Cow<'b, Network>,
+        outside: Option<&'b dyn Outside>,
+        budget: &'b Budget<'b>,
     ) -> Self {
         let mut built_in = Scope::default();
         let mut add = |name, binding| built_in.names.insert(name, (0, binding));
@@ -166,15 +178,14 @@ impl<'t> Compiler<'t> {
             ("uint8_t", ["UINT8_MIN", "UINT8_MAX"], 0, u8::MAX.into()),
             ("uint16_t", ["UINT16_MIN", "UINT16_MAX"], 0, u16::MAX.into()),
         ] {
-            add(name, Binding::Type(Type::Range(least, most).into()));
+            add(name, Binding::plain_type(Type::Range(least, most)));
             add(low, Binding::constant(least));
             add(high, Binding::constant(most));
         }
-        add("double", Binding::Type(Type::Unsupported("doubles").into()));
-        add("string", Binding::Type(Type::Unsupported("strings").into()));
+        add("double", Binding::plain_type(Type::Unsupported("doubles")));
+        add("string", Binding::plain_type(Type::Unsupported("strings")));
         let global = Scope { outer: Some(View { scope: 0, names: 1 }), ..Scope::default() };
         Self {
-            first_local: network.locals.len(),
             defined: vec![false; network.definitions.len()],
             network,
             warnings: Diagnostics::default(),
@@ -199,22 +210,43 @@ impl<'t> Compiler<'t> {
         }
     }
 
-    pub(super) fn view(&self) -> View {
+    /// Takes the symbols out of a compiler that has finished the model.
+    pub(crate) fn symbol_table(&mut self) -> SymbolTable<'t> {
+        SymbolTable {
+            scopes: take(&mut self.scopes),
+            members: take(&mut self.members),
+            processes: take(&mut self.processes),
+            tables: take(&mut self.tables),
+            locals: take(&mut self.locals),
+            routines: take(&mut self.routines),
+        }
+    }
+
+    pub(crate) fn restore(&mut self, table: SymbolTable<'t>) {
+        self.scopes = table.scopes;
+        self.members = table.members;
+        self.processes = table.processes;
+        self.tables = table.tables;
+        self.locals = table.locals;
+        self.routines = table.routines;
+    }
+
+    pub(crate) fn view(&self) -> View {
         View { scope: self.scope, names: self.scopes[self.scope].names.len() }
     }
 
     /// Enters a new scope, which stays.
-    pub(super) fn open(&mut self, outer: View) {
+    pub(crate) fn open(&mut self, outer: View) {
         self.scope = self.scopes.len();
         self.scopes.push(Scope { outer: Some(outer), ..Scope::default() });
     }
 
     /// Runs `inner` in a new scope.
-    pub(super) fn scoped<T>(&mut self, inner: impl FnOnce(&mut Self) -> T) -> T {
+    pub(crate) fn scoped<T>(&mut self, inner: impl FnOnce(&mut Self) -> T) -> T {
         self.scoped_in(self.view(), inner)
     }
 
-    pub(super) fn scoped_in<T>(&mut self, outer: View, inner: impl FnOnce(&mut Self) -> T) -> T {
+    pub(crate) fn scoped_in<T>(&mut self, outer: View, inner: impl FnOnce(&mut Self) -> T) -> T {
         let (scope, count) = (self.scope, self.scopes.len());
         self.open(outer);
         let result = inner(self);
@@ -223,7 +255,7 @@ impl<'t> Compiler<'t> {
         result
     }
 
-    pub(super) fn bind(&mut self, name: Word<'t>, binding: Binding<'t>) -> Read<()> {
+    pub(crate) fn bind(&mut self, name: Word<'t>, binding: Binding<'t>) -> Read<()> {
         let names = &mut self.scopes[self.scope].names;
         if names.insert(name.text, (names.len(), binding)).is_some() {
             return Err(Problem::new(name.span, format!("`{}` is already declared", name.text))
@@ -233,33 +265,41 @@ impl<'t> Compiler<'t> {
     }
 
     /// The scopes around here, from the innermost.
-    pub(super) fn views(&self) -> impl Iterator<Item = View> {
+    pub(crate) fn views(&self) -> impl Iterator<Item = View> {
         std::iter::successors(Some(self.view()), |view| self.scopes[view.scope].outer)
     }
 
     /// What `name` means here, and in which scope it is declared.
-    pub(super) fn find(&self, name: &str) -> Option<(&Binding<'t>, usize)> {
-        self.views().find_map(|view| {
+    pub(crate) fn find(&self, name: &str) -> Option<(&Binding<'t>, usize)> {
+        self.find_in(self.views(), name)
+    }
+
+    pub(crate) fn find_in(
+        &self,
+        mut views: impl Iterator<Item = View>,
+        name: &str,
+    ) -> Option<(&Binding<'t>, usize)> {
+        views.find_map(|view| {
             let (position, binding) = self.scopes[view.scope].names.get(name)?;
             (*position < view.names).then_some((binding, view.scope))
         })
     }
 
-    pub(super) fn warn(&mut self, warning: Diagnostic, span: Span) {
+    pub(crate) fn warn(&mut self, warning: Diagnostic, span: Span) {
         if self.warned.insert(span.start()) {
             self.warnings.add(warning);
         }
     }
 
     /// Counts `size` towards the limit on the expanded model.
-    pub(super) fn grow(&mut self, size: usize, span: Span) -> Read<()> {
+    pub(crate) fn grow(&mut self, size: usize, span: Span) -> Read<()> {
         self.expect_room(size as u64, span)?;
         self.size += size;
         Ok(self.budget.spend(20 * size as u64)?)
     }
 
     /// Refuses at once what would grow past the limit in the end.
-    pub(super) fn expect_room(&self, size: u64, span: Span) -> Read<()> {
+    pub(crate) fn expect_room(&self, size: u64, span: Span) -> Read<()> {
         if size > (Self::SIZE - self.size) as u64 {
             return Err(Problem::past_limit(span, "the expanded code is larger", Self::SIZE)
                 .hint("each process, and each value of a `select` or a quantifier, has a copy"));
@@ -268,7 +308,7 @@ impl<'t> Compiler<'t> {
     }
 
     /// Notes that an evaluation goes `levels` deeper from here.
-    pub(super) fn reach(&mut self, levels: usize, span: Span) -> Read<()> {
+    pub(crate) fn reach(&mut self, levels: usize, span: Span) -> Read<()> {
         self.deepest = self.deepest.max(self.depth + levels);
         if self.depth + levels > Self::DEPTH {
             let what = "expressions, statements and calls are nested deeper";
@@ -277,7 +317,7 @@ impl<'t> Compiler<'t> {
         Ok(())
     }
 
-    pub(super) fn deeper<T>(
+    pub(crate) fn deeper<T>(
         &mut self,
         levels: usize,
         span: Span,
@@ -292,7 +332,7 @@ impl<'t> Compiler<'t> {
     }
 
     /// Runs `inner` on `what`, which must leave the state as it is.
-    pub(super) fn without_effects<T>(
+    pub(crate) fn without_effects<T>(
         &mut self,
         what: &str,
         inner: impl FnOnce(&mut Self) -> Read<T>,
@@ -307,8 +347,23 @@ impl<'t> Compiler<'t> {
     }
 }
 
+impl Parameter<'_> {
+    /// No clock can be copied into a parameter, and a reference would change the caller's clock.
+    pub(crate) fn refuse_clock_by_value(&self) -> Read<()> {
+        if self.is_reference || !self.kind.has_clock() {
+            return Ok(());
+        }
+        Err(Problem::new(self.name.span, "a clock cannot be passed by value")
+            .hint(format!("for a reference, write `&{}`", self.name.text)))
+    }
+}
+
 impl Binding<'_> {
-    pub(super) fn constant(value: i64) -> Self {
+    fn plain_type(kind: Type) -> Self {
+        Self::Type(kind.into(), Prefixes::default())
+    }
+
+    pub(crate) fn constant(value: i64) -> Self {
         Self::Value(Value::Integer(Term::Constant(value)))
     }
 }

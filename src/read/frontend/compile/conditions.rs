@@ -6,7 +6,7 @@ use crate::model::code::{ClockPlace, Term};
 use crate::model::query::Formula;
 
 /// A condition, as a formula.
-pub(super) fn formula(value: Value) -> Formula {
+pub(crate) fn formula(value: Value) -> Formula {
     match value {
         Value::Integer(term) => Formula::Integer(term),
         Value::Formula(formula) => *formula,
@@ -14,7 +14,7 @@ pub(super) fn formula(value: Value) -> Formula {
     }
 }
 
-pub(super) fn negation(value: Value) -> Value {
+pub(crate) fn negation(value: Value) -> Value {
     match value {
         Value::Integer(term) => Value::Integer(terms::not(term)),
         other => Value::Formula(Formula::Not(formula(other).into()).into()),
@@ -22,11 +22,11 @@ pub(super) fn negation(value: Value) -> Value {
 }
 
 /// Whether a constant part settles a conjunction, or without `needs_all`, a disjunction.
-pub(super) fn decides(value: &Value, needs_all: bool) -> bool {
+pub(crate) fn decides(value: &Value, needs_all: bool) -> bool {
     matches!(value, Value::Integer(Term::Constant(value)) if (*value != 0) != needs_all)
 }
 
-pub(super) fn joined(needs_all: bool, mut values: Vec<Value>) -> Value {
+pub(crate) fn joined(needs_all: bool, mut values: Vec<Value>) -> Value {
     if let Some(last) = values.iter().position(|value| decides(value, needs_all)) {
         values.truncate(last + 1);
         values.retain(|value| !matches!(value, Value::Formula(f) if is_harmless(f)));
@@ -49,13 +49,13 @@ pub(super) fn joined(needs_all: bool, mut values: Vec<Value>) -> Value {
 }
 
 /// `test ? then : otherwise`, of three conditions.
-pub(super) fn selection(test: Value, then: Value, otherwise: Value) -> Value {
+pub(crate) fn selection(test: Value, then: Value, otherwise: Value) -> Value {
     let first = joined(true, vec![test.clone(), then]);
     joined(false, vec![first, joined(true, vec![negation(test), otherwise])])
 }
 
 /// The atoms in a condition. Copies of copies count towards the limit on size.
-pub(super) fn weight(value: &Value) -> usize {
+pub(crate) fn weight(value: &Value) -> usize {
     fn atoms(formula: &Formula) -> usize {
         match formula {
             Formula::Not(inner) => atoms(inner),
@@ -67,7 +67,7 @@ pub(super) fn weight(value: &Value) -> usize {
 }
 
 /// Whether it surely has no fault, so that nothing is lost if it is left out.
-pub(super) fn is_harmless(formula: &Formula) -> bool {
+pub(crate) fn is_harmless(formula: &Formula) -> bool {
     match formula {
         Formula::Integer(term) | Formula::Depth(_, term) => terms::is_harmless(term),
         Formula::Clock(atom) => {

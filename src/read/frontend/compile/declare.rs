@@ -1,16 +1,16 @@
 //! Declarations of variables, constants and functions.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::compiler::{Binding, Compiler, Parameter, Signature};
 use super::expressions::mismatch;
 use super::objects::field_position;
 use super::terms::{self, constant};
 use super::type_names::inhabited;
-use super::types::{Leaf, Type, default_value};
+use super::types::{Leaf, Record, Type, default_value};
 use super::values::{Object, Store, Value};
 use crate::base::text::counted;
-use crate::base::{Diagnostic, Span, limits};
+use crate::base::{Span, limits};
 use crate::model::code::{Array, Statement, Term};
 use crate::model::network::Channel;
 use crate::read::frontend::problem::{Kind, Problem, Read};
@@ -18,10 +18,10 @@ use crate::read::frontend::syntax::tree::{Declarator, Expression, Form, Function
 
 /// Whose declarations are being read.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Owner<'a> {
+pub(crate) struct Owner<'a> {
     /// Empty for the global ones.
-    pub(super) process: &'a str,
-    pub(super) template: &'a str,
+    pub(crate) process: &'a str,
+    pub(crate) template: &'a str,
 }
 
 impl Owner<'_> {
@@ -30,11 +30,12 @@ impl Owner<'_> {
     }
 }
 
-impl<'t> Compiler<'t> {
-    pub(super) fn parameters(&mut self, groups: &'t [Names<'t>]) -> Read<Vec<Parameter<'t>>> {
+impl<'t> Compiler<'t, '_> {
+    pub(crate) fn parameters(&mut self, groups: &'t [Names<'t>]) -> Read<Vec<Parameter<'t>>> {
         let mut parameters = Vec::new();
         for group in groups {
-            let (base, is_constant) = (self.type_named(&group.kind)?, group.kind.is_constant);
+            let (base, is_constant) =
+                (self.type_named(&group.kind)?, self.prefixes(&group.kind).is_constant);
             for declarator @ &Declarator { name, is_reference, .. } in &group.names {
                 parameters.push(Parameter {
                     name,
@@ -47,7 +48,7 @@ impl<'t> Compiler<'t> {
         Ok(parameters)
     }
 
-    pub(super) fn declare_function(&mut self, tree: &'t Function<'t>, owner: Owner) -> Read<()> {
+    pub(crate) fn declare_function(&mut self, tree: &'t Function<'t>, owner: Owner) -> Read<()> {
         if matches!(tree.name.text, "__ON_CONSTRUCT__" | "__ON_BEGIN__") {
             return Err(Problem::unsupported(tree.name.span, "functions that run before a search"));
         }
@@ -56,13 +57,14 @@ impl<'t> Compiler<'t> {
         let (name, view) = (Owner::member(owner.process, tree.name.text), self.view());
         self.bind(
             tree.name,
-            Binding::Function(Rc::new(Signature { tree, name, parameters, result, view })),
+            Binding::Function(Arc::new(Signature { tree, name, parameters, result, view })),
         )
     }
 
     /// Those outside of functions.
-    pub(super) fn declare_variables(&mut self, names: &'t Names<'t>, owner: Owner) -> Read<()> {
-        let (base, is_constant) = (self.type_named(&names.kind)?, names.kind.is_constant);
+    pub(crate) fn declare_variables(&mut self, names: &'t Names<'t>, owner: Owner) -> Read<()> {
+        let (base, is_constant) =
+            (self.type_named(&names.kind)?, self.prefixes(&names.kind).is_constant);
         for declarator in &names.names {
             let (name, kind) = (declarator.name, self.type_of(&base, declarator)?);
             let initial = match (self.definition(name, &kind, owner), &declarator.initial) {
@@ -114,7 +116,7 @@ impl<'t> Compiler<'t> {
     }
 
     /// Declares a variable or a constant, with the terms of its initial value leaf by leaf.
-    pub(super) fn declare(
+    pub(crate) fn declare(
         &mut self,
         variable: &Parameter<'t>,
         initial: Option<Vec<Vec<Term>>>,
@@ -136,7 +138,7 @@ impl<'t> Compiler<'t> {
                 Some(terms) => {
                     terms[at].iter().map(|term| self.evaluated(term, span)).collect::<Read<_>>()?
                 }
-                None => vec![self.start_of(&leaf, name); leaf.size as usize],
+                None => vec![0; leaf.size as usize],
             };
             stores.push(self.add_store(leaf, values, is_constant, span)?);
         }
@@ -149,17 +151,7 @@ impl<'t> Compiler<'t> {
         self.bind(name, binding)
     }
 
-    /// The initial value of a leaf that is given none.
-    fn start_of(&mut self, leaf: &Leaf, name: Word) -> i64 {
-        let value = leaf.kind.range(false).map_or(0, default_value);
-        if value != 0 {
-            let message = format!("`{}` starts at {value}, as 0 is out of its range", name.text);
-            self.warn(Diagnostic::new(name.span, message).hint("give it a value"), name.span);
-        }
-        value
-    }
-
-    pub(super) fn add_table(&mut self, values: Vec<i64>) -> Store {
+    pub(crate) fn add_table(&mut self, values: Vec<i64>) -> Store {
         self.tables.push(values.into());
         Store::Table(self.tables.len() as u32 - 1)
     }
@@ -181,7 +173,8 @@ impl<'t> Compiler<'t> {
                         "the initial value {} is out of the range {least}..{most} of `{name}`",
                         values[at]
                     );
-                    return Err(Problem::new(span, message));
+                    return Err(Problem::new(span, message)
+                        .hint("a variable starts at 0 unless it is given a value"));
                 }
                 if is_constant {
                     return Ok(self.add_table(values));
@@ -215,7 +208,11 @@ impl<'t> Compiler<'t> {
     }
 
     /// The members of an initial value, leaf by leaf.
-    fn initial_terms(&mut self, kind: &Rc<Type>, tree: &'t Expression<'t>) -> Read<Vec<Vec<Term>>> {
+    fn initial_terms(
+        &mut self,
+        kind: &Arc<Type>,
+        tree: &'t Expression<'t>,
+    ) -> Read<Vec<Vec<Term>>> {
         let mut leaves = vec![Vec::new(); kind.leaf_count()];
         self.spread(kind, tree, &mut leaves).map(|()| leaves)
     }
@@ -236,13 +233,13 @@ impl<'t> Compiler<'t> {
                 count(*size as usize, items)?;
                 items.iter().try_for_each(|item| this.spread(of, item, leaves))
             }
-            (Type::Record(fields), Form::List(items)) => {
-                count(fields.len(), items)?;
-                let mut first = 0;
-                fields.iter().zip(in_order_of(fields, items)?).try_for_each(|((_, kind), item)| {
-                    first += kind.leaf_count();
-                    this.spread(kind, item, &mut leaves[first - kind.leaf_count()..first])
-                })
+            (Type::Record(record), Form::List(items)) => {
+                count(record.fields.len(), items)?;
+                record.fields.iter().zip(in_order_of(record, items)?).try_for_each(
+                    |(field, item)| {
+                        this.spread(&field.kind, item, &mut leaves[field.leaves.clone()])
+                    },
+                )
             }
             _ => this.spread_value(kind, tree, leaves),
         })
@@ -279,12 +276,13 @@ impl<'t> Compiler<'t> {
     }
 
     /// Those of a function. `code` gives them their initial values.
-    pub(super) fn declare_locals(
+    pub(crate) fn declare_locals(
         &mut self,
         names: &'t Names<'t>,
         code: &mut Vec<Statement>,
     ) -> Read<()> {
-        let (base, is_constant) = (self.type_named(&names.kind)?, names.kind.is_constant);
+        let (base, is_constant) =
+            (self.type_named(&names.kind)?, self.prefixes(&names.kind).is_constant);
         for declarator in &names.names {
             let (name, kind) = (declarator.name, self.type_of(&base, declarator)?);
             let initial = declarator
@@ -302,7 +300,7 @@ impl<'t> Compiler<'t> {
             }
             let object = self.local_object(name, &kind, is_constant)?;
             let mut leaves = initial.into_iter().flatten();
-            for &store in &object.stores {
+            for &store in &*object.stores {
                 match (store, leaves.next()) {
                     (Store::Local(local), None) => {
                         let value = default_value(self.local(local).allowed);
@@ -323,20 +321,17 @@ impl<'t> Compiler<'t> {
 }
 
 /// The initial value of each field, from as many `items`. One without a name follows the one before.
-fn in_order_of<'t>(
-    fields: &[(String, Rc<Type>)],
-    items: &'t [Expression<'t>],
-) -> Read<Vec<&'t Expression<'t>>> {
-    let (mut values, mut at) = (vec![None; fields.len()], 0);
+fn in_order_of<'t>(record: &Record, items: &'t [Expression<'t>]) -> Read<Vec<&'t Expression<'t>>> {
+    let (mut values, mut at) = (vec![None; record.fields.len()], 0);
     for item in items {
         let mut value = item;
         if let Form::Named(name, named) = &item.form {
-            (at, value) = (field_position(fields, *name)?, named);
+            (at, value) = (field_position(record, *name)?, named);
         }
         match values.get_mut(at) {
             Some(free @ None) => *free = Some(value),
             Some(_) => {
-                let message = format!("the field `{}` has a value already", fields[at].0);
+                let message = format!("the field `{}` has a value already", record.fields[at].name);
                 return Err(Problem::new(item.span, message));
             }
             None => return Err(Problem::new(item.span, "this value comes after the last field")),

@@ -8,7 +8,7 @@ use super::stack::Stacking;
 use super::terms::constant;
 use super::types::count;
 use super::values::{Store, Value};
-use crate::base::Span;
+use crate::base::{Diagnostic, Span};
 use crate::model::LocationId;
 use crate::model::code::{Atom, Condition, Program, Term};
 use crate::model::network::ChannelAction;
@@ -53,8 +53,8 @@ impl Graph<'_> {
     }
 }
 
-impl<'t> Compiler<'t> {
-    pub(super) fn add_graph(
+impl<'t> Compiler<'t, '_> {
+    pub(crate) fn add_graph(
         &mut self,
         process: u32,
         name: &'t str,
@@ -165,7 +165,10 @@ impl<'t> Compiler<'t> {
     ) -> Read<Option<Piece>> {
         let within = |label| move |problem: Problem| problem.inside(|| graph.part(label, edge));
         let size = self.size;
-        let Some(guard) = self.condition("a guard", &edge.guard).map_err(within("guard"))? else {
+        let Some(guard) = self
+            .in_label(edge, extent(&edge.guard), |this| this.condition("a guard", &edge.guard))
+            .map_err(within("guard"))?
+        else {
             let named = edge
                 .stack
                 .iter()
@@ -175,7 +178,9 @@ impl<'t> Compiler<'t> {
         let mut piece = Piece { guard, ..Piece::default() };
         let mut shown = "";
         if let Some((channel, sends)) = &edge.sync
-            && self.synchronise(channel, *sends, &mut piece).map_err(within("synchronisation"))?
+            && self
+                .in_label(edge, channel.span, |this| this.synchronise(channel, *sends, &mut piece))
+                .map_err(within("synchronisation"))?
         {
             shown = channel.text;
         }
@@ -184,12 +189,44 @@ impl<'t> Compiler<'t> {
                 piece.selected.push(format!("{}={value}", binder.name.text));
             }
         }
-        self.effects(&edge.update, &mut piece.program.statements).map_err(within("update"))?;
+        let code = &mut piece.program.statements;
+        self.in_label(edge, extent(&edge.update), |this| this.effects(&edge.update, code))
+            .map_err(within("update"))?;
         piece.program.span = extent(&edge.update);
         let stack = edge.stack.as_ref().map(|action| self.stack_action(action, graph.process));
         piece.stack = stack.transpose().map_err(within("comment"))?;
         self.grow(16, edge.span)?;
         Ok(Some(Piece { size: self.size - size, ..piece }))
+    }
+
+    /// Runs `inner` on the label at `span`. UPPAAL reads labels in the order of the file, so a
+    /// `select` hides no outer name from a label before it.
+    fn in_label<T>(
+        &mut self,
+        edge: &Edge<'t>,
+        span: Span,
+        inner: impl FnOnce(&mut Self) -> Read<T>,
+    ) -> Read<T> {
+        if span.is_empty()
+            || edge.select.iter().all(|binder| binder.name.span.start() < span.start())
+        {
+            return inner(self);
+        }
+        // Each name of the `select` has opened one scope.
+        let outside: Vec<_> = self.views().skip(edge.select.len()).collect();
+        self.scoped(|this| {
+            for name in edge.select.iter().map(|binder| binder.name) {
+                if let Some((outer, _)) = this.find_in(outside.iter().copied(), name.text) {
+                    this.bind(name, outer.clone())?;
+                    let message =
+                        format!("the labels before this `select` see the outer `{}`", name.text);
+                    let warning =
+                        Diagnostic::new(name.span, message).hint("put the `select` first");
+                    this.warn(warning.doubtful(), name.span);
+                }
+            }
+            inner(this)
+        })
     }
 
     /// Gives `piece` its channel. Says whether that is known already.

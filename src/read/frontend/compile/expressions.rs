@@ -16,7 +16,7 @@ use crate::read::frontend::syntax::tree::{Binder, Expression, Form, Quantifier, 
 /// A quantifier over more values than this becomes a loop, if it can. So does a higher power.
 const UNROLLED: i64 = 64;
 
-pub(super) fn mismatch(tree: &Expression, wanted: &str, found: &Value) -> Problem {
+pub(crate) fn mismatch(tree: &Expression, wanted: &str, found: &Value) -> Problem {
     if let Value::Object(Object { kind, .. }) = found
         && let Type::Unsupported(things) = **kind
     {
@@ -39,8 +39,8 @@ pub(super) fn mismatch(tree: &Expression, wanted: &str, found: &Value) -> Proble
     }
 }
 
-impl<'t> Compiler<'t> {
-    pub(super) fn value(&mut self, tree: &'t Expression<'t>) -> Read<Value> {
+impl<'t> Compiler<'t, '_> {
+    pub(crate) fn value(&mut self, tree: &'t Expression<'t>) -> Read<Value> {
         self.deeper(1, tree.span, |this| match &tree.form {
             Form::Number(number) => Ok(Value::Integer(Term::Constant(*number))),
             Form::Name => this.name(tree.word()),
@@ -74,12 +74,12 @@ impl<'t> Compiler<'t> {
     }
 
     /// Its value, which is read if it is an integer variable.
-    pub(super) fn operand(&mut self, tree: &'t Expression<'t>) -> Read<Value> {
+    pub(crate) fn operand(&mut self, tree: &'t Expression<'t>) -> Read<Value> {
         let value = self.value(tree)?;
         self.read_if_integer(value, tree.span)
     }
 
-    pub(super) fn read_if_integer(&mut self, value: Value, span: Span) -> Read<Value> {
+    pub(crate) fn read_if_integer(&mut self, value: Value, span: Span) -> Read<Value> {
         match value {
             Value::Object(object)
                 if object.kind.is_integer() || matches!(*object.kind, Type::Unsupported(_)) =>
@@ -90,14 +90,14 @@ impl<'t> Compiler<'t> {
         }
     }
 
-    pub(super) fn integer(&mut self, tree: &'t Expression<'t>) -> Read<Term> {
+    pub(crate) fn integer(&mut self, tree: &'t Expression<'t>) -> Read<Term> {
         match self.operand(tree)? {
             Value::Integer(term) => Ok(term),
             other => Err(self.not_an_integer(tree, &other)),
         }
     }
 
-    pub(super) fn not_an_integer(&self, tree: &Expression, found: &Value) -> Problem {
+    pub(crate) fn not_an_integer(&self, tree: &Expression, found: &Value) -> Problem {
         let is_clock =
             matches!(found, Value::Object(object) if matches!(*object.kind, Type::Clock));
         if self.context.is_query && (is_clock || matches!(found, Value::Sum(_) | Value::Formula(_)))
@@ -114,13 +114,13 @@ impl<'t> Compiler<'t> {
         mismatch(tree, "an integer", found)
     }
 
-    pub(super) fn constant(&mut self, tree: &'t Expression<'t>) -> Read<i64> {
+    pub(crate) fn constant(&mut self, tree: &'t Expression<'t>) -> Read<i64> {
         let term = self.integer(tree)?;
         self.evaluated(&term, tree.span)
     }
 
     /// The value of a term that must be known when the model is loaded.
-    pub(super) fn evaluated(&self, term: &Term, span: Span) -> Read<i64> {
+    pub(crate) fn evaluated(&self, term: &Term, span: Span) -> Read<i64> {
         if !term.is_closed() {
             return Err(match &self.context.faulty_call {
                 Some((call, cause)) if (span.start()..span.end()).contains(&call.start()) => {
@@ -158,21 +158,22 @@ impl<'t> Compiler<'t> {
         let times_base = |product| arithmetic(product, Operator::Multiply, base.clone());
         if let Some(exponent @ 0..UNROLLED) = constant(&exponent) {
             let product = (0..exponent).fold(Term::Constant(1), |product, _| times_base(product));
-            return Ok(Value::Integer(terms::after(code, product)));
+            return Ok(Value::Integer(terms::after(code, self.without_overflow(product))));
         }
         let range = (0, WORD.1);
         let exponent = self.within(exponent, range, "an exponent", false);
         let exponent = self.pinned(exponent, span, &mut code)?;
         let (counter, product) = (self.temporary(range, span)?, self.temporary(ANY, span)?);
         let goes_on = terms::compare(Comparison::Less, Term::Read(counter.clone()), exponent);
-        let step = Statement::Assign(product.clone(), times_base(Term::Read(product.clone())));
+        let next = self.without_overflow(times_base(Term::Read(product.clone())));
+        let step = Statement::Assign(product.clone(), next);
         code.push(Statement::Assign(product.clone(), Term::Constant(1)));
         code.extend(counting(&counter, range, goes_on, vec![step]));
         Ok(Value::Integer(terms::after(code, Term::Read(product))))
     }
 
     /// An integer or a formula.
-    pub(super) fn truth_value(&mut self, tree: &'t Expression<'t>) -> Read<Value> {
+    pub(crate) fn truth_value(&mut self, tree: &'t Expression<'t>) -> Read<Value> {
         // A label of a `.tck` model may be all digits.
         if let (Some(outside), Form::Number(_)) = (self.outside, &tree.form)
             && let Some(label) = outside.meaning(tree.word())?
@@ -213,7 +214,7 @@ impl<'t> Compiler<'t> {
     }
 
     /// Whether just one of two conditions holds.
-    pub(super) fn differing(&mut self, left: Value, right: Value, span: Span) -> Read<Value> {
+    pub(crate) fn differing(&mut self, left: Value, right: Value, span: Span) -> Read<Value> {
         if let (Value::Integer(left), Value::Integer(right)) = (&left, &right) {
             let (left, right) = (terms::truth(left.clone()), terms::truth(right.clone()));
             return Ok(Value::Integer(terms::compare(Comparison::Unequal, left, right)));
@@ -256,7 +257,7 @@ impl<'t> Compiler<'t> {
                 Ok(Nothing(vec![Statement::If(test.into(), then.into(), otherwise.into())]))
             }
             (Integer(test), Value::Object(then), Value::Object(otherwise))
-                if then.stores == otherwise.stores && then.kind.matches(&otherwise.kind) =>
+                if *then.stores == *otherwise.stores && then.kind.matches(&otherwise.kind) =>
             {
                 let index = terms::choose(test, *then.index, *otherwise.index).into();
                 let is_constant = then.is_constant || otherwise.is_constant;
@@ -286,7 +287,7 @@ impl<'t> Compiler<'t> {
     }
 
     /// The values of `i` in `i : T`.
-    pub(super) fn domain(&mut self, binder: &'t Binder<'t>) -> Read<(i64, i64)> {
+    pub(crate) fn domain(&mut self, binder: &'t Binder<'t>) -> Read<(i64, i64)> {
         let kind = self.type_named(&binder.range)?;
         kind.range(false).ok_or_else(|| {
             Problem::new(binder.range.span, format!("expected a range, not {}", kind.described()))
@@ -319,7 +320,7 @@ impl<'t> Compiler<'t> {
             })?;
         }
         Ok(match quantifier {
-            Quantifier::Sum => Value::Integer(terms::total(summands)),
+            Quantifier::Sum => Value::Integer(self.without_overflow(terms::total(summands))),
             _ => joined(quantifier == Quantifier::Forall, values),
         })
     }
@@ -359,11 +360,11 @@ impl<'t> Compiler<'t> {
             goes_on,
             vec![Statement::Assign(result.clone(), next)],
         ));
-        Ok(Some(checked(terms::after(code, so_far()), held, "sum", false)))
+        Ok(Some(self.without_overflow(checked(terms::after(code, so_far()), held, "sum", false))))
     }
 
     /// Declares `name` as a local that counts through `range`, and that only its loop assigns.
-    pub(super) fn counter(&mut self, name: Word<'t>, range: (i64, i64)) -> Read<Place> {
+    pub(crate) fn counter(&mut self, name: Word<'t>, range: (i64, i64)) -> Read<Place> {
         let place = self.temporary(range, name.span)?;
         let Place::Local(local, _) = place else { unreachable!("a temporary is a local") };
         let kind = Type::Range(range.0, range.1).into();

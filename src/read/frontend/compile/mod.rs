@@ -4,24 +4,24 @@
 //! element `i` of the array of all `id`s. A reference is then some arrays and one index. A function
 //! is compiled when it is first called, once for each choice of arrays behind its references.
 
-mod assign;
-mod calls;
-mod clocks;
-mod compiler;
-mod conditions;
-mod declare;
-mod edges;
-mod expressions;
-mod names;
-mod objects;
-mod stack;
-mod stack_parts;
-mod statements;
-mod system;
-mod terms;
-mod type_names;
-mod types;
-mod values;
+pub(crate) mod assign;
+pub(crate) mod calls;
+pub(crate) mod clocks;
+pub(crate) mod compiler;
+pub(crate) mod conditions;
+pub(crate) mod declare;
+pub(crate) mod edges;
+pub(crate) mod expressions;
+pub(crate) mod names;
+pub(crate) mod objects;
+pub(crate) mod stack;
+pub(crate) mod stack_parts;
+pub(crate) mod statements;
+pub(crate) mod system;
+pub(crate) mod terms;
+pub(crate) mod type_names;
+pub(crate) mod types;
+pub(crate) mod values;
 
 pub(crate) use compiler::{Compiler, Outside};
 pub(crate) use stack_parts::split_local_stack_part;

@@ -10,6 +10,9 @@ use crate::model::query::Formula;
 use crate::read::frontend::problem::{Problem, Read};
 use crate::read::frontend::syntax::tree::{Expression, Form, Word};
 
+/// Marks `deadlock` or a part of a stack, where a `.tck` model has declared that name too.
+pub(crate) const BUILT_IN_PREFIX: &str = "builtin:";
+
 const BUILT_IN: [&str; 8] = [
     "deadlock",
     "stack.empty",
@@ -29,7 +32,7 @@ const ON_DOUBLES: &str = "fabs fmod fma fmax fmin fdim exp exp2 expm1 ln log log
     M_PI_4 M_E M_LOG2E M_LOG10E M_LN2 M_LN10 M_1_PI M_2_PI M_2_SQRTPI M_SQRT2 M_SQRT1_2";
 
 /// `P(1,2)`.
-pub(super) fn process_name(template: &str, arguments: &[i64]) -> String {
+pub(crate) fn process_name(template: &str, arguments: &[i64]) -> String {
     let arguments: Vec<_> = arguments.iter().map(i64::to_string).collect();
     if arguments.is_empty() {
         template.into()
@@ -38,9 +41,13 @@ pub(super) fn process_name(template: &str, arguments: &[i64]) -> String {
     }
 }
 
-impl<'t> Compiler<'t> {
-    pub(super) fn name(&mut self, name: Word) -> Read<Value> {
+impl<'t> Compiler<'t, '_> {
+    pub(crate) fn name(&mut self, name: Word) -> Read<Value> {
         let found = self.find(name.text);
+        // UPPAAL reserves the word in queries, so a variable of that name cannot hide the predicate.
+        if self.context.is_query && self.outside.is_none() && name.text == "deadlock" {
+            return Ok(Value::Formula(Formula::Deadlock.into()));
+        }
         if let Some(outside) = self.outside
             && found.is_none_or(|(_, scope)| scope <= Self::GLOBAL)
             && let Some(value) = outside.meaning(name)?
@@ -53,6 +60,7 @@ impl<'t> Compiler<'t> {
         if !self.context.is_query {
             return Err(self.undeclared(name));
         }
+        let name = Word { text: name.text.trim_start_matches(BUILT_IN_PREFIX), ..name };
         match self.process(name.text) {
             Some(process) => Ok(process),
             None if name.text == "deadlock" => Ok(Value::Formula(Formula::Deadlock.into())),
@@ -63,11 +71,8 @@ impl<'t> Compiler<'t> {
     fn bound(&mut self, binding: Binding, name: Word) -> Read<Value> {
         let is = |what| Problem::new(name.span, format!("`{}` is {what}", name.text));
         match binding {
-            Binding::Value(Value::Object(object)) => {
-                self.grow(object.stores.len() / 8, name.span).map(|()| Value::Object(object))
-            }
             Binding::Value(value) => Ok(value),
-            Binding::Type(_) => Err(is("a type")),
+            Binding::Type(..) => Err(is("a type")),
             Binding::Function(_) => {
                 Err(is("a function").hint(format!("call it: `{}(…)`", name.text)))
             }
@@ -79,7 +84,7 @@ impl<'t> Compiler<'t> {
         self.processes.get(name).copied().map(Value::Process)
     }
 
-    pub(super) fn undeclared(&self, name: Word) -> Problem {
+    pub(crate) fn undeclared(&self, name: Word) -> Problem {
         let Word { text, span } = name;
         if self.outside.is_none() {
             if ON_DOUBLES.split(' ').any(|known| known == text) {
@@ -130,7 +135,7 @@ impl<'t> Compiler<'t> {
     }
 
     /// `base.name`, or with `is_location`, `base:name`.
-    pub(super) fn member(
+    pub(crate) fn member(
         &mut self,
         base: &'t Expression<'t>,
         name: Word,
@@ -145,6 +150,14 @@ impl<'t> Compiler<'t> {
             }
             let declared =
                 self.owner(base).and_then(|owner| self.member_of(owner, base, name, is_location));
+            if declared.is_ok()
+                && base.text == "stack"
+                && PARTS.contains(&name.text)
+                && !self.network.symbols.is_empty()
+            {
+                return Err(Problem::new(span, format!("`{whole}` has more than one meaning"))
+                    .hint("the model uses the stack, and also declares `stack`; rename that"));
+            }
             let is_stack = base.text == "stack"
                 && self.find("stack").is_none()
                 && self.process("stack").is_none();
@@ -170,7 +183,7 @@ impl<'t> Compiler<'t> {
     }
 
     /// Before a `.`, a process comes before a variable that has no fields.
-    pub(super) fn owner(&mut self, base: &'t Expression<'t>) -> Read<Value> {
+    pub(crate) fn owner(&mut self, base: &'t Expression<'t>) -> Read<Value> {
         let value = self.value(base);
         match (self.process(base.text), value) {
             (Some(_), Ok(Value::Object(object))) if object.kind.has_parts() => Err(Problem::new(
@@ -236,7 +249,7 @@ impl<'t> Compiler<'t> {
     }
 
     /// `P(1)`, if `P` made processes from its free parameters.
-    pub(super) fn process_of(
+    pub(crate) fn process_of(
         &mut self,
         family: Word,
         arguments: &'t [Expression<'t>],

@@ -1,50 +1,49 @@
 //! Reads, writes and takes apart variables and constants.
 
-use std::rc::Rc;
 use std::sync::Arc;
 
 use super::compiler::{Compiler, Local};
 use super::terms::{self, arithmetic, constant};
-use super::types::Type;
+use super::types::{Record, Type, WORD};
 use super::values::{Object, Store};
 use crate::base::{Span, limits};
 use crate::model::Operator;
 use crate::model::code::{Allowed, Array, ClockPlace, Place, Statement, Term};
+use crate::model::range::Range;
 use crate::read::frontend::problem::{Problem, Read};
 use crate::read::frontend::syntax::tree::Word;
 
-pub(super) const ANY: (i64, i64) = (i64::MIN, i64::MAX);
+pub(crate) const ANY: (i64, i64) = (i64::MIN, i64::MAX);
 
-pub(super) fn hull(a: (i64, i64), b: (i64, i64)) -> (i64, i64) {
+pub(crate) fn hull(a: (i64, i64), b: (i64, i64)) -> (i64, i64) {
     (a.0.min(b.0), a.1.max(b.1))
 }
 
-pub(super) fn checked(term: Term, (least, most): (i64, i64), name: &str, is_index: bool) -> Term {
+pub(crate) fn checked(term: Term, (least, most): (i64, i64), name: &str, is_index: bool) -> Term {
     Term::Within(term.into(), Arc::new(Allowed { least, most, name: name.into(), is_index }))
 }
 
 /// A term that is a fault, with this message.
-pub(super) fn fault(message: &str) -> Term {
+pub(crate) fn fault(message: &str) -> Term {
     checked(Term::Constant(0), (1, 0), message, false)
 }
 
 /// Where member `offset` of an object lies, in a store in which each object has `size` members.
-pub(super) fn position(index: Term, size: u32, offset: Term) -> Term {
+pub(crate) fn position(index: Term, size: u32, offset: Term) -> Term {
     let first = arithmetic(index, Operator::Multiply, Term::Constant(size.into()));
     arithmetic(first, Operator::Add, offset)
 }
 
-pub(super) fn field_position(fields: &[(String, Rc<Type>)], name: Word) -> Read<usize> {
-    let names = || fields.iter().map(|(field, _)| field.as_str());
-    names().position(|field| field == name.text).ok_or_else(|| {
+pub(crate) fn field_position(record: &Record, name: Word) -> Read<usize> {
+    record.positions.get(name.text).copied().ok_or_else(|| {
         Problem::new(name.span, format!("this struct has no field `{}`", name.text))
-            .suggest(name.text, names())
+            .suggest(name.text, record.positions.keys().map(String::as_str))
     })
 }
 
-impl Compiler<'_> {
+impl Compiler<'_, '_> {
     /// The least and the greatest value of a term. It may overestimate.
-    pub(super) fn known(&self, term: &Term) -> (i64, i64) {
+    pub(crate) fn known(&self, term: &Term) -> (i64, i64) {
         let of_cell = |cell: u32| {
             let cell = &self.network.cells[cell as usize];
             (cell.least, cell.most)
@@ -72,7 +71,10 @@ impl Compiler<'_> {
             Term::Choose(terms) => hull(self.known(&terms[1]), self.known(&terms[2])),
             Term::Chain(first, rest) => {
                 rest.iter().fold(self.known(first), |left, (operator, right)| {
-                    outcomes(left, *operator, self.known(right))
+                    let right = self.known(right);
+                    let result =
+                        Range::new(left.0, left.1).apply(*operator, Range::new(right.0, right.1));
+                    (result.least, result.most)
                 })
             }
             _ if terms::is_boolean(term) => (0, 1),
@@ -80,41 +82,67 @@ impl Compiler<'_> {
         }
     }
 
-    pub(super) fn is_within(&self, term: &Term, range: (i64, i64)) -> bool {
+    pub(crate) fn is_within(&self, term: &Term, range: (i64, i64)) -> bool {
         hull(self.known(term), range) == range
     }
 
     /// `term`, as a fault outside of `range`.
-    pub(super) fn within(&self, term: Term, range: (i64, i64), name: &str, is_index: bool) -> Term {
+    pub(crate) fn within(&self, term: Term, range: (i64, i64), name: &str, is_index: bool) -> Term {
         if self.is_within(&term, range) { term } else { checked(term, range, name, is_index) }
     }
 
-    pub(super) fn local(&self, local: u32) -> &Local {
-        &self.locals[local as usize - self.first_local]
+    /// The result of an operation. UPPAAL's terms have 32 bits, and one that overflows is a fault.
+    pub(crate) fn without_overflow(&self, term: Term) -> Term {
+        if self.outside.is_some() { term } else { self.within(term, WORD, "a term", false) }
+    }
+
+    /// `left operator right`. Only `<<` wraps around, as it does in UPPAAL.
+    pub(crate) fn operation(&self, left: Term, operator: Operator, right: Term) -> Term {
+        use Operator::{Add, BitAnd, ShiftLeft, ShiftRight, Subtract};
+        if self.outside.is_some() || !matches!(operator, ShiftLeft | ShiftRight) {
+            return self.without_overflow(arithmetic(left, operator, right));
+        }
+        let distance = match self.known(&right) {
+            (_, ..32) => right,
+            _ => checked(right, (WORD.0, 31), "a shift's distance", false),
+        };
+        let shifted = arithmetic(left, operator, distance);
+        if self.is_within(&shifted, WORD) {
+            return shifted;
+        }
+        let steps = [(Add, 1 << 31), (BitAnd, u32::MAX.into()), (Subtract, 1 << 31)];
+        steps
+            .into_iter()
+            .fold(shifted, |term, (step, by)| arithmetic(term, step, Term::Constant(by)))
+    }
+
+    pub(crate) fn local(&self, local: u32) -> &Local {
+        &self.locals[local as usize]
     }
 
     /// Every local has slots of its own. No function recurses, so that is enough.
-    pub(super) fn add_local(&mut self, name: Word, size: u32, local: Local) -> Read<u32> {
+    pub(crate) fn add_local(&mut self, name: Word, size: u32, local: Local) -> Read<u32> {
         let locals = &mut self.network.to_mut().locals;
         let first = locals.last().map_or(0, |last| last.first + last.size);
         if (first + size) as usize > limits::INTEGERS {
             let what = "the functions have more local integers";
             return Err(Problem::past_limit(name.span, what, limits::INTEGERS));
         }
+        self.locals.resize(locals.len(), Local { allowed: ANY, held: ANY });
         locals.push(Array::new(name.text, first, size));
         self.locals.push(local);
         Ok(locals.len() as u32 - 1)
     }
 
     /// A new local that holds only values in `range`.
-    pub(super) fn temporary(&mut self, range: (i64, i64), span: Span) -> Read<Place> {
+    pub(crate) fn temporary(&mut self, range: (i64, i64), span: Span) -> Read<Place> {
         let local =
             self.add_local(Word { text: "", span }, 1, Local { allowed: ANY, held: range })?;
         Ok(Place::Local(local, Term::Constant(0).into()))
     }
 
     /// Evaluates `term` in `code`, and gives a term that has this value from then on.
-    pub(super) fn pinned(
+    pub(crate) fn pinned(
         &mut self,
         term: Term,
         span: Span,
@@ -129,7 +157,7 @@ impl Compiler<'_> {
     }
 
     /// Evaluates the object's index in `code`, so that the object can be used more than once.
-    pub(super) fn pin(
+    pub(crate) fn pin(
         &mut self,
         object: &mut Object,
         span: Span,
@@ -141,7 +169,7 @@ impl Compiler<'_> {
     }
 
     /// `object[index]`, if it is an array.
-    pub(super) fn element(&self, object: Object, index: Term, name: &str) -> Option<Object> {
+    pub(crate) fn element(&self, object: Object, index: Term, name: &str) -> Option<Object> {
         let Type::Array { least, size, ref of } = *object.kind else { return None };
         // The evaluator checks an index into a whole array by itself.
         let is_whole = least == 0
@@ -157,14 +185,11 @@ impl Compiler<'_> {
     }
 
     /// `object.name`, if it is a struct.
-    pub(super) fn field(&mut self, object: Object, name: Word) -> Read<Option<Object>> {
-        let Type::Record(fields) = &*object.kind else { return Ok(None) };
-        self.grow(object.stores.len() / 8, name.span)?;
-        let at = field_position(fields, name)?;
-        let first = fields[..at].iter().map(|(_, kind)| kind.leaf_count()).sum();
-        let kind = Rc::clone(&fields[at].1);
-        let stores = object.stores[first..][..kind.leaf_count()].to_vec();
-        Ok(Some(Object { kind, stores, ..object }))
+    pub(crate) fn field(&self, object: Object, name: Word) -> Read<Option<Object>> {
+        let Type::Record(record) = &*object.kind else { return Ok(None) };
+        let field = &record.fields[field_position(record, name)?];
+        let stores = object.stores.part(&field.leaves);
+        Ok(Some(Object { kind: field.kind.clone(), stores, ..object }))
     }
 
     fn place(&self, store: Store, index: Term, span: Span) -> Read<Place> {
@@ -184,7 +209,7 @@ impl Compiler<'_> {
         }
     }
 
-    pub(super) fn read(&mut self, store: Store, index: Term, span: Span) -> Read<Term> {
+    pub(crate) fn read(&mut self, store: Store, index: Term, span: Span) -> Read<Term> {
         if let Store::Table(table) = store {
             let entries = &self.tables[table as usize];
             let entry = constant(&index).and_then(|at| entries.get(usize::try_from(at).ok()?));
@@ -198,14 +223,14 @@ impl Compiler<'_> {
     }
 
     /// The place to assign to. The evaluator checks the range of a cell, but not that of a local.
-    pub(super) fn written(&mut self, store: Store, index: Term, span: Span) -> Read<Place> {
+    pub(crate) fn written(&mut self, store: Store, index: Term, span: Span) -> Read<Place> {
         if let Store::Cells(_) = store {
             self.context.writes.get_or_insert(span);
         }
         self.place(store, index, span)
     }
 
-    pub(super) fn write(
+    pub(crate) fn write(
         &mut self,
         store: Store,
         index: Term,
@@ -223,46 +248,26 @@ impl Compiler<'_> {
     }
 
     /// `value`, as a variable of this `kind` takes it: to a `bool`, all but 0 is true.
-    pub(super) fn converted(&self, value: Term, kind: &Type) -> Term {
+    pub(crate) fn converted(&self, value: Term, kind: &Type) -> Term {
         let is_changed = matches!(kind, Type::Boolean) && !self.is_within(&value, (0, 1));
         if is_changed { terms::truth(value) } else { value }
     }
 
-    pub(super) fn clock(&mut self, array: u32, index: Term) -> ClockPlace {
+    pub(crate) fn clock(&mut self, array: u32, index: Term) -> ClockPlace {
         self.context.reads = true;
         let clock = constant(&index).and_then(|at| self.network.clocks[array as usize].at(at));
         clock.map_or_else(|| ClockPlace::Element(array, index.into()), ClockPlace::Fixed)
     }
 
     /// Reads every member of a pinned object, leaf by leaf.
-    pub(super) fn members(&mut self, object: &Object, span: Span) -> Read<Vec<Vec<Term>>> {
+    pub(crate) fn members(&mut self, object: &Object, span: Span) -> Read<Vec<Vec<Term>>> {
         let mut all = Vec::new();
-        for (leaf, &store) in object.kind.leaves("").iter().zip(&object.stores) {
+        for (leaf, &store) in object.kind.leaves("").iter().zip(&*object.stores) {
             self.grow(leaf.size as usize, span)?;
             let at =
                 |k: u32| position((*object.index).clone(), leaf.size, Term::Constant(k.into()));
             all.push((0..leaf.size).map(|k| self.read(store, at(k), span)).collect::<Read<_>>()?);
         }
         Ok(all)
-    }
-}
-
-/// The least and the greatest result. Saturating is safe: what overflows is a fault, not a value.
-fn outcomes(left: (i64, i64), operator: Operator, right: (i64, i64)) -> (i64, i64) {
-    let corners = |f: fn(i64, i64) -> i64| {
-        let all = [f(left.0, right.0), f(left.0, right.1), f(left.1, right.0), f(left.1, right.1)];
-        all.into_iter().map(|value| (value, value)).reduce(hull).unwrap_or(ANY)
-    };
-    match operator {
-        Operator::Add => corners(i64::saturating_add),
-        Operator::Subtract => corners(i64::saturating_sub),
-        Operator::Multiply => corners(i64::saturating_mul),
-        Operator::Min => corners(i64::min),
-        Operator::Max => corners(i64::max),
-        Operator::Divide if right.0 > 0 => corners(i64::saturating_div),
-        Operator::Remainder if right.0 > 0 => {
-            (left.0.clamp(1 - right.1, 0), left.1.clamp(0, right.1 - 1))
-        }
-        _ => ANY,
     }
 }

@@ -15,11 +15,11 @@ const FORMS: &str = "a stack action is `[push:a]`, `[local push:f(n, m + 1) size
 
 /// The fields of an edge that its stack action sets.
 #[derive(Clone)]
-pub(super) struct Stacking {
-    pub(super) action: StackAction,
-    pub(super) size: Option<i64>,
-    pub(super) saves: Box<[Term]>,
-    pub(super) restores: Box<[Option<Place>]>,
+pub(crate) struct Stacking {
+    pub(crate) action: StackAction,
+    pub(crate) size: Option<i64>,
+    pub(crate) saves: Box<[Term]>,
+    pub(crate) restores: Box<[Option<Place>]>,
 }
 
 fn stack_of(action: &tree::StackAction, process: u32) -> StackId {
@@ -51,8 +51,8 @@ fn symbol<'t>(tree: &'t Expression<'t>) -> Read<(&'t str, &'t [Expression<'t>])>
     }
 }
 
-impl<'t> Compiler<'t> {
-    pub(super) fn stack_action(
+impl<'t> Compiler<'t, '_> {
+    pub(crate) fn stack_action(
         &mut self,
         action: &'t tree::StackAction<'t>,
         process: u32,
@@ -76,7 +76,7 @@ impl<'t> Compiler<'t> {
     }
 
     /// Adds only the symbol, which a query may name although the edge is never enabled.
-    pub(super) fn unused_stack_action(
+    pub(crate) fn unused_stack_action(
         &mut self,
         action: &'t tree::StackAction<'t>,
         process: u32,

@@ -10,16 +10,16 @@ use crate::model::{Comparison, StackId, StackUnit};
 use crate::read::frontend::problem::{Problem, Read};
 use crate::read::frontend::syntax::tree::{Expression, Form, Word};
 
-pub(super) const PARTS: [&str; 5] = ["empty", "top", "depth", "size", "has"];
+pub(crate) const PARTS: [&str; 5] = ["empty", "top", "depth", "size", "has"];
 
 /// The `P` and the `depth` of `P.stack.depth`.
 pub(crate) fn split_local_stack_part(name: &str) -> Option<(&str, &str)> {
     name.rsplit_once(".stack.").filter(|(_, part)| PARTS.contains(part))
 }
 
-impl<'t> Compiler<'t> {
+impl<'t> Compiler<'t, '_> {
     /// The meaning of a whole name such as `stack.depth` or `P.stack.depth`, if it is one.
-    pub(super) fn named_stack_part(&self, name: Word) -> Option<Read<Value>> {
+    pub(crate) fn named_stack_part(&self, name: Word) -> Option<Read<Value>> {
         if let Some((owner, part)) = split_local_stack_part(name.text) {
             let process = self.network.processes.iter().position(|it| it.name == owner)?;
             return Some(self.stack_part(StackId::Local(process as u32), part, name.span));
@@ -29,7 +29,7 @@ impl<'t> Compiler<'t> {
     }
 
     /// The stack that `tree` names, if it has the form `P.stack` or `P(1).stack`.
-    pub(super) fn local_stack(&mut self, tree: &'t Expression<'t>) -> Option<StackId> {
+    pub(crate) fn local_stack(&mut self, tree: &'t Expression<'t>) -> Option<StackId> {
         match &tree.form {
             Form::Field(owner, name) if name.text == "stack" => match self.owner(owner) {
                 Ok(Value::Process(process)) => Some(StackId::Local(process)),
@@ -39,7 +39,7 @@ impl<'t> Compiler<'t> {
         }
     }
 
-    pub(super) fn stack_part(&self, stack: StackId, part: &str, span: Span) -> Read<Value> {
+    pub(crate) fn stack_part(&self, stack: StackId, part: &str, span: Span) -> Read<Value> {
         let name = self.network.stack_name(stack);
         Ok(match part {
             "empty" => {
@@ -72,7 +72,7 @@ impl<'t> Compiler<'t> {
     }
 
     /// A sum of depths and sizes, compared with `bound`.
-    pub(super) fn stack_comparison(
+    pub(crate) fn stack_comparison(
         &self,
         sum: &[(StackId, StackUnit)],
         comparison: Comparison,
@@ -86,7 +86,7 @@ impl<'t> Compiler<'t> {
     }
 
     /// `stack.has(f)`.
-    pub(super) fn stack_has(
+    pub(crate) fn stack_has(
         &self,
         stack: StackId,
         arguments: &[Expression],
@@ -100,7 +100,7 @@ impl<'t> Compiler<'t> {
     }
 
     /// Whether `test` holds for some symbol of `stack` that `name` spells.
-    pub(super) fn symbol_test(
+    pub(crate) fn symbol_test(
         &self,
         stack: StackId,
         name: &Expression,

@@ -27,8 +27,8 @@ fn returns(statement: &tree::Statement) -> bool {
     }
 }
 
-impl<'t> Compiler<'t> {
-    pub(super) fn function_body(&mut self, function: &'t tree::Function<'t>) -> Read<Code> {
+impl<'t> Compiler<'t, '_> {
+    pub(crate) fn function_body(&mut self, function: &'t tree::Function<'t>) -> Read<Code> {
         let (name, mut code) = (function.name, Code::new());
         self.statement(&function.body, name.span, &mut code)?;
         if let Some(Statement::Return) = code.last() {
@@ -75,7 +75,7 @@ impl<'t> Compiler<'t> {
     }
 
     /// Expressions with commas between them, as statements.
-    pub(super) fn effects(&mut self, all: &'t [Expression<'t>], code: &mut Code) -> Read<()> {
+    pub(crate) fn effects(&mut self, all: &'t [Expression<'t>], code: &mut Code) -> Read<()> {
         for tree in all {
             if let tree::Form::Compare(..) | tree::Form::Name = tree.form {
                 let warning = Diagnostic::new(tree.span, format!("`{}` has no effect", tree.text));

@@ -9,8 +9,8 @@ use super::expressions::mismatch;
 use super::names::process_name;
 use super::types::{Type, count};
 use super::values::{Object, Store, Value};
+use crate::base::Span;
 use crate::base::text::nearest;
-use crate::base::{Diagnostic, Span};
 use crate::model::code::Term;
 use crate::read::frontend::problem::{Problem, Read};
 use crate::read::frontend::syntax::tree::{
@@ -68,7 +68,7 @@ impl<'t> Maker<'t> {
     }
 }
 
-impl<'t> Compiler<'t> {
+impl<'t> Compiler<'t, '_> {
     /// Adds all that the system uses. `is_old` is whether the text has the syntax of version 3.
     pub(crate) fn document(
         &mut self,
@@ -240,6 +240,9 @@ impl<'t> Compiler<'t> {
         tree: &'t Expression<'t>,
         is_old: bool,
     ) -> Read<Argument> {
+        if !is_old {
+            parameter.refuse_clock_by_value()?;
+        }
         let is_variable = matches!(self.value(tree)?, Value::Object(object) if !object.is_constant);
         if !is_variable
             || parameter.is_reference
@@ -250,14 +253,10 @@ impl<'t> Compiler<'t> {
         }
         if !is_old {
             let name = parameter.name.text;
-            let warning = Diagnostic::new(
-                tree.span,
-                format!("`{name}` is read as a reference to `{}`, as in UPPAAL 3", tree.text),
-            );
-            self.warn(
-                warning.hint(format!("since version 4, that is written `&{name}`")),
-                tree.span,
-            );
+            let message =
+                format!("the variable `{}` cannot be passed by value to a template", tree.text);
+            return Err(Problem::new(tree.span, message)
+                .hint(format!("for a reference, write `&{name}`; for a value, pass a constant")));
         }
         self.argument(
             &Parameter { is_reference: true, kind: parameter.kind.clone(), ..*parameter },

@@ -6,11 +6,11 @@ use crate::model::code::{Place, Statement, Term};
 use crate::model::evaluate::apply;
 use crate::model::{Comparison, Operator};
 
-pub(super) fn constant(term: &Term) -> Option<i64> {
+pub(crate) fn constant(term: &Term) -> Option<i64> {
     if let Term::Constant(value) = term { Some(*value) } else { None }
 }
 
-pub(super) fn arithmetic(left: Term, operator: Operator, right: Term) -> Term {
+pub(crate) fn arithmetic(left: Term, operator: Operator, right: Term) -> Term {
     use Operator::{Add, Multiply, Subtract};
     if let (Some(left), Some(right)) = (constant(&left), constant(&right))
         && let Ok(value) = apply(operator, left, right)
@@ -31,7 +31,7 @@ pub(super) fn arithmetic(left: Term, operator: Operator, right: Term) -> Term {
 }
 
 /// The sum of any number of terms, in chains short enough to be nested link by link.
-pub(super) fn total(mut terms: Vec<Term>) -> Term {
+pub(crate) fn total(mut terms: Vec<Term>) -> Term {
     const LINKS: usize = 32;
     let mut known = Term::Constant(0);
     for term in
@@ -51,36 +51,36 @@ pub(super) fn total(mut terms: Vec<Term>) -> Term {
     arithmetic(terms.pop().unwrap_or(Term::Constant(0)), Operator::Add, known)
 }
 
-pub(super) fn minus(term: Term) -> Term {
+pub(crate) fn minus(term: Term) -> Term {
     constant(&term)
         .and_then(i64::checked_neg)
         .map_or_else(|| Term::Minus(term.into()), Term::Constant)
 }
 
-pub(super) fn compare(comparison: Comparison, left: Term, right: Term) -> Term {
+pub(crate) fn compare(comparison: Comparison, left: Term, right: Term) -> Term {
     match (constant(&left), constant(&right)) {
         (Some(left), Some(right)) => Term::Constant(comparison.holds(left, right).into()),
         _ => Term::Compare(comparison, [left, right].into()),
     }
 }
 
-pub(super) fn not(term: Term) -> Term {
+pub(crate) fn not(term: Term) -> Term {
     constant(&term)
         .map_or_else(|| Term::Not(term.into()), |value| Term::Constant((value == 0).into()))
 }
 
-pub(super) fn is_boolean(term: &Term) -> bool {
+pub(crate) fn is_boolean(term: &Term) -> bool {
     use Term::{All, Any, At, Compare, Constant, Not};
     matches!(term, Constant(0 | 1) | Not(_) | Compare(..) | All(_) | Any(_) | At(_))
 }
 
 /// 1 if the term holds, else 0.
-pub(super) fn truth(term: Term) -> Term {
+pub(crate) fn truth(term: Term) -> Term {
     if is_boolean(&term) { term } else { compare(Comparison::Unequal, term, Term::Constant(0)) }
 }
 
 /// Whether all of the terms hold, or without `needs_all`, any of them.
-pub(super) fn junction(needs_all: bool, terms: Vec<Term>) -> Term {
+pub(crate) fn junction(needs_all: bool, terms: Vec<Term>) -> Term {
     let (mut kept, decided) = (Vec::new(), Term::Constant((!needs_all).into()));
     for term in terms {
         match constant(&term) {
@@ -101,7 +101,7 @@ pub(super) fn junction(needs_all: bool, terms: Vec<Term>) -> Term {
     }
 }
 
-pub(super) fn choose(condition: Term, then: Term, otherwise: Term) -> Term {
+pub(crate) fn choose(condition: Term, then: Term, otherwise: Term) -> Term {
     match constant(&condition) {
         Some(0) => otherwise,
         Some(_) => then,
@@ -109,12 +109,12 @@ pub(super) fn choose(condition: Term, then: Term, otherwise: Term) -> Term {
     }
 }
 
-pub(super) fn after(statements: Vec<Statement>, term: Term) -> Term {
+pub(crate) fn after(statements: Vec<Statement>, term: Term) -> Term {
     if statements.is_empty() { term } else { Term::After(statements.into(), term.into()) }
 }
 
 /// Whether it surely has no effect and no fault, so that nothing is lost if it is left out.
-pub(super) fn is_harmless(term: &Term) -> bool {
+pub(crate) fn is_harmless(term: &Term) -> bool {
     match term {
         Term::Constant(_) | Term::At(_) | Term::Read(Place::Cell(_)) => true,
         Term::Read(Place::Local(_, index)) => constant(index).is_some(),
@@ -126,7 +126,7 @@ pub(super) fn is_harmless(term: &Term) -> bool {
 }
 
 /// Whether it calls a function or assigns.
-pub(super) fn runs_statements(term: &Term) -> bool {
+pub(crate) fn runs_statements(term: &Term) -> bool {
     match term {
         Term::After(..) => true,
         Term::Constant(_) | Term::At(_) | Term::Read(Place::Cell(_)) => false,
@@ -145,7 +145,7 @@ pub(super) fn runs_statements(term: &Term) -> bool {
 }
 
 /// Runs `body` for each value of `counter` in `range`, as long as `goes_on` holds.
-pub(super) fn counting(
+pub(crate) fn counting(
     counter: &Place,
     range: (i64, i64),
     goes_on: Term,

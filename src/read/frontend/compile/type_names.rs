@@ -1,16 +1,19 @@
 //! From the types as they are written to what they hold.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::compiler::{Binding, Compiler};
-use super::types::{Type, WORD};
+use super::types::{Record, Type, WORD};
 use crate::base::{Span, limits};
 use crate::read::frontend::problem::{Problem, Read};
-use crate::read::frontend::syntax::tree::{Base, Declarator, Names, Size, TypeName, Word};
+use crate::read::frontend::syntax::tree::{
+    Base, Declarator, Names, Prefixes, Size, TypeName, Word,
+};
 
-impl<'t> Compiler<'t> {
-    pub(super) fn type_named(&mut self, name: &'t TypeName<'t>) -> Read<Rc<Type>> {
-        self.deeper(2, name.span, |this| {
+impl<'t> Compiler<'t, '_> {
+    pub(crate) fn type_named(&mut self, name: &'t TypeName<'t>) -> Read<Arc<Type>> {
+        let Prefixes { is_urgent, is_broadcast, .. } = self.prefixes(name);
+        let kind = self.deeper(2, name.span, |this| {
             Ok(match &name.base {
                 Base::Named(word) => return this.declared_type(*word),
                 Base::Integer => Type::Integer.into(),
@@ -20,19 +23,35 @@ impl<'t> Compiler<'t> {
                 Base::Scalar(size) => range(0, this.constant(size)?.saturating_sub(1), name.span)?,
                 Base::Boolean => Type::Boolean.into(),
                 Base::Clock => Type::Clock.into(),
-                &Base::Channel { is_urgent, is_broadcast } => {
-                    Type::Channel { is_urgent, is_broadcast }.into()
-                }
+                Base::Channel => Type::Channel { is_urgent, is_broadcast }.into(),
                 Base::Void => Type::Void.into(),
                 Base::Record(fields) => this.record(fields, name.span)?,
                 Base::Unsupported(things) => Type::Unsupported(things).into(),
             })
-        })
+        })?;
+        if !name.prefixes.is_urgent && !name.prefixes.is_broadcast {
+            return Ok(kind);
+        }
+        with_channel(&kind, Type::Channel { is_urgent, is_broadcast })
+            .ok_or_else(|| Problem::new(name.span, "only `chan` can be `urgent` or `broadcast`"))
     }
 
-    fn declared_type(&self, name: Word) -> Read<Rc<Type>> {
+    /// The prefixes of a type, with those of the `typedef` that it names.
+    pub(crate) fn prefixes(&self, name: &TypeName) -> Prefixes {
+        let own = name.prefixes;
+        let Base::Named(word) = name.base else { return own };
+        let Some((Binding::Type(_, declared), _)) = self.find(word.text) else { return own };
+        Prefixes {
+            is_constant: own.is_constant || declared.is_constant,
+            is_meta: own.is_meta || declared.is_meta,
+            is_urgent: own.is_urgent || declared.is_urgent,
+            is_broadcast: own.is_broadcast || declared.is_broadcast,
+        }
+    }
+
+    fn declared_type(&self, name: Word) -> Read<Arc<Type>> {
         match self.find(name.text) {
-            Some((Binding::Type(kind), _)) => Ok(kind.clone()),
+            Some((Binding::Type(kind, _), _)) => Ok(kind.clone()),
             Some((Binding::Refused(problem), _)) => Err(problem.clone().moved_to(name.span)),
             Some(_) => Err(Problem::new(name.span, format!("`{}` is not a type", name.text))),
             None => Err(self
@@ -41,25 +60,28 @@ impl<'t> Compiler<'t> {
         }
     }
 
-    fn record(&mut self, groups: &'t [Names<'t>], span: Span) -> Read<Rc<Type>> {
-        let mut fields: Vec<(String, Rc<Type>)> = Vec::new();
+    fn record(&mut self, groups: &'t [Names<'t>], span: Span) -> Read<Arc<Type>> {
+        let mut record = Record::default();
         for group in groups {
+            if self.prefixes(&group.kind).is_constant {
+                return Err(Problem::new(group.kind.span, "a field cannot be `const`")
+                    .hint("make the whole struct `const`"));
+            }
             let base = self.type_named(&group.kind)?;
             for field in &group.names {
                 let Word { text, span } = field.name;
-                self.budget.spend(fields.len() as u64)?;
-                if field.initial.is_some() || fields.iter().any(|(name, _)| name == text) {
+                if field.initial.is_some() || record.positions.contains_key(text) {
                     return Err(Problem::new(span, "a field is declared once, and with no value"));
                 }
                 let kind = self.type_of(&base, field)?;
                 self.grow(kind.leaf_count(), span)?;
-                fields.push((text.into(), kind));
+                record.add(text, kind);
             }
         }
-        self.limited(Type::Record(fields), span)
+        self.limited(Type::Record(record), span)
     }
 
-    fn limited(&mut self, kind: Type, span: Span) -> Read<Rc<Type>> {
+    fn limited(&mut self, kind: Type, span: Span) -> Read<Arc<Type>> {
         let (members, depth) = kind.extent();
         if members > limits::INTEGERS as u64 {
             return Err(Problem::past_limit(span, "this type has more members", limits::INTEGERS));
@@ -70,11 +92,11 @@ impl<'t> Compiler<'t> {
     }
 
     /// `base`, with the sizes that follow a name.
-    pub(super) fn type_of(
+    pub(crate) fn type_of(
         &mut self,
-        base: &Rc<Type>,
+        base: &Arc<Type>,
         declarator: &'t Declarator<'t>,
-    ) -> Read<Rc<Type>> {
+    ) -> Read<Arc<Type>> {
         let span = declarator.name.span;
         let mut kind = inhabited(base.clone(), span)?;
         if let Type::Void = *kind {
@@ -84,7 +106,7 @@ impl<'t> Compiler<'t> {
             let indices = match size {
                 Size::Type(name) => self.type_named(name)?,
                 Size::Expression(tree) => match self.find(tree.text) {
-                    Some((Binding::Type(indices), _)) => indices.clone(),
+                    Some((Binding::Type(indices, _), _)) => indices.clone(),
                     _ => match self.constant(tree)? {
                         size @ 1.. => Type::Range(0, size - 1).into(),
                         size => {
@@ -105,18 +127,30 @@ impl<'t> Compiler<'t> {
         Ok(kind)
     }
 
-    pub(super) fn declare_types(&mut self, names: &'t Names<'t>) -> Read<()> {
+    pub(crate) fn declare_types(&mut self, names: &'t Names<'t>) -> Read<()> {
         let base = self.type_named(&names.kind)?;
+        let prefixes = self.prefixes(&names.kind);
         names.names.iter().try_for_each(|declarator| {
             let is_alias = declarator.sizes.is_empty();
             let kind = if is_alias { base.clone() } else { self.type_of(&base, declarator)? };
-            self.bind(declarator.name, Binding::Type(kind))
+            self.bind(declarator.name, Binding::Type(kind, prefixes))
         })
     }
 }
 
+/// `kind` with `channel` in place of its channels, if it is a channel or an array of them.
+fn with_channel(kind: &Type, channel: Type) -> Option<Arc<Type>> {
+    match *kind {
+        Type::Channel { .. } => Some(channel.into()),
+        Type::Array { least, size, ref of } => {
+            Some(Type::Array { least, size, of: with_channel(of, channel)? }.into())
+        }
+        _ => None,
+    }
+}
+
 /// `kind`, unless it is an empty range. Only a `select`, a loop or a quantifier can have one.
-pub(super) fn inhabited(kind: Rc<Type>, span: Span) -> Read<Rc<Type>> {
+pub(crate) fn inhabited(kind: Arc<Type>, span: Span) -> Read<Arc<Type>> {
     match *kind {
         Type::Range(least, most) if least > most => {
             Err(Problem::new(span, format!("the range {least}..{most} is empty")))
@@ -125,7 +159,7 @@ pub(super) fn inhabited(kind: Rc<Type>, span: Span) -> Read<Rc<Type>> {
     }
 }
 
-fn range(least: i64, most: i64, span: Span) -> Read<Rc<Type>> {
+fn range(least: i64, most: i64, span: Span) -> Read<Arc<Type>> {
     if least.min(most) < WORD.0 || least.max(most) > WORD.1 {
         Err(Problem::new(span, format!("the range {least}..{most} does not fit in 32 bits")))
     } else {

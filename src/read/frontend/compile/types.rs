@@ -1,6 +1,9 @@
 //! UPPAAL's types, and how they lie in flat arrays.
 
-use std::rc::Rc;
+use std::ops::Range;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
 
 use crate::model::code::Dimension;
 
@@ -20,38 +23,68 @@ pub(crate) enum Type {
     Array {
         least: i64,
         size: u32,
-        of: Rc<Type>,
+        of: Arc<Type>,
     },
-    Record(Vec<(String, Rc<Type>)>),
+    Record(Record),
     /// What it is, in the plural.
     Unsupported(&'static str),
 }
 
+/// A struct. It keeps its totals, so that one access takes no time for each field.
+#[derive(Debug, Default)]
+pub(crate) struct Record {
+    pub(crate) fields: Vec<Field>,
+    pub(crate) positions: FxHashMap<String, usize>,
+    leaves: usize,
+    members: u64,
+    depth: usize,
+}
+
+#[derive(Debug)]
+pub(crate) struct Field {
+    pub(crate) name: String,
+    pub(crate) kind: Arc<Type>,
+    /// Its leaves, among those of the struct.
+    pub(crate) leaves: Range<usize>,
+}
+
+impl Record {
+    pub(crate) fn add(&mut self, name: &str, kind: Arc<Type>) {
+        let (members, depth) = kind.extent();
+        let leaves = self.leaves..self.leaves + kind.leaf_count();
+        self.leaves = leaves.end;
+        self.members += members;
+        self.depth = self.depth.max(depth + 1);
+        self.positions.insert(name.into(), self.fields.len());
+        self.fields.push(Field { name: name.into(), kind, leaves });
+    }
+}
+
 /// The values of a term, and of a plain `const int`.
-pub(super) const WORD: (i64, i64) = (i32::MIN as i64, i32::MAX as i64);
+pub(crate) const WORD: (i64, i64) = (i32::MIN as i64, i32::MAX as i64);
 
 /// The number of values in a range.
-pub(super) fn count((least, most): (i64, i64)) -> u64 {
+pub(crate) fn count((least, most): (i64, i64)) -> u64 {
     (most - least + 1).max(0).unsigned_abs()
 }
 
 /// Where an integer with this range starts if it is given no value.
-pub(super) fn default_value((least, most): (i64, i64)) -> i64 {
+pub(crate) fn default_value((least, most): (i64, i64)) -> i64 {
     if (least..=most).contains(&0) { 0 } else { least }
 }
 
 /// A field with no parts, in all the elements of the arrays around it.
-pub(super) struct Leaf {
-    pub(super) kind: Rc<Type>,
+pub(crate) struct Leaf {
+    pub(crate) kind: Arc<Type>,
     /// The name up to the first index.
-    pub(super) name: String,
-    pub(super) dimensions: Vec<Dimension>,
-    pub(super) size: u32,
+    pub(crate) name: String,
+    pub(crate) dimensions: Vec<Dimension>,
+    pub(crate) size: u32,
 }
 
 impl Type {
     /// The values that it holds, if it holds one integer.
-    pub(super) fn range(&self, is_constant: bool) -> Option<(i64, i64)> {
+    pub(crate) fn range(&self, is_constant: bool) -> Option<(i64, i64)> {
         match *self {
             Self::Integer if is_constant => Some(WORD),
             Self::Integer => Some((i16::MIN.into(), i16::MAX.into())),
@@ -61,56 +94,62 @@ impl Type {
         }
     }
 
-    pub(super) fn is_integer(&self) -> bool {
+    pub(crate) fn is_integer(&self) -> bool {
         self.range(false).is_some()
     }
 
-    pub(super) fn has_parts(&self) -> bool {
+    pub(crate) fn has_parts(&self) -> bool {
         matches!(self, Self::Array { .. } | Self::Record(_))
     }
 
-    /// Whether one of its leaves is a clock or a channel, which cannot be copied.
-    pub(super) fn needs_reference(&self) -> bool {
+    fn has_leaf(&self, is_wanted: fn(&Self) -> bool) -> bool {
         match self {
-            Self::Clock | Self::Channel { .. } => true,
-            Self::Array { of, .. } => of.needs_reference(),
-            Self::Record(fields) => fields.iter().any(|(_, kind)| kind.needs_reference()),
-            _ => false,
+            Self::Array { of, .. } => of.has_leaf(is_wanted),
+            Self::Record(record) => {
+                record.fields.iter().any(|field| field.kind.has_leaf(is_wanted))
+            }
+            leaf => is_wanted(leaf),
         }
     }
 
-    pub(super) fn leaf_count(&self) -> usize {
+    pub(crate) fn has_clock(&self) -> bool {
+        self.has_leaf(|leaf| matches!(leaf, Self::Clock))
+    }
+
+    /// Whether it holds a clock or a channel, which no local can hold.
+    pub(crate) fn needs_reference(&self) -> bool {
+        self.has_leaf(|leaf| matches!(leaf, Self::Clock | Self::Channel { .. }))
+    }
+
+    pub(crate) fn leaf_count(&self) -> usize {
         match self {
             Self::Array { of, .. } => of.leaf_count(),
-            Self::Record(fields) => fields.iter().map(|(_, kind)| kind.leaf_count()).sum(),
+            Self::Record(record) => record.leaves,
             _ => 1,
         }
     }
 
     /// The number of its members, and the depth to which they are nested.
-    pub(super) fn extent(&self) -> (u64, usize) {
+    pub(crate) fn extent(&self) -> (u64, usize) {
         match self {
             Self::Array { size, of, .. } => {
                 let (members, depth) = of.extent();
                 (members.saturating_mul((*size).into()), depth + 1)
             }
-            Self::Record(fields) => {
-                let extents = fields.iter().map(|(_, kind)| kind.extent());
-                extents.fold((0, 0), |all, one| (all.0 + one.0, all.1.max(one.1 + 1)))
-            }
+            Self::Record(record) => (record.members, record.depth),
             _ => (1, 0),
         }
     }
 
     /// The leaves of a variable of this type.
-    pub(super) fn leaves(self: &Rc<Self>, name: &str) -> Vec<Leaf> {
+    pub(crate) fn leaves(self: &Arc<Self>, name: &str) -> Vec<Leaf> {
         let mut leaves = Vec::new();
         self.add_leaves(name.into(), Vec::new(), &mut leaves);
         leaves
     }
 
     fn add_leaves(
-        self: &Rc<Self>,
+        self: &Arc<Self>,
         name: String,
         mut dimensions: Vec<Dimension>,
         all: &mut Vec<Leaf>,
@@ -120,8 +159,8 @@ impl Type {
                 dimensions.push(Dimension { least: *least, size: *size, suffix: String::new() });
                 of.add_leaves(name, dimensions, all);
             }
-            Self::Record(fields) => {
-                for (field, kind) in fields {
+            Self::Record(record) => {
+                for Field { name: field, kind, .. } in &record.fields {
                     let (mut name, mut dimensions) = (name.clone(), dimensions.clone());
                     let end = dimensions.last_mut().map_or(&mut name, |last| &mut last.suffix);
                     *end += &format!(".{field}");
@@ -135,15 +174,19 @@ impl Type {
         }
     }
 
-    /// Whether both lie in flat arrays in the same way, with leaves of the same kinds.
-    pub(super) fn matches(&self, other: &Self) -> bool {
+    /// Whether one can be assigned to the other. As in UPPAAL, arrays need the same indices, and
+    /// structs the same fields in the same order.
+    pub(crate) fn matches(&self, other: &Self) -> bool {
         match (self, other) {
-            (Self::Array { size, of, .. }, Self::Array { size: other_size, of: other, .. }) => {
-                size == other_size && of.matches(other)
-            }
-            (Self::Record(fields), Self::Record(others)) => {
-                fields.len() == others.len()
-                    && fields.iter().zip(others).all(|((_, a), (_, b))| a.matches(b))
+            _ if std::ptr::eq(self, other) => true,
+            (
+                Self::Array { least, size, of },
+                Self::Array { least: first, size: length, of: other },
+            ) => least == first && size == length && of.matches(other),
+            (Self::Record(record), Self::Record(other)) => {
+                let mut pairs = record.fields.iter().zip(&other.fields);
+                record.fields.len() == other.fields.len()
+                    && pairs.all(|(a, b)| a.name == b.name && a.kind.matches(&b.kind))
             }
             (Self::Clock, Self::Clock) | (Self::Channel { .. }, Self::Channel { .. }) => true,
             (Self::Unsupported(_), Self::Unsupported(_)) => true,
@@ -152,7 +195,7 @@ impl Type {
     }
 
     /// For a message.
-    pub(super) fn described(&self) -> String {
+    pub(crate) fn described(&self) -> String {
         match self {
             Self::Integer | Self::Range(..) | Self::Boolean => "an integer".into(),
             Self::Clock => "a clock".into(),

@@ -1,6 +1,7 @@
 //! What an expression can stand for.
 
-use std::rc::Rc;
+use std::ops::{Deref, Range};
+use std::sync::Arc;
 
 use super::types::Type;
 use crate::model::code::{Array, ClockPlace, Statement, Term};
@@ -27,17 +28,38 @@ pub(crate) enum Value {
 /// A variable or a constant, or a part of one.
 #[derive(Clone)]
 pub(crate) struct Object {
-    pub(super) kind: Rc<Type>,
+    pub(crate) kind: Arc<Type>,
     /// One for each leaf of `kind`.
-    pub(super) stores: Vec<Store>,
+    pub(crate) stores: Stores,
     /// Which it is, among the objects of its type in the stores.
-    pub(super) index: Box<Term>,
-    pub(super) is_constant: bool,
+    pub(crate) index: Box<Term>,
+    pub(crate) is_constant: bool,
+}
+
+/// Some of a variable's stores. The parts of a large struct share one list.
+#[derive(Clone)]
+pub(crate) struct Stores {
+    all: Arc<[Store]>,
+    own: Range<usize>,
+}
+
+impl Stores {
+    pub(crate) fn part(&self, part: &Range<usize>) -> Self {
+        Self { all: self.all.clone(), own: self.own.start + part.start..self.own.start + part.end }
+    }
+}
+
+impl Deref for Stores {
+    type Target = [Store];
+
+    fn deref(&self) -> &[Store] {
+        &self.all[self.own.clone()]
+    }
 }
 
 /// A flat array, by its position among those of its kind.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Store {
+pub(crate) enum Store {
     Cells(u32),
     Local(u32),
     Table(u32),
@@ -49,31 +71,32 @@ pub(super) enum Store {
 
 #[derive(Clone)]
 pub(crate) struct Sum {
-    pub(super) added: Vec<Quantity>,
-    pub(super) subtracted: Vec<Quantity>,
-    pub(super) offset: Term,
+    pub(crate) added: Vec<Quantity>,
+    pub(crate) subtracted: Vec<Quantity>,
+    pub(crate) offset: Term,
 }
 
 #[derive(Clone)]
-pub(super) enum Quantity {
+pub(crate) enum Quantity {
     Clock(ClockPlace),
     Stack(StackId, StackUnit),
 }
 
 impl Object {
     /// The whole of `stores`.
-    pub(super) fn new(kind: Rc<Type>, stores: Vec<Store>, is_constant: bool) -> Self {
+    pub(crate) fn new(kind: Arc<Type>, stores: Vec<Store>, is_constant: bool) -> Self {
+        let stores = Stores { own: 0..stores.len(), all: stores.into() };
         Self { kind, stores, index: Term::Constant(0).into(), is_constant }
     }
 }
 
 impl Sum {
-    pub(super) fn of(quantity: Quantity) -> Box<Self> {
+    pub(crate) fn of(quantity: Quantity) -> Box<Self> {
         Box::new(Self { added: vec![quantity], subtracted: Vec::new(), offset: Term::Constant(0) })
     }
 
     /// The depths and sizes that it adds, if it has no clock and subtracts none of them.
-    pub(super) fn of_stacks(&self) -> Option<Vec<(StackId, StackUnit)>> {
+    pub(crate) fn of_stacks(&self) -> Option<Vec<(StackId, StackUnit)>> {
         if !self.subtracted.is_empty() {
             return None;
         }
@@ -104,7 +127,7 @@ impl Value {
     }
 
     /// For a message.
-    pub(super) fn described(&self) -> String {
+    pub(crate) fn described(&self) -> String {
         match self {
             Self::Integer(_) => "an integer".into(),
             Self::Object(object) => object.kind.described(),

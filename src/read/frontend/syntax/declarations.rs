@@ -3,8 +3,8 @@
 use super::parser::Parser;
 use super::token::{self, Kind};
 use super::tree::{
-    Base, Declaration, Declarator, Document, Expression, Form, Function, Instance, Names, Size,
-    TypeName,
+    Base, Declaration, Declarator, Document, Expression, Form, Function, Instance, Names, Prefixes,
+    Size, TypeName,
 };
 use crate::base::limits;
 use crate::read::frontend::problem::{Problem, Read};
@@ -37,36 +37,33 @@ impl<'t> Parser<'t, '_> {
 
     pub(crate) fn type_name(&mut self) -> Read<TypeName<'t>> {
         let start = self.token.span;
-        let (mut is_constant, mut is_urgent, mut is_broadcast) = (false, false, false);
+        let mut prefixes = Prefixes::default();
         loop {
             match self.token.text {
-                "const" => is_constant = true,
-                "urgent" => is_urgent = true,
-                "broadcast" => is_broadcast = true,
-                "meta" => {}
+                "const" => prefixes.is_constant = true,
+                "urgent" => prefixes.is_urgent = true,
+                "broadcast" => prefixes.is_broadcast = true,
+                "meta" => prefixes.is_meta = true,
                 _ => break,
             }
             self.advance()?;
         }
         // Version 3 has `const N 5`, and `const id` as a parameter.
         let is_bare = |this: &Self| this.peek(1).kind != Kind::Word && this.peek(1).text != "&";
-        if is_constant && !TYPE_WORDS.contains(&self.token.text) && is_bare(self) {
+        if prefixes.is_constant && !TYPE_WORDS.contains(&self.token.text) && is_bare(self) {
             self.is_old = true;
-            return Ok(TypeName { span: start, is_constant, base: Base::Integer });
+            return Ok(TypeName { span: start, prefixes, base: Base::Integer });
         }
         if self.token.kind != Kind::Word {
             return Err(self.expected("a type"));
         }
         let word = self.advance()?;
-        if (is_urgent || is_broadcast) && word.text != "chan" {
-            return Err(Problem::new(start, "only `chan` can be `urgent` or `broadcast`"));
-        }
         let base = match word.text {
             "int" if self.eat("[")? => self.range()?,
             "int" => Base::Integer,
             "bool" => Base::Boolean,
             "clock" => Base::Clock,
-            "chan" => Base::Channel { is_urgent, is_broadcast },
+            "chan" => Base::Channel,
             "void" => Base::Void,
             "scalar" if self.eat("[")? => {
                 let size = self.inner()?;
@@ -76,7 +73,7 @@ impl<'t> Parser<'t, '_> {
             "hybrid" if self.eat("clock")? => Base::Unsupported("hybrid clocks"),
             _ => Base::Named(word),
         };
-        Ok(TypeName { span: start.to(self.previous), is_constant, base })
+        Ok(TypeName { span: start.to(self.previous), prefixes, base })
     }
 
     fn range(&mut self) -> Read<Base<'t>> {
@@ -104,7 +101,8 @@ impl<'t> Parser<'t, '_> {
     fn names_of(&mut self, kind: TypeName<'t>) -> Read<Names<'t>> {
         let names = self.list(|this| {
             let mut declarator = this.declarator()?;
-            let is_bare = kind.is_constant && this.is_old && !this.at(",") && !this.at(";");
+            let is_bare =
+                kind.prefixes.is_constant && this.is_old && !this.at(",") && !this.at(";");
             if this.eat("=")? || this.eat(":=")? || is_bare {
                 this.operators = 0;
                 declarator.initial = Some(this.initialiser()?);
@@ -159,6 +157,7 @@ impl<'t> Parser<'t, '_> {
                 all.push(Names { kind: self.type_name()?, names: Vec::new() });
             }
             let is_reference = self.eat("&")?;
+            self.has_reference |= is_reference;
             let declarator = Declarator { is_reference, ..self.declarator()? };
             all.last_mut().expect("the first one has a type").names.push(declarator);
             let is_group_end = self.eat(";")?;
@@ -186,7 +185,8 @@ impl<'t> Parser<'t, '_> {
             return self.names().map(Declaration::Types);
         }
         let kind = self.type_name()?;
-        let is_old_constant = kind.is_constant && self.is_old && matches!(kind.base, Base::Integer);
+        let is_old_constant =
+            kind.prefixes.is_constant && self.is_old && matches!(kind.base, Base::Integer);
         if self.peek(1).text != "(" || is_old_constant {
             return self.names_of(kind).map(Declaration::Variables);
         }
@@ -243,7 +243,9 @@ impl<'t> Parser<'t, '_> {
     fn instance(&mut self) -> Read<Declaration<'t>> {
         let name = self.name()?;
         let parameters = if self.at("(") { self.bracketed_parameters()? } else { Vec::new() };
-        if !self.eat(":=")? {
+        if self.eat(":=")? {
+            self.has_old_instance = true;
+        } else {
             self.expect("=")?;
         }
         let of = self.name()?;

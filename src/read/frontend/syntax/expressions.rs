@@ -203,7 +203,8 @@ impl<'t> Parser<'t, '_> {
             && matches!((before, self.token.text), ("||", "and") | ("and", "||"))
         {
             let message = "`and` binds more tightly than `||`, unlike in UPPAAL 4.0";
-            self.warnings.add(Diagnostic::new(self.token.span, message).hint("add brackets"));
+            self.warnings
+                .add(Diagnostic::new(self.token.span, message).hint("add brackets").doubtful());
         }
     }
 
@@ -216,7 +217,7 @@ impl<'t> Parser<'t, '_> {
                 return Err(Problem::new(span, "a query cannot chain comparisons").hint(HINT));
             }
             let message = "this compares the truth of the first comparison, as 0 or 1";
-            self.warnings.add(Diagnostic::new(span, message).hint(HINT));
+            self.warnings.add(Diagnostic::new(span, message).hint(HINT).doubtful());
         }
         Ok(())
     }
@@ -263,7 +264,7 @@ impl<'t> Parser<'t, '_> {
         if covered_more && !self.warnings.is_full() {
             let (sign, span, operand) = (sign.text, sign.span.to(self.previous), operand.text);
             let warning = Diagnostic::new(span, format!("`{sign}` covers only `{operand}`"));
-            self.warnings.add(warning.hint("add brackets to say how far it reaches"));
+            self.warnings.add(warning.hint("add brackets to say how far it reaches").doubtful());
         }
     }
 

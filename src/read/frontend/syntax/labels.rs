@@ -38,6 +38,20 @@ impl Label {
 
 impl<'t> Parser<'t, '_> {
     pub(crate) fn label(&mut self, label: Label, edge: &mut Edge<'t>) -> Read<()> {
+        let is_repeated = match label {
+            Label::Select => !edge.select.is_empty(),
+            Label::Guard => !edge.guard.is_empty(),
+            Label::Sync => edge.sync.is_some(),
+            Label::Update => !edge.update.is_empty(),
+            Label::Probability => false,
+        };
+        if is_repeated {
+            return Err(Problem::new(
+                self.token.span,
+                format!("this edge has a second {}", label.name()),
+            )
+            .hint("UPPAAL would drop one of them; join them into one label, or use two edges"));
+        }
         match label {
             Label::Select => edge.select.extend(self.list(Self::binder)?),
             Label::Guard => edge.guard.extend(self.conjuncts()?),
@@ -46,9 +60,6 @@ impl<'t> Parser<'t, '_> {
             Label::Sync => {
                 self.operators = 0;
                 let channel = self.prefixed()?;
-                if edge.sync.is_some() {
-                    return Err(Problem::new(channel.span, "an edge can use only one channel"));
-                }
                 let sends = self.eat("!")?;
                 if !sends && !self.eat("?")? {
                     return Err(self.expected("`!` or `?`").hint(

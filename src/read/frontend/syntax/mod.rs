@@ -3,11 +3,10 @@
 mod declarations;
 mod expressions;
 pub(crate) mod labels;
+mod lost_actions;
 pub(crate) mod parser;
 mod stack;
 mod statements;
 pub(crate) mod token;
 pub(crate) mod tree;
 pub(crate) mod xta;
-
-pub(crate) use stack::stack_marks;

@@ -9,7 +9,7 @@ use crate::read::frontend::problem::{Problem, Read};
 pub(crate) type NameFinder<'a> = &'a dyn Fn(&str) -> Option<usize>;
 
 pub(crate) struct Parser<'t, 'b> {
-    whole: &'t str,
+    pub(super) whole: &'t str,
     /// `whole`, up to the end of the part that is being read.
     pub(crate) text: &'t str,
     pub(crate) budget: &'b Budget<'b>,
@@ -25,6 +25,14 @@ pub(crate) struct Parser<'t, 'b> {
     tokens: usize,
     /// Whether some of the text is in the syntax of version 3.
     pub(crate) is_old: bool,
+    /// Whether a process is made with `:=`, as it has to be in version 3.
+    pub(crate) has_old_instance: bool,
+    /// Whether a parameter has `&`, which version 3 lacks.
+    pub(crate) has_reference: bool,
+    /// The comments that have been passed over.
+    pub(crate) comments: Vec<Span>,
+    /// The templates that could not be parsed.
+    pub(crate) unread: Vec<Span>,
     pub(crate) warnings: Diagnostics,
 }
 
@@ -35,19 +43,24 @@ impl<'t, 'b> Parser<'t, 'b> {
     /// A parser for `part` of `whole`.
     pub(crate) fn new(whole: &'t str, part: Span, budget: &'b Budget<'b>) -> Self {
         let text = &whole[..part.end()];
+        let token = token::next(text, part.start(), false);
         Self {
             whole,
             text,
             budget,
             is_query: false,
             names: None,
-            token: token::next(text, part.start(), false),
+            token,
             previous: Span::new(part.start(), part.start()),
             awaits_colon: false,
             operators: 0,
             depth: 0,
             tokens: 0,
             is_old: false,
+            has_old_instance: false,
+            has_reference: false,
+            comments: vec![Span::new(part.start(), token.span.start())],
+            unread: Vec::new(),
             warnings: Diagnostics::default(),
         }
     }
@@ -63,7 +76,7 @@ impl<'t, 'b> Parser<'t, 'b> {
 
     /// A parser at the same place, to look ahead with.
     pub(crate) fn fork(&self) -> Self {
-        Self { warnings: Diagnostics::default(), ..*self }
+        Self { warnings: Diagnostics::default(), comments: Vec::new(), unread: Vec::new(), ..*self }
     }
 
     /// The text that has not been read.
@@ -85,6 +98,15 @@ impl<'t, 'b> Parser<'t, 'b> {
     pub(crate) fn skip_to(&mut self, at: usize) {
         self.previous = Span::new(at, at);
         self.token = token::next(self.text, at, self.is_query);
+        let skipped = Span::new(at, self.token.span.start()).trimmed(self.text);
+        if !skipped.is_empty() {
+            self.comments.push(skipped);
+        }
+    }
+
+    /// Whether only version 3 could read the text, in which every variable is passed by reference.
+    pub(crate) fn is_version_3(&self) -> bool {
+        (self.is_old || self.has_old_instance) && !self.has_reference
     }
 
     pub(crate) fn advance(&mut self) -> Read<Word<'t>> {

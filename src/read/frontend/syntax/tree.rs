@@ -79,8 +79,17 @@ pub(crate) struct Binder<'t> {
 #[derive(Debug)]
 pub(crate) struct TypeName<'t> {
     pub(crate) span: Span,
-    pub(crate) is_constant: bool,
+    pub(crate) prefixes: Prefixes,
     pub(crate) base: Base<'t>,
+}
+
+/// The words that may stand before a type.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Prefixes {
+    pub(crate) is_constant: bool,
+    pub(crate) is_meta: bool,
+    pub(crate) is_urgent: bool,
+    pub(crate) is_broadcast: bool,
 }
 
 #[derive(Debug)]
@@ -91,7 +100,7 @@ pub(crate) enum Base<'t> {
     Scalar(Box<Expression<'t>>),
     Boolean,
     Clock,
-    Channel { is_urgent: bool, is_broadcast: bool },
+    Channel,
     Void,
     Record(Vec<Names<'t>>),
     Unsupported(&'static str),

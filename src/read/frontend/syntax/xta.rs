@@ -121,11 +121,8 @@ impl<'t> Parser<'t, '_> {
             Some(last) if self.at("->") || self.at("-u->") => last.source,
             _ => draft.find(self.name()?)?,
         };
-        if self.eat("-u->")? {
-            let refusal =
-                Problem::unsupported(self.previous, "games").hint("this edge is uncontrollable");
-            draft.refusal.get_or_insert(refusal);
-        } else {
+        // Which player takes an edge matters only to a query on a game.
+        if !self.eat("-u->")? {
             self.expect("->")?;
         }
         let mut edge = Edge { source, target: draft.find(self.name()?)?, ..Edge::default() };

@@ -2,10 +2,10 @@
 
 use num_integer::Integer;
 
-use crate::model::code::{Place, Term};
-use crate::model::evaluate::apply;
-use crate::model::network::Network;
-use crate::model::{Comparison, Operator};
+use super::code::{Place, Term};
+use super::evaluate::apply;
+use super::network::Network;
+use super::operator::{Comparison, Operator};
 
 /// From `least` to `most`, in steps of `stride`. That keeps `n * 1000` down to a few values.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,13 +17,13 @@ pub(crate) struct Range {
 }
 
 impl Range {
-    pub(super) const ALL: Self = Self { least: i64::MIN, most: i64::MAX, stride: 1 };
+    pub(crate) const ALL: Self = Self { least: i64::MIN, most: i64::MAX, stride: 1 };
 
-    pub(super) fn new(least: i64, most: i64) -> Self {
+    pub(crate) fn new(least: i64, most: i64) -> Self {
         Self { least, most, stride: u64::from(least != most) }
     }
 
-    pub(super) fn only(value: i64) -> Self {
+    pub(crate) fn only(value: i64) -> Self {
         Self::new(value, value)
     }
 
@@ -41,29 +41,29 @@ impl Range {
         }
     }
 
-    pub(super) fn single(self) -> Option<i64> {
+    pub(crate) fn single(self) -> Option<i64> {
         (self.least == self.most).then_some(self.least)
     }
 
-    pub(super) fn values(self) -> impl Iterator<Item = i64> {
+    pub(crate) fn values(self) -> impl Iterator<Item = i64> {
         (self.least..=self.most).step_by(usize::try_from(self.stride.max(1)).unwrap_or(1))
     }
 
-    pub(super) fn count(self) -> u64 {
+    pub(crate) fn count(self) -> u64 {
         (self.most.abs_diff(self.least) / self.stride.max(1)).saturating_add(1)
     }
 
-    pub(super) fn magnitude(self) -> i64 {
+    pub(crate) fn magnitude(self) -> i64 {
         self.least.saturating_abs().max(self.most.saturating_abs())
     }
 
-    pub(super) fn join(self, other: Self) -> Self {
+    pub(crate) fn join(self, other: Self) -> Self {
         let stride = self.stride.gcd(&other.stride).gcd(&self.least.abs_diff(other.least));
         Self { least: self.least.min(other.least), most: self.most.max(other.most), stride }
     }
 
     /// The values from `least` to `most` that are on this stride, also outside this range.
-    pub(super) fn stretched(self, least: i64, most: i64) -> Option<Self> {
+    pub(crate) fn stretched(self, least: i64, most: i64) -> Option<Self> {
         let (stride, origin) = (i128::from(self.stride.max(1)), i128::from(self.least));
         let least = i128::from(least) + (origin - i128::from(least)).rem_euclid(stride);
         let most = i128::from(most) - (i128::from(most) - origin).rem_euclid(stride);
@@ -72,12 +72,12 @@ impl Range {
     }
 
     /// Its values that lie between the ends of `other`.
-    pub(super) fn within(self, other: Self) -> Option<Self> {
+    pub(crate) fn within(self, other: Self) -> Option<Self> {
         self.stretched(self.least.max(other.least), self.most.min(other.most))
     }
 
     /// Its values that compare like this with some value of `right`.
-    pub(super) fn compared(self, comparison: Comparison, right: Self) -> Option<Self> {
+    pub(crate) fn compared(self, comparison: Comparison, right: Self) -> Option<Self> {
         let (least, most) = match comparison {
             Comparison::Less => (i64::MIN, right.most.checked_sub(1)?),
             Comparison::AtMost => (i64::MIN, right.most),
@@ -93,12 +93,12 @@ impl Range {
         self.within(Self::new(least, most))
     }
 
-    pub(super) fn negated(self) -> Self {
+    pub(crate) fn negated(self) -> Self {
         Self::only(0).apply(Operator::Subtract, self)
     }
 
     /// Saturating is safe: a value that overflows is a fault, not a value.
-    pub(super) fn apply(self, operator: Operator, right: Self) -> Self {
+    pub(crate) fn apply(self, operator: Operator, right: Self) -> Self {
         if let (Some(a), Some(b)) = (self.single(), right.single())
             && let Ok(value) = apply(operator, a, b)
         {
