@@ -73,15 +73,21 @@ impl Model {
         texts: &[String],
         budget: &Budget,
     ) -> Result<QuerySet, Error> {
-        let Queries { queries, expectations, network, warnings } =
+        let Queries { queries, expectations, network, reloaded, warnings } =
             read::query::read(self.network(), self.symbols().map(Arc::as_ref), texts, budget)?;
         let asked_of = |model| QuerySet { model, texts: texts.into(), queries, expectations };
-        if network.is_none() && warnings.is_empty() {
-            return Ok(asked_of(self.clone()));
+        let mut all: Vec<_> = self.warnings().map(String::from).collect();
+        let mut base = self.clone();
+        if let Some(Loaded { network, warnings, symbols }) = reloaded {
+            all.extend(warnings.into_iter().filter(|new| !self.warnings().any(|old| old == new)));
+            base = Self::new(network, all.clone(), symbols);
         }
-        let network = network.unwrap_or_else(|| self.network().clone());
-        let warnings = self.warnings().map(String::from).chain(warnings).collect();
-        Ok(asked_of(Self::new(network, warnings, self.symbols().cloned())))
+        if network.is_none() && warnings.is_empty() {
+            return Ok(asked_of(base));
+        }
+        all.extend(warnings);
+        let network = network.unwrap_or_else(|| base.network().clone());
+        Ok(asked_of(Self::new(network, all, base.symbols().cloned())))
     }
 
     pub(crate) fn open_with(
@@ -116,7 +122,7 @@ impl Model {
             return Err(Error::Model(format!("{name} is larger than the limit of {limit} MiB")));
         }
         let Loaded { network, warnings, symbols } = read::model(source, definitions, budget)?;
-        Ok(Self::new(network, warnings, symbols.map(Arc::new)))
+        Ok(Self::new(network, warnings, symbols))
     }
 }
 

@@ -94,7 +94,7 @@ impl Diagnostic {
 }
 
 /// The first few diagnostics of one kind. More would bury the first, which is often their cause.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Diagnostics(Vec<Diagnostic>);
 
 impl Diagnostics {

@@ -208,7 +208,45 @@ impl Place {
 }
 
 impl Term {
-    fn size(&self) -> u64 {
+    /// The terms directly inside it, in the order of their evaluation. Those of statements are not
+    /// among them.
+    pub(crate) fn operands(&self) -> Vec<&Self> {
+        match self {
+            Self::Constant(_) | Self::At(_) | Self::Read(Place::Cell(_)) => Vec::new(),
+            Self::Read(Place::Element(_, term) | Place::Local(_, term))
+            | Self::Minus(term)
+            | Self::Not(term)
+            | Self::Table(_, term)
+            | Self::Within(term, _)
+            | Self::After(_, term) => vec![term],
+            Self::Chain(first, rest) => {
+                [&**first].into_iter().chain(rest.iter().map(|(_, term)| term)).collect()
+            }
+            Self::Compare(_, terms) => terms.iter().collect(),
+            Self::Choose(terms) => terms.iter().collect(),
+            Self::All(terms) | Self::Any(terms) => terms.iter().collect(),
+        }
+    }
+
+    pub(crate) fn operands_mut(&mut self) -> Vec<&mut Self> {
+        match self {
+            Self::Constant(_) | Self::At(_) | Self::Read(Place::Cell(_)) => Vec::new(),
+            Self::Read(Place::Element(_, term) | Place::Local(_, term))
+            | Self::Minus(term)
+            | Self::Not(term)
+            | Self::Table(_, term)
+            | Self::Within(term, _)
+            | Self::After(_, term) => vec![term],
+            Self::Chain(first, rest) => {
+                [&mut **first].into_iter().chain(rest.iter_mut().map(|(_, term)| term)).collect()
+            }
+            Self::Compare(_, terms) => terms.iter_mut().collect(),
+            Self::Choose(terms) => terms.iter_mut().collect(),
+            Self::All(terms) | Self::Any(terms) => terms.iter_mut().collect(),
+        }
+    }
+
+    pub(crate) fn size(&self) -> u64 {
         let all = |terms: &[Self]| terms.iter().map(Self::size).sum::<u64>();
         match self {
             Self::Constant(_) => 0,

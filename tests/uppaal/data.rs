@@ -49,7 +49,7 @@ fn a_choice_of_variables_can_be_assigned() {
     leaves(types, "b[0] = 6, (n == 0 ? a : b) = b", "a[0] == 6");
     leaves(types, "y = 0, (n ? y : x) = 3", "x - y == 3");
     let by_reference = format!("{types} void clear(int &v[2]) {{ v[0] = 0; }}");
-    refuses(&edge(&by_reference, "assign clear(n ? a : b);"), &["as a variable"]);
+    leaves(&by_reference, "a[0] = 1, b[0] = 1, clear(n ? a : b)", "a[0] == 1 && b[0] == 0");
 }
 
 #[test]

@@ -103,3 +103,22 @@ fn broken_xml_is_named_as_such() {
     refuses("<html></html>", &["not a UPPAAL model"]);
     refuses(&xml("", "", "").replace(r#"target ref="id1""#, r#"target ref="id9""#), &["id `id9`"]);
 }
+
+#[test]
+fn the_expected_results_that_uppaal_stores_are_read() {
+    let query = |formula, rest| format!("<query><formula>{formula}</formula>{rest}</query>");
+    let queries = [
+        query("E&lt;&gt; P.z", "<expect outcome='success' type='symbolic'/>"),
+        query("A[] P.z", "<comment>EXPECT:F</comment>"),
+        query("sup: n", "<expect outcome='success' value='0'/>"),
+        query("A[] true /* EXPECT:T */", "<comment>EXPECT:Then more</comment>"),
+    ];
+    let model = load(&xml("", "", &format!("<queries>{}</queries>", queries.concat())));
+    let expected = [
+        "E<> P.z expect satisfied",
+        "A[] P.z expect violated",
+        "sup: n expect 0",
+        "A[] true expect satisfied",
+    ];
+    assert_eq!(model.queries().collect::<Vec<_>>(), expected);
+}

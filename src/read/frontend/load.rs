@@ -2,7 +2,11 @@
 
 use std::borrow::Cow;
 use std::fmt;
+use std::mem::take;
 use std::path::Path;
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::compile::Compiler;
 use super::compile::compiler::SymbolTable;
@@ -19,7 +23,7 @@ pub(crate) struct Loaded {
     pub(crate) network: Network,
     pub(crate) warnings: Vec<String>,
     /// None for a `.tck` model, whose network has all of its names.
-    pub(crate) symbols: Option<Symbols>,
+    pub(crate) symbols: Option<Arc<Symbols>>,
 }
 
 self_cell::self_cell!(
@@ -31,11 +35,18 @@ self_cell::self_cell!(
     }
 );
 
+/// All that the parser has found.
+pub(crate) struct Syntax {
+    parsed: Parsed,
+    is_old: bool,
+    warnings: Diagnostics,
+}
+
 self_cell::self_cell!(
     /// The names that a model declares, for its queries. They keep the syntax tree, since a
     /// function is compiled only when something calls it, and that may be a query.
     pub(crate) struct Symbols {
-        owner: Parsed,
+        owner: Arc<Syntax>,
         #[covariant]
         dependent: SymbolTable,
     }
@@ -58,6 +69,20 @@ impl Symbols {
         compiler.restore(self.borrow_dependent().clone());
         compiler
     }
+
+    /// The model of `network` again, with the `wanted` variables in its state, if it lacks some.
+    pub(crate) fn including(
+        &self,
+        wanted: FxHashSet<usize>,
+        network: &Network,
+        budget: &Budget,
+    ) -> Result<Option<Loaded>, Error> {
+        if wanted == self.borrow_dependent().unknowns.wanted {
+            return Ok(None);
+        }
+        let syntax = self.borrow_owner().clone();
+        compile(syntax, network.source.clone(), &network.definitions, &wanted, budget).map(Some)
+    }
 }
 
 /// Reads `source` with the grammar `parse`, and compiles and validates what its system uses.
@@ -79,26 +104,52 @@ pub(crate) fn load(
         Read::Ok(document)
     });
     let parsed = parsed.map_err(|problem| problem.into_error(&source))?;
+    let syntax = Arc::new(Syntax { parsed, is_old, warnings });
+    compile(syntax, source, definitions, &FxHashSet::default(), budget)
+}
+
+fn compile(
+    syntax: Arc<Syntax>,
+    source: Source,
+    definitions: &[(String, i64)],
+    wanted: &FxHashSet<usize>,
+    budget: &Budget,
+) -> Result<Loaded, Error> {
     let mut network = Network::new();
     network.name = Path::new(&source.name).file_stem().unwrap_or_default().to_string_lossy().into();
     network.is_uppaal = true;
     network.definitions = definitions.into();
-    network.queries.clone_from(&parsed.borrow_dependent().queries);
-    let mut findings = Findings::default();
-    let symbols = Symbols::try_new(parsed, |parsed| {
-        let mut compiler = Compiler::new(Cow::Owned(std::mem::take(&mut network)), None, budget);
-        compiler.warnings = warnings;
-        let end = source.text.trim_ascii_end().len();
-        let compiled = compiler.document(parsed.borrow_dependent(), is_old, Span::new(end, end));
-        compiled.map_err(|problem| problem.into_error(&source))?;
-        if let Some(message) = compiler.unused_definition() {
-            return Err(Error::Model(printable(&message).into()));
+    network.queries.clone_from(&syntax.parsed.borrow_dependent().queries);
+    let mut findings = Findings { warnings: syntax.warnings.clone(), ..Findings::default() };
+    let end = source.text.trim_ascii_end().len();
+    let symbols = Symbols::try_new(syntax, |syntax| {
+        let mut left_out = FxHashMap::default();
+        let mut warned = FxHashSet::default();
+        // Only a model with variables that leave the state takes a second round.
+        loop {
+            let mut compiler = Compiler::new(Cow::Owned(network.clone()), None, budget);
+            compiler.warnings = take(&mut findings.warnings);
+            compiler.warned = warned;
+            compiler.unknowns.left_out.clone_from(&left_out);
+            compiler.unknowns.wanted.clone_from(wanted);
+            let document = syntax.parsed.borrow_dependent();
+            let leaving = compiler
+                .document(document, syntax.is_old, Span::new(end, end))
+                .and_then(|()| compiler.settle_state())
+                .map_err(|problem| problem.into_error(&source))?;
+            if let Some(message) = compiler.unused_definition() {
+                return Err(Error::Model(printable(&message).into()));
+            }
+            findings.warnings = take(&mut compiler.warnings);
+            warned = take(&mut compiler.warned);
+            if leaving.is_empty() {
+                let table = compiler.symbol_table();
+                network = compiler.network.into_owned();
+                return Ok(table);
+            }
+            left_out.extend(leaving);
         }
-        let table = compiler.symbol_table();
-        findings.warnings = compiler.warnings;
-        network = compiler.network.into_owned();
-        Ok(table)
     })?;
     let (network, warnings) = network.finish(source, findings, |_, complaint| complaint, budget)?;
-    Ok(Loaded { network, warnings, symbols: Some(symbols) })
+    Ok(Loaded { network, warnings, symbols: Some(Arc::new(symbols)) })
 }

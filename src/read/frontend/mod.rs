@@ -1,6 +1,10 @@
 //! The front end that all grammars share: syntax trees, types, scopes and expressions.
 
 pub(super) mod compile;
+mod dependence;
 pub(super) mod load;
+mod meta;
 pub(super) mod problem;
+mod slice;
+mod state_variables;
 pub(super) mod syntax;

@@ -74,6 +74,16 @@ impl Problem {
         self
     }
 
+    /// Goes on with `clause`, which starts with its own comma.
+    pub(crate) fn continued(mut self, clause: &str) -> Self {
+        self.0.message += clause;
+        self
+    }
+
+    pub(crate) fn span(&self) -> Span {
+        self.0.span
+    }
+
     pub(crate) fn kind(&self) -> Kind {
         self.0.kind
     }

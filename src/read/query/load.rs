@@ -8,7 +8,7 @@ use crate::base::{Budget, Diagnostics, Error, Source, Span, limits};
 use crate::model::Network;
 use crate::model::query::{Expectation, Query};
 use crate::read::frontend::compile::Compiler;
-use crate::read::frontend::load::Symbols;
+use crate::read::frontend::load::{Loaded, Symbols};
 use crate::read::frontend::problem::{Kind, Problem, Read};
 use crate::read::frontend::syntax::parser::{NameFinder, Parser};
 use crate::read::frontend::syntax::token;
@@ -19,6 +19,8 @@ pub(crate) struct Queries {
     pub(crate) expectations: Vec<Option<Expectation>>,
     /// The network with more functions, locals or cautions, if the queries add any.
     pub(crate) network: Option<Network>,
+    /// The model as it has been compiled again, if the queries read a variable that had left the state.
+    pub(crate) reloaded: Option<Loaded>,
     pub(crate) warnings: Vec<String>,
 }
 
@@ -55,13 +57,20 @@ pub(crate) fn read(
             Compiler::new(Cow::Borrowed(network), Some(&names), budget)
         }
     };
-    let (queries, expectations) =
-        compile(&sources, &trees, &mut compiler, texts == network.queries)?;
+    let queries = compile(&sources, &trees, &mut compiler, texts == network.queries);
+    let wanted = std::mem::take(&mut compiler.unknowns.wanted);
+    if let Some(symbols) = symbols
+        && let Some(loaded) = symbols.including(wanted, network, budget)?
+    {
+        let queries = read(&loaded.network, loaded.symbols.as_deref(), texts, budget)?;
+        return Ok(Queries { reloaded: queries.reloaded.or(Some(loaded)), ..queries });
+    }
+    let (queries, expectations) = queries?;
     if !doubts.is_empty() {
         compiler.network.to_mut().doubts.extend(doubts);
     }
     let network = if let Cow::Owned(grown) = compiler.network { Some(grown) } else { None };
-    Ok(Queries { queries, expectations, network, warnings })
+    Ok(Queries { queries, expectations, network, reloaded: None, warnings })
 }
 
 fn parse<'t>(

@@ -51,10 +51,8 @@ pub(crate) fn document<'t>(parser: &mut Parser<'t, '_>, root: &Element) -> Read<
             parser.check_parts(query)?;
             let Some(formula) = query.first("formula") else { continue };
             refuse_tags(formula)?;
-            let text = token::lines(parser.word_at(formula.content).text).join(" ");
-            if !text.is_empty() {
-                document.queries.push(text);
-            }
+            let text = parser.word_at(formula.content).text;
+            document.queries.extend(token::query(text, parser.expected_result(query, text)));
         }
     }
     Ok(document)
@@ -145,6 +143,21 @@ impl<'t> Parser<'t, '_> {
             }
         }
         Ok(())
+    }
+
+    /// The result that the `expect` element or the comment of a stored query asks for.
+    fn expected_result(&self, query: &Element, formula: &str) -> Option<&'t str> {
+        let Some(expect) = query.first("expect") else {
+            return token::expected_in(self.word_at(query.first("comment")?.content).text);
+        };
+        let value = self.attribute(expect, "value");
+        let is_bound = matches!(token::next(formula, 0, true).text, "sup" | "inf");
+        match self.attribute(expect, "outcome") {
+            "success" if is_bound && value.parse::<i64>().is_ok() => Some(value),
+            "success" => Some("satisfied"),
+            "failure" => Some("violated"),
+            _ => None,
+        }
     }
 
     fn add_xml_comments(&mut self) {

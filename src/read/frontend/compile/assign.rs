@@ -4,10 +4,11 @@ use std::sync::Arc;
 
 use super::compiler::{Compiler, Local};
 use super::expressions::mismatch;
-use super::objects::{ANY, position};
+use super::objects::position;
 use super::terms::{self, arithmetic, counting};
 use super::types::Type;
 use super::values::{Object, Quantity, Store, Value};
+use super::variables::Reason;
 use crate::base::Span;
 use crate::model::Operator;
 use crate::model::code::{ClockAssignment, ClockPlace, Statement, Term};
@@ -24,10 +25,16 @@ impl<'t> Compiler<'t, '_> {
         tree: &'t Expression<'t>,
         code: &mut Vec<Statement>,
     ) -> Read<()> {
-        if let Form::Assign(..) | Form::Postfix(..) = tree.form {
-            return self.deeper(1, tree.span, |this| this.assignment(tree, false, code)).map(drop);
-        }
-        match self.operand(tree)? {
+        let assignment = |this: &mut Self| {
+            let mut own = Vec::new();
+            this.deeper(1, tree.span, |this| this.assignment(tree, false, &mut own))?;
+            Ok(Value::Nothing(own))
+        };
+        let value = match tree.form {
+            Form::Assign(..) | Form::Postfix(..) => self.with_cases(&assignment)?,
+            _ => self.operand(tree)?,
+        };
+        match value {
             Value::Nothing(statements) => code.extend(statements),
             Value::Integer(term) => self.evaluate(term, tree.span, code)?,
             Value::Object(object) => self.evaluate(*object.index, tree.span, code)?,
@@ -62,6 +69,7 @@ impl<'t> Compiler<'t, '_> {
 
     /// The variable that `tree` names, to be assigned.
     pub(crate) fn target(&mut self, tree: &'t Expression<'t>) -> Read<Object> {
+        self.decide_variable(tree)?;
         match self.value(tree)? {
             Value::Object(object) if !object.is_constant => Ok(object),
             Value::Object(_) | Value::Integer(_) => Err(Problem::new(
@@ -84,22 +92,20 @@ impl<'t> Compiler<'t, '_> {
             Form::Postfix(operator, target) => (Some(*operator), &**target, None),
             _ => unreachable!("the callers pass only assignments"),
         };
-        if let Some(choice) = self.open_choice(target) {
-            return self.assignment_to_either(tree, choice, is_used, code);
-        }
         let mut object = self.target(target)?;
         if is_used || (operator.is_some() && terms::runs_statements(&object.index)) {
             self.pin(&mut object, tree.span, code)?;
         }
         match (operator, source) {
             (None, Some(source)) => self.assign(object.clone(), source, tree.span, code)?,
-            (Some(operator), _) if object.kind.is_integer() => {
+            (Some(operator), _) if object.kind.is_integer() || self.is_unknown(&object) => {
                 let mut old = self.read(object.stores[0], (*object.index).clone(), target.span)?;
                 let keeps_old = is_used && source.is_none();
                 if keeps_old {
                     old = self.pinned(old, tree.span, code)?;
                 }
-                let step = source.map_or(Ok(Term::Constant(1)), |source| self.integer(source))?;
+                let step = source
+                    .map_or(Ok(Term::Constant(1)), |source| self.value_for(&object, source))?;
                 // The range of the variable catches an overflow of a sum.
                 let is_checked = matches!(operator, Operator::Add | Operator::Subtract)
                     && !matches!(*object.kind, Type::Boolean);
@@ -117,54 +123,7 @@ impl<'t> Compiler<'t, '_> {
                 return Err(problem.hint("only an integer can be changed in place; use `=`"));
             }
         }
-        Ok(Value::Object(Object { is_constant: true, ..object }))
-    }
-
-    /// The side that stands for `choice`, if one does.
-    pub(crate) fn side(&self, choice: &'t [Expression<'t>; 3]) -> Option<&'t Expression<'t>> {
-        let known = self.context.sides.iter().find(|(known, _)| std::ptr::eq(*known, choice));
-        known.map(|&(_, side)| &choice[side])
-    }
-
-    /// The next `c ? a : b` that decides which variable `target` lies in.
-    fn open_choice(&self, mut target: &'t Expression<'t>) -> Option<&'t [Expression<'t>; 3]> {
-        loop {
-            target = match &target.form {
-                Form::Field(base, _) => base,
-                Form::Index(parts) => &parts[0],
-                Form::Choose(choice) => match self.side(choice) {
-                    Some(side) => side,
-                    None => return Some(choice),
-                },
-                _ => return None,
-            };
-        }
-    }
-
-    /// Compiles the assignment `tree` once for each side of a choice in its target.
-    fn assignment_to_either(
-        &mut self,
-        tree: &'t Expression<'t>,
-        choice: &'t [Expression<'t>; 3],
-        is_used: bool,
-        code: &mut Vec<Statement>,
-    ) -> Read<Value> {
-        let (test, result) = (self.integer(&choice[0])?, self.temporary(ANY, tree.span)?);
-        let (mut codes, mut is_integer) = ([Vec::new(), Vec::new()], is_used);
-        for (side, code) in (1..).zip(&mut codes) {
-            self.context.sides.push((choice, side));
-            let value = self.deeper(1, tree.span, |this| this.assignment(tree, is_used, code));
-            self.context.sides.pop();
-            match self.read_if_integer(value?, tree.span)? {
-                Value::Integer(term) if is_used => {
-                    code.push(Statement::Assign(result.clone(), term))
-                }
-                _ => is_integer = false,
-            }
-        }
-        let [then, otherwise] = codes.map(Vec::into_boxed_slice);
-        code.push(Statement::If(test.into(), then, otherwise));
-        Ok(if is_integer { Value::Integer(Term::Read(result)) } else { Value::Nothing(Vec::new()) })
+        Ok(Value::Object(object))
     }
 
     /// `object = source`.
@@ -184,9 +143,8 @@ impl<'t> Compiler<'t, '_> {
                 let clock = self.clock(array, *object.index);
                 self.set_clock(clock, source, span, code)
             }
-            Store::Unsupported(things) => Err(Problem::unsupported(span, things)),
             _ => {
-                let value = self.integer(source)?;
+                let value = self.value_for(&object, source)?;
                 self.set(object, value, span, code)
             }
         }
@@ -228,14 +186,15 @@ impl<'t> Compiler<'t, '_> {
                 }
             }
             _ => {
-                let value = self.operand(source)?;
+                let value = self.clock_operand(source)?;
                 let sum = self.sum(value, source)?;
                 match (&sum.added[..], &sum.subtracted[..]) {
                     ([], []) => (ClockPlace::ZERO, sum.offset),
                     ([Quantity::Clock(from)], []) => (from.clone(), sum.offset),
                     _ => {
-                        return Err(Problem::unsupported(source.span, "such values for a clock")
-                            .hint("a clock is set to an integer, or to a clock plus an integer"));
+                        let problem = Problem::unsupported(source.span, "such values for a clock")
+                            .hint("a clock is set to an integer, or to a clock plus an integer");
+                        (ClockPlace::ZERO, self.unknown(problem, vec![sum.offset])?)
                     }
                 }
             }
@@ -247,7 +206,7 @@ impl<'t> Compiler<'t, '_> {
     }
 
     fn is_clock(&mut self, tree: &'t Expression<'t>) -> bool {
-        matches!(self.value(tree), Ok(Value::Object(object)) if matches!(*object.kind, Type::Clock))
+        matches!(self.value(tree), Ok(Value::Object(object)) if matches!(*object.stores, [Store::Clocks(_)]))
     }
 
     /// Copies an array or a struct.
@@ -272,10 +231,16 @@ impl<'t> Compiler<'t, '_> {
             let member = |this: &mut Self, offset: Term| {
                 let [to_index, from_index] = [&to, &from]
                     .map(|object| position((*object.index).clone(), leaf.size, offset.clone()));
-                let value = this.read(from.stores[at], from_index, span)?;
+                let value = match (to.stores[at], from.stores[at]) {
+                    (Store::Clocks(to), source) => {
+                        return this.copy_clock((to, to_index), (source, from_index), span);
+                    }
+                    (Store::Local(_), Store::Clocks(_)) => this.clock_value(Vec::new(), span)?,
+                    (_, source) => this.read(source, from_index, span)?,
+                };
                 this.write(to.stores[at], to_index, this.converted(value, &leaf.kind), span)
             };
-            if leaf.size <= UNROLLED {
+            if leaf.size <= UNROLLED || leaf.kind.has_clock() {
                 for offset in 0..leaf.size {
                     code.push(member(self, Term::Constant(offset.into()))?);
                 }
@@ -289,6 +254,22 @@ impl<'t> Compiler<'t, '_> {
         Ok(())
     }
 
+    fn copy_clock(
+        &mut self,
+        (to, to_index): (u32, Term),
+        (source, index): (Store, Term),
+        span: Span,
+    ) -> Read<Statement> {
+        self.grow(3, span)?;
+        let (from, offset) = match source {
+            Store::Clocks(array) => (self.clock(array, index), Term::Constant(0)),
+            unknown => (ClockPlace::ZERO, self.read(unknown, index, span)?),
+        };
+        self.context.writes.get_or_insert(span);
+        let clock = self.clock(to, to_index);
+        Ok(Statement::AssignClock(Box::new(ClockAssignment { clock, from, offset })))
+    }
+
     /// A variable of a function.
     pub(crate) fn local_object(
         &mut self,
@@ -300,6 +281,10 @@ impl<'t> Compiler<'t, '_> {
         for leaf in kind.leaves(name.text) {
             self.grow(8, name.span)?;
             stores.push(match (&*leaf.kind, leaf.kind.range(is_constant)) {
+                (Type::Unsupported(things), _) => {
+                    let reason = Reason::Unsupported(Problem::unsupported(name.span, things));
+                    self.unknown_store(Word { text: &leaf.name, ..name }, leaf.size, reason)?
+                }
                 (_, Some(allowed)) => {
                     let name = Word { text: &leaf.name, ..name };
                     Store::Local(self.add_local(
@@ -308,7 +293,6 @@ impl<'t> Compiler<'t, '_> {
                         Local { allowed, held: allowed },
                     )?)
                 }
-                (Type::Unsupported(things), _) => Store::Unsupported(things),
                 (other, _) => {
                     return Err(Problem::new(
                         name.span,

@@ -66,6 +66,7 @@ impl<'t> Compiler<'t, '_> {
         let function = self.function(callee);
         if self.context.is_query
             && !matches!(function, Ok(Some(_)))
+            && self.context.split.is_none()
             && callee.text.ends_with("has")
             && let Ok(Value::Has(stack)) = self.value(callee)
         {
@@ -109,10 +110,17 @@ impl<'t> Compiler<'t, '_> {
         span: Span,
     ) -> Read<Value> {
         if let ("abs", [argument]) = (callee.text, arguments) {
-            let (term, mut code) = (self.integer(argument)?, Vec::new());
+            let (term, mut code) = (self.number(argument)?, Vec::new());
             let term = self.pinned(term, span, &mut code)?;
             let magnitude = self.operation(terms::minus(term.clone()), Operator::Max, term);
             return Ok(Value::Integer(terms::after(code, magnitude)));
+        }
+        if self.find(callee.text).is_none()
+            && let Some(problem) = self.beyond_integers(callee.word())
+        {
+            let operands =
+                arguments.iter().map(|argument| self.number(argument)).collect::<Read<_>>()?;
+            return self.unknown(problem, operands).map(Value::Integer);
         }
         if self.context.is_query
             && let Some(process) = self.process_of(callee.word(), arguments, span)?
@@ -131,12 +139,14 @@ impl<'t> Compiler<'t, '_> {
         tree: &'t Expression<'t>,
     ) -> Read<Argument> {
         let kind = &parameter.kind;
-        if let Type::Unsupported(things) = **kind {
-            return Err(Problem::unsupported(parameter.name.span, things));
-        }
         let is_reference = parameter.is_reference || kind.needs_reference();
         if kind.is_integer() && !is_reference {
-            return self.integer(tree).map(Argument::Integer);
+            let is_double = matches!(**kind, Type::Unsupported(_));
+            return if is_double { self.number(tree) } else { self.integer(tree) }
+                .map(Argument::Integer);
+        }
+        if is_reference {
+            self.decide_variable(tree)?;
         }
         match self.value(tree)? {
             Value::Integer(term) if kind.is_integer() && parameter.is_constant => {
@@ -216,6 +226,7 @@ impl<'t> Compiler<'t, '_> {
         let inline = match (&body[..], &result) {
             ([only @ Statement::Assign(Place::Local(local, _), term)], Some(result))
                 if result.kind.is_integer()
+                    && !self.is_unknown(result)
                     && *result.stores == [Store::Local(*local)]
                     && only.size(&self.network.locals) <= INLINED as u64
                     && !terms::runs_statements(term) =>

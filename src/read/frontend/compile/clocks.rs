@@ -23,14 +23,25 @@ impl<'t> Compiler<'t, '_> {
                 Ok(Box::new(Sum { added: vec![], subtracted: vec![], offset }))
             }
             Value::Object(Object { kind, stores, index, .. }) if matches!(*kind, Type::Clock) => {
-                match stores[0] {
-                    Store::Clocks(array) => Ok(Sum::of(Quantity::Clock(self.clock(array, *index)))),
-                    Store::Unsupported(things) => Err(Problem::unsupported(tree.span, things)),
-                    _ => unreachable!("a clock is kept among the clocks"),
-                }
+                let Store::Clocks(array) = stores[0] else {
+                    unreachable!("a clock of unknown value has been read as an integer")
+                };
+                Ok(Sum::of(Quantity::Clock(self.clock(array, *index))))
             }
             other => Err(self.not_an_integer(tree, &other)),
         }
+    }
+
+    /// Like [`Self::operand`], where `2.0` is as good as `2`: in a comparison, or for a clock.
+    pub(crate) fn clock_operand(&mut self, tree: &'t Expression<'t>) -> Read<Value> {
+        if let Form::Unsupported("doubles") = tree.form
+            && let Ok(value) = tree.text.parse::<f64>()
+            && value.fract() == 0.0
+            && value <= WORD.1 as f64
+        {
+            return Ok(Value::Integer(Term::Constant(value as i64)));
+        }
+        self.operand(tree)
     }
 
     pub(crate) fn negative(&mut self, tree: &'t Expression<'t>) -> Read<Value> {
@@ -96,8 +107,10 @@ impl<'t> Compiler<'t, '_> {
                 left.offset = self.operation(left.offset, operator, right.offset);
                 Ok(Value::Sum(left))
             }
-            (Value::Integer(_), right) => Err(self.not_an_integer(trees[1], &right)),
-            (left, _) => Err(self.not_an_integer(trees[0], &left)),
+            (left, right) => {
+                let left = self.as_number(left, trees[0])?;
+                Ok(Value::Integer(arithmetic(left, operator, self.as_number(right, trees[1])?)))
+            }
         }
     }
 
@@ -111,7 +124,7 @@ impl<'t> Compiler<'t, '_> {
         if let Some(value) = self.special_equation(comparison, sides)? {
             return Ok(value);
         }
-        let (left, right) = (self.operand(&sides[0])?, self.operand(&sides[1])?);
+        let (left, right) = (self.clock_operand(&sides[0])?, self.clock_operand(&sides[1])?);
         let differ = match (left, right) {
             (Value::Integer(left), Value::Integer(right)) => {
                 return Ok(Value::Integer(terms::compare(comparison, left, right)));
@@ -134,19 +147,13 @@ impl<'t> Compiler<'t, '_> {
         })
     }
 
-    /// `stack.top == a`, whose other side is no term, and `x' == 1`, which says nothing new.
+    /// `stack.top == a`, whose other side is no term.
     fn special_equation(
         &mut self,
         comparison: Comparison,
         sides: &'t [Expression<'t>; 2],
     ) -> Read<Option<Value>> {
         for [side, other] in [[&sides[0], &sides[1]], [&sides[1], &sides[0]]] {
-            if matches!(side.form, Form::Rate(_))
-                && comparison == Comparison::Equal
-                && self.integer(other).is_ok_and(|rate| constant(&rate) == Some(1))
-            {
-                return Ok(Some(Value::Integer(Term::Constant(1))));
-            }
             if self.context.is_query
                 && matches!(side.form, Form::Name | Form::Field(..))
                 && side.text.ends_with("top")
@@ -202,8 +209,8 @@ impl<'t> Compiler<'t, '_> {
             ([Clock(plus)], []) => (plus.clone(), ClockPlace::ZERO),
             ([Clock(plus)], [Clock(minus)]) => (plus.clone(), minus.clone()),
             _ => {
-                return Err(Problem::unsupported(span, "comparisons of such sums")
-                    .hint("compare an integer with a clock, the difference of two, or a sum of depths and sizes"));
+                let problem = Problem::unsupported(span, "comparisons of such sums").hint("compare an integer with a clock, the difference of two, or a sum of depths and sizes");
+                return self.unknown(problem, vec![bound]).map(Value::Integer);
             }
         };
         let bound = self.clock_constant(bound, span)?;
@@ -234,6 +241,16 @@ impl<'t> Compiler<'t, '_> {
         what: &str,
         conjuncts: &'t [Expression<'t>],
     ) -> Read<Option<Condition>> {
+        self.conjunction(what, conjuncts, &Self::truth_value)
+    }
+
+    /// Like [`Self::condition`], with `compile` for each conjunct.
+    pub(crate) fn conjunction(
+        &mut self,
+        what: &str,
+        conjuncts: &'t [Expression<'t>],
+        compile: &dyn Fn(&mut Self, &'t Expression<'t>) -> Read<Value>,
+    ) -> Read<Option<Condition>> {
         let (mut pending, mut condition) =
             (conjuncts.iter().rev().collect::<Vec<_>>(), Condition::default());
         let mut may_fault = false;
@@ -242,7 +259,7 @@ impl<'t> Compiler<'t, '_> {
                 pending.extend(parts.iter().rev());
                 continue;
             }
-            let formula = formula(self.without_effects(what, |this| this.truth_value(tree))?);
+            let formula = formula(self.without_effects(what, |this| compile(this, tree))?);
             match formula {
                 Formula::Integer(Term::Constant(0)) if !may_fault => return Ok(None),
                 Formula::Integer(Term::Constant(value)) if value != 0 => continue,

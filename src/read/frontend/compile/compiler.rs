@@ -8,6 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::types::Type;
 use super::values::{Object, Store, Value};
+use super::variables::Unknowns;
 use crate::base::{Budget, Diagnostic, Diagnostics, Span, limits};
 use crate::model::code::Term;
 use crate::model::network::Network;
@@ -27,7 +28,7 @@ pub(crate) struct Compiler<'t, 'b> {
     pub(crate) network: Cow<'b, Network>,
     pub(crate) warnings: Diagnostics,
     /// The places of the warnings. Each process would repeat those of its template.
-    warned: FxHashSet<usize>,
+    pub(crate) warned: FxHashSet<usize>,
     pub(crate) budget: &'b Budget<'b>,
     pub(crate) outside: Option<&'b dyn Outside>,
     pub(crate) scopes: Vec<Scope<'t>>,
@@ -46,6 +47,7 @@ pub(crate) struct Compiler<'t, 'b> {
     pub(crate) defined: Vec<bool>,
     /// The names to which a definition could apply.
     pub(crate) definable: Vec<String>,
+    pub(crate) unknowns: Unknowns,
     pub(crate) context: Context<'t>,
     /// The cells, the entries of tables and the channels.
     pub(crate) stored: usize,
@@ -64,6 +66,7 @@ pub(crate) struct SymbolTable<'t> {
     tables: Vec<Arc<[i64]>>,
     locals: Vec<Local>,
     routines: FxHashMap<RoutineKey, Arc<Routine>>,
+    pub(crate) unknowns: Unknowns,
 }
 
 /// What is being compiled.
@@ -79,8 +82,18 @@ pub(crate) struct Context<'t> {
     pub(crate) writes: Option<Span>,
     /// The last call on constants that stayed a call because of its fault, and that fault.
     pub(crate) faulty_call: Option<(Span, Cause)>,
-    /// The choices in an assignment's target for one side of which it is being compiled.
-    pub(crate) sides: Vec<(&'t [Expression<'t>; 3], usize)>,
+    /// The expressions that have been split, with their values in the current case.
+    pub(crate) cases: Vec<(&'t Expression<'t>, i64)>,
+    /// The split that would overcome the last problem.
+    pub(crate) split: Option<Split<'t>>,
+}
+
+/// An expression whose value has to be known.
+#[derive(Clone)]
+pub(crate) struct Split<'t> {
+    pub(crate) tree: &'t Expression<'t>,
+    pub(crate) term: Term,
+    pub(crate) range: (i64, i64),
 }
 
 pub(crate) struct Frame<'t> {
@@ -202,6 +215,7 @@ impl<'t, 'b> Compiler<'t, 'b> {
             locals: Vec::new(),
             routines: FxHashMap::default(),
             definable: Vec::new(),
+            unknowns: Unknowns::default(),
             context: Context::default(),
             stored: 0,
             size: 0,
@@ -219,6 +233,7 @@ impl<'t, 'b> Compiler<'t, 'b> {
             tables: take(&mut self.tables),
             locals: take(&mut self.locals),
             routines: take(&mut self.routines),
+            unknowns: take(&mut self.unknowns),
         }
     }
 
@@ -228,7 +243,12 @@ impl<'t, 'b> Compiler<'t, 'b> {
         self.processes = table.processes;
         self.tables = table.tables;
         self.locals = table.locals;
-        self.routines = table.routines;
+        self.unknowns = table.unknowns;
+        self.unknowns.are_refused = true;
+        // The functions in the network have lost what they did with unknown values.
+        if self.unknowns.locals.is_empty() {
+            self.routines = table.routines;
+        }
     }
 
     pub(crate) fn view(&self) -> View {

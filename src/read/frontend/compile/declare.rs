@@ -9,12 +9,15 @@ use super::terms::{self, constant};
 use super::type_names::inhabited;
 use super::types::{Leaf, Record, Type, default_value};
 use super::values::{Object, Store, Value};
+use super::variables::{Reason, Variable};
 use crate::base::text::counted;
 use crate::base::{Span, limits};
 use crate::model::code::{Array, Statement, Term};
 use crate::model::network::Channel;
 use crate::read::frontend::problem::{Kind, Problem, Read};
-use crate::read::frontend::syntax::tree::{Declarator, Expression, Form, Function, Names, Word};
+use crate::read::frontend::syntax::tree::{
+    Declarator, Expression, Form, Function, Names, Prefixes, Word,
+};
 
 /// Whose declarations are being read.
 #[derive(Clone, Copy, Default)]
@@ -86,7 +89,8 @@ impl<'t> Compiler<'t, '_> {
                 (None, None) => None,
             };
             let span = declarator.initial.as_ref().map_or(name.span, |tree| tree.span);
-            self.declare(
+            self.declare_with(
+                self.prefixes(&names.kind),
                 &Parameter { name, kind, is_constant, is_reference: false },
                 initial,
                 owner,
@@ -123,6 +127,17 @@ impl<'t> Compiler<'t, '_> {
         owner: Owner,
         span: Span,
     ) -> Read<()> {
+        self.declare_with(Prefixes::default(), variable, initial, owner, span)
+    }
+
+    fn declare_with(
+        &mut self,
+        prefixes: Prefixes,
+        variable: &Parameter<'t>,
+        initial: Option<Vec<Vec<Term>>>,
+        owner: Owner,
+        span: Span,
+    ) -> Read<()> {
         let Parameter { name, ref kind, is_constant, .. } = *variable;
         let mut stores = Vec::new();
         for (at, leaf) in
@@ -135,12 +150,37 @@ impl<'t> Compiler<'t, '_> {
                 return Err(Problem::past_limit(name.span, what, limits::INTEGERS));
             }
             let values = match &initial {
-                Some(terms) => {
-                    terms[at].iter().map(|term| self.evaluated(term, span)).collect::<Read<_>>()?
-                }
-                None => vec![0; leaf.size as usize],
+                Some(terms) => terms[at].iter().map(|term| self.evaluated(term, span)).collect(),
+                None => Ok(vec![0; leaf.size as usize]),
             };
-            stores.push(self.add_store(leaf, values, is_constant, span)?);
+            let unsupported =
+                |things| Err(Reason::Unsupported(Problem::unsupported(name.span, things)));
+            let left_out =
+                self.unknowns.left_out.get(&self.unknowns.variables.len()).filter(|_| !is_constant);
+            let values = match (values, &*leaf.kind, left_out) {
+                (Err(problem), ..) if problem.kind() != Kind::Unsupported => return Err(problem),
+                (_, Type::Unsupported(things), _) => unsupported(things),
+                (_, Type::Clock, _) if prefixes.is_hybrid => unsupported("hybrid clocks"),
+                (.., Some(reason)) => Err(reason.clone()),
+                (Ok(values), Type::Clock, _) if values.iter().any(|&value| value != 0) => {
+                    unsupported("clocks that do not start at 0")
+                }
+                (values, ..) => values.map_err(Reason::Unsupported),
+            };
+            let store = match values {
+                Ok(values) => self.add_store(leaf, values, is_constant, span)?,
+                Err(reason) => {
+                    self.unknown_store(Word { text: &leaf.name, ..name }, leaf.size, reason)?
+                }
+            };
+            if !is_constant {
+                self.unknowns.variables.push(Variable {
+                    store,
+                    span: name.span,
+                    is_meta: prefixes.is_meta,
+                });
+            }
+            stores.push(store);
         }
         let binding = match stores[..] {
             [Store::Table(table)] if !kind.has_parts() => {
@@ -183,9 +223,6 @@ impl<'t> Compiler<'t, '_> {
                 network.integers[array as usize].dimensions = dimensions;
                 Ok(Store::Cells(array))
             }
-            (Type::Clock, _) if values.iter().any(|&value| value != 0) => {
-                Ok(Store::Unsupported("clocks that do not start at 0"))
-            }
             (Type::Clock, _) if network.clock_count() + size as usize > limits::CLOCKS => {
                 Err(Problem::past_limit(span, "the model has more clocks", limits::CLOCKS))
             }
@@ -202,7 +239,6 @@ impl<'t> Compiler<'t, '_> {
                 network.channels.push(Channel { array, is_broadcast, is_urgent, priorities });
                 Ok(Store::Channels(network.channels.len() as u32 - 1))
             }
-            (Type::Unsupported(things), _) => Ok(Store::Unsupported(things)),
             _ => unreachable!("a leaf has no parts, and is not void"),
         }
     }
@@ -252,10 +288,13 @@ impl<'t> Compiler<'t, '_> {
         leaves: &mut [Vec<Term>],
     ) -> Read<()> {
         if !kind.has_parts() {
-            let term = if let Type::Unsupported(_) = kind {
-                Term::Constant(0)
-            } else {
-                self.integer(tree)?
+            let term = match kind {
+                Type::Unsupported(_) => self.number(tree)?,
+                Type::Clock => {
+                    let value = self.clock_operand(tree)?;
+                    self.as_number(value, tree)?
+                }
+                _ => self.integer(tree)?,
             };
             leaves[0].push(self.converted(term, kind));
             return Ok(());

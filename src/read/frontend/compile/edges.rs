@@ -2,10 +2,10 @@
 
 use rustc_hash::FxHashSet;
 
-use super::compiler::{Binding, Compiler};
+use super::compiler::{Binding, Compiler, Split};
 use super::expressions::mismatch;
 use super::stack::Stacking;
-use super::terms::constant;
+use super::terms::{self, constant};
 use super::types::count;
 use super::values::{Store, Value};
 use crate::base::{Diagnostic, Span};
@@ -30,6 +30,8 @@ struct Graph<'t> {
 struct Piece {
     guard: Condition,
     channel: Option<Box<ChannelAction>>,
+    /// How many atoms at the end of the guard choose the channel.
+    channel_tests: usize,
     /// `c[2]!`, or empty.
     event: String,
     /// `i=2`, for each selected value that the channel does not show.
@@ -104,11 +106,12 @@ impl<'t> Compiler<'t, '_> {
     ) -> Read<LocationId> {
         let span = extent(&tree.invariant);
         let never = || Condition { atoms: vec![(Atom::Integer(Term::Constant(0)), span)] };
-        let invariant = self.condition("an invariant", &tree.invariant)?.unwrap_or_else(never);
+        let id = self.network.to_mut().add_location(process, name, tree.span);
+        let conjunct = |this: &mut Self, tree| this.without_rates(tree, &Term::Constant(1));
+        let invariant =
+            self.conjunction("an invariant", &tree.invariant, &conjunct)?.unwrap_or_else(never);
         let invariant = self.add_condition(invariant);
-        let network = self.network.to_mut();
-        let id = network.add_location(process, name, tree.span);
-        let location = &mut network.locations[id as usize];
+        let location = &mut self.network.to_mut().locations[id as usize];
         (location.urgency, location.invariant) = (tree.urgency, invariant);
         Ok(id)
     }
@@ -138,7 +141,7 @@ impl<'t> Compiler<'t, '_> {
         pieces: &mut Vec<Piece>,
     ) -> Read<()> {
         let Some(binder) = edge.select.get(values.len()) else {
-            return self.piece(graph, edge, values).map(|piece| pieces.extend(piece));
+            return self.pieces_by_channel(graph, edge, values, pieces);
         };
         let (least, most) =
             self.domain(binder).map_err(|p| p.inside(|| graph.part("select", edge)))?;
@@ -153,6 +156,40 @@ impl<'t> Compiler<'t, '_> {
             let done = self.deeper(2, binder.name.span, |this| this.scoped(chosen));
             done.map_err(|problem| problem.inside(|| graph.part("select", edge)))?;
             values.pop();
+        }
+        Ok(())
+    }
+
+    /// One piece, or one for each side of a choice of channels, as in `(k ? c : d)!`.
+    fn pieces_by_channel(
+        &mut self,
+        graph: &Graph<'t>,
+        edge: &'t Edge<'t>,
+        values: &[i64],
+        pieces: &mut Vec<Piece>,
+    ) -> Read<()> {
+        let problem = match self.piece(graph, edge, values) {
+            Ok(piece) => {
+                pieces.extend(piece);
+                return Ok(());
+            }
+            Err(problem) => problem,
+        };
+        let channel = edge.sync.as_ref().map(|(channel, _)| channel.span).unwrap_or_default();
+        let is_in_channel =
+            |split: &Split| (channel.start()..channel.end()).contains(&split.tree.span.start());
+        let Some(Split { tree, term, .. }) = self.context.split.take().filter(is_in_channel) else {
+            return Err(problem);
+        };
+        for (value, test) in [(1, term.clone()), (0, terms::not(term))] {
+            let first = pieces.len();
+            self.in_case(tree, value, |this| this.pieces_by_channel(graph, edge, values, pieces))?;
+            for piece in &mut pieces[first..] {
+                // The test comes after the guard, and before the tests of the choices inside this one.
+                let at = piece.guard.atoms.len() - piece.channel_tests;
+                piece.guard.atoms.insert(at, (Atom::Integer(test.clone()), tree.span));
+                piece.channel_tests += 1;
+            }
         }
         Ok(())
     }

@@ -17,11 +17,6 @@ use crate::read::frontend::syntax::tree::{Binder, Expression, Form, Quantifier, 
 const UNROLLED: i64 = 64;
 
 pub(crate) fn mismatch(tree: &Expression, wanted: &str, found: &Value) -> Problem {
-    if let Value::Object(Object { kind, .. }) = found
-        && let Type::Unsupported(things) = **kind
-    {
-        return Problem::unsupported(tree.span, things);
-    }
     let (text, described) = (tree.text, found.described());
     let problem =
         Problem::new(tree.span, format!("expected {wanted}, but `{text}` is {described}"));
@@ -41,6 +36,14 @@ pub(crate) fn mismatch(tree: &Expression, wanted: &str, found: &Value) -> Proble
 
 impl<'t> Compiler<'t, '_> {
     pub(crate) fn value(&mut self, tree: &'t Expression<'t>) -> Read<Value> {
+        if let Some(value) = self.case_of(tree) {
+            return Ok(Value::Integer(Term::Constant(value)));
+        }
+        self.value_of_form(tree)
+            .or_else(|problem| self.by_cases(problem, &|this| this.operand(tree)))
+    }
+
+    fn value_of_form(&mut self, tree: &'t Expression<'t>) -> Read<Value> {
         self.deeper(1, tree.span, |this| match &tree.form {
             Form::Number(number) => Ok(Value::Integer(Term::Constant(*number))),
             Form::Name => this.name(tree.word()),
@@ -57,15 +60,20 @@ impl<'t> Compiler<'t, '_> {
             Form::Any(parts) => this.junction(false, false, parts),
             Form::Imply(parts) => this.junction(false, true, &**parts),
             Form::Xor(parts) => this.exclusive(parts),
-            Form::Choose(parts) => match this.side(parts) {
-                Some(side) => this.value(side),
+            Form::Choose(parts) => match this.case_of(&parts[0]) {
+                Some(0) => this.value(&parts[2]),
+                Some(_) => this.value(&parts[1]),
                 None => this.choice(parts),
             },
             Form::Assign(..) | Form::Postfix(..) => this.assignment_value(tree),
             Form::Quantified(quantifier, binder, body) => {
                 this.quantified(*quantifier, binder, body)
             }
-            Form::Rate(_) => Err(Problem::unsupported(tree.span, "stopwatches and clock rates")),
+            Form::Rate(_) => Err(Problem::unsupported(tree.span, "rates in this place")
+                .hint("a rate is a conjunct of an invariant, as in `x <= 5 && x' == 0`")),
+            Form::Unsupported(things @ ("doubles" | "strings")) => this
+                .unknown(Problem::unsupported(tree.span, things), Vec::new())
+                .map(Value::Integer),
             Form::List(_) | Form::Named(..) => {
                 Err(Problem::new(tree.span, "expected one value, not a list"))
             }
@@ -81,9 +89,7 @@ impl<'t> Compiler<'t, '_> {
 
     pub(crate) fn read_if_integer(&mut self, value: Value, span: Span) -> Read<Value> {
         match value {
-            Value::Object(object)
-                if object.kind.is_integer() || matches!(*object.kind, Type::Unsupported(_)) =>
-            {
+            Value::Object(object) if object.kind.is_integer() || self.is_unknown(&object) => {
                 self.read(object.stores[0], *object.index, span).map(Value::Integer)
             }
             value => Ok(value),
@@ -93,6 +99,7 @@ impl<'t> Compiler<'t, '_> {
     pub(crate) fn integer(&mut self, tree: &'t Expression<'t>) -> Read<Term> {
         match self.operand(tree)? {
             Value::Integer(term) => Ok(term),
+            formula @ Value::Formula(_) => self.as_number(formula, tree),
             other => Err(self.not_an_integer(tree, &other)),
         }
     }
@@ -107,10 +114,6 @@ impl<'t> Compiler<'t, '_> {
                 &format!("integer operations on `{}`", tree.text),
             );
         }
-        if self.context.function.is_some() && matches!(found, Value::Formula(_)) {
-            return Problem::unsupported(tree.span, "conditions on clocks inside functions")
-                .hint("test the clock in the guard");
-        }
         mismatch(tree, "an integer", found)
     }
 
@@ -122,6 +125,7 @@ impl<'t> Compiler<'t, '_> {
     /// The value of a term that must be known when the model is loaded.
     pub(crate) fn evaluated(&self, term: &Term, span: Span) -> Read<i64> {
         if !term.is_closed() {
+            self.refuse_unknown(term, span)?;
             return Err(match &self.context.faulty_call {
                 Some((call, cause)) if (span.start()..span.end()).contains(&call.start()) => {
                     Problem::new(*call, cause.text())
@@ -152,7 +156,7 @@ impl<'t> Compiler<'t, '_> {
     }
 
     fn power(&mut self, parts: &'t [Expression<'t>; 2], span: Span) -> Read<Value> {
-        let (base, exponent) = (self.integer(&parts[0])?, self.integer(&parts[1])?);
+        let (base, exponent) = (self.number(&parts[0])?, self.number(&parts[1])?);
         let mut code = Vec::new();
         let base = self.pinned(base, span, &mut code)?;
         let times_base = |product| arithmetic(product, Operator::Multiply, base.clone());
@@ -230,60 +234,75 @@ impl<'t> Compiler<'t, '_> {
         self.context.is_skipped = outer || decides(&condition, false);
         let otherwise = self.operand(&parts[2])?;
         self.context.is_skipped = outer;
-        self.chosen(condition, [then, otherwise], parts)
+        let span = parts[0].span.to(parts[2].span);
+        if let Some(value) =
+            self.chosen(condition.clone(), [then.clone(), otherwise.clone()], span)?
+        {
+            return Ok(value);
+        }
+        if let Value::Integer(term) = condition {
+            return Err(self.split_condition(&parts[0], term));
+        }
+        let test = self.as_number(condition, &parts[0])?;
+        let then = self.as_number(then, &parts[1])?;
+        Ok(Value::Integer(terms::choose(test, then, self.as_number(otherwise, &parts[2])?)))
     }
 
-    fn chosen(
+    /// `condition ? then : otherwise`, if one value can stand for that.
+    pub(crate) fn chosen(
         &mut self,
         condition: Value,
         [then, otherwise]: [Value; 2],
-        parts: &[Expression; 3],
-    ) -> Read<Value> {
+        span: Span,
+    ) -> Read<Option<Value>> {
         use Value::{Formula, Integer, Nothing};
-        let span = parts[0].span.to(parts[2].span);
         let is_truth = |value: &Value| match value {
             Integer(term) => self.is_within(term, (0, 1)),
             other => matches!(other, Formula(_)),
         };
         let are_truths = is_truth(&then) && is_truth(&otherwise);
-        match (condition, then, otherwise) {
+        Ok(Some(match (condition, then, otherwise) {
             (Integer(Term::Constant(value)), then, otherwise) => {
-                Ok(if value != 0 { then } else { otherwise })
+                if value != 0 {
+                    then
+                } else {
+                    otherwise
+                }
             }
             (Integer(test), Integer(then), Integer(otherwise)) => {
-                Ok(Integer(terms::choose(test, then, otherwise)))
+                Integer(terms::choose(test, then, otherwise))
             }
             (Integer(test), Nothing(then), Nothing(otherwise)) => {
-                Ok(Nothing(vec![Statement::If(test.into(), then.into(), otherwise.into())]))
+                Nothing(vec![Statement::If(test.into(), then.into(), otherwise.into())])
             }
             (Integer(test), Value::Object(then), Value::Object(otherwise))
                 if *then.stores == *otherwise.stores && then.kind.matches(&otherwise.kind) =>
             {
                 let index = terms::choose(test, *then.index, *otherwise.index).into();
                 let is_constant = then.is_constant || otherwise.is_constant;
-                Ok(Value::Object(Object { index, is_constant, ..then }))
+                Value::Object(Object { index, is_constant, ..then })
             }
             (Integer(test), Value::Object(then), Value::Object(otherwise))
-                if then.kind.has_parts() =>
+                if then.kind.has_parts() && !then.kind.needs_reference() =>
             {
                 let (copy, mut codes) =
                     (self.copy_room(&then.kind, span)?, [Vec::new(), Vec::new()]);
-                self.copy(copy.clone(), then, parts[1].span, &mut codes[0])?;
-                self.copy(copy.clone(), otherwise, parts[2].span, &mut codes[1])?;
+                self.copy(copy.clone(), then, span, &mut codes[0])?;
+                self.copy(copy.clone(), otherwise, span, &mut codes[1])?;
                 let [then, otherwise] = codes.map(Vec::into_boxed_slice);
                 let code = vec![Statement::If(test.into(), then, otherwise)];
                 let index = terms::after(code, Term::Constant(0)).into();
                 // A change to the copy would be lost.
-                Ok(Value::Object(Object { index, is_constant: true, ..copy }))
+                Value::Object(Object { index, is_constant: true, ..copy })
             }
             (test, then @ (Integer(_) | Formula(_)), otherwise @ (Integer(_) | Formula(_)))
                 if are_truths =>
             {
                 self.grow(weight(&test), span)?;
-                Ok(selection(test, then, otherwise))
+                selection(test, then, otherwise)
             }
-            _ => Err(Problem::unsupported(span, "choices by clocks or between clocks")),
-        }
+            _ => return Ok(None),
+        }))
     }
 
     /// The values of `i` in `i : T`.

@@ -6,14 +6,17 @@
 
 pub(crate) mod assign;
 pub(crate) mod calls;
+pub(crate) mod cases;
 pub(crate) mod clocks;
 pub(crate) mod compiler;
 pub(crate) mod conditions;
 pub(crate) mod declare;
 pub(crate) mod edges;
 pub(crate) mod expressions;
+pub(crate) mod hooks;
 pub(crate) mod names;
 pub(crate) mod objects;
+pub(crate) mod rates;
 pub(crate) mod stack;
 pub(crate) mod stack_parts;
 pub(crate) mod statements;
@@ -21,7 +24,9 @@ pub(crate) mod system;
 pub(crate) mod terms;
 pub(crate) mod type_names;
 pub(crate) mod types;
+pub(crate) mod unknown;
 pub(crate) mod values;
+pub(crate) mod variables;
 
 pub(crate) use compiler::{Compiler, Outside};
 pub(crate) use stack_parts::split_local_stack_part;

@@ -1,6 +1,6 @@
 //! What names mean: the model's own first, and in a query then processes, the stack and `deadlock`.
 
-use super::compiler::{Binding, Compiler};
+use super::compiler::{Binding, Compiler, Split};
 use super::stack_parts::PARTS;
 use super::terms::constant;
 use super::values::Value;
@@ -57,6 +57,13 @@ impl<'t> Compiler<'t, '_> {
         if let Some((binding, _)) = found {
             return self.bound(binding.clone(), name);
         }
+        let is_constant = name.text.starts_with(char::is_uppercase);
+        if is_constant
+            && let Some(problem) = self.beyond_integers(name)
+            && self.process(name.text).is_none()
+        {
+            return self.unknown(problem, Vec::new()).map(Value::Integer);
+        }
         if !self.context.is_query {
             return Err(self.undeclared(name));
         }
@@ -84,15 +91,22 @@ impl<'t> Compiler<'t, '_> {
         self.processes.get(name).copied().map(Value::Process)
     }
 
+    /// Why `name` has no known value, if it is one of UPPAAL's functions or constants on doubles.
+    pub(crate) fn beyond_integers(&self, Word { text, span }: Word) -> Option<Problem> {
+        if self.outside.is_some() {
+            None
+        } else if text == "random" || text.starts_with("random_") {
+            Some(Problem::unsupported(span, "random numbers"))
+        } else {
+            ON_DOUBLES
+                .split(' ')
+                .any(|known| known == text)
+                .then(|| Problem::unsupported(span, "doubles"))
+        }
+    }
+
     pub(crate) fn undeclared(&self, name: Word) -> Problem {
         let Word { text, span } = name;
-        if self.outside.is_none() {
-            if ON_DOUBLES.split(' ').any(|known| known == text) {
-                return Problem::unsupported(span, "doubles");
-            } else if text == "random" || text.starts_with("random_") {
-                return Problem::unsupported(span, "random numbers");
-            }
-        }
         if self.context.function.as_ref().is_some_and(|function| function.name == text) {
             return Problem::new(span, "a function cannot call itself")
                 .hint("for recursion, put `[push:a]` and `[pop:a]` in the comments of edges");
@@ -256,21 +270,41 @@ impl<'t> Compiler<'t, '_> {
         span: Span,
     ) -> Read<Option<Value>> {
         let mut values = Vec::new();
-        for argument in arguments {
-            values.extend(constant(&self.integer(argument)?));
+        let mut variable = None;
+        for (position, argument) in arguments.iter().enumerate() {
+            let term = self.integer(argument)?;
+            match constant(&term) {
+                Some(value) => values.push(value),
+                None => variable = Some((position, term)),
+            }
         }
         let name = process_name(family.text, &values);
-        if let Some(process) = self.process(&name).filter(|_| values.len() == arguments.len()) {
+        if let Some(process) = self.process(&name).filter(|_| variable.is_none()) {
             return Ok(Some(process));
         }
+        self.budget.spend(self.network.processes.len() as u64)?;
         let mut processes = self.network.processes.iter().zip(0..);
         let Some((first, id)) =
             processes.find(|(process, _)| is_of_family(&process.name, family.text))
         else {
             return Ok(None);
         };
-        if values.len() < arguments.len() {
-            Err(Problem::unsupported(span, "processes that a variable chooses"))
+        if let Some((position, term)) = variable {
+            // A family has a process for each combination of values, from the least to the greatest.
+            let last =
+                self.network.processes.iter().rfind(|it| is_of_family(&it.name, family.text));
+            let value_in = |name: &str| name.split(['(', ',', ')']).nth(position + 1)?.parse().ok();
+            let Some(range) = value_in(&first.name).zip(last.and_then(|last| value_in(&last.name)))
+            else {
+                return Err(Problem::new(span, "there is no process with so many parameters")
+                    .hint(format!("the first of its kind is `{}`", first.name)));
+            };
+            let split = Split {
+                tree: &arguments[position],
+                term: self.within(term, range, family.text, true),
+                range,
+            };
+            Err(self.ask_for(split, "such uses of a process that a variable chooses"))
         } else if self.context.is_skipped {
             // As in `forall (i : T) i < N imply P(i + 1).q`.
             Ok(Some(Value::Process(id)))

@@ -201,10 +201,9 @@ impl Compiler<'_, '_> {
             }
             Store::Local(local) => Ok(Place::Local(local, index.into())),
             Store::Table(_) => Err(Problem::new(span, "a constant cannot be assigned")),
-            Store::Unsupported(things) => Err(Problem::unsupported(span, things)),
             Store::Clocks(_) | Store::Channels(_) => Err(Problem::new(
                 span,
-                "clocks and channels cannot be copied or compared as a whole",
+                "channels cannot be copied, and neither they nor clocks can be compared as a whole",
             )),
         }
     }
@@ -219,6 +218,9 @@ impl Compiler<'_, '_> {
             ));
         }
         self.context.reads |= matches!(store, Store::Cells(_));
+        if let Store::Local(local) = store {
+            self.note_unknown(local, span)?;
+        }
         self.place(store, index, span).map(Term::Read)
     }
 

@@ -77,6 +77,7 @@ impl<'t> Compiler<'t, '_> {
         end: Span,
     ) -> Read<()> {
         let (mut makers, mut priorities) = (Makers::default(), Vec::new());
+        let mut hooks = Vec::new();
         for declaration in &document.declarations {
             match declaration {
                 Declaration::Template(name, template) => {
@@ -87,6 +88,9 @@ impl<'t> Compiler<'t, '_> {
                     makers.add(instance.name, Maker::Instance(instance, of))?;
                 }
                 Declaration::Priorities(levels) => priorities.extend(levels),
+                Declaration::Hook { is_before, updates } => {
+                    hooks.push((*is_before, self.hook(*is_before, updates)?))
+                }
                 _ => self.declaration(declaration, Owner::default())?,
             }
         }
@@ -99,6 +103,7 @@ impl<'t> Compiler<'t, '_> {
             self.add_family(&makers, name, is_old)?;
             self.network.to_mut().processes[first..].iter_mut().for_each(|p| p.priority = priority);
         }
+        self.add_hooks(&hooks)?;
         self.prioritise(&priorities)
     }
 

@@ -127,21 +127,7 @@ pub(crate) fn is_harmless(term: &Term) -> bool {
 
 /// Whether it calls a function or assigns.
 pub(crate) fn runs_statements(term: &Term) -> bool {
-    match term {
-        Term::After(..) => true,
-        Term::Constant(_) | Term::At(_) | Term::Read(Place::Cell(_)) => false,
-        Term::Read(Place::Element(_, term) | Place::Local(_, term))
-        | Term::Minus(term)
-        | Term::Not(term)
-        | Term::Table(_, term)
-        | Term::Within(term, _) => runs_statements(term),
-        Term::Chain(first, rest) => {
-            runs_statements(first) || rest.iter().any(|(_, term)| runs_statements(term))
-        }
-        Term::Compare(_, terms) => terms.iter().any(runs_statements),
-        Term::Choose(terms) => terms.iter().any(runs_statements),
-        Term::All(terms) | Term::Any(terms) => terms.iter().any(runs_statements),
-    }
+    matches!(term, Term::After(..)) || term.operands().into_iter().any(runs_statements)
 }
 
 /// Runs `body` for each value of `counter` in `range`, as long as `goes_on` holds.

@@ -26,7 +26,6 @@ impl<'t> Compiler<'t, '_> {
                 Base::Channel => Type::Channel { is_urgent, is_broadcast }.into(),
                 Base::Void => Type::Void.into(),
                 Base::Record(fields) => this.record(fields, name.span)?,
-                Base::Unsupported(things) => Type::Unsupported(things).into(),
             })
         })?;
         if !name.prefixes.is_urgent && !name.prefixes.is_broadcast {
@@ -44,6 +43,7 @@ impl<'t> Compiler<'t, '_> {
         Prefixes {
             is_constant: own.is_constant || declared.is_constant,
             is_meta: own.is_meta || declared.is_meta,
+            is_hybrid: own.is_hybrid || declared.is_hybrid,
             is_urgent: own.is_urgent || declared.is_urgent,
             is_broadcast: own.is_broadcast || declared.is_broadcast,
         }

@@ -26,7 +26,7 @@ pub(crate) enum Type {
         of: Arc<Type>,
     },
     Record(Record),
-    /// What it is, in the plural.
+    /// A double or a string, named in the plural. It counts as an integer whose value is unknown.
     Unsupported(&'static str),
 }
 
@@ -90,6 +90,7 @@ impl Type {
             Self::Integer => Some((i16::MIN.into(), i16::MAX.into())),
             Self::Range(least, most) => Some((least, most)),
             Self::Boolean => Some((0, 1)),
+            Self::Unsupported(_) => Some(WORD),
             _ => None,
         }
     }
@@ -190,6 +191,7 @@ impl Type {
             }
             (Self::Clock, Self::Clock) | (Self::Channel { .. }, Self::Channel { .. }) => true,
             (Self::Unsupported(_), Self::Unsupported(_)) => true,
+            (Self::Unsupported(_), _) | (_, Self::Unsupported(_)) => false,
             _ => self.is_integer() && other.is_integer(),
         }
     }

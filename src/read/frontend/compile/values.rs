@@ -65,8 +65,6 @@ pub(crate) enum Store {
     Table(u32),
     Clocks(u32),
     Channels(u32),
-    /// What it holds, in the plural.
-    Unsupported(&'static str),
 }
 
 #[derive(Clone)]

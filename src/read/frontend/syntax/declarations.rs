@@ -44,6 +44,7 @@ impl<'t> Parser<'t, '_> {
                 "urgent" => prefixes.is_urgent = true,
                 "broadcast" => prefixes.is_broadcast = true,
                 "meta" => prefixes.is_meta = true,
+                "hybrid" if self.peek(1).text == "clock" => prefixes.is_hybrid = true,
                 _ => break,
             }
             self.advance()?;
@@ -70,7 +71,7 @@ impl<'t> Parser<'t, '_> {
                 self.expect("]").map(|()| Base::Scalar(size.into()))?
             }
             "struct" => self.nested(Self::record)?,
-            "hybrid" if self.eat("clock")? => Base::Unsupported("hybrid clocks"),
+
             _ => Base::Named(word),
         };
         Ok(TypeName { span: start.to(self.previous), prefixes, base })
@@ -211,13 +212,16 @@ impl<'t> Parser<'t, '_> {
                 }
                 ("query", "{") => {
                     self.advance()?;
-                    let query = token::lines(self.skip_braces()?.of(self.text)).join(" ");
-                    document.queries.extend(Some(query).filter(|query| !query.is_empty()));
+                    document.queries.extend(token::query(self.skip_braces()?.of(self.text), None));
                     None
                 }
                 ("before_update" | "after_update", "{") => {
-                    let things = "`before_update` and `after_update`";
-                    return Err(Problem::unsupported(self.token.span, things));
+                    let is_before = self.advance()?.text == "before_update";
+                    self.advance()?;
+                    let updates = self.list(Self::expression)?;
+                    self.eat(";")?;
+                    self.expect("}")?;
+                    Some(Declaration::Hook { is_before, updates })
                 }
                 ("IO", _) if next.kind == Kind::Word && self.peek(2).text == "{" => {
                     return Err(Problem::unsupported(self.token.span, "games"));

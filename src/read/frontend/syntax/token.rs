@@ -106,20 +106,55 @@ pub(crate) fn next(text: &str, at: usize, is_query: bool) -> Token<'_> {
     }
 }
 
-/// The lines of `text` without their comments, joined where they end in `\`. None is blank.
+/// The lines of a `.q` file without their comments, joined where they end in `\`. None is blank.
+/// `EXPECT:T` or `EXPECT:F` in a comment becomes the expected result of the next line that ends.
 pub(crate) fn lines(text: &str) -> Vec<String> {
-    let (mut plain, mut rest) = (String::new(), text);
+    let mut lines = Vec::new();
+    let mut line = String::new();
+    let mut expected = None;
+    let mut rest = text;
     while let Some(first) = rest.chars().next() {
-        let (length, kept) = match comment(rest) {
-            Some(length) => (length, ' '),
-            None if rest.starts_with("/*") => break,
-            None => (first.len_utf8(), first),
-        };
-        plain.push(kept);
+        let mut length = first.len_utf8();
+        if let Some(whole) = comment(rest) {
+            length = whole;
+            expected = expected_in(&rest[..length]).or(expected);
+            line.push(' ');
+        } else if rest.starts_with("/*") {
+            // A comment that is never closed stays, for the parser to report.
+            length = rest.len();
+            line += rest;
+        } else if first != '\n' && first != ESCAPED_BREAK {
+            line.push(first);
+        }
         rest = &rest[length..];
+        let is_at_end = rest.is_empty() || first == '\n' || first == ESCAPED_BREAK;
+        if is_at_end && !line.trim().is_empty() {
+            let words: Vec<_> = line.split_whitespace().collect();
+            lines.push(with_expected(words.join(" "), expected.take()));
+            line.clear();
+        }
     }
-    plain += rest;
-    let lines = plain.split(['\n', ESCAPED_BREAK]);
-    let lines = lines.map(|line| line.split_whitespace().collect::<Vec<_>>().join(" "));
-    lines.filter(|line| !line.is_empty()).collect()
+    lines
+}
+
+/// One query that may span lines, unless `text` has only comments.
+pub(crate) fn query(text: &str, expected: Option<&str>) -> Option<String> {
+    let lines = lines(&text.replace("EXPECT:", ""));
+    (!lines.is_empty()).then(|| with_expected(lines.join(" "), expected.or(expected_in(text))))
+}
+
+/// The result that UPPAAL's `EXPECT:T` or `EXPECT:F` in `comment` stands for.
+pub(crate) fn expected_in(comment: &str) -> Option<&'static str> {
+    match comment.split_once("EXPECT:")?.1.split(|c| !continues_word(c)).next() {
+        Some("T") => Some("satisfied"),
+        Some("F") => Some("violated"),
+        _ => None,
+    }
+}
+
+fn with_expected(query: String, expected: Option<&str>) -> String {
+    match expected {
+        Some(result) if !query.contains(" expect ") => format!("{query} expect {result}"),
+        _ => query,
+    }
 }

@@ -88,6 +88,7 @@ pub(crate) struct TypeName<'t> {
 pub(crate) struct Prefixes {
     pub(crate) is_constant: bool,
     pub(crate) is_meta: bool,
+    pub(crate) is_hybrid: bool,
     pub(crate) is_urgent: bool,
     pub(crate) is_broadcast: bool,
 }
@@ -103,7 +104,6 @@ pub(crate) enum Base<'t> {
     Channel,
     Void,
     Record(Vec<Names<'t>>),
-    Unsupported(&'static str),
 }
 
 /// `int a, b[2] = {1, 2}`.
@@ -167,6 +167,11 @@ pub(crate) enum Declaration<'t> {
     Instance(Instance<'t>),
     /// Channels with their levels. `None` is `default`.
     Priorities(Vec<(Option<Expression<'t>>, i32)>),
+    /// `before_update` or `after_update`.
+    Hook {
+        is_before: bool,
+        updates: Vec<Expression<'t>>,
+    },
     /// A name for something that is refused where it is used, and what that is.
     Unsupported(Word<'t>, &'static str),
 }

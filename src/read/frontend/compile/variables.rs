@@ -1,0 +1,46 @@
+//! What the compiler records to decide which variables belong to the state.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::values::Store;
+use crate::base::Span;
+use crate::model::code::{ClockPlace, Term};
+use crate::read::frontend::problem::Problem;
+
+#[derive(Clone, Default)]
+pub(crate) struct Unknowns {
+    /// The locals whose values are unknown.
+    pub(crate) locals: FxHashMap<u32, Reason>,
+    /// Each leaf of each variable outside of functions. Its position is the same every time that
+    /// the model is compiled.
+    pub(crate) variables: Vec<Variable>,
+    /// The variables that an earlier compilation has found to be no part of the state.
+    pub(crate) left_out: FxHashMap<usize, Reason>,
+    /// The variables that queries read, although nothing in the model depends on them.
+    pub(crate) wanted: FxHashSet<usize>,
+    pub(crate) rates: Vec<Rate>,
+    /// Whether reading an unknown value is an error at once, as it is in a query.
+    pub(crate) are_refused: bool,
+}
+
+#[derive(Clone)]
+pub(crate) enum Reason {
+    Unsupported(Problem),
+    /// Nothing depends on this `meta` variable or stopwatch.
+    Unused(usize),
+}
+
+#[derive(Clone)]
+pub(crate) struct Variable {
+    pub(crate) store: Store,
+    pub(crate) span: Span,
+    pub(crate) is_meta: bool,
+}
+
+/// A rate that may differ from 1, in a location.
+#[derive(Clone)]
+pub(crate) struct Rate {
+    pub(crate) clock: ClockPlace,
+    pub(crate) term: Term,
+    pub(crate) span: Span,
+}

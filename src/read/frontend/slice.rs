@@ -1,0 +1,184 @@
+//! Removes the code that depends on unknown values, and keeps all other effects in their order.
+
+use std::mem::{replace, take};
+
+use super::compile::terms::runs_statements;
+use super::compile::variables::Rate;
+use super::dependence::{Node, Reached, node_of};
+use crate::model::Network;
+use crate::model::code::{Atom, ClockPlace, Condition, Place, Statement, Term};
+
+/// `removed` has all that depends on an unknown value. No guard, invariant or clock is among that.
+pub(super) fn slice(network: &mut Network, rates: &mut [Rate], removed: &Reached) {
+    let mut functions = take(&mut network.functions);
+    let mut programs = take(&mut network.programs);
+    let mut conditions = take(&mut network.conditions);
+    let mut edges = take(&mut network.edges);
+    let slicer = Slicer { network, removed };
+    for (id, function) in (0..).zip(&mut functions) {
+        let body = take(&mut function.body);
+        if !removed.contains_key(&Node::Function(id)) {
+            function.body = slicer.block(body);
+        }
+    }
+    for program in &mut programs {
+        program.statements = slicer.block(take(&mut program.statements).into()).into();
+    }
+    conditions.iter_mut().for_each(|condition| slicer.condition(condition));
+    for edge in &mut edges {
+        edge.saves.iter_mut().for_each(|term| slicer.term(term));
+        edge.restores.iter_mut().flatten().for_each(|place| slicer.place(place));
+        edge.channel.iter_mut().for_each(|action| slicer.term(&mut action.index));
+    }
+    for rate in rates {
+        slicer.clock(&mut rate.clock);
+        slicer.term(&mut rate.term);
+    }
+    network.functions = functions;
+    network.programs = programs;
+    network.conditions = conditions;
+    network.edges = edges;
+}
+
+struct Slicer<'a> {
+    network: &'a Network,
+    removed: &'a Reached,
+}
+
+impl Slicer<'_> {
+    fn is_removed(&self, place: &Place) -> bool {
+        self.removed.contains_key(&node_of(self.network, place))
+    }
+
+    fn is_unknown(&self, term: &Term) -> bool {
+        matches!(term, Term::Read(place) if self.is_removed(place))
+            || term.operands().into_iter().any(|operand| self.is_unknown(operand))
+    }
+
+    fn condition(&self, condition: &mut Condition) {
+        for (atom, _) in &mut condition.atoms {
+            match atom {
+                Atom::Integer(term) => self.term(term),
+                Atom::Clock(atom) => {
+                    self.clock(&mut atom.plus);
+                    self.clock(&mut atom.minus);
+                    self.term(&mut atom.bound);
+                }
+                Atom::Any(alternatives) => {
+                    alternatives.iter_mut().for_each(|one| self.condition(one))
+                }
+            }
+        }
+    }
+
+    fn clock(&self, place: &mut ClockPlace) {
+        if let ClockPlace::Element(_, index) = place {
+            self.term(index);
+        }
+    }
+
+    fn place(&self, place: &mut Place) {
+        if let Place::Element(_, index) | Place::Local(_, index) = place {
+            self.term(index);
+        }
+    }
+
+    /// Slices the statements inside a term whose own value is known.
+    fn term(&self, term: &mut Term) {
+        if let Term::After(statements, _) = term {
+            *statements = self.block(take(statements));
+        }
+        term.operands_mut().into_iter().for_each(|operand| self.term(operand));
+    }
+
+    /// Adds to `code` what evaluating `term` does to the variables that stay.
+    fn effects(&self, term: &mut Term, code: &mut Vec<Statement>) {
+        if !runs_statements(term) {
+            return;
+        }
+        match term {
+            Term::After(statements, _) => code.extend(self.block(take(statements))),
+            Term::Choose(parts) => {
+                let [test, then, otherwise] = &mut **parts;
+                let arms = [then, otherwise].map(|arm| self.effects_of(arm));
+                return self.branch(test, arms, code);
+            }
+            Term::All(parts) | Term::Any(parts) => {
+                let Some(at) = parts
+                    .iter()
+                    .position(|part| self.is_unknown(part))
+                    .or(parts.len().checked_sub(1))
+                else {
+                    return;
+                };
+                // The parts after the first unknown one change only variables that are removed.
+                let last = self.effects_of(&mut parts[at]);
+                let known: Box<[Term]> = parts[..at].into();
+                let (mut test, arms) = match term {
+                    Term::All(_) => (Term::All(known), [last, Box::default()]),
+                    _ => (Term::Any(known), [Box::default(), last]),
+                };
+                return self.branch(&mut test, arms, code);
+            }
+            _ => {}
+        }
+        term.operands_mut().into_iter().for_each(|operand| self.effects(operand, code));
+    }
+
+    fn effects_of(&self, term: &mut Term) -> Box<[Statement]> {
+        let mut code = Vec::new();
+        self.effects(term, &mut code);
+        code.into()
+    }
+
+    /// Adds an `if` whose arms have been sliced. Under an unknown test, they have no effect left.
+    fn branch(
+        &self,
+        test: &mut Term,
+        [then, otherwise]: [Box<[Statement]>; 2],
+        code: &mut Vec<Statement>,
+    ) {
+        if self.is_unknown(test) {
+            return self.effects(test, code);
+        }
+        self.term(test);
+        code.push(Statement::If(replace(test, Term::Constant(0)).into(), then, otherwise));
+    }
+
+    fn block(&self, block: Box<[Statement]>) -> Box<[Statement]> {
+        let mut code = Vec::new();
+        for mut statement in block {
+            match &mut statement {
+                Statement::Assign(place, term) if self.is_removed(place) => {
+                    if let Place::Element(_, index) | Place::Local(_, index) = place {
+                        self.effects(index, &mut code);
+                    }
+                    self.effects(term, &mut code);
+                    continue;
+                }
+                Statement::Assign(place, term) => {
+                    self.place(place);
+                    self.term(term);
+                }
+                Statement::AssignClock(assignment) => {
+                    self.clock(&mut assignment.clock);
+                    self.clock(&mut assignment.from);
+                    self.term(&mut assignment.offset);
+                }
+                Statement::If(test, then, otherwise) => {
+                    let arms = [then, otherwise].map(|arm| self.block(take(arm)));
+                    self.branch(test, arms, &mut code);
+                    continue;
+                }
+                Statement::While(test, _) if self.is_unknown(test) => continue,
+                Statement::While(test, body) => {
+                    self.term(test);
+                    *body = self.block(take(body));
+                }
+                Statement::Declare(..) | Statement::Call(_) | Statement::Return => {}
+            }
+            code.push(statement);
+        }
+        code.into()
+    }
+}
