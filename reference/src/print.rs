@@ -332,6 +332,9 @@ impl Printer<'_> {
         let measure = |measure: &Measure| match measure {
             Measure::Int(term) => self.term(term),
             Measure::Clock(x) => self.clock(x),
+            Measure::ClockWhile(x, term) => {
+                format!("({} ? {} : 0)", self.term(term), self.clock(x))
+            }
             Measure::Stacks(sum, Term::Constant(0)) => self.sum(sum),
             Measure::Stacks(sum, term) => format!("{} + ({})", self.sum(sum), self.term(term)),
         };

@@ -37,6 +37,12 @@ impl Formula {
     /// `false`.
     pub const FALSE: Self = Self::Any(Vec::new());
 
+    /// This formula where `condition` holds, and where it does not.
+    pub(crate) fn cases(&self, condition: &Term) -> [Self; 2] {
+        let holds = Self::Int(condition.clone());
+        [holds.clone(), Self::Not(holds.into())].map(|case| Self::All(vec![self.clone(), case]))
+    }
+
     /// `stack.depth op bound`.
     pub fn depth(stack: Stack, op: Comparison, bound: i64) -> Self {
         Self::Stacks(vec![(stack, Unit::Depth)], op, Term::Constant(bound))
@@ -137,11 +143,18 @@ pub enum Measure {
     Int(Term),
     /// A clock.
     Clock(Cell),
+    /// A clock while the term holds, and 0 otherwise.
+    ClockWhile(Cell, Term),
     /// A sum of counts and an integer term.
     Stacks(Vec<Count>, Term),
 }
 
 impl Measure {
+    /// Whether its values are times, which need not be whole numbers.
+    pub fn is_time(&self) -> bool {
+        matches!(self, Self::Clock(_) | Self::ClockWhile(..))
+    }
+
     /// `stack.depth`.
     pub fn depth(stack: Stack) -> Self {
         Self::Stacks(vec![(stack, Unit::Depth)], Term::Constant(0))

@@ -85,6 +85,7 @@ impl Model {
         let is_valid = match measure {
             Measure::Int(term) => self.scope().term(term),
             Measure::Clock(x) => self.scope().clock(x),
+            Measure::ClockWhile(x, term) => self.scope().clock(x) && self.scope().term(term),
             Measure::Stacks(sum, term) => self.scope().sum(sum) && self.scope().term(term),
         };
         is_valid.then_some(()).ok_or_else(|| Refusal::Malformed("a measure".into()))

@@ -17,7 +17,7 @@ use crate::evidence::bridge::{ages, translate, translate_query};
 use crate::evidence::certificate::{Failure, Writer};
 use crate::model::Comparison;
 use crate::model::code::{ClockAtom, ClockPlace, Term};
-use crate::model::query::{Extremum, Formula, Measure, Query};
+use crate::model::query::{Extremum, Formula, Query};
 use crate::question::{Abstraction, AbstractionParameters, Context, Goal};
 use crate::reduction::Reductions;
 use crate::search::{self, Halt, Node, Question};
@@ -273,7 +273,7 @@ fn never(
             let comparison =
                 if *extremum == Extremum::Sup { Comparison::Greater } else { Comparison::Less };
             let tests = terms.iter().zip(&claims).filter_map(|((_, measure), &claim)| {
-                let Measure::Clock(clock) = measure else { return None };
+                let clock = measure.clock()?;
                 let (plus, minus, bound) =
                     (clock.clone(), ClockPlace::ZERO, Term::Constant(claim?.value));
                 Some(Formula::Clock(ClockAtom { plus, minus, comparison, bound }))

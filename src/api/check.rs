@@ -230,7 +230,7 @@ fn list_states(
     outcome.states.sort();
     orbits.iter().for_each(|orbits| orbits.spread(&mut visited));
     let visited = (0..network.locations.len() as LocationId).filter(|&id| visited[id as usize]);
-    outcome.locations = visited.map(|id| network.location_key(id)).collect();
+    outcome.locations = network.location_keys(visited);
     outcome.time_lock = reach.time_lock.map(|state| network.state_name(&space.unpack(state)));
     counted
 }

@@ -368,6 +368,11 @@ impl Machine<'_> {
         self.block(&program.statements).map(drop)
     }
 
+    /// Runs one statement of a program.
+    pub(crate) fn execute(&mut self, statement: &Statement) -> Result<(), Cause> {
+        self.statement(statement).map(drop)
+    }
+
     fn block(&mut self, block: &[Statement]) -> Result<Flow, Cause> {
         for statement in block {
             if self.statement(statement)? == Flow::Return {

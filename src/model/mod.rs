@@ -7,6 +7,7 @@ mod convex;
 pub(crate) mod evaluate;
 mod fold;
 mod footprint;
+pub(crate) mod listing;
 pub(crate) mod network;
 mod operator;
 pub(crate) mod query;

@@ -1,8 +1,11 @@
 //! A checked network of processes. Everything in it refers to the rest by index.
 
-use rustc_hash::FxHashMap;
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::code::{Array, Condition, Function, LocationId, Place, Program, Statement, Term};
+use super::listing::{Listing, Origin};
 use super::operator::Comparison;
 use crate::base::text::printable;
 use crate::base::{Clock, Error, Source, Span};
@@ -16,6 +19,8 @@ pub(crate) struct Network {
     pub(crate) name: String,
     /// Whether it was read from UPPAAL's formats, whose notation its names then have.
     pub(crate) is_uppaal: bool,
+    /// Only a program has one.
+    pub(crate) listing: Option<Arc<Listing>>,
     pub(crate) processes: Vec<Process>,
     pub(crate) locations: Vec<Location>,
     pub(crate) edges: Vec<Edge>,
@@ -344,9 +349,47 @@ impl Network {
         [&process.name, separator, self.short_location_name(id)].concat()
     }
 
+    /// Whether `process` is a thread or a task of a program. Its locations have generated names.
+    pub(crate) fn is_thread(&self, process: u32) -> bool {
+        self.listing.as_ref().is_some_and(|listing| listing.thread(process).is_some())
+    }
+
+    /// The name of a location, or for a thread its line, as in `Main at line 7`.
+    pub(crate) fn position_name(&self, id: LocationId) -> String {
+        let location = self.location(id);
+        if !self.is_thread(location.process) || &*location.name == "done" {
+            return self.location_name(id);
+        }
+        self.at_line(location.process, location.span)
+    }
+
+    fn at_line(&self, process: u32, span: Span) -> String {
+        format!("{} at line {}", self.processes[process as usize].name, self.source.line(span))
+    }
+
+    /// `P:q` for each of `locations`. In place of those of a thread, it has their labels.
+    pub(crate) fn location_keys(&self, locations: impl Iterator<Item = LocationId>) -> Vec<String> {
+        let mut keys = Vec::new();
+        let mut seen = FxHashSet::default();
+        for id in locations {
+            let location = self.location(id);
+            if !self.is_thread(location.process) || &*location.name == "done" {
+                keys.push(self.location_key(id));
+                continue;
+            }
+            let unseen = location.labels.iter().filter(|&&label| seen.insert(label));
+            let qualified = unseen.filter_map(|&label| self.labels[label as usize].split_once('.'));
+            keys.extend(qualified.map(|(thread, label)| format!("{thread}:{label}")));
+        }
+        keys
+    }
+
     /// `P:q0:q1:e`, as the edge's declaration starts, or `P.q0 -> q1 c!` for UPPAAL.
     pub(crate) fn edge_name(&self, id: EdgeId) -> String {
         let edge = self.edge(id);
+        if self.is_thread(edge.process) {
+            return self.at_line(edge.process, edge.span);
+        }
         let (source, target) =
             (self.location_name(edge.source), self.short_location_name(edge.target));
         match &self.events[edge.event as usize] {
@@ -386,9 +429,15 @@ impl Network {
 
     /// `P:q0 Q:r1 i=3`, cut short after a thousand values.
     pub(crate) fn state_name(&self, state: &Discrete) -> String {
-        let locations = state.locations.iter().map(|&id| self.location_name(id));
-        let values =
-            (0..).zip(&state.integers).map(|(cell, v)| format!("{}={v}", self.cell_name(cell)));
+        let locations = state.locations.iter().map(|&id| self.position_name(id));
+        let is_declared = |cell: u32| {
+            let array = self.cells[cell as usize].array as usize;
+            self.listing.as_ref().is_none_or(|listing| listing.origins[array] == Origin::Lasting)
+        };
+        let values = (0..)
+            .zip(&state.integers)
+            .filter(|&(cell, _)| is_declared(cell))
+            .map(|(cell, v)| format!("{}={v}", self.cell_name(cell)));
         let mut parts: Vec<_> = locations.chain(values).take(1_001).collect();
         parts.iter_mut().skip(1_000).for_each(|rest| *rest = "…".into());
         parts.join(" ")

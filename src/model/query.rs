@@ -25,7 +25,18 @@ pub(crate) enum Formula {
 pub(crate) enum Measure {
     Integer(Term),
     Clock(ClockPlace),
+    /// The clock while the term holds, and 0 otherwise. That is the `response` of a task.
+    ClockWhile(ClockPlace, Term),
     Depth,
+}
+
+impl Measure {
+    pub(crate) fn clock(&self) -> Option<&ClockPlace> {
+        match self {
+            Self::Clock(clock) | Self::ClockWhile(clock, _) => Some(clock),
+            _ => None,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -6,14 +6,41 @@ use super::finding::{Extent, Finding};
 use super::growth::growth;
 use super::reachability::reachability;
 use crate::base::{Error, Limit, limits};
-use crate::model::code::ClockPlace;
-use crate::model::query::{Extremum, Formula};
+use crate::model::code::{ClockPlace, Term};
+use crate::model::query::{Extremum, Formula, Measure};
 use crate::reduction::{Aim, Objective};
 
 /// Four times as much still fits the narrowest signatures.
 const FIRST_HORIZON: i64 = 15;
 /// How many times the model's constants a clock is followed, where growth cannot be ruled out.
 const LAST_FACTOR: i64 = 1 << 12;
+
+/// The bound of a `measure` that has a clock.
+pub(super) fn time_bound(
+    context: Context<'_>,
+    formula: &Formula,
+    extremum: Extremum,
+    measure: &Measure,
+) -> Result<Finding, Error> {
+    let clock = measure.clock().expect("the other measures share a search");
+    let Measure::ClockWhile(_, condition) = measure else {
+        return clock_bound(context, formula, extremum, clock);
+    };
+    let case =
+        |condition: Term| Formula::All([formula.clone(), Formula::Integer(condition)].into());
+    let of_clock = || clock_bound(context, &case(condition.clone()), extremum, clock);
+    let of_zero = || {
+        let formula = &case(Term::Not(condition.clone().into()));
+        let objective = Objective { formula, aim: Aim::Integer(extremum, &Term::Constant(0)) };
+        Ok(reachability(context, &[objective])?.remove(0))
+    };
+    // No clock is negative, so the first case that some run meets has the bound.
+    let found = if extremum == Extremum::Sup { of_clock()? } else { of_zero()? };
+    if found.exists || found.stopped.is_some() {
+        return Ok(found);
+    }
+    if extremum == Extremum::Sup { of_zero() } else { of_clock() }
+}
 
 pub(super) fn clock_bound(
     context: Context<'_>,

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::abstraction::{AbstractionParameters, Context};
-use super::extremum::clock_bound;
+use super::extremum::time_bound;
 use super::finding::Finding;
 use super::liveness::{self, Runs};
 use super::reachability::reachability;
@@ -51,7 +51,7 @@ pub(crate) fn answer(context: Context<'_>, queries: &[Query]) -> Result<Vec<Find
                 .map(|(_, measure)| match measure {
                     Measure::Integer(term) => Some(Aim::Integer(*extremum, term)),
                     Measure::Depth => Some(Aim::Depth(*extremum)),
-                    Measure::Clock(_) => None,
+                    Measure::Clock(_) | Measure::ClockWhile(..) => None,
                 })
                 .collect(),
             _ => vec![None],
@@ -119,10 +119,7 @@ pub(crate) fn answer(context: Context<'_>, queries: &[Query]) -> Result<Vec<Find
     for (place @ (at, term), formula) in alone {
         let found = match &queries[at] {
             Query::Bounds(extremum, _, terms) => {
-                let Measure::Clock(clock) = &terms[term].1 else {
-                    unreachable!("the others share a search")
-                };
-                clock_bound(context, formula, *extremum, clock)
+                time_bound(context, formula, *extremum, &terms[term].1)
             }
             Query::Repeatedly(_) => liveness::find(context, Runs::Repeatedly(formula)),
             Query::LeadsTo(trigger, _) => {

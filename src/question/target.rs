@@ -18,8 +18,17 @@ pub(crate) struct Goal {
 
 impl Goal {
     pub(crate) fn new(network: &Network, target: &Target) -> Result<Self, Error> {
-        let labels = target.labels.iter().map(|name| label(network, name.trim()));
-        let locations = target.locations.iter().map(|name| find_location(network, name));
+        let mut labels: Vec<_> =
+            target.labels.iter().map(|name| label(network, name.trim())).collect();
+        let mut locations = Vec::new();
+        for name in &target.locations {
+            // A label of a program stands where a location of an automaton does.
+            match label(network, &name.replace(':', ".")) {
+                Ok(label) if network.listing.is_some() => labels.push(Ok(label)),
+                _ => locations.push(find_location(network, name)),
+            }
+        }
+        let (labels, locations) = (labels.into_iter(), locations.into_iter());
         let labels = labels.collect::<Result<_, _>>().map_err(Error::Target)?;
         let locations: Vec<_> = locations.collect::<Result<_, _>>().map_err(Error::Target)?;
         let mut chosen = FxHashMap::default();
@@ -97,6 +106,14 @@ pub(crate) fn find_location(network: &Network, written: &str) -> Result<Location
         [only] => Ok(only),
         [] => {
             let ids = 0..network.locations.len() as LocationId;
+            if network.listing.is_some() {
+                let known = network.location_keys(ids).join(", ");
+                return Err(format!(
+                    "the program has no label `{}`; it has {}",
+                    shortened(written),
+                    shortened(&known)
+                ));
+            }
             let spell = |id| {
                 if process.is_some() { full(id) } else { network.short_location_name(id).into() }
             };

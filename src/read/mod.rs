@@ -1,6 +1,7 @@
 //! From text to a model.
 
 mod frontend;
+mod program;
 pub(crate) mod query;
 mod tck;
 mod uppaal;
@@ -15,6 +16,12 @@ pub(crate) fn model(
     definitions: &[(String, i64)],
     budget: &Budget,
 ) -> Result<Loaded, Error> {
-    let read = if uppaal::is_uppaal(&source) { uppaal::read } else { tck::read };
+    let is_uppaal = uppaal::is_uppaal(&source);
+    if (is_uppaal && !source.is_xml() || program::starts_like_a_program(&source.text))
+        && let Some(redefined) = program::scan(&source.text, budget)?
+    {
+        return program::read(source, redefined, definitions, budget);
+    }
+    let read = if is_uppaal { uppaal::read } else { tck::read };
     read(source, definitions, budget)
 }

@@ -63,6 +63,21 @@ impl<C: Class> Exploration<'_, C> {
                 })?
             }
             Measure::Stacks(sum, term) => self.sum(sign, formula, sum, term)?,
+            Measure::ClockWhile(clock, condition) => {
+                let [holds, fails] = formula.cases(condition);
+                let mut cases = [
+                    (holds, Measure::Clock(clock.clone())),
+                    (fails, Measure::Int(Term::Constant(0))),
+                ];
+                // No clock is negative, so the first case that some run meets has the bound.
+                if extremum == Extremum::Inf {
+                    cases.reverse();
+                }
+                return match self.bound(extremum, &cases[0].0, &cases[0].1)? {
+                    Found::Exactly(None) => self.bound(extremum, &cases[1].0, &cases[1].1),
+                    found => Ok(found),
+                };
+            }
             Measure::Clock(clock) => {
                 let carriers = self.carriers(clock);
                 let regions = self.with_fractions(carriers.clone());
@@ -91,6 +106,9 @@ impl<C: Class> Exploration<'_, C> {
         let found = match measure {
             Measure::Int(_) => return Ok(Found::Exactly(false)),
             Measure::Stacks(sum, term) => self.sum(1, formula, sum, term)?,
+            Measure::ClockWhile(clock, condition) => {
+                return self.grows(&formula.cases(condition)[0], &Measure::Clock(clock.clone()));
+            }
             Measure::Clock(clock) => {
                 let carriers = self.carriers(clock);
                 let summary_graph = self.carried(1, formula, &carriers, |_, each, _| {

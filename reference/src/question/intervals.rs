@@ -64,7 +64,7 @@ fn cells(measure: &Measure, least: i64, most: i64) -> Vec<(i64, i64)> {
     let mut cells = Vec::new();
     for value in least..=most {
         cells.push((value, value));
-        if matches!(measure, Measure::Clock(_)) && value < most {
+        if measure.is_time() && value < most {
             cells.push((value, value + 1));
         }
     }
@@ -78,6 +78,15 @@ impl Measure {
         match self.clone() {
             Self::Int(term) => Formula::Int(Term::Compare(term.into(), op, value.into())),
             Self::Clock(clock) => Formula::Clock(clock, op, value),
+            Self::ClockWhile(clock, condition) => {
+                let of_zero =
+                    Formula::Int(Term::Compare(Term::Constant(0).into(), op, value.clone().into()));
+                let [holds, fails] = Formula::TRUE.cases(&condition);
+                Formula::Any(vec![
+                    Formula::All(vec![holds, Formula::Clock(clock, op, value)]),
+                    Formula::All(vec![fails, of_zero]),
+                ])
+            }
             Self::Stacks(sum, term) => {
                 let rest = Term::Arithmetic(value.into(), Operator::Subtract, term.into());
                 Formula::Stacks(sum, op, rest)

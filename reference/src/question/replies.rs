@@ -157,7 +157,7 @@ fn reply<C: Class>(exploration: &mut Exploration<C>, query: &Query) -> Result<Re
         }
         (_, Objective::Liveness(objective)) => exploration.has_live_run(&objective)?,
         (Query::Bounds(extremum, formula, measures), _) if !measures.is_empty() => {
-            if !C::IS_REGION && measures.iter().any(|each| matches!(each, Measure::Clock(_))) {
+            if !C::IS_REGION && measures.iter().any(Measure::is_time) {
                 return Ok(Reply::Unsupported);
             }
             let mut extents = Vec::new();

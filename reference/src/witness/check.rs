@@ -147,7 +147,7 @@ pub fn check_growth(
     })?;
     let restriction =
         Restriction { initial: witness.initial.clone(), allowed: AllowedSteps::Steps(steps) };
-    let is_clock = matches!(measure, Measure::Clock(_));
+    let is_clock = measure.is_time();
     let options = GraphOptions {
         tick: is_clock.then_some(Tick::Unit),
         idles: is_clock,

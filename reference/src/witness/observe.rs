@@ -36,7 +36,10 @@ impl Run {
         network.ask(self.state(), |machine| {
             Ok(match measure {
                 Measure::Int(term) => whole(machine.term(term)?),
-                Measure::Clock(clock) => self.clocks()[machine.clock(clock)? - 1].clone(),
+                Measure::ClockWhile(_, condition) if machine.term(condition)? == 0 => whole(0),
+                Measure::Clock(clock) | Measure::ClockWhile(clock, _) => {
+                    self.clocks()[machine.clock(clock)? - 1].clone()
+                }
                 Measure::Stacks(sum, term) => {
                     let counts = sum.iter().map(|&count| whole(self.count(count)));
                     counts.sum::<Time>() + whole(machine.term(term)?)

@@ -121,7 +121,10 @@ pub(super) fn verdict(model: &Model, options: &Options, outcome: &Outcome) -> St
         (.., stop) => {
             let (found, all) = (
                 grouped(outcome.locations.len() as u64),
-                counted(network.locations.len() as u64, "location"),
+                counted(
+                    network.location_keys(0..network.locations.len() as u32).len() as u64,
+                    "location",
+                ),
             );
             let extent = if stop.is_some() { "unknown: at least " } else { "" };
             format!("{extent}{found} of {all} reachable{stack}:\n{}", wrapped(&outcome.locations))

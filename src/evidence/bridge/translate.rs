@@ -199,6 +199,9 @@ impl<'a> Code<'a> {
         match measure {
             Measure::Integer(term) => asked::Measure::Int(self.term(term)),
             Measure::Clock(clock) => asked::Measure::Clock(self.clock(clock)),
+            Measure::ClockWhile(clock, term) => {
+                asked::Measure::ClockWhile(self.clock(clock), self.term(term))
+            }
             Measure::Depth => asked::Measure::depth(plain::Stack::Shared),
         }
     }

@@ -22,10 +22,13 @@ pub(super) fn of(
         Ending::Reached if !is_deadlock => return Vec::new(),
         Ending::Reached => ("deadlock: no step is possible, now or after any delay".into(), true),
         Ending::TimeLock => (time_lock(trace, end), true),
+        Ending::Idle if network.listing.is_some() => {
+            ("the run then waits for ever, as nothing has to happen".into(), false)
+        }
         Ending::Idle => {
             ("the run then waits for ever, as no invariant makes it go on".into(), false)
         }
-        Ending::Loop { growth, diverges } => return repetition(trace, growth, diverges),
+        Ending::Loop { growth, diverges } => return repetition(network, trace, growth, diverges),
     };
     let mut lines = vec![first];
     if is_stuck {
@@ -46,10 +49,19 @@ fn time_lock(trace: &Trace, end: &Run) -> String {
     format!("the run {more}ends in a time lock: no step is possible")
 }
 
-fn repetition(trace: &Trace, growth: usize, diverges: Option<bool>) -> Vec<String> {
+fn repetition(
+    network: &Network,
+    trace: &Trace,
+    growth: usize,
+    diverges: Option<bool>,
+) -> Vec<String> {
     let (first, last) = (trace.loop_start.unwrap_or(0) + 1, trace.steps.len());
-    let steps =
-        if first == last { format!("step {last}") } else { format!("steps {first} to {last}") };
+    let steps = match network.listing {
+        // The rows of a program's run have no numbers.
+        Some(_) => "the loop".into(),
+        None if first == last => format!("step {last}"),
+        None => format!("steps {first} to {last}"),
+    };
     let mut lines = vec![format!("{steps} can be repeated for ever, though the delays may differ")];
     lines.extend(
         (growth > 0).then(|| {

@@ -5,10 +5,12 @@ mod columns;
 mod delays;
 mod explanation;
 mod json;
+mod narration;
 mod obstacles;
 #[cfg(feature = "cli")]
 mod parse;
 mod replay;
+mod story;
 mod table;
 mod timed;
 mod trace;

@@ -36,7 +36,14 @@ impl End<'_> {
             None => {}
         }
         let blocked = match self.run.blocked() {
-            Ok(blocked) => Vec::from_iter(blocked.take(LISTED + 1)),
+            Ok(blocked) => {
+                // The end of a program's run has said what each thread waits for.
+                let is_of_thread =
+                    |&edge: &usize| self.network.is_thread(self.network.edges[edge].process);
+                Vec::from_iter(
+                    blocked.filter(|(edges, _)| !edges.iter().all(is_of_thread)).take(LISTED + 1),
+                )
+            }
             Err(why) => {
                 return [lines, vec![format!("the steps cannot be listed: {why}")]].concat();
             }
@@ -50,7 +57,9 @@ impl End<'_> {
             ));
         }
         match blocked.len() {
-            0 => lines.push("no edge leaves these locations".into()),
+            0 if self.network.listing.is_none() => {
+                lines.push("no edge leaves these locations".into())
+            }
             count if count > LISTED => lines.push("and more".into()),
             _ => {}
         }

@@ -106,7 +106,7 @@ impl<'m> Replay<'m> {
 
     /// The current locations, as `P:q`.
     pub(crate) fn location_names(&self) -> Vec<String> {
-        self.locations().into_iter().map(|id| self.network.location_name(id)).collect()
+        self.locations().into_iter().map(|id| self.network.position_name(id)).collect()
     }
 
     /// Checks that the run stands at `goal`, with the kind of `stack`.

@@ -5,8 +5,10 @@ use pdta_reference::{Frame, Time};
 use serde_json::{Map, Value, json};
 
 use super::columns::{aligned, wrapped};
+use super::narration::Narrator;
 use super::obstacles::End;
 use super::replay::{Rejection, Replay};
+use super::story::story;
 use super::trace::{Step, Trace};
 use crate::base::Budget;
 use crate::base::text::counted;
@@ -37,6 +39,10 @@ pub(crate) fn table(
     width: usize,
     budget: &Budget,
 ) -> Result<Shown, Rejection> {
+    if let Some(narrator) = Narrator::new(replay.network, budget) {
+        let (table, notes) = story(narrator, replay, (trace, None), width, budget)?;
+        return Ok(Shown { table, json: trace.to_json(notes) });
+    }
     let count = trace.steps.len();
     let ages = ages && replay.network.age_bounds.len() > 1;
     let mut rows = vec![["step", "delay", "edge", "clocks", "integers", "stack"].map(String::from)];

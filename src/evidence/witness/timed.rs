@@ -40,7 +40,10 @@ impl Trace {
         let repeated = std::iter::repeat_n(repeated, rounds - 1).flatten();
         let stages = body.iter().chain(repeated).chain([last]);
         let delays = delays::earliest(path.dimension, stages, budget)?;
-        let initial = path.initial.iter().map(|&id| network.location_name(id)).collect();
+        // A thread can start in only one way, and the name of that location is a generated one.
+        let named =
+            path.initial.iter().filter(|&&id| !network.is_thread(network.location(id).process));
+        let initial = named.map(|&id| network.location_name(id)).collect();
         let (mut trace, mut waited) = (Self { initial, ..Self::default() }, Time::zero());
         for (at, (stage, delay)) in path.stages.iter().zip(delays).enumerate() {
             budget.spend(64)?;

@@ -35,11 +35,15 @@ self_cell::self_cell!(
     }
 );
 
+/// Adds processes to those of the templates. It gets the document and its text.
+type Extension = for<'t> fn(&mut Compiler<'t, '_>, &'t Document<'t>, &str) -> Read<()>;
+
 /// All that the parser has found.
 pub(crate) struct Syntax {
     parsed: Parsed,
     is_old: bool,
     warnings: Diagnostics,
+    extend: Extension,
 }
 
 self_cell::self_cell!(
@@ -92,6 +96,17 @@ pub(crate) fn load(
     budget: &Budget,
     parse: impl for<'t> FnOnce(&mut Parser<'t, '_>) -> Read<Document<'t>>,
 ) -> Result<Loaded, Error> {
+    load_extended(source, definitions, budget, parse, |_, _, _| Ok(()))
+}
+
+/// Like [`load`], for a grammar whose documents have more than templates.
+pub(crate) fn load_extended(
+    source: Source,
+    definitions: &[(String, i64)],
+    budget: &Budget,
+    parse: impl for<'t> FnOnce(&mut Parser<'t, '_>) -> Read<Document<'t>>,
+    extend: Extension,
+) -> Result<Loaded, Error> {
     let mut warnings = Diagnostics::default();
     let mut is_old = false;
     budget.reserve(source.text.len())?;
@@ -104,7 +119,7 @@ pub(crate) fn load(
         Read::Ok(document)
     });
     let parsed = parsed.map_err(|problem| problem.into_error(&source))?;
-    let syntax = Arc::new(Syntax { parsed, is_old, warnings });
+    let syntax = Arc::new(Syntax { parsed, is_old, warnings, extend });
     compile(syntax, source, definitions, &FxHashSet::default(), budget)
 }
 
@@ -135,6 +150,7 @@ fn compile(
             let document = syntax.parsed.borrow_dependent();
             let leaving = compiler
                 .document(document, syntax.is_old, Span::new(end, end))
+                .and_then(|()| (syntax.extend)(&mut compiler, document, &source.text))
                 .and_then(|()| compiler.settle_state())
                 .map_err(|problem| problem.into_error(&source))?;
             if let Some(message) = compiler.unused_definition() {

@@ -4,7 +4,7 @@ use super::cancel::Cancel;
 use crate::api::Answered;
 use crate::model::Network;
 use crate::model::code::ClockPlace;
-use crate::model::query::{Formula, Measure, Query};
+use crate::model::query::{Formula, Query};
 use crate::{Answer, Error, Model, NoWitness, Options, Prune, Satisfaction, Trace};
 
 pub(crate) struct Reply {
@@ -86,7 +86,7 @@ fn clocks_of(network: &Network, query: &Query) -> Vec<usize> {
         Query::Bounds(_, formula, terms) => {
             formulas.push(formula);
             for (_, measure) in terms {
-                places.extend(if let Measure::Clock(place) = measure { Some(place) } else { None });
+                places.extend(measure.clock());
             }
         }
         Query::Possibly(formula)

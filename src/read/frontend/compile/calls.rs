@@ -7,7 +7,7 @@ use super::expressions::mismatch;
 use super::objects::checked;
 use super::terms::{self, constant};
 use super::types::Type;
-use super::values::{Object, Store, Value};
+use super::values::{Argument, Object, Store, Value};
 use crate::base::Span;
 use crate::base::text::counted;
 use crate::model::Operator;
@@ -20,13 +20,6 @@ use crate::read::frontend::syntax::tree::{Expression, Form};
 const CALL_DEPTH: usize = 4;
 /// The size of the largest term that takes the place of a call.
 const INLINED: usize = 32;
-
-pub(crate) enum Argument {
-    Integer(Term),
-    /// An array or a struct, by value.
-    Copy(Object),
-    Reference(Object),
-}
 
 impl Argument {
     fn term(&self) -> &Term {
@@ -61,8 +54,9 @@ impl<'t> Compiler<'t, '_> {
         &mut self,
         callee: &'t Expression<'t>,
         arguments: &'t [Expression<'t>],
-        span: Span,
+        call: &'t Expression<'t>,
     ) -> Read<Value> {
+        let span = call.span;
         let function = self.function(callee);
         if self.context.is_query
             && !matches!(function, Ok(Some(_)))
@@ -73,12 +67,19 @@ impl<'t> Compiler<'t, '_> {
             return self.stack_has(stack, arguments, span);
         }
         let Some(function) = function? else {
+            if callee.text == "any" && self.context.deferred.is_some() {
+                return self.any(arguments, call);
+            }
             return self.other_call(callee, arguments, span);
         };
         check_count(callee.text, function.parameters.len(), arguments.len(), span)?;
         let mut passed = Vec::new();
         for (parameter, tree) in function.parameters.iter().zip(arguments) {
             passed.push(self.argument(parameter, tree)?);
+        }
+        if function.tree.is_procedure {
+            let spans = arguments.iter().map(|tree| tree.span);
+            return self.procedure_call(function, passed.into_iter().zip(spans).collect(), call);
         }
         let routine = self.routine(&function, &passed, span)?;
         self.invoke(&routine, passed, span)
@@ -328,7 +329,7 @@ impl<'t> Compiler<'t, '_> {
     }
 
     /// The index of a reference, which is a fault now and not only where it is used.
-    fn checked_index(&self, object: &Object) -> Term {
+    pub(crate) fn checked_index(&self, object: &Object) -> Term {
         let index = (*object.index).clone();
         let Store::Cells(array) = object.stores[0] else { return index };
         let array = &self.network.integers[array as usize];

@@ -278,7 +278,8 @@ impl<'t> Compiler<'t, '_> {
     }
 
     pub(crate) fn formula(&mut self, tree: &'t Expression<'t>) -> Read<Formula> {
-        self.in_query(|this| this.truth_value(tree)).map(formula)
+        let value = self.in_query(|this| this.truth_value(tree))?;
+        Ok(self.in_program(formula(value)))
     }
 
     /// A term of `sup` or `inf`.
@@ -294,7 +295,10 @@ impl<'t> Compiler<'t, '_> {
                     Ok(Measure::Depth)
                 }
                 ([Quantity::Clock(clock)], [], Term::Constant(0)) => {
-                    Ok(Measure::Clock(clock.clone()))
+                    Ok(match this.job_condition(clock) {
+                        Some(has_job) => Measure::ClockWhile(clock.clone(), has_job),
+                        None => Measure::Clock(clock.clone()),
+                    })
                 }
                 _ => Err(Problem::unsupported(
                     tree.span,

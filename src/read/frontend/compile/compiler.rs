@@ -7,7 +7,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::types::Type;
-use super::values::{Object, Store, Value};
+use super::values::{Argument, Object, Store, Value};
 use super::variables::Unknowns;
 use crate::base::{Budget, Diagnostic, Diagnostics, Span, limits};
 use crate::model::code::Term;
@@ -49,6 +49,8 @@ pub(crate) struct Compiler<'t, 'b> {
     pub(crate) definable: Vec<String>,
     pub(crate) unknowns: Unknowns,
     pub(crate) context: Context<'t>,
+    /// Whether the document has threads or tasks.
+    pub(crate) is_program: bool,
     /// The cells, the entries of tables and the channels.
     pub(crate) stored: usize,
     pub(crate) size: usize,
@@ -86,6 +88,8 @@ pub(crate) struct Context<'t> {
     pub(crate) cases: Vec<(&'t Expression<'t>, i64)>,
     /// The split that would overcome the last problem.
     pub(crate) split: Option<Split<'t>>,
+    /// In the code of a thread, a task or a procedure: its calls, by their placeholders.
+    pub(crate) deferred: Option<FxHashMap<u32, Deferred<'t>>>,
 }
 
 /// An expression whose value has to be known.
@@ -94,6 +98,18 @@ pub(crate) struct Split<'t> {
     pub(crate) tree: &'t Expression<'t>,
     pub(crate) term: Term,
     pub(crate) range: (i64, i64),
+}
+
+/// A call that takes more than one step. In the compiled code it is a placeholder: a statement that
+/// declares a local of its own. The reader of programs replaces that.
+#[derive(Clone)]
+pub(crate) struct Deferred<'t> {
+    /// A procedure, or `None` for `any`.
+    pub(crate) function: Option<Arc<Signature<'t>>>,
+    pub(crate) arguments: Vec<(Argument, Span)>,
+    /// Where the code after the placeholder expects the result.
+    pub(crate) result: Option<Object>,
+    pub(crate) text: &'t str,
 }
 
 pub(crate) struct Frame<'t> {
@@ -217,6 +233,7 @@ impl<'t, 'b> Compiler<'t, 'b> {
             definable: Vec::new(),
             unknowns: Unknowns::default(),
             context: Context::default(),
+            is_program: false,
             stored: 0,
             size: 0,
             depth: 0,
@@ -282,6 +299,13 @@ impl<'t, 'b> Compiler<'t, 'b> {
                 .hint("remove one declaration, or rename it"));
         }
         Ok(())
+    }
+
+    /// Gives another meaning to a name that the innermost scope has.
+    pub(crate) fn rebind(&mut self, name: Word<'t>, binding: Binding<'t>) {
+        if let Some((_, known)) = self.scopes[self.scope].names.get_mut(name.text) {
+            *known = binding;
+        }
     }
 
     /// The scopes around here, from the innermost.
@@ -364,6 +388,12 @@ impl<'t, 'b> Compiler<'t, 'b> {
                 .hint("compare with `==`; an assignment belongs in an update")),
             None => Ok(result),
         }
+    }
+}
+
+impl<'t> Frame<'t> {
+    pub(crate) fn new(name: &'t str) -> Self {
+        Self { name, result: None, returned: None }
     }
 }
 

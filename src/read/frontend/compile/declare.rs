@@ -57,7 +57,12 @@ impl<'t> Compiler<'t, '_> {
         }
         let parameters = self.parameters(&tree.parameters)?;
         let result = inhabited(self.type_named(&tree.result)?, tree.result.span)?;
-        let (name, view) = (Owner::member(owner.process, tree.name.text), self.view());
+        let name = Owner::member(owner.process, tree.name.text);
+        let mut view = self.view();
+        if self.is_program && self.scope == Self::GLOBAL {
+            // The function may use what is declared after it.
+            view.names = usize::MAX;
+        }
         self.bind(
             tree.name,
             Binding::Function(Arc::new(Signature { tree, name, parameters, result, view })),
@@ -101,7 +106,7 @@ impl<'t> Compiler<'t, '_> {
     }
 
     /// The value that the user gave for a variable or a constant.
-    fn definition(&mut self, name: Word, kind: &Type, owner: Owner) -> Option<i64> {
+    pub(crate) fn definition(&mut self, name: Word, kind: &Type, owner: Owner) -> Option<i64> {
         if self.defined.is_empty() || !kind.is_integer() {
             return None;
         }
@@ -177,7 +182,8 @@ impl<'t> Compiler<'t, '_> {
                 self.unknowns.variables.push(Variable {
                     store,
                     span: name.span,
-                    is_meta: prefixes.is_meta,
+                    // The steps of a program are shorter than its statements.
+                    is_meta: prefixes.is_meta && !self.is_program,
                 });
             }
             stores.push(store);
@@ -244,7 +250,7 @@ impl<'t> Compiler<'t, '_> {
     }
 
     /// The members of an initial value, leaf by leaf.
-    fn initial_terms(
+    pub(crate) fn initial_terms(
         &mut self,
         kind: &Arc<Type>,
         tree: &'t Expression<'t>,

@@ -116,7 +116,7 @@ impl<'t> Compiler<'t, '_> {
         Ok(id)
     }
 
-    fn add_condition(&mut self, condition: Condition) -> u32 {
+    pub(crate) fn add_condition(&mut self, condition: Condition) -> u32 {
         if condition.atoms.is_empty() {
             return 0;
         }
@@ -266,6 +266,28 @@ impl<'t> Compiler<'t, '_> {
         })
     }
 
+    /// The array of channels that `tree` names a member of, and its index there.
+    pub(crate) fn channel(&mut self, tree: &'t Expression<'t>) -> Read<(u32, Term)> {
+        match self.value(tree)? {
+            Value::Object(object)
+                if let (false, Store::Channels(channel)) =
+                    (object.kind.has_parts(), object.stores[0]) =>
+            {
+                Ok((channel, *object.index))
+            }
+            other => Err(mismatch(tree, "a channel", &other)),
+        }
+    }
+
+    /// The number of the event `name`, which is added if it is new.
+    pub(crate) fn add_event(&mut self, name: String) -> u32 {
+        let events = &mut self.network.to_mut().events;
+        *self.events.entry(name).or_insert_with_key(|name| {
+            events.push(name.clone());
+            events.len() as u32 - 1
+        })
+    }
+
     /// Gives `piece` its channel. Says whether that is known already.
     fn synchronise(
         &mut self,
@@ -274,15 +296,7 @@ impl<'t> Compiler<'t, '_> {
         piece: &mut Piece,
     ) -> Read<bool> {
         let (channel, index) =
-            match self.without_effects("a channel's index", |this| this.value(tree))? {
-                Value::Object(object)
-                    if let (false, Store::Channels(channel)) =
-                        (object.kind.has_parts(), object.stores[0]) =>
-                {
-                    (channel, *object.index)
-                }
-                other => return Err(mismatch(tree, "a channel", &other)),
-            };
+            self.without_effects("a channel's index", |this| this.channel(tree))?;
         let declared = &self.network.channels[channel as usize];
         if declared.is_urgent && piece.guard.clock_atoms().next().is_some() {
             return Err(Problem::new(
@@ -347,11 +361,8 @@ impl<'t> Compiler<'t, '_> {
             event += &format!("({})", selected.join(","));
         }
         let guard = self.add_condition(guard);
+        let event = self.add_event(event);
         let network = self.network.to_mut();
-        let event = *self.events.entry(event).or_insert_with_key(|name| {
-            network.events.push(name.clone());
-            network.events.len() as u32 - 1
-        });
         let program = if program.statements.is_empty() {
             0
         } else {

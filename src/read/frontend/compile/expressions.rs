@@ -50,7 +50,7 @@ impl<'t> Compiler<'t, '_> {
             Form::Field(base, name) => this.member(base, *name, false),
             Form::Location(base, name) => this.member(base, *name, true),
             Form::Index(parts) => this.indexed(&parts[0], &parts[1]),
-            Form::Call(callee, arguments) => this.call(callee, arguments, tree.span),
+            Form::Call(callee, arguments) => this.call(callee, arguments, tree),
             Form::Minus(inner) => this.negative(inner),
             Form::Not(inner) => this.negated(inner),
             Form::Chain(first, rest) => this.chain(first, rest),

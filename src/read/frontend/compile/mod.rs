@@ -16,6 +16,7 @@ pub(crate) mod expressions;
 pub(crate) mod hooks;
 pub(crate) mod names;
 pub(crate) mod objects;
+mod programs;
 pub(crate) mod rates;
 pub(crate) mod stack;
 pub(crate) mod stack_parts;

@@ -70,9 +70,12 @@ impl<'t> Compiler<'t, '_> {
         Ok(Stacking { action, size, saves, restores: Box::default() })
     }
 
-    fn symbol_size(&mut self, tree: &'t Expression<'t>) -> Read<i64> {
+    pub(crate) fn symbol_size(&mut self, tree: &'t Expression<'t>) -> Read<i64> {
         let size = self.constant(tree)?;
-        wrong_size(size).map_or(Ok(size), |why| Err(Problem::new(tree.span, why)))
+        wrong_size(size).map_or(Ok(size), |why| {
+            Err(Problem::new(tree.span, why)
+                .hint("a size is a whole number, such as the bytes of a frame"))
+        })
     }
 
     /// Adds only the symbol, which a query may name although the edge is never enabled.

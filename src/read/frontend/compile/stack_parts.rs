@@ -41,6 +41,10 @@ impl<'t> Compiler<'t, '_> {
 
     pub(crate) fn stack_part(&self, stack: StackId, part: &str, span: Span) -> Read<Value> {
         let name = self.network.stack_name(stack);
+        let thread = match (&self.network.listing, stack) {
+            (Some(listing), StackId::Local(process)) => listing.thread(process),
+            _ => None,
+        };
         Ok(match part {
             "empty" => {
                 let depth = [(stack, StackUnit::Depth)];
@@ -53,6 +57,14 @@ impl<'t> Compiler<'t, '_> {
                 self.budget.spend(self.network.edges.len() as u64)?;
                 if let Some(edge) = self.network.push_without_size(stack) {
                     let symbol = edge.stack.symbol().expect("a push has a symbol");
+                    if thread.is_some() {
+                        let procedure = &self.network.symbols[symbol as usize];
+                        let message =
+                            format!("`{name}.size` is not known: `{procedure}` has no size");
+                        return Err(Problem::new(span, message).hint(format!(
+                            "give it one, as in `void {procedure}() size 48 {{ … }}`"
+                        )));
+                    }
                     let message = format!(
                         "`{name}.size` is not known: a push of `{}` from `{}` has no size",
                         self.network.symbols[symbol as usize],
@@ -61,7 +73,11 @@ impl<'t> Compiler<'t, '_> {
                     return Err(Problem::new(span, message)
                         .hint("give each push onto that stack a size, as in `[push:f size 48]`"));
                 }
-                Value::Sum(Sum::of(Quantity::Stack(stack, StackUnit::Size)))
+                let mut sum = Sum::of(Quantity::Stack(stack, StackUnit::Size));
+                if let Some(thread) = thread {
+                    sum.offset = thread.own_size.clone();
+                }
+                Value::Sum(sum)
             }
             _ => {
                 let problem = Problem::new(span, format!("`{name}` has no `{part}`"))

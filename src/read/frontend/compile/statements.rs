@@ -6,7 +6,7 @@ use super::terms::{self, constant, counting};
 use crate::base::{Diagnostic, Span};
 use crate::model::code::{Statement, Term};
 use crate::read::frontend::problem::{Problem, Read};
-use crate::read::frontend::syntax::tree::{self, Binder, Expression};
+use crate::read::frontend::syntax::tree::{self, Action, Binder, Expression};
 
 type Code = Vec<Statement>;
 type Branch<'t> = (Vec<Expression<'t>>, tree::Statement<'t>);
@@ -23,6 +23,16 @@ fn returns(statement: &tree::Statement) -> bool {
             returns(last) && branches.iter().all(|(_, branch)| returns(branch))
         }
         tree::Statement::DoWhile(body, _) => returns(body),
+        // There is no `break`.
+        tree::Statement::While { test, .. } => {
+            test.last().is_none_or(|test| matches!(test.form, tree::Form::Number(1..)))
+        }
+        tree::Statement::Action(_, action) => match &**action {
+            Action::Either(branches) => branches.iter().all(returns),
+            Action::First(branches) => branches.iter().all(|(_, branch)| returns(branch)),
+            Action::Lock { body, .. } | Action::Label(_, body) => returns(body),
+            Action::Wait(_) | Action::Work(_) => false,
+        },
         _ => false,
     }
 }
@@ -34,16 +44,22 @@ impl<'t> Compiler<'t, '_> {
         if let Some(Statement::Return) = code.last() {
             code.pop();
         }
-        if !matches!(function.result.base, tree::Base::Void) && !returns(&function.body) {
-            let missing = fault(&format!("`{}` ends without a result", name.text));
-            self.evaluate(missing, name.span, &mut code)?;
-            let message = format!("`{}` may end without a result", name.text);
-            self.warn(
-                Diagnostic::new(name.span, message).hint("a run in which it does is a fault"),
-                name.span,
-            );
+        if let Some(message) = self.missing_result(function) {
+            self.evaluate(fault(&message), name.span, &mut code)?;
         }
         Ok(code)
+    }
+
+    /// If `function` may end without its result, warns of that, and gives the message of the fault.
+    pub(crate) fn missing_result(&mut self, function: &tree::Function) -> Option<String> {
+        if matches!(function.result.base, tree::Base::Void) || returns(&function.body) {
+            return None;
+        }
+        let name = function.name;
+        let warning =
+            Diagnostic::new(name.span, format!("`{}` may end without a result", name.text));
+        self.warn(warning.hint("a run in which it does is a fault"), name.span);
+        Some(format!("`{}` ends without a result", name.text))
     }
 
     fn block(&mut self, statement: &'t tree::Statement<'t>, span: Span) -> Read<Code> {
@@ -71,6 +87,11 @@ impl<'t> Compiler<'t, '_> {
             Each(binder, body) => this.scoped(|this| this.each(binder, body, span, code)),
             Return(keyword, value) => this.leave(*keyword, value.as_ref(), code),
             Assert(claim) => this.assertion(claim, code),
+            Action(span, _) => {
+                Err(Problem::new(*span, "a template's function cannot have this statement").hint(
+                    "only threads, tasks and global functions can wait, choose or have labels",
+                ))
+            }
         })
     }
 

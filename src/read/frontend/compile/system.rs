@@ -2,13 +2,13 @@
 
 use rustc_hash::FxHashMap;
 
-use super::calls::{Argument, check_count};
+use super::calls::check_count;
 use super::compiler::{Binding, Compiler, Parameter};
 use super::declare::Owner;
 use super::expressions::mismatch;
 use super::names::process_name;
 use super::types::{Type, count};
-use super::values::{Object, Store, Value};
+use super::values::{Argument, Object, Store, Value};
 use crate::base::Span;
 use crate::base::text::nearest;
 use crate::model::code::Term;
@@ -76,6 +76,7 @@ impl<'t> Compiler<'t, '_> {
         is_old: bool,
         end: Span,
     ) -> Read<()> {
+        self.is_program = !document.threads.is_empty();
         let (mut makers, mut priorities) = (Makers::default(), Vec::new());
         let mut hooks = Vec::new();
         for declaration in &document.declarations {
@@ -94,7 +95,7 @@ impl<'t> Compiler<'t, '_> {
                 _ => self.declaration(declaration, Owner::default())?,
             }
         }
-        if document.system.is_empty() {
+        if document.system.is_empty() && !self.is_program {
             return Err(Problem::new(end, "the model has no `system` line")
                 .hint("list the processes, as in `system P, Q;`"));
         }

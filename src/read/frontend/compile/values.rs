@@ -25,6 +25,15 @@ pub(crate) enum Value {
     Nothing(Vec<Statement>),
 }
 
+/// What a call passes for one parameter.
+#[derive(Clone)]
+pub(crate) enum Argument {
+    Integer(Term),
+    /// An array or a struct, by value.
+    Copy(Object),
+    Reference(Object),
+}
+
 /// A variable or a constant, or a part of one.
 #[derive(Clone)]
 pub(crate) struct Object {

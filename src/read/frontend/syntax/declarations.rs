@@ -192,15 +192,21 @@ impl<'t> Parser<'t, '_> {
             return self.names_of(kind).map(Declaration::Variables);
         }
         let name = self.name()?;
-        let mut rest = || Ok((self.bracketed_parameters()?, self.block()?));
-        let (parameters, body) =
+        let mut rest = || Ok((self.bracketed_parameters()?, self.frame_size()?, self.block()?));
+        let (parameters, size, body) =
             rest().map_err(|p: Problem| p.inside(|| format!("function `{}`", name.text)))?;
-        Ok(Declaration::Function(Function { result: kind, name, parameters, body }))
+        let end = self.previous;
+        let function =
+            Function { result: kind, name, parameters, body, end, size, is_procedure: false };
+        Ok(Declaration::Function(function))
     }
 
     /// All that stands outside of templates, up to the end of the part.
     pub(crate) fn global_declarations(&mut self, document: &mut Document<'t>) -> Read<()> {
         while !self.is_at_end() {
+            if self.program_declaration(document)? {
+                continue;
+            }
             let next = self.peek(1);
             let declaration = match (self.token.text, next.text) {
                 (";", _) => self.advance().map(|_| None)?,

@@ -1,5 +1,9 @@
 //! The parser's position, and the steps that all of its rules take.
 
+use std::rc::Rc;
+
+use rustc_hash::FxHashSet;
+
 use super::token::{self, Kind, Token};
 use super::tree::Word;
 use crate::base::{Budget, Diagnostics, Span, limits};
@@ -8,6 +12,13 @@ use crate::read::frontend::problem::{Problem, Read};
 /// The length of the name with which a text starts, for a model whose names are not UPPAAL's.
 pub(crate) type NameFinder<'a> = &'a dyn Fn(&str) -> Option<usize>;
 
+/// The keywords of programs that one program declares as functions or as types.
+#[derive(Default)]
+pub(crate) struct Redefined {
+    pub(crate) functions: FxHashSet<&'static str>,
+    pub(crate) types: FxHashSet<&'static str>,
+}
+
 pub(crate) struct Parser<'t, 'b> {
     pub(super) whole: &'t str,
     /// `whole`, up to the end of the part that is being read.
@@ -15,6 +26,8 @@ pub(crate) struct Parser<'t, 'b> {
     pub(crate) budget: &'b Budget<'b>,
     pub(crate) is_query: bool,
     pub(crate) names: Option<NameFinder<'b>>,
+    /// Present in a program, whose grammar has more.
+    pub(crate) redefined: Option<Rc<Redefined>>,
     pub(crate) token: Token<'t>,
     pub(crate) previous: Span,
     /// Whether a `:` ends the middle of `a ? b : c`.
@@ -50,6 +63,7 @@ impl<'t, 'b> Parser<'t, 'b> {
             budget,
             is_query: false,
             names: None,
+            redefined: None,
             token,
             previous: Span::new(part.start(), part.start()),
             awaits_colon: false,
@@ -76,7 +90,13 @@ impl<'t, 'b> Parser<'t, 'b> {
 
     /// A parser at the same place, to look ahead with.
     pub(crate) fn fork(&self) -> Self {
-        Self { warnings: Diagnostics::default(), comments: Vec::new(), unread: Vec::new(), ..*self }
+        Self {
+            warnings: Diagnostics::default(),
+            comments: Vec::new(),
+            unread: Vec::new(),
+            redefined: self.redefined.clone(),
+            ..*self
+        }
     }
 
     /// The text that has not been read.

@@ -8,6 +8,10 @@ use crate::read::frontend::problem::{Problem, Read};
 impl<'t> Parser<'t, '_> {
     pub(crate) fn block(&mut self) -> Read<Statement<'t>> {
         self.expect("{")?;
+        self.rest_of_block()
+    }
+
+    pub(crate) fn rest_of_block(&mut self) -> Read<Statement<'t>> {
         let mut block = Vec::new();
         while !self.eat("}")? {
             if self.is_at_end() {
@@ -23,13 +27,16 @@ impl<'t> Parser<'t, '_> {
         self.nested(|this| if this.at("{") { this.block() } else { this.statement() }).map(Box::new)
     }
 
-    fn statement(&mut self) -> Read<Statement<'t>> {
+    pub(crate) fn statement(&mut self) -> Read<Statement<'t>> {
         match self.token.text {
             "{" => self.nested(Self::block),
             "if" => self.branches(),
             "for" => self.for_loop(),
             "while" | "do" => self.while_loop(),
-            _ => self.simple_statement(),
+            _ => match self.program_statement()? {
+                Some(statement) => Ok(statement),
+                None => self.simple_statement(),
+            },
         }
     }
 

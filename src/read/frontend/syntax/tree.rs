@@ -147,6 +147,65 @@ pub(crate) enum Statement<'t> {
     Each(Binder<'t>, Box<Statement<'t>>),
     Return(Span, Option<Expression<'t>>),
     Assert(Expression<'t>),
+    /// With the part of its text that a run shows.
+    Action(Span, Box<Action<'t>>),
+}
+
+/// A statement that only programs have.
+#[derive(Debug)]
+pub(crate) enum Action<'t> {
+    Wait(Wait<'t>),
+    Work(Interval<'t>),
+    Either(Vec<Statement<'t>>),
+    First(Vec<(Wait<'t>, Statement<'t>)>),
+    Lock { resource: Word<'t>, body: Statement<'t> },
+    Label(Word<'t>, Statement<'t>),
+}
+
+#[derive(Debug)]
+pub(crate) struct Wait<'t> {
+    pub(crate) span: Span,
+    pub(crate) kind: WaitKind<'t>,
+}
+
+#[derive(Debug)]
+pub(crate) enum WaitKind<'t> {
+    Delay(Interval<'t>),
+    Await(Expression<'t>),
+    Channel { channel: Expression<'t>, sends: bool },
+}
+
+/// `[a, b]`, or one value.
+#[derive(Debug)]
+pub(crate) struct Interval<'t> {
+    pub(crate) text: &'t str,
+    pub(crate) least: Expression<'t>,
+    pub(crate) most: Option<Expression<'t>>,
+}
+
+/// A thread or a task of a program.
+#[derive(Debug)]
+pub(crate) struct Thread<'t> {
+    pub(crate) name: Word<'t>,
+    pub(crate) is_task: bool,
+    pub(crate) parameters: Vec<Names<'t>>,
+    pub(crate) clauses: Clauses<'t>,
+    pub(crate) body: Statement<'t>,
+    /// Its closing brace.
+    pub(crate) end: Span,
+    /// How many stored queries stand before it.
+    pub(crate) earlier_queries: usize,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Clauses<'t> {
+    pub(crate) priority: Option<Expression<'t>>,
+    pub(crate) period: Option<Expression<'t>>,
+    pub(crate) sporadic: Option<Expression<'t>>,
+    pub(crate) offset: Option<Expression<'t>>,
+    pub(crate) jitter: Option<Expression<'t>>,
+    pub(crate) deadline: Option<Expression<'t>>,
+    pub(crate) size: Option<Expression<'t>>,
 }
 
 #[derive(Debug)]
@@ -155,6 +214,11 @@ pub(crate) struct Function<'t> {
     pub(crate) name: Word<'t>,
     pub(crate) parameters: Vec<Names<'t>>,
     pub(crate) body: Statement<'t>,
+    /// Its closing brace.
+    pub(crate) end: Span,
+    /// In a program: the size of its frame, and whether a call of it is a frame on a stack.
+    pub(crate) size: Option<Expression<'t>>,
+    pub(crate) is_procedure: bool,
 }
 
 #[derive(Debug)]
@@ -234,6 +298,9 @@ pub(crate) struct Document<'t> {
     /// The names on the `system` line, with their priorities.
     pub(crate) system: Vec<(Word<'t>, i32)>,
     pub(crate) queries: Vec<String>,
+    /// Only a program has these.
+    pub(crate) threads: Vec<Thread<'t>>,
+    pub(crate) resources: Vec<Word<'t>>,
 }
 
 impl Edge<'_> {

@@ -1,0 +1,213 @@
+//! Shows a run of a program in source lines: as a table, and as further fields in its file.
+
+use serde_json::{Map, Value, json};
+
+use super::columns::{aligned, wrapped};
+use super::narration::{Line, Narrator};
+use super::replay::{Rejection, Replay};
+use super::trace::{Step, Trace};
+use crate::base::Budget;
+use crate::base::text::{counted, one_line};
+use crate::model::Network;
+use crate::model::listing::Activity;
+
+/// The steps shown at each end of a long run.
+const STEPS: usize = 60;
+/// The values shown of a program with many, and the calls at each end of a long chain.
+const VALUES: usize = 100;
+const CALLS: usize = 10;
+/// A longer run's file has only the fields that `replay` needs.
+const ANNOTATED_STEPS: usize = 10_000;
+const HEADING: [&str; 6] = ["time", "who", "line", "statement", "effect", "calls"];
+
+/// The table, and the notes on each step for the run's file. `faulty` is a last step that fails.
+pub(super) fn story(
+    mut narrator: Narrator<'_>,
+    replay: &mut Replay<'_>,
+    (trace, faulty): (&Trace, Option<&Step>),
+    width: usize,
+    budget: &Budget,
+) -> Result<(String, Vec<Map<String, Value>>), Rejection> {
+    let network = replay.network;
+    let count = trace.steps.len();
+    let mut table = Table { network, rows: vec![HEADING.map(String::from)], last: None };
+    let mut notes = Vec::new();
+    for (at, step) in trace.steps.iter().enumerate() {
+        if trace.loop_start == Some(at) {
+            table.remark("(the loop starts)".into());
+        }
+        replay.take(step, budget)?;
+        let lines = narrator.take(step);
+        if count <= ANNOTATED_STEPS {
+            notes.push(note(&narrator, replay, &lines));
+        }
+        if at < STEPS || count - at <= STEPS {
+            table.extend(lines);
+        } else if at == STEPS {
+            table.remark(format!("({})", counted((count - 2 * STEPS) as u64, "more step")));
+        }
+    }
+    if let Some(delay) = &trace.last_delay {
+        replay.wait(delay)?;
+        table.extend(narrator.wait(delay));
+    }
+    if let Some(step) = faulty {
+        table.extend(narrator.take(step));
+    }
+    let mut text = if table.rows.len() == 1 { String::new() } else { aligned(&table.rows, width) };
+    for line in
+        ending(&narrator, replay).iter().flat_map(|line| wrapped(line, width.saturating_sub(2)))
+    {
+        text += &format!("  {line}\n");
+    }
+    Ok((text, notes))
+}
+
+struct Table<'a> {
+    network: &'a Network,
+    rows: Vec<[String; 6]>,
+    /// What the last row shows.
+    last: Option<Line>,
+}
+
+impl Table<'_> {
+    fn remark(&mut self, text: String) {
+        self.rows.push(["", "", "", &text, "", ""].map(String::from));
+        self.last = None;
+    }
+
+    fn extend(&mut self, lines: Vec<Line>) {
+        let mut lines = lines.into_iter().peekable();
+        while let Some(line) = lines.next() {
+            // That a wait has ended goes without saying if its thread goes on at once.
+            let goes_on = lines.peek().is_some_and(|next| next.process == line.process);
+            if !(goes_on && line.effects == ["ends"]) {
+                self.add(line);
+            }
+        }
+    }
+
+    /// A row leaves out the time, the thread and the calls where they are those of the row above.
+    fn add(&mut self, mut line: Line) {
+        let last = self.last.take();
+        let of_same_thread = last.as_ref().filter(|last| last.process == line.process);
+        if let Some(last) = of_same_thread
+            && line.is_continued
+            && (last.span, &last.time) == (line.span, &line.time)
+        {
+            line.effects = [&last.effects[..], &line.effects].concat();
+            self.rows.last_mut().expect("the last line has a row")[4] = line.effects.join(", ");
+            self.last = Some(line);
+            return;
+        }
+        let is_later = last.as_ref().is_none_or(|last| last.time != line.time);
+        let name = &self.network.processes[line.process as usize].name;
+        let has_other_calls = of_same_thread.is_none_or(|last| last.calls != line.calls);
+        self.rows.push([
+            if is_later { line.time.to_string() } else { String::new() },
+            if is_later || of_same_thread.is_none() { name.clone() } else { String::new() },
+            if line.statement.is_empty() {
+                String::new()
+            } else {
+                self.network.source.line(line.span).to_string()
+            },
+            line.statement.clone(),
+            line.effects.join(", "),
+            if has_other_calls { line.calls.clone() } else { String::new() },
+        ]);
+        self.last = Some(line);
+    }
+}
+
+/// The clocks that the program declares, with their values.
+fn clocks(replay: &Replay<'_>) -> Vec<(String, String)> {
+    let network = replay.network;
+    let is_generated =
+        |clock| network.listing.iter().any(|it| it.generated_clocks.contains(&clock));
+    let declared = (1..).zip(replay.run.clocks()).filter(|&(clock, _)| !is_generated(clock));
+    declared
+        .take(VALUES)
+        .map(|(clock, value)| (network.clock_name(clock), value.to_string()))
+        .collect()
+}
+
+/// The state in which the run ends: the values, and what each thread is doing.
+fn ending(narrator: &Narrator<'_>, replay: &Replay<'_>) -> Vec<String> {
+    let network = replay.network;
+    let integers = narrator.variables().take(VALUES).map(|(name, value)| (name, value.to_string()));
+    let mut values: Vec<_> = integers.collect();
+    if replay.run.now() == narrator.now() {
+        values.extend(clocks(replay));
+    }
+    let values: String = values.iter().map(|(name, value)| format!(" {name}={value}")).collect();
+    let colon = if values.is_empty() { "" } else { ":" };
+    let mut lines = vec![format!("at the end, at time {}{colon}{values}", narrator.now())];
+    lines.extend((0..).zip(&network.processes).take(VALUES).filter_map(|(process, it)| {
+        Some(format!("{} {}", it.name, whereabouts(narrator, network, process)?))
+    }));
+    lines
+}
+
+/// What `process` is doing, and in which calls. An idle task has nothing to say.
+pub(crate) fn whereabouts(
+    narrator: &Narrator<'_>,
+    network: &Network,
+    process: u32,
+) -> Option<String> {
+    let (activity, span) = narrator.position(process);
+    let verb = match activity {
+        None => {
+            return Some(format!(
+                "is in {}",
+                network.short_location_name(narrator.location(process))
+            ));
+        }
+        Some(Activity::Idle) => return None,
+        Some(Activity::Done) => return Some("is done".into()),
+        Some(Activity::Executing) => "is",
+        Some(Activity::Waiting) => "waits",
+        Some(Activity::Ready) => "is ready",
+        Some(Activity::Working) if narrator.running() == Some(process) => "works",
+        Some(Activity::Working) => "is preempted",
+    };
+    let mut text = format!("{verb} at line {}", network.source.line(span));
+    if activity == Some(Activity::Waiting) {
+        text += &format!(", `{}`", one_line(network.text(span).trim_end_matches(';')));
+    }
+    let open = narrator.calls(process);
+    let mut calls = Vec::new();
+    for (at, call) in open.iter().enumerate() {
+        if at < CALLS || open.len() - at <= CALLS {
+            calls.push(call.clone());
+        } else if at == CALLS {
+            calls.push(format!("({} more)", open.len() - 2 * CALLS));
+        }
+    }
+    if !calls.is_empty() {
+        text += &format!(", in {}", calls.join(" > "));
+    }
+    Some(text)
+}
+
+fn note(narrator: &Narrator<'_>, replay: &Replay<'_>, lines: &[Line]) -> Map<String, Value> {
+    let network = replay.network;
+    let line = |line: &Line| {
+        json!({
+            "who": network.processes[line.process as usize].name,
+            "line": network.source.line(line.span),
+            "statement": line.statement,
+            "effects": line.effects,
+            "calls": line.calls,
+        })
+    };
+    let integers: Map<_, _> =
+        narrator.variables().take(VALUES).map(|(name, value)| (name, value.into())).collect();
+    let clocks: Map<_, _> =
+        clocks(replay).into_iter().map(|(name, value)| (name, value.into())).collect();
+    let fields = [
+        ("lines", lines.iter().map(line).collect()),
+        ("clocks", clocks.into()),
+        ("integers", integers.into()),
+    ];
+    fields.into_iter().map(|(key, value)| (key.into(), value)).collect()
+}

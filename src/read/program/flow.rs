@@ -1,0 +1,159 @@
+//! The control-flow graph of one thread or task, with all the procedures that it calls.
+//!
+//! Every variable of a procedure is a local of the network at first. Those that are still needed
+//! when a step ends become part of the state later.
+
+use crate::base::Span;
+use crate::model::code::{Atom, Statement, Term};
+use crate::model::listing::{Activity, Argument, Event};
+use crate::model::network::{ChannelAction, Urgency};
+
+pub(super) type NodeId = usize;
+
+#[derive(Default)]
+pub(super) struct Flow<'t> {
+    pub(super) nodes: Vec<Node<'t>>,
+    pub(super) procedures: Vec<Procedure>,
+}
+
+pub(super) struct Node<'t> {
+    /// The statement that it is part of.
+    pub(super) span: Span,
+    /// The labels that hold while the thread is here.
+    pub(super) labels: Vec<&'t str>,
+    pub(super) kind: Kind,
+}
+
+pub(super) enum Kind {
+    /// Not filled in. Control never gets to a node that stays so.
+    Open,
+    Jump(NodeId),
+    /// Does nothing, and appears in runs.
+    Note(Event, NodeId),
+    /// `is_visible` is whether a query can see its effect.
+    Run {
+        statements: Vec<Statement>,
+        is_visible: bool,
+        next: NodeId,
+    },
+    /// Takes any branch whose guard holds. Some guard always does.
+    Branch(Vec<(Vec<Atom>, NodeId)>),
+    Call(Box<Call>),
+    /// The end of a procedure, by its position.
+    Return(usize),
+    /// A location of its own. Time can pass only in these.
+    Stop(Box<Stop>),
+    /// A fault with this message.
+    Fault(String),
+}
+
+pub(super) struct Call {
+    pub(super) procedure: usize,
+    /// Assigns the parameters, after the caller's variables have been saved.
+    pub(super) enter: Vec<Statement>,
+    pub(super) arguments: Vec<Argument>,
+    /// Where the caller goes on.
+    pub(super) next: NodeId,
+}
+
+/// A procedure, compiled for one thread and one choice of variables behind its references.
+pub(super) struct Procedure {
+    pub(super) name: String,
+    pub(super) size: Option<i64>,
+    pub(super) entry: NodeId,
+    pub(super) exit: NodeId,
+    /// The locals that the caller reads after the return.
+    pub(super) outputs: Vec<u32>,
+    /// The result, if it is an integer.
+    pub(super) result: Option<Term>,
+}
+
+pub(super) struct Stop {
+    pub(super) activity: Activity,
+    pub(super) urgency: Urgency,
+    pub(super) invariant: Vec<Atom>,
+    pub(super) exits: Vec<Exit>,
+    /// Time cannot pass while this holds.
+    pub(super) is_urgent_if: Option<Term>,
+    /// For a task: its work does not end at this instant.
+    pub(super) work_goes_on: Vec<Atom>,
+    /// For a task: it has no release and no end of a wait that must happen at this instant.
+    pub(super) can_wait: Vec<Atom>,
+}
+
+pub(super) struct Exit {
+    pub(super) guard: Vec<Atom>,
+    pub(super) trigger: Trigger,
+    pub(super) next: NodeId,
+}
+
+#[derive(Clone, Default)]
+pub(super) enum Trigger {
+    #[default]
+    Guard,
+    /// Time cannot pass while the guard holds, which must not test a clock.
+    Urgent,
+    Channel(ChannelAction),
+    /// A release of a job. It lets all work end first, and the earlier tasks' events too.
+    Release,
+    /// A dispatch or an overrun. It lets all that must happen to other tasks at this instant go first.
+    Last,
+}
+
+impl Stop {
+    pub(super) fn new(activity: Activity, urgency: Urgency) -> Self {
+        Self {
+            activity,
+            urgency,
+            invariant: Vec::new(),
+            exits: Vec::new(),
+            is_urgent_if: None,
+            work_goes_on: Vec::new(),
+            can_wait: Vec::new(),
+        }
+    }
+
+    pub(super) fn add_exit(&mut self, guard: Vec<Atom>, trigger: Trigger, next: NodeId) {
+        self.exits.push(Exit { guard, trigger, next });
+    }
+
+    pub(super) fn channels(&self) -> impl Iterator<Item = &ChannelAction> {
+        self.exits.iter().filter_map(|exit| match &exit.trigger {
+            Trigger::Channel(action) => Some(action),
+            _ => None,
+        })
+    }
+
+    /// All the tests that it makes.
+    pub(super) fn atoms(&self) -> impl Iterator<Item = &Atom> {
+        let guards = self.exits.iter().flat_map(|exit| &exit.guard);
+        guards.chain(&self.invariant).chain(&self.work_goes_on).chain(&self.can_wait)
+    }
+}
+
+impl Flow<'_> {
+    /// The call that `node` is known to be.
+    pub(super) fn call(&self, node: NodeId) -> &Call {
+        let Kind::Call(call) = &self.nodes[node].kind else { unreachable!("the node is a call") };
+        call
+    }
+
+    /// The nodes that can follow `node` in its own procedure.
+    pub(super) fn successors(&self, node: NodeId) -> Vec<NodeId> {
+        match &self.nodes[node].kind {
+            Kind::Open | Kind::Return(_) | Kind::Fault(_) => Vec::new(),
+            Kind::Jump(next) | Kind::Note(_, next) | Kind::Run { next, .. } => vec![*next],
+            Kind::Branch(branches) => branches.iter().map(|(_, next)| *next).collect(),
+            Kind::Call(call) => vec![call.next],
+            Kind::Stop(stop) => stop.exits.iter().map(|exit| exit.next).collect(),
+        }
+    }
+
+    /// The first node from `node` on that is no jump. Every loop has a note, so there is one.
+    pub(super) fn after_jumps(&self, mut node: NodeId) -> NodeId {
+        while let Kind::Jump(next) = self.nodes[node].kind {
+            node = next;
+        }
+        node
+    }
+}

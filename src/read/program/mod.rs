@@ -1,0 +1,132 @@
+//! Programs: UPPAAL's declarations, with procedures that take time, threads and tasks.
+//!
+//! The shared front end checks and compiles every type and expression. This reader adds a grammar
+//! (`syntax`), builds a control-flow graph for each thread (`flow`, through `builder`), cuts that
+//! into steps (`steps`), and writes those as a process with a stack of its own (`automaton`).
+
+mod automaton;
+mod builder;
+mod calls;
+mod code;
+mod expressions;
+mod flow;
+mod frame;
+mod instances;
+mod liveness;
+mod outline;
+mod processor;
+mod promotion;
+mod statements;
+mod steps;
+mod syntax;
+mod tasks;
+mod threads;
+mod variables;
+mod waits;
+mod wiring;
+
+use rustc_hash::FxHashSet;
+
+use self::outline::Outline;
+use self::wiring::Wiring;
+use super::frontend::compile::Compiler;
+use super::frontend::compile::terms::junction;
+use super::frontend::compile::variables::Reason;
+use super::frontend::load::{Loaded, load_extended};
+use super::frontend::problem::{Problem, Read};
+use super::frontend::syntax::parser::{Parser, Redefined};
+use super::frontend::syntax::tree::{Declaration, Document, Word};
+use super::frontend::syntax::xta;
+use crate::base::{Budget, Error, Source};
+
+pub(super) use syntax::{scan, starts_like_a_program};
+
+/// `redefined` is what [`scan`] has found in `source`.
+pub(super) fn read(
+    source: Source,
+    redefined: Redefined,
+    definitions: &[(String, i64)],
+    budget: &Budget,
+) -> Result<Loaded, Error> {
+    load_extended(source, definitions, budget, |parser| parse(parser, redefined), lower)
+}
+
+fn parse<'t>(parser: &mut Parser<'t, '_>, redefined: Redefined) -> Read<Document<'t>> {
+    parser.redefined = Some(redefined.into());
+    let mut document = xta::document(parser)?;
+    for declaration in &document.declarations {
+        if let Declaration::Hook { updates, .. } = declaration
+            && let Some(update) = updates.first()
+        {
+            return Err(Problem::unsupported(
+                update.span,
+                "in a program, `before_update` and `after_update`",
+            ));
+        }
+    }
+    let procedures = Outline::new(&document).procedures(&document);
+    for declaration in &mut document.declarations {
+        if let Declaration::Function(function) = declaration {
+            function.is_procedure = procedures.contains(function.name.text);
+        }
+    }
+    if document.system.is_empty() {
+        start_all_templates(&mut document);
+        return Ok(document);
+    }
+    // The threads and tasks run whether or not the `system` line lists them.
+    let threads: FxHashSet<_> = document.threads.iter().map(|thread| thread.name.text).collect();
+    let listed = |(name, _): &(Word, i32)| threads.contains(name.text);
+    if let Some((name, _)) =
+        document.system.iter().filter(|item| listed(item)).find(|(_, level)| *level > 0)
+    {
+        return Err(Problem::new(
+            name.span,
+            "the `system` line cannot give a thread or a task a priority",
+        )
+        .hint("a task has its own, as in `task T priority 2`"));
+    }
+    document.system.retain(|item| !listed(item));
+    Ok(document)
+}
+
+/// Without a `system` line, each template and instance runs, unless an instance is made from it.
+fn start_all_templates(document: &mut Document) {
+    let mut unused = Vec::new();
+    for declaration in &document.declarations {
+        match declaration {
+            Declaration::Template(name, _) => unused.push(*name),
+            Declaration::Instance(instance) => {
+                unused.retain(|name| name.text != instance.of.text);
+                unused.push(instance.name);
+            }
+            _ => {}
+        }
+    }
+    document.system = unused.into_iter().map(|name| (name, 0)).collect();
+}
+
+/// Adds the threads and tasks. The compiler has the declarations and the templates' processes.
+fn lower<'t>(compiler: &mut Compiler<'t, '_>, document: &'t Document<'t>, text: &str) -> Read<()> {
+    let mut wiring = Wiring::new(compiler, text);
+    let mut instances = instances::instances(compiler, document)?;
+    let processor = instances::processor(compiler, document, &mut instances, &mut wiring)?;
+    instances::store_deadlines(compiler, &instances)?;
+    let mut endings = Vec::new();
+    for instance in &instances {
+        endings.push(threads::add(compiler, &processor, &mut wiring, instance)?);
+    }
+    refuse_unknown_values(compiler)?;
+    wiring.listing.has_ended = junction(true, endings);
+    wiring.finish(compiler);
+    Ok(())
+}
+
+/// The front end drops what a model does with doubles where nothing depends on them. That would
+/// shift the statements that the listing points to.
+fn refuse_unknown_values(compiler: &Compiler) -> Read<()> {
+    match compiler.unknowns.locals.iter().min_by_key(|&(local, _)| local) {
+        Some((_, Reason::Unsupported(problem))) => Err(problem.clone()),
+        _ => Ok(()),
+    }
+}

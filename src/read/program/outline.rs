@@ -1,0 +1,225 @@
+//! What can be told from the syntax alone: which functions are procedures, and who locks what.
+
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::DiGraph;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::read::frontend::syntax::tree::{
+    Action, Base, Declaration, Document, Expression, Form, Function, Interval, Names, Statement,
+    Wait, WaitKind,
+};
+
+/// What one body of a function or a thread contains.
+#[derive(Default)]
+pub(super) struct Contents<'t> {
+    /// The names that it calls.
+    calls: Vec<&'t str>,
+    locks: Vec<&'t str>,
+    /// Whether it waits, works, locks, chooses a branch, has a label or declares a clock.
+    has_action: bool,
+    /// The names in its conditions.
+    tested: Vec<&'t str>,
+    is_in_condition: bool,
+}
+
+/// The contents of the global functions, by name.
+pub(super) struct Outline<'t>(FxHashMap<&'t str, Contents<'t>>);
+
+impl<'t> Outline<'t> {
+    pub(super) fn new(document: &Document<'t>) -> Self {
+        let contents = |function: &Function<'t>| (function.name.text, Contents::of(&function.body));
+        Self(functions(document).map(contents).collect())
+    }
+
+    /// The names of the functions of `document` that are procedures.
+    pub(super) fn procedures(&self, document: &Document<'t>) -> FxHashSet<&'t str> {
+        let mut clocks = FxHashSet::default();
+        for declaration in &document.declarations {
+            if let Declaration::Variables(names) = declaration {
+                clocks.extend(clock_names(names));
+            }
+        }
+        let mut procedures = FxHashSet::default();
+        for function in functions(document) {
+            let contents = &self.0[function.name.text];
+            let parameters: Vec<_> = function.parameters.iter().flat_map(clock_names).collect();
+            let is_clock = |name: &&str| clocks.contains(name) || parameters.contains(name);
+            if contents.has_action
+                || function.size.is_some()
+                || contents.tested.iter().any(is_clock)
+            {
+                procedures.insert(function.name.text);
+            }
+        }
+        self.add_callers_and_recursions(&mut procedures);
+        procedures
+    }
+
+    fn add_callers_and_recursions(&self, procedures: &mut FxHashSet<&'t str>) {
+        if !self.0.contains_key("any") {
+            procedures.insert("any");
+        }
+        let mut calls = DiGraph::<&str, ()>::new();
+        let nodes: FxHashMap<_, _> =
+            self.0.keys().map(|&name| (name, calls.add_node(name))).collect();
+        for (caller, contents) in &self.0 {
+            for &callee in contents.calls.iter().filter_map(|callee| nodes.get(callee)) {
+                calls.add_edge(nodes[caller], callee, ());
+            }
+        }
+        // The components come with the callees before their callers.
+        for component in kosaraju_scc(&calls) {
+            let name = calls[component[0]];
+            let is_procedure = |&callee: &&str| callee == name || procedures.contains(callee);
+            if component.len() > 1 || self.0[name].calls.iter().any(is_procedure) {
+                procedures.extend(component.into_iter().map(|node| calls[node]));
+            }
+        }
+    }
+
+    /// The resources that `body` locks, itself or in the functions that it calls.
+    pub(super) fn locks(&self, body: &Statement<'t>) -> FxHashSet<&'t str> {
+        let own = Contents::of(body);
+        let mut locks = FxHashSet::default();
+        let mut seen = FxHashSet::default();
+        let mut pending = vec![&own];
+        while let Some(contents) = pending.pop() {
+            locks.extend(&contents.locks);
+            let unseen = contents.calls.iter().filter(|&&callee| seen.insert(callee));
+            pending.extend(unseen.filter_map(|callee| self.0.get(callee)));
+        }
+        locks
+    }
+}
+
+fn functions<'a, 't>(document: &'a Document<'t>) -> impl Iterator<Item = &'a Function<'t>> {
+    document.declarations.iter().filter_map(|declaration| match declaration {
+        Declaration::Function(function) => Some(function),
+        _ => None,
+    })
+}
+
+fn clock_names<'t>(names: &Names<'t>) -> Vec<&'t str> {
+    match names.kind.base {
+        Base::Clock => names.names.iter().map(|declarator| declarator.name.text).collect(),
+        _ => Vec::new(),
+    }
+}
+
+impl<'t> Contents<'t> {
+    fn of(body: &Statement<'t>) -> Self {
+        let mut contents = Self::default();
+        contents.statement(body);
+        contents
+    }
+
+    fn statement(&mut self, statement: &Statement<'t>) {
+        match statement {
+            Statement::Expressions(all) => self.expressions(all),
+            Statement::Variables(names) => {
+                self.has_action |= matches!(names.kind.base, Base::Clock);
+                self.expressions(names.names.iter().filter_map(|name| name.initial.as_ref()));
+            }
+            Statement::Types(_) => {}
+            Statement::Block(block) => block.iter().for_each(|each| self.statement(each)),
+            Statement::If(branches, last) => {
+                for (test, body) in branches {
+                    self.condition(test);
+                    self.statement(body);
+                }
+                self.statement(last);
+            }
+            Statement::While { test, body, step } => {
+                self.condition(test);
+                self.statement(body);
+                self.expressions(step);
+            }
+            Statement::DoWhile(body, test) => {
+                self.statement(body);
+                self.condition(test);
+            }
+            Statement::Each(_, body) => self.statement(body),
+            Statement::Return(_, value) => self.expressions(value),
+            Statement::Assert(claim) => self.condition(std::slice::from_ref(claim)),
+            Statement::Action(_, action) => self.action(action),
+        }
+    }
+
+    fn action(&mut self, action: &Action<'t>) {
+        self.has_action = true;
+        match action {
+            Action::Wait(wait) => self.wait(wait),
+            Action::Work(amount) => self.interval(amount),
+            Action::Either(branches) => branches.iter().for_each(|each| self.statement(each)),
+            Action::First(branches) => {
+                for (wait, rest) in branches {
+                    self.wait(wait);
+                    self.statement(rest);
+                }
+            }
+            Action::Lock { resource, body, .. } => {
+                self.locks.push(resource.text);
+                self.statement(body);
+            }
+            Action::Label(_, statement) => self.statement(statement),
+        }
+    }
+
+    fn wait(&mut self, wait: &Wait<'t>) {
+        match &wait.kind {
+            WaitKind::Delay(interval) => self.interval(interval),
+            WaitKind::Await(tree) | WaitKind::Channel { channel: tree, .. } => {
+                self.expression(tree)
+            }
+        }
+    }
+
+    fn interval(&mut self, interval: &Interval<'t>) {
+        self.expression(&interval.least);
+        self.expressions(&interval.most);
+    }
+
+    fn condition(&mut self, test: &[Expression<'t>]) {
+        self.is_in_condition = true;
+        self.expressions(test);
+        self.is_in_condition = false;
+    }
+
+    fn expressions<'a>(&mut self, all: impl IntoIterator<Item = &'a Expression<'t>>)
+    where
+        't: 'a,
+    {
+        all.into_iter().for_each(|tree| self.expression(tree));
+    }
+
+    fn expression(&mut self, tree: &Expression<'t>) {
+        match &tree.form {
+            Form::Name if self.is_in_condition => self.tested.push(tree.text),
+            Form::Name | Form::Number(_) | Form::Unsupported(_) => {}
+            Form::Call(callee, arguments) => {
+                self.calls.push(callee.text);
+                self.expressions(arguments);
+            }
+            Form::Field(part, _)
+            | Form::Location(part, _)
+            | Form::Minus(part)
+            | Form::Named(_, part)
+            | Form::Not(part)
+            | Form::Postfix(_, part)
+            | Form::Quantified(_, _, part)
+            | Form::Rate(part) => self.expression(part),
+            Form::Index(parts)
+            | Form::Power(parts)
+            | Form::Compare(_, parts)
+            | Form::Imply(parts)
+            | Form::Xor(parts)
+            | Form::Assign(_, parts) => self.expressions(&**parts),
+            Form::Choose(parts) => self.expressions(&**parts),
+            Form::All(parts) | Form::Any(parts) | Form::List(parts) => self.expressions(parts),
+            Form::Chain(first, rest) => {
+                self.expression(first);
+                self.expressions(rest.iter().map(|(_, part)| part));
+            }
+        }
+    }
+}

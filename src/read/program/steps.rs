@@ -1,0 +1,361 @@
+//! Cuts a flow into steps, each of which becomes an edge.
+//!
+//! An edge tests, then pushes or pops, then assigns. So a step takes in as many nodes as fit that
+//! order, where a test may move in front of simple assignments to locals. It makes at most one
+//! change that a query can see, so every state between two statements still shows.
+
+use std::collections::BTreeSet;
+
+use rustc_hash::FxHashMap;
+
+use super::code::{Accesses, Rewrite, Variable, is_total, slot};
+use super::flow::{Call, Flow, Kind, NodeId, Trigger};
+use super::liveness::Liveness;
+use crate::model::code::{Atom, ClockPlace, Place, Statement, Term};
+use crate::model::listing::{Event, Note};
+use crate::model::network::Urgency;
+use crate::read::frontend::compile::Compiler;
+use crate::read::frontend::compile::objects::fault;
+use crate::read::frontend::problem::Read;
+
+/// These bound the copies of code that joining makes: the nodes in one step, the steps that share
+/// their start, and the size of a term that stands in for a local.
+const MOST_NODES: usize = 48;
+const MOST_WAYS: usize = 16;
+const LARGEST_TERM: usize = 32;
+
+#[derive(Clone, Default)]
+pub(super) struct Step {
+    pub(super) source: NodeId,
+    pub(super) target: NodeId,
+    pub(super) trigger: Trigger,
+    pub(super) guard: Vec<Atom>,
+    /// The call whose frame it pushes, with the saved values.
+    pub(super) push: Option<(NodeId, Vec<Term>)>,
+    /// The call whose frame it pops.
+    pub(super) pop: Option<NodeId>,
+    pub(super) statements: Vec<Statement>,
+    pub(super) notes: Vec<Note>,
+    pub(super) writes: BTreeSet<Variable>,
+}
+
+/// A step that is being extended.
+#[derive(Clone, Default)]
+struct Path {
+    step: Step,
+    /// The written locals whose values are known as terms on the source state.
+    values: FxHashMap<u32, Term>,
+    nodes: Vec<NodeId>,
+    ways: usize,
+    /// Whether it has taken a node that does more than to appear in runs.
+    has_advanced: bool,
+    /// Whether a test that may fault would be made exactly when the program makes it.
+    is_exact: bool,
+    /// Whether an earlier statement, and whether the current one, has made a visible change.
+    has_changed: bool,
+    is_changing: bool,
+}
+
+/// The steps of a flow, and the nodes that become locations.
+pub(super) struct Steps {
+    pub(super) steps: Vec<Step>,
+    pub(super) locations: Vec<NodeId>,
+}
+
+struct Cutter<'a, 't, 'b> {
+    compiler: &'a mut Compiler<'t, 'b>,
+    flow: &'a Flow<'t>,
+    liveness: &'a Liveness,
+    found: Steps,
+    is_location: Vec<bool>,
+    /// The calls that some step makes.
+    calls: Vec<NodeId>,
+    is_called: Vec<bool>,
+}
+
+/// All the steps that can follow from `starts`, which become the first locations.
+pub(super) fn cut<'t>(
+    compiler: &mut Compiler<'t, '_>,
+    flow: &Flow<'t>,
+    liveness: &Liveness,
+    starts: &[NodeId],
+) -> Read<Steps> {
+    let mut cutter = Cutter {
+        compiler,
+        flow,
+        liveness,
+        found: Steps { steps: Vec::new(), locations: Vec::new() },
+        is_location: vec![false; flow.nodes.len()],
+        calls: Vec::new(),
+        is_called: vec![false; flow.nodes.len()],
+    };
+    starts.iter().for_each(|&start| cutter.add_location(start));
+    let (mut locations, mut calls) = (0, 0);
+    loop {
+        if let Some(&location) = cutter.found.locations.get(locations) {
+            cutter.leave(location)?;
+            locations += 1;
+        } else if let Some(&call) = cutter.calls.get(calls) {
+            cutter.come_back(call)?;
+            calls += 1;
+        } else {
+            return Ok(cutter.found);
+        }
+    }
+}
+
+impl Cutter<'_, '_, '_> {
+    fn add_location(&mut self, node: NodeId) {
+        if !std::mem::replace(&mut self.is_location[node], true) {
+            self.found.locations.push(node);
+        }
+    }
+
+    fn leave(&mut self, source: NodeId) -> Read<()> {
+        let node = &self.flow.nodes[source];
+        let start = Path {
+            step: Step { source, ..Step::default() },
+            ways: 1,
+            is_exact: true,
+            is_changing: !node.labels.is_empty(),
+            ..Path::default()
+        };
+        match &node.kind {
+            Kind::Stop(stop) => {
+                for exit in &stop.exits {
+                    let mut path = start.clone();
+                    path.step.trigger = exit.trigger.clone();
+                    path.step.guard.clone_from(&exit.guard);
+                    path.has_advanced = true;
+                    path.is_exact = stop.urgency == Urgency::Committed;
+                    self.extend(path, exit.next)?;
+                }
+                Ok(())
+            }
+            Kind::Return(_) => Ok(()),
+            _ => self.extend(start, source),
+        }
+    }
+
+    /// Adds the steps that return from the call at `node`.
+    fn come_back(&mut self, node: NodeId) -> Read<()> {
+        let call = self.flow.call(node);
+        let procedure = &self.flow.procedures[call.procedure];
+        self.add_location(procedure.exit);
+        let restored = self.liveness.saved(self.flow, call).into_iter().map(Variable::Local);
+        let step = Step {
+            source: procedure.exit,
+            pop: Some(node),
+            writes: restored.collect(),
+            ..Step::default()
+        };
+        let mut path =
+            Path { step, ways: 1, has_advanced: true, is_changing: true, ..Path::default() };
+        self.note(&mut path, node, Event::Return(procedure.result.clone()));
+        self.extend(path, call.next)
+    }
+
+    fn note(&self, path: &mut Path, node: NodeId, event: Event) {
+        let position = path.step.statements.len();
+        path.step.notes.push(Note { span: self.flow.nodes[node].span, position, event });
+    }
+
+    fn extend(&mut self, mut path: Path, mut node: NodeId) -> Read<()> {
+        let flow = self.flow;
+        loop {
+            node = flow.after_jumps(node);
+            self.compiler.grow(4, flow.nodes[node].span)?;
+            if let Kind::Note(event, _) = &flow.nodes[node].kind
+                && event.starts_statement()
+                && !path.step.notes.is_empty()
+            {
+                path.has_changed |= std::mem::take(&mut path.is_changing);
+            }
+            if !self.fits(&path, node) {
+                break;
+            }
+            path.nodes.push(node);
+            path.has_advanced |= !matches!(flow.nodes[node].kind, Kind::Note(..));
+            node = match &flow.nodes[node].kind {
+                Kind::Note(event, next) => {
+                    self.note(&mut path, node, event.clone());
+                    *next
+                }
+                Kind::Run { statements, is_visible, next } => {
+                    self.run(&mut path, statements);
+                    path.is_changing |= is_visible;
+                    *next
+                }
+                Kind::Branch(branches) => return self.branch(&path, branches),
+                Kind::Call(call) => self.call(&mut path, node, call),
+                Kind::Fault(message) => {
+                    let span = flow.nodes[node].span;
+                    self.compiler.evaluate(fault(message), span, &mut path.step.statements)?;
+                    node = path.step.source;
+                    break;
+                }
+                Kind::Open | Kind::Jump(_) | Kind::Stop(_) | Kind::Return(_) => {
+                    unreachable!("no step takes these in")
+                }
+            };
+        }
+        self.add_location(node);
+        self.compiler.grow(16 + 4 * path.step.statements.len(), flow.nodes[node].span)?;
+        self.found.steps.push(Step { target: node, ..path.step });
+        Ok(())
+    }
+
+    /// Whether `path` can take in `node`.
+    fn fits(&self, path: &Path, node: NodeId) -> bool {
+        let kind = &self.flow.nodes[node].kind;
+        if matches!(kind, Kind::Open | Kind::Stop(_) | Kind::Return(_))
+            || path.nodes.contains(&node)
+        {
+            return false;
+        }
+        if !path.has_advanced && path.nodes.len() < MOST_NODES {
+            return true;
+        }
+        match kind {
+            // A step ends before a statement rather than just after its beginning.
+            Kind::Note(event, next) if event.starts_statement() => {
+                let next = self.flow.after_jumps(*next);
+                let is_effect = !matches!(
+                    self.flow.nodes[next].kind,
+                    Kind::Note(..) | Kind::Stop(_) | Kind::Return(_)
+                );
+                path.nodes.len() < MOST_NODES && (!is_effect || self.fits(path, next))
+            }
+            Kind::Run { is_visible, .. } => !(*is_visible && path.has_changed),
+            Kind::Branch(branches) => {
+                (path.ways == 1 || path.ways * branches.len() <= MOST_WAYS)
+                    && branches.iter().all(|(guard, _)| self.moved_guard(path, guard).is_some())
+            }
+            Kind::Call(call) => {
+                let has_stack_action = path.step.push.is_some() || path.step.pop.is_some();
+                !path.has_changed && !has_stack_action && self.saved_values(path, call).is_some()
+            }
+            _ => true,
+        }
+    }
+
+    fn run(&self, path: &mut Path, statements: &[Statement]) {
+        let network = &self.compiler.network;
+        for statement in statements {
+            let value = match statement {
+                Statement::Assign(Place::Local(local, _), term)
+                | Statement::Declare(local, term)
+                    if network.locals[*local as usize].size == 1 =>
+                {
+                    self.moved(path, unchecked(term)).map(|value| (*local, value))
+                }
+                _ => None,
+            };
+            let writes =
+                Accesses::of(network, |visit| visit.block(std::slice::from_ref(statement))).writes;
+            path.values.retain(|&local, _| !writes.contains(&Variable::Local(local)));
+            path.values.extend(value);
+            path.step.writes.extend(writes);
+            path.step.statements.push(statement.clone());
+            path.is_exact = false;
+        }
+    }
+
+    fn branch(&mut self, path: &Path, branches: &[(Vec<Atom>, NodeId)]) -> Read<()> {
+        for (guard, next) in branches {
+            let guard = self.moved_guard(path, guard).expect("the branch fits");
+            let network = &self.compiler.network;
+            let value = |atom: &Atom| {
+                if let Atom::Integer(term) = atom { network.constant(term) } else { None }
+            };
+            if guard.iter().any(|atom| value(atom) == Some(0)) {
+                continue;
+            }
+            let guard: Vec<_> = guard.into_iter().filter(|atom| value(atom).is_none()).collect();
+            let mut path = path.clone();
+            path.ways *= branches.len();
+            // The integers of a guard are evaluated whatever the clocks are.
+            path.is_exact &= guard.iter().all(|atom| matches!(atom, Atom::Integer(_)));
+            path.step.guard.extend(guard);
+            self.extend(path, *next)?;
+        }
+        Ok(())
+    }
+
+    fn call(&mut self, path: &mut Path, node: NodeId, call: &Call) -> NodeId {
+        path.step.push = Some((node, self.saved_values(path, call).expect("the call fits")));
+        if !std::mem::replace(&mut self.is_called[node], true) {
+            self.calls.push(node);
+        }
+        let procedure = &self.flow.procedures[call.procedure];
+        self.note(path, node, Event::Enter);
+        self.run(path, &call.enter);
+        self.note(path, node, Event::Call(procedure.name.clone(), call.arguments.clone()));
+        path.is_changing = true;
+        procedure.entry
+    }
+
+    fn saved_values(&self, path: &Path, call: &Call) -> Option<Vec<Term>> {
+        let size = |local: u32| self.compiler.network.locals[local as usize].size;
+        let saved = self.liveness.saved(self.flow, call).into_iter();
+        let slots = saved.flat_map(|local| (0..size(local)).map(move |at| slot(local, at)));
+        slots.map(|place| self.moved(path, &Term::Read(place))).collect()
+    }
+
+    /// `guard` as a test of the source state, if it can be made there.
+    fn moved_guard(&self, path: &Path, guard: &[Atom]) -> Option<Vec<Atom>> {
+        if path.is_exact {
+            return Some(guard.to_vec());
+        }
+        let allows_clocks = !path.step.writes.contains(&Variable::Clocks)
+            && !matches!(path.step.trigger, Trigger::Urgent | Trigger::Channel(_));
+        let moved = |atom: &Atom| match atom {
+            Atom::Integer(term) => self.moved(path, term).map(Atom::Integer),
+            Atom::Clock(test) if allows_clocks => {
+                let are_fixed = matches!(
+                    (&test.plus, &test.minus),
+                    (ClockPlace::Fixed(_), ClockPlace::Fixed(_))
+                );
+                let mut test = test.clone();
+                test.bound = self.moved(path, &test.bound).filter(|_| are_fixed)?;
+                Some(Atom::Clock(test))
+            }
+            _ => None,
+        };
+        guard.iter().map(moved).collect()
+    }
+
+    /// A term that cannot fault, and has in the source state the value that `term` has after `path`.
+    fn moved(&self, path: &Path, term: &Term) -> Option<Term> {
+        struct Substitution<'a>(&'a FxHashMap<u32, Term>);
+        impl Rewrite for Substitution<'_> {
+            fn change_term(&mut self, term: &mut Term) {
+                if let Term::Read(Place::Local(local, _)) = term
+                    && let Some(value) = self.0.get(local)
+                {
+                    *term = value.clone();
+                }
+            }
+        }
+        let accesses = |term| Accesses::of(&self.compiler.network, |visit| visit.term(term));
+        let is_known = |variable: &Variable| matches!(variable, Variable::Local(local) if path.values.contains_key(local));
+        let before = accesses(term);
+        if !is_total(self.compiler, term)
+            || !before.reads.intersection(&path.step.writes).all(is_known)
+        {
+            return None;
+        }
+        let mut moved = term.clone();
+        Substitution(&path.values).term(&mut moved);
+        let is_small = accesses(&moved).size <= before.size.max(LARGEST_TERM);
+        (is_small && is_total(self.compiler, &moved)).then_some(moved)
+    }
+}
+
+/// `term` without its check of the range. If that check fails, the step is a fault in any case.
+fn unchecked(term: &Term) -> &Term {
+    match term {
+        Term::Within(inner, allowed) if allowed.least <= allowed.most => unchecked(inner),
+        _ => term,
+    }
+}

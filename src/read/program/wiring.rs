@@ -1,0 +1,177 @@
+//! What the threads of a program share in the network: generated channels, the order of the
+//! scheduler's steps, and the listing.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::base::Span;
+use crate::model::code::{Array, LocationId, Term};
+use crate::model::listing::{Activity, Listing, Note, Origin};
+use crate::model::network::{Channel, ChannelAction, Member, Synchronisation};
+use crate::read::frontend::compile::Compiler;
+
+/// The events of the scheduler.
+///
+/// At one instant, work ends first, then jobs are released and waits end, and last the processor is
+/// given. So each release and each dispatch needs the consent of all other tasks. They give it on
+/// edges of their own, since a clock that only its own process tests has far lower bounds.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Signal {
+    Release,
+    /// A dispatch or an overrun.
+    Last,
+    /// The consent that the task's work does not end now.
+    Steady,
+    /// The consent that nothing at all must happen to the task now.
+    Calm,
+}
+
+impl Signal {
+    pub(super) fn name(self) -> &'static str {
+        match self {
+            Self::Release => "release",
+            Self::Last => "schedule",
+            Self::Steady => "steady",
+            Self::Calm => "calm",
+        }
+    }
+}
+
+pub(super) struct Wiring {
+    pub(super) listing: Listing,
+    /// The processes of the tasks. Releases at one instant come in this order.
+    pub(super) tasks: Vec<u32>,
+    /// Where each line of the source ends.
+    line_ends: Vec<usize>,
+    /// The channels that templates use.
+    shared: FxHashSet<u32>,
+    twins: FxHashMap<u32, u32>,
+    urgent_signal: Option<u32>,
+}
+
+fn set<T: Clone>(all: &mut Vec<T>, at: usize, value: T, default: T) {
+    if all.len() <= at {
+        all.resize(at + 1, default);
+    }
+    all[at] = value;
+}
+
+impl Wiring {
+    /// The network has the processes of all templates by now, and `text` is its source.
+    pub(super) fn new(compiler: &Compiler, text: &str) -> Self {
+        let actions = compiler.network.edges.iter().filter_map(|edge| edge.channel.as_ref());
+        Self {
+            listing: Listing::default(),
+            tasks: Vec::new(),
+            line_ends: memchr::memchr_iter(b'\n', text.as_bytes()).collect(),
+            shared: actions.map(|action| action.channel).collect(),
+            twins: FxHashMap::default(),
+            urgent_signal: None,
+        }
+    }
+
+    pub(super) fn line(&self, span: Span) -> usize {
+        1 + self.line_ends.partition_point(|&end| end < span.start())
+    }
+
+    pub(super) fn set_origin(&mut self, array: u32, origin: Origin) {
+        set(&mut self.listing.origins, array as usize, origin, Origin::Lasting);
+    }
+
+    pub(super) fn set_activity(&mut self, location: LocationId, activity: Activity) {
+        set(&mut self.listing.activities, location as usize, activity, Activity::Executing);
+    }
+
+    pub(super) fn set_notes(&mut self, edge: usize, notes: Vec<Note>) {
+        set(&mut self.listing.notes, edge, notes, Vec::new());
+    }
+
+    /// The consents that other tasks ask of `process`.
+    pub(super) fn consents(&self, process: u32) -> Vec<Signal> {
+        match self.tasks.iter().position(|&task| task == process) {
+            Some(0) if self.tasks.len() > 1 => vec![Signal::Calm],
+            Some(1..) => vec![Signal::Steady, Signal::Calm],
+            _ => Vec::new(),
+        }
+    }
+
+    /// A broadcast on an urgent channel to which nobody listens. Time stops while it can be sent.
+    pub(super) fn urgent_signal(&mut self, compiler: &mut Compiler) -> ChannelAction {
+        let channel = *self
+            .urgent_signal
+            .get_or_insert_with(|| add_urgent_channel(compiler, "$now", 1, true));
+        ChannelAction { channel, index: Term::Constant(0), sends: true }
+    }
+
+    /// Two threads that wait for each other on `channel` meet at once. A template on it must stay
+    /// free to wait, so in that case this gives an urgent twin, on which only the threads offer.
+    pub(super) fn make_urgent(&mut self, compiler: &mut Compiler, channel: u32) -> Option<u32> {
+        let declared = &mut compiler.network.to_mut().channels[channel as usize];
+        if declared.is_broadcast || declared.is_urgent {
+            return None;
+        }
+        if !self.shared.contains(&channel) {
+            declared.is_urgent = true;
+            return None;
+        }
+        let (name, size) = (format!("${}", declared.array.name), declared.array.size);
+        Some(
+            *self
+                .twins
+                .entry(channel)
+                .or_insert_with(|| add_urgent_channel(compiler, &name, size, false)),
+        )
+    }
+
+    /// Adds the scheduler's synchronisations, and gives the network its listing.
+    pub(super) fn finish(mut self, compiler: &mut Compiler) {
+        if self.tasks.len() > 1 {
+            for position in 0..self.tasks.len() {
+                self.synchronise(compiler, position, Signal::Release, Signal::Steady);
+                self.synchronise(compiler, position, Signal::Last, Signal::Calm);
+            }
+        }
+        let network = compiler.network.to_mut();
+        self.listing.notes.resize(network.edges.len(), Vec::new());
+        self.listing.activities.resize(network.locations.len(), Activity::Executing);
+        self.listing.origins.resize(network.integers.len(), Origin::Lasting);
+        network.listing = Some(self.listing.into());
+    }
+
+    /// The task at `position` does `signal` while the earlier ones are calm, and the later ones
+    /// give `consent`.
+    fn synchronise(
+        &self,
+        compiler: &mut Compiler,
+        position: usize,
+        signal: Signal,
+        consent: Signal,
+    ) {
+        let process = self.tasks[position];
+        let earlier = self.tasks[..position].iter().map(|&other| (other, Signal::Calm));
+        let later = self.tasks[position + 1..].iter().map(|&other| (other, consent));
+        let mut members = Vec::new();
+        for (process, signal) in [(process, signal)].into_iter().chain(earlier).chain(later) {
+            members.push(Member {
+                process,
+                event: compiler.add_event(signal.name().into()),
+                weak: false,
+            });
+        }
+        let network = compiler.network.to_mut();
+        let span = network.processes[process as usize].span;
+        network.syncs.push(Synchronisation { span, members });
+    }
+}
+
+fn add_urgent_channel(compiler: &mut Compiler, name: &str, size: u32, is_broadcast: bool) -> u32 {
+    let network = compiler.network.to_mut();
+    let first = network.channels.last().map_or(0, |last| last.array.first + last.array.size);
+    let priorities = vec![network.default_priority; size as usize].into();
+    network.channels.push(Channel {
+        array: Array::new(name, first, size),
+        is_broadcast,
+        is_urgent: true,
+        priorities,
+    });
+    network.channels.len() as u32 - 1
+}
