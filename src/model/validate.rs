@@ -67,7 +67,7 @@ fn constants_are_small(condition: &Condition, report: Report) {
     }
 }
 
-pub(crate) fn large_constant(span: Span) -> Diagnostic {
+fn large_constant(span: Span) -> Diagnostic {
     Diagnostic::new(span, "this clock constant is past the limit of 10^12")
         .hint("measure time in a larger unit")
 }

@@ -16,6 +16,7 @@ use crate::read::frontend::compile::Compiler;
 use crate::read::frontend::compile::compiler::{Binding, Context, Frame};
 use crate::read::frontend::compile::declare::Owner;
 use crate::read::frontend::compile::terms::{choose, junction, not};
+use crate::read::frontend::compile::values::Store;
 use crate::read::frontend::compile::values::Value;
 use crate::read::frontend::problem::{Problem, Read};
 use crate::read::frontend::syntax::tree::{Statement, Word};
@@ -137,7 +138,7 @@ fn add_task_members<'t>(
     name: Word,
 ) {
     let array = compiler.network.clock_array(task.since_due);
-    let response = Value::clocks(array as u32, &compiler.network.clocks[array]);
+    let response = Value::flat(Store::Clocks(array as u32), &compiler.network.clocks[array]);
     add_member(compiler, Word { text: "response", span: name.span }, response);
     add_member(
         compiler,

@@ -9,6 +9,7 @@ use crate::model::code::Term;
 use crate::model::{LocationId, Network};
 use crate::read::frontend::compile::names::BUILT_IN_PREFIX;
 use crate::read::frontend::compile::stack_parts::PARTS;
+use crate::read::frontend::compile::values::Store;
 use crate::read::frontend::compile::{Outside, Value, split_local_stack_part};
 use crate::read::frontend::problem::{Problem, Read};
 use crate::read::frontend::syntax::token::continues_word;
@@ -123,8 +124,8 @@ impl<'n> Names<'n> {
     fn value(&self, meaning: Meaning) -> Value {
         let network = self.network;
         match meaning {
-            Meaning::Integers(at) => Value::integers(at, &network.integers[at as usize]),
-            Meaning::Clocks(at) => Value::clocks(at, &network.clocks[at as usize]),
+            Meaning::Integers(at) => Value::flat(Store::Cells(at), &network.integers[at as usize]),
+            Meaning::Clocks(at) => Value::flat(Store::Clocks(at), &network.clocks[at as usize]),
             Meaning::Location(id) => Value::Integer(Term::At(id)),
             Meaning::Label(label) => {
                 let carriers =

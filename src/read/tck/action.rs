@@ -2,15 +2,16 @@
 
 use super::parser::{Parsed, Parser};
 use super::token::Token;
-use super::tree::{Expression, StackAction};
+use super::tree::StackAction;
 use crate::base::{Diagnostic, Span, limits};
 use crate::model::{Comparison, Operator};
+use crate::read::frontend::syntax::tree::Expression;
 
 const FORMS: &str = "a stack action is `[push:a]`, `[local push:f(n, m) size 48]`, `[pop:f(n, _)]` or `[pop:a>=1 && a<3]`";
 
-impl Parser<'_> {
+impl<'t> Parser<'t> {
     /// All that stands between an edge's `[` and `]`.
-    pub(super) fn stack_action(mut self) -> Parsed<StackAction> {
+    pub(super) fn stack_action(mut self) -> Parsed<StackAction<'t>> {
         let is_local = self.at_word("local");
         if is_local {
             self.advance()?;
@@ -52,7 +53,7 @@ impl Parser<'_> {
         }
     }
 
-    fn size(&mut self, pushes: bool) -> Parsed<Option<Expression>> {
+    fn size(&mut self, pushes: bool) -> Parsed<Option<Expression<'t>>> {
         if !self.at_word("size") {
             return Ok(None);
         }
@@ -77,7 +78,7 @@ impl Parser<'_> {
         }
     }
 
-    fn values(&mut self) -> Parsed<(Span, Vec<Expression>)> {
+    fn values(&mut self) -> Parsed<(Span, Vec<Expression<'t>>)> {
         let (start, mut values) = (self.advance()?, Vec::new());
         while self.token != Token::Sign(')') {
             if !values.is_empty() && !self.eat(Token::Sign(','))? {

@@ -1,7 +1,6 @@
 //! Gives integers the initial values that the user chose in place of those in the file.
 
-use super::compile::Meaning;
-use super::draft::Draft;
+use super::draft::{Draft, Meaning};
 use crate::base::text::{nearest, printable, shortened};
 use crate::base::{Diagnostic, Error};
 

@@ -2,12 +2,18 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::compile::Meaning;
 use crate::base::{Diagnostic, Span};
 use crate::model::build::Findings;
 use crate::model::{EdgeId, LocationId, Network};
 
 pub(super) type Loaded<T> = Result<T, Diagnostic>;
+
+/// What a variable's name stands for: a position among the network's arrays.
+#[derive(Clone, Copy)]
+pub(super) enum Meaning {
+    Clock(u32),
+    Integer(u32),
+}
 
 #[derive(Default)]
 pub(super) struct Draft<'t> {

@@ -7,9 +7,8 @@ use std::collections::hash_map::Entry;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::compile::Meaning;
 use super::declaration::{Declaration, Keyword, Scanner};
-use super::draft::{Draft, Loaded};
+use super::draft::{Draft, Loaded, Meaning};
 use super::foreign;
 use super::token::{continues_name, number, starts_name};
 use crate::base::text::{grouped, nearest};
@@ -135,6 +134,7 @@ impl<'t> Draft<'t> {
     fn enter_variable(&mut self, span: Span, meaning: Meaning) -> Loaded<String> {
         let name = enter(self.text, &mut self.variables, span, meaning)?;
         if !name.starts_with(starts_name) || !name.chars().all(continues_name) {
+            self.variables.remove(name);
             return Err(Diagnostic::new(span, format!("`{name}` cannot name a variable"))
                 .hint("start with a letter or `_`, and go on with those, digits and `.`"));
         }

@@ -4,7 +4,6 @@ mod action;
 mod attach;
 mod attribute;
 mod code;
-mod compile;
 mod declaration;
 mod definitions;
 mod draft;
@@ -12,6 +11,7 @@ mod foreign;
 mod load;
 mod parser;
 mod queries;
+mod statements;
 #[cfg(test)]
 mod tests;
 mod token;

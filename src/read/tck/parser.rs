@@ -7,9 +7,10 @@ use rustc_hash::FxHashSet;
 
 use super::attribute::{KEYS, look_up};
 use super::token::{self, Token};
-use super::tree::{Expression, Form, Statement, Variable};
+use super::tree::Statement;
 use crate::base::{Diagnostic, Span, limits};
-use crate::model::Operator;
+use crate::model::{Comparison, Operator};
+use crate::read::frontend::syntax::tree::{Expression, Form, Word};
 
 pub(super) type Parsed<T> = Result<T, Diagnostic>;
 
@@ -27,6 +28,8 @@ pub(super) struct Parser<'t> {
     pub(super) has_lists: bool,
     is_declared: &'t dyn Fn(&str) -> bool,
     locals: FxHashSet<&'t str>,
+    /// How many ranges such as `a < b < c` have been read.
+    ranges: usize,
 }
 
 impl<'t> Parser<'t> {
@@ -53,17 +56,18 @@ impl<'t> Parser<'t> {
             has_lists: false,
             is_declared,
             locals,
+            ranges: 0,
         })
     }
 
     /// A whole guard or invariant.
-    pub(super) fn condition(mut self) -> Parsed<Expression> {
+    pub(super) fn condition(mut self) -> Parsed<Expression<'t>> {
         let condition = self.disjunction()?;
         self.finish("`&&`, `||` or the end of the condition").map(|()| condition)
     }
 
     /// The whole value of a `do` attribute.
-    pub(super) fn statements(mut self) -> Parsed<Vec<Statement>> {
+    pub(super) fn statements(mut self) -> Parsed<Vec<Statement<'t>>> {
         let block = self.block()?;
         self.finish("`;` or the end of the statements").map(|()| block)
     }
@@ -187,24 +191,26 @@ impl<'t> Parser<'t> {
         parsed
     }
 
-    fn since(&self, start: Span, form: Form) -> Expression {
-        Expression { span: start.to(self.previous), form }
+    /// The limit on nesting bounds the depth of the tree, so that is not counted here.
+    fn since(&self, start: Span, form: Form<'t>) -> Expression<'t> {
+        let span = start.to(self.previous);
+        Expression { text: span.of(self.text), span, depth: 0, form }
     }
 
-    pub(super) fn disjunction(&mut self) -> Parsed<Expression> {
+    pub(super) fn disjunction(&mut self) -> Parsed<Expression<'t>> {
         self.joined(Self::conjunction, Self::at_or, Form::Any)
     }
 
-    fn conjunction(&mut self) -> Parsed<Expression> {
+    fn conjunction(&mut self) -> Parsed<Expression<'t>> {
         self.joined(Self::atom, Self::at_and, Form::All)
     }
 
     fn joined(
         &mut self,
-        part: impl Fn(&mut Self) -> Parsed<Expression>,
+        part: impl Fn(&mut Self) -> Parsed<Expression<'t>>,
         is_at_joint: impl Fn(&Self) -> bool,
-        form: impl Fn(Vec<Expression>) -> Form,
-    ) -> Parsed<Expression> {
+        form: impl Fn(Vec<Expression<'t>>) -> Form<'t>,
+    ) -> Parsed<Expression<'t>> {
         let start = self.span;
         let first = part(self)?;
         if !is_at_joint(self) {
@@ -222,32 +228,63 @@ impl<'t> Parser<'t> {
     }
 
     /// As in TChecker, `!` negates a whole comparison.
-    fn atom(&mut self) -> Parsed<Expression> {
+    fn atom(&mut self) -> Parsed<Expression<'t>> {
         let start = self.span;
         if self.at_not() {
             self.advance()?;
             let negated = self.nested(Self::atom)?;
             return Ok(self.since(start, Form::Not(Box::new(negated))));
         }
-        let first = self.chain(true)?;
-        let mut rest = Vec::new();
-        while let Token::Compare(comparison) = self.token {
+        let mut tree = self.chain(true)?;
+        if let Token::Compare(comparison) = self.token {
             self.advance()?;
-            rest.push((comparison, self.chain(true)?));
+            let ranges = self.ranges;
+            let sides = [tree, self.chain(true)?];
+            tree = match self.token {
+                // The middle term is copied, so such copies within copies would grow exponentially.
+                Token::Compare(_) if self.ranges > ranges => return Err(self.unchainable(start)),
+                Token::Compare(second) => self.range(sides, [comparison, second])?,
+                _ => self.since(start, Form::Compare(comparison, sides.into())),
+            };
         }
         if self.token == Token::Assign {
             return Err(Diagnostic::new(self.span, "`=` assigns, and a condition cannot assign")
                 .hint("compare with `==`, `<=` or `>=`; an assignment belongs under `do:`"));
         }
-        Ok(if rest.is_empty() {
-            first
-        } else {
-            self.since(start, Form::Compare(first.into(), rest))
-        })
+        Ok(tree)
+    }
+
+    /// The rest of `a < b < c`, which stands for `a < b && b < c`.
+    fn range(
+        &mut self,
+        [first, middle]: [Expression<'t>; 2],
+        comparisons: [Comparison; 2],
+    ) -> Parsed<Expression<'t>> {
+        use Comparison::{AtLeast, AtMost, Greater, Less};
+        let start = first.span;
+        let lower =
+            self.since(start, Form::Compare(comparisons[0], [first, middle.clone()].into()));
+        self.advance()?;
+        let last = self.chain(true)?;
+        let is_monotone = matches!(
+            comparisons,
+            [Less | AtMost, Less | AtMost] | [Greater | AtLeast, Greater | AtLeast]
+        );
+        if !is_monotone || matches!(self.token, Token::Compare(_)) {
+            return Err(self.unchainable(start));
+        }
+        self.ranges += 1;
+        let upper = self.since(middle.span, Form::Compare(comparisons[1], [middle, last].into()));
+        Ok(self.since(start, Form::All(vec![lower, upper])))
+    }
+
+    fn unchainable(&self, start: Span) -> Diagnostic {
+        Diagnostic::new(start.to(self.previous), "these comparisons cannot be chained")
+            .hint("join them with `&&`")
     }
 
     /// A sum of products, or one product.
-    fn chain(&mut self, sum: bool) -> Parsed<Expression> {
+    fn chain(&mut self, sum: bool) -> Parsed<Expression<'t>> {
         let start = self.span;
         let operand = |this: &mut Self| if sum { this.chain(false) } else { this.factor() };
         let first = operand(self)?;
@@ -267,7 +304,7 @@ impl<'t> Parser<'t> {
         Ok(if rest.is_empty() { first } else { self.since(start, Form::Chain(first.into(), rest)) })
     }
 
-    fn factor(&mut self) -> Parsed<Expression> {
+    fn factor(&mut self) -> Parsed<Expression<'t>> {
         let start = self.span;
         let form = match self.token {
             Token::Number(value) => self.advance().map(|_| Form::Number(value))?,
@@ -277,46 +314,61 @@ impl<'t> Parser<'t> {
             }
             Token::Operator(Operator::Add) => {
                 self.advance()?;
-                self.nested(Self::factor)?.form
+                let inner = self.nested(Self::factor)?;
+                return Ok(Expression { span: start.to(self.previous), ..inner });
             }
             Token::Sign('(') => {
                 self.advance()?;
                 let inner = self.nested(Self::bracketed)?;
-                self.expect(')').map(|()| inner)?
+                self.expect(')')?;
+                return Ok(Expression { span: start.to(self.previous), ..inner });
             }
             _ if self.at_undeclared("true") => self.advance().map(|_| Form::Number(1))?,
             _ if self.at_undeclared("false") => self.advance().map(|_| Form::Number(0))?,
-            _ => Form::Variable(self.variable("a number, a variable or `(`")?),
+            _ => return self.variable("a number, a variable or `(`"),
         };
         Ok(self.since(start, form))
     }
 
-    fn bracketed(&mut self) -> Parsed<Form> {
+    fn bracketed(&mut self) -> Parsed<Expression<'t>> {
         if !self.at_prefix("if") {
-            return Ok(self.disjunction()?.form);
+            return self.disjunction();
         }
-        self.advance()?;
+        let start = self.advance()?;
         let condition = self.disjunction()?;
         self.expect_word("then")?;
         let then = self.chain(true)?;
         self.expect_word("else")?;
-        Ok(Form::Choose(Box::new([condition, then, self.chain(true)?])))
+        let otherwise = self.chain(true)?;
+        Ok(self.since(start, Form::Choose(Box::new([condition, then, otherwise]))))
     }
 
-    fn variable(&mut self, wanted: &str) -> Parsed<Variable> {
+    fn variable(&mut self, wanted: &str) -> Parsed<Expression<'t>> {
+        let name = self.name(wanted)?;
+        let array = self.since(name.span, Form::Name);
+        Ok(match self.index()? {
+            Some(index) => self.since(name.span, Form::Index([array, index].into())),
+            None => array,
+        })
+    }
+
+    fn name(&mut self, wanted: &str) -> Parsed<Word<'t>> {
         if self.token != Token::Word || KEYWORDS.iter().any(|keyword| self.at_undeclared(keyword)) {
             return Err(self.expected(wanted));
         }
-        let name = self.advance()?;
-        let mut index = None;
-        if self.eat(Token::Sign('['))? {
-            index = Some(Box::new(self.nested(|this| this.chain(true))?));
-            self.expect(']')?;
-        }
-        Ok(Variable { name, index })
+        let span = self.advance()?;
+        Ok(Word { text: span.of(self.text), span })
     }
 
-    fn block(&mut self) -> Parsed<Vec<Statement>> {
+    fn index(&mut self) -> Parsed<Option<Expression<'t>>> {
+        if !self.eat(Token::Sign('['))? {
+            return Ok(None);
+        }
+        let index = self.nested(|this| this.chain(true))?;
+        self.expect(']').map(|()| Some(index))
+    }
+
+    fn block(&mut self) -> Parsed<Vec<Statement<'t>>> {
         let mut block = Vec::new();
         loop {
             block.extend(self.statement()?);
@@ -335,7 +387,7 @@ impl<'t> Parser<'t> {
     }
 
     /// `None` for `nop`.
-    fn statement(&mut self) -> Parsed<Option<Statement>> {
+    fn statement(&mut self) -> Parsed<Option<Statement<'t>>> {
         self.operators = 0;
         let statement = if self.eat_statement("nop")? {
             return Ok(None);
@@ -357,17 +409,18 @@ impl<'t> Parser<'t> {
             if !KEYWORDS.contains(&name) {
                 self.locals.insert(name);
             }
-            let variable = self.variable("a name")?;
-            let is_set = variable.index.is_none() && self.eat(Token::Assign)?;
-            Statement::Local(variable, is_set.then(|| self.disjunction()).transpose()?)
+            let name = self.name("a name")?;
+            let size = self.index()?;
+            let is_set = size.is_none() && self.eat(Token::Assign)?;
+            Statement::Local { name, size, value: is_set.then(|| self.disjunction()).transpose()? }
         } else {
             let variable = self.variable("a statement")?;
             if !self.eat(Token::Assign)? {
                 return Err(self.expected("`=`").hint("an assignment is written `x=0` or `i=i+1`"));
             }
+            let value = if self.at_not() { self.atom()? } else { self.chain(true)? };
             Statement::Assign(
-                variable,
-                if self.at_not() { self.atom()? } else { self.chain(true)? },
+                self.since(variable.span, Form::Assign(None, [variable, value].into())),
             )
         };
         Ok(Some(statement))

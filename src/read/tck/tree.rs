@@ -1,53 +1,28 @@
-//! The syntax trees of attributes and stack actions.
-//!
-//! Sequences are lists, not nested pairs, so a tree is only as deep as its text is nested.
+//! The statements and stack actions of `.tck`. Their expressions are those of the front end.
 
 use crate::base::Span;
-use crate::model::{Comparison, Operator};
+use crate::model::Comparison;
+use crate::read::frontend::syntax::tree::{Expression, Word};
 
 #[derive(Debug)]
-pub(crate) struct Expression {
-    pub(crate) span: Span,
-    pub(crate) form: Form,
-}
-
-#[derive(Debug)]
-pub(crate) enum Form {
-    Number(i64),
-    Variable(Variable),
-    Minus(Box<Expression>),
-    Not(Box<Expression>),
-    /// Operators of one precedence, applied from the left.
-    Chain(Box<Expression>, Vec<(Operator, Expression)>),
-    /// `a < b`, or `a < b < c`.
-    Compare(Box<Expression>, Vec<(Comparison, Expression)>),
-    All(Vec<Expression>),
-    Any(Vec<Expression>),
-    /// `(if a then b else c)`.
-    Choose(Box<[Expression; 3]>),
-}
-
-#[derive(Debug)]
-pub(crate) struct Variable {
-    pub(crate) name: Span,
-    pub(crate) index: Option<Box<Expression>>,
-}
-
-#[derive(Debug)]
-pub(crate) enum Statement {
-    Assign(Variable, Expression),
+pub(crate) enum Statement<'t> {
+    Assign(Expression<'t>),
     /// `local name`, `local name = value` or `local name[size]`.
-    Local(Variable, Option<Expression>),
-    If(Expression, Vec<Statement>, Vec<Statement>),
-    While(Expression, Vec<Statement>),
+    Local {
+        name: Word<'t>,
+        size: Option<Expression<'t>>,
+        value: Option<Expression<'t>>,
+    },
+    If(Expression<'t>, Vec<Self>, Vec<Self>),
+    While(Expression<'t>, Vec<Self>),
 }
 
 #[derive(Debug)]
-pub(crate) struct StackAction {
+pub(crate) struct StackAction<'t> {
     pub(crate) is_local: bool,
     pub(crate) pushes: bool,
     pub(crate) symbol: Span,
-    pub(crate) values: Vec<Expression>,
+    pub(crate) values: Vec<Expression<'t>>,
     pub(crate) ages: Vec<(Comparison, i64)>,
-    pub(crate) size: Option<Expression>,
+    pub(crate) size: Option<Expression<'t>>,
 }

@@ -132,7 +132,9 @@ impl<'t> Compiler<'t, '_> {
             (Value::Object(left), Value::Object(right)) if is_equation && left.kind.has_parts() => {
                 self.differing_objects([left, right], span)?
             }
-            (left, right) if is_equation && self.are_truths(&left, &right) => {
+            (left, right)
+                if is_equation && !self.is_in_tck_model() && self.are_truths(&left, &right) =>
+            {
                 self.differing(left, right, span)?
             }
             (left, right) => return self.inequality(comparison, [left, right], sides),
@@ -224,7 +226,10 @@ impl<'t> Compiler<'t, '_> {
             return Err(Problem::new(span, "this clock constant is past the limit of 10^12")
                 .hint("measure time in a larger unit"));
         }
-        let widest = if self.outside.is_some() { (-most, most) } else { WORD };
+        if self.is_in_tck_model() {
+            return Ok(term);
+        }
+        let widest = if self.is_tck { (-most, most) } else { WORD };
         let (least, greatest) = self.known(&term);
         let range = (least.clamp(widest.0, widest.1), greatest.clamp(widest.0, widest.1));
         let is_plain = range == (least, greatest) && self.context.function.is_none();
@@ -261,6 +266,7 @@ impl<'t> Compiler<'t, '_> {
             }
             let formula = formula(self.without_effects(what, |this| compile(this, tree))?);
             match formula {
+                _ if !self.simplifies => {}
                 Formula::Integer(Term::Constant(0)) if !may_fault => return Ok(None),
                 Formula::Integer(Term::Constant(value)) if value != 0 => continue,
                 _ => may_fault |= !is_harmless(&formula),

@@ -30,7 +30,13 @@ pub(crate) struct Compiler<'t, 'b> {
     /// The places of the warnings. Each process would repeat those of its template.
     pub(crate) warned: FxHashSet<usize>,
     pub(crate) budget: &'b Budget<'b>,
+    /// The names for a query on a `.tck` model.
     pub(crate) outside: Option<&'b dyn Outside>,
+    /// Whether terms have 64 bits and every variable is an array, as in `.tck`.
+    pub(crate) is_tck: bool,
+    /// Whether a constant may drop the variables beside it, as in `0 && i`. In a `.tck` model it may
+    /// not, since a guard without variables has a meaning of its own there.
+    pub(crate) simplifies: bool,
     pub(crate) scopes: Vec<Scope<'t>>,
     /// The innermost one.
     pub(crate) scope: usize,
@@ -221,6 +227,8 @@ impl<'t, 'b> Compiler<'t, 'b> {
             warned: FxHashSet::default(),
             budget,
             outside,
+            is_tck: outside.is_some(),
+            simplifies: true,
             scopes: vec![built_in, global],
             scope: Self::GLOBAL,
             members: Vec::new(),
@@ -239,6 +247,19 @@ impl<'t, 'b> Compiler<'t, 'b> {
             depth: 0,
             deepest: 0,
         }
+    }
+
+    /// A compiler for the code of a `.tck` model, which has no built-in names.
+    pub(crate) fn for_tck(network: Cow<'b, Network>, budget: &'b Budget<'b>) -> Self {
+        let mut compiler =
+            Self { is_tck: true, simplifies: false, ..Self::new(network, None, budget) };
+        compiler.scopes[Self::GLOBAL].outer = None;
+        compiler
+    }
+
+    /// Whether the code of a `.tck` model is being compiled, and not a query on one.
+    pub(crate) fn is_in_tck_model(&self) -> bool {
+        self.is_tck && !self.context.is_query
     }
 
     /// Takes the symbols out of a compiler that has finished the model.
@@ -344,7 +365,7 @@ impl<'t, 'b> Compiler<'t, 'b> {
 
     /// Refuses at once what would grow past the limit in the end.
     pub(crate) fn expect_room(&self, size: u64, span: Span) -> Read<()> {
-        if size > (Self::SIZE - self.size) as u64 {
+        if size > Self::SIZE.saturating_sub(self.size) as u64 && !self.is_in_tck_model() {
             return Err(Problem::past_limit(span, "the expanded code is larger", Self::SIZE)
                 .hint("each process, and each value of a `select` or a quantifier, has a copy"));
         }
@@ -354,7 +375,8 @@ impl<'t, 'b> Compiler<'t, 'b> {
     /// Notes that an evaluation goes `levels` deeper from here.
     pub(crate) fn reach(&mut self, levels: usize, span: Span) -> Read<()> {
         self.deepest = self.deepest.max(self.depth + levels);
-        if self.depth + levels > Self::DEPTH {
+        // The parser of `.tck` limits the nesting by itself, and there are no calls.
+        if self.depth + levels > Self::DEPTH && !self.is_in_tck_model() {
             let what = "expressions, statements and calls are nested deeper";
             return Err(Problem::past_limit(span, what, Self::DEPTH));
         }

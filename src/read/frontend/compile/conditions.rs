@@ -48,6 +48,17 @@ pub(crate) fn joined(needs_all: bool, mut values: Vec<Value>) -> Value {
     }))
 }
 
+/// Like [`joined`], but no part is left out.
+pub(crate) fn joined_as_written(needs_all: bool, values: Vec<Value>) -> Value {
+    if values.iter().all(|value| matches!(value, Value::Integer(_))) {
+        let term = |value| if let Value::Integer(term) = value { Some(term) } else { None };
+        let terms = values.into_iter().filter_map(term).collect();
+        return Value::Integer(if needs_all { Term::All(terms) } else { Term::Any(terms) });
+    }
+    let parts = values.into_iter().map(formula).collect();
+    Value::Formula(Box::new(if needs_all { Formula::All(parts) } else { Formula::Any(parts) }))
+}
+
 /// `test ? then : otherwise`, of three conditions.
 pub(crate) fn selection(test: Value, then: Value, otherwise: Value) -> Value {
     let first = joined(true, vec![test.clone(), then]);

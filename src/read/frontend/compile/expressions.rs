@@ -1,7 +1,7 @@
 //! Gives each expression its value.
 
 use super::compiler::{Binding, Compiler};
-use super::conditions::{decides, joined, negation, selection, weight};
+use super::conditions::{decides, joined, joined_as_written, negation, selection, weight};
 use super::objects::{ANY, checked};
 use super::terms::{self, arithmetic, constant, counting};
 use super::types::{Type, WORD, count};
@@ -46,7 +46,7 @@ impl<'t> Compiler<'t, '_> {
     fn value_of_form(&mut self, tree: &'t Expression<'t>) -> Read<Value> {
         self.deeper(1, tree.span, |this| match &tree.form {
             Form::Number(number) => Ok(Value::Integer(Term::Constant(*number))),
-            Form::Name => this.name(tree.word()),
+            Form::Name => this.whole_variable(tree),
             Form::Field(base, name) => this.member(base, *name, false),
             Form::Location(base, name) => this.member(base, *name, true),
             Form::Index(parts) => this.indexed(&parts[0], &parts[1]),
@@ -107,7 +107,8 @@ impl<'t> Compiler<'t, '_> {
     pub(crate) fn not_an_integer(&self, tree: &Expression, found: &Value) -> Problem {
         let is_clock =
             matches!(found, Value::Object(object) if matches!(*object.kind, Type::Clock));
-        if self.context.is_query && (is_clock || matches!(found, Value::Sum(_) | Value::Formula(_)))
+        if (self.context.is_query || self.is_tck)
+            && (is_clock || matches!(found, Value::Sum(_) | Value::Formula(_)))
         {
             return Problem::unsupported(
                 tree.span,
@@ -140,15 +141,29 @@ impl<'t> Compiler<'t, '_> {
         })
     }
 
+    /// A name without an index. In a `.tck` model, that cannot be an array.
+    fn whole_variable(&mut self, tree: &Expression) -> Read<Value> {
+        match self.name(tree.word())? {
+            Value::Object(array) if self.is_in_tck_model() && array.kind.has_parts() => {
+                let message = format!("`{}` is {}", tree.text, array.kind.described());
+                Err(Problem::new(tree.span, message)
+                    .hint(format!("pick one element, as in `{}[0]`", tree.text)))
+            }
+            value => Ok(value),
+        }
+    }
+
     fn indexed(&mut self, base: &'t Expression<'t>, index: &'t Expression<'t>) -> Read<Value> {
-        let object = match self.value(base)? {
+        let array =
+            if let Form::Name = base.form { self.name(base.word()) } else { self.value(base) };
+        let object = match array? {
             Value::Object(object) => object,
             other => return Err(mismatch(base, "an array", &other)),
         };
         let index = self.integer(index)?;
         let mut array = object.clone();
         // In `.tck`, every variable is an array.
-        if self.outside.is_some() && matches!(base.form, Form::Name) && !object.kind.has_parts() {
+        if self.is_tck && matches!(base.form, Form::Name) && !object.kind.has_parts() {
             array.kind = Type::Array { least: 0, size: 1, of: array.kind }.into();
         }
         let element = self.element(array, index, base.text).map(Value::Object);
@@ -209,7 +224,11 @@ impl<'t> Compiler<'t, '_> {
             values.push(value);
         }
         self.context.is_skipped = outer;
-        Ok(joined(needs_all, values))
+        Ok(if self.simplifies {
+            joined(needs_all, values)
+        } else {
+            joined_as_written(needs_all, values)
+        })
     }
 
     fn exclusive(&mut self, parts: &'t [Expression<'t>; 2]) -> Read<Value> {
@@ -228,6 +247,11 @@ impl<'t> Compiler<'t, '_> {
     }
 
     fn choice(&mut self, parts: &'t [Expression<'t>; 3]) -> Read<Value> {
+        if !self.simplifies {
+            let terms =
+                [self.integer(&parts[0])?, self.integer(&parts[1])?, self.integer(&parts[2])?];
+            return Ok(Value::Integer(Term::Choose(terms.into())));
+        }
         let (condition, outer) = (self.truth_value(&parts[0])?, self.context.is_skipped);
         self.context.is_skipped = outer || decides(&condition, true);
         let then = self.operand(&parts[1])?;

@@ -5,6 +5,7 @@ use super::stack_parts::PARTS;
 use super::terms::constant;
 use super::values::Value;
 use crate::base::Span;
+use crate::base::text::nearest;
 use crate::model::code::Term;
 use crate::model::query::Formula;
 use crate::read::frontend::problem::{Problem, Read};
@@ -93,7 +94,7 @@ impl<'t> Compiler<'t, '_> {
 
     /// Why `name` has no known value, if it is one of UPPAAL's functions or constants on doubles.
     pub(crate) fn beyond_integers(&self, Word { text, span }: Word) -> Option<Problem> {
-        if self.outside.is_some() {
+        if self.is_tck {
             None
         } else if text == "random" || text.starts_with("random_") {
             Some(Problem::unsupported(span, "random numbers"))
@@ -112,6 +113,15 @@ impl<'t> Compiler<'t, '_> {
                 .hint("for recursion, put `[push:a]` and `[pop:a]` in the comments of edges");
         }
         let problem = Problem::new(span, format!("`{text}` is not declared"));
+        if self.is_in_tck_model() {
+            let known = self.views().flat_map(|view| self.scopes[view.scope].names.keys().copied());
+            let declare =
+                format!("declare it with `clock:1:{text}` or `int:1:MIN:MAX:INITIAL:{text}`");
+            return problem.hint(match nearest(text, known) {
+                Some(near) => format!("did you mean `{near}`? If not, {declare}"),
+                None => declare,
+            });
+        }
         let scopes = || self.views().map(|view| &self.scopes[view.scope]);
         if scopes().any(|scope| scope.names.contains_key(text)) {
             return problem.hint("it is declared further down; move it up");

@@ -93,13 +93,13 @@ impl Compiler<'_, '_> {
 
     /// The result of an operation. UPPAAL's terms have 32 bits, and one that overflows is a fault.
     pub(crate) fn without_overflow(&self, term: Term) -> Term {
-        if self.outside.is_some() { term } else { self.within(term, WORD, "a term", false) }
+        if self.is_tck { term } else { self.within(term, WORD, "a term", false) }
     }
 
     /// `left operator right`. Only `<<` wraps around, as it does in UPPAAL.
     pub(crate) fn operation(&self, left: Term, operator: Operator, right: Term) -> Term {
         use Operator::{Add, BitAnd, ShiftLeft, ShiftRight, Subtract};
-        if self.outside.is_some() || !matches!(operator, ShiftLeft | ShiftRight) {
+        if self.is_tck || !matches!(operator, ShiftLeft | ShiftRight) {
             return self.without_overflow(arithmetic(left, operator, right));
         }
         let distance = match self.known(&right) {
@@ -178,7 +178,8 @@ impl Compiler<'_, '_> {
             && constant(&object.index) == Some(0)
             && constant(&index).is_none();
         let range = (least, least + i64::from(size) - 1);
-        let index = if is_whole { index } else { self.within(index, range, name, true) };
+        let index =
+            if is_whole || self.is_tck { index } else { self.within(index, range, name, true) };
         let offset = arithmetic(index, Operator::Subtract, Term::Constant(least));
         let (kind, index) = (of.clone(), position(*object.index, size, offset).into());
         Some(Object { kind, index, ..object })

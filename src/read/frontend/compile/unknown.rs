@@ -25,12 +25,14 @@ impl<'t> Compiler<'t, '_> {
     pub(crate) fn unknown_store(&mut self, name: Word, size: u32, reason: Reason) -> Read<Store> {
         let local = self.add_local(name, size, Local { allowed: ANY, held: ANY })?;
         self.unknowns.locals.insert(local, reason);
+        // A function with such a local must not be evaluated as a constant.
+        self.context.reads = true;
         Ok(Store::Local(local))
     }
 
     /// A value that is unknown because of `problem`. It keeps the effects of its `operands`.
     pub(crate) fn unknown(&mut self, problem: Problem, operands: Vec<Term>) -> Read<Term> {
-        if self.context.is_query || self.outside.is_some() {
+        if self.context.is_query || self.is_tck {
             return Err(problem);
         }
         let span = problem.span();

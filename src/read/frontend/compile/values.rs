@@ -116,19 +116,12 @@ impl Sum {
 }
 
 impl Value {
-    /// One of the arrays of a network that was read from another format.
-    pub(crate) fn integers(position: u32, array: &Array) -> Self {
-        Self::flat(Type::Integer, Store::Cells(position), array)
-    }
-
-    pub(crate) fn clocks(position: u32, array: &Array) -> Self {
-        Self::flat(Type::Clock, Store::Clocks(position), array)
-    }
-
-    fn flat(kind: Type, store: Store, array: &Array) -> Self {
+    /// A whole array of a `.tck` model, which is a single variable if its size is 1.
+    pub(crate) fn flat(store: Store, array: &Array) -> Self {
+        let leaf = if let Store::Clocks(_) = store { Type::Clock } else { Type::Integer };
         let kind = match array.size {
-            1 => kind,
-            size => Type::Array { least: 0, size, of: kind.into() },
+            1 => leaf,
+            size => Type::Array { least: 0, size, of: leaf.into() },
         };
         Self::Object(Object::new(kind.into(), vec![store], false))
     }

@@ -11,7 +11,7 @@ pub(crate) struct Word<'t> {
     pub(crate) span: Span,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Expression<'t> {
     pub(crate) text: &'t str,
     pub(crate) span: Span,
@@ -20,7 +20,7 @@ pub(crate) struct Expression<'t> {
     pub(crate) form: Form<'t>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) enum Form<'t> {
     Number(i64),
     /// The text is the name.
@@ -70,13 +70,13 @@ pub(crate) enum Quantifier {
 }
 
 /// `i : T`.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Binder<'t> {
     pub(crate) name: Word<'t>,
     pub(crate) range: TypeName<'t>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct TypeName<'t> {
     pub(crate) span: Span,
     pub(crate) prefixes: Prefixes,
@@ -93,7 +93,7 @@ pub(crate) struct Prefixes {
     pub(crate) is_broadcast: bool,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) enum Base<'t> {
     Named(Word<'t>),
     Integer,
@@ -107,13 +107,13 @@ pub(crate) enum Base<'t> {
 }
 
 /// `int a, b[2] = {1, 2}`.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Names<'t> {
     pub(crate) kind: TypeName<'t>,
     pub(crate) names: Vec<Declarator<'t>>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Declarator<'t> {
     pub(crate) name: Word<'t>,
     /// Whether a parameter has `&`.
@@ -122,7 +122,7 @@ pub(crate) struct Declarator<'t> {
     pub(crate) initial: Option<Expression<'t>>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) enum Size<'t> {
     /// A number, or the name of a type.
     Expression(Expression<'t>),
