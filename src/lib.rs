@@ -46,6 +46,7 @@
 //! | Reach a [`Target`], or list what is reachable | [`check`], which gives an [`Outcome`] |
 //! | Answer for many values of a parameter, side by side | [`sweep`] |
 //! | Get evidence for an answer that says "never", and have independent code check it | [`write_certificate`] and [`certify`] |
+//! | See how a run gets to a division by zero, or to a value out of range | [`find_fault`] |
 //! | Limit the time, the memory or the nodes | [`Options`]; an answer is then unknown, never wrong |
 //! | Show progress, or cancel from another thread | [`Control`] |
 //! | Point at a mistake in an editor | [`Error::place`] and [`Error::summary`] |
@@ -75,7 +76,9 @@ mod zone;
 
 pub use analysis::Model;
 pub use api::certify::{CertificateError, Certified, certify, write_certificate};
-pub use api::{Answer, Outcome, Satisfaction, Value, Verdict, check, query, sweep};
+pub use api::{
+    Answer, Fault, Outcome, Satisfaction, Value, Verdict, check, find_fault, query, sweep,
+};
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use app::cli::run_command_line;
@@ -83,8 +86,8 @@ pub use app::cli::run_command_line;
 #[doc(hidden)]
 pub use app::internals;
 pub use base::{
-    Bounds, Control, Engine, Error, Limit, NoWitness, Options, Order, Place, Progress, Prune,
-    Stack, Target,
+    Bounds, Control, Engine, Error, Interval, Limit, NoWitness, Options, Order, Place, Progress,
+    Prune, Stack, Target,
 };
 pub use evidence::graph::Graph;
 pub use evidence::witness::{Step, Trace};

@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-use crate::base::{Limit, NoWitness};
+use crate::base::text::shortened;
+use crate::base::{Interval, Limit, NoWitness};
 use crate::evidence::witness::Trace;
 use crate::model::query::{Expectation, Extremum, Query};
 use crate::reduction::Technique;
@@ -34,6 +35,12 @@ pub struct Answer {
     /// Whether runs of the kind that the query is about exist, and time converges in all of them.
     /// Then [`Options::non_zeno`](crate::Options::non_zeno) turns the verdict round.
     pub only_zeno: bool,
+    /// Whether it is an `f --> g`, a `within` or a `latency` whose `f` never holds, so that it says
+    /// nothing about `g`.
+    pub is_vacuous: bool,
+    /// A reachable state in which time stops and no step is possible, if the search for an answer
+    /// that says "never" came across one. The answer may hold for that reason alone.
+    pub time_lock: Option<String>,
     /// Whether the model has age bounds, and the query ignored them.
     pub ignored_ages: bool,
     /// The nodes of its searches, some of which it may have shared with other queries.
@@ -78,6 +85,9 @@ pub struct Value {
     pub witness: Option<Result<Trace, NoWitness>>,
     /// What makes an unbounded term grow, as a sentence. Set with the witness.
     pub growth: Option<String>,
+    /// For `bounds`, the separate intervals of the term in rising order. `bound` is the upper end of
+    /// the last.
+    pub intervals: Vec<Interval>,
     pub(crate) extremum: Extremum,
 }
 
@@ -85,9 +95,10 @@ impl Answer {
     /// Whether this answer to `query` rests on the absence of runs.
     pub(crate) fn says_never(&self, query: &Query) -> bool {
         match (query, self.verdict) {
-            (Query::Bounds(..), Satisfaction::Satisfied) => {
+            (Query::Bounds(..) | Query::Latency(..), Satisfaction::Satisfied) => {
                 self.values.iter().any(|value| value.bound.is_some())
             }
+            (Query::Intervals(..), Satisfaction::Satisfied) => true,
             (_, Satisfaction::Satisfied) => is_universal(query),
             (_, Satisfaction::Violated) => !is_universal(query),
             _ => false,
@@ -111,9 +122,13 @@ impl Answer {
             Expectation::Violated => !is_satisfied,
             Expectation::Satisfied => each(&|value| value.bound.is_some()),
             Expectation::Unbounded => each(&|value| value.bound.is_none()),
-            Expectation::Exactly(number) => each(&|value| value.bound == Some(number)),
+            Expectation::Exactly(number) => each(&|value| {
+                value.bound == Some(number) && value.least().is_none_or(|least| least == number)
+            }),
             Expectation::AtMost(most) => each(&|value| value.bound.is_some_and(|b| b <= most)),
-            Expectation::AtLeast(least) => each(&|value| value.bound.is_none_or(|b| b >= least)),
+            Expectation::AtLeast(least) => {
+                each(&|value| value.least().or(value.bound).is_none_or(|b| b >= least))
+            }
         })
     }
 
@@ -148,6 +163,9 @@ impl Answer {
         if let Some(reason) = &self.reason {
             parts.push(reason.lines().next().unwrap_or_default().into());
         }
+        if self.is_vacuous {
+            parts.push("vacuous, as the left side never holds".into());
+        }
         if self.only_zeno {
             parts.push("decided by Zeno runs".into());
         }
@@ -166,12 +184,27 @@ impl Answer {
 
 /// Whether `query` speaks of all runs, so that one run refutes it.
 pub(super) fn is_universal(query: &Query) -> bool {
-    matches!(query, Query::Invariantly(_) | Query::Eventually(_) | Query::LeadsTo(..))
+    matches!(
+        query,
+        Query::Invariantly(_) | Query::Eventually(_) | Query::LeadsTo(..) | Query::Within(..)
+    )
+}
+
+impl Value {
+    /// The lower end of its first interval.
+    fn least(&self) -> Option<i64> {
+        Some(self.intervals.first()?.least)
+    }
 }
 
 impl fmt::Display for Value {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let term = &self.term;
+        if !self.intervals.is_empty() {
+            let intervals: Vec<_> = self.intervals.iter().map(Interval::to_string).collect();
+            let more = if self.is_final { "" } else { " so far" };
+            return write!(out, "{term} in {}{more}", shortened(&intervals.join(" ")));
+        }
         let Some(bound) = self.bound else { return write!(out, "{term} is unbounded") };
         if !self.is_final {
             return write!(out, "{term} comes to {bound} so far");

@@ -231,6 +231,6 @@ fn list_states(
     orbits.iter().for_each(|orbits| orbits.spread(&mut visited));
     let visited = (0..network.locations.len() as LocationId).filter(|&id| visited[id as usize]);
     outcome.locations = network.location_keys(visited);
-    outcome.time_lock = reach.time_lock.map(|state| network.state_name(&space.unpack(state)));
+    outcome.time_lock = reach.time_lock(space);
     counted
 }

@@ -3,6 +3,7 @@
 mod answer;
 pub(crate) mod certify;
 mod check;
+mod fault;
 mod load;
 mod outcome;
 mod query;
@@ -12,6 +13,8 @@ mod sweep;
 pub use answer::{Answer, Satisfaction, Value};
 pub use check::check;
 pub(crate) use check::{check_with, decide, observe, witness};
+pub(crate) use fault::find_fault_with;
+pub use fault::{Fault, find_fault};
 pub(crate) use load::QuerySet;
 pub use outcome::{Outcome, Verdict};
 pub use query::query;

@@ -9,9 +9,9 @@ use crate::analysis::Model;
 use crate::base::text::shortened;
 use crate::base::{Budget, Engine, Error, NoWitness, Options};
 use crate::evidence::witness::{Claim, Confirmed, confirm};
-use crate::model::query::{Measure, Query};
+use crate::model::query::{Extremum, Measure, Query};
 use crate::model::{EdgeId, Network};
-use crate::question::{self, Context, Evidence, Extent, Finding};
+use crate::question::{self, Context, Evidence, Extent, Finding, Findings};
 
 /// Answers `queries` in UPPAAL's notation, in order. They range over all stacks, and share a search
 /// where they can. With [`Options::witness`], each run has been replayed on the reference.
@@ -77,34 +77,46 @@ pub(crate) struct Answered {
 
 impl Answered {
     pub(crate) fn new(set: &QuerySet, options: &Options, budget: &Budget) -> Result<Self, Error> {
-        let QuerySet { model, texts, queries, expectations } = set;
+        Self::telling(set, options, budget, &|_, _| {})
+    }
+
+    /// `on_known` may get an answer early, with its position, while the search goes on for others.
+    /// It may get one answer more than once.
+    pub(crate) fn telling(
+        set: &QuerySet,
+        options: &Options,
+        budget: &Budget,
+        on_known: &dyn Fn(usize, Answer),
+    ) -> Result<Self, Error> {
         let started = Instant::now();
+        let context = Context { model: &set.model, options, budget };
+        let answer = |at: usize, findings: &Findings| {
+            let mut answer = Answer {
+                query: set.texts[at].clone(),
+                ignored_ages: !options.ages && set.model.has_age_bounds(),
+                ..Answer::default()
+            };
+            match findings {
+                Ok(findings) => judge(&mut answer, set.model.network(), &set.queries[at], findings),
+                Err(reason) => {
+                    answer.verdict = Satisfaction::Unsupported;
+                    answer.reason = Some(reason.clone());
+                }
+            }
+            answer.as_expected = set.expectations[at].and_then(|expected| answer.meets(expected));
+            answer
+        };
         let all = match options.engine {
-            Engine::Zone => question::answer(Context { model, options, budget }, queries)?,
-            _ => reference::answer(Context { model, options, budget }, queries)?,
+            Engine::Zone => question::answer(context, &set.queries, &|at, findings| {
+                on_known(at, answer(at, findings));
+            })?,
+            _ => reference::answer(context, &set.queries)?,
         };
-        let common = Answer {
-            seconds: started.elapsed().as_secs_f64(),
-            ignored_ages: !options.ages && model.has_age_bounds(),
-            ..Answer::default()
-        };
+        let seconds = started.elapsed().as_secs_f64();
         let mut answered = Self { answers: Vec::new(), evidence: Vec::new() };
-        for ((text, query), findings) in texts.iter().zip(queries).zip(all) {
-            let answer = Answer { query: text.clone(), ..common.clone() };
-            answered.answers.push(match &findings {
-                Ok(findings) => judged(answer, model.network(), query, findings),
-                Err(reason) => Answer {
-                    verdict: Satisfaction::Unsupported,
-                    reason: Some(reason.clone()),
-                    ..answer
-                },
-            });
-            answered
-                .evidence
-                .push(findings.into_iter().flatten().map(|finding| finding.evidence).collect());
-        }
-        for (answer, expectation) in answered.answers.iter_mut().zip(expectations) {
-            answer.as_expected = expectation.and_then(|expectation| answer.meets(expectation));
+        for (at, findings) in all.into_iter().enumerate() {
+            answered.answers.push(Answer { seconds, ..answer(at, &findings) });
+            answered.evidence.push(findings.into_iter().flatten().map(|it| it.evidence).collect());
         }
         Ok(answered)
     }
@@ -123,12 +135,11 @@ impl Answered {
             for (at, path) in
                 evidence.into_iter().enumerate().filter_map(|(at, path)| Some((at, path?)))
             {
-                let term =
-                    if let Query::Bounds(.., terms) = query { Some(&terms[at].0) } else { None };
+                let term = query.term_names().get(at).copied();
                 let value = answer
                     .values
                     .iter_mut()
-                    .find(|value| Some(&value.term) == term && value.witness.is_none());
+                    .find(|value| Some(&*value.term) == term && value.witness.is_none());
                 let claimed = value.as_ref().filter(|value| value.is_final).map(|value| Claim {
                     term: at,
                     bound: value.bound,
@@ -154,53 +165,68 @@ impl Answered {
     }
 }
 
-fn judged(mut answer: Answer, network: &Network, query: &Query, findings: &[Finding]) -> Answer {
+/// Fills in `answer` from what the searches for `query` have found.
+fn judge(answer: &mut Answer, network: &Network, query: &Query, findings: &[Finding]) {
     for finding in findings {
         answer.stopped = answer.stopped.or(finding.stopped);
         answer.only_zeno |= finding.only_zeno;
+        answer.is_vacuous |= finding.is_vacuous;
+        answer.time_lock = answer.time_lock.take().or_else(|| finding.time_lock.clone());
         answer.nodes = answer.nodes.max(finding.nodes);
-        answer.techniques.extend(
-            finding
-                .techniques
-                .iter()
-                .filter(|used| !answer.techniques.contains(used))
-                .collect::<Vec<_>>(),
-        );
-    }
-    let refutes = is_universal(query);
-    if answer.stopped.is_none() {
-        answer.verdict = Satisfaction::of(findings.iter().any(|finding| finding.exists) != refutes);
-    }
-    let Query::Bounds(extremum, _, terms) = query else { return answer };
-    answer.is_measure = true;
-    for ((term, measure), finding) in terms.iter().zip(findings) {
-        let (bound, attained, growth) = match &finding.extent {
-            Some(Extent::Bound { value, attained }) => (Some(*value), *attained, None),
-            Some(Extent::Unbounded(edges)) => {
-                let has_edges = !matches!(finding.evidence, None | Some(Err(NoWitness::NotFound)));
-                (None, false, has_edges.then(|| growth(network, measure, edges)))
+        for technique in &finding.techniques {
+            if !answer.techniques.contains(technique) {
+                answer.techniques.push(*technique);
             }
-            None => continue,
-        };
-        let is_final = finding.stopped.is_none();
-        answer.values.push(Value {
-            term: term.clone(),
-            bound,
-            attained,
-            is_final,
-            witness: None,
-            growth,
-            extremum: *extremum,
-        });
+        }
     }
-    answer
+    if answer.stopped.is_none() {
+        let exists = findings.iter().any(|finding| finding.exists);
+        answer.verdict = Satisfaction::of(exists != is_universal(query));
+    }
+    for (at, (term, finding)) in query.term_names().into_iter().zip(findings).enumerate() {
+        answer.is_measure = true;
+        let Some(extent) = &finding.extent else { continue };
+        let mut value = Value {
+            term: term.into(),
+            bound: None,
+            attained: false,
+            is_final: finding.stopped.is_none(),
+            witness: None,
+            growth: None,
+            intervals: Vec::new(),
+            extremum: if let Query::Bounds(extremum, ..) = query {
+                *extremum
+            } else {
+                Extremum::Sup
+            },
+        };
+        match extent {
+            Extent::Bound { value: bound, attained } => {
+                value.bound = Some(*bound);
+                value.attained = *attained;
+            }
+            Extent::Unbounded(_)
+                if matches!(finding.evidence, None | Some(Err(NoWitness::NotFound))) => {}
+            Extent::Unbounded(edges) => value.growth = Some(growth(network, query, at, edges)),
+            Extent::Intervals(intervals) => {
+                value.bound = intervals.last().and_then(|last| last.most);
+                value.attained = intervals.last().is_some_and(|last| last.includes_most);
+                value.intervals.clone_from(intervals);
+            }
+        }
+        answer.values.push(value);
+    }
 }
 
-fn growth(network: &Network, measure: &Measure, edges: &[EdgeId]) -> String {
+/// What makes the term at position `term` grow.
+fn growth(network: &Network, query: &Query, term: usize, edges: &[EdgeId]) -> String {
     let names: Vec<_> = edges.iter().take(100).map(|&edge| network.edge_name(edge)).collect();
     let names = shortened(&names.join(", ")).into_owned();
-    match measure {
-        Measure::Depth => format!("this recursion can be repeated at will: {names}"),
+    match query {
+        Query::Bounds(.., terms) if matches!(terms[term].1, Measure::Depth) => {
+            format!("this recursion can be repeated at will: {names}")
+        }
+        Query::Latency(..) if edges.is_empty() => "a run can go without the response".into(),
         _ if edges.is_empty() => "time can pass for ever".into(),
         _ => format!("these edges can be repeated at will: {names}"),
     }

@@ -44,12 +44,12 @@ pub(super) fn answer(context: Context<'_>, queries: &[Query]) -> Result<Vec<Find
         &Options { engine: Engine::Zone, prune: Prune::Sim, max_nodes: None, ..options.clone() };
     for (query, findings) in queries.iter().zip(&mut all).filter(|_| options.witness) {
         let Ok(findings) = findings else { continue };
-        if !findings.iter().any(|finding| finding.exists) {
+        if !findings.iter().any(|finding| finding.exists) || matches!(query, Query::Intervals(..)) {
             continue;
         }
         // The zone engine may refuse what the reference has answered.
         let context = Context { options: on_zones, ..context };
-        let theirs = question::answer(context, std::slice::from_ref(query));
+        let theirs = question::answer(context, std::slice::from_ref(query), &|_, _| {});
         let mut theirs = theirs.into_iter().flatten().flatten().flatten();
         for finding in findings {
             match theirs.next().filter(|other| agree(finding, other)) {

@@ -8,10 +8,8 @@ use std::time::{Duration, Instant};
 use super::answer::Answer;
 use super::query::query_with;
 use crate::analysis::Model;
+use crate::base::tuning::THREAD_STACK_BYTES;
 use crate::base::{Budget, Error, Limit, Options, Source};
-
-/// The stack of a main thread on Linux, for which the limit on nested expressions was chosen.
-const STACK_BYTES: usize = 8 << 20;
 
 /// Answers `queries` on the model in `text` once for each of `points`, on the available cores. A
 /// point is a list of values, as for [`Model::parse_defining`]. The results are in their order.
@@ -69,7 +67,8 @@ pub(crate) fn side_by_side<T: Send>(
     stopped: impl Fn(&T) -> Option<Limit>,
 ) -> Vec<T> {
     let deadline = options.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
-    let cores = thread::available_parallelism().map_or(1, NonZeroUsize::get);
+    let cores =
+        options.jobs.or_else(|| thread::available_parallelism().ok()).map_or(1, usize::from);
     let mut results = round(&Vec::from_iter(0..count), cores, deadline, options, job);
     let mut crowded = cores.min(count) > 1;
     loop {
@@ -109,6 +108,9 @@ fn round<T: Send>(
     options: &Options,
     job: &(dyn Fn(usize, &Options) -> T + Sync),
 ) -> Vec<(T, Option<Duration>)> {
+    // The threads that no job needs help those that there are.
+    let helpers = NonZeroUsize::new(threads / jobs.len().clamp(1, threads));
+    let options = &Options { jobs: helpers, ..options.clone() };
     let mut results: Vec<_> = jobs.iter().map(|_| None).collect();
     let waiting = Mutex::new(jobs.iter().zip(&mut results));
     let next = || {
@@ -124,7 +126,7 @@ fn round<T: Send>(
     thread::scope(|scope| {
         for _ in 1..threads.min(jobs.len()) {
             // If the system has no thread to give, the others do its part.
-            let _ = thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work);
+            let _ = thread::Builder::new().stack_size(THREAD_STACK_BYTES).spawn_scoped(scope, work);
         }
         work();
     });

@@ -24,7 +24,7 @@ pub enum Limit {
     /// A reference engine enforces ages on a stack of limited height, and a run goes higher.
     Height,
     /// A `sup` or `inf` has followed its clock as far as it can: to 10^13, or in a model that lowers
-    /// clocks, far past the constants.
+    /// clocks, far past the constants. Or the term of a `bounds` may have ever more intervals.
     Growth,
 }
 
@@ -51,7 +51,7 @@ impl Limit {
             Self::Interrupted => "was interrupted",
             Self::Overflow => "met a zone whose bounds do not fit in 64 bits",
             Self::Height => "reached the reference's limit on the height of a stack with ages",
-            Self::Growth => "cannot follow the clock any further",
+            Self::Growth => "cannot follow the term any further",
         }
     }
 }
@@ -62,6 +62,7 @@ const INTERVAL: Duration = Duration::from_millis(2);
 const SLACK: u64 = 4 << 20;
 
 /// The time runs from when it is made.
+#[derive(Clone)]
 pub(crate) struct Budget<'a> {
     started: Instant,
     timeout: Option<Duration>,
@@ -101,6 +102,20 @@ impl<'a> Budget<'a> {
     /// `listener` is called every few milliseconds, and says whether the work may go on.
     pub(crate) fn with_listener(self, listener: &'a dyn Fn(Progress) -> bool) -> Self {
         Self { listener: Some(listener), ..self }
+    }
+
+    /// The same limits and listener, for at most `time` from now.
+    pub(crate) fn for_at_most(&self, time: Duration) -> Self {
+        let end = self.started.elapsed() + time;
+        Self { timeout: Some(self.timeout.map_or(end, |own| own.min(end))), ..self.clone() }
+    }
+
+    pub(crate) fn elapsed(&self) -> Duration {
+        self.started.elapsed()
+    }
+
+    pub(crate) fn is_out_of_time(&self) -> bool {
+        self.timeout.is_some_and(|timeout| self.started.elapsed() >= timeout)
     }
 
     /// Sets what the listener is told next.

@@ -3,6 +3,8 @@
 //! Work is measured in units of *effort*, of which one takes a few nanoseconds. The search counts
 //! effort and not time, so that every run of one command makes the same decisions.
 
+use std::time::Duration;
+
 // Caches of guards and statements.
 
 /// A worker computes this many effects, plus one for each edge, before it caches any. In a smaller
@@ -84,3 +86,15 @@ pub(crate) const EFFORT_BEFORE_THREADS: u64 = 1_000_000;
 pub(crate) const BATCH_NODES: usize = 128;
 /// A batch has at least this many nodes. With fewer, handing it over costs more than it saves.
 pub(crate) const LEAST_BATCH_NODES: usize = 8;
+/// The stack of a thread that searches: that of a main thread on Linux, for which the limit on nested
+/// expressions was chosen.
+pub(crate) const THREAD_STACK_BYTES: usize = 8 << 20;
+
+// Turns of the searches for several queries.
+
+/// The first try of each search. One that needs longer starts again, so this much work is lost.
+pub(crate) const TRIAL: Duration = Duration::from_millis(10);
+/// One turn after that: long enough to refill the caches, and too short for a user to notice.
+pub(crate) const TURN: Duration = Duration::from_millis(50);
+/// The most searches that are under way at once. Each holds a thread and its memory.
+pub(crate) const MOST_PAUSED_SEARCHES: usize = 64;

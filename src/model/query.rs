@@ -61,8 +61,27 @@ pub(crate) enum Query {
     LeadsTo(Formula, Formula),
     /// `E[]<> f`
     Repeatedly(Formula),
+    /// `f --> g within D`
+    Within(Formula, Formula, i64),
+    /// `latency: f --> g`
+    Latency(Formula, Formula),
+    /// `bounds{f}: t, …`, with each term as it was written.
+    Intervals(Formula, Vec<(String, Measure)>),
     /// A query of a kind that has no answer here, with the reason.
     Unsupported(String),
+}
+
+impl Query {
+    /// The names of the values that the query asks for, as `sup` does.
+    pub(crate) fn term_names(&self) -> Vec<&str> {
+        match self {
+            Self::Bounds(.., terms) | Self::Intervals(_, terms) => {
+                terms.iter().map(|(name, _)| name.as_str()).collect()
+            }
+            Self::Latency(..) => vec!["latency"],
+            _ => Vec::new(),
+        }
+    }
 }
 
 /// The result that a query's `expect` clause names. A value is expected of each term.

@@ -48,6 +48,21 @@ pub(super) fn clock_bound(
     extremum: Extremum,
     clock: &ClockPlace,
 ) -> Result<Finding, Error> {
+    let search = |horizon| {
+        let objective = Objective { formula, aim: Aim::Clock(extremum, clock, horizon) };
+        Ok(reachability(context, &[objective])?.remove(0))
+    };
+    raise_horizon(context, extremum, &search, &|most| growth(context, formula, clock, most))
+}
+
+/// `search` finds the extreme value of a clock up to a horizon. `growth` finds out, within a limit
+/// on the nodes, whether the clock is unbounded.
+pub(super) fn raise_horizon(
+    context: Context<'_>,
+    extremum: Extremum,
+    search: &dyn Fn(i64) -> Result<Finding, Error>,
+    growth: &dyn Fn(Option<u64>) -> Result<Finding, Error>,
+) -> Result<Finding, Error> {
     let Context { model, options, budget } = context;
     let largest = model.own_clock_bounds(options.bounds, budget)?.largest();
     let network = model.network();
@@ -60,10 +75,9 @@ pub(super) fn clock_bound(
         (Finding::default(), extremum == Extremum::Inf, 0_u64);
     loop {
         horizon = horizon.min(limits::HORIZON);
-        let objective = Objective { formula, aim: Aim::Clock(extremum, clock, horizon) };
-        let found = match reachability(context, &[objective]) {
+        let found = match search(horizon) {
             Err(Error::Stopped(limit)) => Finding::stopped(limit),
-            found => found?.remove(0),
+            found => found?,
         };
         let (nodes, stopped) = (known.nodes + found.nodes, found.stopped);
         allowance = allowance.saturating_mul(2).max(4 * found.nodes + 1_000);
@@ -91,7 +105,7 @@ pub(super) fn clock_bound(
             let own_limit = (!is_last)
                 .then_some(allowance)
                 .filter(|&own| options.max_nodes.is_none_or(|most| own < most));
-            let grown = match growth(context, formula, clock, own_limit.or(options.max_nodes)) {
+            let grown = match growth(own_limit.or(options.max_nodes)) {
                 Err(Error::Stopped(limit)) => Finding::stopped(limit),
                 grown => grown?,
             };

@@ -1,6 +1,6 @@
 //! What the zone engine found out about a query.
 
-use crate::base::{Limit, NoWitness};
+use crate::base::{Interval, Limit, NoWitness};
 use crate::model::EdgeId;
 use crate::reduction::Technique;
 use crate::space::Path;
@@ -19,6 +19,10 @@ pub(crate) struct Finding {
     pub(crate) evidence: Evidence,
     /// Whether every run of the kind sought is Zeno.
     pub(crate) only_zeno: bool,
+    /// Whether the left side of a `-->` never holds.
+    pub(crate) is_vacuous: bool,
+    /// A state in which time stops, if a complete search came across one.
+    pub(crate) time_lock: Option<String>,
     pub(crate) nodes: u64,
     pub(crate) techniques: Vec<Technique>,
 }
@@ -32,6 +36,8 @@ pub(crate) enum Extent {
     },
     /// With the edges of what can be repeated to make it grow. With none, time just passes.
     Unbounded(Vec<EdgeId>),
+    /// All its values, in rising order.
+    Intervals(Vec<Interval>),
 }
 
 impl Finding {

@@ -16,7 +16,6 @@ use super::cycles::{cycle, leading_to, shortest_path, source};
 use super::depth::ROUNDS;
 use super::finding::{Extent, Finding};
 use super::flow::{Accepting, Flow, Link, Since, within_limit};
-use super::formula::Evaluator;
 use super::passes::{EmptinessCheck, Explored, explore, with_ticks};
 use crate::base::graph::with_vertices;
 use crate::base::{Budget, Clock, Constraint, Error, NoWitness, Options, StateBounds, Update};
@@ -38,25 +37,37 @@ pub(super) fn growth(
     let abstraction = Abstraction::new(context, &parameters)?;
     let plain = abstraction.system(None);
     with_ticks(&plain, max_nodes, |tick, max_nodes| {
-        let (evaluator, asks_deadlock) =
-            (abstraction.evaluators(&plain).on(context.budget), parameters.query_tests.both_ways);
-        let goals = Goals { formula, clock, evaluator, asks_deadlock, found: Vec::new() };
+        let mut evaluator = abstraction.evaluators(&plain).on(context.budget);
+        let asks_deadlock = parameters.query_tests.both_ways;
         let options = Options { max_nodes, ..context.options.clone() };
-        pump(
-            &abstraction.system(Some(&Carrier::new(network, clock, tick))),
-            context.budget,
-            &options,
-            goals,
-        )
+        let carrier = Carrier::new(network, clock, tick);
+        // A goal meets the condition while the measured clock carries the value.
+        pump(&abstraction.system(Some(&carrier)), context.budget, &options, &mut |node| {
+            let state = node.state();
+            if let Some(carried) = Carried::of(state.phase)
+                && (!asks_deadlock || evaluator.knows_top(state))
+                && let Some(piece) = evaluator.pieces_of(formula, node)?.pop()
+                && evaluator.clock(clock, state)? == carried.clock
+            {
+                return Ok(Some(piece.cuts));
+            }
+            Ok(None)
+        })
     })
 }
 
-fn pump(
+/// If a node is a goal, gives the constraints that a run has to wait for there.
+type IsGoal<'a> =
+    &'a mut dyn FnMut(&mut Expanded<'_, '_>) -> Result<Option<Vec<Constraint>>, Error>;
+
+/// Whether accepting moves of the monitor of `system` can be repeated at will on the way to a goal.
+pub(super) fn pump(
     system: &TransitionSystem<'_>,
     budget: &Budget,
     options: &Options,
-    mut goals: Goals<'_, '_>,
+    is_goal: IsGoal<'_>,
 ) -> Result<Finding, Error> {
+    let mut goals = Goals { is_goal, found: Vec::new() };
     let Explored { space, flow, cycle, stopped, nodes, .. } =
         explore(system, budget, options, None, &mut goals)?;
     let Some(pump) = cycle else { return Ok(Finding { stopped, nodes, ..Finding::default() }) };
@@ -187,12 +198,9 @@ impl Monitor for Carrier {
     }
 }
 
-/// The nodes that meet the condition while the measured clock carries the value.
-struct Goals<'q, 'm> {
-    formula: &'q Formula,
-    clock: &'q ClockPlace,
-    evaluator: Evaluator<'m>,
-    asks_deadlock: bool,
+/// The nodes that a pump has to lead to.
+struct Goals<'a> {
+    is_goal: IsGoal<'a>,
     found: Vec<(NodeId, Vec<Constraint>)>,
 }
 
@@ -214,17 +222,12 @@ struct Pump {
     accepting: Accepting,
 }
 
-impl EmptinessCheck for Goals<'_, '_> {
+impl EmptinessCheck for Goals<'_> {
     type Cycle = Pump;
 
     fn expanded(&mut self, node: &mut Expanded<'_, '_>) -> Result<bool, Error> {
-        let state = node.state();
-        if let Some(carried) = Carried::of(state.phase)
-            && (!self.asks_deadlock || self.evaluator.knows_top(state))
-            && let Some(piece) = self.evaluator.pieces_of(self.formula, node)?.pop()
-            && self.evaluator.clock(self.clock, node.state())? == carried.clock
-        {
-            self.found.push((node.node.id, piece.cuts));
+        if let Some(end) = (self.is_goal)(node)? {
+            self.found.push((node.node.id, end));
         }
         Ok(false)
     }

@@ -1,71 +1,96 @@
 //! Turns queries into searches, of which they share as many as they can.
 
 use std::borrow::Cow;
+use std::cell::RefCell;
 
 use super::abstraction::{AbstractionParameters, Context};
 use super::extremum::time_bound;
 use super::finding::Finding;
+use super::intervals::intervals;
 use super::liveness::{self, Runs};
-use super::reachability::reachability;
-use crate::base::Error;
+use super::reachability::{reachability, reachability_telling};
+use super::turns::{Event, Searches, take_turns};
+use crate::analysis::Model;
+use crate::base::{Budget, Error, Limit, Options};
 use crate::model::query::{Formula, Measure, Query};
 use crate::reduction::{Aim, Objective};
 
-/// What a query comes to: for a bound, a finding for each term, and otherwise one, of whether a
-/// run exists that shows it or refutes it. A query that is refused has the reason.
+/// What a query comes to: a finding for each of its terms, or else one of whether a run exists that
+/// shows it or refutes it. A query that is refused has the reason.
 pub(crate) type Findings = Result<Vec<Finding>, String>;
+
+/// The position of a query, and of one of its terms.
+type Place = (usize, usize);
 
 /// The formula that the runs sought for `query` meet, at their end or throughout.
 fn sought(query: &Query) -> Option<Cow<'_, Formula>> {
     Some(match query {
         Query::Possibly(formula)
         | Query::Bounds(_, formula, _)
+        | Query::Intervals(formula, _)
         | Query::PotentiallyAlways(formula)
         | Query::Repeatedly(formula) => Cow::Borrowed(formula),
-        Query::Invariantly(formula) | Query::Eventually(formula) | Query::LeadsTo(_, formula) => {
-            Cow::Owned(Formula::Not(formula.clone().into()))
-        }
+        Query::Invariantly(formula)
+        | Query::Eventually(formula)
+        | Query::LeadsTo(_, formula)
+        | Query::Within(_, formula, _)
+        | Query::Latency(_, formula) => Cow::Owned(Formula::Not(formula.clone().into())),
         Query::Unsupported(_) => return None,
     })
 }
 
-/// Answers `queries`, the cheap ones first, so that a limit spares most.
+/// For each term of `query`, its aim if it can share a reachability search.
+fn aims(query: &Query) -> Vec<Option<Aim<'_>>> {
+    match query {
+        Query::Possibly(_) | Query::Invariantly(_) => vec![Some(Aim::Reach)],
+        Query::Bounds(extremum, _, terms) => terms
+            .iter()
+            .map(|(_, measure)| match measure {
+                Measure::Integer(term) => Some(Aim::Integer(*extremum, term)),
+                Measure::Depth => Some(Aim::Depth(*extremum)),
+                Measure::Clock(_) | Measure::ClockWhile(..) => None,
+            })
+            .collect(),
+        Query::Intervals(_, terms) => vec![None; terms.len()],
+        _ => vec![None],
+    }
+}
+
+enum Search<'q> {
+    Shared(Vec<(Place, Objective<'q>)>),
+    Alone(Place, &'q Formula),
+}
+
+struct Plan<'q> {
+    model: &'q Model,
+    options: &'q Options,
+    queries: &'q [Query],
+    searches: Vec<Search<'q>>,
+}
+
+/// Answers `queries`. `on_known` gets the findings of each query as soon as they are final, though
+/// they may lack their counts and their runs then.
 ///
 /// # Errors
 /// A run meets a fault, or the model itself is refused.
-pub(crate) fn answer(context: Context<'_>, queries: &[Query]) -> Result<Vec<Findings>, Error> {
+pub(crate) fn answer(
+    context: Context<'_>,
+    queries: &[Query],
+    on_known: &dyn Fn(usize, &Findings),
+) -> Result<Vec<Findings>, Error> {
     let Context { model, options, budget } = context;
     let formulas: Vec<_> = queries.iter().map(sought).collect();
-    let mut all: Vec<Findings> = Vec::new();
-    // Each with the query and the term that it is for.
-    let (mut shared, mut alone) = (Vec::new(), Vec::new());
-    for (at, (query, formula)) in queries.iter().zip(&formulas).enumerate() {
-        let aims = match query {
-            Query::Unsupported(reason) => {
-                all.push(Err(reason.clone()));
-                continue;
-            }
-            Query::Possibly(_) | Query::Invariantly(_) => vec![Some(Aim::Reach)],
-            Query::Bounds(extremum, _, terms) => terms
-                .iter()
-                .map(|(_, measure)| match measure {
-                    Measure::Integer(term) => Some(Aim::Integer(*extremum, term)),
-                    Measure::Depth => Some(Aim::Depth(*extremum)),
-                    Measure::Clock(_) | Measure::ClockWhile(..) => None,
-                })
-                .collect(),
-            _ => vec![None],
-        };
-        all.push(Ok(vec![Finding::default(); aims.len()]));
-        let formula = formula.as_deref().expect("the query is supported");
-        for (term, aim) in aims.into_iter().enumerate() {
-            match aim {
-                Some(aim) => shared.push(((at, term), Objective { formula, aim })),
-                None => alone.push(((at, term), formula)),
-            }
+    let plan = Plan::new(context, queries, &formulas);
+    let mut all = Vec::new();
+    for (at, query) in queries.iter().enumerate() {
+        if let Query::Unsupported(reason) = query {
+            all.push(Err(reason.clone()));
+            on_known(at, &all[at]);
+        } else {
+            all.push(Ok(vec![Finding::default(); aims(query).len()]));
         }
     }
-    if shared.is_empty() && alone.is_empty() {
+    if plan.searches.is_empty() {
         return Ok(all);
     }
     // Whatever is refused after this is refused for the sake of its query.
@@ -75,59 +100,134 @@ pub(crate) fn answer(context: Context<'_>, queries: &[Query]) -> Result<Vec<Find
     {
         return Err(error);
     }
-    let mut note = |(at, term): (usize, usize), found: Result<Finding, Error>| {
-        match (&mut all[at], found) {
-            (Ok(findings), Ok(finding)) => findings[term] = finding,
-            (Ok(findings), Err(Error::Stopped(limit))) => findings[term] = Finding::stopped(limit),
-            (findings, Err(Error::Refused(reason) | Error::Model(reason))) => {
-                *findings = Err(reason)
+    let open_terms = Vec::from_iter(all.iter().map(|it| it.as_ref().map_or(0, Vec::len)));
+    let state = RefCell::new((all, open_terms));
+    take_turns(&plan, plan.searches.len(), options, budget, &|event| {
+        let (all, open_terms) = &mut *state.borrow_mut();
+        let results = match event {
+            Event::Done(_, results) => results,
+            Event::News(at) => {
+                on_known(at, &Ok(vec![Finding { exists: true, ..Finding::default() }]));
+                return Ok(());
             }
-            (_, Err(error @ Error::Fault(_))) => return Err(error),
-            _ => {}
+        };
+        for ((at, term), found) in results {
+            match (&mut all[at], found) {
+                (Ok(findings), Ok(finding)) => findings[term] = finding,
+                (findings, Err(Error::Refused(reason) | Error::Model(reason))) => {
+                    *findings = Err(reason);
+                }
+                (_, Err(error)) => return Err(error),
+                (Err(_), Ok(_)) => {}
+            }
+            open_terms[at] -= 1;
+            if open_terms[at] == 0 {
+                on_known(at, &all[at]);
+            }
         }
         Ok(())
-    };
+    })?;
+    Ok(state.into_inner().0)
+}
 
-    // A question that makes the search larger shares it only with those that do so too.
-    let kind = |objective: &Objective<'_>| {
-        let parameters = AbstractionParameters::of_objective(model.network(), objective);
-        (!parameters.is_plain(), parameters.query_tests.both_ways, !parameters.view.is_blind())
-    };
-    let mut shared: Vec<_> =
-        shared.into_iter().map(|(place, objective)| (kind(&objective), place, objective)).collect();
-    shared.sort_by_key(|&(kind, ..)| kind);
-    for group in shared.chunk_by(|a, b| a.0 == b.0) {
-        let objectives: Vec<_> = group.iter().map(|&(.., objective)| objective).collect();
-        match reachability(context, &objectives) {
-            Ok(findings) => group
-                .iter()
-                .zip(findings)
-                .try_for_each(|(&(_, place, _), found)| note(place, Ok(found)))?,
-            Err(error @ (Error::Fault(_) | Error::Stopped(_))) => {
-                group.iter().try_for_each(|&(_, place, _)| note(place, Err(error.clone())))?
-            }
-            Err(_) => {
-                for &(_, place, objective) in group {
-                    note(
-                        place,
-                        reachability(context, &[objective]).map(|mut found| found.remove(0)),
-                    )?;
+impl<'q> Plan<'q> {
+    /// The cheap searches come first.
+    fn new(
+        context: Context<'q>,
+        queries: &'q [Query],
+        formulas: &'q [Option<Cow<'q, Formula>>],
+    ) -> Self {
+        let Context { model, options, .. } = context;
+        // An objective that makes the search larger shares it only with those that do so too.
+        let cost = |objective: &Objective<'_>| {
+            let parameters = AbstractionParameters::of_objective(model.network(), objective);
+            (!parameters.is_plain(), parameters.query_tests.both_ways, !parameters.view.is_blind())
+        };
+        let mut shared = Vec::new();
+        let mut alone = Vec::new();
+        for (at, (query, formula)) in queries.iter().zip(formulas).enumerate() {
+            let Some(formula) = formula.as_deref() else { continue };
+            for (term, aim) in aims(query).into_iter().enumerate() {
+                match aim.map(|aim| Objective { formula, aim }) {
+                    Some(objective) => shared.push((cost(&objective), ((at, term), objective))),
+                    None => alone.push(Search::Alone((at, term), formula)),
                 }
             }
         }
+        shared.sort_by_key(|&(cost, _)| cost);
+        let groups = shared.chunk_by(|a, b| a.0 == b.0);
+        let groups = groups.map(|group| Search::Shared(group.iter().map(|it| it.1).collect()));
+        Self { model, options, queries, searches: groups.chain(alone).collect() }
     }
-    for (place @ (at, term), formula) in alone {
-        let found = match &queries[at] {
+
+    fn alone(&self, context: Context<'_>, (at, term): Place, formula: &Formula) -> Found {
+        match &self.queries[at] {
             Query::Bounds(extremum, _, terms) => {
                 time_bound(context, formula, *extremum, &terms[term].1)
             }
+            Query::Intervals(_, terms) => intervals(context, formula, &terms[term].1),
+            Query::Within(request, _, deadline) => {
+                liveness::latency(context, request, formula, Some(*deadline))
+            }
+            Query::Latency(request, _) => liveness::latency(context, request, formula, None),
             Query::Repeatedly(_) => liveness::find(context, Runs::Repeatedly(formula)),
             Query::LeadsTo(trigger, _) => {
                 liveness::find(context, Runs::Always { formula, trigger: Some(trigger) })
             }
             _ => liveness::find(context, Runs::Always { formula, trigger: None }),
-        };
-        note(place, found)?;
+        }
     }
-    Ok(all)
+}
+
+type Found = Result<Finding, Error>;
+
+fn shared(
+    context: Context<'_>,
+    group: &[(Place, Objective<'_>)],
+    tell: &dyn Fn(usize),
+) -> Vec<Found> {
+    let objectives: Vec<_> = group.iter().map(|&(_, objective)| objective).collect();
+    match reachability_telling(context, &objectives, &|reached| tell(group[reached].0.0)) {
+        Ok(findings) => findings.into_iter().map(Ok).collect(),
+        Err(error @ (Error::Fault(_) | Error::Stopped(_))) => vec![Err(error); group.len()],
+        // The refusal may be for the sake of one objective.
+        Err(_) => objectives
+            .iter()
+            .map(|&objective| Ok(reachability(context, &[objective])?.remove(0)))
+            .collect(),
+    }
+}
+
+impl Searches for Plan<'_> {
+    /// The position of an `E<>` or `A[]` whose run has been found.
+    type News = usize;
+    type Result = Vec<(Place, Found)>;
+
+    fn run(&self, number: usize, budget: &Budget, tell: &dyn Fn(usize)) -> Self::Result {
+        let context = Context { model: self.model, options: self.options, budget };
+        let mut results = match &self.searches[number] {
+            Search::Alone(place, formula) => vec![(*place, self.alone(context, *place, formula))],
+            Search::Shared(group) => {
+                group.iter().map(|it| it.0).zip(shared(context, group, tell)).collect()
+            }
+        };
+        for (_, found) in &mut results {
+            if let Err(Error::Stopped(limit)) = found {
+                *found = Ok(Finding::stopped(*limit));
+            }
+        }
+        results
+    }
+
+    fn is_stopped_by(results: &Self::Result, limit: Limit) -> bool {
+        results.iter().any(|(_, found)| found.as_ref().is_ok_and(|it| it.stopped == Some(limit)))
+    }
+
+    fn blame(results: &mut Self::Result, limit: Limit) {
+        for finding in results.iter_mut().flat_map(|(_, found)| found) {
+            if finding.stopped == Some(Limit::Interrupted) {
+                finding.stopped = Some(limit);
+            }
+        }
+    }
 }

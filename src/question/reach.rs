@@ -3,7 +3,8 @@
 use rustc_hash::FxHashSet;
 
 use super::target::Goal;
-use crate::base::{Options, Stack, StateBounds};
+use super::time_lock::TimeLock;
+use crate::base::{Options, Stack};
 use crate::search::{Expanded, Halt, Node, NodeId, Question, RootId};
 use crate::space::{Space, StateId};
 
@@ -23,10 +24,7 @@ pub(crate) struct Reach<'a> {
     target: Seen,
     /// The first node that met the target with the stack asked for.
     pub(crate) goal_node: Option<NodeId>,
-    /// A state in which time stops and no step is possible, if the search came across one.
-    pub(crate) time_lock: Option<StateId>,
-    /// The state last found to let time pass for ever, which spares most of the looking.
-    endless: Option<StateId>,
+    time_lock: TimeLock,
 }
 
 impl<'a> Reach<'a> {
@@ -40,8 +38,7 @@ impl<'a> Reach<'a> {
             states: Vec::new(),
             target: Seen::Never,
             goal_node: None,
-            time_lock: None,
-            endless: None,
+            time_lock: TimeLock::default(),
         }
     }
 
@@ -73,22 +70,9 @@ impl<'a> Reach<'a> {
         if self.stop_early && self.goal_node.is_some() { Err(Halt::Answered) } else { Ok(()) }
     }
 
-    #[inline(never)]
-    fn note_stuck(&mut self, node: Node, space: &Space<'_>) {
-        // Inside a call, a pop may be missing only because its push guessed another age bound.
-        if self.endless == Some(node.state)
-            || space.system.ages.clock_count() > 0 && node.root != RootId::START
-        {
-            return;
-        }
-        let mut state_bounds = StateBounds::default();
-        if space.state_bounds(node.state, &mut state_bounds) == Ok(true)
-            && !state_bounds.lets_time_diverge()
-        {
-            self.time_lock = Some(node.state);
-        } else {
-            self.endless = Some(node.state);
-        }
+    /// A state in which time stops and no step is possible, if the search came across one.
+    pub(crate) fn time_lock(&self, space: &Space<'_>) -> Option<String> {
+        self.time_lock.name(space)
     }
 }
 
@@ -103,14 +87,14 @@ impl Question for Reach<'_> {
     }
 
     fn expanded(&mut self, node: &mut Expanded<'_, '_>) -> Result<(), Halt> {
-        if node.is_stuck() && self.goal.is_some() && self.time_lock.is_none() {
-            self.note_stuck(node.node, node.space);
+        if self.goal.is_some() {
+            self.time_lock.expanded(node);
         }
         Ok(())
     }
 
     fn restart(&mut self) {
-        (self.states, self.goal_node, self.time_lock, self.endless) = Default::default();
+        (self.states, self.goal_node, self.time_lock) = Default::default();
         self.target = Seen::Never;
     }
 }

@@ -8,6 +8,7 @@ use super::finding::{Evidence, Extent, Finding};
 use super::formula::{Evaluator, Residue};
 use super::piece::Piece;
 use super::projection::Projection;
+use super::time_lock::TimeLock;
 use crate::base::{Bound, Clock, Constraint, Error};
 use crate::model::query::Extremum;
 use crate::reduction::{Aim, Objective};
@@ -16,13 +17,13 @@ use crate::space::{ByState, Space, StateView};
 
 /// Configurations of a node that meet the formula of an objective.
 #[derive(Clone)]
-struct Hit {
-    node: NodeId,
+pub(super) struct Hit {
+    pub(super) node: NodeId,
     /// The constraints that a run has to wait for in the node.
-    end: Vec<Constraint>,
-    extent: Option<Extent>,
+    pub(super) end: Vec<Constraint>,
+    pub(super) extent: Option<Extent>,
     /// A hit with a greater rank comes nearer to the supremum or the infimum that is sought.
-    rank: i128,
+    pub(super) rank: i128,
 }
 
 /// The truth of a formula in a discrete state.
@@ -175,7 +176,7 @@ impl<'q> Accumulator<'q> {
 
 /// Fills in `hit` with the extreme value of `clock` in `piece`. Says whether that value lies beyond
 /// the `horizon`, where a zone shows only that the clock gets there.
-fn measure_clock(
+pub(super) fn measure_clock(
     hit: &mut Hit,
     piece: &Piece,
     clock: Clock,
@@ -210,6 +211,8 @@ struct Reachability<'q, 'm> {
     open: Vec<usize>,
     /// The caller and the callee of each call, if the stack's depth is asked for.
     calls: Option<Vec<(RootId, RootId)>>,
+    time_lock: TimeLock,
+    on_reached: &'q dyn Fn(usize),
 }
 
 impl<'q, 'm> Reachability<'q, 'm> {
@@ -225,6 +228,12 @@ impl<'q, 'm> Reachability<'q, 'm> {
             has_settled |= self.accumulators[at].is_settled;
         }
         if has_settled {
+            for &at in &self.open {
+                let Accumulator { objective, is_settled, .. } = self.accumulators[at];
+                if is_settled && matches!(objective.aim, Aim::Reach) {
+                    (self.on_reached)(at);
+                }
+            }
             self.open.retain(|&at| !self.accumulators[at].is_settled);
         }
         if self.open.is_empty() { Err(Halt::Answered) } else { Ok(()) }
@@ -239,6 +248,7 @@ impl Question for Reachability<'_, '_> {
     /// A node that is evicted before its expansion is never looked at here. The node that evicts it
     /// shows at least as much.
     fn expanded(&mut self, node: &mut Expanded<'_, '_>) -> Result<(), Halt> {
+        self.time_lock.expanded(node);
         self.for_each_open(|accumulator, evaluator| {
             match accumulator.truths.get(node.node.state.into()) {
                 Truth::DependsOnClocks => accumulator.expanded(node, evaluator),
@@ -254,6 +264,7 @@ impl Question for Reachability<'_, '_> {
     }
 
     fn restart(&mut self) {
+        self.time_lock = TimeLock::default();
         self.open.clear();
         for (at, accumulator) in self.accumulators.iter_mut().enumerate() {
             if !accumulator.is_forgotten {
@@ -278,6 +289,16 @@ pub(super) fn reachability(
     context: Context<'_>,
     objectives: &[Objective<'_>],
 ) -> Result<Vec<Finding>, Error> {
+    reachability_telling(context, objectives, &|_| {})
+}
+
+/// Like [`reachability`]. `on_reached` gets the position of each [`Aim::Reach`] as soon as it is
+/// met, while the search goes on for the others.
+pub(super) fn reachability_telling(
+    context: Context<'_>,
+    objectives: &[Objective<'_>],
+    on_reached: &dyn Fn(usize),
+) -> Result<Vec<Finding>, Error> {
     let mut parameters = AbstractionParameters::default();
     let mut asks_deadlock = Vec::new();
     for objective in objectives {
@@ -297,6 +318,8 @@ pub(super) fn reachability(
                 .collect(),
             open: (0..objectives.len()).collect(),
             calls: asks_depth.then(Vec::new),
+            time_lock: TimeLock::default(),
+            on_reached,
         }
     };
     let mut options = context.sound_options();
@@ -307,20 +330,24 @@ pub(super) fn reachability(
         search::portfolio(&system, context.budget, &options, objectives, &new_question)?
     {
         let accumulators = std::mem::take(&mut finished.question.accumulators);
+        let time_lock = finished.question.time_lock.name(&finished.searched.space);
         for (finding, accumulator) in findings.iter_mut().zip(accumulators) {
+            let is_exhaustive = !accumulator.is_settled && !accumulator.asks_deadlock;
             *finding = match accumulator.objective.aim {
                 _ if accumulator.is_forgotten => continue,
                 Aim::Depth(extremum) => finished.depth(accumulator.by_root, extremum),
                 _ => finished.best(accumulator.best, accumulator.is_settled),
             };
+            finding.time_lock =
+                time_lock.clone().filter(|_| is_exhaustive && finding.stopped.is_none());
         }
     }
     Ok(findings)
 }
 
 /// Turns hits into findings.
-impl Finished<'_, Reachability<'_, '_>> {
-    fn finding(&self, is_settled: bool) -> Finding {
+impl<Q> Finished<'_, Q> {
+    pub(super) fn finding(&self, is_settled: bool) -> Finding {
         Finding {
             stopped: self.searched.end.limit().filter(|_| !is_settled),
             nodes: self.searched.nodes,
@@ -334,12 +361,14 @@ impl Finished<'_, Reachability<'_, '_>> {
         Some(route.and_then(|route| self.searched.space.path(&route, &end)))
     }
 
-    fn best(&self, best: Option<Hit>, is_settled: bool) -> Finding {
+    pub(super) fn best(&self, best: Option<Hit>, is_settled: bool) -> Finding {
         let Some(Hit { node, end, extent, .. }) = best else { return self.finding(false) };
         let evidence = self.evidence(&[], node, end);
         Finding { exists: true, extent, evidence, ..self.finding(is_settled) }
     }
+}
 
+impl Finished<'_, Reachability<'_, '_>> {
     fn depth(
         &self,
         mut hits: Vec<Option<(NodeId, Vec<Constraint>)>>,

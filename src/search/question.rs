@@ -4,7 +4,7 @@ use super::event::{CallId, Node, RootId};
 use super::successor::{Expansion, Halt};
 use super::worker::Worker;
 use crate::base::{Limit, Zone};
-use crate::space::{Space, StateView};
+use crate::space::{Space, StateView, TransitionId};
 use crate::zone::ZoneTable;
 
 /// Watches the nodes of a search for its answer. Every node stands for configurations that runs
@@ -25,6 +25,12 @@ pub(crate) trait Question {
 
     /// `caller` pushes some symbol into `callee` for the first time.
     fn called(&mut self, _call: CallId, _caller: RootId, _callee: RootId) {}
+
+    /// A run meets a fault in taking `transition` from `node`. Unless the question ends the search
+    /// here, the search fails with the fault.
+    fn faulted(&mut self, _node: Node, _transition: TransitionId) -> Result<(), Halt> {
+        Ok(())
+    }
 
     /// The search starts again, and numbers its nodes, roots and states anew.
     fn restart(&mut self);

@@ -150,6 +150,9 @@ impl<'m> Sink<'m> for Rules<'_, '_, 'm> {
                 return Ok(());
             }
         }
+        if cause.limit().is_none() {
+            self.commit.question.faulted(self.from, transition.id)?;
+        }
         Err(self.commit.fault(&cause, transition.id, self.from.state))
     }
 }

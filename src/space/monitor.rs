@@ -74,6 +74,11 @@ pub(crate) trait Monitor: Sync {
     /// The time between two ticks, if some label ticks. Zones then need one more clock.
     fn tick(&self) -> Option<i64>;
 
+    /// Whether every move from `phase` resets the tick clock, without waiting for it.
+    fn resets_tick_clock(&self, _phase: u32) -> bool {
+        false
+    }
+
     /// The labels with which a step of the network may be taken.
     fn labels(&self, phase: u32, each: &mut dyn FnMut(Label));
 

@@ -35,7 +35,7 @@ fn an_old_trace_stays_unless_there_is_a_new_one() {
     let check =
         |model: String| folder.pipe(model, "check - -l goal --max-nodes 9 --trace run.json");
     check(edge("provided: x<0")).exits(0).tells("no trace is written");
-    check(edge("provided: 1/0")).exits(2);
+    check(edge("provided: nope")).exits(2);
     check(endless()).exits(3);
     assert_eq!(folder.read("run.json"), "old");
     check(edge("")).exits(0);

@@ -132,3 +132,66 @@ fn the_table_of_a_run_fits_the_terminal_and_shows_what_changes() {
     assert!(text.contains("long_named_clock[7]=0  i=5"), "{text}");
     assert_eq!(text.matches("long_named_clock[8]=").count(), 1, "{text}");
 }
+
+/// A billion states, of which `goal` is one step from the start.
+const HUGE: &str = "int:3:0:1000:0:n
+    edge:P:a:a:e{provided: n[0]<1000 : do: n[0]=n[0]+1}
+    edge:P:a:a:e{provided: n[1]<1000 : do: n[1]=n[1]+1}
+    edge:P:a:a:e{provided: n[2]<1000 : do: n[2]=n[2]+1}
+    edge:P:a:z:e";
+
+#[test]
+fn hard_queries_leave_the_others_their_turns() {
+    let queries = "'A[] n[0]+n[1]+n[2] != 3001' 'E<> goal' 'E<> x>1 && n[0]+n[1]+n[2] == 3001' \
+                   'A[] not deadlock' 'sup{goal}: x'";
+    let ran = Folder::with(model(HUGE)).run(&format!("query m.tck {queries} --timeout 2 --json"));
+    let results = ran.exits(3).json()["results"].clone();
+    let verdicts = [0, 1, 2, 3, 4].map(|at| results[at]["verdict"].as_str().unwrap());
+    assert_eq!(verdicts, ["unknown", "satisfied", "unknown", "violated", "satisfied"]);
+    assert_eq!([0, 2].map(|at| &results[at]["stopped"]), ["timeout"; 2]);
+}
+
+#[test]
+fn an_answer_is_printed_while_the_search_goes_on() {
+    use std::io::{BufRead, BufReader};
+    let folder = Folder::with(model(HUGE));
+    let mut command =
+        folder.command("query m.tck 'A[] n[0]+n[1]+n[2] != 3001' 'E<> goal' --timeout 60");
+    let mut child = command.stdout(std::process::Stdio::piped()).spawn().unwrap();
+    let first = BufReader::new(child.stdout.take().unwrap()).lines().next().unwrap().unwrap();
+    child.kill().unwrap();
+    child.wait().unwrap();
+    assert_eq!(first, "satisfied  E<> goal");
+}
+
+#[test]
+fn a_fault_comes_with_its_run() {
+    let folder = Folder::with(model(
+        "edge:P:a:b:e[push:other]\nedge:P:a:b:e{do: i=2}[push:f]\nedge:P:b:c:e{do: i=3}
+         edge:P:c:z:e{provided: x>=4 : do: v[i]=1}[pop:f]",
+    ));
+    for command in ["check m.tck", "check m.tck -l goal", "query m.tck 'sup: i'"] {
+        folder.run(command).exits(2).tells("push f").tells("(this step faults)");
+        let ran = folder.run(&format!("{command} --trace run.json --json"));
+        assert_eq!(ran.exits(2).json()["error"]["trace"], "run.json");
+        let trace: serde_json::Value = serde_json::from_str(&folder.read("run.json")).unwrap();
+        assert_eq!(trace["steps"][2]["edges"], json!([3]));
+        folder.run("replay m.tck run.json").exits(2).tells("on edge P:c:z:e");
+        std::fs::remove_file(folder.path("run.json")).unwrap();
+    }
+    folder.run("query m.tck 'sup: i' 'A[] true' --traces runs").exits(2);
+    assert!(folder.path("runs/fault.json").exists());
+}
+
+#[test]
+fn query_reports_a_time_lock_as_check_does() {
+    let locked =
+        "location:P:w{invariant: x<=5}\nedge:P:a:w:e{do: x=0}\nedge:P:w:z:e{provided: x>=6}";
+    let folder = Folder::with(model(locked));
+    let of_check = folder.run("check m.tck -l goal --json").json()["time_lock"].clone();
+    for query in ["A[] not goal", "E<> goal", "sup{P.w}: x"] {
+        folder.run(&format!("query m.tck '{query}'")).prints("note: time can stop, in P:w");
+        let json = folder.run(&format!("query m.tck '{query}' --json")).json();
+        assert_eq!(json["results"][0]["time_lock"], of_check);
+    }
+}

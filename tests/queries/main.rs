@@ -1,6 +1,7 @@
 //! Queries with known answers.
 
 mod bounds;
+mod deadlines;
 mod liveness;
 mod safety;
 mod support;

@@ -38,7 +38,7 @@ pub(super) struct Args {
     /// Print one JSON object
     #[arg(long, help_heading = "Output")]
     pub(super) json: bool,
-    /// Show a run to the target, and write it here as JSON; - is standard output
+    /// Show a run to the target or to a fault, and write it here as JSON; - is standard output
     #[arg(long, value_name = "FILE", help_heading = "Output")]
     trace: Option<PathBuf>,
     #[command(flatten)]
@@ -91,12 +91,20 @@ pub(super) fn run(args: Args) -> Result<Exit> {
     if options.prune == Prune::Naive && options.engine == Engine::Zone {
         tell("warning: `--prune naive` is unsound: it may reach what no run reaches");
     }
-    let (outcome, moves) = decide(&model, &options, &budget)?;
+    let context = Context { model: &model, options: &options, budget: &budget };
+    let decided = decide(&model, &options, &budget);
     spinner.hide();
+    let output = trace.as_ref().zip(args.trace.as_deref());
+    let (outcome, moves) =
+        decided.map_err(|error| outputs::with_run(error, context, output, true))?;
+    if trace.is_some() && options.target.is_none() && outcome.complete {
+        bail!(
+            "no run meets a fault, so `--trace` needs a target; give one with `-l LABEL` or `--location P:q`"
+        );
+    }
     if !args.json {
         out.say(&report::verdict(&model, &options, &outcome))?;
     }
-    let context = Context { model: &model, options: &options, budget: &budget };
     let certification =
         args.certify.apply(context, Subject::Target(outcome.verdict), certificate.as_ref())?;
     if args.json {
@@ -135,7 +143,7 @@ impl Args {
             graph: self.dot.is_some() || self.tikz.is_some(),
             ..self.question.options(self.search.options())
         };
-        let flag = self.trace.as_ref().map(|_| "--trace").or(self.expect.map(|_| "--expect"));
+        let flag = self.expect.map(|_| "--expect");
         if let (None, Some(flag)) = (&options.target, flag.or(self.certify.given())) {
             bail!("`{flag}` needs a target; give one with `-l LABEL` or `--location P:q`");
         }

@@ -1,14 +1,16 @@
 //! The files that a command writes beside its answer.
 
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use anyhow::{Result, bail};
 
 use super::console::{Exit, tell, width};
+use crate::api::find_fault_with;
 use crate::app::output::{Output, print};
 use crate::evidence::witness::{self, Replay, Shown};
 use crate::question::Context;
-use crate::{NoWitness, Trace};
+use crate::{Error, NoWitness, Trace};
 
 /// Where the answer goes: to standard error if another output has taken standard output.
 #[derive(Clone, Copy)]
@@ -83,4 +85,50 @@ pub(super) fn write_trace(
     };
     tell(&format!("error: no trace is written: {why}"));
     Ok(Some(exit))
+}
+
+/// A fault whose run has been shown, and written to the file `trace` if there is one.
+#[derive(Debug, thiserror::Error)]
+#[error("{error}")]
+pub(super) struct ShownFault {
+    pub(super) error: Error,
+    pub(super) trace: Option<String>,
+}
+
+/// If `error` is the fault of a step, finds a run that meets it. Its table goes to standard error
+/// before the message, and its trace to `output`, which the user knows by the given path.
+pub(super) fn with_run(
+    error: Error,
+    context: Context<'_>,
+    output: Option<(&Output, &Path)>,
+    shows_table: bool,
+) -> anyhow::Error {
+    if !matches!(error, Error::Fault(_))
+        || error.place().is_none()
+        || !shows_table && output.is_none()
+    {
+        return error.into();
+    }
+    // This search has no reductions. Unless a trace is asked for, it must not hold up the message.
+    let limited = context.budget.for_at_most(Duration::from_secs(2) + 4 * context.budget.elapsed());
+    let budget = if output.is_some() { context.budget } else { &limited };
+    let context = Context { budget, ..context };
+    let show = || {
+        let Some(fault) = find_fault_with(context)? else { bail!("the search found none") };
+        let shown = shown(context, &fault.trace)??;
+        if shows_table {
+            tell(&format!("a run that meets the fault:\n{}", shown.table));
+        }
+        if let Some((output, _)) = output {
+            output.write(|out| out.write_all(shown.json.as_bytes()))?;
+        }
+        // The reference words the cause in its own way, so the message changes only with the step.
+        let step = |error: &Error| error.to_string().split_once('\n').map(|it| it.1.to_owned());
+        let error = if step(&error) == step(&fault.error) { error.clone() } else { fault.error };
+        Ok(ShownFault { error, trace: output.map(|it| it.1.to_string_lossy().into()) })
+    };
+    show().map(anyhow::Error::from).unwrap_or_else(|why| {
+        tell(&format!("note: there is no run to show the fault: {why:#}"));
+        error.into()
+    })
 }

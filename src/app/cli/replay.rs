@@ -5,14 +5,14 @@ use std::path::PathBuf;
 use anyhow::{Result, bail};
 use serde_json::json;
 
-use super::console::{Exit, print_json, width};
+use super::console::{Exit, print_json, tell, width};
 use super::question::Question;
 use super::report;
 use crate::api::QuerySet;
 use crate::app::output::print;
 use crate::base::text::{counted, printable};
 use crate::base::{Budget, input};
-use crate::evidence::witness::{self, Rejection, Replay, shows};
+use crate::evidence::witness::{self, Rejection, Replay, Shown, shows};
 use crate::model::query::{Formula, Query};
 use crate::question::Goal;
 use crate::{Options, Stack, Trace};
@@ -60,7 +60,12 @@ pub(super) fn run(args: Args) -> Result<Exit> {
     let options = Options { ages, non_zeno: args.non_zeno, ..Options::default() };
 
     let replayed = Replay::start(&model, &trace, ages).and_then(|mut replay| {
-        let table = witness::table(&mut replay, &trace, ages, width(), &budget)?.table;
+        let Shown { table, fault, .. } =
+            witness::table(&mut replay, &trace, ages, width(), &budget)?;
+        if let Some(fault) = fault {
+            tell(table.trim_end());
+            return Err(fault.into());
+        }
         replay.check_end(goal.as_ref(), stack)?;
         let shown = queries.first().map(|query| shows(&model, query, &trace, &options, &budget));
         if shown.is_none() && trace.loop_start.is_some() {

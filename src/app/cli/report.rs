@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use serde_json::json;
 
+use super::outputs::ShownFault;
 use crate::base::text::{counted, grouped, printable, shortened};
 use crate::evidence::witness::Shown;
 use crate::{Error, Model, Options, Outcome, Stack, Technique, Verdict};
@@ -82,7 +83,14 @@ pub(super) fn add_cautions(object: &mut serde_json::Value, model: &Model, option
 /// An error as JSON, with the parts of its place that it has.
 pub(super) fn error(error: &anyhow::Error) -> serde_json::Value {
     let mut object = json!({"message": format!("{error:#}")});
-    if let Some(ours) = error.downcast_ref::<Error>()
+    let mut ours = error.downcast_ref::<Error>();
+    if let Some(ShownFault { error, trace }) = error.downcast_ref() {
+        ours = Some(error);
+        if let Some(trace) = trace {
+            object["trace"] = json!(trace);
+        }
+    }
+    if let Some(ours) = ours
         && let Some(place) = ours.place()
     {
         if !matches!(ours, Error::Fault(_)) {
@@ -136,13 +144,17 @@ pub(super) fn verdict(model: &Model, options: &Options, outcome: &Outcome) -> St
     if outcome.only_with_nonempty_stack && options.stack == Stack::Empty {
         text += "note: it is reachable with a non-empty stack; `--stack any` asks for that\n";
     }
-    if let Some(state) = &outcome.time_lock {
-        text += &format!(
-            "note: time can stop, in {}; the query `A[] not deadlock` shows such a run\n",
-            printable(&shortened(state))
-        );
-    }
+    text.extend(outcome.time_lock.as_deref().map(time_lock));
     text + &cautions(model, options)
+}
+
+/// The note on a `state` in which time stops.
+pub(super) fn time_lock(state: &str) -> String {
+    let state = shortened(state);
+    format!(
+        "note: time can stop, in {}; the query `A[] not deadlock` shows such a run\n",
+        printable(&state)
+    )
 }
 
 /// The run if there is one, and the counts.

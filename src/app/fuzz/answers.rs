@@ -1,6 +1,6 @@
 //! The engine's answers to the queries of a case, held to the reference's and to each other.
 
-use pdta_reference::query::{Measure, Query};
+use pdta_reference::query::Query;
 
 use super::allowance::Allowance;
 use super::case::Question;
@@ -116,7 +116,9 @@ fn ruling(
             _ => Ok(None),
         };
     };
-    for run in runs(answer).filter(|_| question.has_run(ruling.holds)) {
+    // A latency is 0 also if no run ever waits.
+    let has_no_wait = question.query.measures_wait() && ruling.extents == [Extent::Attained(0)];
+    for run in runs(answer).filter(|_| question.has_run(ruling.holds) && !has_no_wait) {
         match run {
             Some(
                 Ok(_) | Err(NoWitness::TooLong | NoWitness::Stopped(_) | NoWitness::Unconfirmed),
@@ -150,6 +152,9 @@ impl Decided<'_> {
         let is_shown = runs(answer).all(|run| matches!(run, Some(Ok(_))));
         if is_shown {
             counts.add(Count::Witness);
+        }
+        if let Query::Intervals(..) = question.query {
+            return Ok(false);
         }
         let has_run = question.has_run(ruling.holds);
         let is_bounded = !ruling.extents.is_empty() && !ruling.extents.contains(&Extent::Unbounded);
@@ -206,7 +211,10 @@ impl Decided<'_> {
     ) -> Result<(), Halt> {
         let (mut model, mut question) = (subject.model.as_ref().clone(), self.question.clone());
         let factor = relations::scale(&mut model, Some(&mut question.query), dice);
-        let is_time = |term: usize| matches!(&question.query, Query::Bounds(.., terms) if matches!(terms[term], Measure::Clock(_)));
+        let is_time = |term: usize| match &question.query {
+            Query::Bounds(.., terms) | Query::Intervals(_, terms) => terms[term].is_time(),
+            _ => true,
+        };
         let note = format!("This is after multiplying all times by {factor}:\n{model}");
         let compare = || {
             let subject = subject.sibling(model)?;

@@ -53,6 +53,9 @@ impl Question {
         let names = match &self.query {
             Query::Bounds(Extremum::Sup, ..) => return "sup",
             Query::Bounds(..) => return "inf",
+            Query::Intervals(..) => return "bounds",
+            Query::Within(..) => return "within",
+            Query::Latency(..) => return "latency",
             query if query.mentions_deadlock() => return "deadlock",
             Query::Possibly(_) => return "E<>",
             Query::Invariantly(_) => return "A[]",
@@ -66,7 +69,7 @@ impl Question {
 
     /// Whether a run can show that it `holds`, or that it does not.
     pub(super) fn has_run(&self, holds: bool) -> bool {
-        holds == self.query.is_existential()
+        holds == self.query.is_existential() && !matches!(self.query, Query::Intervals(..))
     }
 }
 

@@ -16,6 +16,8 @@ pub(super) struct Ruling {
     pub(super) holds: bool,
     /// For a `sup` or an `inf` that holds, one for each term.
     pub(super) extents: Vec<Extent>,
+    /// For a `bounds` that holds, the two ends of each interval of each term.
+    pub(super) intervals: Vec<Vec<[Extent; 2]>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -71,7 +73,21 @@ pub(super) fn rulings(
     Ok((rulings, nodes))
 }
 
+impl Extent {
+    fn of(bound: Option<i64>, attained: bool) -> Self {
+        match bound {
+            Some(bound) if attained => Self::Attained(bound),
+            Some(bound) => Self::Approached(bound),
+            None => Self::Unbounded,
+        }
+    }
+}
+
 impl Ruling {
+    fn of(holds: bool) -> Self {
+        Self { holds, extents: Vec::new(), intervals: Vec::new() }
+    }
+
     fn of_reference(reply: &Reply) -> Option<Self> {
         let extent = |extent: &pdta_reference::Extent| match *extent {
             pdta_reference::Extent::Bound { value, attained: true } => Extent::Attained(value),
@@ -79,9 +95,15 @@ impl Ruling {
             pdta_reference::Extent::Unbounded => Extent::Unbounded,
         };
         match reply {
-            Reply::Verdict(holds) => Some(Self { holds: *holds, extents: Vec::new() }),
+            Reply::Verdict(holds) => Some(Self::of(*holds)),
             Reply::Bounds(all) => {
-                Some(Self { holds: true, extents: all.iter().map(extent).collect() })
+                Some(Self { extents: all.iter().map(extent).collect(), ..Self::of(true) })
+            }
+            Reply::Intervals(terms) => {
+                let ends = |term: &Vec<[_; 2]>| {
+                    term.iter().map(|ends| ends.each_ref().map(extent)).collect()
+                };
+                Some(Self { intervals: terms.iter().map(ends).collect(), ..Self::of(true) })
             }
             _ => None,
         }
@@ -94,32 +116,49 @@ impl Ruling {
             Satisfaction::Violated => false,
             Satisfaction::Unknown | Satisfaction::Unsupported => return None,
         };
-        let extents = answer.values.iter().map(|value| match value.bound {
-            Some(bound) if value.attained => Extent::Attained(bound),
-            Some(bound) => Extent::Approached(bound),
-            None => Extent::Unbounded,
-        });
-        Some(Self { holds, extents: extents.collect() })
+        let mut ruling = Self::of(holds);
+        for value in &answer.values {
+            let ends = value.intervals.iter().map(|it| {
+                [
+                    Extent::of(Some(it.least), it.includes_least),
+                    Extent::of(it.most, it.includes_most),
+                ]
+            });
+            match value.intervals.is_empty() {
+                true => ruling.extents.push(Extent::of(value.bound, value.attained)),
+                false => ruling.intervals.push(ends.collect()),
+            }
+        }
+        Some(ruling)
     }
 
     /// The same after all times have been multiplied by `factor`. `is_time` tells for each term.
     pub(super) fn scaled(&self, factor: i64, is_time: impl Fn(usize) -> bool) -> Self {
-        let scaled = |(term, &extent)| match extent {
+        let scaled = |term, extent| match extent {
             Extent::Attained(bound) if is_time(term) => Extent::Attained(bound * factor),
             Extent::Approached(bound) if is_time(term) => Extent::Approached(bound * factor),
             extent => extent,
         };
-        Self { holds: self.holds, extents: self.extents.iter().enumerate().map(scaled).collect() }
+        let mut ruling = self.clone();
+        for (term, extent) in ruling.extents.iter_mut().enumerate() {
+            *extent = scaled(term, *extent);
+        }
+        for (term, intervals) in ruling.intervals.iter_mut().enumerate() {
+            intervals.iter_mut().flatten().for_each(|end| *end = scaled(term, *end));
+        }
+        ruling
     }
 }
 
 impl fmt::Display for Ruling {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.write_str(Satisfaction::of(self.holds).name())?;
-        self.extents.iter().try_for_each(|extent| match extent {
-            Extent::Attained(bound) => write!(f, ", {bound}"),
-            Extent::Approached(bound) => write!(f, ", {bound} (not attained)"),
-            Extent::Unbounded => write!(f, ", unbounded"),
-        })
+        self.extents.iter().chain(self.intervals.iter().flatten().flatten()).try_for_each(
+            |extent| match extent {
+                Extent::Attained(bound) => write!(f, ", {bound}"),
+                Extent::Approached(bound) => write!(f, ", {bound} (not attained)"),
+                Extent::Unbounded => write!(f, ", unbounded"),
+            },
+        )
     }
 }

@@ -146,10 +146,13 @@ pub(super) fn formulas(query: &mut Query, visit: &mut dyn FnMut(&mut Formula)) {
         Query::Possibly(f)
         | Query::Invariantly(f)
         | Query::Bounds(_, f, _)
+        | Query::Intervals(f, _)
         | Query::PotentiallyAlways(f)
         | Query::Eventually(f)
         | Query::Repeatedly(f) => nested(f, visit),
-        Query::LeadsTo(f, g) => [f, g].into_iter().for_each(|formula| nested(formula, visit)),
+        Query::LeadsTo(f, g) | Query::Within(f, g, _) | Query::Latency(f, g) => {
+            [f, g].into_iter().for_each(|formula| nested(formula, visit))
+        }
         _ => {}
     }
 }
@@ -164,7 +167,10 @@ pub(super) fn query_parts(query: &mut Query, visit: &mut dyn FnMut(Part)) {
         }
         _ => {}
     });
-    if let Query::Bounds(_, _, measures) = query {
+    if let Query::Within(.., deadline) = query {
+        visit(Part::Age(deadline));
+    }
+    if let Query::Bounds(_, _, measures) | Query::Intervals(_, measures) = query {
         for measure in measures {
             match measure {
                 Measure::Int(term) => visit(Other(term)),

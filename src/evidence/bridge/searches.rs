@@ -6,7 +6,7 @@ use pdta_reference::{self as reference, Ages, Reply, Settings, State};
 use super::restate::{ages, error};
 use super::translate::{translate, translate_query};
 use crate::base::limits::REFERENCE_HEIGHT;
-use crate::base::{Budget, Engine, Error, Limit, Options, Progress, Stack};
+use crate::base::{Budget, Engine, Error, Interval, Limit, Options, Progress, Stack};
 use crate::model::Network;
 use crate::model::query::Query;
 use crate::question::{Extent, Finding, Findings};
@@ -134,16 +134,41 @@ fn findings(
         }
         Reply::Stopped => finding.stopped = meter.stopped,
         Reply::Open => finding.stopped = Some(Limit::Height),
-        Reply::Unsupported | Reply::Intervals(_) => {
+        Reply::Intervals(terms) => {
+            let found = |ends: Vec<[reference::Extent; 2]>| {
+                let extent = Some(Extent::Intervals(ends.into_iter().map(interval).collect()));
+                Finding { exists: true, extent, ..finding.clone() }
+            };
+            return Ok(Ok(terms.into_iter().map(found).collect()));
+        }
+        Reply::Unsupported if matches!(query, Plain::Intervals(..)) => {
+            return Ok(Err(
+                "the reference lists the intervals only of terms with few values".into()
+            ));
+        }
+        Reply::Unsupported => {
             let kinds = "E[], A<>, --> or the bound of a clock";
             return Ok(Err(format!("--engine rules cannot decide {kinds}; --engine region can")));
         }
     }
-    if finding.exists && query.is_liveness() && !non_zeno {
+    if finding.exists && query.is_liveness() && !query.measures_wait() && !non_zeno {
         let without = Reply::Verdict(!query.is_existential());
         finding.only_zeno = reply(model, query, true, &mut meter)? == without;
     }
     Ok(Ok(vec![finding]))
+}
+
+fn interval(ends: [reference::Extent; 2]) -> Interval {
+    let [least, most] = ends.map(|end| match end {
+        reference::Extent::Bound { value, attained } => (Some(value), attained),
+        reference::Extent::Unbounded => (None, false),
+    });
+    Interval {
+        least: least.0.expect("every term has a least value"),
+        includes_least: least.1,
+        most: most.0,
+        includes_most: most.1,
+    }
 }
 
 /// Keeps the ages of ever more symbols, for as long as the answer depends on those that it lost.

@@ -91,6 +91,14 @@ pub(crate) fn translate_query(network: &Network, query: &Query) -> Option<asked:
         Query::Eventually(f) => asked::Query::Eventually(code.formula(f)),
         Query::LeadsTo(f, g) => asked::Query::LeadsTo(code.formula(f), code.formula(g)),
         Query::Repeatedly(f) => asked::Query::Repeatedly(code.formula(f)),
+        Query::Within(f, g, deadline) => {
+            asked::Query::Within(code.formula(f), code.formula(g), *deadline)
+        }
+        Query::Latency(f, g) => asked::Query::Latency(code.formula(f), code.formula(g)),
+        Query::Intervals(f, terms) => {
+            let measures = terms.iter().map(|(_, measure)| code.measure(measure));
+            asked::Query::Intervals(code.formula(f), measures.collect())
+        }
         Query::Unsupported(_) => return None,
     })
 }

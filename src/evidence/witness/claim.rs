@@ -4,7 +4,9 @@ use std::cell::Cell;
 use std::sync::Arc;
 
 use pdta_reference::query::Query as Plain;
-use pdta_reference::{Extent, Flaw, RunError, Shown, Witness, check_growth, check_witness};
+use pdta_reference::{
+    Ending, Extent, Flaw, RunError, Shown, Time, Witness, check_growth, check_witness,
+};
 
 use super::explanation;
 use super::replay::{self, Rejection};
@@ -91,11 +93,29 @@ pub(crate) fn shows(
     if let Query::Bounds(.., terms) = query {
         let values = terms.iter().zip(&shown.values);
         lines.extend(values.map(|((term, _), value)| format!("{term} is {value} where it ends")));
-    } else {
+    } else if !matches!(query, Query::Latency(..) | Query::Intervals(..)) {
         let verdict = if shown.satisfied { "satisfied" } else { "violated" };
         lines.push(format!("this shows that the query is {verdict}"));
     }
     Ok(lines)
+}
+
+/// Holds the longest wait of a run to the latency that the engine claims.
+fn check_latency(claim: Claim, shown: &Shown) -> Result<Option<String>, Rejection> {
+    let Some(value) = claim.bound else {
+        let remark = "the reference confirms this run, but not that its wait can grow at will";
+        return Ok((shown.ending == Ending::Reached).then(|| remark.into()));
+    };
+    let waited = shown.wait.as_ref().map(|wait| wait.length.clone()).unwrap_or_default();
+    let short = Time::from_integer(value.into()) - &waited;
+    // A wait counts from the limit of the moments of a request such as `x > 2`, so it may have the
+    // very length that no run attains.
+    let slack = Time::from_integer(i64::from(!claim.attained).into());
+    if shown.ending == Ending::Reached && Time::default() <= short && short <= slack {
+        return Ok(None);
+    }
+    let reason = format!("the run waits for {waited}, but the latency is {value}");
+    Err(Rejection::Invalid { step: None, reason })
 }
 
 /// A run and a query in the reference's terms.
@@ -143,6 +163,9 @@ impl<'a> Checker<'a> {
 
     /// Holds the run to a bound. The result is a remark, if that could be done only in part.
     fn check_claim(&self, claim: Claim, shown: &Shown) -> Result<Option<String>, Rejection> {
+        if let Plain::Latency(..) = self.query {
+            return check_latency(claim, shown);
+        }
         let Plain::Bounds(extremum, formula, measures) = &self.query else { return Ok(None) };
         let Claim { term, bound, attained } = claim;
         if let Some(value) = bound {

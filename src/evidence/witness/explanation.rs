@@ -1,7 +1,7 @@
 //! How a confirmed run ends or goes on, in sentences.
 
 use pdta_reference::query::{Formula, Query};
-use pdta_reference::{Ending, Run, Shown, Time};
+use pdta_reference::{Ending, Run, Shown, Time, Wait};
 
 use super::obstacles::End;
 use super::trace::Trace;
@@ -10,6 +10,24 @@ use crate::base::text::counted;
 use crate::model::Network;
 
 pub(super) fn of(
+    network: &Network,
+    query: &Query,
+    trace: &Trace,
+    shown: &Shown,
+    budget: &Budget,
+) -> Vec<String> {
+    let mut lines = Vec::new();
+    if let Some(Wait { start, length }) = &shown.wait {
+        lines.push(match shown.ending {
+            Ending::Reached => format!("the wait starts at time {start}, and lasts {length}"),
+            _ => format!("the wait starts at time {start}, and the response never comes"),
+        });
+    }
+    lines.extend(ending(network, query, trace, shown, budget));
+    lines
+}
+
+fn ending(
     network: &Network,
     query: &Query,
     trace: &Trace,

@@ -93,6 +93,15 @@ impl<'m> Replay<'m> {
         Ok(())
     }
 
+    /// The position of the step of `trace` that would meet a fault from here, and that fault.
+    pub(super) fn fault_in(&self, trace: &Trace, budget: &Budget) -> Option<(usize, Error)> {
+        let mut ahead = Self { run: self.run.clone(), ..*self };
+        match trace.steps.iter().try_for_each(|step| ahead.take(step, budget)) {
+            Err(Rejection::Error(fault @ Error::Fault(_))) => Some((ahead.steps, fault)),
+            _ => None,
+        }
+    }
+
     /// The delay in which a run ends.
     pub(crate) fn wait(&mut self, delay: &Time) -> Result<(), Rejection> {
         self.run

@@ -10,8 +10,8 @@ use super::obstacles::End;
 use super::replay::{Rejection, Replay};
 use super::story::story;
 use super::trace::{Step, Trace};
-use crate::base::Budget;
 use crate::base::text::counted;
+use crate::base::{Budget, Error};
 use crate::model::network::Edge;
 
 /// The rows shown at each end of a long run.
@@ -28,6 +28,8 @@ const ANNOTATED_STEPS: usize = 10_000;
 pub(crate) struct Shown {
     pub(crate) table: String,
     pub(crate) json: String,
+    /// The fault at which the table ends, if a step meets one.
+    pub(crate) fault: Option<Error>,
 }
 
 /// Takes all steps of `trace` from the start of `replay`. Values are those after each step. The
@@ -40,8 +42,16 @@ pub(crate) fn table(
     budget: &Budget,
 ) -> Result<Shown, Rejection> {
     if let Some(narrator) = Narrator::new(replay.network, budget) {
-        let (table, notes) = story(narrator, replay, (trace, None), width, budget)?;
-        return Ok(Shown { table, json: trace.to_json(notes) });
+        let fault = replay.fault_in(trace, budget);
+        let mut sound = trace.clone();
+        let faulty = fault.as_ref().map(|&(at, _)| sound.steps.split_off(at).swap_remove(0));
+        sound.last_delay.take_if(|_| faulty.is_some());
+        let (table, notes) = story(narrator, replay, (&sound, faulty.as_ref()), width, budget)?;
+        return Ok(Shown {
+            table,
+            json: trace.to_json(notes),
+            fault: fault.map(|(_, error)| error),
+        });
     }
     let count = trace.steps.len();
     let ages = ages && replay.network.age_bounds.len() > 1;
@@ -59,7 +69,16 @@ pub(crate) fn table(
         let before = is_shown.then(|| Before::of(replay));
         let is_noted = count <= ANNOTATED_STEPS;
         let names = if is_shown || is_noted { edges(replay, step, budget) } else { Vec::new() };
-        replay.take(step, budget)?;
+        match replay.take(step, budget) {
+            Err(Rejection::Error(error @ Error::Fault(_))) => {
+                let edges = format!("{}\n(this step faults)", names.join("\n"));
+                let cells = [(at + 1).to_string(), step.delay.to_string(), edges];
+                rows.push(std::array::from_fn(|at| cells.get(at).cloned().unwrap_or_default()));
+                let table = aligned(&rows, width);
+                return Ok(Shown { table, json: trace.to_json(notes), fault: Some(error) });
+            }
+            taken => taken?,
+        }
         if let Some(before) = before {
             rows.push(row(replay, &step.delay, &names, &before, ages));
         } else if at == ROWS {
@@ -85,7 +104,7 @@ pub(crate) fn table(
             table += &format!("  {line}\n");
         }
     }
-    Ok(Shown { table, json: trace.to_json(notes) })
+    Ok(Shown { table, json: trace.to_json(notes), fault: None })
 }
 
 /// The values before a step, from which its row shows what has changed.

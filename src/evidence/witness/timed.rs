@@ -7,7 +7,7 @@ use super::delays;
 use super::trace::{Step, Trace};
 use crate::analysis::Model;
 use crate::base::{Budget, Error, NoWitness, Options};
-use crate::model::{LocationId, Network};
+use crate::model::{EdgeId, LocationId, Network};
 use crate::search::{Derivation, NodeId};
 use crate::space::{Path, Route, TransitionId, TransitionSystem};
 
@@ -26,6 +26,12 @@ impl Trace {
         let (network, ages) = (model.network(), model.ages(options.ages).map_err(stopped)?);
         let system = TransitionSystem::plain(network, bounds, &ages);
         Self::along(network, &system.path(route, &[], budget)?, 1, budget)
+    }
+
+    /// Adds a step of `edges` after the last delay.
+    pub(crate) fn end_with(&mut self, edges: &[EdgeId]) {
+        let delay = self.last_delay.take().unwrap_or_default();
+        self.steps.push(Step { delay, edges: edges.iter().map(|&edge| edge as usize).collect() });
     }
 
     /// The run along `path`. The delays of a lasso leave room for `rounds` of its loop.

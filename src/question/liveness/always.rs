@@ -35,7 +35,7 @@ pub(super) struct Always<'q, 'm> {
 }
 
 impl Phase {
-    fn label(self) -> Label {
+    pub(super) fn label(self) -> Label {
         Label::to(match self {
             Self::Before => 0,
             Self::Arrived => 1,

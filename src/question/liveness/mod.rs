@@ -2,6 +2,7 @@
 
 mod always;
 mod lasso;
+mod latency;
 mod repeatedly;
 
 use std::sync::Arc;
@@ -17,6 +18,7 @@ use crate::reduction::{Aim, Objective};
 use crate::space::{Monitor, TransitionSystem};
 use always::Always;
 use lasso::{Endings, path_to_end, takes_time};
+pub(super) use latency::latency;
 use repeatedly::Repeatedly;
 
 #[derive(Clone, Copy)]
@@ -29,19 +31,10 @@ pub(super) enum Runs<'q> {
 
 pub(super) fn find(context: Context<'_>, runs: Runs<'_>) -> Result<Finding, Error> {
     let Context { model, options, .. } = context;
-    let (Runs::Always { formula, .. } | Runs::Repeatedly(formula)) = runs;
-    let mut parameters = AbstractionParameters::of(model.network(), formula);
-    if let Runs::Always { trigger: Some(trigger), .. } = runs {
-        parameters.join(&AbstractionParameters::of(model.network(), trigger));
-    }
+    let mut parameters = parameters(context, runs)?;
     let asks_deadlock = parameters.query_tests.both_ways;
-    if asks_deadlock && options.ages && model.network().age_bounds.len() > 1 {
-        return Err(Error::Refused(
-            "`deadlock` in a liveness query cannot be decided together with `--ages`".into(),
-        ));
-    }
     if let Some(finding) = ruled_out(context, runs)? {
-        return Ok(finding);
+        return Ok(Finding { is_vacuous: matches!(runs, Runs::Always { .. }), ..finding });
     }
     if let Runs::Always { .. } = runs {
         parameters.add_deadlock(model.network());
@@ -83,6 +76,24 @@ pub(super) fn find(context: Context<'_>, runs: Runs<'_>) -> Result<Finding, Erro
         Ok(diverging) => Finding { only_zeno: diverging.stopped.is_none(), ..any },
         Err(_) => any,
     })
+}
+
+/// What the formulas of `runs` need of the abstraction.
+fn parameters(context: Context<'_>, runs: Runs<'_>) -> Result<AbstractionParameters, Error> {
+    let Context { model, options, .. } = context;
+    let (Runs::Always { formula, .. } | Runs::Repeatedly(formula)) = runs;
+    let mut parameters = AbstractionParameters::of(model.network(), formula);
+    if let Runs::Always { trigger: Some(trigger), .. } = runs {
+        parameters.join(&AbstractionParameters::of(model.network(), trigger));
+    }
+    let asks_deadlock = parameters.query_tests.both_ways;
+    if asks_deadlock && options.ages && model.network().age_bounds.len() > 1 {
+        return Err(Error::Refused(
+            "`deadlock` in a liveness query cannot be decided together with age bounds (`--ages`)"
+                .into(),
+        ));
+    }
+    Ok(parameters)
 }
 
 /// The finding that no run meets what `runs` have to. That search can use all reductions.

@@ -1,6 +1,6 @@
 //! The forms that a query can have.
 
-use super::expectation;
+use super::{deadline, expectation};
 use crate::model::code::Term;
 use crate::model::query::{Expectation, Extremum, Formula, Query};
 use crate::read::frontend::compile::Compiler;
@@ -15,7 +15,10 @@ type Path = fn(Formula) -> Query;
 pub(super) enum Tree<'t> {
     Path(Path, Expression<'t>),
     LeadsTo(Expression<'t>, Expression<'t>),
-    Bounds(Extremum, Option<Expression<'t>>, Vec<Expression<'t>>),
+    /// `f --> g within D`, or with no deadline, `latency: f --> g`.
+    Wait(Expression<'t>, Expression<'t>, Option<Expression<'t>>),
+    /// With no extremum, it is a `bounds`.
+    Bounds(Option<Extremum>, Option<Expression<'t>>, Vec<Expression<'t>>),
 }
 
 /// The tokens that start a query, and what it is then. Longer ones come before their prefixes.
@@ -27,7 +30,7 @@ const PATHS: [(&[&str], Path); 5] = [
     (&["A", "<", ">"], Query::Eventually),
 ];
 
-const FORMS: &str = "a query is `E<> f`, `A[] f`, `E[] f`, `A<> f`, `f --> g`, `E[]<> f`, `sup{f}: t` or `inf{f}: t`";
+const FORMS: &str = "a query is `E<> f`, `A[] f`, `E[] f`, `A<> f`, `f --> g`, `E[]<> f`, `sup{f}: t`, `inf{f}: t`, `bounds{f}: t`, `f --> g within D` or `latency: f --> g`";
 
 fn path(parser: &Parser) -> Option<(&'static [&'static str], Path)> {
     let is_next = |words: &[&str]| (0..).zip(words).all(|(at, word)| parser.peek(at).text == *word);
@@ -51,7 +54,6 @@ fn other_kind(parser: &Parser) -> Option<&'static str> {
         | ("minE" | "maxE" | "saveStrategy" | "loadStrategy", "(" | "{", _)
         | ("minPr" | "maxPr", "[", _) => "queries on strategies",
         ("sat", ":", _) => "sequence charts",
-        ("bounds", ":" | "{", _) => "`bounds` queries",
         ("A", "[", inner)
             if inner != "]" && [" U ", " W "].iter().any(|u| parser.rest().contains(u)) =>
         {
@@ -77,8 +79,12 @@ pub(super) fn parse<'t>(parser: &mut Parser<'t, '_>) -> Read<(Tree<'t>, Option<E
             return Err(Problem::unsupported(parser.token.span, "nested queries"));
         }
         Tree::Path(query, parser.expression()?)
-    } else if let ("sup" | "inf", "{" | ":") = (parser.token.text, parser.peek(1).text) {
-        let extremum = if parser.advance()?.text == "sup" { Extremum::Sup } else { Extremum::Inf };
+    } else if let ("sup" | "inf" | "bounds", "{" | ":") = (parser.token.text, parser.peek(1).text) {
+        let extremum = match parser.advance()?.text {
+            "sup" => Some(Extremum::Sup),
+            "inf" => Some(Extremum::Inf),
+            _ => None,
+        };
         let mut condition = None;
         if parser.eat("{")? {
             condition = (!parser.at("}")).then(|| parser.expression()).transpose()?;
@@ -95,14 +101,27 @@ pub(super) fn parse<'t>(parser: &mut Parser<'t, '_>) -> Read<(Tree<'t>, Option<E
             problem
         });
     } else {
+        let is_latency = parser.at("latency") && parser.peek(1).text == ":";
+        if is_latency {
+            parser.advance()?;
+            parser.advance()?;
+        }
         let premise = parser.expression()?;
         parser.expect("-->")?;
         if is_nested(parser)? {
             return Err(Problem::unsupported(parser.token.span, "nested queries"));
         }
-        Tree::LeadsTo(premise, parser.expression()?)
+        let goal = parser.expression()?;
+        if is_latency {
+            Tree::Wait(premise, goal, None)
+        } else if parser.eat("within")? {
+            Tree::Wait(premise, goal, Some(parser.expression()?))
+        } else {
+            Tree::LeadsTo(premise, goal)
+        }
     };
-    let expectation = expectation::parse(parser, matches!(tree, Tree::Bounds(..)))?;
+    let expectation =
+        expectation::parse(parser, matches!(tree, Tree::Bounds(..) | Tree::Wait(.., None)))?;
     match parser.token.text {
         "under" => Err(Problem::unsupported(parser.token.span, "queries on strategies")),
         "-->" => Err(Problem::new(parser.token.span, "`-->` makes a whole query")
@@ -129,11 +148,22 @@ pub(super) fn compile<'t>(tree: &'t Tree<'t>, compiler: &mut Compiler<'t, '_>) -
         Tree::LeadsTo(premise, goal) => {
             Query::LeadsTo(compiler.formula(premise)?, compiler.formula(goal)?)
         }
+        Tree::Wait(premise, goal, deadline) => {
+            let (premise, goal) = (compiler.formula(premise)?, compiler.formula(goal)?);
+            match deadline {
+                Some(term) => Query::Within(premise, goal, deadline::value(term, compiler)?),
+                None => Query::Latency(premise, goal),
+            }
+        }
         Tree::Bounds(extremum, condition, terms) => {
             let always = Formula::Integer(Term::Constant(1));
             let condition = condition.as_ref().map_or(Ok(always), |tree| compiler.formula(tree))?;
             let terms = terms.iter().map(|term| Ok((term.text.into(), compiler.measure(term)?)));
-            Query::Bounds(*extremum, condition, terms.collect::<Read<_>>()?)
+            let terms = terms.collect::<Read<_>>()?;
+            match extremum {
+                Some(extremum) => Query::Bounds(*extremum, condition, terms),
+                None => Query::Intervals(condition, terms),
+            }
         }
     })
 }

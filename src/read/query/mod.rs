@@ -1,5 +1,6 @@
 //! Queries in UPPAAL's notation, on a model in any format.
 
+mod deadline;
 mod expectation;
 mod form;
 mod load;

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail};
 
 use super::args::Args;
+use super::live::Screen;
 use super::report::Job;
 use super::{results, sweep};
 use crate::app::cli::console::{Exit, Spinner, print_json, tell};
@@ -34,7 +35,11 @@ pub(in crate::app::cli) fn run(mut args: Args) -> Result<Exit> {
         usable.with_context(|| format!("cannot write in {}", folder.display()))?;
     }
     let spinner = Spinner::new();
-    let listener = |progress| spinner.listen(progress);
+    let screen = Screen::new(out, &spinner);
+    let listener = |progress| {
+        screen.tick();
+        spinner.listen(progress)
+    };
     let budget = Budget::new(&options).with_listener(&listener);
     let texts = given_queries(&args, &budget)?;
     let job = Job { args: &args, texts, inputs, trace, certificate, told: Default::default() };
@@ -44,7 +49,7 @@ pub(in crate::app::cli) fn run(mut args: Args) -> Result<Exit> {
 
     let values = args.define.iter().map(|sweep| (sweep.name.clone(), sweep.values[0]));
     let source = crate::Model::read_source(&args.model, &budget);
-    let screen = (!args.json).then_some((out, &spinner));
+    let screen = (!args.json).then_some(&screen);
     let report = job.report(source, &values.collect::<Vec<_>>(), &options, &budget, screen, "")?;
     spinner.hide();
     if args.json {

@@ -7,11 +7,12 @@ use std::sync::Mutex;
 use anyhow::{Result, bail};
 
 use super::args::Args;
-use super::results::{self, Rows};
+use super::live::Screen;
+use super::results;
 use crate::api::certify::Subject;
 use crate::api::{Answered, QuerySet};
-use crate::app::cli::console::{Exit, Spinner, tell};
-use crate::app::cli::outputs::{self, Answers};
+use crate::app::cli::console::{Exit, tell};
+use crate::app::cli::outputs;
 use crate::app::output::Output;
 use crate::base::{Budget, Source};
 use crate::evidence::witness::Shown;
@@ -61,19 +62,16 @@ impl Job<'_> {
         values: &[(String, i64)],
         options: &Options,
         budget: &Budget,
-        screen: Option<(Answers, &Spinner)>,
+        screen: Option<&Screen<'_>>,
         prefix: &str,
     ) -> Result<Report> {
-        let say = |text: &str| match screen {
-            Some((out, spinner)) => spinner.suspend(|| out.say(text)),
-            None => Ok(()),
-        };
+        let say = |text: &str| screen.map_or(Ok(()), |screen| screen.say(text));
         let mut texts = self.texts.clone();
         let set = match source.and_then(|source| self.load(source, values, &mut texts, budget)) {
             Err(Error::Stopped(limit)) if !texts.is_empty() => {
                 let answers: Vec<_> =
                     texts.iter().map(|text| Answer::stopped(text, limit)).collect();
-                say(&Rows::new(&texts).text(&answers))?;
+                screen.map_or(Ok(()), |screen| screen.finish(&texts, &answers))?;
                 return Ok(Report { answers, ..Report::default() });
             }
             set => set?,
@@ -89,9 +87,14 @@ impl Job<'_> {
         let options = &Options { witness, ..options.clone() };
         let context = Context { model: &set.model, options, budget };
 
-        let mut answered = Answered::new(&set, options, budget)?;
+        let on_known = |at, mut answer| {
+            self.apply_expect_flag(&mut answer);
+            screen.inspect(|screen| screen.add(&texts, at, answer));
+        };
+        let mut answered = Answered::telling(&set, options, budget, &on_known)
+            .map_err(|error| self.with_run(error, context, prefix))?;
         answered.answers.iter_mut().for_each(|answer| self.apply_expect_flag(answer));
-        say(&Rows::new(&texts).text(&answered.answers))?;
+        screen.map_or(Ok(()), |screen| screen.finish(&texts, &answered.answers))?;
         say(&results::notes(&set.model, options, &answered.answers))?;
 
         let mut report = Report { model: Some(set.model.clone()), ..Report::default() };
@@ -112,6 +115,17 @@ impl Job<'_> {
         }
         report.answers = answered.answers;
         Ok(report)
+    }
+
+    /// Shows the run of a fault, and writes it for `--trace` or `--traces`. A sweep, whose files
+    /// have a `prefix`, only writes it.
+    fn with_run(&self, error: Error, context: Context<'_>, prefix: &str) -> anyhow::Error {
+        let in_folder =
+            self.args.traces.as_ref().map(|folder| folder.join(format!("{prefix}fault.json")));
+        let prepared = in_folder.as_ref().and_then(|path| Output::prepare(path, &self.inputs).ok());
+        let output = self.trace.as_ref().or(prepared.as_ref());
+        let path = self.args.trace.as_deref().or(in_folder.as_deref());
+        outputs::with_run(error, context, output.zip(path), prefix.is_empty())
     }
 
     /// `--expect` is for the queries that expect nothing themselves.

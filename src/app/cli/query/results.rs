@@ -1,14 +1,15 @@
 //! The answers of `query`, for people and for programs.
 
+use std::cell::Cell;
 use std::time::Duration;
 
 use serde_json::json;
 use unicode_width::UnicodeWidthStr;
 
 use super::report::{Evidence, Report, Run};
-use crate::app::cli::report::{add_cautions, cautions, with_techniques};
+use crate::app::cli::report::{add_cautions, cautions, time_lock, with_techniques};
 use crate::base::text::{counted, one_line, printable};
-use crate::{Answer, Model, Options, Value};
+use crate::{Answer, Interval, Model, Options, Value};
 
 pub(super) fn json(report: &Report, options: &Options) -> serde_json::Value {
     let none = Evidence::default();
@@ -31,6 +32,15 @@ fn present(mut object: serde_json::Value) -> serde_json::Value {
     object
 }
 
+fn interval(interval: &Interval) -> serde_json::Value {
+    json!({
+        "from": interval.least,
+        "from_attained": interval.includes_least,
+        "to": interval.most.map_or(json!("unbounded"), |most| json!(most)),
+        "to_attained": interval.includes_most,
+    })
+}
+
 fn result(answer: &Answer, evidence: &Evidence) -> serde_json::Value {
     let value = |(at, value): (usize, &Value)| {
         present(json!({
@@ -38,6 +48,7 @@ fn result(answer: &Answer, evidence: &Evidence) -> serde_json::Value {
             "bound": value.bound.map_or(json!("unbounded"), |bound| json!(bound)),
             "attained": value.attained,
             "final": (!value.is_final).then_some(false),
+            "intervals": (!value.intervals.is_empty()).then(|| value.intervals.iter().map(interval).collect::<Vec<_>>()),
             "growth": value.growth,
             "trace": evidence.traces.get(at).filter(|_| answer.values.len() > 1),
         }))
@@ -52,6 +63,8 @@ fn result(answer: &Answer, evidence: &Evidence) -> serde_json::Value {
         "reason": answer.reason,
         "stopped": answer.stopped.map(|limit| limit.name()),
         "only_zeno": answer.only_zeno.then_some(true),
+        "vacuous": answer.is_vacuous.then_some(true),
+        "time_lock": answer.time_lock,
         "explanation": (!answer.explanation.is_empty()).then_some(&answer.explanation),
         "trace": evidence.traces.iter().flatten().next(),
         "nodes": answer.nodes,
@@ -62,6 +75,8 @@ fn result(answer: &Answer, evidence: &Evidence) -> serde_json::Value {
 /// The layout of the rows of some queries: the result, the query, and remarks.
 pub(super) struct Rows {
     query_width: usize,
+    /// The rows of later answers keep the width of earlier ones.
+    result_width: Cell<usize>,
 }
 
 impl Rows {
@@ -71,12 +86,16 @@ impl Rows {
 
     pub(super) fn new(texts: &[String]) -> Self {
         let widths = texts.iter().map(|text| one_line(text).width());
-        Self { query_width: widths.filter(|&width| width <= Self::WIDEST_QUERY).max().unwrap_or(0) }
+        let query_width = widths.filter(|&width| width <= Self::WIDEST_QUERY).max().unwrap_or(0);
+        Self { query_width, result_width: Cell::new(0) }
     }
 
     pub(super) fn text(&self, answers: &[Answer]) -> String {
         let widths = answers.iter().map(|answer| answer.headline().width());
-        let result_width = widths.filter(|&width| width <= Self::WIDEST_RESULT).max().unwrap_or(0);
+        let result_width = widths
+            .filter(|&width| width <= Self::WIDEST_RESULT)
+            .fold(self.result_width.get(), usize::max);
+        self.result_width.set(result_width);
         let padded = |text: String, width: usize| {
             let padding = " ".repeat(width.saturating_sub(text.width()));
             text + &padding
@@ -107,7 +126,8 @@ pub(super) fn notes(model: &Model, options: &Options, answers: &[Answer]) -> Str
         }
         (true, true) => "note: Zeno runs were left out; with them, such a verdict turns round\n",
     };
-    cautions(model, options) + zeno
+    let lock = answers.iter().find_map(|answer| answer.time_lock.as_deref()).map(time_lock);
+    lock.unwrap_or_default() + &cautions(model, options) + zeno
 }
 
 /// The `runs` of `answer`, which has one for each of its values, or else one of its own.

@@ -83,7 +83,10 @@ pub(super) fn run(job: &Job<'_>, options: &Options, budget: &Budget) -> Result<E
         let mut text = summary(&points, &reports);
         let notes = details.iter().flatten().flat_map(|(_, notes)| notes);
         for note in notes.flat_map(|notes| notes.split_inclusive('\n')) {
-            if !text.contains(note) {
+            // One state is enough as an example for a note, and it follows the first comma.
+            let kind =
+                note.split_once(',').filter(|_| note.starts_with("note")).map_or(note, |it| it.0);
+            if !text.contains(kind) {
                 text += note;
             }
         }

@@ -56,14 +56,16 @@ impl Reply {
     /// One for each term of a `sup` or an `inf`, and else at most one.
     pub(crate) fn run_count(&self) -> usize {
         match self.query {
-            Query::Bounds(..) => self.answer.values.iter().flat_map(|value| &value.witness).count(),
+            Query::Bounds(..) | Query::Latency(..) => {
+                self.answer.values.iter().flat_map(|value| &value.witness).count()
+            }
             _ => usize::from(self.answer.witness.is_some()),
         }
     }
 
     pub(crate) fn evidence(&self, run: usize) -> Option<Evidence> {
         let Answer { verdict, values, witness, explanation, .. } = &self.answer;
-        let Query::Bounds(..) = self.query else {
+        let (Query::Bounds(..) | Query::Latency(..)) = self.query else {
             let claim = format!("is {}", verdict.name());
             return Some(Evidence { claim, trace: witness.clone()?, notes: explanation.clone() });
         };
@@ -76,14 +78,18 @@ impl Reply {
             _ => None,
         };
         let (claim, trace) = (format!("finds that {value}"), value.witness.clone()?);
-        Some(Evidence { claim, trace, notes: note.into_iter().collect() })
+        let mut notes = Vec::from_iter(note);
+        if let Query::Latency(..) = self.query {
+            notes.extend_from_slice(explanation);
+        }
+        Some(Evidence { claim, trace, notes })
     }
 }
 
 fn clocks_of(network: &Network, query: &Query) -> Vec<usize> {
     let (mut places, mut formulas) = (Vec::new(), Vec::new());
     match query {
-        Query::Bounds(_, formula, terms) => {
+        Query::Bounds(_, formula, terms) | Query::Intervals(formula, terms) => {
             formulas.push(formula);
             for (_, measure) in terms {
                 places.extend(measure.clock());
@@ -94,7 +100,9 @@ fn clocks_of(network: &Network, query: &Query) -> Vec<usize> {
         | Query::PotentiallyAlways(formula)
         | Query::Eventually(formula)
         | Query::Repeatedly(formula) => formulas.push(formula),
-        Query::LeadsTo(first, then) => formulas.extend([then, first]),
+        Query::LeadsTo(first, then)
+        | Query::Within(first, then, _)
+        | Query::Latency(first, then) => formulas.extend([then, first]),
         Query::Unsupported(_) => {}
     }
     while let Some(formula) = formulas.pop() {

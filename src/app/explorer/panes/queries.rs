@@ -144,6 +144,9 @@ fn sentences(explorer: &Explorer, reply: &Reply) -> Vec<(String, Style)> {
         ),
     ];
     all.extend(notes.iter().filter(|note| note.0).map(|note| (note.1.into(), ACCENT)));
+    all.extend(
+        answer.time_lock.iter().map(|state| (format!("Time can stop, in {state}."), ACCENT)),
+    );
     all.extend(answer.explanation.iter().take(50).map(|line| (line.clone(), PLAIN)));
     all.push((format!("The search took {}.", counted(answer.nodes, "node")), DIM));
     all

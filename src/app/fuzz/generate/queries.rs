@@ -38,6 +38,10 @@ pub(super) fn queries(model: &Model, lasting: bool, dice: &mut Dice) -> Vec<Ques
             asker.timed &= asker.dice.chance(50);
             queries.extend((0..3).map(|_| asker.liveness()));
         }
+        _ if asker.dice.chance(15) => {
+            asker.is_live = true;
+            queries.extend((0..2).map(|_| asker.wait()));
+        }
         0..=2 => queries.extend((0..4).map(|_| asker.deadlock())),
         3..=5 => queries.extend((0..3).map(|_| asker.safety())),
         _ => queries.extend((0..2).map(|_| asker.bounds())),
@@ -117,6 +121,9 @@ impl Asker<'_, '_> {
         }
         measures.extend(measures.is_empty().then_some(Measure::depth(Stack::Shared)));
         self.dice.shuffle(&mut measures);
+        if self.dice.chance(25) {
+            return Query::Intervals(condition, measures);
+        }
         let extremum = self.dice.pick(&[Extremum::Sup, Extremum::Sup, Extremum::Inf]);
         Query::Bounds(extremum, condition, measures)
     }
@@ -130,6 +137,23 @@ impl Asker<'_, '_> {
             6 | 7 => Query::PotentiallyAlways(self.goal().negated()),
             8 if !self.pushed.is_empty() => Query::LeadsTo(is_empty.negated(), is_empty),
             _ => Query::LeadsTo(self.goal(), self.goal()),
+        }
+    }
+
+    /// A `within` or a `latency`. Few waits are bounded unless leaving a location or a clock ends them.
+    fn wait(&mut self) -> Query {
+        let is_empty = Formula::empty(self.stack());
+        let request = self.goal();
+        let (request, response) = match self.dice.below(10) {
+            0..=2 => (request.clone(), request.negated()),
+            3 if !self.pushed.is_empty() => (is_empty.negated(), is_empty),
+            4..=6 => (request, Formula::Any(vec![self.goal(), self.atom()])),
+            7 => (request, Formula::Any(vec![self.goal(), self.goal(), Formula::Deadlock])),
+            _ => (request, self.goal()),
+        };
+        match self.dice.chance(70) {
+            true => Query::Latency(request, response),
+            false => Query::Within(request, response, self.dice.number(0, self.ceiling + 2)),
         }
     }
 

@@ -1,0 +1,59 @@
+//! Finds a run that meets a fault.
+//!
+//! The searches for answers keep no runs unless they are asked to, and their reductions rename
+//! edges. So this is a search of its own, which is made once a fault is known to exist.
+
+use super::abstraction::{Abstraction, AbstractionParameters, Context};
+use crate::base::{Error, NoWitness, Options};
+use crate::model::EdgeId;
+use crate::model::query::Formula;
+use crate::reduction::{Aim, Objective};
+use crate::search::{self, Halt, Node, NodeId, Question};
+use crate::space::{Path, Space, TopView, TransitionId};
+
+/// A path that waits at its end until the guard of a step holds, and the edges of that step.
+pub(crate) type FaultyPath = (Path, Box<[EdgeId]>);
+
+/// `None` if no step of any run meets a fault.
+///
+/// # Errors
+/// A limit stops the search, the model is refused, or its initial state has the fault.
+pub(crate) fn path_to_fault(
+    context: Context<'_>,
+) -> Result<Option<Result<FaultyPath, NoWitness>>, Error> {
+    let mut parameters = AbstractionParameters::default();
+    // Each root then has one symbol on top, so every path to a node suits the pops of that node.
+    parameters.view.top = TopView::Whole;
+    let abstraction = Abstraction::new(context, &parameters)?;
+    let system = abstraction.system(None);
+    let options =
+        Options { witness: true, symmetry: false, local_time: false, ..context.sound_options() };
+    let everywhere = Objective { formula: &Formula::All(Box::default()), aim: Aim::All };
+    let new_question = || FirstFault(None);
+    let mut all =
+        search::portfolio(&system, context.budget, &options, &[everywhere], &new_question)?;
+    let finished = all.pop().expect("some search has ended");
+    let Some((node, transition)) = finished.question.0 else {
+        return finished.searched.end.limit().map_or(Ok(None), |limit| Err(limit.into()));
+    };
+    let space = &finished.searched.space;
+    let transition = space.transition(transition);
+    let route = finished.route(&[], node, &mut []).expect("runs were asked for");
+    let path = route.and_then(|route| space.path(&route, &transition.guard));
+    Ok(Some(path.map(|path| (path, transition.edges.clone()))))
+}
+
+struct FirstFault(Option<(NodeId, TransitionId)>);
+
+impl Question for FirstFault {
+    fn added(&mut self, _: Node, _: &Space<'_>) -> Result<(), Halt> {
+        Ok(())
+    }
+
+    fn faulted(&mut self, node: Node, transition: TransitionId) -> Result<(), Halt> {
+        self.0 = Some((node.id, transition));
+        Err(Halt::Answered)
+    }
+
+    fn restart(&mut self) {}
+}
