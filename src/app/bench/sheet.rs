@@ -1,13 +1,12 @@
-//! Reads CSV as spreadsheets save it: in UTF-8 or UTF-16, with any usual separator, and with
-//! titles and empty lines around the table.
+//! Reads CSV as spreadsheets save it: with any usual separator, and with titles
+//! and empty lines around the table.
 
 use std::path::Path;
 
 use anyhow::{Result, bail};
-use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 use crate::base::text::printable;
-use crate::base::{Budget, input};
+use crate::base::{Budget, Source, decode, input};
 
 /// The sizes past which a file is refused. Each is far beyond any table that was measured.
 const BYTES: u64 = 64 << 20;
@@ -49,9 +48,14 @@ impl Sheet {
 
     /// Finds the table under the first line that has a cell called `key`.
     pub(super) fn parse(bytes: &[u8], key: &str) -> Result<Self> {
-        let text = decode(bytes)?.replace("\r\n", "\n").replace('\r', "\n");
+        if bytes.starts_with(b"PK\x03\x04") {
+            bail!("it is a spreadsheet or an archive; save the table as CSV");
+        }
+        let text = decode(bytes.into());
+        // A crash can leave zeros at the end of a file.
+        let text = text.trim_end_matches('\0');
         for separator in *b",;\t|" {
-            let mut lines = split(&text, separator)?.into_iter();
+            let mut lines = split(text, separator)?.into_iter();
             if let Some(header) = lines.find(|line| line.position(key).is_some()) {
                 let open_ended = !text.ends_with('\n');
                 return Ok(Self { header, lines: lines.collect(), separator, open_ended });
@@ -59,28 +63,6 @@ impl Sheet {
         }
         bail!("it is not a CSV table with a column `{key}`")
     }
-}
-
-fn decode(bytes: &[u8]) -> Result<String> {
-    if bytes.starts_with(b"PK\x03\x04") {
-        bail!("it is a spreadsheet or an archive; save the table as CSV");
-    }
-    let encoding = match (Encoding::for_bom(bytes), bytes) {
-        (Some((marked, _)), _) => marked,
-        (None, [1..=127, 0, ..]) => UTF_16LE,
-        (None, [0, 1..=127, ..]) => UTF_16BE,
-        _ => UTF_8,
-    };
-    let mut text = String::with_capacity(3 * bytes.len() + 8);
-    // Not told that the input ends, the decoder passes over a last character that was cut in two.
-    let mut decoder = encoding.new_decoder_with_bom_removal();
-    let (result, _) = decoder.decode_to_string_without_replacement(bytes, &mut text, false);
-    if result != DecoderResult::InputEmpty {
-        let line = text.matches('\n').count() + 1;
-        bail!("line {line} is not {}; save the file as CSV in UTF-8", encoding.name());
-    }
-    // DOS tools end a file with Ctrl-Z, and a crash can leave zeros there.
-    Ok(text.trim_end_matches(['\x1a', '\0']).into())
 }
 
 fn split(text: &str, separator: u8) -> Result<Vec<Line>> {
@@ -107,7 +89,8 @@ fn split(text: &str, separator: u8) -> Result<Vec<Line>> {
 /// The text that a cell stands for, without padding or the apostrophe that disarms a formula.
 /// Text in this form comes back from a stored table unchanged.
 pub(super) fn plain(cell: &str) -> String {
-    let cell = cell.trim_matches(|c: char| c.is_whitespace() || c == '\u{feff}');
+    let cell = Source::new("", cell.into()).text;
+    let cell = cell.trim();
     let formula = cell.strip_prefix('\'').filter(|rest| rest.starts_with(['=', '+', '-', '@']));
     printable(&formula.unwrap_or(cell).replace(['\n', '\t'], " ")).into()
 }
