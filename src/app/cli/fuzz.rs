@@ -257,8 +257,8 @@ impl Args {
     fn tester(&self, allowance: Allowance) -> Result<Box<dyn Tester>> {
         Ok(match self.checker.clone() {
             Some(command) => {
-                let patience = self.checker_timeout.unwrap_or(CHECKER_TIME);
-                Box::new(Checker::new(command, patience, self.goals(allowance))?)
+                let timeout = self.checker_timeout.unwrap_or(CHECKER_TIME);
+                Box::new(Checker::new(command, timeout, self.goals(allowance))?)
             }
             None => {
                 let peers = Peers::new(self.tck_reach.clone(), self.tck_liveness.clone())?;

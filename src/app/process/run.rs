@@ -14,7 +14,7 @@ use wait4::Wait4;
 
 const TICK: Duration = Duration::from_millis(20);
 /// Finding a program's own children means listing all processes, so it is done rarely.
-const TICKS_PER_CENSUS: u64 = 25;
+const TICKS_PER_LISTING: u64 = 25;
 /// A program that prints without end would fill the disk before its time is up.
 pub(crate) const OUTPUT_BYTES: u64 = 256 << 20;
 
@@ -80,9 +80,9 @@ pub(crate) fn run(
         };
         let time = start.elapsed();
         drop(running);
-        let breach = watching.join().expect("the watchdog does not panic");
+        let exceeded = watching.join().expect("the watchdog does not panic");
         // A limit counts even if it was passed between two ticks.
-        let end = breach.or_else(|| watchdog.breach(time, 0)).unwrap_or(End::Exited);
+        let end = exceeded.or_else(|| watchdog.exceeded(time, 0)).unwrap_or(End::Exited);
         Ok(Finished { end, status: used.status, time, peak_bytes: used.rusage.maxrss })
     })
 }
@@ -125,7 +125,7 @@ struct Watchdog<'a> {
 }
 
 impl Watchdog<'_> {
-    fn breach(&self, time: Duration, bytes: u64) -> Option<End> {
+    fn exceeded(&self, time: Duration, bytes: u64) -> Option<End> {
         if (self.is_cancelled)() {
             Some(End::Cancelled)
         } else if bytes > self.limits.memory {
@@ -140,22 +140,23 @@ impl Watchdog<'_> {
     /// Watches until `exited` is closed, and returns the limit for which it ended the program.
     fn watch(&self, exited: &Receiver<()>) -> Option<End> {
         let mut system = System::new();
-        let mut family = Vec::new();
+        let mut processes = Vec::new();
         let mut ticks = 0;
         while exited.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout) {
             let Some(&(child, start)) = self.started.get() else { continue };
             ticks += 1;
-            if ticks % TICKS_PER_CENSUS == 0 {
-                family = census(&mut system, child);
-            } else if family.is_empty() {
-                family.push(child);
+            if ticks % TICKS_PER_LISTING == 0 {
+                processes = process_tree(&mut system, child);
+            } else if processes.is_empty() {
+                processes.push(child);
             }
             let memory = ProcessRefreshKind::nothing().with_memory().without_tasks();
-            system.refresh_processes_specifics(ProcessesToUpdate::Some(&family), true, memory);
-            let bytes = family.iter().filter_map(|&pid| Some(system.process(pid)?.memory())).sum();
-            if let Some(end) = self.breach(start.elapsed(), bytes) {
+            system.refresh_processes_specifics(ProcessesToUpdate::Some(&processes), true, memory);
+            let bytes =
+                processes.iter().filter_map(|&pid| Some(system.process(pid)?.memory())).sum();
+            if let Some(end) = self.exceeded(start.elapsed(), bytes) {
                 // Parents go first, so that none starts a new child in the place of an ended one.
-                for pid in census(&mut system, child) {
+                for pid in process_tree(&mut system, child) {
                     system.process(pid).map(sysinfo::Process::kill);
                 }
                 return Some(end);
@@ -166,18 +167,18 @@ impl Watchdog<'_> {
 }
 
 /// `child` and all processes below it, parents before their children.
-fn census(system: &mut System, child: Pid) -> Vec<Pid> {
+fn process_tree(system: &mut System, child: Pid) -> Vec<Pid> {
     let ancestry = ProcessRefreshKind::nothing().without_tasks();
     system.refresh_processes_specifics(ProcessesToUpdate::All, true, ancestry);
-    let mut family = vec![child];
+    let mut processes = vec![child];
     let mut next = 0;
-    while let Some(&parent) = family.get(next) {
+    while let Some(&parent) = processes.get(next) {
         for (pid, process) in system.processes() {
-            if process.parent() == Some(parent) && !family.contains(pid) {
-                family.push(*pid);
+            if process.parent() == Some(parent) && !processes.contains(pid) {
+                processes.push(*pid);
             }
         }
         next += 1;
     }
-    family
+    processes
 }

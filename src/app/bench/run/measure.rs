@@ -34,8 +34,8 @@ pub(crate) struct Method {
 type Attempt = std::result::Result<Measurement, Box<Cell>>;
 
 /// The first run of a cell gives its peak memory. The later ones are spared the cost of that.
-enum Turn {
-    First { patience: Duration },
+enum RunKind {
+    First { timeout: Duration },
     Later,
 }
 
@@ -47,7 +47,7 @@ struct Series {
     attempts: Vec<Attempt>,
 }
 
-pub(super) struct Bench<'a> {
+pub(super) struct RowRunner<'a> {
     pub(super) method: &'a Method,
     pub(super) subject: &'a Subject,
     pub(super) interrupt: &'a AtomicBool,
@@ -57,7 +57,7 @@ pub(super) struct Bench<'a> {
     pub(super) warn: &'a dyn Fn(&str),
 }
 
-impl Bench<'_> {
+impl RowRunner<'_> {
     pub(super) fn measure(&self, columns: &[Column]) -> Result<BTreeMap<Column, Cell>> {
         let scratch = tempfile::tempdir().context("cannot make a temporary directory")?;
         let first_runs = columns.iter().map(|&column| self.first_run(column, scratch.path()));
@@ -67,7 +67,7 @@ impl Bench<'_> {
                 let (column, run) = (series.column, series.attempts.len() + 1);
                 (self.progress)(format!("{}, run {run}", column.name()));
                 let call = series.call.as_ref().expect("the first run was made");
-                series.attempts.push(self.run(column, call, Turn::Later, scratch.path())?);
+                series.attempts.push(self.run(column, call, RunKind::Later, scratch.path())?);
             }
         }
         let cell = |series: Series| {
@@ -116,15 +116,15 @@ impl Bench<'_> {
         &self,
         column: Column,
         calls: &[Call],
-        mut patience: Duration,
+        mut timeout: Duration,
         scratch: &Path,
     ) -> Result<Series> {
         let mut best = Series { column, call: None, attempts: Vec::new() };
         for call in calls {
             (self.progress)(format!("{}, run 1", column.name()));
-            let attempt = self.run(column, call, Turn::First { patience }, scratch)?;
+            let attempt = self.run(column, call, RunKind::First { timeout }, scratch)?;
             if let Ok(found) = &attempt {
-                patience = Duration::from_secs_f64(found.process.median / 1e3);
+                timeout = Duration::from_secs_f64(found.process.median / 1e3);
             }
             if attempt.is_ok() || best.attempts.is_empty() {
                 best = Series { column, call: Some(call.clone()), attempts: vec![attempt] };
@@ -133,10 +133,10 @@ impl Bench<'_> {
         Ok(best)
     }
 
-    fn run(&self, column: Column, call: &Call, turn: Turn, scratch: &Path) -> Result<Attempt> {
-        let (limits, weigh) = match turn {
-            Turn::First { patience } => (Limits { time: patience, ..self.method.limits }, true),
-            Turn::Later => (self.method.limits, false),
+    fn run(&self, column: Column, call: &Call, kind: RunKind, scratch: &Path) -> Result<Attempt> {
+        let (limits, measure_memory) = match kind {
+            RunKind::First { timeout } => (Limits { time: timeout, ..self.method.limits }, true),
+            RunKind::Later => (self.method.limits, false),
         };
         let outputs = tempfile::tempdir_in(scratch)?;
         let (stdout, stderr) = (outputs.path().join("out"), outputs.path().join("err"));
@@ -144,7 +144,7 @@ impl Bench<'_> {
             program: call.words[0].clone(),
             arguments: call.words[1..].into(),
             limits,
-            weigh,
+            measure_memory,
             stdout: stdout.clone().into(),
             stderr: stderr.clone().into(),
         };

@@ -8,7 +8,7 @@ use std::sync::atomic::AtomicBool;
 use anyhow::{Context, Result, bail};
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::measure::{Bench, Method};
+use super::measure::{Method, RowRunner};
 use super::subject::Subject;
 use crate::app::bench::cell::Outcome;
 use crate::app::bench::column::Column;
@@ -76,7 +76,7 @@ impl Plan {
             };
             let (method, subject) = (&self.method, task.subject);
             let cells =
-                Bench { method, subject, interrupt, progress, warn }.measure(&task.columns)?;
+                RowRunner { method, subject, interrupt, progress, warn }.measure(&task.columns)?;
             let statuses: Vec<_> = cells
                 .iter()
                 .map(|(c, cell)| format!("{} {}", c.name(), cell.outcome.status()))

@@ -28,7 +28,7 @@ pub(super) struct Job {
     pub(super) arguments: Vec<OsString>,
     pub(super) limits: Limits,
     /// Whether to report the peak memory, which adds a `fork` to the time.
-    pub(super) weigh: bool,
+    pub(super) measure_memory: bool,
     /// Files for its output. A pipe would make the program wait for its reader.
     pub(super) stdout: OsString,
     pub(super) stderr: OsString,
@@ -54,8 +54,8 @@ impl Job {
         let mut command = Command::new(pdta);
         command.args(["bench", "--watcher"]).stdin(Stdio::piped()).stdout(Stdio::piped());
         let mut watcher = command.spawn().with_context(|| cannot_run(pdta))?;
-        let mut lifeline = watcher.stdin.take();
-        if let Some(stdin) = &mut lifeline {
+        let mut watcher_input = watcher.stdin.take();
+        if let Some(stdin) = &mut watcher_input {
             // A watcher that died at once is noticed below, by its missing report.
             let _ = writeln!(stdin, "{}", serde_json::to_string(self)?);
         }
@@ -64,7 +64,7 @@ impl Job {
         let output = loop {
             match ended.recv_timeout(POLL) {
                 Err(mpsc::RecvTimeoutError::Timeout) if interrupt.load(Ordering::Relaxed) => {
-                    drop(lifeline.take());
+                    drop(watcher_input.take());
                 }
                 Err(mpsc::RecvTimeoutError::Timeout) => {}
                 output => break output??,
@@ -85,13 +85,13 @@ impl Job {
         let outputs = [File::create(&self.stdout)?, File::create(&self.stderr)?];
         let mut command = Command::new(&self.program);
         command.args(&self.arguments).stdin(Stdio::null());
-        if self.weigh {
+        if self.measure_memory {
             start_by_fork(&mut command);
         }
         let is_cancelled = || cancelled.load(Ordering::Relaxed);
         let run = process::run(&mut command, &outputs, self.limits, &is_cancelled)
             .with_context(|| cannot_run(Path::new(&self.program)))?;
-        let peak_bytes = self.weigh.then_some(run.peak_bytes);
+        let peak_bytes = self.measure_memory.then_some(run.peak_bytes);
         let is_too_large = peak_bytes.is_some_and(|bytes| bytes > self.limits.memory);
         let end = if run.end == End::Exited && is_too_large { End::OverMemory } else { run.end };
         let failure = (!run.status.success()).then(|| run.status.to_string());

@@ -12,7 +12,7 @@ use crate::app::cli::console::Spinner;
 use crate::app::cli::outputs::Answers;
 
 /// Work that ends within this time prints all its rows at once, in the order of the queries.
-const PATIENCE: Duration = Duration::from_millis(500);
+const BUFFERING: Duration = Duration::from_millis(500);
 
 pub(super) struct Screen<'a> {
     out: Answers,
@@ -46,7 +46,7 @@ impl<'a> Screen<'a> {
 
     /// Prints the known answers, if the user has waited long enough.
     pub(super) fn tick(&self) {
-        if self.started.elapsed() > PATIENCE {
+        if self.started.elapsed() > BUFFERING {
             // A standard output that fails now fails again for the totals, which report it.
             let _ = self.flush();
         }

@@ -20,20 +20,20 @@ const HANGS: &str = "the checker hangs";
 pub(crate) struct Checker {
     /// A line for the shell, in which `{}` stands for the model's file.
     command: Template,
-    patience: Duration,
+    timeout: Duration,
     goals: Goals,
 }
 
 impl Checker {
     /// Makes sure that the shell can start `command`.
-    pub(crate) fn new(command: String, patience: Duration, goals: Goals) -> anyhow::Result<Self> {
+    pub(crate) fn new(command: String, timeout: Duration, goals: Goals) -> anyhow::Result<Self> {
         let template = Template::for_shell(&command).context("--checker is refused")?;
-        let checker = Self { command: template, patience, goals };
+        let checker = Self { command: template, timeout, goals };
         let (mut model, mut process) = (Model::new("trial"), Process::new("P"));
         process.locations.push(Location::new("q"));
         (process.locations[0].initial, process.locations[0].labels) = (true, vec![GOAL.into()]);
         model.processes.push(process);
-        let ran = checker.run(&Case::plain(model), patience.min(Duration::from_secs(1)));
+        let ran = checker.run(&Case::plain(model), timeout.min(Duration::from_secs(1)));
         let ran = ran.with_context(|| format!("cannot run `{command}`"))?;
         // These are the shell's codes for a program that is missing or may not be run.
         if matches!(ran.status.code(), Some(126 | 127)) {
@@ -42,7 +42,7 @@ impl Checker {
         Ok(checker)
     }
 
-    fn run(&self, case: &Case, patience: Duration) -> anyhow::Result<Captured> {
+    fn run(&self, case: &Case, timeout: Duration) -> anyhow::Result<Captured> {
         let (text, suffix) = (case.document().text, format!(".{}", case.syntax().extension()));
         let mut file = tempfile::Builder::new().prefix("pdta-").suffix(&suffix).tempfile()?;
         file.write_all(text.as_bytes())?;
@@ -52,19 +52,19 @@ impl Checker {
         Ok(process::capture(
             Command::new(&words[0]).args(&words[1..]),
             &text,
-            patience,
+            timeout,
             &is_stopped,
         )?)
     }
 
     /// Returns the right answer, if the checker gives it.
-    fn judge(&self, case: &Case, patience: Duration) -> Result<bool, Halt> {
+    fn judge(&self, case: &Case, timeout: Duration) -> Result<bool, Halt> {
         let right = self.goals.answer(case)?;
         let question = format!("pdta check {}", self.goals.flags(&case.model));
         let fail = |what: &str, how: String| {
             disagreement(what, format!("Right answer: {} ({question})\n{how}", verdict(right)))
         };
-        let ran = self.run(case, patience);
+        let ran = self.run(case, timeout);
         let ran = ran.map_err(|error| fail("the checker cannot be run", error.to_string()))?;
         let printed = match [&ran.stdout, &ran.stderr].map(|text| ending(text)).concat() {
             nothing if nothing.is_empty() => "It printed nothing.".into(),
@@ -74,7 +74,7 @@ impl Checker {
             End::Exited => ran.status,
             End::Cancelled => return Err(Halt::Skipped(Skip::Stopped)),
             End::OverTime | End::OverOutput | End::OverMemory => {
-                let limit = self.patience.as_secs_f64();
+                let limit = self.timeout.as_secs_f64();
                 return Err(fail(HANGS, format!("It has {limit} s for a model. {printed}")));
             }
         };
@@ -103,13 +103,13 @@ impl Tester for Checker {
     }
 
     fn check(&self, case: &Case, _: Range<u64>, counts: &mut Counts) -> Result<(), Halt> {
-        self.judge(case, self.patience).map(|right| counts.add(Count::Confirmed(verdict(right))))
+        self.judge(case, self.timeout).map(|right| counts.add(Count::Confirmed(verdict(right))))
     }
 
     /// Waiting out every hang would leave no time for shrinking.
     fn recheck(&self, case: &Case, earlier: &Disagreement) -> Result<(), Halt> {
-        let patience = if earlier.what == HANGS { self.patience / 10 } else { self.patience };
-        self.judge(case, patience).map(drop)
+        let timeout = if earlier.what == HANGS { self.timeout / 10 } else { self.timeout };
+        self.judge(case, timeout).map(drop)
     }
 
     fn evidence(&self, case: &Case) -> Option<Evidence> {

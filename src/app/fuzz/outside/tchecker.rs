@@ -25,7 +25,7 @@ use crate::app::process::{self, End};
 use crate::{Satisfaction, Stack};
 
 /// They need milliseconds for a generated model, or never end.
-const PATIENCE: Duration = Duration::from_secs(1);
+const TIMEOUT: Duration = Duration::from_secs(1);
 const OFTEN: &str = "often";
 const REACH: [&str; 4] = ["-a", "covreach", "-C", "graph"];
 const LIVENESS: [&str; 4] = ["-a", "couvscc", "-l", OFTEN];
@@ -48,7 +48,7 @@ impl Peers {
             let Some(program) = program else { continue };
             let (mut command, name) = (Command::new(program), program.display());
             command.args(arguments);
-            let ran = process::capture(&mut command, model, 30 * PATIENCE, &|| false);
+            let ran = process::capture(&mut command, model, 30 * TIMEOUT, &|| false);
             let ran = ran.with_context(|| format!("cannot run {name}"))?;
             ensure!(ran.stdout.contains(expected), "{name} does not answer like TChecker's {tool}");
         }
@@ -94,7 +94,7 @@ fn run(
     let mut command = Command::new(program);
     command.args(arguments);
     let allowance = &subject.allowance;
-    let ran = process::capture(&mut command, &subject.model.to_string(), PATIENCE, &|| {
+    let ran = process::capture(&mut command, &subject.model.to_string(), TIMEOUT, &|| {
         allowance.is_stopped()
     });
     let ran = ran.map_err(|error| no_answer(error.to_string()))?;
