@@ -87,7 +87,7 @@ pub use app::cli::run_command_line;
 pub use app::internals;
 pub use base::{
     Bounds, Control, Engine, Error, Interval, Limit, NoWitness, Options, Order, Place, Progress,
-    Prune, Stack, Target,
+    Prune, Stack, StackSearch, Target,
 };
 pub use evidence::graph::Graph;
 pub use evidence::witness::{Step, Trace};

@@ -9,10 +9,13 @@
 //!   popped, or a younger one that was old enough at its own pop. So each push resets the clock.
 //!
 //! A symbol that is never popped owes nothing, so it can always guess to owe no upper bound.
+//! Each stack has helper clocks of its own.
+
+use rustc_hash::FxHashMap;
 
 use crate::base::{Bound, Clock, Constraint, Diagnostic, StateBounds, Update, limits};
 use crate::model::evaluate::constraints;
-use crate::model::network::{Network, StackAction};
+use crate::model::network::{Network, StackAction, StackId};
 
 /// A stack symbol as the search sees it: the model's symbol, a guess, and whether it is an owner.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -82,33 +85,31 @@ pub(crate) enum StackStep {
 pub(crate) struct Ages {
     /// What each helper clock is tested for. They are numbered after the model's clocks.
     helpers: Vec<Constraint>,
-    /// By position in the network's age bounds. `None` if no age meets them.
-    wanted: Vec<Option<Guess>>,
+    /// The stack of each helper clock, and then of each top clock.
+    stacks: Vec<StackId>,
+    /// Maps a symbol and the age bounds of one of its pops to the guess that the pop takes. `None`
+    /// if no age meets the bounds.
+    wanted: FxHashMap<(u32, u32), Option<Guess>>,
     /// By symbol.
     guesses: Vec<Vec<Guess>>,
-    top: Option<TopClock>,
-}
-
-/// The clock that has the age of the last symbol that was pushed to stay.
-#[derive(Debug)]
-struct TopClock {
-    clock: Clock,
-    largest: i64,
-    /// By symbol: whether some pop of it has an age bound.
-    is_bounded: Vec<bool>,
+    /// By symbol: its top clock, if some pop of it has an age bound. The top clock of a stack has
+    /// the age of the last symbol that was pushed onto it to stay.
+    top_clocks: Vec<Option<Clock>>,
+    /// The number of the first top clock, and the largest constant that any is compared with.
+    first_top_clock: usize,
+    largest_age: i64,
 }
 
 impl Ages {
     pub(crate) fn new(network: &Network) -> Result<Self, Diagnostic> {
-        let mut ages = Self {
-            helpers: Vec::new(),
-            wanted: vec![Some(Guess::default()); network.age_bounds.len()],
-            guesses: vec![Vec::new(); network.symbols.len()],
-            top: None,
-        };
+        let mut ages = Self::default();
+        if network.age_bounds.len() == 1 {
+            return Ok(ages);
+        }
+        ages.guesses.resize(network.symbols.len(), Vec::new());
         for edge in &network.edges {
             let StackAction::Pop { symbol, age } = edge.stack else { continue };
-            let guess = ages.guess_for(network, age);
+            let guess = ages.guess_for(network, network.stack_of_symbol(symbol), age);
             if ages.helpers.len() > limits::AGE_BOUNDS {
                 let message = format!(
                     "the model has more distinct age bounds than the limit of {}",
@@ -116,7 +117,7 @@ impl Ages {
                 );
                 return Err(Diagnostic::new(edge.span, message));
             }
-            ages.wanted[age as usize] = guess;
+            ages.wanted.insert((symbol, age), guess);
             let guesses = &mut ages.guesses[symbol as usize];
             guesses.extend(guess.filter(|guess| !guesses.contains(guess)));
         }
@@ -132,24 +133,30 @@ impl Ages {
     /// But no run pops the symbol that is on top at its end. So a push may also guess that its
     /// symbol *stays*, and reset one more clock. Where such a symbol is on top, that has its age.
     pub(crate) fn with_top_clock(mut self, network: &Network) -> Self {
-        let mut is_bounded = vec![false; network.symbols.len()];
+        self.first_top_clock = network.clock_count() + self.helpers.len() + 1;
+        self.top_clocks = vec![None; network.symbols.len()];
         for edge in &network.edges {
-            if let StackAction::Pop { symbol, age: 1.. } = edge.stack {
-                is_bounded[symbol as usize] = true;
+            if let StackAction::Pop { symbol, age: age @ 1.. } = edge.stack {
+                let stack = network.stack_of_symbol(symbol);
+                let tops = &self.stacks[self.helpers.len()..];
+                let position = tops.iter().position(|&other| other == stack).unwrap_or(tops.len());
+                if position == tops.len() {
+                    self.stacks.push(stack);
+                }
+                self.top_clocks[symbol as usize] = Some((self.first_top_clock + position) as Clock);
+                let constants = network.age_bounds[age as usize].iter().map(|&(_, age)| age);
+                self.largest_age = constants.fold(self.largest_age, i64::max);
             }
         }
-        let largest = network.age_bounds.iter().flatten().map(|&(_, age)| age.max(0)).max();
-        let clock = (network.clock_count() + self.helpers.len() + 1) as Clock;
-        self.top = largest.map(|largest| TopClock { clock, largest, is_bounded });
         self
     }
 
     /// The clock on which to test the age bounds of `symbol`, if it has any that count.
     pub(crate) fn top_clock(&self, symbol: u32) -> Option<Clock> {
-        self.top.as_ref().filter(|top| top.is_bounded[symbol as usize]).map(|top| top.clock)
+        *self.top_clocks.get(symbol as usize)?
     }
 
-    fn guess_for(&mut self, network: &Network, age: u32) -> Option<Guess> {
+    fn guess_for(&mut self, network: &Network, stack: StackId, age: u32) -> Option<Guess> {
         let (mut upper, mut lower) = (Bound::INFINITY, Bound::at_most(0));
         for &(comparison, constant) in &network.age_bounds[age as usize] {
             constraints(1, 0, comparison, constant, |part| {
@@ -161,12 +168,14 @@ impl Ages {
             return None;
         }
         let mut helper = |is_upper: bool, bound: Bound| {
-            let known =
-                self.helpers.iter().position(|h| (h.minus == 0, h.bound) == (is_upper, bound));
+            let known = self.helpers.iter().zip(&self.stacks).position(|(helper, &other)| {
+                (other, helper.minus == 0, helper.bound) == (stack, is_upper, bound)
+            });
             known.unwrap_or_else(|| {
                 let clock = (network.clock_count() + self.helpers.len() + 1) as Clock;
                 let (plus, minus) = if is_upper { (clock, 0) } else { (0, clock) };
                 self.helpers.push(Constraint { plus, minus, bound });
+                self.stacks.push(stack);
                 self.helpers.len() - 1
             }) as u8
         };
@@ -177,12 +186,12 @@ impl Ages {
     }
 
     pub(crate) fn clock_count(&self) -> usize {
-        self.helpers.len() + usize::from(self.top.is_some())
+        self.stacks.len()
     }
 
     pub(crate) fn largest(&self) -> i64 {
         let helpers = self.helpers.iter().map(|helper| helper.bound.constant().abs());
-        helpers.chain(self.top.as_ref().map(|top| top.largest)).max().unwrap_or(0)
+        helpers.fold(self.largest_age, i64::max)
     }
 
     /// The bound that a helper clock checks, such as `age<=2`.
@@ -194,12 +203,12 @@ impl Ages {
     }
 
     /// `oldest(age<=2)` is the age of the oldest symbol that owes `<=2`; `newest(age>1)` likewise.
-    pub(crate) fn clock_name(&self, helper: usize) -> String {
-        if helper == self.helpers.len() {
-            return "age(top)".into();
-        }
-        let which = if self.helpers[helper].minus == 0 { "oldest" } else { "newest" };
-        format!("{which}({})", self.bound_name(helper))
+    /// The clocks of a local stack start with the name of its process.
+    pub(crate) fn clock_name(&self, network: &Network, helper: usize) -> String {
+        let owner = network.owner_prefix(self.stacks[helper], '.');
+        let Some(test) = self.helpers.get(helper) else { return format!("{owner}age(top)") };
+        let which = if test.minus == 0 { "oldest" } else { "newest" };
+        format!("{owner}{which}({})", self.bound_name(helper))
     }
 
     /// The model's name for `symbol`, with what it owes: `a`, or `a(age>=1,age<3)`.
@@ -231,7 +240,7 @@ impl Ages {
             }
             StackAction::Pop { symbol: name, age } => {
                 let Some(guess) =
-                    self.wanted.get(age as usize).copied().unwrap_or(Some(Guess::default()))
+                    self.wanted.get(&(name, age)).copied().unwrap_or(Some(Guess::default()))
                 else {
                     return;
                 };
@@ -268,9 +277,9 @@ impl Ages {
 
     /// Gives the helper clocks their `L` and `U`.
     pub(crate) fn fill(&self, owned: u64, state_bounds: &mut StateBounds) {
-        if let Some(TopClock { clock, largest, .. }) = self.top {
-            (state_bounds.lower[clock as usize], state_bounds.upper[clock as usize]) =
-                (largest, largest);
+        for clock in (self.first_top_clock..).take(self.stacks.len() - self.helpers.len()) {
+            let largest = self.largest_age;
+            (state_bounds.lower[clock], state_bounds.upper[clock]) = (largest, largest);
         }
         for (helper, &Constraint { plus, minus, bound }) in self.helpers.iter().enumerate() {
             if minus != 0 {

@@ -84,9 +84,6 @@ impl Model {
     /// The helper clocks and guesses that enforce the age bounds, or none if not `enforced`.
     pub(crate) fn ages(&self, enforced: bool) -> Result<Ages, Error> {
         let network = self.network();
-        if network.has_local_stacks() {
-            return Err(Error::Refused("the zone engine does not support local stacks".into()));
-        }
         let ages = if enforced { Ages::new(network) } else { Ok(Ages::default()) };
         ages.map_err(|refusal| Error::at(&network.source, &[refusal]))
     }

@@ -43,6 +43,11 @@ pub struct Answer {
     pub time_lock: Option<String>,
     /// Whether the model has age bounds, and the query ignored them.
     pub ignored_ages: bool,
+    /// If a limit stopped the search while several stacks were still growing, their names.
+    pub growing_stacks: Vec<String>,
+    /// A caution, if processes that each pop only their own symbols from the shared stack can block
+    /// each other's pops. They then almost surely should have local stacks.
+    pub blocked_pop: Option<String>,
     /// The nodes of its searches, some of which it may have shared with other queries.
     pub nodes: u64,
     /// The time that all queries took together.
@@ -159,6 +164,9 @@ impl Answer {
         }
         if let Some(limit) = self.stopped {
             parts.push(format!("the search {}", limit.effect()));
+        }
+        if !self.growing_stacks.is_empty() {
+            parts.push(format!("{} keep growing", self.growing_stacks.join(" and ")));
         }
         if let Some(reason) = &self.reason {
             parts.push(reason.lines().next().unwrap_or_default().into());

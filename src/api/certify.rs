@@ -11,6 +11,7 @@ use super::load::QuerySet;
 use super::outcome::Verdict;
 use super::query::Answered;
 use crate::analysis::Model;
+use crate::base::Limit;
 use crate::base::input::stop_in;
 use crate::base::{Bounds, Budget, Error, Options, Prune, Stack, Target};
 use crate::evidence::bridge::{ages, translate, translate_query};
@@ -18,8 +19,9 @@ use crate::evidence::certificate::{Failure, Writer};
 use crate::model::Comparison;
 use crate::model::code::{ClockAtom, ClockPlace, Term};
 use crate::model::query::{Extremum, Formula, Query};
-use crate::question::{Abstraction, AbstractionParameters, Context, Goal};
+use crate::question::{Abstraction, AbstractionParameters, Context, Goal, choose_stacks};
 use crate::reduction::Reductions;
+use crate::search::Observer;
 use crate::search::{self, Halt, Node, Question};
 use crate::space::Space;
 
@@ -231,22 +233,22 @@ pub(crate) fn write(
             };
         }
     };
-    let abstraction = Abstraction::new(
-        Context { options, ..context },
-        &AbstractionParameters::of(model.network(), &sought),
-    )?;
+    let parameters = AbstractionParameters::of(model.network(), &sought);
     let mut writer = Writer::new(out, &claims, budget);
-    match search::run(
-        &abstraction.system(None),
-        budget,
-        options,
-        &Reductions::default(),
-        &mut Everything,
-        Some(&mut writer),
-    )?
-    .end
-    .limit()
-    {
+    if let Subject::Query(query, _) = subject {
+        writer.declare_sums(query);
+    }
+    let mut stopped = None;
+    choose_stacks(model.network(), options, |options| {
+        writer.restart();
+        let abstraction = Abstraction::new(Context { options, ..context }, &parameters)?;
+        let (system, plain) = (&abstraction.system(None), &Reductions::default());
+        let searched =
+            search::run(system, budget, options, plain, &mut Everything, Some(&mut writer))?;
+        stopped = searched.end.limit();
+        Ok(stopped == Some(Limit::Stacks))
+    })?;
+    match stopped {
         Some(limit) => Err(Error::Stopped(limit).into()),
         None => Ok(writer.finish()?),
     }

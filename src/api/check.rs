@@ -5,14 +5,14 @@ use std::time::{Duration, Instant};
 use super::outcome::{Outcome, Verdict};
 use super::reference;
 use crate::analysis::Model;
-use crate::base::{Budget, Engine, Error, Limit, NoWitness, Options, Prune, Stack};
+use crate::base::{Budget, Engine, Error, Limit, NoWitness, Options, Prune, Stack, StackSearch};
 use crate::evidence::graph::{Graph, Record, Recorder};
 use crate::evidence::witness::{Replay, Trace};
 use crate::model::LocationId;
-use crate::question::{Goal, Reach};
-use crate::reduction::{Aim, Objective, Orbits, Reductions};
+use crate::question::{Context, Goal, Reach, blocked_pop, choose_stacks};
+use crate::reduction::{Aim, Objective, Orbits, Reductions, Technique};
 use crate::search::{self, Derivation, End, NodeId, Observer};
-use crate::space::{Route, Space, TransitionSystem};
+use crate::space::{Route, Space, StackView, TransitionSystem};
 
 /// Beside a verdict, counting the states of orbits may take this long, or as long as the search.
 const COUNTING: Duration = Duration::from_millis(500);
@@ -54,6 +54,9 @@ pub(crate) fn decide(
         _ => on_reference(model, options, budget)?,
     };
     outcome.require_one_reading(options)?;
+    if !outcome.never_blocks {
+        outcome.blocked_pop = blocked_pop(Context { model, options, budget }, outcome.nodes);
+    }
     outcome.ignored_ages = !options.ages && model.has_age_bounds();
     Ok((outcome, moves))
 }
@@ -140,6 +143,42 @@ fn reach(
     model: &Model,
     options: &Options,
     budget: &Budget,
+    mut observer: Option<&mut dyn Observer>,
+) -> Result<(Outcome, Option<NodeId>, Option<Moves>), Error> {
+    let started = Instant::now();
+    let stacks = model.network().stacks().len();
+    let mut options = options.clone();
+    // A picture of the search shows the four rules at work, unless the user has asked otherwise.
+    let is_drawn = observer.as_ref().is_some_and(|observer| observer.wants_zones());
+    if is_drawn && stacks == 1 && options.stack_search == StackSearch::Auto {
+        options.stack_search = StackSearch::Summaries;
+    }
+    let mut last = None;
+    let report = choose_stacks(model.network(), &options, |options| {
+        let mut observer = observer.as_deref_mut().map(|it| it as &mut dyn Observer);
+        if let (Some(_), Some(observer)) = (last.take(), &mut observer) {
+            observer.restart();
+        }
+        let (outcome, ..) = last.insert(reach_with_plan(model, options, budget, observer)?);
+        if options.stack_plan.has_written(stacks) {
+            outcome.techniques.push(Technique::WrittenStacks);
+        }
+        Ok(outcome.stopped == Some(Limit::Stacks))
+    })?;
+    let (mut outcome, node, moves) = last.expect("some plan has been tried");
+    if outcome.stopped.is_some() {
+        outcome.growing_stacks = report.growing;
+    }
+    outcome.never_blocks = report.never_blocks;
+    outcome.seconds = started.elapsed().as_secs_f64();
+    Ok((outcome, node, moves))
+}
+
+/// Like [`reach`], with the stacks represented as the plan of `options` says.
+fn reach_with_plan(
+    model: &Model,
+    options: &Options,
+    budget: &Budget,
     observer: Option<&mut dyn Observer>,
 ) -> Result<(Outcome, Option<NodeId>, Option<Moves>), Error> {
     let (goal, started) = (goal(model, options)?, Instant::now());
@@ -150,7 +189,14 @@ fn reach(
     match model.own_clock_bounds(options.bounds, budget) {
         Ok(bounds) => {
             let (ages, mut symmetry) = (model.ages(options.ages)?, None);
-            let system = TransitionSystem::plain(model.network(), bounds, &ages);
+            let system = TransitionSystem::new(
+                model.network(),
+                bounds,
+                &ages,
+                &options.stack_plan,
+                &StackView::default(),
+                None,
+            );
             let searched = if observer.is_some() {
                 search::run(&system, budget, options, &Reductions::default(), &mut reach, observer)?
             } else {

@@ -42,8 +42,15 @@ pub struct Outcome {
     pub time_lock: Option<String>,
     /// Whether the model has age bounds, and the check ignored them.
     pub ignored_ages: bool,
+    /// If a limit stopped the search while several stacks were still growing, their names.
+    pub growing_stacks: Vec<String>,
+    /// A caution, if processes that each pop only their own symbols from the shared stack can block
+    /// each other's pops. They then almost surely should have local stacks.
+    pub blocked_pop: Option<String>,
     /// The techniques by which the search got by with fewer nodes.
     pub techniques: Vec<Technique>,
+    /// Whether the search has shown that there is no blocked pop.
+    pub(crate) never_blocks: bool,
     /// The successor zones that the zone engine computed.
     pub(crate) successors: u64,
     /// The reachable discrete states in order, if they were asked for.

@@ -113,9 +113,17 @@ impl Answered {
             _ => reference::answer(context, &set.queries)?,
         };
         let seconds = started.elapsed().as_secs_f64();
+        let findings = || all.iter().flatten().flatten();
+        let may_block = !findings().any(|finding| finding.stacks.never_blocks);
+        let nodes = findings().map(|finding| finding.nodes).max().filter(|_| may_block);
+        let blocked_pop = nodes.and_then(|nodes| question::blocked_pop(context, nodes));
         let mut answered = Self { answers: Vec::new(), evidence: Vec::new() };
         for (at, findings) in all.into_iter().enumerate() {
-            answered.answers.push(Answer { seconds, ..answer(at, &findings) });
+            answered.answers.push(Answer {
+                seconds,
+                blocked_pop: blocked_pop.clone(),
+                ..answer(at, &findings)
+            });
             answered.evidence.push(findings.into_iter().flatten().map(|it| it.evidence).collect());
         }
         Ok(answered)
@@ -169,6 +177,9 @@ impl Answered {
 fn judge(answer: &mut Answer, network: &Network, query: &Query, findings: &[Finding]) {
     for finding in findings {
         answer.stopped = answer.stopped.or(finding.stopped);
+        if finding.stopped.is_some() {
+            answer.growing_stacks.clone_from(&finding.stacks.growing);
+        }
         answer.only_zeno |= finding.only_zeno;
         answer.is_vacuous |= finding.is_vacuous;
         answer.time_lock = answer.time_lock.take().or_else(|| finding.time_lock.clone());
@@ -223,7 +234,7 @@ fn growth(network: &Network, query: &Query, term: usize, edges: &[EdgeId]) -> St
     let names: Vec<_> = edges.iter().take(100).map(|&edge| network.edge_name(edge)).collect();
     let names = shortened(&names.join(", ")).into_owned();
     match query {
-        Query::Bounds(.., terms) if matches!(terms[term].1, Measure::Depth) => {
+        Query::Bounds(.., terms) if matches!(terms[term].1, Measure::Stacks(..)) => {
             format!("this recursion can be repeated at will: {names}")
         }
         Query::Latency(..) if edges.is_empty() => "a run can go without the response".into(),

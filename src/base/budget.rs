@@ -21,11 +21,13 @@ pub enum Limit {
     Interrupted,
     /// A bound of some zone outgrew 64 bits.
     Overflow,
-    /// A reference engine enforces ages on a stack of limited height, and a run goes higher.
+    /// A reference engine keeps ages, or a second stack, up to some height, and a run goes higher.
     Height,
     /// A `sup` or `inf` has followed its clock as far as it can: to 10^13, or in a model that lowers
     /// clocks, far past the constants. Or the term of a `bounds` may have ever more intervals.
     Growth,
+    /// Two stacks keep growing, and nothing else does. No method decides every such model.
+    Stacks,
 }
 
 impl Limit {
@@ -39,6 +41,7 @@ impl Limit {
             Self::Overflow => "overflow",
             Self::Height => "height",
             Self::Growth => "growth",
+            Self::Stacks => "stacks",
         }
     }
 
@@ -50,8 +53,9 @@ impl Limit {
             Self::Nodes => "reached its node limit",
             Self::Interrupted => "was interrupted",
             Self::Overflow => "met a zone whose bounds do not fit in 64 bits",
-            Self::Height => "reached the reference's limit on the height of a stack with ages",
+            Self::Height => "reached the reference's limit on the height of a stack",
             Self::Growth => "cannot follow the term any further",
+            Self::Stacks => "cannot follow more than one unbounded stack",
         }
     }
 }

@@ -1,4 +1,7 @@
-//! The cycles of a graph, and its longest paths.
+//! The cycles of a graph, and its lightest and heaviest paths.
+
+use std::cmp::Reverse;
+use std::collections::{BinaryHeap, VecDeque};
 
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, EdgeIndex, NodeIndex};
@@ -30,20 +33,72 @@ pub(crate) fn components<E>(graph: &DiGraph<(), E>) -> Vec<usize> {
     component
 }
 
-/// For each vertex, the length of the longest path to it from vertex 0, and the last edge of that.
-/// A vertex on a cycle, or behind one, has none.
-pub(crate) fn longest_paths(graph: &DiGraph<(), ()>) -> Vec<Option<(u32, Option<EdgeIndex>)>> {
-    let mut unseen = vec![0_u32; graph.node_count()];
-    graph.raw_edges().iter().for_each(|edge| unseen[edge.target().index()] += 1);
-    let mut longest = vec![(0, None); graph.node_count()];
-    let mut ready = Vec::from_iter((unseen[0] == 0).then_some(NodeIndex::new(0)));
-    while let Some(vertex) = ready.pop() {
-        for edge in graph.edges(vertex) {
-            let next = edge.target().index();
-            longest[next] = longest[next].max((longest[vertex.index()].0 + 1, Some(edge.id())));
-            unseen[next] -= 1;
-            ready.extend((unseen[next] == 0).then_some(edge.target()));
+/// Like [`with_edges`], with a weight for each edge.
+pub(crate) fn with_weighted_edges(
+    vertices: usize,
+    edges: impl ExactSizeIterator<Item = (u32, u32, i64)>,
+) -> DiGraph<(), i64> {
+    let mut graph = with_vertices(vertices, edges.len());
+    edges.for_each(|(from, to, weight)| _ = graph.add_edge(from.into(), to.into(), weight));
+    graph
+}
+
+/// For each vertex, the weight of a path to it from vertex 0, and the last edge of that path.
+pub(crate) type Paths = Vec<Option<(i64, Option<EdgeIndex>)>>;
+
+/// The lightest paths, by Dijkstra's algorithm. No weight may be negative.
+pub(crate) fn lightest_paths(graph: &DiGraph<(), i64>) -> Paths {
+    let mut paths = vec![None; graph.node_count()];
+    let mut pending = BinaryHeap::from([Reverse((0_i64, NodeIndex::new(0), None))]);
+    while let Some(Reverse((weight, vertex, last))) = pending.pop() {
+        if paths[vertex.index()].is_none() {
+            paths[vertex.index()] = Some((weight, last));
+            for edge in graph.edges(vertex) {
+                let further = weight.saturating_add(*edge.weight());
+                pending.push(Reverse((further, edge.target(), Some(edge.id()))));
+            }
         }
     }
-    longest.into_iter().zip(unseen).map(|(path, unseen)| (unseen == 0).then_some(path)).collect()
+    paths
+}
+
+/// The heaviest paths. No weight may be negative, and vertex 0 has to reach all others. A vertex has
+/// none if it lies on a cycle with some weight, or behind such a cycle.
+pub(crate) fn heaviest_paths(graph: &DiGraph<(), i64>) -> Paths {
+    let component = components(graph);
+    let count = component.iter().max().map_or(0, |last| last + 1);
+    let mut is_unbounded = vec![false; count];
+    // For each component: the heaviest way into it, as its weight, its vertex and its last edge.
+    let mut entries = vec![None; count];
+    entries[component[0]] = Some((0_i64, NodeIndex::new(0), None));
+    // The components are numbered in reverse topological order.
+    let mut edges: Vec<_> = graph.edge_references().collect();
+    edges.sort_by_key(|edge| {
+        let [from, to] = [edge.source(), edge.target()].map(|vertex| component[vertex.index()]);
+        (Reverse(from), from != to)
+    });
+    for edge in edges {
+        let [from, to] = [edge.source(), edge.target()].map(|vertex| component[vertex.index()]);
+        is_unbounded[to] |= is_unbounded[from] || from == to && *edge.weight() > 0;
+        if let Some((weight, ..)) = entries[from].filter(|_| from != to) {
+            let further = weight.saturating_add(*edge.weight());
+            if entries[to].is_none_or(|(known, ..)| known < further) {
+                entries[to] = Some((further, edge.target(), Some(edge.id())));
+            }
+        }
+    }
+    // Within a bounded component no edge has any weight, so any way on from its entry will do.
+    let bounded = entries.into_iter().zip(is_unbounded).filter(|(_, is_unbounded)| !is_unbounded);
+    let mut pending: VecDeque<_> = bounded.filter_map(|(entry, _)| entry).collect();
+    let mut paths = vec![None; graph.node_count()];
+    while let Some((weight, vertex, last)) = pending.pop_front() {
+        if paths[vertex.index()].is_none() {
+            paths[vertex.index()] = Some((weight, last));
+            let edges = graph.edges(vertex);
+            let inner =
+                edges.filter(|it| component[it.target().index()] == component[vertex.index()]);
+            pending.extend(inner.map(|edge| (weight, edge.target(), Some(edge.id()))));
+        }
+    }
+    paths
 }

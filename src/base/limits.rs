@@ -19,8 +19,6 @@ pub(crate) const INTEGERS: usize = 1_000_000;
 pub(crate) const CLOCK_CONSTANT: i64 = 1_000_000_000_000;
 /// How far `sup` and `inf` follow a clock.
 pub(crate) const HORIZON: i64 = 10 * CLOCK_CONSTANT;
-/// The greatest depth of a stack whose intervals `bounds` lists.
-pub(crate) const LISTED_DEPTHS: i64 = 1_000;
 /// The rounds of all `while` loops of one edge, each time that it is taken.
 pub(crate) const ROUNDS: u64 = 10_000_000;
 /// The operators, reads and writes in those rounds.

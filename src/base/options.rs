@@ -3,6 +3,7 @@
 use std::num::NonZeroUsize;
 use std::time::Duration;
 
+use super::stack_plan::StackPlan;
 use super::{Control, Target, tuning};
 
 /// The settings of one [`check`](crate::check). The defaults are the fastest that are sound.
@@ -19,7 +20,7 @@ pub struct Options {
     pub witness: bool,
     /// Whether the outcome holds the explored graph. Only the zone engine has one.
     pub graph: bool,
-    /// Who answers. The next nine settings matter to the zone engine alone.
+    /// Who answers. The next ten settings matter to the zone engine alone.
     pub engine: Engine,
     /// When a node or a root counts as known already.
     pub prune: Prune,
@@ -39,6 +40,8 @@ pub struct Options {
     /// Whether loosely coupled processes may run on times of their own, so that one zone holds all
     /// orders of their independent steps.
     pub local_time: bool,
+    /// Whether stacks are summarised or written out.
+    pub stack_search: StackSearch,
     /// Whether the witness has the fewest steps. This overrides `order`, `evict`, `guidance` and
     /// `local_time`.
     pub shortest: bool,
@@ -60,6 +63,8 @@ pub struct Options {
     /// The effort after which reductions are looked for. With 0, each that applies is used from the
     /// start, and so is the memory of guards and statements, as the fuzzer's small models need it.
     pub(crate) head_start: u64,
+    /// What `stack_search` has come to for the search at hand.
+    pub(crate) stack_plan: StackPlan,
 }
 
 impl Default for Options {
@@ -79,6 +84,8 @@ impl Default for Options {
             guidance: true,
             symmetry: true,
             local_time: true,
+            stack_search: StackSearch::Auto,
+            stack_plan: StackPlan::default(),
             shortest: false,
             non_zeno: false,
             jobs: None,
@@ -105,6 +112,7 @@ impl Options {
             guidance: false,
             symmetry: false,
             local_time: false,
+            stack_search: StackSearch::Summaries,
             jobs: Some(NonZeroUsize::MIN),
             ..Self::default()
         }
@@ -132,6 +140,19 @@ impl Stack {
     pub(crate) fn must_be_empty(self) -> bool {
         self != Self::Any
     }
+}
+
+/// How the zone engine represents stacks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[non_exhaustive]
+pub enum StackSearch {
+    /// Whichever way turns out to be cheaper, for each stack.
+    Auto,
+    /// One stack is summarised, as in the paper, and any others are written out.
+    Summaries,
+    /// All stacks are written out into the states. The search ends only if they are bounded.
+    Written,
 }
 
 /// The algorithm that answers.

@@ -5,6 +5,8 @@
 
 use std::time::Duration;
 
+use super::stack_plan::StackAllowance;
+
 // Caches of guards and statements.
 
 /// A worker computes this many effects, plus one for each edge, before it caches any. In a smaller
@@ -75,6 +77,18 @@ pub(crate) const LEAST_SHARE: f64 = 16.0;
 /// The lead of one of those searches counts once more for each such effort that both have spent,
 /// since an early lead says little.
 pub(crate) const EFFORT_PER_EVIDENCE: f64 = 50_000.0;
+
+// Stacks.
+
+/// What the first plans for the stacks may use. A search with 128 roots takes about a millisecond,
+/// so little is lost if its stack is then written out. A real-time kernel with nested interrupts
+/// has a hundred roots for each distinct stack, where a recursion has about one.
+pub(crate) const FIRST_STACK_ALLOWANCE: StackAllowance =
+    StackAllowance { roots: 128, roots_per_stack: 4, lists: 4_096, depth: 16 };
+/// The nodes after which a search may end by itself because two stacks keep growing: about a second.
+pub(crate) const NODES_WITH_GROWING_STACKS: u64 = 1_000_000;
+/// The nodes that the search for a blocked pop may take even if the answer took fewer.
+pub(crate) const NODES_FOR_BLOCKED_POPS: u64 = 10_000;
 
 // Threads.
 

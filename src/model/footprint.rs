@@ -77,7 +77,9 @@ impl<'m> Footprint<'m> {
 
     pub(crate) fn formula(self, formula: &Formula) -> Self {
         match formula {
-            Formula::Integer(term) | Formula::Depth(_, term) => self.with(|visit| visit.term(term)),
+            Formula::Integer(term) | Formula::Stacks(_, _, term) => {
+                self.with(|visit| visit.term(term))
+            }
             Formula::Clock(atom) => self.with(|visit| visit.clock_atom(atom)),
             Formula::Deadlock | Formula::Top(_) => self,
             Formula::Not(inner) => self.formula(inner),

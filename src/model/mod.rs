@@ -22,4 +22,4 @@ pub(crate) use code::LocationId;
 pub(crate) use footprint::{Footprint, Variable, clock_variable};
 pub(crate) use network::{Discrete, EdgeId, Network, StackId};
 pub(crate) use operator::{Comparison, Operator};
-pub(crate) use stack::StackUnit;
+pub(crate) use stack::{StackSum, StackUnit};

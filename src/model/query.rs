@@ -2,6 +2,7 @@
 
 use super::code::{ClockAtom, ClockPlace, Term};
 use super::operator::Comparison;
+use super::stack::StackSum;
 
 /// A condition on a configuration. Its parts are evaluated from the left, until the discrete
 /// state and the stack decide it.
@@ -11,10 +12,10 @@ pub(crate) enum Formula {
     Integer(Term),
     Clock(ClockAtom),
     Deadlock,
-    /// This symbol is on top of the stack.
+    /// This symbol is on top of its stack.
     Top(u32),
-    /// The number of symbols on the stack, compared with a term. `stack.empty` is `== 0`.
-    Depth(Comparison, Term),
+    /// Depths and sizes, compared with a term. `stack.empty` says that a depth is 0.
+    Stacks(StackSum, Comparison, Term),
     Not(Box<Formula>),
     All(Box<[Formula]>),
     Any(Box<[Formula]>),
@@ -27,7 +28,8 @@ pub(crate) enum Measure {
     Clock(ClockPlace),
     /// The clock while the term holds, and 0 otherwise. That is the `response` of a task.
     ClockWhile(ClockPlace, Term),
-    Depth,
+    /// Depths and sizes, and an integer term to add to them.
+    Stacks(StackSum, Term),
 }
 
 impl Measure {

@@ -1,6 +1,6 @@
 //! The stacks of a network: the shared one, and a local one for each process.
 
-use super::network::{Edge, Network, StackAction, StackId};
+use super::network::{Edge, EdgeId, Network, StackAction, StackId};
 
 /// What a query can count on a stack.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -9,7 +9,23 @@ pub(crate) enum StackUnit {
     Depth,
     /// The sum of their sizes.
     Size,
+    /// 1 if this symbol is on the stack, and else 0. It is only ever compared with 0.
+    Has(u32),
 }
+
+impl StackUnit {
+    /// What one `symbol` of this `size` adds to the count.
+    pub(crate) fn weight(self, symbol: u32, size: i64) -> i64 {
+        match self {
+            Self::Depth => 1,
+            Self::Size => size,
+            Self::Has(wanted) => i64::from(symbol == wanted),
+        }
+    }
+}
+
+/// Some counts on some stacks, added up.
+pub(crate) type StackSum = Box<[(StackId, StackUnit)]>;
 
 impl StackAction {
     pub(crate) fn symbol(self) -> Option<u32> {
@@ -58,16 +74,37 @@ impl Network {
         }
     }
 
-    pub(crate) fn has_local_stacks(&self) -> bool {
-        self.symbol_stacks.iter().any(|&stack| stack != StackId::Shared)
+    /// What precedes a name that belongs to `stack`: its process and `separator`, if it is local.
+    pub(crate) fn owner_prefix(&self, stack: StackId, separator: char) -> String {
+        match stack {
+            StackId::Shared => String::new(),
+            StackId::Local(at) => format!("{}{separator}", self.processes[at as usize].name),
+        }
     }
 
     /// `stack` or `P.stack`, as a query names it.
     pub(crate) fn stack_name(&self, stack: StackId) -> String {
-        match stack {
-            StackId::Shared => "stack".into(),
-            StackId::Local(process) => format!("{}.stack", self.processes[process as usize].name),
-        }
+        self.owner_prefix(stack, '.') + "stack"
+    }
+
+    /// The size with which one of `edges` pushes `symbol`, or 0 if it gives none.
+    pub(crate) fn pushed_size(&self, edges: &[EdgeId], symbol: u32) -> i64 {
+        let mut edges = edges.iter().map(|&edge| self.edge(edge));
+        edges
+            .find(|edge| edge.stack == StackAction::Push { symbol })
+            .and_then(|it| it.size)
+            .unwrap_or(0)
+    }
+
+    /// Whether two pushes give one symbol different sizes.
+    pub(crate) fn has_varying_sizes(&self) -> bool {
+        let mut sizes = vec![None; self.symbols.len()];
+        self.edges.iter().any(|edge| match edge.stack {
+            StackAction::Push { symbol } => {
+                *sizes[symbol as usize].get_or_insert(edge.size) != edge.size
+            }
+            _ => false,
+        })
     }
 
     /// The first edge that pushes onto `stack` without a size.

@@ -7,11 +7,11 @@ use std::borrow::Cow;
 
 use super::formula::{Cuts, Evaluators};
 use crate::analysis::{Ages, ClockBounds, Model, QueryTest, QueryTests};
-use crate::base::{Bounds, Budget, Error, Options, Prune};
+use crate::base::{Bounds, Budget, Error, Options, Prune, StackPlan};
 use crate::model::code::{ClockAtom, ClockPlace, Term};
 use crate::model::network::StackAction;
 use crate::model::query::{Extremum, Formula};
-use crate::model::{Comparison, LocationId, Network};
+use crate::model::{Comparison, LocationId, Network, StackUnit};
 use crate::reduction::{Aim, Objective};
 use crate::space::{Monitor, StackView, TopView, TransitionSystem};
 
@@ -48,6 +48,10 @@ impl AbstractionParameters {
 
     pub(super) fn of_objective(network: &Network, objective: &Objective<'_>) -> Self {
         let mut parameters = Self::of(network, objective.formula);
+        if let Aim::Stacks(_, sum, _) = objective.aim {
+            let has_size = sum.iter().any(|&(_, unit)| unit == StackUnit::Size);
+            parameters.view.tells_sizes = has_size && network.has_varying_sizes();
+        }
         if let Aim::Clock(extremum, clock, horizon) = objective.aim {
             let comparison =
                 if extremum == Extremum::Sup { Comparison::Greater } else { Comparison::AtMost };
@@ -64,7 +68,7 @@ impl AbstractionParameters {
     pub(super) fn join(&mut self, other: &Self) {
         self.query_tests.atoms.extend_from_slice(&other.query_tests.atoms);
         self.query_tests.both_ways |= other.query_tests.both_ways;
-        self.view = self.view.join(other.view);
+        self.view.join(&other.view);
     }
 
     /// Whether the search is that of plain reachability.
@@ -90,11 +94,13 @@ impl AbstractionParameters {
         match formula {
             Formula::Integer(_) => {}
             Formula::Top(_) => self.view.top = self.view.top.max(TopView::Symbol),
-            Formula::Depth(..) if network.symbols.is_empty() => {}
-            Formula::Depth(_, term) => {
-                // The clamp loses nothing, since no search can store enough roots for such a depth.
-                let above = network.range(term).most.saturating_add(1).clamp(0, i32::MAX.into());
-                self.view.depth = self.view.depth.max(above as u32);
+            Formula::Stacks(..) if network.symbols.is_empty() => {}
+            Formula::Stacks(sum, _, term) => {
+                // No count is negative, so one that is above the bound decides the comparison.
+                let above = network.range(term).most.saturating_add(1).clamp(0, i64::MAX / 2);
+                for &(stack, unit) in sum {
+                    self.view.count(stack, unit, above);
+                }
             }
             Formula::Deadlock => self.add_deadlock(network),
             Formula::Clock(atom) => {
@@ -141,6 +147,7 @@ pub(crate) struct Abstraction<'a> {
     network: &'a Network,
     bounds: Cow<'a, ClockBounds>,
     pub(crate) ages: Ages,
+    plan: StackPlan,
     view: StackView,
     cuts: Cuts,
 }
@@ -171,11 +178,25 @@ impl<'a> Abstraction<'a> {
             (true, false) => Cuts::Tests,
             (true, true) => Cuts::Bounds,
         };
-        Ok(Self { network: model.network(), bounds, ages, view: *view, cuts })
+        Ok(Self {
+            network: model.network(),
+            bounds,
+            ages,
+            plan: options.stack_plan.clone(),
+            view: view.clone(),
+            cuts,
+        })
     }
 
     pub(crate) fn system<'s>(&'s self, monitor: Option<&'s dyn Monitor>) -> TransitionSystem<'s> {
-        TransitionSystem::new(self.network, &self.bounds, &self.ages, self.view, monitor)
+        TransitionSystem::new(
+            self.network,
+            &self.bounds,
+            &self.ages,
+            &self.plan,
+            &self.view,
+            monitor,
+        )
     }
 
     /// `system` is the one that this abstraction gives without a monitor.

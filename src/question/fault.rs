@@ -4,7 +4,8 @@
 //! edges. So this is a search of its own, which is made once a fault is known to exist.
 
 use super::abstraction::{Abstraction, AbstractionParameters, Context};
-use crate::base::{Error, NoWitness, Options};
+use super::stack_choice::choose_stacks;
+use crate::base::{Error, Limit, NoWitness, Options};
 use crate::model::EdgeId;
 use crate::model::query::Formula;
 use crate::reduction::{Aim, Objective};
@@ -21,6 +22,15 @@ pub(crate) type FaultyPath = (Path, Box<[EdgeId]>);
 pub(crate) fn path_to_fault(
     context: Context<'_>,
 ) -> Result<Option<Result<FaultyPath, NoWitness>>, Error> {
+    let mut found = Ok(None);
+    choose_stacks(context.model.network(), context.options, |options| {
+        found = search_for_fault(Context { options, ..context });
+        Ok(matches!(found, Err(Error::Stopped(Limit::Stacks))))
+    })?;
+    found
+}
+
+fn search_for_fault(context: Context<'_>) -> Result<Option<Result<FaultyPath, NoWitness>>, Error> {
     let mut parameters = AbstractionParameters::default();
     // Each root then has one symbol on top, so every path to a node suits the pops of that node.
     parameters.view.top = TopView::Whole;

@@ -25,6 +25,7 @@ pub(crate) struct Finding {
     pub(crate) time_lock: Option<String>,
     pub(crate) nodes: u64,
     pub(crate) techniques: Vec<Technique>,
+    pub(crate) stacks: StackReport,
 }
 
 /// How far a term goes.
@@ -44,4 +45,13 @@ impl Finding {
     pub(super) fn stopped(limit: Limit) -> Self {
         Self { stopped: Some(limit), ..Self::default() }
     }
+}
+
+/// What the choice of a plan for the stacks adds to an answer.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct StackReport {
+    /// The names of the stacks that were still growing at the end, if there are several.
+    pub(crate) growing: Vec<String>,
+    /// Whether the last search has shown that no process blocks another's pop of the shared stack.
+    pub(crate) never_blocks: bool,
 }

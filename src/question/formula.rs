@@ -76,7 +76,7 @@ impl<'m> Evaluator<'m> {
     /// Whether `state` says which pops are possible. Under ages, each configuration has such a
     /// state, beside others in which the push of its top symbol has only guessed a bound.
     pub(super) fn knows_top(&self, state: StateView<'_>) -> bool {
-        state.top.is_none_or(|top| top.stays || self.system.ages.top_clock(top.name).is_none())
+        state.stacks.tops().all(|top| top.stays || self.system.ages.top_clock(top.name).is_none())
     }
 
     pub(super) fn term(&mut self, term: &Term, state: StateView<'_>) -> Result<i64, Error> {
@@ -112,9 +112,9 @@ impl<'m> Evaluator<'m> {
         let known = |truth: bool| Residue::Known(truth == holds);
         Ok(match formula {
             Formula::Integer(term) => known(self.machine.term(term)? != 0),
-            Formula::Top(symbol) => known(state.top.is_some_and(|top| top.name == *symbol)),
-            Formula::Depth(comparison, term) => {
-                known(comparison.holds(state.depth.into(), self.machine.term(term)?))
+            Formula::Top(symbol) => known(state.stacks.top_named(*symbol).is_some()),
+            Formula::Stacks(sum, comparison, term) => {
+                known(comparison.holds(state.stacks.sum(sum), self.machine.term(term)?))
             }
             Formula::Deadlock => Residue::Deadlock(holds),
             Formula::Clock(atom) => self.tests(atom, holds)?,

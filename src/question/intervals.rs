@@ -8,9 +8,9 @@ use super::finding::{Extent, Finding};
 use super::formula::Evaluator;
 use super::reachability::reachability;
 use crate::base::{Bound, Error, Interval, Limit, Options, limits};
-use crate::model::Comparison;
 use crate::model::code::{ClockPlace, Term};
 use crate::model::query::{Extremum, Formula, Measure};
+use crate::model::{Comparison, StackSum};
 use crate::reduction::{Aim, Objective};
 use crate::search::{self, Expanded, Halt, Node, Question};
 use crate::space::Space;
@@ -30,7 +30,7 @@ pub(super) fn intervals(
     let context = Context { options, ..context };
     let (mut finding, values) = match measure {
         Measure::Integer(term) => collect(context, formula, &[Aim::Integer(Extremum::Sup, term)])?,
-        Measure::Depth => depths(context, formula)?,
+        Measure::Stacks(sum, term) => sum_values(context, formula, sum, term)?,
         Measure::Clock(clock) => clock_values(context, formula, clock)?,
         Measure::ClockWhile(clock, condition) => {
             let case = |term| Formula::All([formula.clone(), Formula::Integer(term)].into());
@@ -97,33 +97,27 @@ fn merged(values: &Halves, gap: i128) -> Vec<Interval> {
     ranges.into_iter().map(interval).collect()
 }
 
-/// Asks for each depth up to the greatest.
-fn depths(context: Context<'_>, formula: &Formula) -> Result<(Finding, Halves), Error> {
-    let deepest = Objective { formula, aim: Aim::Depth(Extremum::Sup) };
-    let mut finding = reachability(context, &[deepest])?.remove(0);
+/// The values of a sum over stacks, if it is bounded.
+fn sum_values(
+    context: Context<'_>,
+    formula: &Formula,
+    sum: &StackSum,
+    term: &Term,
+) -> Result<(Finding, Halves), Error> {
+    let aim = Aim::Stacks(Extremum::Sup, sum, term);
+    let mut finding = reachability(context, &[Objective { formula, aim }])?.remove(0);
     let most = match finding.extent.take() {
-        Some(Extent::Bound { value, .. }) if value <= limits::LISTED_DEPTHS => value,
+        Some(Extent::Bound { value, .. }) if finding.stopped.is_none() => value,
         None => return Ok((finding, Halves::new())),
         Some(_) => {
             finding.stopped.get_or_insert(Limit::Growth);
             return Ok((finding, Halves::new()));
         }
     };
-    let at_depth = |depth| {
-        Formula::All(
-            [formula.clone(), Formula::Depth(Comparison::Equal, Term::Constant(depth))].into(),
-        )
-    };
-    let formulas: Vec<_> = (0..=most).map(at_depth).collect();
-    let objectives = formulas.iter().map(|formula| Objective { formula, aim: Aim::Reach });
-    let mut values = Halves::new();
-    for (depth, found) in (0..).zip(reachability(context, &Vec::from_iter(objectives))?) {
-        finding.stopped = finding.stopped.or(found.stopped);
-        if found.exists {
-            values.insert((2 * depth, 2 * depth));
-        }
-    }
-    Ok((finding, values))
+    // This test follows from the formula. It makes the states count the sum that far.
+    let most = most.saturating_sub(context.model.network().range(term).least);
+    let is_counted = Formula::Stacks(sum.clone(), Comparison::AtMost, Term::Constant(most));
+    collect(context, &Formula::All([formula.clone(), is_counted].into()), &[aim])
 }
 
 /// Searches for all values of the term of `aims`, which are all about one term.
@@ -170,8 +164,11 @@ impl Question for Values<'_, '_> {
             return Ok(());
         }
         for piece in self.evaluator.pieces_of(self.objective.formula, node)? {
-            if let Aim::Integer(_, term) = self.objective.aim {
-                let value = 2 * i128::from(self.evaluator.term(term, state)?);
+            if let Aim::Integer(_, term) | Aim::Stacks(_, _, term) = self.objective.aim {
+                let mut value = 2 * i128::from(self.evaluator.term(term, state)?);
+                if let Aim::Stacks(_, sum, _) = self.objective.aim {
+                    value += 2 * i128::from(state.stacks.sum(sum));
+                }
                 self.values.insert((value, value));
             }
             let Aim::Clock(_, clock, horizon) = self.objective.aim else { continue };

@@ -1,6 +1,7 @@
 //! What can be asked of a model.
 
 mod abstraction;
+mod blocking;
 mod cycles;
 mod deadlock;
 mod depth;
@@ -18,13 +19,16 @@ mod plan;
 mod projection;
 mod reach;
 mod reachability;
+mod stack_choice;
 mod target;
 mod time_lock;
 mod turns;
 
 pub(crate) use abstraction::{Abstraction, AbstractionParameters, Context};
+pub(crate) use blocking::blocked_pop;
 pub(crate) use fault::path_to_fault;
 pub(crate) use finding::{Evidence, Extent, Finding};
 pub(crate) use plan::{Findings, answer};
 pub(crate) use reach::Reach;
+pub(crate) use stack_choice::choose_stacks;
 pub(crate) use target::{Goal, find_location};

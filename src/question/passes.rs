@@ -56,7 +56,7 @@ pub(super) fn explore<'m, S: EmptinessCheck>(
     check: &mut S,
 ) -> Result<Explored<'m, S::Cycle>, Error> {
     // No event tells of an evicted exit, so the graph would lose the accepting bit of its summary.
-    let evict = options.evict && system.network.symbols.is_empty();
+    let evict = options.evict && system.stacks.summarised.is_none();
     let options = Options { prune: Prune::Sim, evict, ..options.clone() };
     let mut nodes = 0;
     if let Some(symmetry) = symmetry {

@@ -9,6 +9,7 @@ use super::finding::Finding;
 use super::intervals::intervals;
 use super::liveness::{self, Runs};
 use super::reachability::{reachability, reachability_telling};
+use super::stack_choice::find_with_any_plan;
 use super::turns::{Event, Searches, take_turns};
 use crate::analysis::Model;
 use crate::base::{Budget, Error, Limit, Options};
@@ -47,7 +48,7 @@ fn aims(query: &Query) -> Vec<Option<Aim<'_>>> {
             .iter()
             .map(|(_, measure)| match measure {
                 Measure::Integer(term) => Some(Aim::Integer(*extremum, term)),
-                Measure::Depth => Some(Aim::Depth(*extremum)),
+                Measure::Stacks(sum, term) => Some(Aim::Stacks(*extremum, sum, term)),
                 Measure::Clock(_) | Measure::ClockWhile(..) => None,
             })
             .collect(),
@@ -205,12 +206,17 @@ impl Searches for Plan<'_> {
 
     fn run(&self, number: usize, budget: &Budget, tell: &dyn Fn(usize)) -> Self::Result {
         let context = Context { model: self.model, options: self.options, budget };
-        let mut results = match &self.searches[number] {
-            Search::Alone(place, formula) => vec![(*place, self.alone(context, *place, formula))],
+        let (places, found) = match &self.searches[number] {
+            Search::Alone(place, formula) => {
+                let find = |context: Context<'_>| vec![self.alone(context, *place, formula)];
+                (vec![*place], find_with_any_plan(context, find))
+            }
             Search::Shared(group) => {
-                group.iter().map(|it| it.0).zip(shared(context, group, tell)).collect()
+                let places = group.iter().map(|it| it.0).collect();
+                (places, find_with_any_plan(context, |context| shared(context, group, tell)))
             }
         };
+        let mut results: Vec<_> = places.into_iter().zip(found).collect();
         for (_, found) in &mut results {
             if let Err(Error::Stopped(limit)) = found {
                 *found = Ok(Finding::stopped(*limit));

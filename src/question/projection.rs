@@ -19,7 +19,11 @@ pub(super) struct Projection {
 
 impl Projection {
     /// Returns `None` if projecting a state costs about as much as evaluating `formula`.
+    /// A formula that looks at a stack has none either.
     pub(super) fn new(network: &Network, formula: &Formula) -> Option<Self> {
+        if reads_stacks(formula) {
+            return None;
+        }
         let footprint = Footprint::new(network).formula(formula);
         let locations = footprint.locations.iter().map(|&id| network.location(id));
         let locations =
@@ -33,14 +37,21 @@ impl Projection {
     /// States have the same number only if the formula cannot tell them apart. Each new number is
     /// the next, from 0.
     pub(super) fn number(&mut self, state: StateView<'_>) -> usize {
-        let top = state.top.map_or(0, |top| u64::from(top.name) << 2 | 2 | u64::from(top.stays));
         self.key.clear();
-        self.key.extend([top, state.depth.into()]);
         for locations in self.locations.chunks(64) {
             let are_at = locations.iter().map(|&(field, rank)| field.get(state.words) == rank);
             self.key.push(are_at.fold(0, |bits, is_at| bits << 1 | u64::from(is_at)));
         }
         self.key.extend(self.cells.iter().map(|field| field.get(state.words)));
         self.keys.intern(&self.key) as usize - 1
+    }
+}
+
+fn reads_stacks(formula: &Formula) -> bool {
+    match formula {
+        Formula::Integer(_) | Formula::Clock(_) | Formula::Deadlock => false,
+        Formula::Top(_) | Formula::Stacks(..) => true,
+        Formula::Not(inner) => reads_stacks(inner),
+        Formula::All(parts) | Formula::Any(parts) => parts.iter().any(reads_stacks),
     }
 }

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::target::Goal;
 use super::time_lock::TimeLock;
 use crate::base::{Options, Stack};
-use crate::search::{Expanded, Halt, Node, NodeId, Question, RootId};
+use crate::search::{Expanded, Halt, Node, NodeId, Question};
 use crate::space::{Space, StateId};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -52,7 +52,7 @@ impl<'a> Reach<'a> {
         let reached = (0..).zip(&self.states).filter(|(_, seen)| **seen >= self.asked);
         let mut distinct = FxHashSet::default();
         let states = reached.map(|(id, _)| space.packed(StateId(id)));
-        states.filter(move |&state| space.system.ages.clock_count() == 0 || distinct.insert(state))
+        states.filter(move |&state| !space.system.has_extras() || distinct.insert(state))
     }
 
     fn note(&mut self, node: Node, seen: Seen, space: &Space<'_>) -> Result<(), Halt> {
@@ -79,7 +79,7 @@ impl<'a> Reach<'a> {
 impl Question for Reach<'_> {
     fn added(&mut self, node: Node, space: &Space<'_>) -> Result<(), Halt> {
         let seen =
-            if node.root == RootId::START { Seen::WithEmptyStack } else { Seen::WithSomeStack };
+            if node.has_empty_stacks(space) { Seen::WithEmptyStack } else { Seen::WithSomeStack };
         if self.states.get(node.state.0 as usize).is_some_and(|&known| known >= seen) {
             return Ok(());
         }

@@ -9,11 +9,13 @@ use super::formula::{Evaluator, Residue};
 use super::piece::Piece;
 use super::projection::Projection;
 use super::time_lock::TimeLock;
+use crate::analysis::StackStep;
 use crate::base::{Bound, Clock, Constraint, Error};
 use crate::model::query::Extremum;
+use crate::model::{StackId, StackUnit};
 use crate::reduction::{Aim, Objective};
 use crate::search::{self, CallId, Expanded, Finished, Halt, Node, NodeId, Question, RootId};
-use crate::space::{ByState, Space, StateView};
+use crate::space::{ByState, Space, StateView, TransitionId};
 
 /// Configurations of a node that meet the formula of an objective.
 #[derive(Clone)]
@@ -46,8 +48,8 @@ struct Accumulator<'q> {
     /// The truth for each number of the projection.
     projected_truths: Vec<Truth>,
     best: Option<Hit>,
-    /// For a bound on the stack's depth: the first hit in each root.
-    by_root: Vec<Option<(NodeId, Vec<Constraint>)>>,
+    /// For a sum over stacks: the best hit in each root, without the share of the summarised stack.
+    by_root: Vec<Option<Hit>>,
     is_settled: bool,
     /// Whether another search of the portfolio answers the objective.
     is_forgotten: bool,
@@ -77,7 +79,9 @@ impl<'q> Accumulator<'q> {
     ) -> Result<(), Error> {
         match (self.truths.get(node.state.into()), self.objective.aim) {
             (Truth::Unseen, _) => self.first_seen(node, space, evaluator)?,
-            (Truth::True, Aim::Depth(_)) => self.note_root(node, &[]),
+            (Truth::True, Aim::Stacks(..)) => {
+                self.note(node, space.view(node.state), None, evaluator)?
+            }
             _ => {}
         }
         Ok(())
@@ -86,7 +90,6 @@ impl<'q> Accumulator<'q> {
     fn truth(&self, state: StateView<'_>, evaluator: &mut Evaluator<'_>) -> Result<Truth, Error> {
         Ok(match evaluator.residue(self.objective.formula, true, state)? {
             Residue::Known(false) => Truth::False,
-            _ if self.asks_deadlock && !evaluator.knows_top(state) => Truth::False,
             Residue::Known(true) if !matches!(self.objective.aim, Aim::Clock(..)) => Truth::True,
             _ => Truth::DependsOnClocks,
         })
@@ -99,6 +102,10 @@ impl<'q> Accumulator<'q> {
         evaluator: &mut Evaluator<'_>,
     ) -> Result<(), Error> {
         let state = space.view(node.state);
+        if self.asks_deadlock && !evaluator.knows_top(state) {
+            self.truths.set(node.state.into(), Truth::False);
+            return Ok(());
+        }
         self.projection.get_or_init(|| Projection::new(space.network, self.objective.formula));
         let number = self.projection.get_mut().and_then(|it| Some(it.as_mut()?.number(state)));
         let truth = match number.and_then(|number| self.projected_truths.get(number)) {
@@ -126,11 +133,14 @@ impl<'q> Accumulator<'q> {
     }
 
     #[inline(always)]
-    fn note_root(&mut self, node: Node, end: &[Constraint]) {
-        if self.by_root.len() <= node.root.0 as usize {
-            self.by_root.resize(node.root.0 as usize + 64, None);
+    fn note_root(&mut self, root: RootId, hit: Hit) {
+        if self.by_root.len() <= root.0 as usize {
+            self.by_root.resize(root.0 as usize + 64, None);
         }
-        self.by_root[node.root.0 as usize].get_or_insert_with(|| (node.id, end.into()));
+        let best = &mut self.by_root[root.0 as usize];
+        if best.as_ref().is_none_or(|best| best.rank < hit.rank) {
+            *best = Some(hit);
+        }
     }
 
     /// Records that the formula holds in `piece`, or with `None`, in the whole node.
@@ -146,7 +156,13 @@ impl<'q> Accumulator<'q> {
         match self.objective.aim {
             Aim::Reach => self.is_settled = true,
             Aim::All => {}
-            Aim::Depth(_) => self.note_root(node, &hit.end),
+            Aim::Stacks(extremum, sum, term) => {
+                let rest = i128::from(state.stacks.written_sum(sum))
+                    + i128::from(evaluator.term(term, state)?);
+                hit.rank = if extremum == Extremum::Sup { rest } else { -rest };
+                self.note_root(node.root, hit);
+                return Ok(());
+            }
             Aim::Integer(extremum, term) => {
                 let value = evaluator.term(term, state)?;
                 hit.rank =
@@ -209,8 +225,8 @@ struct Reachability<'q, 'm> {
     accumulators: Vec<Accumulator<'q>>,
     /// The positions of the accumulators that are not settled.
     open: Vec<usize>,
-    /// The caller and the callee of each call, if the stack's depth is asked for.
-    calls: Option<Vec<(RootId, RootId)>>,
+    /// The caller, the callee and the push of each call, if a sum over stacks is asked for.
+    calls: Option<Vec<(RootId, RootId, TransitionId)>>,
     time_lock: TimeLock,
     on_reached: &'q dyn Fn(usize),
 }
@@ -257,9 +273,9 @@ impl Question for Reachability<'_, '_> {
         })
     }
 
-    fn called(&mut self, _: CallId, caller: RootId, callee: RootId) {
+    fn called(&mut self, caller: RootId, callee: RootId, push: TransitionId) {
         if let Some(calls) = &mut self.calls {
-            calls.push((caller, callee));
+            calls.push((caller, callee, push));
         }
     }
 
@@ -308,7 +324,8 @@ pub(super) fn reachability_telling(
     }
     let abstraction = Abstraction::new(context, &parameters)?;
     let system = abstraction.system(None);
-    let asks_depth = objectives.iter().any(|objective| matches!(objective.aim, Aim::Depth(_)));
+    let asks_depth = system.stacks.summarised.is_some()
+        && objectives.iter().any(|objective| matches!(objective.aim, Aim::Stacks(..)));
     let new_question = || {
         let accumulators = objectives.iter().zip(&asks_deadlock);
         Reachability {
@@ -335,7 +352,9 @@ pub(super) fn reachability_telling(
             let is_exhaustive = !accumulator.is_settled && !accumulator.asks_deadlock;
             *finding = match accumulator.objective.aim {
                 _ if accumulator.is_forgotten => continue,
-                Aim::Depth(extremum) => finished.depth(accumulator.by_root, extremum),
+                Aim::Stacks(extremum, sum, _) => {
+                    finished.sum(accumulator.by_root, extremum, sum)?
+                }
                 _ => finished.best(accumulator.best, accumulator.is_settled),
             };
             finding.time_lock =
@@ -369,20 +388,34 @@ impl<Q> Finished<'_, Q> {
 }
 
 impl Finished<'_, Reachability<'_, '_>> {
-    fn depth(
+    fn sum(
         &self,
-        mut hits: Vec<Option<(NodeId, Vec<Constraint>)>>,
+        mut hits: Vec<Option<Hit>>,
         extremum: Extremum,
-    ) -> Finding {
+        sum: &[(StackId, StackUnit)],
+    ) -> Result<Finding, Error> {
+        let space = &self.searched.space;
         hits.resize(self.searched.roots as usize, None);
-        let is_met: Vec<_> = hits.iter().map(Option::is_some).collect();
-        let calls = self.question.calls.as_deref().unwrap_or_default();
-        let Some(chain) = extreme_chain(calls, &is_met, extremum) else {
-            return self.finding(false);
+        let sign = if extremum == Extremum::Sup { 1 } else { -1 };
+        let rests: Vec<_> = hits.iter().map(|hit| Some(sign * hit.as_ref()?.rank)).collect();
+        let weight = |push: TransitionId| -> i64 {
+            let push = space.transition(push);
+            let StackStep::Push(symbol) = push.stack else { unreachable!("a call is a push") };
+            let size = space.network.pushed_size(&push.edges, symbol.name);
+            let own =
+                sum.iter().filter(|(stack, _)| Some(*stack) == space.system.stacks.summarised);
+            own.map(|(_, unit)| unit.weight(symbol.name, size)).sum()
         };
-        let (node, end) = hits[chain.root.0 as usize].take().expect("the chain ends at a hit");
+        let calls = self.question.calls.as_deref().unwrap_or_default().iter();
+        let calls = calls.map(|&(caller, callee, push)| (caller.0, callee.0, weight(push)));
+        let Some(chain) = extreme_chain(calls, &rests, extremum) else {
+            return Ok(self.finding(false));
+        };
+        let Hit { node, end, .. } =
+            hits[chain.root.0 as usize].take().expect("the chain ends at a hit");
         let extent = if chain.recursion.is_empty() {
-            Extent::Bound { value: chain.calls.len() as i64, attained: true }
+            let too_large = |_| Error::Refused("the bound does not fit in 64 bits".into());
+            Extent::Bound { value: chain.value.try_into().map_err(too_large)?, attained: true }
         } else {
             let pushes = self.trail.iter().flat_map(|trail| {
                 chain.recursion.iter().map(|&call| trail.push(call, &self.searched.space))
@@ -390,11 +423,11 @@ impl Finished<'_, Reachability<'_, '_>> {
             Extent::Unbounded(pushes.flat_map(|push| push.edges.clone()).collect())
         };
         let evidence = self.evidence(&chain.calls, node, end);
-        Finding {
+        Ok(Finding {
             exists: true,
             extent: Some(extent),
             evidence,
             ..self.finding(!chain.recursion.is_empty())
-        }
+        })
     }
 }

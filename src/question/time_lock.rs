@@ -4,7 +4,7 @@
 //! node without any step is noticed. `A[] not deadlock` finds them all.
 
 use crate::base::StateBounds;
-use crate::search::{Expanded, RootId};
+use crate::search::Expanded;
 use crate::space::{Space, StateId};
 
 #[derive(Default)]
@@ -25,7 +25,7 @@ impl TimeLock {
     #[inline(never)]
     fn look_at(&mut self, &Expanded { node, space, .. }: &Expanded<'_, '_>) {
         // Inside a call, a pop may be missing only because its push guessed another age bound.
-        if space.system.ages.clock_count() > 0 && node.root != RootId::START {
+        if space.system.ages.clock_count() > 0 && !node.has_empty_stacks(space) {
             return;
         }
         let mut bounds = StateBounds::default();

@@ -188,7 +188,9 @@ impl<'m> Distance<'m> {
                 let parts = parts.iter().map(|part| self.formula(part, holds)).collect();
                 self.join(matches!(formula, Formula::All(_)) == holds, parts)
             }
-            Formula::Clock(_) | Formula::Deadlock | Formula::Top(_) | Formula::Depth(..) => NOTHING,
+            Formula::Clock(_) | Formula::Deadlock | Formula::Top(_) | Formula::Stacks(..) => {
+                NOTHING
+            }
         }
     }
 

@@ -2,6 +2,7 @@
 
 use crate::model::code::{ClockPlace, Term};
 use crate::model::query::{Extremum, Formula};
+use crate::model::{StackId, StackUnit};
 
 /// One part of a question: what it asks about the configurations that meet `formula`.
 #[derive(Clone, Copy)]
@@ -17,7 +18,8 @@ pub(crate) enum Aim<'a> {
     /// The search has to meet all such configurations.
     All,
     Integer(Extremum, &'a Term),
-    Depth(Extremum),
+    /// The bound of a sum over stacks plus an integer term.
+    Stacks(Extremum, &'a [(StackId, StackUnit)], &'a Term),
     /// The values of the clock are told apart up to the given horizon.
     Clock(Extremum, &'a ClockPlace, i64),
 }

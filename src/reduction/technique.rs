@@ -11,6 +11,9 @@ pub enum Technique {
     /// The search that answered gave processes times of their own. See
     /// [`local_time`](crate::Options::local_time).
     LocalTime,
+    /// The search that answered kept the contents of some stack in its states. See
+    /// [`stack_search`](crate::Options::stack_search).
+    WrittenStacks,
 }
 
 impl Technique {
@@ -20,6 +23,7 @@ impl Technique {
             Self::Guidance => "guidance",
             Self::Symmetry => "symmetry",
             Self::LocalTime => "local time",
+            Self::WrittenStacks => "written-out stacks",
         }
     }
 }

@@ -171,7 +171,11 @@ impl<'m> Search<'m> {
             Err(Halt::Failed(error)) => return Err(*error),
         };
         let progress = self.tables.progress();
-        let Tables { space, successors, .. } = self.tables;
+        let Tables { space, successors, stack_watch, zones, .. } = self.tables;
+        if let Some(watch) = stack_watch {
+            let end = end.limit().map_or(Ok(end == End::Complete), Err);
+            watch.report(&space, progress.nodes, zones.extent() as u64, end);
+        }
         Ok(Searched { end, space, nodes: progress.nodes, roots: progress.roots, successors })
     }
 }
@@ -272,8 +276,8 @@ fn tell_expanded<'m>(
 ) -> Outcome {
     let Tables { space, zones, .. } = commit.tables;
     commit.question.expanded(&mut Expanded { node, space, expansion, zones, worker })?;
-    // With a stack, an exit or an open pop may still need the matrix.
-    if worker.is_in_local_time() && space.network.symbols.is_empty() {
+    // With summaries, an exit or an open pop may still need the matrix.
+    if worker.is_in_local_time() && space.system.stacks.summarised.is_none() {
         zones.release(node.zone);
     }
     Ok(())

@@ -161,3 +161,12 @@ pub(crate) trait Observer {
     /// The search starts again, and numbers its nodes, roots and states anew.
     fn restart(&mut self);
 }
+
+impl Node {
+    #[inline(always)]
+    pub(crate) fn has_empty_stacks(self, space: &Space<'_>) -> bool {
+        let is_written = !space.system.stacks.written.is_empty();
+        self.root == RootId::START
+            && (!is_written || space.view(self.state).stacks.are_written_empty())
+    }
+}

@@ -15,6 +15,7 @@ mod portfolio;
 mod question;
 mod rules;
 mod scheduler;
+mod stack_watch;
 mod stores;
 mod strategy;
 mod successor;

@@ -1,6 +1,6 @@
 //! What the search tells a question, and how the question ends the search.
 
-use super::event::{CallId, Node, RootId};
+use super::event::{Node, RootId};
 use super::successor::{Expansion, Halt};
 use super::worker::Worker;
 use crate::base::{Limit, Zone};
@@ -23,8 +23,9 @@ pub(crate) trait Question {
         Ok(())
     }
 
-    /// `caller` pushes some symbol into `callee` for the first time.
-    fn called(&mut self, _call: CallId, _caller: RootId, _callee: RootId) {}
+    /// `caller` pushes some symbol into `callee` for the first time, by this transition. The calls are
+    /// numbered in this order.
+    fn called(&mut self, _caller: RootId, _callee: RootId, _push: TransitionId) {}
 
     /// A run meets a fault in taking `transition` from `node`. Unless the question ends the search
     /// here, the search fails with the fault.

@@ -62,7 +62,7 @@ impl Commit<'_, '_> {
         let event = Event::Pushed { from: from.id, transition, state, callee, call };
         self.notify(event, None, Some(successor));
         let Some(call) = call else { return Ok(()) };
-        self.note_call(call, from.root, callee, symbol, summary)?;
+        self.note_call(transition, from.root, callee, symbol, summary)?;
         let mut exits = self.tables.summaries[summary].exits;
         while let Some(exit) = self.tables.summaries.exits.walk(&mut exits) {
             self.deliver(ExitId(exit), call, from.root)?;

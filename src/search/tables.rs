@@ -3,6 +3,7 @@
 use super::event::{CallId, Event, ExitId, Node, NodeId, Observer, Origin, RootId, View};
 use super::lengths::Lengths;
 use super::question::Question;
+use super::stack_watch::StackWatch;
 use super::stores::{
     Candidate, Covering, Exit, OpenPops, Set, Sets, Summaries, SummaryId, WaitingList,
 };
@@ -33,6 +34,7 @@ pub(super) struct Tables<'m> {
     /// The lengths of the runs to the nodes, in a search for a shortest run.
     lengths: Option<Lengths>,
     strategy: Strategy,
+    pub(super) stack_watch: Option<Box<StackWatch>>,
     /// The nodes that are stored and not evicted.
     nodes: u64,
     pub(super) successors: u64,
@@ -73,6 +75,7 @@ impl<'m> Tables<'m> {
             delivery_effort: 16 + space.system.dimension().pow(2) as u64 / 8,
             state_effort: (3 * network.processes.len() + network.edges.len() / 64 + network.words)
                 as u64,
+            stack_watch: StackWatch::new(&space),
             space,
             zones,
             waiting: WaitingList::new(strategy.order),
@@ -261,13 +264,16 @@ impl Commit<'_, '_> {
     #[inline(always)]
     pub(super) fn note_call(
         &mut self,
-        call: CallId,
+        push: TransitionId,
         caller: RootId,
         callee: RootId,
         symbol: Symbol,
         summary: SummaryId,
     ) -> Outcome {
-        self.question.called(call, caller, callee);
+        self.question.called(caller, callee, push);
+        if let Some(watch) = &mut self.tables.stack_watch {
+            watch.called(caller, callee, symbol)?;
+        }
         if symbol.has_saved() && self.tables.summaries[summary].callers.len() == 1 {
             self.tables.open_pops.add_saved(callee, symbol);
         }
@@ -305,7 +311,11 @@ impl Commit<'_, '_> {
                 self.notify(Event::Evicted { node: evicted, by: node.id }, None, None);
             }
         }
-        self.question.added(node, &self.tables.space)
+        self.question.added(node, &self.tables.space)?;
+        match &mut self.tables.stack_watch {
+            Some(watch) => watch.added(state, &self.tables.space),
+            None => Ok(()),
+        }
     }
 
     /// The end of the search, because a run meets `cause` in taking `transition` from `state`.

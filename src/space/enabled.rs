@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::ops::ControlFlow;
 
 use super::monitor::StateView;
-use super::semantics::{invariant, stack_edge, take};
+use super::semantics::{invariant, stack_edges, take};
 use super::steps::{Enumerator, Meets, NetworkTransition, OutgoingEdges, ZoneFilter};
 use super::system::TransitionSystem;
 use crate::analysis::Ages;
@@ -51,7 +51,7 @@ impl<'m> Enabled<'m> {
         }
     }
 
-    /// Gives `each` the condition of each step that the top of the stack allows: its guard, its
+    /// Gives `each` the condition of each step that the tops of the stacks allow: its guard, its
     /// age bound, and what the target's invariant amounts to before it. A step that faults counts
     /// as possible; the search reports it. Steps may be left out whose guard is not `wanted`.
     pub(crate) fn steps(
@@ -69,18 +69,18 @@ impl<'m> Enabled<'m> {
             }
             all.clear();
             all.extend(transition.guard);
-            let mut values = &[][..];
-            if let Some(StackAction::Pop { symbol, age }) =
-                stack_edge(network, transition.edges).map(|edge| edge.stack)
-            {
-                let Some(top) = state.top.filter(|top| top.name == symbol) else { return };
-                values = top.values;
+            for (edge, symbol) in stack_edges(network, transition.edges) {
+                let StackAction::Pop { age, .. } = edge.stack else { continue };
+                if state.stacks.top_named(symbol).is_none() {
+                    return;
+                }
                 if let Some(clock) = ages.top_clock(symbol) {
                     for &(comparison, age) in &network.age_bounds[age as usize] {
                         constraints(clock, 0, comparison, age, |part| all.push(part));
                     }
                 }
             }
+            let values = |symbol| state.stacks.top_named(symbol).map_or(&[][..], |top| top.values);
             let entered = transition.fault.cloned().map_or(Ok(()), Err).and_then(|()| {
                 take(network, machine.load(state.words), transition.edges, values)?;
                 invariant(network, self.outgoing, machine, &mut target)

@@ -1,17 +1,22 @@
 //! Extends the network's transitions out of one state by age bounds, saved values and the monitor.
 
+use std::collections::BTreeSet;
+
 use super::cache::{Cache, Mask};
 use super::monitor::Label;
 use super::saved::Viewed;
-use super::semantics::stack_edge;
+use super::semantics::stack_edges;
+use super::stacks::WrittenStep;
 use super::states::StateRef;
 use super::steps::{Group, Listed, NetworkTransition, Sink, ZoneFilter};
 use super::system::TransitionSystem;
 use super::transitions::{Transition, TransitionFinder, TransitionKey};
 use crate::analysis::StackStep;
-use crate::base::{Bound, Budget, Constraint, Limit, tuning};
-use crate::model::Footprint;
+use crate::base::intern::Interner;
+use crate::base::{Bound, Budget, Constraint, Limit, limits, tuning};
 use crate::model::evaluate::Machine;
+use crate::model::network::{Edge, StackAction};
+use crate::model::{Cause, Footprint};
 
 /// What the statements of a transition do in one state.
 #[derive(Clone, Copy, Debug)]
@@ -38,6 +43,61 @@ pub(super) struct GroupCache<'m> {
     /// Maps a group and the bits that it reads to a range of `transitions`.
     ranges: Cache<(u32, u32)>,
     transitions: Vec<OutgoingTransition<'m>>,
+    /// Numbers all else that the transitions of a group depend on: the extra words of the state, and
+    /// the tops of the written-out stacks that the group pops.
+    contexts: Interner<u64>,
+    context: Vec<u64>,
+    /// For each group, once it has been asked for: the slots of those stacks.
+    popped_slots: Vec<Option<Box<[usize]>>>,
+}
+
+impl GroupCache<'_> {
+    /// The number for the extra words of `state`.
+    pub(super) fn context_of(&mut self, system: &TransitionSystem<'_>, state: &[u64]) -> u32 {
+        self.contexts.intern(&state[system.first_extra()..])
+    }
+
+    /// Adds to a `context` the tops that a group looks at in `state`.
+    fn with_tops(
+        &mut self,
+        context: u32,
+        system: &TransitionSystem<'_>,
+        (group, number): (Group, u32),
+        state: &[u64],
+    ) -> u32 {
+        let TransitionSystem { network, stacks, .. } = system;
+        if self.popped_slots.len() <= number as usize {
+            self.popped_slots.resize(number as usize + 1, None);
+        }
+        let slots = self.popped_slots[number as usize].get_or_insert_with(|| {
+            let edges = system.outgoing.edges_of(network, group).into_iter();
+            let slots = edges.filter_map(|edge| match network.edge(edge).stack {
+                StackAction::Pop { symbol, .. } => stacks.slot_of(symbol),
+                _ => None,
+            });
+            BTreeSet::from_iter(slots).into_iter().collect()
+        });
+        if slots.is_empty() {
+            return context;
+        }
+        self.context.clear();
+        self.context.push(context.into());
+        for &slot in &**slots {
+            let list = stacks.list_in(state, slot);
+            let (name, flags) = list.map_or((u32::MAX, 0), |list| list.top.key());
+            self.context.push(u64::from(name) << 32 | u64::from(flags));
+            // A pop that finds the wrong top looks at these too.
+            self.context.push(list.map_or(0, |list| stacks.names_of_shared(slot, list)));
+        }
+        self.contexts.intern(&self.context)
+    }
+}
+
+/// One way to do the stack actions of a step.
+#[derive(Clone)]
+struct Actions {
+    summarised: StackStep,
+    written: Vec<WrittenStep>,
 }
 
 /// Collects the transitions out of one state.
@@ -69,7 +129,8 @@ impl Listing<'_, '_> {
         }
         let transition = if key.label.ticks || self.system.ages.clock_count() > 0 {
             self.stopped = self.machine.budget().spend(64).err();
-            let mut guard: Vec<_> = self.system.ages.guard(key.stack).collect();
+            let mut guard: Vec<_> =
+                key.stack_steps().flat_map(|step| self.system.ages.guard(step)).collect();
             if key.label.ticks
                 && let Some((clock, time)) = self.system.tick()
             {
@@ -82,6 +143,142 @@ impl Listing<'_, '_> {
         };
         self.out.push(OutgoingTransition { transition, effect: Effect::UNKNOWN });
     }
+
+    #[inline(always)]
+    fn add_with_labels(&mut self, key: TransitionKey<'_>, values: &[i64]) {
+        for &label in self.labels {
+            self.add_transition(TransitionKey { label, ..key }, values);
+        }
+    }
+
+    /// The values that `edge` saves. They are not read if the guards have a `fault`, or after an
+    /// earlier `failure`.
+    #[inline(always)]
+    fn saved_values(
+        &mut self,
+        edge: &Edge,
+        fault: Option<&Cause>,
+        failure: &mut Option<Cause>,
+    ) -> Vec<i64> {
+        let mut values = Vec::new();
+        if fault.is_none() && failure.is_none() && !edge.saves.is_empty() {
+            let machine = self.machine.load(self.state);
+            let save = |term| machine.term(term).map(|value| values.push(value));
+            *failure = edge.saves.iter().try_for_each(save).err();
+        }
+        values
+    }
+
+    /// Adds a transition for each way to do the stack actions of `key.edges`.
+    #[inline(never)]
+    fn add_with_written_stacks(&mut self, key: TransitionKey<'_>) {
+        let system = self.system;
+        if !stack_edges(system.network, key.edges).all(|(edge, symbol)| self.finds(edge, symbol)) {
+            return;
+        }
+        let mut ways = vec![Actions { summarised: StackStep::None, written: Vec::new() }];
+        let mut summarised_values = Vec::new();
+        let mut failure = None;
+        for (edge, symbol) in stack_edges(system.network, key.edges) {
+            let values = self.saved_values(edge, key.fault, &mut failure);
+            let slot = system.stacks.slot_of(symbol);
+            let earlier = std::mem::take(&mut ways);
+            system.ages.steps(edge.stack, self.owned, |step| {
+                let mut written = None;
+                let mut summarised = None;
+                match slot {
+                    Some(slot) => written = self.written_step(edge, slot, step, &values),
+                    None => {
+                        summarised = Some(summarised_step(system, edge, step, self.below, &values))
+                    }
+                }
+                if written.is_none() && summarised.is_none() {
+                    return;
+                }
+                for way in &earlier {
+                    let mut way = way.clone();
+                    way.summarised = summarised.unwrap_or(way.summarised);
+                    way.written.extend(written.clone());
+                    ways.push(way);
+                }
+            });
+            // The guesses of many actions multiply. That many ways are refused in any case.
+            ways.truncate(limits::MOVES + 1);
+            if let Err(limit) = self.machine.budget().spend(16 * ways.len() as u64) {
+                self.stopped = Some(limit);
+                return;
+            }
+            if slot.is_none() {
+                summarised_values = values;
+            }
+        }
+        let fault = key.fault.or(failure.as_ref());
+        for Actions { summarised, written } in &ways {
+            let key = TransitionKey { stack: *summarised, written, fault, ..key };
+            self.add_with_labels(key, &summarised_values);
+        }
+    }
+
+    /// Whether `edge` finds its `symbol` on top, if it pops a written-out stack.
+    fn finds(&self, edge: &Edge, symbol: u32) -> bool {
+        let stacks = &self.system.stacks;
+        let (StackAction::Pop { .. }, Some(slot)) = (edge.stack, stacks.slot_of(symbol)) else {
+            return true;
+        };
+        let Some(list) = stacks.list_in(self.state, slot) else { return false };
+        if list.top.name != symbol {
+            stacks.note_wrong_top(edge, symbol, list);
+        }
+        list.top.name == symbol
+    }
+
+    /// `step` of `edge` on the stack in `slot`, unless it pops a symbol that has made another guess.
+    fn written_step(
+        &self,
+        edge: &Edge,
+        slot: usize,
+        step: StackStep,
+        values: &[i64],
+    ) -> Option<WrittenStep> {
+        let stacks = &self.system.stacks;
+        match step {
+            StackStep::None => None,
+            StackStep::Push(mut symbol) => {
+                let size = edge.size.unwrap_or(0);
+                if size > 0 || !values.is_empty() {
+                    symbol.saved = stacks.saved.save(symbol.name, 0, size, values);
+                }
+                Some(WrittenStep { step: StackStep::Push(symbol), values: values.into() })
+            }
+            StackStep::Pop(symbol) => {
+                let top = stacks.list_in(self.state, slot)?.top;
+                let written =
+                    WrittenStep { step: StackStep::Pop(top), values: stacks.values(top).into() };
+                (top.with_saved(0) == symbol).then_some(written)
+            }
+        }
+    }
+}
+
+/// `step` of `edge` on the summarised stack, whose view is `below`.
+#[inline(always)]
+fn summarised_step(
+    system: &TransitionSystem<'_>,
+    edge: &Edge,
+    step: StackStep,
+    below: Viewed,
+    values: &[i64],
+) -> StackStep {
+    let stacks = &system.stacks;
+    match step {
+        _ if stacks.view.is_blind() && edge.saves.is_empty() && edge.restores.is_empty() => step,
+        StackStep::None => step,
+        StackStep::Push(symbol) => {
+            let saved = stacks.saved.save(symbol.name, below, edge.size.unwrap_or(0), values);
+            StackStep::Push(symbol.with_saved(saved))
+        }
+        StackStep::Pop(symbol) => StackStep::Pop(symbol.opened()),
+    }
 }
 
 impl Sink for Listing<'_, '_> {
@@ -90,35 +287,26 @@ impl Sink for Listing<'_, '_> {
         NetworkTransition { edges, guard, fault }: NetworkTransition<'_>,
         _: Option<i32>,
     ) {
-        let (system, labels) = (self.system, self.labels);
-        let Some(edge) = stack_edge(system.network, edges) else {
-            for &label in labels {
-                let stack = StackStep::None;
-                self.add_transition(TransitionKey { edges, guard, stack, label, fault }, &[]);
-            }
-            return;
+        let key = TransitionKey {
+            edges,
+            guard,
+            stack: StackStep::None,
+            written: &[],
+            label: Label::default(),
+            fault,
         };
-        let mut values = Vec::new();
-        let mut failure = None;
-        if fault.is_none() && !edge.saves.is_empty() {
-            let machine = self.machine.load(self.state);
-            let save = |term| machine.term(term).map(|value| values.push(value));
-            failure = edge.saves.iter().try_for_each(save).err();
+        let mut acting = stack_edges(self.system.network, edges);
+        let Some((edge, symbol)) = acting.next() else { return self.add_with_labels(key, &[]) };
+        if self.system.stacks.slot_of(symbol).is_some() || acting.next().is_some() {
+            return self.add_with_written_stacks(key);
         }
-        let fault = fault.or(failure.as_ref());
-        let saves = !system.view.is_blind() || !edge.saves.is_empty() || !edge.restores.is_empty();
-        system.ages.steps(edge.stack, self.owned, |stack| {
-            let stack = match stack {
-                StackStep::Push(symbol) if saves => {
-                    let saved = system.saved.save(symbol.name, self.below, &values);
-                    StackStep::Push(symbol.with_saved(saved))
-                }
-                StackStep::Pop(symbol) if saves => StackStep::Pop(symbol.opened()),
-                plain => plain,
-            };
-            for &label in labels {
-                self.add_transition(TransitionKey { edges, guard, stack, label, fault }, &values);
-            }
+        let mut failure = None;
+        let values = self.saved_values(edge, fault, &mut failure);
+        let key = TransitionKey { fault: fault.or(failure.as_ref()), ..key };
+        let (system, owned, below) = (self.system, self.owned, self.below);
+        system.ages.steps(edge.stack, owned, |step| {
+            let stack = summarised_step(system, edge, step, below, &values);
+            self.add_with_labels(TransitionKey { stack, ..key }, &values);
         });
     }
 
@@ -138,7 +326,11 @@ impl Sink for Listing<'_, '_> {
         };
         let find_mask = || mask_of(self.system, group, self.machine.budget());
         let Some(mask) = cache.ranges.mask(number, find_mask) else { return list(self) };
-        let key = (number, 2 * *context + u32::from(committed), mask.get(self.state));
+        let mut context = *context;
+        if !self.system.stacks.written.is_empty() {
+            context = cache.with_tops(context, self.system, (group, number), self.state);
+        }
+        let key = (number, 2 * context + u32::from(committed), mask.get(self.state));
         if let Some((start, end)) = cache.ranges.get(&key)
             && self.out.len() <= self.most
         {

@@ -11,6 +11,7 @@ mod monitor;
 mod path;
 mod saved;
 mod semantics;
+mod stacks;
 mod states;
 mod steps;
 mod system;
@@ -19,8 +20,9 @@ mod worker;
 
 pub(crate) use enabled::Enabled;
 pub(crate) use listing::Effect;
-pub(crate) use monitor::{Label, Monitor, StackView, StateView, TopView};
+pub(crate) use monitor::{Label, Monitor, StateView};
 pub(crate) use path::{PackedStates, Path, Route, Stage};
+pub(crate) use saved::{StackView, TopView};
 pub(crate) use states::{ByState, Space, StateId, StateRef, StateTable};
 pub(crate) use system::TransitionSystem;
 pub(crate) use transitions::{Transition, TransitionId};

@@ -1,52 +1,15 @@
-//! What a question adds to the states of a network: a view of the stack, and a monitor's phase.
+//! What a question adds to the states of a network: a monitor's phase.
 
+use super::stacks::StackContents;
 use crate::base::{Budget, Constraint, Error, StateBounds, Update};
 use crate::model::Cause;
 
-/// How much of the stack a state remembers. A push saves the old view, and its pop restores it.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct StackView {
-    pub(crate) top: TopView,
-    /// The greatest depth that a state tells apart. Deeper stacks count as this deep.
-    pub(crate) depth: u32,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum TopView {
-    #[default]
-    Nothing,
-    Symbol,
-    /// All that decides whether a pop is possible: the symbol, its values, and whether it stays.
-    Whole,
-}
-
-impl StackView {
-    pub(crate) fn is_blind(self) -> bool {
-        self == Self::default()
-    }
-
-    /// The least view that shows all that either view shows.
-    pub(crate) fn join(self, other: Self) -> Self {
-        Self { top: self.top.max(other.top), depth: self.depth.max(other.depth) }
-    }
-}
-
-/// The symbol on top of the stack, as far as the view shows it.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Top<'a> {
-    pub(crate) name: u32,
-    /// Whether it was pushed never to be popped, so that a clock has its exact age.
-    pub(crate) stays: bool,
-    pub(crate) values: &'a [i64],
-}
-
 /// A state as a question sees it.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy)]
 pub(crate) struct StateView<'a> {
     /// The locations and the integers, packed.
     pub(crate) words: &'a [u64],
-    pub(crate) top: Option<Top<'a>>,
-    pub(crate) depth: u32,
+    pub(crate) stacks: StackContents<'a>,
     pub(crate) phase: u32,
 }
 

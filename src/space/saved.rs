@@ -1,18 +1,78 @@
-//! What pushes save beside their symbols: the values of terms, and the view of the stack below.
+//! What pushes save beside their symbols: the values of terms, a size, and the view of the stack below.
 //!
 //! The saved data belongs to the call, and is no part of the callee's states. So callers that differ
 //! only in what they save share a root, and the cost follows the values that runs really save.
 
-use super::monitor::{StackView, Top, TopView};
 use crate::analysis::Symbol;
 use crate::base::intern::SharedInterner;
+use crate::model::{StackId, StackUnit};
 
-/// A view of the stack in one word: the number of its top, and its depth. 0 is the empty stack.
+/// How much of the summarised stack a state remembers. A push saves the old view, and its pop
+/// restores it.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct StackView {
+    pub(crate) top: TopView,
+    /// The counts that a state keeps, each with the greatest value that it tells apart.
+    cutoffs: Vec<(StackId, StackUnit, i64)>,
+    /// Whether two pushes of one symbol are different calls if their sizes differ.
+    pub(crate) tells_sizes: bool,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum TopView {
+    #[default]
+    Nothing,
+    Symbol,
+    /// All that decides whether a pop is possible: the symbol, its values, and whether it stays.
+    Whole,
+}
+
+impl StackView {
+    pub(crate) fn is_blind(&self) -> bool {
+        self.top == TopView::Nothing && self.cutoffs.is_empty() && !self.tells_sizes
+    }
+
+    /// Makes the view count `unit` on `stack`, at least up to `cutoff`.
+    pub(crate) fn count(&mut self, stack: StackId, unit: StackUnit, cutoff: i64) {
+        match self.cutoffs.iter_mut().find(|known| (known.0, known.1) == (stack, unit)) {
+            Some(known) => known.2 = known.2.max(cutoff),
+            None => self.cutoffs.push((stack, unit, cutoff)),
+        }
+    }
+
+    /// Makes the view show all that `other` shows.
+    pub(crate) fn join(&mut self, other: &Self) {
+        self.top = self.top.max(other.top);
+        self.tells_sizes |= other.tells_sizes;
+        for &(stack, unit, cutoff) in &other.cutoffs {
+            self.count(stack, unit, cutoff);
+        }
+    }
+
+    /// The part of the view that is about the `summarised` stack.
+    pub(super) fn of(&self, summarised: Option<StackId>) -> Self {
+        let Some(summarised) = summarised else { return Self::default() };
+        let mut view = self.clone();
+        view.cutoffs.retain(|&(stack, ..)| stack == summarised);
+        view
+    }
+}
+
+/// The symbol on top of a stack, as far as the view shows it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Top<'a> {
+    pub(crate) name: u32,
+    /// Whether it was pushed never to be popped, so that a clock has its exact age.
+    pub(crate) stays: bool,
+    pub(crate) values: &'a [i64],
+}
+
+/// A view of the stack in one word: the numbers of its top and of its counts. 0 is the empty stack.
 pub(super) type Viewed = u64;
 
 /// Numbers what pushes save. The number 0 stands for nothing.
 pub(super) struct Saved {
-    /// Each record is a symbol's name, one more word, and the values.
+    /// A record is a list of counts, or a symbol's name, one more word, a size and the values.
     records: SharedInterner<Box<[i64]>>,
 }
 
@@ -23,27 +83,37 @@ impl Saved {
         Self { records }
     }
 
-    fn intern(&self, name: u32, word: u64, values: &[i64]) -> u32 {
-        self.records.intern(&[&[name.into(), word.cast_signed()], values].concat())
-    }
-
-    /// The number for a push of `name` that saves `values` on top of `below`.
-    pub(super) fn save(&self, name: u32, below: Viewed, values: &[i64]) -> u32 {
-        self.intern(name, below, values)
+    /// The number for a push of `name` with this `size` that saves `values` on top of `below`.
+    pub(super) fn save(&self, name: u32, below: Viewed, size: i64, values: &[i64]) -> u32 {
+        self.records.intern(&[&[name.into(), below.cast_signed(), size], values].concat())
     }
 
     pub(super) fn values(&self, saved: u32) -> &[i64] {
-        &self.records.get(saved)[2..]
+        self.records.get(saved).get(3..).unwrap_or_default()
+    }
+
+    pub(super) fn size(&self, saved: u32) -> i64 {
+        self.records.get(saved).get(2).copied().unwrap_or(0)
     }
 
     /// The view after the push of `symbol`.
-    pub(super) fn above(&self, view: StackView, symbol: Symbol, values: &[i64]) -> Viewed {
+    pub(super) fn above(&self, view: &StackView, symbol: Symbol, values: &[i64]) -> Viewed {
         let top = match view.top {
             TopView::Nothing => 0,
-            TopView::Symbol => self.intern(symbol.name, 0, &[]),
-            TopView::Whole => self.intern(symbol.name, symbol.stays.into(), values),
+            TopView::Symbol => self.save(symbol.name, 0, 0, &[]),
+            TopView::Whole => self.save(symbol.name, symbol.stays.into(), 0, values),
         };
-        u64::from(top) << 32 | u64::from(view.depth.min(depth(self.below(symbol)) + 1))
+        if view.cutoffs.is_empty() {
+            return u64::from(top) << 32;
+        }
+        let below = self.records.get(self.below(symbol) as u32);
+        let size = self.size(symbol.saved);
+        let mut counts = Vec::new();
+        for (at, &(_, unit, cutoff)) in view.cutoffs.iter().enumerate() {
+            let count = below.get(at).unwrap_or(&0) + unit.weight(symbol.name, size);
+            counts.push(count.min(cutoff));
+        }
+        u64::from(top) << 32 | u64::from(self.records.intern(&counts))
     }
 
     /// The view after the pop of `symbol`.
@@ -52,13 +122,15 @@ impl Saved {
     }
 
     pub(super) fn top(&self, viewed: Viewed) -> Option<Top<'_>> {
-        let [name, stays, values @ ..] = &**self.records.get((viewed >> 32) as u32) else {
+        let [name, stays, _, values @ ..] = &**self.records.get((viewed >> 32) as u32) else {
             return None;
         };
         Some(Top { name: *name as u32, stays: *stays != 0, values })
     }
-}
 
-pub(super) fn depth(viewed: Viewed) -> u32 {
-    viewed as u32
+    /// The count of `unit` up to its cutoff, or 0 if `view` does not keep it.
+    pub(super) fn count(&self, view: &StackView, viewed: Viewed, unit: StackUnit) -> i64 {
+        let at = view.cutoffs.iter().position(|known| known.1 == unit);
+        at.and_then(|at| self.records.get(viewed as u32).get(at).copied()).unwrap_or(0)
+    }
 }

@@ -4,26 +4,39 @@ use super::steps::{Enumerator, OutgoingEdges};
 use crate::base::StateBounds;
 use crate::model::evaluate::Machine;
 use crate::model::network::{Edge, StackAction, Urgency};
-use crate::model::{Cause, EdgeId, Network};
+use crate::model::{Cause, EdgeId, Network, StackId};
 
-/// The one edge of a step that pushes or pops.
+/// The edges of a step that push or pop, each with its symbol. A second action on the shared stack
+/// is left out, since it is a fault.
 #[inline(always)]
-pub(super) fn stack_edge<'n>(network: &'n Network, edges: &[EdgeId]) -> Option<&'n Edge> {
-    edges.iter().map(|&edge| network.edge(edge)).find(|edge| edge.stack != StackAction::None)
+pub(super) fn stack_edges<'n>(
+    network: &'n Network,
+    edges: &[EdgeId],
+) -> impl Iterator<Item = (&'n Edge, u32)> {
+    let mut has_shared = false;
+    edges.iter().filter_map(move |&edge| {
+        let edge = network.edge(edge);
+        let symbol = edge.stack.symbol()?;
+        let is_shared = network.stack_of_symbol(symbol) == StackId::Shared;
+        let is_second = is_shared && std::mem::replace(&mut has_shared, true);
+        (!is_second).then_some((edge, symbol))
+    })
 }
 
-/// Takes `edges` on the machine's state. A pop among them finds `values` with its symbol.
+/// Takes `edges` on the machine's state. A pop among them finds the `values` of its symbol.
 #[inline(always)]
-pub(super) fn take(
+pub(super) fn take<'v>(
     network: &Network,
     machine: &mut Machine<'_>,
     edges: &[EdgeId],
-    values: &[i64],
+    values: impl Fn(u32) -> &'v [i64],
 ) -> Result<(), Cause> {
-    if !values.is_empty()
-        && let Some(edge) = stack_edge(network, edges)
-    {
-        machine.restore(&edge.restores, values)?;
+    for edge in edges.iter().map(|&edge| network.edge(edge)) {
+        if let StackAction::Pop { symbol, .. } = edge.stack
+            && !edge.restores.is_empty()
+        {
+            machine.restore(&edge.restores, values(symbol))?;
+        }
     }
     for edge in edges.iter().map(|&edge| network.edge(edge)) {
         network.move_to(edge.target, &mut machine.state);

@@ -1,16 +1,17 @@
 //! The transition system that a search explores: a network, extended by age bounds and a question.
 
-use super::monitor::{Monitor, StackView, StateView};
-use super::saved::{Saved, depth};
+use super::monitor::{Monitor, StateView};
+use super::saved::StackView;
 use super::semantics::{invariant, take};
+use super::stacks::{StackContents, Stacks};
 use super::steps::OutgoingEdges;
 use super::transitions::{Transition, TransitionId, Transitions};
 use crate::analysis::{Ages, ClockBounds, StackStep};
-use crate::base::{Clock, StateBounds, Update};
+use crate::base::{Clock, StackPlan, StateBounds, Update};
 use crate::model::evaluate::Machine;
 use crate::model::{Cause, LocationId, Network};
 
-/// The words that follow the network's own words in a state, if ages or a question need any.
+/// The words that follow the network's own words and its written-out stacks in a state, if ages or a question need any.
 #[derive(Clone, Copy)]
 pub(super) enum Extra {
     /// The helper clocks that some symbol owns, as a bit set.
@@ -25,43 +26,56 @@ pub(crate) struct TransitionSystem<'m> {
     pub(crate) network: &'m Network,
     pub(crate) bounds: &'m ClockBounds,
     pub(crate) ages: &'m Ages,
-    pub(crate) view: StackView,
+    pub(crate) stacks: Stacks<'m>,
     pub(crate) monitor: Option<&'m dyn Monitor>,
     /// The number of words in a state.
     pub(crate) width: usize,
     pub(super) outgoing: OutgoingEdges,
     pub(super) transitions: Transitions,
-    pub(super) saved: Saved,
 }
 
 impl<'m> TransitionSystem<'m> {
-    /// The system of a network with no monitor, and no view of the stack.
-    pub(crate) fn plain(network: &'m Network, bounds: &'m ClockBounds, ages: &'m Ages) -> Self {
-        Self::new(network, bounds, ages, StackView::default(), None)
+    /// A system in which a route of any search without a monitor can be followed.
+    pub(crate) fn for_routes(
+        network: &'m Network,
+        bounds: &'m ClockBounds,
+        ages: &'m Ages,
+    ) -> Self {
+        Self::with_stacks(network, bounds, ages, Stacks::ignored(network), None)
     }
 
     pub(crate) fn new(
         network: &'m Network,
         bounds: &'m ClockBounds,
         ages: &'m Ages,
-        view: StackView,
+        plan: &StackPlan,
+        view: &StackView,
+        monitor: Option<&'m dyn Monitor>,
+    ) -> Self {
+        Self::with_stacks(network, bounds, ages, Stacks::new(network, plan, view), monitor)
+    }
+
+    fn with_stacks(
+        network: &'m Network,
+        bounds: &'m ClockBounds,
+        ages: &'m Ages,
+        stacks: Stacks<'m>,
         monitor: Option<&'m dyn Monitor>,
     ) -> Self {
         let extra_words = match monitor {
             Some(_) => Extra::Phase as usize + 1,
-            None if !view.is_blind() => Extra::StackView as usize + 1,
+            None if !stacks.view.is_blind() => Extra::StackView as usize + 1,
             None => usize::from(ages.clock_count() > 0),
         };
         Self {
             network,
             bounds,
             ages,
-            view,
             monitor,
-            width: network.words + extra_words,
+            width: network.words + stacks.words() + extra_words,
             outgoing: OutgoingEdges::new(network),
             transitions: Transitions::default(),
-            saved: Saved::new(),
+            stacks,
         }
     }
 
@@ -89,7 +103,7 @@ impl<'m> TransitionSystem<'m> {
     /// The name of a declared clock or a helper clock.
     pub(crate) fn clock_name(&self, clock: Clock) -> String {
         match (clock as usize).checked_sub(self.network.clock_count() + 1) {
-            Some(helper) => self.ages.clock_name(helper),
+            Some(helper) => self.ages.clock_name(self.network, helper),
             None => self.network.clock_name(clock),
         }
     }
@@ -110,16 +124,21 @@ impl<'m> TransitionSystem<'m> {
         self.width > self.network.words
     }
 
+    /// The position in a state of the first [`Extra`].
+    #[inline(always)]
+    pub(super) fn first_extra(&self) -> usize {
+        self.network.words + self.stacks.words()
+    }
+
     pub(super) fn extra(&self, state: &[u64], extra: Extra) -> u64 {
-        state.get(self.network.words + extra as usize).copied().unwrap_or(0)
+        state.get(self.first_extra() + extra as usize).copied().unwrap_or(0)
     }
 
     pub(crate) fn state_view<'a>(&'a self, state: &'a [u64]) -> StateView<'a> {
         let viewed = self.extra(state, Extra::StackView);
         StateView {
             words: &state[..self.network.words],
-            top: self.saved.top(viewed),
-            depth: depth(viewed),
+            stacks: StackContents { stacks: &self.stacks, state, viewed },
             phase: self.extra(state, Extra::Phase) as u32,
         }
     }
@@ -165,11 +184,13 @@ impl<'m> TransitionSystem<'m> {
     ) -> Result<(), Cause> {
         match &transition.fault {
             Some(fault) => Err(fault.clone()),
-            None => take(self.network, machine, &transition.edges, &transition.values),
+            None => take(self.network, machine, &transition.edges, |symbol| {
+                transition.values_of(symbol)
+            }),
         }
     }
 
-    /// The second half of a step: updates the helper clocks, the view of the stack and the phase.
+    /// The second half of a step: updates the helper clocks, the stacks and the phase.
     #[inline(always)]
     pub(super) fn finish_step(&self, machine: &mut Machine<'_>, transition: &Transition) {
         if self.has_extras() {
@@ -178,17 +199,24 @@ impl<'m> TransitionSystem<'m> {
     }
 
     fn update_extras(&self, machine: &mut Machine<'_>, transition: &Transition) {
-        let at = |extra: Extra| self.network.words + extra as usize;
-        machine.state[at(Extra::Owned)] ^= self.ages.apply(transition.stack, &mut machine.updates);
+        let at = |extra: Extra| self.first_extra() + extra as usize;
+        for written in &transition.written {
+            self.stacks.apply(&mut machine.state, written.step);
+        }
+        if self.ages.clock_count() > 0 {
+            for step in transition.key().stack_steps() {
+                machine.state[at(Extra::Owned)] ^= self.ages.apply(step, &mut machine.updates);
+            }
+        }
         match transition.stack {
-            _ if self.view.is_blind() => {}
+            _ if self.stacks.view.is_blind() => {}
             StackStep::None => {}
             StackStep::Push(symbol) => {
                 machine.state[at(Extra::StackView)] =
-                    self.saved.above(self.view, symbol, &transition.values);
+                    self.stacks.saved.above(&self.stacks.view, symbol, &transition.values);
             }
             StackStep::Pop(symbol) => {
-                machine.state[at(Extra::StackView)] = self.saved.below(symbol);
+                machine.state[at(Extra::StackView)] = self.stacks.saved.below(symbol);
             }
         }
         let Some(monitor) = self.monitor else { return };

@@ -6,6 +6,7 @@ use std::sync::{Mutex, PoisonError};
 use rustc_hash::FxBuildHasher;
 
 use super::monitor::Label;
+use super::stacks::WrittenStep;
 use crate::analysis::StackStep;
 use crate::base::Constraint;
 use crate::base::intern::{Index, Interner, SharedInterner};
@@ -15,7 +16,7 @@ use crate::model::{Cause, EdgeId, Network};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct TransitionId(pub(crate) u32);
 
-/// Edges that are taken together, with one convex clock guard, one stack action and one move of the
+/// Edges that are taken together, with one convex clock guard, one action for each stack and one move of the
 /// monitor. The same transition may leave many states.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Transition {
@@ -25,9 +26,12 @@ pub(crate) struct Transition {
     pub(crate) guard: Box<[Constraint]>,
     /// Equal guards have equal numbers, and the empty guard has the number 0.
     pub(crate) guard_number: u32,
+    /// The action on the summarised stack.
     pub(crate) stack: StackStep,
-    /// The values that the push saves, or that the pop restores.
+    /// The values that this push saves, or that this pop restores.
     pub(crate) values: Box<[i64]>,
+    /// The actions on the written-out stacks.
+    pub(crate) written: Box<[WrittenStep]>,
     pub(crate) label: Label,
     /// Whether some edge leads to an urgent or committed location.
     pub(crate) enters_urgent: bool,
@@ -41,15 +45,29 @@ pub(super) struct TransitionKey<'a> {
     pub(super) edges: &'a [EdgeId],
     pub(super) guard: &'a [Constraint],
     pub(super) stack: StackStep,
+    pub(super) written: &'a [WrittenStep],
     pub(super) label: Label,
     pub(super) fault: Option<&'a Cause>,
 }
 
+impl TransitionKey<'_> {
+    /// The actions on all stacks.
+    pub(super) fn stack_steps(self) -> impl Iterator<Item = StackStep> {
+        self.written.iter().map(|written| written.step).chain([self.stack])
+    }
+}
+
 impl Transition {
+    /// The values that the transition saves or restores with `symbol`.
+    pub(crate) fn values_of(&self, symbol: u32) -> &[i64] {
+        let is_of_symbol = |written: &&WrittenStep| matches!(written.step, StackStep::Push(it) | StackStep::Pop(it) if it.name == symbol);
+        self.written.iter().find(is_of_symbol).map_or(&self.values, |written| &written.values)
+    }
+
     #[inline(always)]
     pub(super) fn key(&self) -> TransitionKey<'_> {
-        let Self { edges, guard, stack, label, fault, .. } = self;
-        TransitionKey { edges, guard, stack: *stack, label: *label, fault: fault.as_ref() }
+        let Self { edges, guard, stack, written, label, fault, .. } = self;
+        TransitionKey { edges, guard, stack: *stack, written, label: *label, fault: fault.as_ref() }
     }
 }
 
@@ -124,6 +142,7 @@ impl<'m> TransitionFinder<'m> {
                 guard_number: self.shared.guard_number(key.guard),
                 stack: key.stack,
                 values: values.into(),
+                written: key.written.into(),
                 label: key.label,
                 enters_urgent: key.edges.iter().any(|edge| target(edge).urgency != Urgency::None),
                 fault: key.fault.cloned(),

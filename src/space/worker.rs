@@ -59,8 +59,6 @@ pub(crate) struct DiscreteWorker<'m> {
     uncached: usize,
     unfiltered: usize,
     groups: GroupCache<'m>,
-    /// Numbers the extra words of states, which the transitions of a group depend on.
-    contexts: Interner<u64>,
     /// Maps a transition and the bits that its statements use to those bits afterwards, and to the
     /// number of its clock updates.
     effects: Cache<(Bits, u32)>,
@@ -97,7 +95,6 @@ impl<'m> DiscreteWorker<'m> {
             uncached,
             unfiltered: if eager { 0 } else { tuning::UNFILTERED_TRANSITIONS },
             groups: GroupCache::default(),
-            contexts: Interner::default(),
             effects: Cache::default(),
             machine: Machine::new(network, budget),
             second_machine: Machine::new(network, budget),
@@ -281,8 +278,8 @@ impl<'m> DiscreteWorker<'m> {
         }
         let labels = if system.monitor.is_some() { &labels[..] } else { &[Label::default()] };
         let most = self.outgoing.len() + limits::MOVES;
-        let cache = (self.uncached == 0)
-            .then(|| (&mut self.groups, self.contexts.intern(&words[network.words..])));
+        let context = (self.uncached == 0).then(|| self.groups.context_of(system, words));
+        let cache = context.map(|context| (&mut self.groups, context));
         let mut listing = Listing {
             system,
             state: words,
@@ -310,7 +307,14 @@ impl<'m> DiscreteWorker<'m> {
         }
         for (guard, label) in silent {
             let stack = StackStep::None;
-            let key = TransitionKey { edges: &[], guard: &guard, stack, label, fault: None };
+            let key = TransitionKey {
+                edges: &[],
+                guard: &guard,
+                stack,
+                written: &[],
+                label,
+                fault: None,
+            };
             listing.add_transition(key, &[]);
         }
         if let Some(limit) = listing.stopped {
@@ -327,7 +331,7 @@ impl<'m> DiscreteWorker<'m> {
     pub(crate) fn restoring(&mut self, open: &Transition, saved: u32) -> usize {
         let StackStep::Pop(symbol) = open.stack else { unreachable!("only pops are open") };
         let key = TransitionKey { stack: StackStep::Pop(symbol.with_saved(saved)), ..open.key() };
-        let transition = self.finder.find(key, self.system.saved.values(saved));
+        let transition = self.finder.find(key, self.system.stacks.saved.values(saved));
         self.outgoing.truncate(self.kept);
         self.outgoing.push(OutgoingTransition { transition, effect: Effect::UNKNOWN });
         self.kept

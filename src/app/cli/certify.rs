@@ -91,8 +91,8 @@ pub(super) fn run(args: Args) -> Result<Exit> {
         Err(error @ CertificateError::NoCertificate(_)) => return Err(error.into()),
         Err(error) => return Err(error).with_context(unreadable),
     };
-    report::add_cautions(&mut object, &model, &options);
-    text += &report::cautions(&model, &options);
+    report::add_cautions(&mut object, &model, &options, None);
+    text += &report::cautions(&model, &options, None);
     if args.json { print_json(&object) } else { print(&text) }?;
     Ok(exit)
 }

@@ -8,7 +8,7 @@ use super::console::tell;
 use super::values;
 use crate::app::sweep;
 use crate::base::Budget;
-use crate::{Bounds, Error, Model, Options, Order, Prune, Stack, Target};
+use crate::{Bounds, Error, Model, Options, Order, Prune, Stack, StackSearch, Target};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "The question")]
@@ -98,6 +98,9 @@ pub(super) struct Search {
     /// Keep all processes on one time
     #[arg(long)]
     no_local_time: bool,
+    /// Whether stacks are summarised or written out [default: auto]
+    #[arg(long, ignore_case = true, value_name = "WAY")]
+    stack_search: Option<StackSearch>,
     /// Search with this many threads; no answer depends on it [default: all cores, one with --paper]
     #[arg(short, long, value_name = "N")]
     jobs: Option<NonZeroUsize>,
@@ -147,6 +150,7 @@ impl Search {
             guidance: base.guidance && !self.no_guidance,
             symmetry: base.symmetry && !self.no_symmetry,
             local_time: base.local_time && !self.no_local_time,
+            stack_search: self.stack_search.unwrap_or(base.stack_search),
             shortest: self.shortest,
             max_nodes: self.max_nodes,
             jobs: self.jobs.or(base.jobs),

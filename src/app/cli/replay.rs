@@ -101,8 +101,8 @@ pub(super) fn run(args: Args) -> Result<Exit> {
         }
         Err(Rejection::Error(error)) => return Err(error.into()),
     };
-    report::add_cautions(&mut object, &model, &options);
-    text += &report::cautions(&model, &options);
+    report::add_cautions(&mut object, &model, &options, None);
+    text += &report::cautions(&model, &options, None);
     if args.json { print_json(&object) } else { print(&text) }?;
     Ok(exit)
 }

@@ -38,6 +38,9 @@ pub(super) fn json(
     if let Some(limit) = outcome.stopped {
         object["stopped"] = limit.name().into();
     }
+    if !outcome.growing_stacks.is_empty() {
+        object["growing_stacks"] = json!(outcome.growing_stacks);
+    }
     if let Some(state) = &outcome.time_lock {
         object["time_lock"] = json!(state);
     }
@@ -45,14 +48,15 @@ pub(super) fn json(
         object["discrete_states_exact"] = false.into();
     }
     if let Some(model) = model {
-        add_cautions(&mut object, model, options);
+        add_cautions(&mut object, model, options, outcome.blocked_pop.as_deref());
     }
     object
 }
 
-/// The warnings that could change a verdict.
-fn warnings<'m>(model: &'m Model, options: &Options) -> Vec<&'m str> {
+/// The warnings that could change a verdict. `found` is one that a search has given.
+fn warnings<'m>(model: &'m Model, options: &Options, found: Option<&'m str>) -> Vec<&'m str> {
     let mut warnings: Vec<_> = model.network().doubts.iter().map(String::as_str).collect();
+    warnings.extend(found);
     if model.has_age_bounds() && !options.ages {
         warnings.push("the age bounds on pops are ignored; `--ages` enforces them");
     }
@@ -60,9 +64,9 @@ fn warnings<'m>(model: &'m Model, options: &Options) -> Vec<&'m str> {
 }
 
 /// What a reader should know of how the model was read. Standard error is easily missed.
-pub(super) fn cautions(model: &Model, options: &Options) -> String {
+pub(super) fn cautions(model: &Model, options: &Options, found: Option<&str>) -> String {
     let line = |warning| format!("caution: {}\n", printable(warning));
-    let mut text: String = warnings(model, options).into_iter().map(line).collect();
+    let mut text: String = warnings(model, options, found).into_iter().map(line).collect();
     if model.has_age_bounds() && options.ages {
         text += "note: the age bounds on pops are enforced; `--no-ages` ignores them\n";
     }
@@ -70,11 +74,16 @@ pub(super) fn cautions(model: &Model, options: &Options) -> String {
 }
 
 /// The same as [`cautions`], as keys of a JSON report.
-pub(super) fn add_cautions(object: &mut serde_json::Value, model: &Model, options: &Options) {
+pub(super) fn add_cautions(
+    object: &mut serde_json::Value,
+    model: &Model,
+    options: &Options,
+    found: Option<&str>,
+) {
     if model.has_age_bounds() {
         object["ages"] = options.ages.into();
     }
-    let warnings = warnings(model, options);
+    let warnings = warnings(model, options, found);
     if !warnings.is_empty() {
         object["warnings"] = json!(warnings);
     }
@@ -141,11 +150,15 @@ pub(super) fn verdict(model: &Model, options: &Options, outcome: &Outcome) -> St
     if let Some(stop) = stop {
         text += &format!("incomplete: {stop}\n");
     }
+    if !outcome.growing_stacks.is_empty() {
+        text +=
+            &format!("note: {} keep growing\n", printable(&outcome.growing_stacks.join(" and ")));
+    }
     if outcome.only_with_nonempty_stack && options.stack == Stack::Empty {
         text += "note: it is reachable with a non-empty stack; `--stack any` asks for that\n";
     }
     text.extend(outcome.time_lock.as_deref().map(time_lock));
-    text + &cautions(model, options)
+    text + &cautions(model, options, outcome.blocked_pop.as_deref())
 }
 
 /// The note on a `state` in which time stops.

@@ -246,6 +246,9 @@ impl Subject {
         match (limit, far_fewer.filter(|_| is_comparable)) {
             (Limit::Interrupted, _) => Halt::Skipped(Skip::Stopped),
             (Limit::Overflow, _) => disagreement("the search overflows", config.to_string()),
+            (Limit::Stacks, _) if self.reference_nodes.is_some() && is_comparable => {
+                disagreement("the search gives up on stacks that are bounded", config.to_string())
+            }
             (Limit::Nodes, Some(nodes)) => {
                 let [ours, theirs] = [self.allowance.nodes, nodes].map(|n| counted(n, "node"));
                 let details = format!("{config}: not done after {ours}\nreference: {theirs}");

@@ -70,7 +70,9 @@ impl Feature {
             Values => 12,
             Subtraction | Symmetry => 10,
             Wide | Loose => 6,
-            Uppaal | Locals | Sizes => 0,
+            Locals => 15,
+            Sizes => 25,
+            Uppaal => 0,
         }
     }
 

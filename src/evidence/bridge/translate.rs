@@ -11,7 +11,7 @@ use crate::model::code::{
 };
 use crate::model::network::{Edge, StackAction, Urgency};
 use crate::model::query::{Extremum, Formula, Measure, Query};
-use crate::model::{Comparison, Network, Operator, StackId};
+use crate::model::{Comparison, Network, Operator, StackId, StackUnit};
 
 pub(crate) fn translate(network: &Network) -> plain::Model {
     let (mut model, code) = (plain::Model::new(&network.name), Code::new(network));
@@ -192,11 +192,9 @@ impl<'a> Code<'a> {
             Formula::Top(symbol) => {
                 Plain::Top(stack(self.network.stack_of_symbol(*symbol)), *symbol as usize)
             }
-            Formula::Depth(how, term) => Plain::Stacks(
-                vec![(plain::Stack::Shared, asked::Unit::Depth)],
-                comparison(*how),
-                self.term(term),
-            ),
+            Formula::Stacks(counts, how, term) => {
+                Plain::Stacks(sum(counts), comparison(*how), self.term(term))
+            }
             Formula::Not(inner) => Plain::Not(self.formula(inner).into()),
             Formula::All(parts) => Plain::All(each(parts)),
             Formula::Any(parts) => Plain::Any(each(parts)),
@@ -210,7 +208,7 @@ impl<'a> Code<'a> {
             Measure::ClockWhile(clock, term) => {
                 asked::Measure::ClockWhile(self.clock(clock), self.term(term))
             }
-            Measure::Depth => asked::Measure::depth(plain::Stack::Shared),
+            Measure::Stacks(counts, term) => asked::Measure::Stacks(sum(counts), self.term(term)),
         }
     }
 
@@ -357,6 +355,15 @@ pub(crate) fn stack(stack: StackId) -> plain::Stack {
         StackId::Shared => plain::Stack::Shared,
         StackId::Local(process) => plain::Stack::Local(process as usize),
     }
+}
+
+fn sum(counts: &[(StackId, StackUnit)]) -> Vec<asked::Count> {
+    let unit = |unit| match unit {
+        StackUnit::Depth => asked::Unit::Depth,
+        StackUnit::Size => asked::Unit::Size,
+        StackUnit::Has(symbol) => asked::Unit::Symbol(symbol as usize),
+    };
+    counts.iter().map(|&(id, counted)| (stack(id), unit(counted))).collect()
 }
 
 fn comparison(comparison: Comparison) -> plain::Comparison {

@@ -3,6 +3,7 @@
 
 mod numbering;
 mod record;
+mod stacks;
 mod text;
 mod writer;
 

@@ -1,12 +1,11 @@
 //! Numbers what is left of a search without gaps, and with each state and each zone once.
 
-use std::collections::VecDeque;
-
 use rustc_hash::FxHashMap;
 
 use super::record::Record;
 use crate::base::Limit;
-use crate::base::graph::{longest_paths, with_edges};
+use crate::base::graph::{heaviest_paths, lightest_paths, with_weighted_edges};
+use crate::model::StackUnit;
 use crate::search::{ExitId, FixedPoint};
 use crate::space::StateId;
 use crate::zone::ZoneId;
@@ -61,6 +60,7 @@ impl Numbering {
             states.map(|state| search.bounds(StateId(state))).collect::<Result<_, _>>()?;
         let (space, mut all) = (search.space(), Self::default());
         let budget = space.budget;
+        let written_end = space.network.words + space.system.stacks.words();
         all.entries.reserve(record.nodes.len() + record.exits.len());
         all.states.reserve(space.states.count());
         let (mut by_state, mut by_bounds) = (vec![NONE; space.states.count()], Vec::new());
@@ -72,7 +72,9 @@ impl Numbering {
                 let bounds = number(grown(&mut by_bounds, bounds_id), &mut all.bounds, || state);
                 // States that differ only in their view of the stack are one here.
                 let same = match space.system.has_extras() {
-                    true => by_words.entry((space.packed(state), bounds_id)).or_insert(NONE),
+                    true => by_words
+                        .entry((&space.states.get(state.0)[..written_end], bounds_id))
+                        .or_insert(NONE),
                     false => &mut *known,
                 };
                 *known = number(same, &mut all.states, || (state, bounds));
@@ -125,18 +127,26 @@ impl Numbering {
     }
 }
 
-/// For each root, the shortest chain of calls from the start, and the longest if there is one.
-pub(super) fn depths(record: &Record) -> Vec<(u32, Option<u32>)> {
+/// For each root, the least value of a count, and the greatest if there is one.
+pub(super) type Ranges = Vec<(i64, Option<i64>)>;
+
+/// The depths of the summarised stack.
+pub(super) fn depths(record: &Record) -> Ranges {
     let callee = |frame: u32| record.frames[frame as usize].callee.0;
-    let calls = record.calls.iter().map(|&(caller, frame)| (caller.0, callee(frame)));
-    let graph = with_edges(record.roots.len().max(1), calls);
-    let (mut least, mut queue) = (vec![NONE; graph.node_count()], VecDeque::from([(0_u32, 0)]));
-    while let Some((root, depth)) = queue.pop_front() {
-        if least[root as usize] == NONE {
-            least[root as usize] = depth;
-            queue.extend(graph.neighbors(root.into()).map(|it| (it.index() as u32, depth + 1)));
-        }
-    }
-    let most = longest_paths(&graph).into_iter().map(|path| path.map(|(length, _)| length));
-    least.into_iter().zip(most).collect()
+    ranges(record, record.calls.iter().map(|&(caller, frame)| (caller.0, callee(frame), 1)))
+}
+
+/// The values of a sum of `units` over the summarised stack.
+pub(super) fn sums(record: &Record, units: &[StackUnit]) -> Ranges {
+    let calls = record.pushes.iter().map(|&(caller, callee, symbol, size)| {
+        (caller, callee, units.iter().map(|unit| unit.weight(symbol, size)).sum())
+    });
+    ranges(record, calls)
+}
+
+fn ranges(record: &Record, calls: impl ExactSizeIterator<Item = (u32, u32, i64)>) -> Ranges {
+    let graph = with_weighted_edges(record.roots.len().max(1), calls);
+    let weight = |path: Option<(i64, _)>| path.map(|(weight, _)| weight);
+    let paths = lightest_paths(&graph).into_iter().zip(heaviest_paths(&graph));
+    paths.map(|(least, most)| (weight(least).unwrap_or(0), weight(most))).collect()
 }

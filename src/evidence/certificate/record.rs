@@ -1,6 +1,6 @@
 //! What a certificate needs of the events of a search: the sets, the calls, and what covered what.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::analysis::{StackStep, Symbol};
 use crate::search::{Event, ExitId, NodeId, Origin, RootId, View};
@@ -55,6 +55,10 @@ pub(super) struct Record {
     frame_numbers: FxHashMap<(RootId, (u32, u32)), u32>,
     /// Callers with their frames.
     pub(super) calls: Vec<(RootId, u32)>,
+    /// Whether `pushes` is filled.
+    pub(super) keeps_pushes: bool,
+    /// The caller, the callee, the symbol and the size of each push onto the summarised stack.
+    pub(super) pushes: FxHashSet<(u32, u32, u32, i64)>,
     /// The second covered a successor of the first.
     pub(super) hints: Vec<(Member, Member)>,
 }
@@ -74,6 +78,12 @@ impl Record {
             Event::Evicted { node, by } => self.nodes[node.0 as usize].replacement = by,
             Event::Pushed { from, transition, callee, call, .. } => {
                 self.hints.push((Member::node(from), Member::node(self.roots[callee.0 as usize])));
+                let push = view.space.transition(transition);
+                if let (true, StackStep::Push(symbol)) = (self.keeps_pushes, push.stack) {
+                    let size = view.space.network.pushed_size(&push.edges, symbol.name);
+                    let caller = self.nodes[from.0 as usize].root;
+                    self.pushes.insert((caller.0, callee.0, symbol.name, size));
+                }
                 if call.is_some() {
                     let frame = self.frame(callee, transition, view);
                     self.frames[frame as usize].push = Some(transition);

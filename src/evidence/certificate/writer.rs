@@ -4,18 +4,23 @@ use std::io::Write;
 
 use pdta_reference::certificate::Claim;
 
-use super::numbering::{Numbering, depths};
+use super::numbering::{Numbering, depths, sums};
 use super::record::{Frame, Record};
+use super::stacks::{add_sums, shares, write_letter, write_lists, write_sum};
 use super::text::{Failure, Text};
-use crate::analysis::{Groups, StackStep};
+use crate::analysis::Groups;
 use crate::base::{Budget, Clock, Limit, NO_BOUND, StateBounds};
+use crate::model::query::Query;
+use crate::model::{StackSum, StackUnit};
 use crate::search::{Event, FixedPoint, Observer, View};
 use crate::space::{Space, StateId};
+use rustc_hash::FxHashMap;
 
 /// It writes nothing for a search that ends early.
 pub(crate) struct Writer<'a> {
     text: Text<'a>,
     claims: &'a [Option<Claim>],
+    sums: Vec<StackSum>,
     record: Record,
     failure: Option<Failure>,
 }
@@ -27,7 +32,19 @@ impl<'a> Writer<'a> {
         claims: &'a [Option<Claim>],
         budget: &'a Budget<'a>,
     ) -> Self {
-        Self { text: Text::new(out, budget), claims, record: Record::default(), failure: None }
+        Self {
+            text: Text::new(out, budget),
+            claims,
+            sums: Vec::new(),
+            record: Record::default(),
+            failure: None,
+        }
+    }
+
+    /// Makes the certificate bound the sums over stacks that `query` has.
+    pub(crate) fn declare_sums(&mut self, query: &Query) {
+        add_sums(query, &mut self.sums);
+        self.restart();
     }
 
     pub(crate) fn finish(self) -> Result<(), Failure> {
@@ -38,11 +55,15 @@ impl<'a> Writer<'a> {
         self.text.line("pdta certificate 1", |_| {})?;
         let flags = flags(search.space(), numbering)?;
         self.names(search.space(), &flags)?;
+        let states = numbering.states.iter().map(|&(state, _)| state);
+        let lists = write_lists(&mut self.text, search.space(), states)?;
+        let shares = shares(&self.sums, search.space().system.stacks.summarised);
+        shares.iter().try_for_each(|units| write_sum(&mut self.text, units))?;
         for claim in self.claims {
             self.text
                 .line("claim", |text| text.word(&claim.map_or("*".into(), |c| c.to_string())))?;
         }
-        self.states(search.space(), numbering, &flags)?;
+        self.states(search.space(), numbering, &flags, &lists)?;
         for &(state, slot) in &numbering.zones {
             let zone = search.zone(state, slot)?;
             self.text.line("zone", |text| {
@@ -51,7 +72,7 @@ impl<'a> Writer<'a> {
                 }
             })?;
         }
-        self.calls(search.space(), numbering)?;
+        self.calls(search.space(), numbering, &shares)?;
         self.entries(numbering)?;
         self.text.line("end", |_| {})?;
         self.text.flush()
@@ -71,7 +92,10 @@ impl<'a> Writer<'a> {
             let process = &network.processes[location.process as usize].name;
             line("location", &[process, ":", network.short_location_name(id)])?;
         }
-        network.symbols.iter().try_for_each(|name| line("symbol", &[name]))
+        for (symbol, name) in (0..).zip(&network.symbols) {
+            line("symbol", &[&network.owner_prefix(network.stack_of_symbol(symbol), ':'), name])?;
+        }
+        Ok(())
     }
 
     fn states(
@@ -79,6 +103,7 @@ impl<'a> Writer<'a> {
         space: &Space<'_>,
         numbering: &Numbering,
         flags: &[Clock],
+        lists: &FxHashMap<u32, u32>,
     ) -> Result<(), Failure> {
         let (network, mut state_bounds, mut owned) =
             (space.network, StateBounds::default(), Vec::new());
@@ -104,34 +129,40 @@ impl<'a> Writer<'a> {
                 text.number(bounds);
                 network.cells.iter().for_each(|cell| text.number(cell.get(words)));
                 owned[..flags.len()].iter().for_each(|&flag| text.number(flag));
+                for slot in 0..space.system.stacks.written.len() {
+                    text.number(
+                        lists[&space.system.stacks.number(space.states.get(state.0), slot)],
+                    );
+                }
                 network.locations_in(words).for_each(|location| text.number(location));
             })
         })
     }
 
-    fn calls(&mut self, space: &Space<'_>, numbering: &Numbering) -> Result<(), Failure> {
-        for (least, most) in depths(&self.record) {
+    fn calls(
+        &mut self,
+        space: &Space<'_>,
+        numbering: &Numbering,
+        shares: &[Vec<StackUnit>],
+    ) -> Result<(), Failure> {
+        let mut counts = vec![depths(&self.record)];
+        counts.extend(shares.iter().map(|units| sums(&self.record, units)));
+        for root in 0..counts[0].len() {
             self.text.line("root", |text| {
-                text.number(least);
-                match most {
-                    Some(most) => text.number(most),
-                    None => text.word("*"),
+                for (least, most) in counts.iter().map(|ranges| ranges[root]) {
+                    text.number(least);
+                    match most {
+                        Some(most) => text.number(most),
+                        None => text.word("*"),
+                    }
                 }
             })?;
         }
         for &Frame { callee, symbol, push } in &self.record.frames {
             let Some(push) = push else { continue };
-            let (pop, mut upper, mut lower) = (StackStep::Pop(symbol), 0, 0);
-            for test in space.system.ages.guard(pop) {
-                (upper, lower) = (upper.max(test.plus), lower.max(test.minus));
-            }
-            let is_owner = space.system.ages.apply(pop, &mut Vec::new()) != 0;
-            let role = if symbol.stays { 2 } else { is_owner.into() };
             self.text.line("frame", |text| {
-                [callee.0, symbol.name, upper, lower, role]
-                    .into_iter()
-                    .for_each(|n| text.number(n));
-                space.transition(push).values.iter().for_each(|&value| text.number(value));
+                text.number(callee.0);
+                write_letter(text, space, symbol, &space.transition(push).values);
             })?;
         }
         self.record.calls.iter().try_for_each(|&(caller, frame)| {
@@ -199,5 +230,6 @@ impl Observer for Writer<'_> {
 
     fn restart(&mut self) {
         self.record = Record::default();
+        self.record.keeps_pushes = !self.sums.is_empty();
     }
 }

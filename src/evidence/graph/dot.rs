@@ -6,6 +6,7 @@ use super::record::{Fit, Kind, Link, Record};
 use super::selection::Selection;
 use crate::base::text::printable;
 use crate::search::{NodeId, RootId};
+use crate::space::StateId;
 
 /// The bytes of a state or a zone in a label, and the characters of one of its lines. Graphviz
 /// refuses very long strings and very wide nodes.
@@ -75,7 +76,8 @@ pub(super) fn write(selection: &mut Selection, out: &mut dyn Write) -> io::Resul
         }
         // Graphviz draws arrows through a cluster's label, so the first node bears the root's name.
         let root = record.node(cluster[0]).root;
-        let title = format!("{root}{}", if root == RootId::START { ": empty stack" } else { "" });
+        let is_empty = root == RootId::START && record.written_stacks(StateId(0)).is_none();
+        let title = format!("{root}{}", if is_empty { ": empty stack" } else { "" });
         writeln!(out, "  subgraph cluster_{root} {{\n    color=gray60; style=rounded;")?;
         write_node(record, cluster[0], &title, &mut legend, out)?;
         for &node in cluster[1..].iter().take_while(|&&node| selection.admits_node(node)) {

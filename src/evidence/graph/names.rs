@@ -203,7 +203,16 @@ impl Scope {
 
 impl Record {
     pub(crate) fn state_text(&self, state: StateId, longest: usize) -> String {
-        self.network().state_text(&self.network().unpack(self.packed(state)), longest)
+        let text = self.network().state_text(&self.network().unpack(self.packed(state)), longest);
+        self.with_written_stacks(text, state)
+    }
+
+    /// `text`, followed by the written-out stacks of `state` that are not empty.
+    pub(crate) fn with_written_stacks(&self, text: String, state: StateId) -> String {
+        match self.written_stacks(state).filter(|written| !written.text.is_empty()) {
+            Some(written) => format!("{text} {}", written.text),
+            None => text,
+        }
     }
 
     /// The edges of a move in one row, with the values that it pushes or pops.
@@ -211,7 +220,7 @@ impl Record {
         let transition = self.transition(transition);
         self.network().step_text(
             &transition.edges,
-            &|_| transition.values.to_vec(),
+            &|edge| edge.stack.symbol().map_or(Vec::new(), |it| transition.values_of(it).to_vec()),
             self.options.ages,
         )
     }
@@ -232,14 +241,22 @@ impl Record {
     /// `push a` or `pop f(3, 8)`. With ages, the symbol says which bounds it owes.
     pub(crate) fn stack_text(&self, transition: TransitionId) -> Option<String> {
         let transition = self.transition(transition);
-        let (action, symbol) = match transition.stack {
-            StackStep::None => return None,
-            StackStep::Push(symbol) => ("push", symbol),
-            StackStep::Pop(symbol) => ("pop", symbol),
-        };
-        let (network, owing) = (self.network(), self.symbol_name(symbol));
-        let owed = &owing[network.symbols[symbol.name as usize].len()..];
-        Some(format!("{action} {}{owed}", network.symbol_name(symbol.name, &transition.values)))
+        let network = self.network();
+        let written = transition.written.iter().map(|written| written.step);
+        let mut texts = Vec::new();
+        for step in [transition.stack].into_iter().chain(written) {
+            let (action, symbol) = match step {
+                StackStep::None => continue,
+                StackStep::Push(symbol) => ("push", symbol),
+                StackStep::Pop(symbol) => ("pop", symbol),
+            };
+            let owner = network.owner_prefix(network.stack_of_symbol(symbol.name), ':');
+            let name = network.symbol_name(symbol.name, transition.values_of(symbol.name));
+            let owing = self.symbol_name(symbol);
+            let owed = &owing[network.symbols[symbol.name as usize].len()..];
+            texts.push(format!("{action} {owner}{name}{owed}"));
+        }
+        (!texts.is_empty()).then(|| texts.join(", "))
     }
 
     /// A link in a few words: its stack action, or else who takes which event.

@@ -9,12 +9,15 @@ use std::time::{Duration, Instant};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::base::{Bound, StateBounds, Zone};
+use crate::model::StackId;
 use crate::search::{Event, Observer, View};
-use crate::space::{StateId, Transition, TransitionId};
+use crate::space::{Space, StateId, Transition, TransitionId};
 
 /// A batch is handed over when it is this long or this old.
 const EVENTS: usize = 1024;
 const AGE: Duration = Duration::from_millis(20);
+/// The symbols that are shown of a deep stack.
+const SYMBOLS: usize = 8;
 
 /// The bounds of a zone, in 16 bits each where they fit.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -61,6 +64,37 @@ impl Packed {
     }
 }
 
+/// The written-out stacks of one state.
+pub(crate) struct WrittenStacks {
+    /// Each of those stacks, with the symbol on its top.
+    pub(crate) tops: Box<[(StackId, Option<u32>)]>,
+    /// Those that are not empty, as `[a b] P:[f(3)]`.
+    pub(super) text: String,
+}
+
+impl WrittenStacks {
+    fn of(state: StateId, space: &Space<'_>) -> Self {
+        let (network, stacks) = (space.network, &space.system.stacks);
+        let mut tops = Vec::new();
+        let mut texts = Vec::new();
+        for (slot, &stack) in stacks.written.iter().enumerate() {
+            let number = stacks.number(space.states.get(state.0), slot);
+            let list = stacks.list(number);
+            tops.push((stack, list.map(|list| list.top.name)));
+            let Some(list) = list else { continue };
+            let shown = stacks.downwards(number).take(SYMBOLS).map(|list| list.top);
+            let mut names: Vec<_> =
+                shown.map(|top| network.symbol_name(top.name, stacks.values(top))).collect();
+            if list.depth as usize > SYMBOLS {
+                names.push(format!("+{}", list.depth as usize - SYMBOLS));
+            }
+            names.reverse();
+            texts.push(format!("{}[{}]", network.owner_prefix(stack, ':'), names.join(" ")));
+        }
+        Self { tops: tops.into(), text: texts.join(" ") }
+    }
+}
+
 /// Some events, and the zones, states and transitions that they are the first to mention.
 #[derive(Default)]
 pub(crate) struct Batch {
@@ -70,6 +104,8 @@ pub(crate) struct Batch {
     pub(super) events: Vec<(Event, u32)>,
     pub(super) zones: Vec<Packed>,
     pub(super) words: Vec<u64>,
+    /// By state. Empty if the search writes out no stack.
+    pub(super) written: Vec<WrittenStacks>,
     /// For each state, `L` by clock and then `U` by clock.
     pub(super) bounds: Vec<Arc<[i64]>>,
     pub(super) transitions: Vec<Transition>,
@@ -123,6 +159,9 @@ impl<F: FnMut(Batch)> Recorder<F> {
             });
             self.batch.bounds.push(shared);
             self.batch.words.extend(view.space.packed(state));
+            if !view.space.system.stacks.written.is_empty() {
+                self.batch.written.push(WrittenStacks::of(state, view.space));
+            }
             self.known.states += 1;
         }
     }

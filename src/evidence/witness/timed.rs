@@ -24,7 +24,7 @@ impl Trace {
         };
         let bounds = model.own_clock_bounds(options.bounds, budget).map_err(stopped)?;
         let (network, ages) = (model.network(), model.ages(options.ages).map_err(stopped)?);
-        let system = TransitionSystem::plain(network, bounds, &ages);
+        let system = TransitionSystem::for_routes(network, bounds, &ages);
         Self::along(network, &system.path(route, &[], budget)?, 1, budget)
     }
 

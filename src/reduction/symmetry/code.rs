@@ -6,6 +6,7 @@ use super::terms::{Operand, argument, flattened, is_equality, result, summands};
 use crate::model::Comparison;
 use crate::model::code::{Array, Atom, ClockAtom, ClockPlace, Condition, Place, Statement, Term};
 use crate::model::query::Formula;
+use crate::model::{StackId, StackUnit};
 
 impl Description<'_> {
     /// A term whose value goes to something of `sort`.
@@ -218,8 +219,20 @@ impl Description<'_> {
             Formula::Any(parts) => return self.junction(false, parts, Self::formula),
             Formula::Deadlock => ("deadlock", 0, vec![]),
             Formula::Top(symbol) => ("top", (*symbol).into(), vec![]),
-            Formula::Depth(comparison, term) => {
-                ("depth", *comparison as i64, vec![self.term(term, NUMBER)])
+            Formula::Stacks(sum, comparison, term) => {
+                // Processes with local stacks are never exchanged, since their symbols differ.
+                let mut parts = vec![self.term(term, NUMBER)];
+                for &(stack, unit) in sum {
+                    let owner =
+                        if let StackId::Local(process) = stack { process.into() } else { -1 };
+                    let unit = match unit {
+                        StackUnit::Depth => -1,
+                        StackUnit::Size => -2,
+                        StackUnit::Has(symbol) => symbol.into(),
+                    };
+                    parts.extend([self.number(owner), self.number(unit)]);
+                }
+                ("stacks", *comparison as i64, parts)
             }
             Formula::Not(inner) => ("not", 0, vec![self.formula(inner)]),
         };

@@ -100,8 +100,10 @@ impl Description<'_> {
         for (at, objective) in (0..).zip(objectives) {
             let mut parts = vec![self.formula(objective.formula)];
             match objective.aim {
-                Aim::Reach | Aim::All | Aim::Depth(_) => {}
-                Aim::Integer(_, term) => parts.push(self.term(term, NUMBER)),
+                Aim::Reach | Aim::All => {}
+                Aim::Integer(_, term) | Aim::Stacks(_, _, term) => {
+                    parts.push(self.term(term, NUMBER))
+                }
                 Aim::Clock(_, clock, _) => parts.push(self.clock(clock)),
             }
             self.fact("objective", at, &parts);
@@ -136,8 +138,9 @@ impl Description<'_> {
         match edge.stack {
             StackAction::None => None,
             StackAction::Push { symbol } => {
-                let saves: Vec<_> = edge.saves.iter().map(|term| self.term(term, NUMBER)).collect();
-                Some(self.list("push", symbol.into(), &saves))
+                let mut parts = vec![self.number(edge.size.unwrap_or(0))];
+                parts.extend(edge.saves.iter().map(|term| self.term(term, NUMBER)));
+                Some(self.list("push", symbol.into(), &parts))
             }
             StackAction::Pop { symbol, age } => {
                 let mut parts = vec![self.number(age.into())];

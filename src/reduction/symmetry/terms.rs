@@ -144,7 +144,7 @@ impl Operand for Condition {
 impl Operand for Formula {
     fn is_harmless(&self, network: &Network) -> bool {
         match self {
-            Self::Integer(term) | Self::Depth(_, term) => term.is_harmless(network),
+            Self::Integer(term) | Self::Stacks(_, _, term) => term.is_harmless(network),
             Self::Clock(atom) => atom.is_harmless(network),
             Self::Deadlock | Self::Top(_) => true,
             Self::Not(inner) => inner.is_harmless(network),

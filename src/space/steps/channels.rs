@@ -5,7 +5,7 @@ use super::participants::Participants;
 use super::transition::{Listed, Meter, NetworkTransition, unless_stopped};
 use crate::base::Limit;
 use crate::model::evaluate::{ClockTests, Machine};
-use crate::model::network::StackAction;
+use crate::model::network::StackId;
 use crate::model::{Cause, EdgeId, LocationId, Network};
 
 /// An edge whose guard's integers hold, with the channel that it names in this state.
@@ -202,7 +202,8 @@ impl Offers {
         parts.end_member();
         let priority = declared.priorities[(sender.channel - declared.array.first) as usize];
         parts.combine(network, committed, meter, &mut |transition| {
-            let acts = |&&edge: &&EdgeId| network.edge(edge).stack != StackAction::None;
+            let acts =
+                |&&edge: &&EdgeId| network.stack_of(network.edge(edge)) == Some(StackId::Shared);
             let fault = transition.edges.iter().filter(acts).nth(1);
             let fault = fault.map(|_| Cause::new("one step has two stack actions"));
             each(NetworkTransition { fault: fault.as_ref(), ..transition }, Some(priority));

@@ -19,9 +19,13 @@ pub(super) fn json(report: &Report, options: &Options) -> serde_json::Value {
     let seconds = report.answers[0].seconds;
     let mut object = json!({"results": results.collect::<Vec<_>>(), "seconds": seconds});
     if let Some(model) = &report.model {
-        add_cautions(&mut object, model, options);
+        add_cautions(&mut object, model, options, blocked_pop(&report.answers));
     }
     object
+}
+
+fn blocked_pop(answers: &[Answer]) -> Option<&str> {
+    answers.iter().find_map(|answer| answer.blocked_pop.as_deref())
 }
 
 /// `object` without its keys that are `null`.
@@ -62,6 +66,7 @@ fn result(answer: &Answer, evidence: &Evidence) -> serde_json::Value {
         "certified": evidence.is_certified,
         "reason": answer.reason,
         "stopped": answer.stopped.map(|limit| limit.name()),
+        "growing_stacks": (!answer.growing_stacks.is_empty()).then_some(&answer.growing_stacks),
         "only_zeno": answer.only_zeno.then_some(true),
         "vacuous": answer.is_vacuous.then_some(true),
         "time_lock": answer.time_lock,
@@ -127,7 +132,7 @@ pub(super) fn notes(model: &Model, options: &Options, answers: &[Answer]) -> Str
         (true, true) => "note: Zeno runs were left out; with them, such a verdict turns round\n",
     };
     let lock = answers.iter().find_map(|answer| answer.time_lock.as_deref()).map(time_lock);
-    lock.unwrap_or_default() + &cautions(model, options) + zeno
+    lock.unwrap_or_default() + &cautions(model, options, blocked_pop(answers)) + zeno
 }
 
 /// The `runs` of `answer`, which has one for each of its values, or else one of its own.

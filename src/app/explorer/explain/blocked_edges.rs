@@ -177,6 +177,9 @@ fn obstacle(
         .collect();
     let committed =
         state.locations.iter().find(|&&at| network.location(at).urgency == Urgency::Committed);
+    let written = record.written_stacks(record.node(node).state);
+    let mut tops = written.into_iter().flat_map(|written| &written.tops);
+    let written_top = tops.find(|(stack, _)| Some(*stack) == network.stack_of(edge));
     Some(match (absent.as_deref(), committed, edge.stack) {
         (Some([member, ..]), ..) => {
             let (process, event) = (
@@ -198,7 +201,23 @@ fn obstacle(
             )
         }
         (.., StackAction::Pop { symbol, .. })
-            if record.root(record.node(node).root).symbols.iter().all(|top| top.name != symbol) =>
+            if written_top.is_some_and(|&(_, top)| top != Some(symbol)) =>
+        {
+            let name = &network.symbols[symbol as usize];
+            let stack = network.stack_name(network.stack_of_symbol(symbol));
+            Explanation::new(
+                Tone::Blocked,
+                "not on top",
+                format!("{name} is not on top of {stack}."),
+            )
+        }
+        (.., StackAction::Pop { symbol, .. })
+            if written_top.is_none()
+                && record
+                    .root(record.node(node).root)
+                    .symbols
+                    .iter()
+                    .all(|top| top.name != symbol) =>
         {
             let (root, name) = (record.node(node).root, &network.symbols[symbol as usize]);
             Explanation::new(

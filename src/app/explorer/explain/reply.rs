@@ -110,7 +110,7 @@ fn clocks_of(network: &Network, query: &Query) -> Vec<usize> {
             Formula::Clock(atom) => places.extend([&atom.plus, &atom.minus]),
             Formula::Not(inner) => formulas.push(inner),
             Formula::All(parts) | Formula::Any(parts) => formulas.extend(parts.iter().rev()),
-            Formula::Integer(_) | Formula::Deadlock | Formula::Top(_) | Formula::Depth(..) => {}
+            Formula::Integer(_) | Formula::Deadlock | Formula::Top(_) | Formula::Stacks(..) => {}
         }
     }
     first_clocks(network, places)

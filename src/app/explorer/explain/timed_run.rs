@@ -244,10 +244,7 @@ impl TimedRun {
 
     /// `P:` for the local stack of `P`, and nothing for the shared stack.
     fn owner(&self, stack: usize) -> String {
-        match self.stacks[stack] {
-            StackId::Shared => String::new(),
-            StackId::Local(at) => format!("{}:", self.network().processes[at as usize].name),
-        }
+        self.network().owner_prefix(self.stacks[stack], ':')
     }
 
     /// What `call` has put on its stack: `f(3, 8)`, or `P:f(3, 8)` on the local stack of `P`.

@@ -34,6 +34,7 @@ pub(crate) fn limit_name(limit: Limit) -> &'static str {
         Limit::Memory => "stopped at the memory limit",
         Limit::Nodes => "stopped at the node limit",
         Limit::Overflow => "stopped by a bound past 64 bits",
+        Limit::Stacks => "stopped as two stacks keep growing",
         Limit::Interrupted | Limit::Height | Limit::Growth => "stopped",
     }
 }
@@ -71,7 +72,8 @@ impl Explorer {
 
     pub(crate) fn state_label(&self, node: NodeId) -> String {
         let (state, before) = self.states_of(node);
-        self.visibility.brief(self.record(), state, before)
+        let brief = self.visibility.brief(self.record(), state, before);
+        self.record().with_written_stacks(brief, self.record().node(node).state)
     }
 
     /// A `state` that a step of the node `from` leads to.

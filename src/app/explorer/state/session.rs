@@ -112,10 +112,11 @@ impl Session {
 
     /// Whether no run reaches the state of `node`, with an empty stack if it is in the start root.
     pub(crate) fn is_wrong(&self, node: NodeId) -> bool {
+        let is_empty = self.record.has_empty_stacks(node);
         let node = self.record.node(node);
         self.truth.as_ref().is_some_and(|truth| {
             let reached = truth.states.get(self.record.packed(node.state));
-            reached.is_none_or(|&with_empty_stack| node.root == RootId::START && !with_empty_stack)
+            reached.is_none_or(|&with_empty_stack| is_empty && !with_empty_stack)
         })
     }
 }
@@ -145,9 +146,11 @@ impl Observer for Truth {
     fn see(&mut self, event: Event, view: &View<'_>) {
         if let Event::Added { root, state, .. } = event {
             *self.states.entry(view.space.packed(state).into()).or_default() |=
-                root == RootId::START;
+                root == RootId::START && view.space.view(state).stacks.are_written_empty();
         }
     }
 
-    fn restart(&mut self) {}
+    fn restart(&mut self) {
+        self.states.clear();
+    }
 }

@@ -12,7 +12,6 @@ use super::data::{arithmetic, compare};
 use crate::app::fuzz::case::Question;
 use crate::app::fuzz::dice::Dice;
 
-const IS_READY: bool = false;
 const ANY: &[Comparison] = &[Le, Ge, Lt, Gt, Eq, Le, Ge, Lt, Gt, Ne];
 
 /// A few queries on one theme, so that the reference can answer them on one graph. Liveness is the
@@ -107,8 +106,8 @@ impl Asker<'_, '_> {
         let mut measures = Vec::new();
         if !self.pushed.is_empty() && self.dice.chance(70) {
             let offset = match self.dice.below(6) {
-                0 if IS_READY => Constant(4),
-                1 if IS_READY && !self.model.ints.is_empty() => self.term(),
+                0 => Constant(4),
+                1 if !self.model.ints.is_empty() => self.term(),
                 _ => Constant(0),
             };
             measures.push(Measure::Stacks(self.sum(), offset));
@@ -216,8 +215,8 @@ impl Asker<'_, '_> {
             0 => Formula::empty(stack),
             1 => Formula::empty(stack).negated(),
             2 | 3 => Formula::Top(stack, symbol),
-            4 if IS_READY => Formula::has(stack, symbol),
-            5 if IS_READY => Formula::has(stack, symbol).negated(),
+            4 => Formula::has(stack, symbol),
+            5 => Formula::has(stack, symbol).negated(),
             _ => {
                 let sum = self.sum();
                 let most = if sum.iter().any(|&(_, unit)| unit == Unit::Size) { 7 } else { 3 };

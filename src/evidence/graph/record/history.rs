@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 use super::items::{Fit, Kind, Link, Node, Root, Step, StepId, Tally, Work};
 use crate::analysis::{Ages, Model, StackStep};
 use crate::base::{Error, Options, Stack, Zone};
-use crate::evidence::graph::recorder::{Batch, Packed};
+use crate::evidence::graph::recorder::{Batch, Packed, WrittenStacks};
 use crate::evidence::witness::Derivation;
 use crate::model::{EdgeId, LocationId, Network};
 use crate::question::Goal;
@@ -39,6 +39,7 @@ pub(crate) struct Record {
     pub(crate) varying: Vec<u64>,
     zones: Vec<Packed>,
     words: Vec<u64>,
+    written: Vec<WrittenStacks>,
     bounds: Vec<Arc<[i64]>>,
     /// By location.
     pub(crate) tallies: Vec<Tally>,
@@ -61,7 +62,7 @@ impl Record {
     pub(crate) fn new(model: &Model, options: &Options) -> Result<Self, Error> {
         let (network, ages) = (model.network(), model.ages(options.ages)?);
         let declared = (1..=network.clock_count() as u32).map(|clock| network.clock_name(clock));
-        let helpers = (0..ages.clock_count()).map(|helper| ages.clock_name(helper));
+        let helpers = (0..ages.clock_count()).map(|helper| ages.clock_name(network, helper));
         Ok(Self {
             model: model.clone(),
             options: options.clone(),
@@ -77,6 +78,7 @@ impl Record {
             varying: vec![0; network.words],
             zones: Vec::new(),
             words: Vec::new(),
+            written: Vec::new(),
             bounds: Vec::new(),
             tallies: vec![Tally::default(); network.locations.len()],
             size: 0,
@@ -99,6 +101,7 @@ impl Record {
         }
         self.zones.extend(batch.zones);
         self.words.extend(batch.words);
+        self.written.extend(batch.written);
         self.bounds.extend(batch.bounds);
         self.derivation.transitions.extend(batch.transitions);
         for (event, zone) in batch.events {
@@ -201,7 +204,7 @@ impl Record {
                 self.link_origin(origin, node, step);
                 if self.is_target(node) {
                     self.target_with_any_stack.get_or_insert(node);
-                    if root == RootId::START || self.options.stack == Stack::Any {
+                    if self.has_empty_stacks(node) || self.options.stack == Stack::Any {
                         self.target.get_or_insert(node);
                     }
                 }
@@ -258,7 +261,18 @@ impl Record {
         self.roots.push(Root { parent, depth, is_shared, ..Root::default() });
     }
 
+    /// `None` if the search writes out no stack.
+    pub(crate) fn written_stacks(&self, state: StateId) -> Option<&WrittenStacks> {
+        self.written.get(state.0 as usize)
+    }
+
+    pub(crate) fn has_empty_stacks(&self, node: NodeId) -> bool {
+        let Node { root, state, .. } = self.graph[index(node)];
+        root == RootId::START && self.written_stacks(state).is_none_or(|it| it.text.is_empty())
+    }
+
     fn count(&mut self, node: NodeId, change: i32) {
+        let is_empty = self.has_empty_stacks(node);
         let (Node { root, state, .. }, network) = (&self.graph[index(node)], self.model.network());
         let add = |count: &mut u32| *count = count.wrapping_add_signed(change);
         add(&mut self.size);
@@ -266,7 +280,7 @@ impl Record {
         for location in network.locations_in(&self.words[state.0 as usize * network.words..]) {
             let tally = &mut self.tallies[location as usize];
             add(&mut tally.nodes);
-            tally.with_empty_stack |= *root == RootId::START;
+            tally.with_empty_stack |= is_empty;
         }
     }
 

@@ -11,7 +11,7 @@ use super::values::{Object, Quantity, Store, Sum, Value};
 use crate::base::{Span, limits};
 use crate::model::code::{Atom, ClockAtom, ClockPlace, Condition, Term};
 use crate::model::query::{Formula, Measure};
-use crate::model::{Comparison, Operator, StackId, StackUnit};
+use crate::model::{Comparison, Operator};
 use crate::read::frontend::problem::{Problem, Read};
 use crate::read::frontend::syntax::tree::{Expression, Form};
 
@@ -205,7 +205,7 @@ impl<'t> Compiler<'t, '_> {
         let of_stacks = left.of_stacks();
         let bound = arithmetic(right.offset, Operator::Subtract, left.offset);
         if let Some(sum) = of_stacks {
-            return self.stack_comparison(&sum, comparison, bound, span);
+            return Ok(Value::Formula(Formula::Stacks(sum, comparison, bound).into()));
         }
         let (plus, minus) = match (&left.added[..], &left.subtracted[..]) {
             ([Clock(plus)], []) => (plus.clone(), ClockPlace::ZERO),
@@ -296,10 +296,10 @@ impl<'t> Compiler<'t, '_> {
                 value @ Value::Formula(_) => return Err(mismatch(tree, "a term", &value)),
                 value => this.sum(value, tree)?,
             };
+            if let Some(stacks) = sum.of_stacks() {
+                return Ok(Measure::Stacks(stacks, sum.offset));
+            }
             match (&sum.added[..], &sum.subtracted[..], &sum.offset) {
-                ([Quantity::Stack(StackId::Shared, StackUnit::Depth)], [], Term::Constant(0)) => {
-                    Ok(Measure::Depth)
-                }
                 ([Quantity::Clock(clock)], [], Term::Constant(0)) => {
                     Ok(match this.job_condition(clock) {
                         Some(has_job) => Measure::ClockWhile(clock.clone(), has_job),
@@ -308,7 +308,7 @@ impl<'t> Compiler<'t, '_> {
                 }
                 _ => Err(Problem::unsupported(
                     tree.span,
-                    "bounds of sums with clocks or the stack's depth",
+                    "bounds of sums with a clock, or with a stack's depth or size subtracted",
                 )),
             }
         })
@@ -336,7 +336,7 @@ fn add_atoms(formula: Formula, holds: bool, span: Span, condition: &mut Conditio
             };
             Atom::Any(parts.into_iter().map(alternative).collect())
         }
-        Formula::Deadlock | Formula::Top(_) | Formula::Depth(..) => {
+        Formula::Deadlock | Formula::Top(_) | Formula::Stacks(..) => {
             unreachable!("only a query names these")
         }
     };

@@ -80,7 +80,7 @@ pub(crate) fn weight(value: &Value) -> usize {
 /// Whether it surely has no fault, so that nothing is lost if it is left out.
 pub(crate) fn is_harmless(formula: &Formula) -> bool {
     match formula {
-        Formula::Integer(term) | Formula::Depth(_, term) => terms::is_harmless(term),
+        Formula::Integer(term) | Formula::Stacks(_, _, term) => terms::is_harmless(term),
         Formula::Clock(atom) => {
             matches!((&atom.plus, &atom.minus), (ClockPlace::Fixed(_), ClockPlace::Fixed(_)))
                 && terms::is_harmless(&atom.bound)

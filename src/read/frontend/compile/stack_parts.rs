@@ -47,8 +47,8 @@ impl<'t> Compiler<'t, '_> {
         };
         Ok(match part {
             "empty" => {
-                let depth = [(stack, StackUnit::Depth)];
-                self.stack_comparison(&depth, Comparison::Equal, Term::Constant(0), span)?
+                let depth = Box::new([(stack, StackUnit::Depth)]);
+                Value::Formula(Formula::Stacks(depth, Comparison::Equal, Term::Constant(0)).into())
             }
             "top" => Value::Top(stack),
             "has" => Value::Has(stack),
@@ -87,20 +87,6 @@ impl<'t> Compiler<'t, '_> {
         })
     }
 
-    /// A sum of depths and sizes, compared with `bound`.
-    pub(crate) fn stack_comparison(
-        &self,
-        sum: &[(StackId, StackUnit)],
-        comparison: Comparison,
-        bound: Term,
-        span: Span,
-    ) -> Read<Value> {
-        if sum != [(StackId::Shared, StackUnit::Depth)] {
-            return Err(Problem::unsupported(span, "queries on sizes and local stacks"));
-        }
-        Ok(Value::Formula(Formula::Depth(comparison, bound).into()))
-    }
-
     /// `stack.has(f)`.
     pub(crate) fn stack_has(
         &self,
@@ -111,8 +97,10 @@ impl<'t> Compiler<'t, '_> {
         let [symbol] = arguments else {
             return Err(Problem::new(span, "`has` takes one stack symbol"));
         };
-        self.symbol_test(stack, symbol, Formula::Top)?;
-        Err(Problem::unsupported(span, "queries with `has`"))
+        self.symbol_test(stack, symbol, |symbol| {
+            let count = Box::new([(stack, StackUnit::Has(symbol))]);
+            Formula::Stacks(count, Comparison::Greater, Term::Constant(0))
+        })
     }
 
     /// Whether `test` holds for some symbol of `stack` that `name` spells.
@@ -120,7 +108,7 @@ impl<'t> Compiler<'t, '_> {
         &self,
         stack: StackId,
         name: &Expression,
-        test: fn(u32) -> Formula,
+        test: impl Fn(u32) -> Formula,
     ) -> Read<Value> {
         let network = &self.network;
         self.budget.spend(network.symbols.len() as u64)?;

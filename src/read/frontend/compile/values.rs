@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::types::Type;
 use crate::model::code::{Array, ClockPlace, Statement, Term};
 use crate::model::query::Formula;
-use crate::model::{StackId, StackUnit};
+use crate::model::{StackId, StackSum, StackUnit};
 
 #[derive(Clone)]
 pub(crate) enum Value {
@@ -103,7 +103,7 @@ impl Sum {
     }
 
     /// The depths and sizes that it adds, if it has no clock and subtracts none of them.
-    pub(crate) fn of_stacks(&self) -> Option<Vec<(StackId, StackUnit)>> {
+    pub(crate) fn of_stacks(&self) -> Option<StackSum> {
         if !self.subtracted.is_empty() {
             return None;
         }
