@@ -41,6 +41,12 @@ pub struct Answer {
     /// A reachable state in which time stops and no step is possible, if the search for an answer
     /// that says "never" came across one. The answer may hold for that reason alone.
     pub time_lock: Option<String>,
+    /// Whether an `A<>` or a `-->` is violated only by runs in which a process stays able to take a
+    /// step for ever and takes none. Then [`Options::fair`](crate::Options::fair) turns the verdict round.
+    pub only_unfair: bool,
+    /// Whether the fairness that the query assumes leaves no maximal run at all. The verdict is then
+    /// vacuous.
+    pub no_fair_run: bool,
     /// Whether the model has age bounds, and the query ignored them.
     pub ignored_ages: bool,
     /// If a limit stopped the search while several stacks were still growing, their names.
@@ -104,8 +110,8 @@ impl Answer {
                 self.values.iter().any(|value| value.bound.is_some())
             }
             (Query::Intervals(..), Satisfaction::Satisfied) => true,
-            (_, Satisfaction::Satisfied) => is_universal(query),
-            (_, Satisfaction::Violated) => !is_universal(query),
+            (_, Satisfaction::Satisfied) => query.is_universal(),
+            (_, Satisfaction::Violated) => !query.is_universal(),
             _ => false,
         }
     }
@@ -177,6 +183,12 @@ impl Answer {
         if self.only_zeno {
             parts.push("decided by Zeno runs".into());
         }
+        if self.only_unfair {
+            parts.push("only because a process never takes its turn: see --fair".into());
+        }
+        if self.no_fair_run {
+            parts.push("vacuously, since no run is fair".into());
+        }
         parts.join("; ")
     }
 
@@ -188,14 +200,6 @@ impl Answer {
             remarks => format!("{}; {remarks}", self.headline()),
         }
     }
-}
-
-/// Whether `query` speaks of all runs, so that one run refutes it.
-pub(super) fn is_universal(query: &Query) -> bool {
-    matches!(
-        query,
-        Query::Invariantly(_) | Query::Eventually(_) | Query::LeadsTo(..) | Query::Within(..)
-    )
 }
 
 impl Value {

@@ -15,7 +15,7 @@ use crate::base::Limit;
 use crate::base::input::stop_in;
 use crate::base::{Bounds, Budget, Error, Options, Prune, Stack, Target};
 use crate::evidence::bridge::{ages, translate, translate_query};
-use crate::evidence::certificate::{Failure, Writer};
+use crate::evidence::certificate::{Failure, Writer, write_liveness};
 use crate::model::Comparison;
 use crate::model::code::{ClockAtom, ClockPlace, Term};
 use crate::model::query::{Extremum, Formula, Query};
@@ -29,8 +29,8 @@ use crate::space::Space;
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Certified {
-    /// Whether the query holds: an `A[]` does, and a `sup` or `inf` counts as holding if it has
-    /// bounds. An `E<>`, and the search for a target, fail.
+    /// Whether the query holds. An `A[]`, an `A<>` and a `-->` do, and a `sup` or `inf` counts as
+    /// holding if it has bounds. An `E<>`, an `E[]`, an `E[]<>` and the search for a target fail.
     pub is_satisfied: bool,
     /// For `sup` and `inf`, each bound that no state passes, such as `t <= 23`. Empty if no state
     /// meets their condition, and for other questions.
@@ -67,6 +67,22 @@ pub enum CertificateError {
     Error(#[from] Error),
 }
 
+impl CertificateError {
+    fn of_rejection(rejection: Rejection) -> Self {
+        match rejection {
+            Rejection::Unmet(obligation, reason) => {
+                Self::Invalid { obligation: obligation.to_string(), reason }
+            }
+            garbled @ Rejection::Malformed(..) => Self::Unreadable(garbled.to_string()),
+            Rejection::Io(error) => stop_in(&error).map_or(error.into(), Into::into),
+            Rejection::Unsupported(reason) => Self::NoCertificate(reason.into()),
+            other => {
+                Error::Refused(format!("the reference cannot check this model: {other}")).into()
+            }
+        }
+    }
+}
+
 impl From<Failure> for CertificateError {
     fn from(failure: Failure) -> Self {
         match failure {
@@ -79,11 +95,11 @@ impl From<Failure> for CertificateError {
 const REACHABLE: &str = "the target is reachable";
 const UNKNOWN: &str = "the answer is unknown";
 const UNSUPPORTED: &str = "the query is unsupported";
-const LIVENESS: &str = "only `E<>`, `A[]`, `sup` and `inf` have certificates";
+const SHOWN: &str = "a run shows this answer";
 
-/// Searches, and writes evidence that `query` says "never": an `E<>` fails, an `A[]` holds, or no
-/// state passes the bounds of a `sup` or `inf`. With no query, the evidence is that the target of
-/// `options` is unreachable. The search uses no reduction.
+/// Searches, and writes evidence that `query` says "never": an `E<>`, `E[]` or `E[]<>` fails, an
+/// `A[]`, `A<>` or `-->` holds, or no state passes the bounds of a `sup` or `inf`. With no query,
+/// the evidence is that the target of `options` is unreachable. The search uses no reduction.
 ///
 /// ```
 /// use pdta::{Model, Options};
@@ -115,8 +131,8 @@ pub fn write_certificate(
 }
 
 /// Checks what [`write_certificate`] wrote, with the reference crate alone, for the question that
-/// these arguments ask. Of `options`, only the target, the stack, the ages and the limits on time
-/// and memory count.
+/// these arguments ask. Of `options`, only the target, the stack, the ages, `non_zeno`, `fair` and
+/// the limits on time and memory count.
 ///
 /// # Errors
 /// The certificate does not prove that answer or cannot be read, or a limit is reached.
@@ -218,6 +234,10 @@ pub(crate) fn write(
     let (prune, bounds) = (Prune::Sim, Bounds::Local);
     let options = &Options { prune, bounds, stop_early: true, shortest: false, ..options.clone() };
     let (sought, claims) = match subject {
+        Subject::Query(query, answer) if query.is_liveness() && answer.says_never(query) => {
+            let proved = write_liveness(Context { options, ..context }, query, out)?;
+            return proved.map_err(CertificateError::of_rejection);
+        }
         Subject::Query(query, answer) => never(query, answer)?,
         Subject::Target(Some(Verdict::Reachable)) => return lacking(REACHABLE),
         Subject::Target(Some(Verdict::Unknown)) => return lacking(UNKNOWN),
@@ -284,10 +304,8 @@ fn never(
         }
         (_, Satisfaction::Unknown) => return lacking(UNKNOWN),
         (_, Satisfaction::Unsupported) => return lacking(UNSUPPORTED),
-        (Query::Possibly(_) | Query::Invariantly(_), _) => {
-            return lacking("a run shows this answer");
-        }
-        _ => return lacking(LIVENESS),
+        _ if answer.says_never(query) => return lacking("this kind of query has none"),
+        _ => return lacking(SHOWN),
     })
 }
 
@@ -346,7 +364,9 @@ fn check_as_asked(
     let Context { model, options, budget } = context;
     let plain = translate(model.network());
     let question = if let Some(query) = query {
-        let Some(question) = translate_query(model.network(), query) else {
+        let Some(question) =
+            translate_query(model.network(), &query.with_fair_processes(options.fair))
+        else {
             return lacking(UNSUPPORTED);
         };
         question
@@ -359,23 +379,25 @@ fn check_as_asked(
         asked::Query::Possibly(asked::Formula::All(empty.into_iter().chain([target]).collect()))
     };
     let mut stopped = None;
-    let checked = checker::check(&plain, ages(options.ages), &question, certificate, |_| {
+    let stop = |_: pdta_reference::Progress<'_>| {
         stopped = budget.spend(50).err();
         stopped.is_some()
-    });
-    let proof = checked.map_err(|rejection| match (rejection, stopped) {
-        (_, Some(limit)) => Error::Stopped(limit).into(),
-        (Rejection::Unmet(obligation, reason), _) => {
-            CertificateError::Invalid { obligation: obligation.to_string(), reason }
-        }
-        (garbled @ Rejection::Malformed(..), _) => {
-            CertificateError::Unreadable(garbled.to_string())
-        }
-        (Rejection::Io(error), _) => stop_in(&error).map_or(error.into(), Into::into),
-        (Rejection::Unsupported(_), _) => CertificateError::NoCertificate(LIVENESS.into()),
-        (other, _) => {
-            Error::Refused(format!("the reference cannot check this model: {other}")).into()
-        }
+    };
+    let checked = if question.is_liveness() && !question.measures_wait() {
+        checker::check_liveness(
+            &plain,
+            ages(options.ages),
+            &question,
+            options.non_zeno,
+            certificate,
+            stop,
+        )
+    } else {
+        checker::check(&plain, ages(options.ages), &question, certificate, stop)
+    };
+    let proof = checked.map_err(|rejection| match stopped {
+        Some(limit) => Error::Stopped(limit).into(),
+        None => CertificateError::of_rejection(rejection),
     })?;
     let terms = if let Some(Query::Bounds(.., terms)) = query { &terms[..] } else { &[] };
     let bounds = terms
@@ -383,6 +405,6 @@ fn check_as_asked(
         .zip(proof.claims)
         .filter_map(|((term, _), claim)| claim.map(|claim| format!("{term} {claim}")));
     let bounds: Vec<_> = bounds.collect();
-    let is_satisfied = !bounds.is_empty() || matches!(query, Some(Query::Invariantly(_)));
+    let is_satisfied = !bounds.is_empty() || query.is_some_and(Query::is_universal);
     Ok(Certified { is_satisfied, bounds, nodes: proof.nodes as u64, roots: proof.roots as u64 })
 }

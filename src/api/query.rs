@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use super::answer::{Answer, Satisfaction, Value, is_universal};
+use super::answer::{Answer, Satisfaction, Value};
 use super::load::QuerySet;
 use super::reference;
 use crate::analysis::Model;
@@ -181,6 +181,8 @@ fn judge(answer: &mut Answer, network: &Network, query: &Query, findings: &[Find
             answer.growing_stacks.clone_from(&finding.stacks.growing);
         }
         answer.only_zeno |= finding.only_zeno;
+        answer.only_unfair |= finding.only_unfair;
+        answer.no_fair_run |= finding.no_fair_run;
         answer.is_vacuous |= finding.is_vacuous;
         answer.time_lock = answer.time_lock.take().or_else(|| finding.time_lock.clone());
         answer.nodes = answer.nodes.max(finding.nodes);
@@ -192,7 +194,7 @@ fn judge(answer: &mut Answer, network: &Network, query: &Query, findings: &[Find
     }
     if answer.stopped.is_none() {
         let exists = findings.iter().any(|finding| finding.exists);
-        answer.verdict = Satisfaction::of(exists != is_universal(query));
+        answer.verdict = Satisfaction::of(exists != query.is_universal());
     }
     for (at, (term, finding)) in query.term_names().into_iter().zip(findings).enumerate() {
         answer.is_measure = true;

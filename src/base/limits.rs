@@ -38,3 +38,5 @@ pub(crate) const DELAY_CHARACTERS: usize = 200;
 pub(crate) const DENOMINATOR_BITS: u64 = 4_096;
 /// The stack height up to which the reference engines enforce ages.
 pub(crate) const REFERENCE_HEIGHT: usize = 12;
+/// The conditions `fair(h1, h2)` of one query. Each doubles the cases that a search goes through.
+pub(crate) const FAIRNESS_REQUESTS: usize = 10;

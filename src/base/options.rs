@@ -47,6 +47,9 @@ pub struct Options {
     pub shortest: bool,
     /// Whether, of the runs with infinitely many steps, only those count in which time diverges.
     pub non_zeno: bool,
+    /// Whether liveness queries leave out the runs in which a process stays able to take a step for
+    /// ever and takes none.
+    pub fair: bool,
     /// The most threads to search with. By default, one for each available core. No answer, count or
     /// run depends on this number.
     pub jobs: Option<NonZeroUsize>,
@@ -88,6 +91,7 @@ impl Default for Options {
             stack_plan: StackPlan::default(),
             shortest: false,
             non_zeno: false,
+            fair: false,
             jobs: None,
             max_nodes: None,
             timeout: None,

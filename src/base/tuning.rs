@@ -90,6 +90,29 @@ pub(crate) const NODES_WITH_GROWING_STACKS: u64 = 1_000_000;
 /// The nodes that the search for a blocked pop may take even if the answer took fewer.
 pub(crate) const NODES_FOR_BLOCKED_POPS: u64 = 10_000;
 
+// Cycles.
+
+/// The effort after which a search first looks for a cycle in its graph: a few dozen successors.
+pub(crate) const FIRST_LOOK_FOR_CYCLES: u64 = 1_000;
+/// The effort grows by this factor between two looks, so all looks together cost as much as one and a
+/// half looks at the whole graph.
+pub(crate) const GROWTH_BETWEEN_LOOKS: u64 = 3;
+/// The nodes for the trials near the first suspected cycle, which take about 10 ms.
+pub(crate) const TRIAL_NODES: u64 = 10_000;
+/// A search that can only find a run early gets the nodes of the first pass, divided by this number.
+/// A proof that there is no run then takes at most half as many nodes again for such searches.
+pub(crate) const TRIAL_SHARE: u64 = 4;
+/// A refinement under symmetry gets this many nodes for each node of the first pass. It is not confined
+/// to the suspected states, so beyond some size a refinement without symmetry is smaller.
+pub(crate) const SYMMETRIC_REFINEMENT: u64 = 64;
+/// The nodes that each time between ticks gets at first.
+pub(crate) const FIRST_NODES_WITH_TICKS: u64 = 1_000;
+/// The least nodes for a search that can only add a remark to a verdict: a few milliseconds.
+pub(crate) const NODES_FOR_REMARKS: u64 = 4_000;
+/// Further nodes for finding any fair run. A verdict that rests on no run at all is worth more to know
+/// of, and the search usually ends at once.
+pub(crate) const NODES_FOR_A_FAIR_RUN: u64 = 100_000;
+
 // Threads.
 
 /// The effort after which a search starts threads: a few milliseconds, against the tenth of a

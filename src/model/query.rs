@@ -1,5 +1,7 @@
 //! Queries with their names resolved, as they were written: nothing is folded or rewritten.
 
+use std::borrow::Cow;
+
 use super::code::{ClockAtom, ClockPlace, Term};
 use super::operator::Comparison;
 use super::stack::StackSum;
@@ -63,6 +65,8 @@ pub(crate) enum Query {
     LeadsTo(Formula, Formula),
     /// `E[]<> f`
     Repeatedly(Formula),
+    /// `QUERY assuming fair(…), …`, where the query is one of the four above.
+    Assuming(Box<Query>, Fairness),
     /// `f --> g within D`
     Within(Formula, Formula, i64),
     /// `latency: f --> g`
@@ -84,6 +88,60 @@ impl Query {
             _ => Vec::new(),
         }
     }
+
+    /// Whether a run can show that the query is violated, and none that it is satisfied.
+    pub(crate) fn is_universal(&self) -> bool {
+        match self {
+            Self::Invariantly(_) | Self::Eventually(_) | Self::LeadsTo(..) | Self::Within(..) => {
+                true
+            }
+            Self::Assuming(query, _) => query.is_universal(),
+            _ => false,
+        }
+    }
+
+    /// Whether the query asks for the existence of a maximal run of some kind.
+    pub(crate) fn is_liveness(&self) -> bool {
+        use Query::{Assuming, Eventually, LeadsTo, PotentiallyAlways, Repeatedly};
+        matches!(
+            self,
+            PotentiallyAlways(_) | Eventually(_) | LeadsTo(..) | Repeatedly(_) | Assuming(..)
+        )
+    }
+
+    /// The query as `--fair` makes it, if `fair` is set.
+    pub(crate) fn with_fair_processes(&self, fair: bool) -> Cow<'_, Self> {
+        if !fair || !self.is_liveness() {
+            return Cow::Borrowed(self);
+        }
+        let (query, conditions) = match self.clone() {
+            Self::Assuming(query, fairness) => (query, fairness.conditions),
+            query => (query.into(), Vec::new()),
+        };
+        Cow::Owned(Self::Assuming(query, Fairness { processes: true, conditions }))
+    }
+}
+
+/// Says which maximal runs are fair. A run that ends counts as repeating its last state for ever.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Fairness {
+    /// `fair`: no process is able to take a step at every moment from some time on, and takes none.
+    pub(crate) processes: bool,
+    pub(crate) conditions: Vec<FairCondition>,
+}
+
+impl Fairness {
+    pub(crate) fn is_empty(&self) -> bool {
+        !self.processes && self.conditions.is_empty()
+    }
+}
+
+/// `fair(response)` or `fair(request, response)`. The response has to hold again and again, if there
+/// is no request or the request does so too.
+#[derive(Clone, Debug)]
+pub(crate) struct FairCondition {
+    pub(crate) request: Option<Formula>,
+    pub(crate) response: Formula,
 }
 
 /// The result that a query's `expect` clause names. A value is expected of each term.

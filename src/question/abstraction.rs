@@ -145,7 +145,7 @@ fn implied_location(formula: &Formula, truth: bool) -> Option<LocationId> {
 /// The clock bounds and the helper clocks for some [`AbstractionParameters`].
 pub(crate) struct Abstraction<'a> {
     network: &'a Network,
-    bounds: Cow<'a, ClockBounds>,
+    pub(crate) bounds: Cow<'a, ClockBounds>,
     pub(crate) ages: Ages,
     plan: StackPlan,
     view: StackView,

@@ -47,7 +47,7 @@ pub(super) fn pieces(
     let is_ahead = |_: &[_], guard: &[_]| {
         within.clone().meet_all(&leading_into(guard, &state_bounds)).is_some()
     };
-    enabled.steps(state, &is_ahead, |condition| {
+    enabled.steps(state, &is_ahead, |_, condition| {
         let before = leading_into(condition, &state_bounds);
         is_all_live = before.iter().all(|&constraint| within.implies(constraint));
         live.push(before);

@@ -3,7 +3,7 @@
 
 use petgraph::graph::{EdgeIndex, NodeIndex};
 
-use super::cycles::{cycle, leading_to, shortest_path, source};
+use super::cycles::paths::{cycle, leading_to, shortest_path, source};
 use crate::base::graph::{heaviest_paths, lightest_paths, with_weighted_edges};
 use crate::model::query::Extremum;
 use crate::search::{CallId, RootId};

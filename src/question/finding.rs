@@ -23,6 +23,10 @@ pub(crate) struct Finding {
     pub(crate) is_vacuous: bool,
     /// A state in which time stops, if a complete search came across one.
     pub(crate) time_lock: Option<String>,
+    /// Whether every run of the kind sought is unfair to some process.
+    pub(crate) only_unfair: bool,
+    /// Whether the model has no fair maximal run at all.
+    pub(crate) no_fair_run: bool,
     pub(crate) nodes: u64,
     pub(crate) techniques: Vec<Technique>,
     pub(crate) stacks: StackReport,

@@ -1,5 +1,7 @@
 //! Evaluates formulas: first on a discrete state, and what that leaves open on a zone.
 
+use std::ops::ControlFlow;
+
 use super::deadlock;
 use super::piece::Piece;
 use crate::base::text::printable;
@@ -194,6 +196,49 @@ impl<'m> Evaluator<'m> {
                 pieces
             }
         })
+    }
+
+    /// The convex pieces of the invariant of `state` in which `formula` has the value `holds`.
+    pub(super) fn convex_pieces(
+        &mut self,
+        formula: &Formula,
+        holds: bool,
+        state: StateView<'_>,
+    ) -> Result<Vec<Vec<Constraint>>, Error> {
+        let residue = self.residue(formula, holds, state)?;
+        if let Residue::Known(truth) = residue {
+            return Ok(vec![Vec::new(); truth.into()]);
+        }
+        let Some(within) = self.invariant(state)? else { return Ok(Vec::new()) };
+        Ok(self.pieces(&residue, state, within)?.into_iter().map(|piece| piece.cuts).collect())
+    }
+
+    /// The convex pieces of the invariant of `state` in which `process` can take part in no step.
+    pub(super) fn blocked_pieces(
+        &mut self,
+        process: u32,
+        state: StateView<'_>,
+    ) -> Result<Vec<Vec<Constraint>>, Error> {
+        let Some(within) = self.invariant(state)? else { return Ok(Vec::new()) };
+        let network = self.system.network;
+        let mut possible = Vec::new();
+        self.enabled().steps(state, &|_, _| true, |edges, condition| {
+            if edges.iter().any(|&edge| network.edge(edge).process == process) {
+                possible.push(condition.to_vec());
+                if condition.is_empty() {
+                    return ControlFlow::Break(());
+                }
+            }
+            ControlFlow::Continue(())
+        })?;
+        let pieces = deadlock::without(within, &possible, self.budget)?;
+        Ok(pieces.into_iter().map(|piece| piece.cuts).collect())
+    }
+
+    /// All valuations within the invariant of `state`.
+    fn invariant(&mut self, state: StateView<'_>) -> Result<Option<Piece>, Error> {
+        let bounds = self.state_bounds(state)?;
+        Ok(bounds.and_then(|bounds| Piece::everywhere(self.system.dimension(), &bounds.invariant)))
     }
 
     /// The zone of `node` within its invariant, and that invariant.

@@ -1,10 +1,12 @@
 //! Whether a clock grows beyond every bound where a condition holds.
 //!
-//! A monitor guesses a moment from which one value is carried on, through copies too, to end in
-//! that clock. It counts a tick for each stretch of time and each shift upwards. The clock is unbounded
-//! exactly if some ticks can be repeated on the way to the condition: by a loop, by a recursion
-//! that is never left, or by a push and its pop together.
+//! A monitor guesses a moment from which one value is carried along, also through copies, until it
+//! ends up in that clock. The monitor counts a tick for each stretch of time and for each shift
+//! upwards. The clock is unbounded exactly if some ticks can be repeated on the way to the
+//! condition: by a loop, by a recursion that is never left, or by a push and its pop together. Such
+//! a repetition is called a *pump*.
 
+use std::cell::RefCell;
 use std::collections::{BTreeSet, VecDeque};
 
 use petgraph::graph::{EdgeIndex, NodeIndex};
@@ -12,18 +14,25 @@ use petgraph::visit::EdgeRef;
 use rustc_hash::FxHashMap;
 
 use super::abstraction::{Abstraction, AbstractionParameters, Context};
-use super::cycles::{cycle, leading_to, shortest_path, source};
+use super::cycles::paths::{cycle, leading_to, shortest_path, source};
+use super::cycles::{
+    AcceptingPaths, Edge, EmptinessCheck, Pass, PathStart, Setup, Status, SummaryGraph, try_nearby,
+    with_ticks, within_limit,
+};
 use super::depth::ROUNDS;
 use super::finding::{Extent, Finding};
-use super::flow::{Accepting, Flow, Link, Since, within_limit};
-use super::passes::{EmptinessCheck, Explored, explore, with_ticks};
 use crate::base::graph::with_vertices;
-use crate::base::{Budget, Clock, Constraint, Error, NoWitness, Options, StateBounds, Update};
+use crate::base::{
+    Budget, Clock, Constraint, Error, NoWitness, Options, Order, StateBounds, Update,
+};
 use crate::model::code::ClockPlace;
 use crate::model::query::Formula;
 use crate::model::{Cause, Network};
+use crate::reduction::Reductions;
 use crate::search::{Expanded, NodeId};
-use crate::space::{Label, Monitor, Route, Space, StateView, TransitionId, TransitionSystem};
+use crate::space::{
+    Label, Monitor, Route, Space, StateView, Transition, TransitionId, TransitionSystem,
+};
 
 /// `exists` says whether `clock` is unbounded.
 pub(super) fn growth(
@@ -67,15 +76,34 @@ pub(super) fn pump(
     options: &Options,
     is_goal: IsGoal<'_>,
 ) -> Result<Finding, Error> {
-    let mut goals = Goals { is_goal, found: Vec::new() };
-    let Explored { space, flow, cycle, stopped, nodes, .. } =
-        explore(system, budget, options, None, &mut goals)?;
-    let Some(pump) = cycle else { return Ok(Finding { stopped, nodes, ..Finding::default() }) };
-    let unfolded = pump.unfold(&flow, &space);
+    let is_goal = &RefCell::new(is_goal);
+    let new_check = &|| Goals { is_goal, found: Vec::new() };
+    let setup = Setup { system, budget, options, reductions: &Reductions::default() };
+    // A graph with subsumption that has no pump proves that there is none. Otherwise the search is
+    // made again under equivalence: first near the suspected pump, and then everywhere.
+    let mut pass = Pass::under_simulation(setup, new_check());
+    let mut status = pass.run()?;
+    let mut nodes = pass.search.nodes();
+    if let Status::Cycle(pump) = &status {
+        if let Some(trial) = try_nearby(setup, &pass, pump, new_check, &mut nodes)? {
+            (pass, status) = trial;
+        } else {
+            pass = Pass::under_equivalence(setup, Order::Dfs, u64::MAX, new_check());
+            status = pass.run()?;
+            nodes += pass.search.nodes();
+        }
+    }
+    let pump = match status {
+        Status::Cycle(pump) => pump,
+        Status::Stopped(limit) => return Ok(Finding { nodes, ..Finding::stopped(limit) }),
+        Status::Empty | Status::Node => return Ok(Finding { nodes, ..Finding::default() }),
+    };
+    let space = pass.search.space();
+    let unfolded = pump.unfold(&pass.graph, space);
     let repeated = unfolded.iter().flat_map(|(_, round)| round);
     let edges =
         repeated.flat_map(|&transition| space.transition(transition).edges.clone()).collect();
-    let evidence = options.witness.then(|| space.path(&unfolded?.0, &pump.end));
+    let evidence = setup.options.witness.then(|| space.path(&unfolded?.0, &pump.end));
     Ok(Finding {
         exists: true,
         extent: Some(Extent::Unbounded(edges)),
@@ -85,7 +113,7 @@ pub(super) fn pump(
     })
 }
 
-/// The monitor. In phase 0 it carries nothing yet.
+/// The monitor, which tracks the clock that carries the value. In phase 0 no clock does yet.
 struct Carrier {
     /// The clocks whose value may end in the one that is measured.
     clocks: BTreeSet<Clock>,
@@ -93,7 +121,8 @@ struct Carrier {
     tick: i64,
 }
 
-/// Once the value has been lowered, no more ticks count, or a loop could tick and stand still.
+/// The clock that carries the value. Once the value has been lowered, no more ticks count, because
+/// a loop could otherwise tick without making the value grow.
 #[derive(Clone, Copy)]
 struct Carried {
     clock: Clock,
@@ -166,11 +195,12 @@ impl Monitor for Carrier {
 
     fn next_phase(
         &self,
-        label: Label,
+        transition: &Transition,
         updates: &[Update],
         target: StateView<'_>,
         _: &Budget,
     ) -> u32 {
+        let label = transition.label;
         let (Some(before), Some(after)) = (Carried::of(target.phase), Carried::of(label.phase))
         else {
             return label.phase;
@@ -199,81 +229,89 @@ impl Monitor for Carrier {
 }
 
 /// The nodes that a pump has to lead to.
-struct Goals<'a> {
-    is_goal: IsGoal<'a>,
+struct Goals<'a, 'g> {
+    /// All passes share this.
+    is_goal: &'a RefCell<IsGoal<'g>>,
     found: Vec<(NodeId, Vec<Constraint>)>,
 }
 
-/// A link of the flow as a step in building a run, and whether that step adds a tick.
+/// An edge of the summary graph as a step in building a run, and whether that step adds a tick.
 #[derive(Clone, Copy)]
 struct Extension {
-    link: EdgeIndex,
+    edge: EdgeIndex,
     ticks: bool,
     /// Where the run starts afterwards.
-    since: Since,
+    from_where: PathStart,
 }
 
 /// Extensions that can be repeated at will, and those that then lead to a goal.
 struct Pump {
-    from: (NodeIndex, Since),
+    from: (NodeIndex, PathStart),
     round: Vec<Extension>,
     rest: Vec<Extension>,
     end: Vec<Constraint>,
-    accepting: Accepting,
+    accepting: AcceptingPaths,
 }
 
-impl EmptinessCheck for Goals<'_> {
+impl EmptinessCheck for Goals<'_, '_> {
     type Cycle = Pump;
 
     fn expanded(&mut self, node: &mut Expanded<'_, '_>) -> Result<bool, Error> {
-        if let Some(end) = (self.is_goal)(node)? {
+        if let Some(end) = self.is_goal.borrow_mut()(node)? {
             self.found.push((node.node.id, end));
         }
         Ok(false)
     }
 
-    /// Each vertex is there twice: for the runs to it from the start, and for those from its root.
-    fn cycle(&self, flow: &Flow) -> Option<Pump> {
+    /// The search is on a graph with two copies of each vertex: one for the runs to it from the
+    /// start, and one for the runs to it from its root.
+    fn cycle(&self, summary_graph: &SummaryGraph) -> Option<Pump> {
         self.found.first()?;
-        let (count, accepting) = (flow.graph.node_count(), flow.accepting());
+        let (count, accepting) =
+            (summary_graph.graph.node_count(), summary_graph.accepting_paths());
         let mut graph = with_vertices(2 * count, 0);
-        let copy = |vertex: NodeIndex, since| {
-            NodeIndex::new(vertex.index() + if since == Since::Root { count } else { 0 })
+        let copy = |vertex: NodeIndex, from_where| {
+            NodeIndex::new(vertex.index() + if from_where == PathStart::Root { count } else { 0 })
         };
-        let (outer, inner) = ((Since::Start, Since::Start), (Since::Root, Since::Root));
-        for edge in flow.graph.edge_references() {
+        let (outer, inner) =
+            ((PathStart::Initial, PathStart::Initial), (PathStart::Root, PathStart::Root));
+        for edge in summary_graph.graph.edge_references() {
             let (ticks, kinds): (_, &[_]) = match *edge.weight() {
-                Link::Move { accepts, .. } => (accepts, &[outer, inner]),
-                Link::Evicted => (false, &[outer, inner]),
-                Link::Return { exit } => (accepting.reaches(exit), &[outer, inner]),
-                Link::Enter => (false, &[outer]),
-                Link::Leave { call } => {
-                    (accepting.reaches(call), &[inner, (Since::Root, Since::Start)])
+                Edge::Transition { accepts, .. } => (accepts, &[outer, inner]),
+                Edge::Evicted => (false, &[outer, inner]),
+                Edge::Summary { exit } => (accepting.reaches(exit), &[outer, inner]),
+                Edge::Call => (false, &[outer]),
+                Edge::Return { call } => {
+                    (accepting.reaches(call), &[inner, (PathStart::Root, PathStart::Initial)])
                 }
             };
-            for &(before, since) in kinds {
+            for &(before, from_where) in kinds {
                 graph.add_edge(
                     copy(edge.source(), before),
-                    copy(edge.target(), since),
-                    Extension { link: edge.id(), ticks, since },
+                    copy(edge.target(), from_where),
+                    Extension { edge: edge.id(), ticks, from_where },
                 );
             }
         }
         let goals: FxHashMap<_, _> =
-            self.found.iter().map(|(node, end)| (flow.vertex(*node), end)).collect();
+            self.found.iter().map(|(node, end)| (summary_graph.vertex(*node), end)).collect();
         let is_useful = leading_to(&graph, goals.keys().copied());
         let round =
             cycle(&graph, |vertex, extension| extension.ticks && is_useful[vertex.index()])?;
         let first = source(&graph, round[0]);
         let (_, rest, goal) = shortest_path(&graph, [first], |vertex| goals.contains_key(&vertex))?;
-        let from = (NodeIndex::new(first.index() % count), graph[round[0]].since);
+        let from = (NodeIndex::new(first.index() % count), graph[round[0]].from_where);
         let [round, rest] =
             [round, rest].map(|path| path.into_iter().map(|edge| graph[edge]).collect());
         Some(Pump { from, round, rest, end: goals[&goal].clone(), accepting })
     }
 
-    fn route(pump: &Pump, flow: &Flow, space: &Space<'_>) -> Result<Route, NoWitness> {
-        Ok(pump.unfold(flow, space)?.0)
+    fn route(
+        pump: &Pump,
+        summary_graph: &SummaryGraph,
+        space: &Space<'_>,
+    ) -> Result<Route, NoWitness> {
+        Ok(pump.unfold(summary_graph, space)?.0)
     }
 
     fn restart(&mut self) {
@@ -282,30 +320,30 @@ impl EmptinessCheck for Goals<'_> {
 }
 
 impl Pump {
-    /// A run with a few rounds, and the moves of one round.
+    /// A run with a few rounds of the pump, and the transitions of one round.
     fn unfold(
         &self,
-        flow: &Flow,
+        summary_graph: &SummaryGraph,
         space: &Space<'_>,
     ) -> Result<(Route, Vec<TransitionId>), NoWitness> {
-        let (mut start, moves) = flow.way_to(self.from.0, self.from.1, None)?;
-        let (mut moves, mut round) = (VecDeque::from(moves), Vec::new());
+        let (mut start, transitions) = summary_graph.path_to(self.from.0, self.from.1, None)?;
+        let (mut transitions, mut round) = (VecDeque::from(transitions), Vec::new());
         let rounds = self.round.iter().cycle().take(ROUNDS * self.round.len());
-        for (at, &Extension { link, ticks, since }) in rounds.chain(&self.rest).enumerate() {
+        for (at, &Extension { edge, ticks, from_where }) in rounds.chain(&self.rest).enumerate() {
             let accepting = ticks.then_some(&self.accepting);
-            let added = if let Link::Leave { call } = flow.graph[link] {
-                let (first, before) = flow.way_to(call, since, accepting)?;
-                before.iter().rev().for_each(|&transition| moves.push_front(transition));
+            let added = if let Edge::Return { call } = summary_graph.graph[edge] {
+                let (first, before) = summary_graph.path_to(call, from_where, accepting)?;
+                before.iter().rev().for_each(|&transition| transitions.push_front(transition));
                 start = first;
                 before
             } else {
-                let after = flow.moves_along(link, accepting)?;
-                moves.extend(&after);
+                let after = summary_graph.transitions_along(edge, accepting)?;
+                transitions.extend(&after);
                 after
             };
-            within_limit(moves.len())?;
+            within_limit(transitions.len())?;
             round.extend(added.into_iter().filter(|_| at < self.round.len()));
         }
-        Ok((flow.route(start, moves.make_contiguous(), space), round))
+        Ok((summary_graph.route(start, transitions.make_contiguous(), space), round))
     }
 }

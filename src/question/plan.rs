@@ -7,7 +7,7 @@ use super::abstraction::{AbstractionParameters, Context};
 use super::extremum::time_bound;
 use super::finding::Finding;
 use super::intervals::intervals;
-use super::liveness::{self, Runs};
+use super::liveness;
 use super::reachability::{reachability, reachability_telling};
 use super::stack_choice::find_with_any_plan;
 use super::turns::{Event, Searches, take_turns};
@@ -36,6 +36,7 @@ fn sought(query: &Query) -> Option<Cow<'_, Formula>> {
         | Query::LeadsTo(_, formula)
         | Query::Within(_, formula, _)
         | Query::Latency(_, formula) => Cow::Owned(Formula::Not(formula.clone().into())),
+        Query::Assuming(query, _) => return sought(query),
         Query::Unsupported(_) => return None,
     })
 }
@@ -171,11 +172,7 @@ impl<'q> Plan<'q> {
                 liveness::latency(context, request, formula, Some(*deadline))
             }
             Query::Latency(request, _) => liveness::latency(context, request, formula, None),
-            Query::Repeatedly(_) => liveness::find(context, Runs::Repeatedly(formula)),
-            Query::LeadsTo(trigger, _) => {
-                liveness::find(context, Runs::Always { formula, trigger: Some(trigger) })
-            }
-            _ => liveness::find(context, Runs::Always { formula, trigger: None }),
+            query => liveness::find(context, query),
         }
     }
 }

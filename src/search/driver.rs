@@ -2,7 +2,7 @@
 
 use super::event::{Event, ExitId, FixedPoint, Node, Observer};
 use super::pipeline::{self, Pipeline};
-use super::question::{Expanded, Question};
+use super::question::{Expanded, Question, Seed};
 use super::rules::Rules;
 use super::strategy::Strategy;
 use super::successor::{Expansion, Halt, Outcome};
@@ -54,7 +54,7 @@ pub(crate) fn run<'m>(
 }
 
 /// A search that can be paused and resumed. The caller keeps its question and its observer.
-pub(super) struct Search<'m> {
+pub(crate) struct Search<'m> {
     pub(super) blueprint: Blueprint<'m>,
     pub(super) tables: Tables<'m>,
     worker: Worker<'m>,
@@ -78,6 +78,31 @@ impl<'m> Search<'m> {
         Self::of(blueprint, budget, observer.is_some())
     }
 
+    /// A search like that of [`run`], which the caller advances.
+    pub(crate) fn observed(
+        system: &'m TransitionSystem<'m>,
+        budget: &'m Budget<'m>,
+        options: &Options,
+        reductions: &Reductions,
+        observer: &dyn Observer,
+    ) -> Self {
+        Self::new(system, budget, Strategy::of(options), reductions.clone(), Some(observer))
+    }
+
+    pub(crate) fn space(&self) -> &Space<'m> {
+        &self.tables.space
+    }
+
+    /// The number of nodes that are stored and not evicted.
+    pub(crate) fn nodes(&self) -> u64 {
+        self.tables.progress().nodes
+    }
+
+    pub(crate) fn seed(&mut self, node: Node) -> Result<Seed, Limit> {
+        let zone = FixedPoint::zone(self, node.state, node.zone)?;
+        Ok(Seed { state: self.tables.space.states.get(node.state.0).into(), zone })
+    }
+
     fn of(blueprint: Blueprint<'m>, budget: &'m Budget<'m>, is_observed: bool) -> Self {
         let (worker, zones) = Worker::new(&blueprint, budget);
         let space = Space::new(blueprint.system, budget);
@@ -86,12 +111,12 @@ impl<'m> Search<'m> {
     }
 
     /// Goes on until the effort has reached `until`, and says whether the search is complete.
-    pub(super) fn advance(
+    pub(crate) fn advance(
         &mut self,
         until: u64,
         question: &mut dyn Question,
         observer: Option<&mut dyn Observer>,
-    ) -> Outcome<bool> {
+    ) -> Result<bool, Halt> {
         self.drive(question, observer, &mut |commit, worker, blueprint| {
             // The first part of a search runs on one thread, so that a small model pays nothing.
             let alone = if blueprint.strategy.eager { 0 } else { tuning::EFFORT_BEFORE_THREADS };
@@ -203,6 +228,9 @@ fn helper_threads(
 #[cold]
 fn add_initial_nodes<'m>(commit: &mut Commit<'_, 'm>, worker: &mut Worker<'m>) -> Outcome {
     commit.tables.spend(0)?;
+    if add_seeds(commit, worker)? > 0 {
+        return Ok(());
+    }
     let system = commit.tables.space.system;
     let network = system.network;
     let is_the_only_one = network.initial_locations().nth(1).is_none();
@@ -224,6 +252,25 @@ fn add_initial_nodes<'m>(commit: &mut Commit<'_, 'm>, worker: &mut Worker<'m>) -
         commit.tables.spend(effort)?;
     }
     Ok(())
+}
+
+/// Adds the seeds of the question, and returns their number.
+fn add_seeds<'m>(commit: &mut Commit<'_, 'm>, worker: &mut Worker<'m>) -> Outcome<usize> {
+    let mut count = 0;
+    while let Some(Seed { state, zone }) = commit.question.seed(count)? {
+        match worker.import(&state, &zone, &commit.tables.space.states) {
+            Ok(state) => worker.describe_state(state, &commit.tables.space.states),
+            // A node meets its invariant, so only a limit can keep it from being entered again.
+            Err(NoSuccessor::Fault(cause)) => {
+                return Err(cause.limit().unwrap_or(Limit::Overflow).into());
+            }
+            Err(_) => return Err(Limit::Overflow.into()),
+        }
+        commit.start(&mut worker.successor, false)?;
+        commit.tables.spend(2 * worker.successor_effort)?;
+        count += 1;
+    }
+    Ok(count)
 }
 
 /// Expands waiting nodes until the effort has reached `until`, and says whether none is left.

@@ -11,7 +11,7 @@ pub(crate) struct Node {
     pub(crate) id: NodeId,
     pub(crate) root: RootId,
     pub(crate) state: StateId,
-    pub(super) zone: ZoneId,
+    pub(crate) zone: ZoneId,
 }
 
 /// Nodes are numbered as they are added, and keep their number when evicted.

@@ -25,11 +25,11 @@ mod trail;
 mod worker;
 
 pub(crate) use derivation::Derivation;
-pub(crate) use driver::{End, run};
+pub(crate) use driver::{End, Search, run};
 pub(crate) use event::{
     CallId, Event, ExitId, FixedPoint, Node, NodeId, Observer, Origin, RootId, View,
 };
 pub(crate) use member::Finished;
 pub(crate) use portfolio::portfolio;
-pub(crate) use question::{Expanded, Question};
+pub(crate) use question::{Expanded, Question, Seed};
 pub(crate) use successor::{Block, Halt};

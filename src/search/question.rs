@@ -10,6 +10,12 @@ use crate::zone::ZoneTable;
 /// Watches the nodes of a search for its answer. Every node stands for configurations that runs
 /// reach, and the expanded nodes together simulate all configurations that runs reach.
 pub(crate) trait Question {
+    /// The seed with this number, or `None` after the last. If there are any seeds, the search starts
+    /// from them and not from the initial nodes. It then pops nothing that it has not pushed.
+    fn seed(&mut self, _number: usize) -> Result<Option<Seed>, Limit> {
+        Ok(None)
+    }
+
     /// `node` has joined the set of its root.
     fn added(&mut self, node: Node, space: &Space<'_>) -> Result<(), Halt>;
 
@@ -38,6 +44,12 @@ pub(crate) trait Question {
 
     /// Another search of the portfolio answers the objective at this position.
     fn forget(&mut self, _objective: usize) {}
+}
+
+/// A node of one search, from which another search of the same transition system starts.
+pub(crate) struct Seed {
+    pub(super) state: Vec<u64>,
+    pub(super) zone: Zone,
 }
 
 /// A node whose transitions have been tried.

@@ -145,6 +145,19 @@ impl<'m> Worker<'m> {
         self.enter(Effect { updates: 0, target: state }, stored)
     }
 
+    /// Computes the successor that is equivalent to a node of another search.
+    pub(super) fn import(
+        &mut self,
+        state: &[u64],
+        zone: &Zone,
+        stored: &StateTable,
+    ) -> Result<StateRef, NoSuccessor> {
+        self.make_room();
+        let state = self.discrete.add_private(state);
+        self.zones.import(zone).map_err(|_| NoSuccessor::Overflow)?;
+        self.enter(Effect { updates: 0, target: state }, stored)
+    }
+
     /// Gives `sink` each successor of the node with this `state` and `zone`.
     #[inline(always)]
     pub(super) fn expand(

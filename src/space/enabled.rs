@@ -9,9 +9,9 @@ use super::steps::{Enumerator, Meets, NetworkTransition, OutgoingEdges, ZoneFilt
 use super::system::TransitionSystem;
 use crate::analysis::Ages;
 use crate::base::{Budget, Constraint, Error, Limit, StateBounds, tuning};
-use crate::model::Network;
 use crate::model::evaluate::{Machine, constraints};
 use crate::model::network::StackAction;
+use crate::model::{EdgeId, Network};
 
 pub(crate) struct Enabled<'m> {
     network: &'m Network,
@@ -51,14 +51,16 @@ impl<'m> Enabled<'m> {
         }
     }
 
-    /// Gives `each` the condition of each step that the tops of the stacks allow: its guard, its
-    /// age bound, and what the target's invariant amounts to before it. A step that faults counts
-    /// as possible; the search reports it. Steps may be left out whose guard is not `wanted`.
+    /// Gives `each` the edges and the condition of each step that the tops of the stacks allow. The
+    /// condition has the step's guard, its age bound, and what the target's invariant amounts to
+    /// before the step. The age of a top that does not stay is not known, so its bound is left out.
+    /// A step that faults counts as possible; the search reports it. Steps may be left out whose
+    /// guard is not `wanted`.
     pub(crate) fn steps(
         &mut self,
         state: StateView<'_>,
         wanted: Meets<'_>,
-        mut each: impl FnMut(&[Constraint]) -> ControlFlow<()>,
+        mut each: impl FnMut(&[EdgeId], &[Constraint]) -> ControlFlow<()>,
     ) -> Result<(), Error> {
         let (network, ages, machine) = (self.network, self.ages, &mut self.statements);
         let (mut all, mut target) = (Vec::new(), StateBounds::default());
@@ -71,10 +73,8 @@ impl<'m> Enabled<'m> {
             all.extend(transition.guard);
             for (edge, symbol) in stack_edges(network, transition.edges) {
                 let StackAction::Pop { age, .. } = edge.stack else { continue };
-                if state.stacks.top_named(symbol).is_none() {
-                    return;
-                }
-                if let Some(clock) = ages.top_clock(symbol) {
+                let Some(top) = state.stacks.top_named(symbol) else { return };
+                if let Some(clock) = ages.top_clock(symbol).filter(|_| top.stays) {
                     for &(comparison, age) in &network.age_bounds[age as usize] {
                         constraints(clock, 0, comparison, age, |part| all.push(part));
                     }
@@ -93,7 +93,7 @@ impl<'m> Enabled<'m> {
                 }
                 Err(cause) => ended.set(cause.limit().map(Err)),
             }
-            if ended.get().is_none() && each(&all).is_break() {
+            if ended.get().is_none() && each(transition.edges, &all).is_break() {
                 ended.set(Some(Ok(())));
             }
         };

@@ -3,13 +3,13 @@
 use std::collections::BTreeSet;
 
 use super::cache::{Cache, Mask};
-use super::monitor::Label;
 use super::saved::Viewed;
 use super::semantics::stack_edges;
 use super::stacks::WrittenStep;
 use super::states::StateRef;
 use super::steps::{Group, Listed, NetworkTransition, Sink, ZoneFilter};
 use super::system::TransitionSystem;
+use super::transitions::Label;
 use super::transitions::{Transition, TransitionFinder, TransitionKey};
 use crate::analysis::StackStep;
 use crate::base::intern::Interner;

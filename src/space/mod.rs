@@ -20,10 +20,10 @@ mod worker;
 
 pub(crate) use enabled::Enabled;
 pub(crate) use listing::Effect;
-pub(crate) use monitor::{Label, Monitor, StateView};
+pub(crate) use monitor::{Monitor, StateView};
 pub(crate) use path::{PackedStates, Path, Route, Stage};
 pub(crate) use saved::{StackView, TopView};
 pub(crate) use states::{ByState, Space, StateId, StateRef, StateTable};
 pub(crate) use system::TransitionSystem;
-pub(crate) use transitions::{Transition, TransitionId};
+pub(crate) use transitions::{Label, Transition, TransitionId};
 pub(crate) use worker::{DiscreteWorker, Lookup};

@@ -1,6 +1,7 @@
 //! What a question adds to the states of a network: a monitor's phase.
 
 use super::stacks::StackContents;
+use super::transitions::{Label, Transition};
 use crate::base::{Budget, Constraint, Error, StateBounds, Update};
 use crate::model::Cause;
 
@@ -11,21 +12,6 @@ pub(crate) struct StateView<'a> {
     pub(crate) words: &'a [u64],
     pub(crate) stacks: StackContents<'a>,
     pub(crate) phase: u32,
-}
-
-/// What a monitor does on a move.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Label {
-    pub(crate) phase: u32,
-    /// Whether the move waits for the tick clock, and resets it.
-    pub(crate) ticks: bool,
-    pub(crate) accepts: bool,
-}
-
-impl Label {
-    pub(crate) fn to(phase: u32) -> Self {
-        Self { phase, ..Self::default() }
-    }
 }
 
 /// A finite automaton that runs beside the network, starting in phase 0. A monitor may forbid steps
@@ -53,10 +39,11 @@ pub(crate) trait Monitor: Sync {
         each: &mut dyn FnMut(&[Constraint], Label),
     ) -> Result<(), Error>;
 
-    /// The phase after a move that sets clocks by `updates`. `target` still has the old phase.
+    /// The phase after `transition`, which sets clocks by `updates`. `target` still has the old
+    /// phase.
     fn next_phase(
         &self,
-        label: Label,
+        transition: &Transition,
         updates: &[Update],
         target: StateView<'_>,
         budget: &Budget,

@@ -222,8 +222,7 @@ impl<'m> TransitionSystem<'m> {
         let Some(monitor) = self.monitor else { return };
         let target = self.state_view(&machine.state);
         let resets = transition.label.ticks || monitor.resets_tick_clock(target.phase);
-        let phase =
-            monitor.next_phase(transition.label, &machine.updates, target, machine.budget());
+        let phase = monitor.next_phase(transition, &machine.updates, target, machine.budget());
         machine.state[at(Extra::Phase)] = phase.into();
         if resets && let Some((clock, _)) = self.tick() {
             machine.updates.push(Update { clock, from: 0, offset: 0 });

@@ -5,7 +5,6 @@ use std::sync::{Mutex, PoisonError};
 
 use rustc_hash::FxBuildHasher;
 
-use super::monitor::Label;
 use super::stacks::WrittenStep;
 use crate::analysis::StackStep;
 use crate::base::Constraint;
@@ -154,5 +153,20 @@ impl<'m> TransitionFinder<'m> {
             self.known.add(hash, id);
         }
         id
+    }
+}
+
+/// What a monitor does on a move.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Label {
+    pub(crate) phase: u32,
+    /// Whether the move waits for the tick clock, and resets it.
+    pub(crate) ticks: bool,
+    pub(crate) accepts: bool,
+}
+
+impl Label {
+    pub(crate) fn to(phase: u32) -> Self {
+        Self { phase, ..Self::default() }
     }
 }

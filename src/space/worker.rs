@@ -7,10 +7,10 @@ use std::ops::Range;
 
 use super::cache::{Bits, Cache, Mask};
 use super::listing::{Effect, GroupCache, Listing, OutgoingTransition};
-use super::monitor::Label;
 use super::states::{ByState, StateId, StateRef, StateTable};
 use super::steps::{Enumerator, Meets, Unlisted, ZoneFilter};
 use super::system::{Extra, TransitionSystem};
+use super::transitions::Label;
 use super::transitions::{Transition, TransitionFinder, TransitionKey};
 use crate::analysis::StackStep;
 use crate::base::intern::Interner;

@@ -351,6 +351,13 @@ impl<I: Simd<B, W>, B: Lane, const W: usize, const LONG: bool> Dbm<I, B, W, LONG
         lanes.copy_from_slice(&cast_slice(saved)[..lanes.len()]);
     }
 
+    pub(super) fn import(&mut self, zone: &Zone) {
+        for (at, &bound) in zone.bounds.iter().enumerate() {
+            let bound = if bound == Bound::INFINITY { B::INFINITY } else { self.fit(bound) };
+            self.set(at % zone.dimension, at / zone.dimension, bound);
+        }
+    }
+
     pub(super) fn export(&self) -> Zone {
         export::<B>(self.vectors.as_flattened(), self.dimension, self.row_length() * W)
     }

@@ -91,6 +91,12 @@ impl<I: Kernels<B, S, W>, B: Lane, S: Lane, const W: usize, const LONG: bool> Zo
         self.pieces.clear();
     }
 
+    fn import(&mut self, zone: &Zone) -> Result<(), NoZone> {
+        self.start();
+        self.current.import(zone);
+        checked(&self.current, Ok(()))
+    }
+
     fn load_source(&mut self, stored: &[Block], bounds: BoundsId) -> Result<(), NoZone> {
         self.pieces.clear();
         if self.is_exact {

@@ -51,6 +51,11 @@ pub(crate) trait Zones {
     /// Makes the current zone the one in which all clocks are 0.
     fn start(&mut self);
 
+    /// Makes `zone`, which has to be canonical, the current zone. Local time does not support this.
+    fn import(&mut self, _zone: &Zone) -> Result<(), NoZone> {
+        unreachable!("no search in local time starts from seeds")
+    }
+
     /// Makes the source a zone that is equivalent, under `bounds`, to one that a table has `stored`.
     fn load_source(&mut self, stored: &[Block], bounds: BoundsId) -> Result<(), NoZone>;
 

@@ -259,3 +259,45 @@ fn a_lasso_diverges_beside_large_constants() {
     assert_eq!(answer.verdict, Satisfaction::Satisfied);
     assert!(matches!(answer.witness, Some(Ok(_))), "{answer:?}");
 }
+
+/// `P` runs through many zones in `a`. Then it loops until `y` is 3, which subsumption
+/// takes for a cycle.
+fn false_cycle_after_a_long_prefix(call: [&str; 2]) -> Asked {
+    let [push, pop] = call;
+    model(&format!(
+        "clock:1:z
+         location:P:a{{initial:}}
+         location:P:b{{invariant: y<=3}}
+         location:P:c{{invariant: y<=3}}
+         location:P:d
+         edge:P:a:a:e{{provided: z>=1 && y<=30000 : do: z=0}}
+         edge:P:a:b:e{{do: x=0; y=0}}
+         edge:P:b:c:e{{provided: x>=1}}{push}
+         edge:P:c:b:e{{do: x=0}}{pop}
+         edge:P:b:d:e
+         edge:P:c:d:e"
+    ))
+}
+
+#[test]
+fn only_a_suspected_component_is_searched_under_equivalence() {
+    for call in [["", ""], ["[push:f]", "[pop:f]"]] {
+        let answer = false_cycle_after_a_long_prefix(call).answer("P.b --> P.d");
+        assert_eq!(answer.verdict, Satisfaction::Satisfied);
+        // Equivalence tells apart 30,000 zones of `a`. The trials near the cycle may take 10,000.
+        assert!(answer.nodes < 11_000, "{}", answer.nodes);
+    }
+}
+
+#[test]
+fn a_real_cycle_is_found_behind_a_false_one() {
+    let asked = model(
+        "clock:1:z
+         location:P:a{initial: : invariant: y<=20000}
+         location:P:b{invariant: x<=1}
+         edge:P:a:a:e{provided: x>=1 : do: x=0}
+         edge:P:a:b:e{provided: y>=20000 : do: x=0}
+         edge:P:b:b:e{provided: x==1 : do: x=0}",
+    );
+    assert!(asked.zones_give("E[]<> true", "satisfied").answer("E[]<> true").witness.is_some());
+}

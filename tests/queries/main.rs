@@ -2,6 +2,7 @@
 
 mod bounds;
 mod deadlines;
+mod fairness;
 mod liveness;
 mod safety;
 mod support;

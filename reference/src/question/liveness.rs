@@ -35,9 +35,19 @@ impl<C: Class> Exploration<'_, C> {
         &mut self,
         objective: &LivenessObjective,
     ) -> Result<Found<bool>, Halt> {
+        let processes = if objective.fairness.processes { self.fair_processes } else { &[] };
+        self.has_live_run_for(objective, processes)
+    }
+
+    /// Like [`Self::has_live_run`], with weak fairness for just these `processes`.
+    pub(crate) fn has_live_run_for(
+        &mut self,
+        objective: &LivenessObjective,
+        processes: &[usize],
+    ) -> Result<Found<bool>, Halt> {
         let mut found = Found::Exactly(false);
         for case in objective.fair_cases()? {
-            match self.has_run_in_case(objective, &case)? {
+            match self.has_run_in_case(objective, &case, processes)? {
                 Found::Exactly(true) => return Ok(Found::Exactly(true)),
                 Found::Exactly(false) => {}
                 Found::Open => found = Found::Open,
@@ -50,9 +60,9 @@ impl<C: Class> Exploration<'_, C> {
         &mut self,
         objective: &LivenessObjective,
         case: &FairCase,
+        processes: &[usize],
     ) -> Result<Found<bool>, Halt> {
         let non_zeno = self.graph.options.tick.is_some();
-        let processes = if objective.fairness.processes { self.fair_processes } else { &[] };
         let trigger = objective.trigger.clone().unwrap_or(Formula::FALSE);
         let at_end = objective.fairness.at_end();
         let formulas = [&trigger, &objective.always, &case.finally, &at_end];

@@ -81,7 +81,10 @@ fn an_unfair_run_is_no_witness() {
     let timer = Witness::new(vec![0, 0], vec![(time(2, 1), vec![1])]);
     let timer = &Witness { loop_start: Some(0), ..timer };
     assert_eq!(check(beside_a_timer(clock(X, Ge, 1)), timer, leaves()), Ok(()));
-    assert_eq!(check(beside_a_timer(clock(Y, Ge, 3)), timer, leaves()), Err(Flaw::Unfair));
+    assert_eq!(
+        check(beside_a_timer(clock(Y, Ge, 3)), timer, leaves()),
+        Err(Flaw::Starved { process: "P0".into() })
+    );
     let on_request = fair(Eventually(at(1)), Some(reads(X, Eq, 1)), at(1));
     assert_eq!(check(beside_a_timer(clock(X, Ge, 1)), timer, on_request), Err(Flaw::Unfair));
 

@@ -325,17 +325,7 @@ impl<'a> Check<'a> {
         };
         let (small_node_limit, ample) = (self.small_node_limit(), 500 * self.small_node_limit());
         if !has_live_run(None, ample)? {
-            let any = &LivenessObjective { fairness: Fairness::default(), ..objective.clone() };
-            let repeats = |runs: &mut Exploration<Zone>| runs.has_live_run(any);
-            let is_unfair = any.fairness != objective.fairness
-                && self.search_restricted(
-                    &restriction,
-                    summarised,
-                    &GraphOptions::default(),
-                    ample,
-                    repeats,
-                )?;
-            return Err(if is_unfair { Flaw::Unfair } else { Flaw::LoopEnds });
+            return Err(self.why_loop_ends(objective, &restriction, summarised, ample)?);
         }
         let diverges = match diverges(small_node_limit) {
             Err(Flaw::TooLarge) if non_zeno => diverges(ample),
@@ -346,6 +336,39 @@ impl<'a> Check<'a> {
             return Err(Flaw::Zeno);
         }
         Ok(Ending::Loop { growth, diverges })
+    }
+
+    /// Why no run along `restriction` meets `objective`: the loop cannot repeat at all, or it starves
+    /// a process, or it is unfair in another way.
+    fn why_loop_ends(
+        &self,
+        objective: &LivenessObjective,
+        restriction: &Restriction,
+        summarised: Stack,
+        most: u64,
+    ) -> Result<Flaw, Flaw> {
+        let repeats = |processes: &[usize]| {
+            let fairness = Fairness { processes: true, conditions: Vec::new() };
+            let objective = &LivenessObjective { fairness, ..objective.clone() };
+            self.search_restricted(
+                restriction,
+                summarised,
+                &GraphOptions::default(),
+                most,
+                |runs| runs.has_live_run_for(objective, processes),
+            )
+        };
+        if objective.fairness == Fairness::default() || !repeats(&[])? {
+            return Ok(Flaw::LoopEnds);
+        }
+        for process in self.idle_processes() {
+            if !repeats(&[process])? {
+                return Ok(Flaw::Starved {
+                    process: self.run.model.processes[process].name.clone(),
+                });
+            }
+        }
+        Ok(Flaw::Unfair)
     }
 
     /// The processes to which the loop could be unfair: those that take no step in it.

@@ -36,9 +36,15 @@ pub(super) struct Args {
     pub(super) json: bool,
     #[command(flatten)]
     question: Question,
-    /// In place of a target: an E<> that fails, an A[] that holds, or a sup or inf
+    /// In place of a target: an E<>, E[] or E[]<> that fails, an A[], A<> or --> that holds, or a sup or inf
     #[arg(long, conflicts_with_all = ["labels", "location", "stack"], help_heading = "The question")]
     query: Option<String>,
+    /// With --query: of the runs with infinitely many steps, count only those in which time diverges
+    #[arg(long, requires = "query", help_heading = "The question")]
+    non_zeno: bool,
+    /// With --query: leave out the runs in which a process stays able to take a step for ever and takes none
+    #[arg(long, requires = "query", help_heading = "The question")]
+    fair: bool,
     /// Stop after this long
     #[arg(long, value_name = "SECONDS", value_parser = values::seconds, help_heading = "Limits")]
     timeout: Option<Duration>,
@@ -50,7 +56,7 @@ pub(super) struct Args {
 pub(super) fn run(args: Args) -> Result<Exit> {
     let Args { question, query, timeout, max_memory, .. } = &args;
     let limits = Options { timeout: *timeout, max_memory: *max_memory, ..Options::default() };
-    let options = question.options(limits);
+    let options = Options { non_zeno: args.non_zeno, fair: args.fair, ..question.options(limits) };
     if input::is_standard(&args.certificate) && input::is_standard(&args.model) {
         bail!("the model and the certificate cannot both come from standard input");
     }

@@ -31,6 +31,9 @@ pub(super) struct Args {
     /// Of the runs with infinitely many steps, count only those in which time diverges
     #[arg(long, help_heading = "The question")]
     non_zeno: bool,
+    /// Leave out the runs in which a process stays able to take a step for ever and takes none
+    #[arg(long, help_heading = "The question")]
+    fair: bool,
     #[command(flatten)]
     question: Question,
     #[command(flatten)]
@@ -48,8 +51,11 @@ struct Suggestion {
 
 pub(super) fn run(args: Args) -> Result<Exit> {
     tui::require_terminal()?;
-    let options =
-        Options { non_zeno: args.non_zeno, ..args.question.options(args.search.options()) };
+    let options = Options {
+        non_zeno: args.non_zeno,
+        fair: args.fair,
+        ..args.question.options(args.search.options())
+    };
     let definitions = &args.question.loading.definitions;
     let app = match &args.model {
         Some(path) => {

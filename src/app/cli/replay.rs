@@ -40,6 +40,9 @@ pub(super) struct Args {
     /// With --query: time has to diverge in a run with infinitely many steps
     #[arg(long, requires = "query", help_heading = "The question")]
     non_zeno: bool,
+    /// With --query: no process may stay able to take a step for ever and take none
+    #[arg(long, requires = "query", help_heading = "The question")]
+    fair: bool,
 }
 
 pub(super) fn run(args: Args) -> Result<Exit> {
@@ -57,7 +60,7 @@ pub(super) fn run(args: Args) -> Result<Exit> {
     if let Some(Query::Unsupported(reason)) = queries.first() {
         bail!("the query is unsupported: {reason}");
     }
-    let options = Options { ages, non_zeno: args.non_zeno, ..Options::default() };
+    let options = Options { ages, non_zeno: args.non_zeno, fair: args.fair, ..Options::default() };
 
     let replayed = Replay::start(&model, &trace, ages).and_then(|mut replay| {
         let Shown { table, fault, .. } =

@@ -1,6 +1,6 @@
 //! The engine's answers to the queries of a case, held to the reference's and to each other.
 
-use pdta_reference::query::Query;
+use pdta_reference::query::{Fairness, Formula, Query};
 
 use super::allowance::Allowance;
 use super::case::Question;
@@ -53,6 +53,9 @@ pub(super) fn check<'a>(
             counts.add(Count::Query(question.kind(), reply));
             if answer.only_zeno {
                 decided.turns_without_zeno_runs(subject, counts)?;
+            }
+            if answer.only_unfair || answer.no_fair_run {
+                decided.check_remarks_on_fairness(subject, &answer, allowance)?;
             }
             all.push(decided);
         }
@@ -158,7 +161,7 @@ impl Decided<'_> {
         }
         let has_run = question.has_run(ruling.holds);
         let is_bounded = !ruling.extents.is_empty() && !ruling.extents.contains(&Extent::Unbounded);
-        if question.query.is_liveness() || (has_run && !is_bounded) {
+        if question.query.measures_wait() || (has_run && !is_bounded) {
             return Ok(is_shown && ruling.extents.is_empty());
         }
         let is_certified =
@@ -184,6 +187,35 @@ impl Decided<'_> {
             let details =
                 format!("{}: {}", config.asking(&self.question.text(&subject.model)), self.ruling);
             return Err(disagreement("not all runs are Zeno, as the answer says", details));
+        }
+        Ok(())
+    }
+
+    /// The answer has told the user that `--fair` decides the verdict, or that no run is fair. Either
+    /// way, the reference must find no run for the query that says so.
+    fn check_remarks_on_fairness(
+        &self,
+        subject: &Subject,
+        answer: &Answer,
+        allowance: &Allowance,
+    ) -> Result<(), Halt> {
+        let (query, fairness) = match self.question.query.clone() {
+            Query::Assuming(query, fairness) => (query, fairness),
+            query => (query.into(), Fairness::default()),
+        };
+        let query = if answer.only_unfair {
+            Query::Assuming(query, Fairness { processes: true, ..fairness })
+        } else {
+            Query::Assuming(Query::PotentiallyAlways(Formula::TRUE).into(), fairness)
+        };
+        let question = Question { query, written: None, ..self.question.clone() };
+        let (expected, _) = rulings(&subject.model, std::slice::from_ref(&question), allowance)?;
+        if expected[0].as_ref().is_some_and(|ruling| question.has_run(ruling.holds)) {
+            let details = format!("{}: {}", self.config.asking(&answer.query), answer.remarks());
+            return Err(disagreement(
+                "a run is fair, although the answer says that none is",
+                details,
+            ));
         }
         Ok(())
     }

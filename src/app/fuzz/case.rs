@@ -56,6 +56,8 @@ impl Question {
             Query::Intervals(..) => return "bounds",
             Query::Within(..) => return "within",
             Query::Latency(..) => return "latency",
+            Query::Assuming(_, fairness) if fairness.processes => ["--fair", "--fair, non-Zeno"],
+            Query::Assuming(..) => ["fair(…)", "fair(…), non-Zeno"],
             query if query.mentions_deadlock() => return "deadlock",
             Query::Possibly(_) => return "E<>",
             Query::Invariantly(_) => return "A[]",

@@ -40,6 +40,7 @@ const CASE_EDITS: &[Edit<Case>] = &[
     },
     |case, n| match &mut case.questions.first_mut().filter(|q| q.written.is_none())?.query {
         Query::Bounds(_, _, measures) if measures.len() > 1 => remove(measures, n),
+        Query::Assuming(_, fairness) => remove(&mut fairness.conditions, n),
         _ => None,
     },
 ];

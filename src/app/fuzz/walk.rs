@@ -153,6 +153,13 @@ pub(super) fn formulas(query: &mut Query, visit: &mut dyn FnMut(&mut Formula)) {
         Query::LeadsTo(f, g) | Query::Within(f, g, _) | Query::Latency(f, g) => {
             [f, g].into_iter().for_each(|formula| nested(formula, visit))
         }
+        Query::Assuming(query, fairness) => {
+            formulas(query, visit);
+            for condition in &mut fairness.conditions {
+                condition.request.iter_mut().for_each(|request| nested(request, visit));
+                nested(&mut condition.response, visit);
+            }
+        }
         _ => {}
     }
 }

@@ -1,6 +1,7 @@
 //! The reference's searches, under the options and the budget of the zone engine.
 
 use pdta_reference::query::Query as Plain;
+use pdta_reference::query::{Fairness, Formula};
 use pdta_reference::{self as reference, Ages, Reply, Settings, State};
 
 use super::restate::{ages, error};
@@ -100,7 +101,7 @@ pub(crate) fn answer(
 ) -> Result<Vec<Findings>, Error> {
     let model = translate(network);
     let findings = |query: &Query| {
-        let Some(plain) = translate_query(network, query) else {
+        let Some(plain) = translate_query(network, &query.with_fair_processes(options.fair)) else {
             let reason = if let Query::Unsupported(reason) = query { reason } else { "" };
             return Ok(Err(reason.into()));
         };
@@ -154,6 +155,18 @@ fn findings(
     if finding.exists && query.is_liveness() && !query.measures_wait() && !non_zeno {
         let without = Reply::Verdict(!query.is_existential());
         finding.only_zeno = reply(model, query, true, &mut meter)? == without;
+    }
+    let (plain, fairness) = match query {
+        Plain::Assuming(plain, fairness) => (&**plain, fairness.clone()),
+        _ => (query, Fairness::default()),
+    };
+    let is_refuted = finding.exists && matches!(plain, Plain::Eventually(_) | Plain::LeadsTo(..));
+    if is_refuted && !fairness.processes {
+        let fair = Plain::Assuming(plain.clone().into(), Fairness { processes: true, ..fairness });
+        finding.only_unfair = reply(model, &fair, non_zeno, &mut meter)? == Reply::Verdict(true);
+    } else if !finding.exists && finding.stopped.is_none() && fairness != Fairness::default() {
+        let any = Plain::Assuming(Plain::PotentiallyAlways(Formula::TRUE).into(), fairness);
+        finding.no_fair_run = reply(model, &any, non_zeno, &mut meter)? == Reply::Verdict(false);
     }
     Ok(Ok(vec![finding]))
 }

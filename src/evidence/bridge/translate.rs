@@ -99,6 +99,15 @@ pub(crate) fn translate_query(network: &Network, query: &Query) -> Option<asked:
             let measures = terms.iter().map(|(_, measure)| code.measure(measure));
             asked::Query::Intervals(code.formula(f), measures.collect())
         }
+        Query::Assuming(query, fairness) => {
+            let conditions = fairness.conditions.iter().map(|condition| asked::FairCondition {
+                request: condition.request.as_ref().map(|request| code.formula(request)),
+                response: code.formula(&condition.response),
+            });
+            let fairness =
+                asked::Fairness { processes: fairness.processes, conditions: conditions.collect() };
+            asked::Query::Assuming(translate_query(network, query)?.into(), fairness)
+        }
         Query::Unsupported(_) => return None,
     })
 }

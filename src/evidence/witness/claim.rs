@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::sync::Arc;
 
-use pdta_reference::query::Query as Plain;
+use pdta_reference::query::{Fairness, Query as Plain};
 use pdta_reference::{
     Ending, Extent, Flaw, RunError, Shown, Time, Witness, check_growth, check_witness,
 };
@@ -69,6 +69,7 @@ pub(crate) fn confirm(
             };
             let mut explanation =
                 explanation::of(checker.network, &checker.query, &trace, &shown, budget);
+            explanation.extend(checker.unfairness());
             explanation.extend(claim.map_or(Ok(None), |claim| checker.check_claim(claim, &shown))?);
             Ok(Some(explanation))
         });
@@ -138,7 +139,7 @@ impl<'a> Checker<'a> {
         options: &'a Options,
         budget: &'a Budget<'a>,
     ) -> Result<Self, Rejection> {
-        let query = bridge::translate_query(network, query)
+        let query = bridge::translate_query(network, &query.with_fair_processes(options.fair))
             .ok_or_else(|| Error::Refused("no run can show an unsupported query".into()))?;
         let initial = replay::initial(network, trace)?.into_iter();
         let witness =
@@ -159,6 +160,29 @@ impl<'a> Checker<'a> {
     fn shown(&self) -> Result<Shown, Flaw> {
         let (ages, non_zeno) = (self.ages(), self.options.non_zeno);
         check_witness(&self.model, &self.witness, &self.query, ages, non_zeno, &|| self.stop())
+    }
+
+    /// Says so if the run is a counterexample that `--fair` would leave out.
+    fn unfairness(&self) -> Option<String> {
+        let (query, fairness) = match &self.query {
+            Plain::Assuming(query, fairness) => (&**query, fairness.clone()),
+            query => (query, Fairness::default()),
+        };
+        if !query.is_liveness()
+            || query.measures_wait()
+            || query.is_existential()
+            || fairness.processes
+        {
+            return None;
+        }
+        let fair = Plain::Assuming(query.clone().into(), Fairness { processes: true, ..fairness });
+        let ages = bridge::ages(self.options.ages);
+        match check_witness(&self.model, &self.witness, &fair, ages, false, &|| self.stop()) {
+            Err(flaw @ Flaw::Starved { .. }) => {
+                Some(format!("{flaw}; `--fair` leaves out such runs"))
+            }
+            _ => None,
+        }
     }
 
     /// Holds the run to a bound. The result is a remark, if that could be done only in part.

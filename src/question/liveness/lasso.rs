@@ -1,141 +1,126 @@
-//! The ways in which a run goes on for ever, or ends: a cycle with an accepting move, idling, and
-//! a time lock.
+//! The runs with infinitely many steps: a stem, and then a cycle with an accepting edge.
 
-use petgraph::graph::{EdgeIndex, NodeIndex};
+use petgraph::graph::{DiGraph, EdgeIndex, NodeIndex};
 use petgraph::visit::EdgeRef;
 
-use super::always::{Always, Phase};
+use super::endings::{Ending, Endings};
 use crate::base::graph::with_vertices;
-use crate::base::{Bound, Budget, Constraint, Error, NoWitness};
-use crate::question::cycles::{cycle, shortest_path, source};
-use crate::question::deadlock::{leading_into, without};
-use crate::question::flow::{Accepting, Flow, Link, Since, within_limit};
-use crate::question::formula::{Evaluator, Residue};
-use crate::question::passes::EmptinessCheck;
-use crate::search::{Expanded, NodeId};
-use crate::space::{Path, Route, Space};
+use crate::base::{Bound, Error, NoWitness};
+use crate::question::cycles::paths::{cycle, shortest_path, source};
+use crate::question::cycles::{
+    AcceptingPaths, Edge, EmptinessCheck, PathStart, SummaryGraph, within_limit,
+};
+use crate::search::Expanded;
+use crate::space::{Path, Route, Space, TransitionId};
 
-pub(super) struct Endings<'a, 'q, 'm> {
-    /// With none, only runs with infinitely many steps count.
-    pub(super) always: Option<&'a Always<'q, 'm>>,
-    pub(super) evaluator: Evaluator<'m>,
-    pub(super) budget: &'a Budget<'a>,
-    /// A node in which a maximal run takes no more steps, and the values at which it does so.
-    pub(super) last: Option<(NodeId, Vec<Constraint>)>,
+/// Looks for a lasso, and for an ending if the run may end.
+#[derive(Default)]
+pub(super) struct RunCheck<'a> {
+    pub(super) endings: Option<Endings<'a>>,
+    pub(super) ending: Option<Ending>,
 }
 
 pub(super) struct Lasso {
-    start: NodeIndex,
+    pub(super) start: NodeIndex,
     stem: Vec<EdgeIndex>,
     cycle: Vec<EdgeIndex>,
-    accepting: Accepting,
+    accepting: AcceptingPaths,
 }
 
-impl EmptinessCheck for Endings<'_, '_, '_> {
+/// The edges that an infinite run can take: transitions, summaries, and pushes that are never popped.
+/// Each has its index in `summary_graph`, and whether it can accept.
+pub(super) fn infinite_paths(
+    summary_graph: &SummaryGraph,
+    accepting: &AcceptingPaths,
+) -> DiGraph<(), (EdgeIndex, bool)> {
+    let all = &summary_graph.graph;
+    let mut graph = with_vertices(all.node_count(), all.edge_count());
+    for edge in all.edge_references() {
+        let accepts = match *edge.weight() {
+            // The node that has evicted the source has all its successors, or larger ones.
+            Edge::Transition { .. } if summary_graph.is_evicted(edge.source()) => continue,
+            Edge::Transition { accepts, .. } => accepts,
+            Edge::Summary { exit } => accepting.reaches(exit),
+            Edge::Evicted | Edge::Call => false,
+            Edge::Return { .. } => continue,
+        };
+        graph.add_edge(edge.source(), edge.target(), (edge.id(), accepts));
+    }
+    graph
+}
+
+impl EmptinessCheck for RunCheck<'_> {
     type Cycle = Lasso;
 
     fn expanded(&mut self, node: &mut Expanded<'_, '_>) -> Result<bool, Error> {
-        let phase = node.state().phase;
-        let Some(always) = self.always.filter(|always| matches!(always.phase(phase), Phase::In(_)))
-        else {
-            return Ok(false);
-        };
-        let Some((zone, state_bounds)) = self.evaluator.zone(node)? else {
-            return Ok(false);
-        };
-        let state = node.state();
-        let failing: Vec<_> = always
-            .failures(state, self.budget)?
-            .iter()
-            .map(|piece| leading_into(piece, &state_bounds))
-            .collect();
-        let evaluator = &mut self.evaluator;
-        let ending = match state_bounds.lets_time_diverge() {
-            true => Residue::Known(true),
-            false if evaluator.knows_top(state) => Residue::Deadlock(true),
-            false => return Ok(false),
-        };
-        for lasting in without(zone, &failing, self.budget)? {
-            if let Some(piece) = evaluator.pieces(&ending, state, lasting)?.into_iter().next() {
-                self.last = Some((node.node.id, piece.cuts));
-                return Ok(true);
-            }
+        if let Some(endings) = &mut self.endings {
+            self.ending = endings.find(node)?;
         }
-        Ok(false)
+        Ok(self.ending.is_some())
     }
 
-    /// Over steps, summaries with their accepting bits, and pushes that are never popped.
-    fn cycle(&self, flow: &Flow) -> Option<Lasso> {
-        let accepting = flow.accepting();
-        let mut graph = with_vertices(flow.graph.node_count(), flow.graph.edge_count());
-        for edge in flow.graph.edge_references() {
-            let accepts = match *edge.weight() {
-                Link::Move { accepts, .. } => accepts,
-                Link::Return { exit } => accepting.reaches(exit),
-                Link::Evicted | Link::Enter => false,
-                Link::Leave { .. } => continue,
-            };
-            graph.add_edge(edge.source(), edge.target(), (edge.id(), accepts));
-        }
+    fn cycle(&self, summary_graph: &SummaryGraph) -> Option<Lasso> {
+        let accepting = summary_graph.accepting_paths();
+        let graph = infinite_paths(summary_graph, &accepting);
         let mut cycle = cycle(&graph, |_, &(_, accepts)| accepts)?;
-        // The loop starts at a node, where no call is half made, and as early as it can.
+        // The loop has to start at a node, and not within a call. The first node that a path reaches
+        // gives the shortest stem.
         let mut position = vec![None; graph.node_count()];
         for (at, vertex) in cycle.iter().map(|&edge| source(&graph, edge)).enumerate() {
-            position[vertex.index()] = flow.is_node(vertex).then_some(at);
+            position[vertex.index()] = summary_graph.node(vertex).map(|_| at);
         }
-        let initial = (0..flow.initial.len()).map(NodeIndex::new);
-        let (start, stem, first) =
-            shortest_path(&graph, initial, |vertex| position[vertex.index()].is_some())?;
+        let is_on_cycle = |vertex: NodeIndex| position[vertex.index()].is_some();
+        let (start, stem, first) = match shortest_path(&graph, summary_graph.starts(), is_on_cycle)
+        {
+            Some(path) => path,
+            // Only evicted nodes lead to the cycle, which then serves to guide the trials.
+            None => (summary_graph.starts().next()?, Vec::new(), source(&graph, cycle[0])),
+        };
         cycle.rotate_left(position[first.index()]?);
         let [stem, cycle] =
             [stem, cycle].map(|path| path.into_iter().map(|edge| graph[edge].0).collect());
         Some(Lasso { start, stem, cycle, accepting })
     }
 
-    fn route(lasso: &Lasso, flow: &Flow, space: &Space<'_>) -> Result<Route, NoWitness> {
-        Ok(lasso.unfold(flow, space)?.0)
+    /// The stem is the path that the cycle's first node was reached by, which no eviction affects.
+    fn route(lasso: &Lasso, graph: &SummaryGraph, space: &Space<'_>) -> Result<Route, NoWitness> {
+        let first = graph.graph.raw_edges()[lasso.cycle[0].index()].source();
+        let (start, mut transitions) = graph.path_to(first, PathStart::Initial, None)?;
+        let (all, loop_start) = lasso.transitions(graph)?;
+        transitions.extend(&all[loop_start..]);
+        Ok(graph.route(start, &transitions, space))
     }
 
     fn restart(&mut self) {
-        self.last = None;
+        self.ending = None;
+        if let Some(endings) = &mut self.endings {
+            endings.is_cleared.clear();
+        }
     }
 }
 
 impl Lasso {
-    pub(super) fn path(&self, flow: &Flow, space: &Space<'_>) -> Result<Path, NoWitness> {
-        let (route, loop_start) = self.unfold(flow, space)?;
-        Ok(Path { loop_start: Some(loop_start), ..space.path(&route, &[])? })
-    }
-
-    /// The stem and one round, and the number of moves in the stem.
-    fn unfold(&self, flow: &Flow, space: &Space<'_>) -> Result<(Route, usize), NoWitness> {
-        let mut moves = Vec::new();
-        let mut follow = |links: &[EdgeIndex], accepting| {
-            for &link in links {
-                moves.extend(flow.moves_along(link, accepting)?);
-                within_limit(moves.len())?;
+    /// The transitions of the stem and of one round, and how many of them belong to the stem.
+    pub(super) fn transitions(
+        &self,
+        graph: &SummaryGraph,
+    ) -> Result<(Vec<TransitionId>, usize), NoWitness> {
+        let mut transitions = Vec::new();
+        let mut follow = |edges: &[EdgeIndex], accepting| {
+            for &edge in edges {
+                transitions.extend(graph.transitions_along(edge, accepting)?);
+                within_limit(transitions.len())?;
             }
-            Ok::<_, NoWitness>(moves.len())
+            Ok::<_, NoWitness>(transitions.len())
         };
         let loop_start = follow(&self.stem, None)?;
         follow(&self.cycle, Some(&self.accepting))?;
-        Ok((flow.route(self.start, &moves, space), loop_start))
+        Ok((transitions, loop_start))
     }
 }
 
-/// The path to the node in which a run takes no more steps.
-pub(super) fn path_to_end(
-    flow: &Flow,
-    space: &Space<'_>,
-    node: NodeId,
-    end: &[Constraint],
-) -> Result<Path, NoWitness> {
-    let (start, moves) = flow.way_to(flow.vertex(node), Since::Start, None)?;
-    space.path(&flow.route(start, &moves, space), end)
-}
-
-/// Whether each round of the loop of `path` plainly takes a time unit: it resets a clock, sets that
-/// in no other way, and waits for it.
+/// Whether each round of the loop of `path` is sure to take a time unit, because the round resets
+/// some clock, sets that clock in no other way, and waits for it to reach 1.
 pub(super) fn takes_time(path: &Path) -> bool {
     let stages = &path.stages[path.loop_start.unwrap_or(path.stages.len())..];
     let mut is_only_reset = vec![None; path.dimension];

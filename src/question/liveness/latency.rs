@@ -4,22 +4,23 @@
 //! Here it also holds a clock at 0 until that moment, so the latency is the supremum of that clock.
 //! A run that ends while it waits never gets its response, which makes the latency unbounded.
 
-use super::always::{Always, Phase};
-use super::lasso::Endings;
-use super::{Runs, parameters, ruled_out};
+use super::endings::{Ending, Endings};
+use super::monitor::{Phase, Position, Progress, RunMonitor};
+use super::objective::RunObjective;
+use super::query::{require_known_ages, ruled_out};
 use crate::base::{Budget, Clock, Constraint, Error, NO_BOUND, Options, StateBounds, Update};
 use crate::model::Cause;
-use crate::model::query::{Extremum, Formula};
+use crate::model::query::{Extremum, Fairness, Formula};
 use crate::question::abstraction::{Abstraction, AbstractionParameters, Context};
+use crate::question::cycles::with_ticks;
 use crate::question::extremum::raise_horizon;
 use crate::question::finding::{Extent, Finding};
 use crate::question::formula::{Evaluator, Residue};
 use crate::question::growth::pump;
-use crate::question::passes::{EmptinessCheck, with_ticks};
 use crate::question::reachability::{Hit, measure_clock};
 use crate::reduction::{Aim, Objective};
 use crate::search::{self, Expanded, Halt, Node, Question};
-use crate::space::{Label, Monitor, Space, StateView};
+use crate::space::{Label, Monitor, Space, StateView, Transition};
 
 /// A run waits from a moment at which `request` holds, for as long as `unanswered` holds. With a
 /// `deadline`, the finding says whether some run misses it. Without one, it has the latency.
@@ -30,35 +31,44 @@ pub(in crate::question) fn latency(
     deadline: Option<i64>,
 ) -> Result<Finding, Error> {
     let network = context.model.network();
-    let runs = Runs::Always { formula: unanswered, trigger: Some(request) };
-    let mut parameters = parameters(context, runs)?;
-    let asks_deadlock = parameters.query_tests.both_ways;
+    let objective = &RunObjective {
+        trigger: Some(request.clone()),
+        always: Some(unanswered.clone()),
+        recurring: None,
+        fairness: Fairness::default(),
+    };
+    require_known_ages(context, objective)?;
     let is_discrete =
         [request, unanswered].iter().all(|f| !AbstractionParameters::of(network, f).tests_clocks());
-    parameters.add_deadlock(network);
-    let abstraction = &Abstraction::new(context, &parameters)?;
+    let abstraction = &Abstraction::new(context, &objective.parameters(network, true))?;
     let plain = abstraction.system(None);
-    let always = &Always {
-        formula: unanswered,
+    let always = &RunMonitor {
         trigger: Some(request),
+        cases: &objective.cases(network)?,
         tick: None,
-        dimension: plain.dimension(),
-        asks_deadlock,
+        asks_for_steps: objective.formula_parameters(network).query_tests.both_ways,
         evaluators: abstraction.evaluators(&plain),
     };
     let measure = |horizon| {
-        let stopwatch = Stopwatch { always, request, mode: Mode::Measure(horizon), is_discrete };
+        let stopwatch =
+            Stopwatch { always, request, unanswered, mode: Mode::Measure(horizon), is_discrete };
         longest_wait(context, abstraction, &stopwatch, horizon)
     };
     let growth = |max_nodes| {
         with_ticks(&plain, max_nodes, |tick, max_nodes| {
             // Without the shortcut a wait that has ended does not start again, so all ticks of a
             // run belong to one wait.
-            let stopwatch =
-                Stopwatch { always, request, mode: Mode::Tick(tick), is_discrete: false };
+            let stopwatch = Stopwatch {
+                always,
+                request,
+                unanswered,
+                mode: Mode::Tick(tick),
+                is_discrete: false,
+            };
             let options = Options { max_nodes, ..context.options.clone() };
             pump(&abstraction.system(Some(&stopwatch)), context.budget, &options, &mut |node| {
-                Ok(matches!(always.phase(node.state().phase), Phase::In(_)).then(Vec::new))
+                Ok(matches!(always.position(node.state().phase), Some(Position::In(_)))
+                    .then(Vec::new))
             })
         })
     };
@@ -67,7 +77,7 @@ pub(in crate::question) fn latency(
         None => raise_horizon(context, Extremum::Sup, &measure, &growth)?,
     };
     if !finding.exists && finding.stopped.is_none() {
-        finding.is_vacuous = ruled_out(context, runs)?.is_some();
+        finding.is_vacuous = ruled_out(context, objective)?.is_some();
         finding.exists = true;
         finding.extent = Some(Extent::Bound { value: 0, attained: true });
     }
@@ -85,7 +95,7 @@ pub(in crate::question) fn latency(
 fn longest_wait(
     context: Context<'_>,
     abstraction: &Abstraction<'_>,
-    stopwatch: &Stopwatch<'_, '_, '_>,
+    stopwatch: &Stopwatch<'_>,
     horizon: i64,
 ) -> Result<Finding, Error> {
     let budget = context.budget;
@@ -94,13 +104,16 @@ fn longest_wait(
     let new_question = || LongestWait {
         always,
         endings: Endings {
-            always: Some(always),
+            monitor: always,
             evaluator: always.evaluators.on(budget),
             budget,
-            last: None,
+            formula: stopwatch.unanswered,
+            may_idle: true,
+            both_ways: true,
+            is_cleared: Vec::new(),
         },
         evaluator: abstraction.evaluators(&system).on(budget),
-        clock: always.dimension as Clock,
+        clock: always.evaluators.system.dimension() as Clock,
         horizon,
         best: None,
         is_settled: false,
@@ -108,17 +121,17 @@ fn longest_wait(
     let mut options = Options { local_time: false, ..context.sound_options() };
     // The monitor knows a piece by its number, which an exchange of members would change.
     options.symmetry &= stopwatch.is_discrete;
-    let objectives =
-        [stopwatch.request, always.formula].map(|formula| Objective { formula, aim: Aim::All });
+    let objectives = [stopwatch.request, stopwatch.unanswered]
+        .map(|formula| Objective { formula, aim: Aim::All });
     let mut all = search::portfolio(&system, budget, &options, &objectives, &new_question)?;
     let mut finished = all.pop().expect("some search has ended");
     let best = finished.question.best.take();
     Ok(finished.best(best, finished.question.is_settled))
 }
 
-struct LongestWait<'a, 'q, 'm> {
-    always: &'a Always<'q, 'm>,
-    endings: Endings<'a, 'q, 'm>,
+struct LongestWait<'a> {
+    always: &'a RunMonitor<'a>,
+    endings: Endings<'a>,
     evaluator: Evaluator<'a>,
     clock: Clock,
     horizon: i64,
@@ -126,18 +139,21 @@ struct LongestWait<'a, 'q, 'm> {
     is_settled: bool,
 }
 
-impl Question for LongestWait<'_, '_, '_> {
+impl Question for LongestWait<'_> {
     fn added(&mut self, _: Node, _: &Space<'_>) -> Result<(), Halt> {
         Ok(())
     }
 
     fn expanded(&mut self, node: &mut Expanded<'_, '_>) -> Result<(), Halt> {
-        if !matches!(self.always.phase(node.state().phase), Phase::In(_) | Phase::Closing(_)) {
+        if !matches!(
+            self.always.position(node.state().phase),
+            Some(Position::In(_) | Position::Closing(_))
+        ) {
             return Ok(());
         }
         let mut hit = Hit { node: node.node.id, end: Vec::new(), extent: None, rank: i128::MAX };
-        if self.endings.expanded(node)? {
-            hit.end = self.endings.last.take().map(|(_, end)| end).unwrap_or_default();
+        if let Some(Ending::At(_, end)) = self.endings.find(node)? {
+            hit.end = end;
             hit.extent = Some(Extent::Unbounded(Vec::new()));
             self.is_settled = true;
         } else if let Some((zone, _)) = self.evaluator.zone(node)? {
@@ -166,23 +182,24 @@ enum Mode {
 }
 
 /// The monitor of `f --> g`, with a clock that starts at `f`.
-struct Stopwatch<'a, 'q, 'm> {
-    always: &'a Always<'q, 'm>,
-    request: &'q Formula,
+struct Stopwatch<'a> {
+    always: &'a RunMonitor<'a>,
+    request: &'a Formula,
+    unanswered: &'a Formula,
     mode: Mode,
     /// Whether the discrete state decides both formulas. The monitor then need not guess, as the
     /// earliest request waits longest. It starts a wait at once, and is ready again after it.
     is_discrete: bool,
 }
 
-impl Monitor for Stopwatch<'_, '_, '_> {
+impl Monitor for Stopwatch<'_> {
     fn tick(&self) -> Option<i64> {
         let (Mode::Measure(time) | Mode::Tick(time)) = self.mode;
         Some(time)
     }
 
     fn resets_tick_clock(&self, phase: u32) -> bool {
-        self.always.phase(phase) == Phase::Before
+        self.always.phase(phase) == Phase::BeforeTrigger
     }
 
     fn labels(&self, phase: u32, each: &mut dyn FnMut(Label)) {
@@ -195,11 +212,14 @@ impl Monitor for Stopwatch<'_, '_, '_> {
         budget: &Budget,
         each: &mut dyn FnMut(&[Constraint], Label),
     ) -> Result<(), Error> {
-        match (self.always.phase(state.phase), self.mode) {
-            (Phase::In(_), _) if self.is_discrete => return Ok(()),
+        match (self.always.position(state.phase), self.mode) {
+            (Some(Position::In(_)), _) if self.is_discrete => return Ok(()),
             // A wait includes the moment at which `x >= 5` ends it.
-            (Phase::In(piece), Mode::Measure(_)) => each(&[], Phase::Closing(piece).label()),
-            (Phase::In(_), Mode::Tick(_)) => {
+            (Some(Position::In(piece)), Mode::Measure(_)) => {
+                let position = Position::Closing(piece);
+                each(&[], self.always.label(Progress { position, ..self.always.beginning(0) }));
+            }
+            (Some(Position::In(_)), Mode::Tick(_)) => {
                 each(&[], Label { phase: state.phase, ticks: true, accepts: true });
             }
             _ => {}
@@ -209,24 +229,25 @@ impl Monitor for Stopwatch<'_, '_, '_> {
 
     fn next_phase(
         &self,
-        label: Label,
+        transition: &Transition,
         updates: &[Update],
         target: StateView<'_>,
         budget: &Budget,
     ) -> u32 {
         if !self.is_discrete {
-            return self.always.next_phase(label, updates, target, budget);
+            return self.always.next_phase(transition, updates, target, budget);
         }
         // If the request faults here, the silent move of the target reports that.
         let is_requested = || {
             let residue = self.always.evaluators.on(budget).residue(self.request, true, target);
             matches!(residue, Ok(Residue::Known(true)))
         };
-        if self.always.phase(label.phase) == Phase::Before && !is_requested() {
-            return label.phase;
+        if self.always.phase(transition.label.phase) == Phase::BeforeTrigger && !is_requested() {
+            return transition.label.phase;
         }
-        let phase = self.always.next_phase(Phase::Arrived.label(), updates, target, budget);
-        if self.always.phase(phase) == Phase::Failed { Phase::Before.label().phase } else { phase }
+        let requested = self.always.label(self.always.beginning(0)).phase;
+        let phase = self.always.phase_on_arrival(requested, transition, target, budget);
+        if self.always.phase(phase) == Phase::Failed { RunMonitor::START } else { phase }
     }
 
     fn restrict(
@@ -236,8 +257,10 @@ impl Monitor for Stopwatch<'_, '_, '_> {
         budget: &Budget,
     ) -> Result<bool, Cause> {
         match self.always.phase(state.phase) {
-            Phase::Before => bounds.lower[self.always.dimension] = NO_BOUND,
-            Phase::In(_) if self.is_discrete => {}
+            Phase::BeforeTrigger => {
+                bounds.lower[self.always.evaluators.system.dimension()] = NO_BOUND
+            }
+            Phase::Active(Progress { position: Position::In(_), .. }) if self.is_discrete => {}
             _ => return self.always.restrict(state, bounds, budget),
         }
         Ok(true)

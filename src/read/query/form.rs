@@ -1,5 +1,6 @@
 //! The forms that a query can have.
 
+use super::fairness::{self, Assumption};
 use super::{deadline, expectation};
 use crate::model::code::Term;
 use crate::model::query::{Expectation, Extremum, Formula, Query};
@@ -15,6 +16,7 @@ type Path = fn(Formula) -> Query;
 pub(super) enum Tree<'t> {
     Path(Path, Expression<'t>),
     LeadsTo(Expression<'t>, Expression<'t>),
+    Assuming(Box<Tree<'t>>, Vec<Assumption<'t>>),
     /// `f --> g within D`, or with no deadline, `latency: f --> g`.
     Wait(Expression<'t>, Expression<'t>, Option<Expression<'t>>),
     /// With no extremum, it is a `bounds`.
@@ -68,7 +70,8 @@ pub(super) fn parse<'t>(parser: &mut Parser<'t, '_>) -> Read<(Tree<'t>, Option<E
     if let Some(things) = other_kind(parser) {
         return Err(Problem::unsupported(start, things));
     }
-    let tree = if let Some((words, query)) = path(parser) {
+    let mut is_liveness = false;
+    let mut tree = if let Some((words, query)) = path(parser) {
         words.iter().try_for_each(|word| parser.expect(word))?;
         let next = (parser.token.text, parser.peek(1).text);
         if (words, next) == (&["A", "[", "]"][..], ("<", ">")) {
@@ -78,6 +81,7 @@ pub(super) fn parse<'t>(parser: &mut Parser<'t, '_>) -> Read<(Tree<'t>, Option<E
         if matches!(next, ("<", ">") | ("[", "]")) || is_nested(parser)? {
             return Err(Problem::unsupported(parser.token.span, "nested queries"));
         }
+        is_liveness = query(Formula::Deadlock).is_liveness();
         Tree::Path(query, parser.expression()?)
     } else if let ("sup" | "inf" | "bounds", "{" | ":") = (parser.token.text, parser.peek(1).text) {
         let extremum = match parser.advance()?.text {
@@ -117,9 +121,19 @@ pub(super) fn parse<'t>(parser: &mut Parser<'t, '_>) -> Read<(Tree<'t>, Option<E
         } else if parser.eat("within")? {
             Tree::Wait(premise, goal, Some(parser.expression()?))
         } else {
+            is_liveness = true;
             Tree::LeadsTo(premise, goal)
         }
     };
+    if parser.eat("assuming")? {
+        if !is_liveness {
+            let message =
+                "fairness can be assumed only in `A<> f`, `f --> g`, `E[] f` and `E[]<> f`";
+            return Err(Problem::new(parser.previous, message)
+                .hint("it is about what happens for ever, so it bounds no time and no state"));
+        }
+        tree = Tree::Assuming(tree.into(), fairness::parse(parser)?);
+    }
     let expectation =
         expectation::parse(parser, matches!(tree, Tree::Bounds(..) | Tree::Wait(.., None)))?;
     match parser.token.text {
@@ -148,6 +162,10 @@ pub(super) fn compile<'t>(tree: &'t Tree<'t>, compiler: &mut Compiler<'t, '_>) -
         Tree::LeadsTo(premise, goal) => {
             Query::LeadsTo(compiler.formula(premise)?, compiler.formula(goal)?)
         }
+        Tree::Assuming(query, assumptions) => Query::Assuming(
+            compile(query, compiler)?.into(),
+            fairness::compile(assumptions, compiler)?,
+        ),
         Tree::Wait(premise, goal, deadline) => {
             let (premise, goal) = (compiler.formula(premise)?, compiler.formula(goal)?);
             match deadline {

@@ -2,6 +2,7 @@
 
 mod deadline;
 mod expectation;
+mod fairness;
 mod form;
 mod load;
 mod names;

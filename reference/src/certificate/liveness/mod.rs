@@ -7,6 +7,7 @@
 
 mod check;
 mod content;
+mod formulas;
 mod predicate;
 mod product;
 mod prover;

@@ -35,6 +35,9 @@ pub(in crate::app::cli) struct Args {
     /// Of the runs with infinitely many steps, count only those in which time diverges
     #[arg(long, help_heading = "The question")]
     non_zeno: bool,
+    /// Leave out the runs in which a process stays able to take a step for ever and takes none
+    #[arg(long, help_heading = "The question")]
+    fair: bool,
     /// Known only to say how a query asks for it.
     #[arg(long, hide = true)]
     stack: Option<String>,
@@ -82,6 +85,7 @@ impl Args {
         let options = Options {
             engine: self.engine,
             non_zeno: self.non_zeno,
+            fair: self.fair,
             ages: self.ages.chosen().unwrap_or(base.ages),
             ..base
         };

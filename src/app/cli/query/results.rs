@@ -70,6 +70,8 @@ fn result(answer: &Answer, evidence: &Evidence) -> serde_json::Value {
         "only_zeno": answer.only_zeno.then_some(true),
         "vacuous": answer.is_vacuous.then_some(true),
         "time_lock": answer.time_lock,
+        "only_unfair": answer.only_unfair.then_some(true),
+        "no_fair_run": answer.no_fair_run.then_some(true),
         "explanation": (!answer.explanation.is_empty()).then_some(&answer.explanation),
         "trace": evidence.traces.iter().flatten().next(),
         "nodes": answer.nodes,
@@ -132,7 +134,15 @@ pub(super) fn notes(model: &Model, options: &Options, answers: &[Answer]) -> Str
         (true, true) => "note: Zeno runs were left out; with them, such a verdict turns round\n",
     };
     let lock = answers.iter().find_map(|answer| answer.time_lock.as_deref()).map(time_lock);
-    lock.unwrap_or_default() + &cautions(model, options, blocked_pop(answers)) + zeno
+    let mut notes =
+        lock.unwrap_or_default() + &cautions(model, options, blocked_pop(answers)) + zeno;
+    if answers.iter().any(|answer| answer.only_unfair) {
+        notes += "note: in each counterexample, a process stays able to take a step for ever and takes none; `--fair` leaves those runs out, which turns such a verdict round\n";
+    }
+    if answers.iter().any(|answer| answer.no_fair_run) {
+        notes += "note: no run is left under the fairness that was assumed, so such a verdict says nothing about the model\n";
+    }
+    notes
 }
 
 /// The `runs` of `answer`, which has one for each of its values, or else one of its own.

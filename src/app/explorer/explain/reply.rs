@@ -88,6 +88,15 @@ impl Reply {
 
 fn clocks_of(network: &Network, query: &Query) -> Vec<usize> {
     let (mut places, mut formulas) = (Vec::new(), Vec::new());
+    let query = match query {
+        Query::Assuming(query, fairness) => {
+            for condition in &fairness.conditions {
+                formulas.extend(condition.request.iter().chain([&condition.response]));
+            }
+            query
+        }
+        query => query,
+    };
     match query {
         Query::Bounds(_, formula, terms) | Query::Intervals(formula, terms) => {
             formulas.push(formula);
@@ -103,7 +112,7 @@ fn clocks_of(network: &Network, query: &Query) -> Vec<usize> {
         Query::LeadsTo(first, then)
         | Query::Within(first, then, _)
         | Query::Latency(first, then) => formulas.extend([then, first]),
-        Query::Unsupported(_) => {}
+        Query::Assuming(..) | Query::Unsupported(_) => {}
     }
     while let Some(formula) = formulas.pop() {
         match formula {

@@ -142,6 +142,14 @@ fn sentences(explorer: &Explorer, reply: &Reply) -> Vec<(String, Style)> {
             answer.only_zeno && !explorer.options().non_zeno,
             "With --non-zeno, the verdict turns round.",
         ),
+        (
+            answer.only_unfair,
+            "A process never takes its turn. With --fair, the verdict turns round.",
+        ),
+        (
+            answer.no_fair_run,
+            "The model has no fair run at all, so the verdict says nothing about it.",
+        ),
     ];
     all.extend(notes.iter().filter(|note| note.0).map(|note| (note.1.into(), ACCENT)));
     all.extend(

@@ -6,7 +6,9 @@
 use pdta_reference::model::Comparison::{self, Eq, Ge, Gt, Le, Lt, Ne};
 use pdta_reference::model::Term::Constant;
 use pdta_reference::model::{Atom, Cell, Model, Operator, Stack, StackAction, Term};
-use pdta_reference::query::{Count, Extremum, Formula, Measure, Query, Unit};
+use pdta_reference::query::{
+    Count, Extremum, FairCondition, Fairness, Formula, Measure, Query, Unit,
+};
 
 use super::data::{arithmetic, compare};
 use crate::app::fuzz::case::Question;
@@ -35,7 +37,10 @@ pub(super) fn queries(model: &Model, lasting: bool, dice: &mut Dice) -> Vec<Ques
             non_zeno = asker.dice.chance(40);
             asker.is_live = true;
             asker.timed &= asker.dice.chance(50);
-            queries.extend((0..3).map(|_| asker.liveness()));
+            let is_fair = asker.dice.chance(60);
+            queries.extend(
+                (0..3).map(|_| if is_fair { asker.fair_liveness() } else { asker.liveness() }),
+            );
         }
         _ if asker.dice.chance(15) => {
             asker.is_live = true;
@@ -154,6 +159,20 @@ impl Asker<'_, '_> {
             true => Query::Latency(request, response),
             false => Query::Within(request, response, self.dice.number(0, self.ceiling + 2)),
         }
+    }
+
+    /// Assumes weak fairness for the processes, up to two conditions, or both.
+    fn fair_liveness(&mut self) -> Query {
+        let query = self.liveness();
+        let processes = self.dice.chance(40);
+        let count = if processes { self.dice.pick(&[0, 0, 1]) } else { self.dice.pick(&[1, 1, 2]) };
+        let mut conditions = Vec::new();
+        for _ in 0..count {
+            let request = self.dice.chance(50).then(|| self.goal());
+            let response = if self.dice.chance(25) { self.goal().negated() } else { self.goal() };
+            conditions.push(FairCondition { request, response });
+        }
+        Query::Assuming(query.into(), Fairness { processes, conditions })
     }
 
     fn goal(&mut self) -> Formula {

@@ -8,7 +8,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::Failure;
+use super::failure::Failure;
 use crate::certificate::bounds::Bounds;
 use crate::certificate::liveness::product::{Control, Product};
 use crate::certificate::liveness::successors::Successor;

@@ -3,6 +3,7 @@
 //! The prover takes its successors from the checker's own product, so the two always agree on how a
 //! zone is split. Only the clock bounds come from the caller.
 
+mod failure;
 mod graph;
 mod ranks;
 mod text;
@@ -13,6 +14,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+use self::failure::Failure;
 use self::graph::Graph;
 use super::product::{Parameters, Product};
 use crate::certificate::ages::AgeClocks;
@@ -42,22 +44,6 @@ pub struct ClockBounds {
 /// Gives the bounds for the location of each process. If the flag is set, they also have to cover
 /// the negation of each test. `None` ends the search, as if it had been stopped.
 type BoundsFor<'a> = &'a dyn Fn(&[usize], bool) -> Option<ClockBounds>;
-
-/// Why one attempt gives no certificate.
-enum Failure {
-    /// A run goes round an accepting cycle.
-    Cycle,
-    /// A stack that is written out passes its height.
-    Height,
-    Nodes,
-    Rejected(Rejection),
-}
-
-impl<E: Into<Rejection>> From<E> for Failure {
-    fn from(error: E) -> Self {
-        Self::Rejected(error.into())
-    }
-}
 
 /// Writes a certificate that [`check_liveness`](super::check_liveness) accepts for the same arguments.
 /// `bounds` gives the clock bounds for the location of each process. They must cover the tests of the

@@ -6,7 +6,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Failure;
+use super::failure::Failure;
 use super::graph::Graph;
 use crate::question::components;
 use crate::zone::Zone;

@@ -1,4 +1,4 @@
-//! Paths and cycles in a graph some of whose edges count. Nothing here recurses.
+//! Shortest paths and cycles in a plain graph. Nothing here recurses.
 
 use std::collections::VecDeque;
 
@@ -9,7 +9,7 @@ use petgraph::visit::EdgeRef;
 use crate::base::graph::components;
 
 /// The vertices from which one of `goals` can be reached.
-pub(super) fn leading_to<E>(
+pub(crate) fn leading_to<E>(
     graph: &DiGraph<(), E>,
     goals: impl IntoIterator<Item = NodeIndex>,
 ) -> Vec<bool> {
@@ -22,8 +22,9 @@ pub(super) fn leading_to<E>(
     leads
 }
 
-/// A shortest path from one of `sources` to a goal, and where it starts and ends.
-pub(super) fn shortest_path<E>(
+/// The first vertex, the edges and the last vertex of a shortest path from one of `sources` to a
+/// goal.
+pub(crate) fn shortest_path<E>(
     graph: &DiGraph<(), E>,
     sources: impl IntoIterator<Item = NodeIndex>,
     is_goal: impl Fn(NodeIndex) -> bool,
@@ -53,8 +54,9 @@ pub(super) fn shortest_path<E>(
     Some((vertex, path, goal))
 }
 
-/// A cycle through the earliest edge that counts and lies on one, starting with that edge.
-pub(super) fn cycle<E>(
+/// A shortest cycle through the first edge that `counts` and lies on a cycle. It starts with that
+/// edge.
+pub(crate) fn cycle<E>(
     graph: &DiGraph<(), E>,
     counts: impl Fn(NodeIndex, &E) -> bool,
 ) -> Option<Vec<EdgeIndex>> {
@@ -69,6 +71,6 @@ pub(super) fn cycle<E>(
     Some(back)
 }
 
-pub(super) fn source<E>(graph: &DiGraph<(), E>, edge: EdgeIndex) -> NodeIndex {
+pub(crate) fn source<E>(graph: &DiGraph<(), E>, edge: EdgeIndex) -> NodeIndex {
     graph.raw_edges()[edge.index()].source()
 }
