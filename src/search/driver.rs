@@ -188,6 +188,15 @@ impl<'m> Search<'m> {
         }
     }
 
+    /// Tells the caller who chose the plan for the stacks what the search has met until its `end`.
+    pub(crate) fn report_stacks(&self, end: End) {
+        let Tables { space, stack_watch, zones, .. } = &self.tables;
+        if let Some(watch) = stack_watch {
+            let end = end.limit().map_or(Ok(end == End::Complete), Err);
+            watch.report(space, self.nodes(), zones.extent() as u64, end);
+        }
+    }
+
     pub(super) fn finish(self, result: Outcome) -> Result<Searched<'m>, Error> {
         let end = match result {
             Ok(()) => End::Complete,
@@ -195,12 +204,9 @@ impl<'m> Search<'m> {
             Err(Halt::Limit(limit)) => End::Stopped(limit),
             Err(Halt::Failed(error)) => return Err(*error),
         };
+        self.report_stacks(end);
         let progress = self.tables.progress();
-        let Tables { space, successors, stack_watch, zones, .. } = self.tables;
-        if let Some(watch) = stack_watch {
-            let end = end.limit().map_or(Ok(end == End::Complete), Err);
-            watch.report(&space, progress.nodes, zones.extent() as u64, end);
-        }
+        let Tables { space, successors, .. } = self.tables;
         Ok(Searched { end, space, nodes: progress.nodes, roots: progress.roots, successors })
     }
 }

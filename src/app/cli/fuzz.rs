@@ -77,6 +77,9 @@ pub(super) struct Args {
     /// Check only this pruning [default: sim and eq]
     #[arg(long)]
     prune: Option<Prune>,
+    /// Check only the answers to queries, and not the sets of reachable states
+    #[arg(long, conflicts_with_all = ["checker", "export", "tck_reach", "tck_liveness"])]
+    only_queries: bool,
     /// Features that every model may use; chance decides on the others, but --checker and --export then use no others
     #[arg(long, value_name = "LIST", value_delimiter = ',')]
     features: Vec<Feature>,
@@ -262,7 +265,12 @@ impl Args {
             }
             None => {
                 let peers = Peers::new(self.tck_reach.clone(), self.tck_liveness.clone())?;
-                Box::new(Comparison { prune: self.prune, peers, allowance })
+                Box::new(Comparison {
+                    prune: self.prune,
+                    only_queries: self.only_queries,
+                    peers,
+                    allowance,
+                })
             }
         })
     }

@@ -30,13 +30,20 @@ const UPPAAL_TURN: u64 = 5;
 pub(crate) struct Comparison {
     /// The one pruning to check, if not all sound ones.
     pub(crate) prune: Option<Prune>,
+    /// Whether to leave out the comparisons of reachable states, which take most of the time.
+    pub(crate) only_queries: bool,
     pub(crate) peers: Peers,
     pub(crate) allowance: Allowance,
 }
 
 impl Default for Comparison {
     fn default() -> Self {
-        Self { prune: None, peers: Peers::default(), allowance: Allowance::CASE }
+        Self {
+            prune: None,
+            only_queries: false,
+            peers: Peers::default(),
+            allowance: Allowance::CASE,
+        }
     }
 }
 
@@ -78,6 +85,9 @@ impl Tester for Comparison {
             counts.add(Count::Fault);
         }
 
+        if self.only_queries {
+            return trial.against_queries(rounds, counts);
+        }
         let mut skip = None;
         skips_last(&mut skip, upper.and_then(|upper| trial.against_references(&upper, counts)))?;
         skips_last(&mut skip, trial.against_reductions(counts))?;

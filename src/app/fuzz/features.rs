@@ -47,6 +47,8 @@ pub(crate) enum Feature {
     Loose,
     /// Random queries of every kind
     Queries,
+    /// Liveness queries that assume fairness; in --features, no other queries
+    Fairness,
     /// UPPAAL's syntax, with templates, channels, priorities and functions
     Uppaal,
 }
@@ -72,6 +74,7 @@ impl Feature {
             Wide | Loose => 6,
             Locals => 15,
             Sizes => 25,
+            Fairness => 60,
             Uppaal => 0,
         }
     }
@@ -83,6 +86,7 @@ impl Feature {
             Locals => &[Stack, Networks],
             Values => &[Stack, Integers],
             Wide => &[Integers],
+            Fairness => &[Queries],
             Cycles => &[Invariants],
             Symmetry | Loose => &[Networks],
             _ => &[],

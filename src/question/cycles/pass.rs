@@ -3,7 +3,7 @@
 use super::graph::SummaryGraph;
 use crate::base::{Budget, Error, Limit, NoWitness, Options, Order, Prune, tuning};
 use crate::reduction::Reductions;
-use crate::search::{Expanded, Halt, Node, Question, Search, Seed};
+use crate::search::{End, Expanded, Halt, Node, Question, Search, Seed};
 use crate::space::{Route, Space, StateId, TransitionSystem};
 
 /// Says which cycles and which nodes answer a question. Each pass has its own.
@@ -121,8 +121,14 @@ impl<'m, C: EmptinessCheck> Pass<'m, C> {
             match self.search.advance(self.next_look, &mut question, Some(&mut self.graph)) {
                 Ok(is_complete) => self.is_complete = is_complete,
                 Err(Halt::Answered) => return Ok(Status::Node),
-                Err(Halt::Limit(Limit::Nodes)) => self.stopped = Some(Limit::Nodes),
-                Err(Halt::Limit(limit)) => return Ok(Status::Stopped(limit)),
+                Err(Halt::Limit(limit)) => {
+                    self.search.report_stacks(End::Stopped(limit));
+                    // After these two limits, there is still time and memory to look for a cycle.
+                    if !matches!(limit, Limit::Nodes | Limit::Stacks) {
+                        return Ok(Status::Stopped(limit));
+                    }
+                    self.stopped = Some(limit);
+                }
                 Err(Halt::Failed(error)) => return Err(*error),
             }
             self.next_look = self.next_look.saturating_mul(tuning::GROWTH_BETWEEN_LOOKS);

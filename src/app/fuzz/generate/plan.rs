@@ -1,9 +1,10 @@
 //! Chooses a kind of model, and lays the features over it.
 
 use pdta_reference::model::{Atom, Model, StackAction, Statement, Term};
+use pdta_reference::query::Query;
 
 use super::builder::Builder;
-use super::queries::queries;
+use super::queries::{Theme, queries};
 use crate::app::fuzz::case::{Case, Source};
 use crate::app::fuzz::dice::Dice;
 use crate::app::fuzz::features::Feature::{self, *};
@@ -34,8 +35,16 @@ pub(in crate::app::fuzz) fn case(dice: Dice, mix: &Mix) -> Case {
     };
     let Builder { mut model, mut dice, mut features, .. } = builder;
     let lasting = [Cycles, Symmetry, Loose].iter().any(|family| features.contains(family));
+    let theme = Theme {
+        is_lasting: lasting,
+        is_fair: features.contains(&Fairness),
+        is_only_liveness: mix.demands(Fairness),
+    };
     let questions =
-        if features.contains(&Queries) { queries(&model, lasting, &mut dice) } else { Vec::new() };
+        if features.contains(&Queries) { queries(&model, theme, &mut dice) } else { Vec::new() };
+    let has_fairness =
+        questions.iter().any(|question| matches!(question.query, Query::Assuming(..)));
+    features.retain(|&feature| feature != Fairness || has_fairness);
     features.retain(|&feature| occurs(feature, &mut model));
     Case { model, source: Source::Generated(syntax), questions, features }
 }
@@ -122,6 +131,6 @@ fn occurs(feature: Feature, model: &mut Model) -> bool {
         Subtraction => lowers,
         Diagonals => walk::has_atom(model, |atom| matches!(atom, Atom::Diagonal(..))),
         Disjunctions => walk::has_atom(model, |atom| matches!(atom, Atom::Any(_))),
-        Extensions | Cycles | Symmetry | Loose | Queries | Uppaal => true,
+        Extensions | Cycles | Symmetry | Loose | Queries | Fairness | Uppaal => true,
     }
 }

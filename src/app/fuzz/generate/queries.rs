@@ -16,9 +16,18 @@ use crate::app::fuzz::dice::Dice;
 
 const ANY: &[Comparison] = &[Le, Ge, Lt, Gt, Eq, Le, Ge, Lt, Gt, Ne];
 
-/// A few queries on one theme, so that the reference can answer them on one graph. Liveness is the
-/// usual theme for a `lasting` model, whose runs may go on for ever.
-pub(super) fn queries(model: &Model, lasting: bool, dice: &mut Dice) -> Vec<Question> {
+/// What decides the theme of a case's queries.
+#[derive(Clone, Copy)]
+pub(super) struct Theme {
+    /// Whether the model's runs may go on for ever. Liveness is then the usual theme.
+    pub(super) is_lasting: bool,
+    /// Whether liveness queries assume fairness.
+    pub(super) is_fair: bool,
+    pub(super) is_only_liveness: bool,
+}
+
+/// A few queries on one theme, so that the reference can answer them on one graph.
+pub(super) fn queries(model: &Model, theme: Theme, dice: &mut Dice) -> Vec<Question> {
     let mut pushed = Vec::from_iter(model.edges.iter().filter_map(|edge| match edge.stack {
         StackAction::Push(symbol) => Some((edge.acts_on()?, symbol)),
         _ => None,
@@ -33,13 +42,15 @@ pub(super) fn queries(model: &Model, lasting: bool, dice: &mut Dice) -> Vec<Ques
     let mut asker = Asker { model, dice, pushed, ceiling, timed, is_live: false };
     let (mut queries, mut non_zeno) = (Vec::new(), false);
     match asker.dice.below(10) {
-        _ if asker.dice.chance(if lasting { 65 } else { 12 }) => {
+        _ if asker.dice.chance(if theme.is_lasting { 65 } else { 12 })
+            || theme.is_only_liveness =>
+        {
             non_zeno = asker.dice.chance(40);
             asker.is_live = true;
             asker.timed &= asker.dice.chance(50);
-            let is_fair = asker.dice.chance(60);
             queries.extend(
-                (0..3).map(|_| if is_fair { asker.fair_liveness() } else { asker.liveness() }),
+                (0..3)
+                    .map(|_| if theme.is_fair { asker.fair_liveness() } else { asker.liveness() }),
             );
         }
         _ if asker.dice.chance(15) => {
