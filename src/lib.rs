@@ -67,6 +67,7 @@ mod app;
 mod base;
 mod evidence;
 mod model;
+mod passes;
 mod question;
 mod read;
 mod reduction;

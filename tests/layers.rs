@@ -8,11 +8,12 @@ use petgraph::graph::DiGraph;
 use syn::visit::Visit;
 
 /// Each may import only from those before it.
-const LAYERS: [&str; 12] = [
+const LAYERS: [&str; 13] = [
     "base",
     "model",
     "read",
     "analysis",
+    "passes",
     "space",
     "zone",
     "reduction",

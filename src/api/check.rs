@@ -11,7 +11,7 @@ use crate::evidence::witness::{Replay, Trace};
 use crate::model::LocationId;
 use crate::question::{Context, Goal, Reach, blocked_pop, choose_stacks};
 use crate::reduction::{Aim, Objective, Orbits, Reductions, Technique};
-use crate::search::{self, Derivation, End, NodeId, Observer};
+use crate::search::{self, Derivation, End, NodeId, Observer, ReducedSystem};
 use crate::space::{Route, Space, StackView, TransitionSystem};
 
 /// Beside a verdict, counting the states of orbits may take this long, or as long as the search.
@@ -197,14 +197,20 @@ fn reach_with_plan(
                 &StackView::default(),
                 None,
             );
+            let reduced = ReducedSystem::default();
             let searched = if observer.is_some() {
                 search::run(&system, budget, options, &Reductions::default(), &mut reach, observer)?
             } else {
                 let formula = goal.as_ref().map(|goal| goal.formula(model.network()));
                 let aim = if options.stop_early { Aim::Reach } else { Aim::All };
                 let objective = formula.as_ref().map(|formula| Objective { formula, aim });
-                let mut all =
-                    search::portfolio(&system, budget, options, objective.as_slice(), &question)?;
+                let mut all = search::portfolio(
+                    (&system, &reduced),
+                    budget,
+                    options,
+                    objective.as_slice(),
+                    &|_| question(),
+                )?;
                 let finished = all.pop().expect("some search has ended");
                 run =
                     finished.question.goal_node.and_then(|node| finished.route(&[], node, &mut []));
@@ -216,6 +222,7 @@ fn reach_with_plan(
                 (searched.end == End::Complete, searched.end.limit());
             (outcome.nodes, outcome.roots) = (searched.nodes, searched.roots);
             outcome.seconds = started.elapsed().as_secs_f64();
+            outcome.is_count_partial = outcome.techniques.iter().any(|it| it.omits_states());
             let orbits = symmetry.as_deref().map(Orbits::new);
             if let Err(limit) = list_states(&reach, &searched.space, orbits, options, &mut outcome)
             {

@@ -20,7 +20,7 @@ pub struct Options {
     pub witness: bool,
     /// Whether the outcome holds the explored graph. Only the zone engine has one.
     pub graph: bool,
-    /// Who answers. The next ten settings matter to the zone engine alone.
+    /// Who answers. The settings from here to `shortest` matter to the zone engine alone.
     pub engine: Engine,
     /// When a node or a root counts as known already.
     pub prune: Prune,
@@ -42,8 +42,20 @@ pub struct Options {
     pub local_time: bool,
     /// Whether stacks are summarised or written out.
     pub stack_search: StackSearch,
-    /// Whether the witness has the fewest steps. This overrides `order`, `evict`, `guidance` and
-    /// `local_time`.
+    /// Whether variables are left out that can influence neither a step, nor a fault, nor the question.
+    pub slicing: bool,
+    /// Whether a variable is reset wherever every run assigns it before reading it.
+    pub dead_variables: bool,
+    /// Whether an urgent state with a single, invisible step is passed without being stored.
+    pub path_compression: bool,
+    /// Whether independent steps are taken in one order only, while no time can pass.
+    pub partial_order: bool,
+    /// Whether random walks look for the target beside the search in [`Order::Auto`].
+    pub random_walks: bool,
+    /// Whether, in a model with many clocks, the matrices hold only the clocks that matter in each state.
+    pub active_clocks: bool,
+    /// Whether the witness has the fewest steps. This overrides `order` and `evict`, and turns off
+    /// guidance, random walks, local time, path compression and partial orders.
     pub shortest: bool,
     /// Whether, of the runs with infinitely many steps, only those count in which time diverges.
     pub non_zeno: bool,
@@ -89,6 +101,12 @@ impl Default for Options {
             local_time: true,
             stack_search: StackSearch::Auto,
             stack_plan: StackPlan::default(),
+            slicing: true,
+            dead_variables: true,
+            path_compression: true,
+            partial_order: true,
+            random_walks: true,
+            active_clocks: true,
             shortest: false,
             non_zeno: false,
             fair: false,
@@ -113,12 +131,26 @@ impl Options {
             order: Order::Dfs,
             evict: false,
             stop_early: false,
+            stack_search: StackSearch::Summaries,
+            jobs: Some(NonZeroUsize::MIN),
+            ..Self::default().without_reductions()
+        }
+    }
+
+    /// These options with every [`Technique`](crate::Technique) turned off.
+    #[must_use]
+    pub fn without_reductions(self) -> Self {
+        Self {
             guidance: false,
             symmetry: false,
             local_time: false,
-            stack_search: StackSearch::Summaries,
-            jobs: Some(NonZeroUsize::MIN),
-            ..Self::default()
+            slicing: false,
+            dead_variables: false,
+            path_compression: false,
+            partial_order: false,
+            random_walks: false,
+            active_clocks: false,
+            ..self
         }
     }
 }

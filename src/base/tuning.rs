@@ -135,3 +135,32 @@ pub(crate) const TRIAL: Duration = Duration::from_millis(10);
 pub(crate) const TURN: Duration = Duration::from_millis(50);
 /// The most searches that are under way at once. Each holds a thread and its memory.
 pub(crate) const MOST_PAUSED_SEARCHES: usize = 64;
+
+// Reductions.
+
+/// The analysis of dead variables keeps a set of cells for each location, edge and function. It is
+/// skipped if those sets would have more bits than this, which is 32 MiB.
+pub(crate) const LIVENESS_BITS: usize = 1 << 28;
+/// Path compression passes through this many states before it stores any. From there on it stores one
+/// state in so many, so that paths that merge are not followed twice for long.
+pub(crate) const SHORT_PATH: usize = 16;
+/// The most states that one successor passes through. This ends a cycle of states that are passed.
+pub(crate) const LONGEST_PATH: usize = 128;
+/// The most key transitions that are tried in one node. Each try takes time in proportion to the number
+/// of processes, and the first few usually give the smallest set.
+pub(crate) const STUBBORN_ATTEMPTS: usize = 8;
+/// Local time is not tried if partial-order reduction has reduced more than one node in so many. The
+/// two remove the same interleavings, and cannot be combined.
+pub(crate) const NODES_PER_REDUCED_NODE: u64 = 16;
+/// The main search's effort is divided by this number to give the share of the random walks.
+pub(crate) const WALK_SHARE: u64 = 24;
+/// The steps of the shortest random walks. Longer walks take this many times a power of two.
+pub(crate) const WALK_STEPS: u64 = 64;
+/// The walks take turns in spreading the weights of edges by factors of up to 1, 8, 64 and 512.
+pub(crate) const WALK_WEIGHT_SPREADS: u64 = 4;
+/// The effort of emptying the tables for the next walk.
+pub(crate) const RESTART_EFFORT: u64 = 2_000;
+/// The slots for active clocks that a search starts with, since rows of up to 16 bounds are single
+/// vectors. The search doubles them as needed, until the model has fewer than twice as many clocks.
+/// Renaming the clocks then costs more than the smaller matrices save.
+pub(crate) const FIRST_SLOTS: usize = 16;

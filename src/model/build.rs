@@ -107,7 +107,7 @@ impl Network {
         self.source = source;
         // After an error, what seems to be missing is most likely what the error cost.
         if findings.errors.is_empty() {
-            self.lay_out();
+            self.lay_out(|_| true);
             self.fold(budget)?;
             validate::check(&self, budget, &mut |flaw, complaint| {
                 let Findings { errors, warnings } = &mut findings;
@@ -130,10 +130,15 @@ impl Network {
         Ok((self, warnings))
     }
 
-    fn lay_out(&mut self) {
+    /// Assigns the bits of a packed state. A cell gets none unless it `is_kept`, given its number.
+    pub(crate) fn lay_out(&mut self, is_kept: impl Fn(usize) -> bool) {
         let mut bits = 0;
-        for cell in &mut self.cells {
-            cell.field = Field::after(&mut bits, cell.most.abs_diff(cell.least));
+        for (number, cell) in self.cells.iter_mut().enumerate() {
+            if !is_kept(number) {
+                cell.initial = cell.least;
+            }
+            let largest = if is_kept(number) { cell.most.abs_diff(cell.least) } else { 0 };
+            cell.field = Field::after(&mut bits, largest);
         }
         for process in &mut self.processes {
             process.field = Field::after(&mut bits, process.locations.len().max(1) as u64 - 1);

@@ -37,6 +37,8 @@ pub(crate) struct Machine<'a> {
     pub(crate) state: Vec<u64>,
     pub(crate) updates: Vec<Update>,
     slots: Vec<i64>,
+    /// Scratch memory for the live bits of a state.
+    live_bits: Vec<u64>,
     /// The rounds of the `while` loops in the current guard, invariant or program, and the
     /// operations in those rounds.
     rounds: u64,
@@ -76,12 +78,26 @@ pub(crate) fn apply(operator: Operator, left: i64, right: i64) -> Result<i64, Ca
 
 impl<'a> Machine<'a> {
     pub(crate) fn new(network: &'a Network, budget: &'a Budget<'a>) -> Self {
-        let (state, updates, slots) = Default::default();
-        Self { network, budget, state, updates, slots, rounds: 0, operations: 0 }
+        Self {
+            network,
+            budget,
+            state: Vec::new(),
+            updates: Vec::new(),
+            slots: Vec::new(),
+            live_bits: Vec::new(),
+            rounds: 0,
+            operations: 0,
+        }
     }
 
     pub(crate) fn budget(&self) -> &'a Budget<'a> {
         self.budget
+    }
+
+    /// See [`Network::reset_dead_cells`].
+    #[inline(always)]
+    pub(crate) fn reset_dead_cells(&mut self) {
+        self.network.reset_dead_cells(&mut self.state, &mut self.live_bits);
     }
 
     /// Starts afresh in a packed state.

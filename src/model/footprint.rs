@@ -75,6 +75,15 @@ impl<'m> Footprint<'m> {
         self.with(|visit| visit.term(term))
     }
 
+    /// Adds a read of the clock at `place`.
+    pub(crate) fn clock_value(mut self, place: &ClockPlace) -> Self {
+        self.clock(place, false);
+        match place {
+            ClockPlace::Fixed(_) => self,
+            ClockPlace::Element(_, index) => self.term(index),
+        }
+    }
+
     pub(crate) fn formula(self, formula: &Formula) -> Self {
         match formula {
             Formula::Integer(term) | Formula::Stacks(_, _, term) => {

@@ -53,6 +53,8 @@ pub(crate) struct Network {
     pub(super) starts: Vec<Vec<LocationId>>,
     /// One line for each warning that could change a verdict.
     pub(crate) doubts: Vec<String>,
+    /// Set by the pass that finds dead cells.
+    pub(crate) live_cells: Option<LiveCells>,
     /// The length of a packed discrete state.
     pub(crate) words: usize,
 }
@@ -63,6 +65,17 @@ pub(super) struct Written {
     pub(super) conditions: FxHashMap<u32, Condition>,
     pub(super) programs: FxHashMap<u32, Program>,
     pub(super) functions: FxHashMap<u32, Function>,
+}
+
+/// Says which bits of a packed state belong to live cells. A pass computes this.
+#[derive(Clone, Debug)]
+pub(crate) struct LiveCells {
+    /// For each word, the bits that are live in every state.
+    pub(super) always: Vec<u64>,
+    /// For each location, the further bits that are live there, each with the position of its word.
+    pub(super) at_location: Vec<Box<[(u32, u64)]>>,
+    /// The processes that have such bits at some location.
+    pub(super) processes: Vec<u32>,
 }
 
 /// Some bits of a packed discrete state.
@@ -94,7 +107,17 @@ impl Field {
 
     pub(crate) fn set(self, state: &mut [u64], value: u64) {
         let word = &mut state[self.word as usize];
-        *word = *word & !(self.mask << self.shift) | value << self.shift;
+        *word = *word & !(self.mask << self.shift) | (value & self.mask) << self.shift;
+    }
+
+    /// Whether the field has no bits. It then reads as 0, whatever is written to it.
+    pub(crate) fn is_empty(self) -> bool {
+        self.mask == 0
+    }
+
+    /// The position of the field's word, and the field's bits in that word.
+    pub(super) fn bits(self) -> (u32, u64) {
+        (self.word, self.mask << self.shift)
     }
 }
 
@@ -427,16 +450,18 @@ impl Network {
         Error::Fault(lines.iter().map(|line| printable(line)).collect::<Vec<_>>().join("\n"))
     }
 
-    /// `P:q0 Q:r1 i=3`, cut short after a thousand values.
+    /// `P:q0 Q:r1 i=3`, cut short after a thousand values. A cell whose true value a pass has dropped
+    /// is left out.
     pub(crate) fn state_name(&self, state: &Discrete) -> String {
         let locations = state.locations.iter().map(|&id| self.position_name(id));
         let is_declared = |cell: u32| {
             let array = self.cells[cell as usize].array as usize;
             self.listing.as_ref().is_none_or(|listing| listing.origins[array] == Origin::Lasting)
         };
+        let is_known = self.known_cells(state);
         let values = (0..)
             .zip(&state.integers)
-            .filter(|&(cell, _)| is_declared(cell))
+            .filter(|&(cell, _)| is_declared(cell) && is_known[cell as usize])
             .map(|(cell, v)| format!("{}={v}", self.cell_name(cell)));
         let mut parts: Vec<_> = locations.chain(values).take(1_001).collect();
         parts.iter_mut().skip(1_000).for_each(|rest| *rest = "…".into());

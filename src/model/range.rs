@@ -161,6 +161,12 @@ impl Range {
 impl Network {
     /// The values that `term` can take, by the declared ranges alone.
     pub(crate) fn range(&self, term: &Term) -> Range {
+        self.range_given(term, &[])
+    }
+
+    /// Like [`Self::range`], where the `locals` have these values. Any further local has any value.
+    pub(crate) fn range_given(&self, term: &Term, locals: &[Range]) -> Range {
+        let range = |term: &Term| self.range_given(term, locals);
         let of_cell = |cell: u32| {
             let cell = &self.cells[cell as usize];
             Range::new(cell.least, cell.most)
@@ -169,8 +175,10 @@ impl Network {
             Term::Constant(value) => Range::only(*value),
             Term::Read(Place::Cell(cell)) => of_cell(*cell),
             Term::Read(Place::Element(array, _)) => of_cell(self.integers[*array as usize].first),
-            Term::Read(Place::Local(..)) => Range::ALL,
-            Term::Minus(term) => self.range(term).negated(),
+            Term::Read(Place::Local(local, _)) => {
+                locals.get(*local as usize).copied().unwrap_or(Range::ALL)
+            }
+            Term::Minus(term) => range(term).negated(),
             Term::Not(_) | Term::Compare(..) | Term::All(_) | Term::Any(_) | Term::At(_) => {
                 Range::new(0, 1)
             }
@@ -179,15 +187,13 @@ impl Network {
             }
             Term::Within(term, allowed) => {
                 let allowed = Range::new(allowed.least, allowed.most);
-                self.range(term).within(allowed).unwrap_or(allowed)
+                range(term).within(allowed).unwrap_or(allowed)
             }
-            Term::After(_, term) => self.range(term),
-            Term::Chain(first, rest) => {
-                rest.iter().fold(self.range(first), |left, (operator, right)| {
-                    left.apply(*operator, self.range(right))
-                })
-            }
-            Term::Choose(terms) => self.range(&terms[1]).join(self.range(&terms[2])),
+            Term::After(_, term) => range(term),
+            Term::Chain(first, rest) => rest
+                .iter()
+                .fold(range(first), |left, (operator, right)| left.apply(*operator, range(right))),
+            Term::Choose(terms) => range(&terms[1]).join(range(&terms[2])),
         }
     }
 }

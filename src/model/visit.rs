@@ -37,6 +37,17 @@ pub(crate) fn visit<'a>(
 }
 
 impl<'a> Visit<'a, '_> {
+    /// All code of `network`.
+    pub(crate) fn network(&mut self, network: &'a Network) {
+        network.conditions.iter().for_each(|condition| self.condition(condition));
+        network.programs.iter().for_each(|program| self.block(&program.statements));
+        for edge in &network.edges {
+            edge.saves.iter().for_each(|term| self.term(term));
+            edge.restores.iter().flatten().for_each(|place| self.write(place));
+            edge.channel.iter().for_each(|action| self.term(&action.index));
+        }
+    }
+
     pub(crate) fn condition(&mut self, condition: &'a Condition) {
         for (atom, _) in &condition.atoms {
             match atom {

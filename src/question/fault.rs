@@ -9,7 +9,7 @@ use crate::base::{Error, Limit, NoWitness, Options};
 use crate::model::EdgeId;
 use crate::model::query::Formula;
 use crate::reduction::{Aim, Objective};
-use crate::search::{self, Halt, Node, NodeId, Question};
+use crate::search::{self, Halt, Node, NodeId, Question, ReducedSystem};
 use crate::space::{Path, Space, TopView, TransitionId};
 
 /// A path that waits at its end until the guard of a step holds, and the edges of that step.
@@ -38,10 +38,17 @@ fn search_for_fault(context: Context<'_>) -> Result<Option<Result<FaultyPath, No
     let system = abstraction.system(None);
     let options =
         Options { witness: true, symmetry: false, local_time: false, ..context.sound_options() };
-    let everywhere = Objective { formula: &Formula::All(Box::default()), aim: Aim::All };
-    let new_question = || FirstFault(None);
-    let mut all =
-        search::portfolio(&system, context.budget, &options, &[everywhere], &new_question)?;
+    // Every reduction preserves faults, so the search may use all that suit a target that is nowhere.
+    let nowhere = Objective { formula: &Formula::Any(Box::default()), aim: Aim::Reach };
+    let reduced = ReducedSystem::default();
+    let new_question = |_| FirstFault(None);
+    let mut all = search::portfolio(
+        (&system, &reduced),
+        context.budget,
+        &options,
+        &[nowhere],
+        &new_question,
+    )?;
     let finished = all.pop().expect("some search has ended");
     let Some((node, transition)) = finished.question.0 else {
         return finished.searched.end.limit().map_or(Ok(None), |limit| Err(limit.into()));

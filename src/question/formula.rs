@@ -24,6 +24,18 @@ pub(super) enum Residue {
     Any(Vec<Residue>),
 }
 
+impl Residue {
+    /// Whether the residue plainly fails wherever there is no deadlock.
+    pub(super) fn requires_deadlock(&self) -> bool {
+        match self {
+            Self::Deadlock(is_sought) => *is_sought,
+            Self::All(parts) => parts.iter().any(Self::requires_deadlock),
+            Self::Any(parts) => parts.iter().all(Self::requires_deadlock),
+            Self::Known(_) | Self::Test(_) => false,
+        }
+    }
+}
+
 /// Creates evaluators. Threads can share this, and each thread evaluates on its own budget.
 #[derive(Clone, Copy)]
 pub(super) struct Evaluators<'m> {

@@ -133,16 +133,22 @@ fn collect(
     }
     let abstraction = Abstraction::new(context, &parameters)?;
     let system = abstraction.system(None);
-    let new_question = || Values {
+    let reduced = search::ReducedSystem::default();
+    let new_question = |system| Values {
         objective: objectives[0],
         asks_deadlock: parameters.query_tests.both_ways,
-        evaluator: abstraction.evaluators(&system).on(context.budget),
+        evaluator: abstraction.evaluators(system).on(context.budget),
         values: Halves::new(),
     };
-    let finished =
-        search::portfolio(&system, context.budget, context.options, &objectives, &new_question)?
-            .pop()
-            .expect("some search has ended");
+    let finished = search::portfolio(
+        (&system, &reduced),
+        context.budget,
+        context.options,
+        &objectives,
+        &new_question,
+    )?
+    .pop()
+    .expect("some search has ended");
     Ok((finished.finding(false), finished.question.values))
 }
 

@@ -14,7 +14,9 @@ use crate::base::{Bound, Clock, Constraint, Error};
 use crate::model::query::Extremum;
 use crate::model::{StackId, StackUnit};
 use crate::reduction::{Aim, Objective};
-use crate::search::{self, CallId, Expanded, Finished, Halt, Node, NodeId, Question, RootId};
+use crate::search::{
+    self, CallId, Expanded, Finished, Halt, Node, NodeId, Question, ReducedSystem, RootId,
+};
 use crate::space::{ByState, Space, StateView, TransitionId};
 
 /// Configurations of a node that meet the formula of an objective.
@@ -36,6 +38,8 @@ enum Truth {
     False,
     True,
     DependsOnClocks,
+    /// The formula holds at most in the deadlocks of the state.
+    OnlyInDeadlocks,
 }
 
 /// Collects the answer to one objective, as the search meets nodes.
@@ -91,6 +95,7 @@ impl<'q> Accumulator<'q> {
         Ok(match evaluator.residue(self.objective.formula, true, state)? {
             Residue::Known(false) => Truth::False,
             Residue::Known(true) if !matches!(self.objective.aim, Aim::Clock(..)) => Truth::True,
+            residue if residue.requires_deadlock() => Truth::OnlyInDeadlocks,
             _ => Truth::DependsOnClocks,
         })
     }
@@ -267,7 +272,10 @@ impl Question for Reachability<'_, '_> {
         self.time_lock.expanded(node);
         self.for_each_open(|accumulator, evaluator| {
             match accumulator.truths.get(node.node.state.into()) {
-                Truth::DependsOnClocks => accumulator.expanded(node, evaluator),
+                Truth::OnlyInDeadlocks if node.is_live() => Ok(()),
+                Truth::DependsOnClocks | Truth::OnlyInDeadlocks => {
+                    accumulator.expanded(node, evaluator)
+                }
                 _ => Ok(()),
             }
         })
@@ -326,10 +334,11 @@ pub(super) fn reachability_telling(
     let system = abstraction.system(None);
     let asks_depth = system.stacks.summarised.is_some()
         && objectives.iter().any(|objective| matches!(objective.aim, Aim::Stacks(..)));
-    let new_question = || {
+    let reduced = ReducedSystem::default();
+    let new_question = |system| {
         let accumulators = objectives.iter().zip(&asks_deadlock);
         Reachability {
-            evaluator: abstraction.evaluators(&system).on(context.budget),
+            evaluator: abstraction.evaluators(system).on(context.budget),
             accumulators: accumulators
                 .map(|(&objective, &asks)| Accumulator::new(objective, asks))
                 .collect(),
@@ -344,7 +353,7 @@ pub(super) fn reachability_telling(
     options.symmetry &= !(asks_depth && options.witness);
     let mut findings = vec![Finding::default(); objectives.len()];
     for mut finished in
-        search::portfolio(&system, context.budget, &options, objectives, &new_question)?
+        search::portfolio((&system, &reduced), context.budget, &options, objectives, &new_question)?
     {
         let accumulators = std::mem::take(&mut finished.question.accumulators);
         let time_lock = finished.question.time_lock.name(&finished.searched.space);

@@ -2,15 +2,19 @@
 
 mod distance;
 mod objective;
+mod partial_order;
 mod reference_clocks;
 mod schedule;
 mod symmetry;
 mod technique;
 mod used;
+mod visibility;
 
 pub(crate) use distance::Distance;
 pub(crate) use objective::{Aim, Objective};
+pub(crate) use partial_order::{Instant, PartialOrder, StubbornSets};
 pub(crate) use reference_clocks::ReferenceClocks;
 pub(crate) use symmetry::{Orbits, Sorter, Swap, Symmetry, Tie};
 pub use technique::Technique;
 pub(crate) use used::Reductions;
+pub(crate) use visibility::InvisibleEdges;

@@ -6,7 +6,8 @@ use super::guide::{Guide, TieBreak};
 use super::member::Member;
 use super::question::Question;
 use super::successor::Outcome;
-use crate::base::tuning;
+use super::walk::Walks;
+use crate::base::{Options, tuning};
 use crate::model::query::Formula;
 use crate::reduction::Distance;
 
@@ -15,12 +16,22 @@ pub(super) enum Direction {
     /// Expands first the node that seems nearest to the target.
     BestFirst(TieBreak),
     DepthFirst,
+    Random,
 }
 
 impl Direction {
-    /// In the order in which the searches are started.
-    pub(super) const ALL: [Self; 3] =
-        [Self::BestFirst(TieBreak::Newest), Self::BestFirst(TieBreak::Oldest), Self::DepthFirst];
+    /// The directions that `options` allow, in the order in which their searches take turns.
+    pub(super) fn allowed(options: &Options) -> Vec<Self> {
+        let mut directions = Vec::new();
+        if options.guidance {
+            directions.extend([TieBreak::Newest, TieBreak::Oldest].map(Self::BestFirst));
+            directions.push(Self::DepthFirst);
+        }
+        if options.random_walks {
+            directions.push(Self::Random);
+        }
+        directions
+    }
 
     /// The effort that a search in this direction may have, for some effort of the main search.
     pub(super) fn share_of(self, effort: u64) -> u64 {
@@ -29,6 +40,7 @@ impl Direction {
                 Self::BestFirst(TieBreak::Newest) => tuning::DEEP_BEST_FIRST_SHARE,
                 Self::BestFirst(TieBreak::Oldest) => tuning::BROAD_BEST_FIRST_SHARE,
                 Self::DepthFirst => tuning::DEPTH_FIRST_SHARE,
+                Self::Random => tuning::WALK_SHARE,
             }
     }
 }
@@ -38,22 +50,39 @@ pub(super) struct DirectedSearch<'a, 'm, Q> {
     direction: Direction,
     target: &'a Formula,
     guide: Option<Guide<'a>>,
+    walks: Walks,
     /// The effort that does not count against the share.
     free_effort: u64,
 }
 
 impl<'a, 'm: 'a, Q: Question> DirectedSearch<'a, 'm, Q> {
     pub(super) fn new(member: Member<'m, Q>, target: &'a Formula, direction: Direction) -> Self {
-        Self { member, direction, target, guide: None, free_effort: 0 }
+        Self { member, direction, target, guide: None, walks: Walks::default(), free_effort: 0 }
     }
 
     /// Goes on until it has had its share of the effort that was `spent`, which so many `targets`
     /// divide among them. Says whether the search is complete.
     pub(super) fn advance(&mut self, spent: u64, targets: u64) -> Outcome<bool> {
         let share = self.direction.share_of(spent) / targets;
-        let Direction::BestFirst(tie_break) = self.direction else {
-            return self.member.advance(share);
-        };
+        match self.direction {
+            Direction::BestFirst(tie_break) => self.advance_best_first(tie_break, share, targets),
+            Direction::DepthFirst => self.member.advance(share),
+            Direction::Random => {
+                while self.member.effort() < share {
+                    self.member.walk(&mut self.walks)?;
+                }
+                // Walks never show that they have been everywhere.
+                Ok(false)
+            }
+        }
+    }
+
+    fn advance_best_first(
+        &mut self,
+        tie_break: TieBreak,
+        share: u64,
+        targets: u64,
+    ) -> Outcome<bool> {
         let space = &self.member.search.tables.space;
         let guide = self.guide.get_or_insert_with(|| {
             Guide::new(Distance::new(space.network, self.target, space.budget), tie_break)

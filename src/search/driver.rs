@@ -5,9 +5,10 @@ use super::pipeline::{self, Pipeline};
 use super::question::{Expanded, Question, Seed};
 use super::rules::Rules;
 use super::strategy::Strategy;
-use super::successor::{Expansion, Halt, Outcome};
+use super::successor::{Expansion, Halt, NoSuccessor, Outcome};
 use super::tables::{Commit, Tables};
-use super::worker::{Blueprint, NoSuccessor, Worker};
+use super::walk::Walks;
+use super::worker::{Blueprint, Worker};
 use crate::base::{Budget, Error, Limit, Options, Order, Zone, tuning};
 use crate::reduction::Reductions;
 use crate::space::{Space, StateId, TransitionSystem};
@@ -74,7 +75,9 @@ impl<'m> Search<'m> {
     ) -> Self {
         let width = Width::for_constants(system.largest_bound());
         let is_watched = observer.is_some_and(Observer::wants_zones);
-        let blueprint = Blueprint { system, reductions, strategy, width, is_watched };
+        let mut blueprint =
+            Blueprint { system, reductions, strategy, width, slots: None, is_watched };
+        blueprint.set_slots(if strategy.eager { 2 } else { tuning::FIRST_SLOTS });
         Self::of(blueprint, budget, observer.is_some())
     }
 
@@ -148,8 +151,44 @@ impl<'m> Search<'m> {
         })
     }
 
-    /// Does some `work`, which says whether the search is complete. If a bound overflows, the search
-    /// is set up again with wider bounds, and `work` is called again.
+    /// Takes one step of a random walk from the newest node. Says whether the walk is stuck.
+    pub(super) fn walk(
+        &mut self,
+        question: &mut dyn Question,
+        observer: Option<&mut dyn Observer>,
+        walks: &mut Walks,
+    ) -> Outcome<bool> {
+        self.drive(question, observer, &mut |commit, worker, _| {
+            let Some(node) = commit.tables.waiting.take() else { return Ok(true) };
+            let others = commit.tables.waiting.len();
+            let has_moved = |rules: &Rules<'_, '_, 'm>| rules.commit.tables.waiting.len() > others;
+            worker.make_room();
+            let rules = &mut Rules { commit, from: node };
+            let expansion =
+                worker.expand_at_random((node.state.into(), node.zone), walks, rules, has_moved)?;
+            finish_open_pops(commit, worker)?;
+            tell_expanded(node, expansion, commit, worker).map(|()| false)
+        })
+    }
+
+    /// Forgets all that the search has stored, but not its effort.
+    pub(super) fn restart(
+        &mut self,
+        question: &mut dyn Question,
+        observer: Option<&mut dyn Observer>,
+    ) {
+        let (effort, restarts) = (self.tables.effort, self.restarts + 1);
+        let fresh = Self::of(self.blueprint.clone(), self.tables.space.budget, self.is_observed);
+        *self = Self { restarts, ..fresh };
+        self.tables.effort = effort;
+        question.restart();
+        if let Some(observer) = observer {
+            observer.restart();
+        }
+    }
+
+    /// Does some `work`, which says whether the search is complete. After an overflow the search is
+    /// set up again with more room, and `work` is called again.
     fn drive(
         &mut self,
         question: &mut dyn Question,
@@ -169,22 +208,20 @@ impl<'m> Search<'m> {
             if let (Ok(true), Some(observer)) = (&result, observer.as_deref_mut()) {
                 result = observer.completed(self).map(|()| true).map_err(Halt::Limit);
             }
-            let (Err(Halt::Limit(Limit::Overflow)), Some(width)) =
-                (&result, self.blueprint.width.wider())
-            else {
+            if !matches!(result, Err(Halt::Limit(Limit::Overflow))) {
                 return result;
-            };
-            let (effort, restarts) = (self.tables.effort, self.restarts + 1);
-            let blueprint = Blueprint { width, ..self.blueprint.clone() };
-            *self = Self {
-                restarts,
-                ..Self::of(blueprint, self.tables.space.budget, self.is_observed)
-            };
-            self.tables.effort = effort;
-            question.restart();
-            if let Some(observer) = &mut observer {
-                observer.restart();
             }
+            match (self.blueprint.slots, self.blueprint.width.wider()) {
+                (Some(slots), _) if self.worker.zones.lacks_slots() => {
+                    self.blueprint.set_slots(2 * slots)
+                }
+                (_, Some(wider)) => self.blueprint.width = wider,
+                (_, None) => return result,
+            }
+            self.restart(
+                question,
+                observer.as_deref_mut().map(|observer| observer as &mut dyn Observer),
+            );
         }
     }
 
@@ -327,6 +364,7 @@ fn tell_expanded<'m>(
     commit: &mut Commit<'_, 'm>,
     worker: &mut Worker<'m>,
 ) -> Outcome {
+    commit.tables.reduced_nodes += u64::from(expansion.is_reduced);
     let Tables { space, zones, .. } = commit.tables;
     commit.question.expanded(&mut Expanded { node, space, expansion, zones, worker })?;
     // With summaries, an exit or an open pop may still need the matrix.

@@ -7,7 +7,8 @@ use super::strategy::Strategy;
 use super::successor::Outcome;
 use super::tables::Tables;
 use super::trail::Trail;
-use crate::base::{Budget, Constraint, Error, NoWitness};
+use super::walk::Walks;
+use crate::base::{Budget, Constraint, Error, NoWitness, tuning};
 use crate::reduction::{Reductions, Technique};
 use crate::space::{Route, TransitionSystem};
 
@@ -84,6 +85,19 @@ impl<'m, Q: Question> Member<'m, Q> {
         self.search.expand_picked(&mut self.question, observer, pick)
     }
 
+    /// Takes one step of the current random walk, or starts the next walk.
+    pub(super) fn walk(&mut self, walks: &mut Walks) -> Outcome {
+        let observer = self.trail.as_mut().map(|trail| trail as &mut dyn Observer);
+        if self.search.walk(&mut self.question, observer, walks)? || walks.is_over() {
+            walks.start_next();
+            let observer = self.trail.as_mut().map(|trail| trail as &mut dyn Observer);
+            self.search.restart(&mut self.question, observer);
+            let edges = self.search.tables.space.network.edges.len() as u64;
+            self.search.tables.effort += tuning::RESTART_EFFORT + edges;
+        }
+        Ok(())
+    }
+
     /// `techniques` are those of the portfolio, to which the member adds its own.
     pub(super) fn finish(
         self,
@@ -92,6 +106,16 @@ impl<'m, Q: Question> Member<'m, Q> {
     ) -> Result<Finished<'m, Q>, Error> {
         let reductions = self.search.blueprint.reductions.clone();
         techniques.extend(reductions.techniques());
+        if self.search.tables.has_passed_states {
+            techniques.push(Technique::PathCompression);
+        }
+        if self.search.tables.reduced_nodes > 0 {
+            techniques.push(Technique::PartialOrder);
+        }
+        if self.search.blueprint.slots.is_some() {
+            techniques.push(Technique::ActiveClocks);
+        }
+        techniques.sort_unstable();
         let searched = self.search.finish(result)?;
         Ok(Finished {
             searched,

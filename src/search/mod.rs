@@ -3,9 +3,11 @@
 //! A [`worker`] computes the successors of a node, and hands them to the [`rules`], which commit them
 //! to the [`tables`]. The [`driver`] runs that loop, and the [`portfolio`] runs several such searches.
 
+mod compression;
 mod derivation;
 mod directed;
 mod driver;
+mod enabledness;
 mod event;
 mod guide;
 mod lengths;
@@ -22,6 +24,7 @@ mod successor;
 mod symmetric;
 mod tables;
 mod trail;
+mod walk;
 mod worker;
 
 pub(crate) use derivation::Derivation;
@@ -30,6 +33,6 @@ pub(crate) use event::{
     CallId, Event, ExitId, FixedPoint, Node, NodeId, Observer, Origin, RootId, View,
 };
 pub(crate) use member::Finished;
-pub(crate) use portfolio::portfolio;
+pub(crate) use portfolio::{ReducedSystem, portfolio};
 pub(crate) use question::{Expanded, Question, Seed};
 pub(crate) use successor::{Block, Halt};

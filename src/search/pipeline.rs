@@ -44,6 +44,7 @@ struct Batch {
     successors: Vec<Record>,
     words: Vec<u64>,
     blocks: Vec<zone::Block>,
+    passed: Vec<TransitionId>,
     swaps: Vec<Swap>,
 }
 
@@ -53,6 +54,7 @@ struct Cursor {
     successors: usize,
     words: usize,
     blocks: usize,
+    passed: usize,
     swaps: usize,
 }
 
@@ -61,6 +63,7 @@ struct Record {
     /// `None` for an open pop, which has nothing in the other arrays.
     signature: Option<Signature>,
     matrix_blocks: u32,
+    passed: u32,
     swaps: u32,
 }
 
@@ -94,11 +97,13 @@ impl<'m> Sink<'m> for Buffer<'_> {
         batch.words.extend_from_slice(&successor.words);
         batch.blocks.extend_from_slice(&zone.lanes[..zone.signature.blocks()]);
         batch.blocks.extend_from_slice(&zone.matrix);
+        batch.passed.extend_from_slice(&successor.passed);
         batch.swaps.extend_from_slice(&successor.swaps);
         batch.successors.push(Record {
             transition: transition.id,
             signature: Some(zone.signature),
             matrix_blocks: zone.matrix.len() as u32,
+            passed: successor.passed.len() as u32,
             swaps: successor.swaps.len() as u32,
         });
         Ok(())
@@ -109,6 +114,7 @@ impl<'m> Sink<'m> for Buffer<'_> {
             transition: transition.id,
             signature: None,
             matrix_blocks: 0,
+            passed: 0,
             swaps: 0,
         });
     }
@@ -126,6 +132,7 @@ impl Batch {
             successors: self.successors.len(),
             words: self.words.len(),
             blocks: self.blocks.len(),
+            passed: self.passed.len(),
             swaps: self.swaps.len(),
         }
     }
@@ -138,6 +145,7 @@ impl Batch {
         self.successors.clear();
         self.words.clear();
         self.blocks.clear();
+        self.passed.clear();
         self.swaps.clear();
     }
 
@@ -155,6 +163,7 @@ impl Batch {
         let system = rules.commit.tables.space.system;
         let mut words = &self.words[start.words..];
         let mut blocks = &self.blocks[start.blocks..];
+        let mut passed = &self.passed[start.passed..];
         let mut swaps = &self.swaps[start.swaps..];
         for record in &self.successors[start.successors..end] {
             let transition = system.transition(record.transition);
@@ -167,6 +176,7 @@ impl Batch {
             move_front(&mut words, system.width, &mut successor.words);
             move_front(&mut blocks, signature.blocks(), &mut successor.zone.lanes);
             move_front(&mut blocks, record.matrix_blocks as usize, &mut successor.zone.matrix);
+            move_front(&mut passed, record.passed as usize, &mut successor.passed);
             move_front(&mut swaps, record.swaps as usize, &mut successor.swaps);
             rules.successor(transition, successor)?;
         }

@@ -1,10 +1,11 @@
 //! Answers a question by several searches that take turns, with the reductions that the options allow.
 //!
 //! The *main* search starts unreduced, so that a small model pays for no analysis. Directed searches
-//! then join it. It starts again under symmetry if the model has one, and a second main search in
-//! local time may share its turns. Turns are measured in effort and not in seconds, so that every run
+//! then join it. All start again once reductions are found, and a second main search in local time
+//! may share the turns of the first. Turns are measured in effort and not in seconds, so that every run
 //! of one command gives the same answer and the same counts.
 
+use std::cell::OnceCell;
 use std::collections::VecDeque;
 use std::sync::Arc;
 
@@ -15,49 +16,64 @@ use super::scheduler::History;
 use super::strategy::Strategy;
 use super::successor::{Halt, Outcome};
 use crate::base::{Budget, Error, Limit, Options, Order, Prune, tuning};
-use crate::reduction::{Aim, Objective, Reductions, ReferenceClocks, Symmetry, Technique};
+use crate::model::Network;
+use crate::reduction::{Aim, Objective, Reductions, ReferenceClocks, Technique};
 use crate::space::TransitionSystem;
 
+/// Holds the network that the passes give, and its transition system. The caller of [`portfolio`] owns
+/// them, because the results refer to them.
+#[derive(Default)]
+pub(crate) struct ReducedSystem<'m> {
+    network: OnceCell<Network>,
+    system: OnceCell<TransitionSystem<'m>>,
+}
+
 /// Searches `system` for a question that looks at nothing but `objectives`. `new_question` creates
-/// the question of each search. Each objective is answered by the one search in the result whose
-/// question has not been told to forget it.
+/// the question of each search, for the system of that search. Each objective is answered by the one
+/// search in the result whose question has not been told to forget it.
 pub(crate) fn portfolio<'m, Q: Question>(
-    system: &'m TransitionSystem<'m>,
+    (system, reduced): (&'m TransitionSystem<'m>, &'m ReducedSystem<'m>),
     budget: &'m Budget<'m>,
     options: &Options,
     objectives: &[Objective<'_>],
-    new_question: &dyn Fn() -> Q,
+    new_question: &dyn Fn(&'m TransitionSystem<'m>) -> Q,
 ) -> Result<Vec<Finished<'m, Q>>, Error> {
     let wants_runs = options.witness && !objectives.is_empty();
-    let mut strategy = Strategy::of(options);
+    let mut options = options.clone();
+    let mut strategy = Strategy::of(&options);
     if options.shortest && wants_runs {
         strategy = Strategy { shortest: true, order: Order::Bfs, evict: false, ..strategy };
+        options.local_time = false;
+        options.path_compression = false;
+        options.partial_order = false;
     }
     let common = Common { system, budget, wants_runs };
-    let is_target = |&at: &usize| matches!(objectives[at].aim, Aim::Reach);
-    let mut targets = VecDeque::new();
-    if options.guidance && strategy.order == Order::Auto {
-        targets.extend((0..objectives.len()).filter(is_target));
-    }
-    let main = Member::new(common, strategy, Reductions::default(), new_question());
-    let portfolio = Portfolio {
+    let reductions = Reductions::initial(system.network, objectives, &options);
+    let main = Member::new(common, strategy, reductions.clone(), new_question(system));
+    let mut portfolio = Portfolio {
         common,
+        reduced,
+        options: &options,
         strategy,
-        head_start: options.head_start,
+        reductions,
         objectives,
         new_question,
         is_settled: vec![false; objectives.len()],
         mains: vec![(main, History::default())],
+        directions: if strategy.order == Order::Auto {
+            Direction::allowed(&options)
+        } else {
+            Vec::new()
+        },
         directed: Vec::new(),
-        targets,
+        targets: VecDeque::new(),
         finished: Vec::new(),
         spent: 0,
         techniques: Vec::new(),
-        may_find_symmetry: options.symmetry && strategy.prune != Prune::Naive,
-        may_use_local_time: options.local_time
-            && strategy.prune == Prune::Sim
-            && !strategy.shortest,
+        has_sought_reductions: false,
+        may_use_local_time: options.local_time && strategy.prune == Prune::Sim,
     };
+    portfolio.queue_targets();
     portfolio.run()
 }
 
@@ -70,14 +86,18 @@ struct Planned<'a, 'm, Q> {
 
 struct Portfolio<'a, 'm, Q> {
     common: Common<'m>,
+    reduced: &'m ReducedSystem<'m>,
+    options: &'a Options,
     strategy: Strategy,
-    head_start: u64,
+    /// The reductions of the main search in global time.
+    reductions: Reductions,
     objectives: &'a [Objective<'a>],
-    new_question: &'a dyn Fn() -> Q,
+    new_question: &'a dyn Fn(&'m TransitionSystem<'m>) -> Q,
     /// For each objective: whether a directed search has answered it.
     is_settled: Vec<bool>,
     /// The main search in global time, and then the one in local time if there is one.
     mains: Vec<(Member<'m, Q>, History)>,
+    directions: Vec<Direction>,
     directed: Vec<Planned<'a, 'm, Q>>,
     /// The objectives that still wait for their directed searches.
     targets: VecDeque<usize>,
@@ -86,13 +106,13 @@ struct Portfolio<'a, 'm, Q> {
     spent: u64,
     /// The techniques that the portfolio has used beside those of its main searches.
     techniques: Vec<Technique>,
-    may_find_symmetry: bool,
+    has_sought_reductions: bool,
     may_use_local_time: bool,
 }
 
 impl<'a, 'm: 'a, Q: Question> Portfolio<'a, 'm, Q> {
     fn run(mut self) -> Result<Vec<Finished<'m, Q>>, Error> {
-        let mut turn = self.head_start;
+        let mut turn = self.options.head_start;
         loop {
             let at = match &self.mains[..] {
                 [(_, global), (_, local)] if local.is_due(global) => 1,
@@ -100,11 +120,13 @@ impl<'a, 'm: 'a, Q: Question> Portfolio<'a, 'm, Q> {
             };
             let mut ended = self.advance_main(at, turn);
             if ended.is_none() {
+                ended = self.add_reductions().err().map(|limit| Err(limit.into()));
+            }
+            if ended.is_none() {
                 self.advance_directed()?;
                 if !self.objectives.is_empty() && !self.is_settled.contains(&false) {
                     return Ok(self.finished);
                 }
-                ended = self.add_reductions().err().map(|limit| Err(limit.into()));
             }
             if let Some(result) = ended {
                 let (main, _) = self.mains.swap_remove(at.min(self.mains.len() - 1));
@@ -123,7 +145,7 @@ impl<'a, 'm: 'a, Q: Question> Portfolio<'a, 'm, Q> {
 
     /// A question about one objective, or with `None`, about all that are not settled.
     fn question_about(&self, only: Option<usize>) -> Q {
-        let mut question = (self.new_question)();
+        let mut question = (self.new_question)(self.common.system);
         for (objective, &is_settled) in self.is_settled.iter().enumerate() {
             if only.map_or(is_settled, |only| only != objective) {
                 question.forget(objective);
@@ -161,7 +183,7 @@ impl<'a, 'm: 'a, Q: Question> Portfolio<'a, 'm, Q> {
         let mut at = 0;
         loop {
             self.plan_directed();
-            let targets = self.directed.len().div_ceil(Direction::ALL.len()) as u64;
+            let targets = self.directed.len().div_ceil(self.directions.len().max(1)) as u64;
             let Some(&Planned { objective, direction, .. }) = self.directed.get(at) else {
                 return Ok(());
             };
@@ -178,7 +200,7 @@ impl<'a, 'm: 'a, Q: Question> Portfolio<'a, 'm, Q> {
                 result @ (Ok(true) | Err(Halt::Answered)) => {
                     let search =
                         self.directed.remove(at).search.expect("the search has been started");
-                    self.settle(objective, search.member, result.map(drop))?;
+                    self.settle(objective, direction, search.member, result.map(drop))?;
                     at = 0;
                 }
                 // Limits and faults are left to the main search, which meets them as it would alone.
@@ -187,12 +209,20 @@ impl<'a, 'm: 'a, Q: Question> Portfolio<'a, 'm, Q> {
         }
     }
 
+    /// Drops the directed searches, and lets each open target wait for new ones.
+    fn queue_targets(&mut self) {
+        let is_open =
+            |&at: &usize| matches!(self.objectives[at].aim, Aim::Reach) && !self.is_settled[at];
+        self.targets = (0..self.objectives.len()).filter(is_open).collect();
+        self.directed.clear();
+    }
+
     /// Plans the directed searches of further targets, as far as there is room for them.
     fn plan_directed(&mut self) {
-        while self.directed.len() < tuning::DIRECTED_TARGETS * Direction::ALL.len()
+        while self.directed.len() < tuning::DIRECTED_TARGETS * self.directions.len()
             && let Some(objective) = self.targets.pop_front()
         {
-            self.directed.extend(Direction::ALL.map(|direction| Planned {
+            self.directed.extend(self.directions.iter().map(|&direction| Planned {
                 objective,
                 direction,
                 search: None,
@@ -205,7 +235,7 @@ impl<'a, 'm: 'a, Q: Question> Portfolio<'a, 'm, Q> {
         objective: usize,
         direction: Direction,
     ) -> DirectedSearch<'a, 'm, Q> {
-        if !self.techniques.contains(&Technique::Guidance) {
+        if direction != Direction::Random && !self.techniques.contains(&Technique::Guidance) {
             self.techniques.push(Technique::Guidance);
         }
         let member = self.member_beside(objective, Order::Dfs);
@@ -214,7 +244,9 @@ impl<'a, 'm: 'a, Q: Question> Portfolio<'a, 'm, Q> {
 
     fn member_beside(&self, objective: usize, order: Order) -> Member<'m, Q> {
         let question = self.question_about(Some(objective));
-        Member::new(self.common, self.strategy.beside(order), Reductions::default(), question)
+        // Sorting a successor costs more than it saves on the way to a target.
+        let reductions = Reductions { symmetry: None, ..self.reductions.clone() };
+        Member::new(self.common, self.strategy.beside(order), reductions, question)
     }
 
     /// Whether all searches together are within the limit on nodes.
@@ -229,6 +261,7 @@ impl<'a, 'm: 'a, Q: Question> Portfolio<'a, 'm, Q> {
     fn settle(
         &mut self,
         objective: usize,
+        direction: Direction,
         mut member: Member<'m, Q>,
         result: Outcome,
     ) -> Result<(), Error> {
@@ -236,11 +269,17 @@ impl<'a, 'm: 'a, Q: Question> Portfolio<'a, 'm, Q> {
         // time to find a better one.
         if result.is_err() && self.common.wants_runs {
             let mut shorter = self.member_beside(objective, Order::Bfs);
-            if let Err(Halt::Answered) = shorter.advance(tuning::SHORTENING * self.head_start) {
+            if let Err(Halt::Answered) =
+                shorter.advance(tuning::SHORTENING * self.options.head_start)
+            {
                 member = shorter;
             }
         }
-        self.finished.push(member.finish(result, self.techniques.clone())?);
+        let mut techniques = self.techniques.clone();
+        if direction == Direction::Random {
+            techniques.push(Technique::RandomWalks);
+        }
+        self.finished.push(member.finish(result, techniques)?);
         self.is_settled[objective] = true;
         self.directed.retain(|planned| planned.objective != objective);
         for (main, _) in &mut self.mains {
@@ -253,30 +292,49 @@ impl<'a, 'm: 'a, Q: Question> Portfolio<'a, 'm, Q> {
     fn add_reductions(&mut self) -> Result<(), Limit> {
         let Common { system, budget, .. } = self.common;
         let network = system.network;
-        let analysis =
-            self.head_start * (1 + network.edges.len() as u64 / tuning::EDGES_PER_HEAD_START);
+        let analysis = self.options.head_start
+            * (1 + network.edges.len() as u64 / tuning::EDGES_PER_HEAD_START);
         if self.spent < analysis {
             return Ok(());
         }
-        if std::mem::take(&mut self.may_find_symmetry) {
+        if !std::mem::replace(&mut self.has_sought_reductions, true) {
             let objectives = self.objectives.iter().zip(&self.is_settled);
             let open: Vec<_> =
                 objectives.filter(|(_, settled)| !**settled).map(|(it, _)| *it).collect();
-            if let Some(symmetry) = Symmetry::find(network, &open, budget)? {
+            let (reduced, reductions) =
+                Reductions::for_reachability(network, &open, self.options, budget)?;
+            if let Some(reduced) = reduced {
+                let network = self.reduced.network.get_or_init(|| reduced);
+                self.common.system =
+                    self.reduced.system.get_or_init(|| system.with_network(network));
+            }
+            if reductions.has_any() {
+                self.reductions = reductions.clone();
                 self.mains.clear();
-                self.add_main(Reductions { symmetry: Some(Arc::new(symmetry)), references: None });
+                self.add_main(reductions);
+            }
+            if (Reductions { symmetry: None, ..self.reductions.clone() }).has_any() {
+                self.queue_targets();
             }
         }
-        let main = &self.mains[0].0;
-        let has_many_zones = main.nodes()
-            > tuning::NODES_PER_STATE_FOR_LOCAL_TIME * main.search.tables.states_in_sets();
-        if (has_many_zones || self.strategy.eager) && std::mem::take(&mut self.may_use_local_time) {
-            let symmetry = main.search.blueprint.reductions.symmetry.clone();
+        self.add_local_time()
+    }
+
+    fn add_local_time(&mut self) -> Result<(), Limit> {
+        let Common { system, budget, .. } = self.common;
+        let (nodes, tables) = (self.mains[0].0.nodes(), &self.mains[0].0.search.tables);
+        let may_pay = nodes > tuning::NODES_PER_STATE_FOR_LOCAL_TIME * tables.states_in_sets()
+            && nodes > tuning::NODES_PER_REDUCED_NODE * tables.reduced_nodes;
+        if (may_pay || self.strategy.eager) && std::mem::take(&mut self.may_use_local_time) {
+            let symmetry = &self.reductions.symmetry;
             let fits_symmetry = |references: &ReferenceClocks| {
-                symmetry.as_ref().is_none_or(|it| references.columns(network, it).is_some())
+                symmetry.as_ref().is_none_or(|it| references.columns(system.network, it).is_some())
             };
             if let Some(references) = ReferenceClocks::find(system, budget)?.filter(fits_symmetry) {
-                self.add_main(Reductions { symmetry, references: Some(Arc::new(references)) });
+                self.add_main(Reductions {
+                    references: Some(Arc::new(references)),
+                    ..self.reductions.clone()
+                });
             }
         }
         Ok(())

@@ -71,6 +71,11 @@ impl<'s> Expanded<'s, '_> {
         self.expansion.is_stuck
     }
 
+    /// Whether the node is known to hold no deadlock. If not, it may or may not hold one.
+    pub(crate) fn is_live(&self) -> bool {
+        self.expansion.is_live
+    }
+
     /// A zone that is equivalent to the node's under the clock bounds. It is not reliable for a test
     /// that those bounds do not cover, and it may reach outside the invariant.
     pub(crate) fn zone(&mut self) -> Result<Zone, Limit> {

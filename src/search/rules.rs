@@ -120,6 +120,7 @@ impl<'m> Sink<'m> for Rules<'_, '_, 'm> {
     fn successor(&mut self, transition: &'m Transition, successor: &mut Successor) -> Outcome {
         let (commit, from, id) = (&mut *self.commit, self.from, transition.id);
         commit.tables.successors += 1;
+        commit.tables.has_passed_states |= !successor.passed.is_empty();
         let state = commit.tables.store_state(successor);
         match transition.stack {
             StackStep::None => commit.internal(from, id, state, successor),

@@ -3,7 +3,7 @@
 use crate::base::{Constraint, Error, Limit};
 use crate::model::Cause;
 use crate::reduction::Swap;
-use crate::space::{StateId, StateTable, Transition};
+use crate::space::{StateId, StateTable, Transition, TransitionId};
 use crate::zone::{self, SignedZone};
 
 /// Why a search ends before its fixed point.
@@ -44,6 +44,15 @@ pub(crate) enum Block {
     Integers,
 }
 
+/// Why a transition gives no successor.
+pub(super) enum NoSuccessor {
+    Blocked(Block),
+    Fault(Cause),
+    /// In local time, the reference clocks cannot all be equal.
+    Unsynchronised,
+    Overflow,
+}
+
 /// The discrete state and the zone that a transition leads to. One such buffer is used again and
 /// again, so that computing a successor allocates nothing.
 #[derive(Default)]
@@ -53,6 +62,8 @@ pub(super) struct Successor {
     /// The packed state, if its number is not known.
     pub(super) words: Vec<u64>,
     pub(super) zone: SignedZone,
+    /// Under path compression, the further transitions that have led here after the first.
+    pub(super) passed: Vec<TransitionId>,
     /// Under symmetry, the swaps that have sorted the successor.
     pub(super) swaps: Vec<Swap>,
 }
@@ -62,6 +73,10 @@ pub(super) struct Successor {
 pub(super) struct Expansion {
     /// No transition is possible anywhere in the zone, whatever the stack holds.
     pub(super) is_stuck: bool,
+    /// The node certainly holds no deadlock.
+    pub(super) is_live: bool,
+    /// Only the transitions of a stubborn set were tried.
+    pub(super) is_reduced: bool,
 }
 
 /// Takes the successors of one node. The search commits them at once on its own thread, and has

@@ -38,6 +38,9 @@ pub(super) struct Tables<'m> {
     /// The nodes that are stored and not evicted.
     nodes: u64,
     pub(super) successors: u64,
+    /// Whether some successor has passed a state, and the nodes that a stubborn set has reduced.
+    pub(super) has_passed_states: bool,
+    pub(super) reduced_nodes: u64,
     pub(super) effort: u64,
     /// The effort at which the limits are checked next.
     next_check: u64,
@@ -72,7 +75,7 @@ impl<'m> Tables<'m> {
         };
         let network = space.network;
         Self {
-            delivery_effort: 16 + space.system.dimension().pow(2) as u64 / 8,
+            delivery_effort: 16 + space.system.dimension().min(32).pow(2) as u64 / 8,
             state_effort: (3 * network.processes.len() + network.edges.len() / 64 + network.words)
                 as u64,
             stack_watch: StackWatch::new(&space),
@@ -89,6 +92,8 @@ impl<'m> Tables<'m> {
             strategy,
             nodes: 0,
             successors: 0,
+            has_passed_states: false,
+            reduced_nodes: 0,
             effort: 0,
             next_check: 0,
         }

@@ -3,19 +3,21 @@
 use super::derivation::Derivation;
 use super::event::{CallId, Event, NodeId, Observer, Origin, View};
 use crate::base::intern::Interner;
-use crate::base::{Constraint, NoWitness};
+use crate::base::{Constraint, NoWitness, limits};
 use crate::reduction::{Reductions, Swap};
 use crate::space::{Route, Space, Transition, TransitionId};
 
 /// Marks a number in the derivation that is a position in `steps`, and not that of a transition.
 const STEP: u32 = 1 << 31;
 
-/// A derivation that also knows the swaps that sorted each successor.
+/// A derivation that also knows the states that each successor passed, and the swaps that sorted it.
 #[derive(Default)]
 pub(crate) struct Trail {
     derivation: Derivation,
-    /// The transitions whose successors were sorted, each with the number of its swaps.
-    steps: Vec<(TransitionId, u32)>,
+    /// The steps that are more than one transition: the first transition, the number of the list of
+    /// further ones, and the number of the list of swaps.
+    steps: Vec<(TransitionId, u32, u32)>,
+    passed: Interner<TransitionId>,
     swaps: Interner<Swap>,
 }
 
@@ -36,9 +38,13 @@ impl Observer for Trail {
             _ => return,
         };
         if let Some((transition, successor)) = transition.zip(view.successor)
-            && !successor.swaps.is_empty()
+            && !(successor.passed.is_empty() && successor.swaps.is_empty())
         {
-            self.steps.push((*transition, self.swaps.intern(&successor.swaps)));
+            self.steps.push((
+                *transition,
+                self.passed.intern(&successor.passed),
+                self.swaps.intern(&successor.swaps),
+            ));
             *transition = TransitionId(STEP | (self.steps.len() as u32 - 1));
         }
         self.derivation.note(event, |state| view.space.unpack(state).locations);
@@ -50,12 +56,12 @@ impl Observer for Trail {
 }
 
 impl Trail {
-    fn step(&self, id: TransitionId) -> (TransitionId, &[Swap]) {
+    fn step(&self, id: TransitionId) -> (TransitionId, &[TransitionId], &[Swap]) {
         if id.0 & STEP == 0 {
-            return (id, &[]);
+            return (id, &[], &[]);
         }
-        let (transition, swaps) = self.steps[(id.0 & !STEP) as usize];
-        (transition, self.swaps.get(swaps))
+        let (transition, passed, swaps) = self.steps[(id.0 & !STEP) as usize];
+        (transition, self.passed.get(passed), self.swaps.get(swaps))
     }
 
     /// The push that made `call`, with its edges as the search names them.
@@ -73,11 +79,23 @@ impl Trail {
         space: &Space<'_>,
     ) -> Result<Route, NoWitness> {
         let (network, budget) = (space.network, space.budget);
-        let (initial, steps) = self.derivation.path_through(calls, node)?;
+        let (initial, compressed) = self.derivation.path_through(calls, node)?;
+        let mut steps = Vec::new();
+        // The swaps after each step. A successor is sorted only after the last state that it passes.
+        let mut swaps = Vec::new();
+        for id in compressed {
+            let (first, passed, last_swaps) = self.step(id);
+            steps.push(first);
+            steps.extend(passed);
+            if steps.len() as u64 > limits::TRACE_STEPS {
+                return Err(NoWitness::TooLong);
+            }
+            swaps.resize(steps.len() - 1, &[][..]);
+            swaps.push(last_swaps);
+        }
         let mut route = match &reductions.symmetry {
             Some(symmetry) => {
-                let steps = steps.iter().map(|&id| self.step(id));
-                let steps = steps.map(|(id, swaps)| (space.transition(id), swaps));
+                let steps = steps.iter().map(|&id| space.transition(id)).zip(swaps);
                 Route::of(initial, symmetry.permuted_back(network, steps, end, budget)?)
             }
             None => space.route(initial, &steps),

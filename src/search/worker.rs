@@ -7,12 +7,13 @@ use std::sync::Arc;
 
 use super::stores::{Key, Memo};
 use super::strategy::Strategy;
-use super::successor::{Block, Expansion, Outcome, Sink, Successor};
+use super::successor::{Block, Expansion, NoSuccessor, Outcome, Sink, Successor};
 use super::symmetric::Symmetric;
+use super::walk::Walks;
 use crate::analysis::StackStep;
 use crate::base::{Budget, Constraint, Limit, Prune, StateBounds, Zone};
 use crate::model::{Cause, LocationId};
-use crate::reduction::{Reductions, ReferenceClocks};
+use crate::reduction::{InvisibleEdges, PartialOrder, Reductions, ReferenceClocks, StubbornSets};
 use crate::space::{
     ByState, DiscreteWorker, Effect, Lookup, StateRef, StateTable, Transition, TransitionSystem,
 };
@@ -27,17 +28,21 @@ pub(super) struct Blueprint<'m> {
     pub(super) reductions: Reductions,
     pub(super) strategy: Strategy,
     pub(super) width: Width,
+    /// The slots for active clocks, if the matrices hold only those.
+    pub(super) slots: Option<usize>,
     /// Whether whole matrices are stored, for an observer to look at.
     pub(super) is_watched: bool,
 }
 
-/// Why a transition gives no successor.
-pub(super) enum NoSuccessor {
-    Blocked(Block),
-    Fault(Cause),
-    /// In local time, the reference clocks cannot all be equal.
-    Unsynchronised,
-    Overflow,
+impl Blueprint<'_> {
+    /// Sets the slots for active clocks, unless that many would not pay or cannot be used.
+    pub(super) fn set_slots(&mut self, slots: usize) {
+        let is_possible = self.reductions.active_clocks
+            && self.reductions.references.is_none()
+            && !self.is_watched;
+        let factor = if self.strategy.eager { 1 } else { 2 };
+        self.slots = (is_possible && factor * slots <= self.system.dimension()).then_some(slots);
+    }
 }
 
 /// What a worker knows of the invariant and the LU bounds of a state.
@@ -50,19 +55,39 @@ enum KnownBounds {
     Allowed(BoundsId),
 }
 
+/// What a worker knows about passing through a state.
+#[derive(Clone, Copy, Default)]
+pub(super) enum Passage {
+    #[default]
+    Unknown,
+    /// The state has to be stored.
+    None,
+    /// The position of the state's only step among the worker's `only_steps`.
+    Step(u32),
+}
+
 /// The node that is being expanded.
 #[derive(Clone, Copy)]
-struct Source {
-    state: StateRef,
-    bounds: BoundsId,
+pub(super) struct Source {
+    pub(super) state: StateRef,
+    pub(super) bounds: BoundsId,
     zone: ZoneId,
 }
 
 pub(super) struct Worker<'m> {
     pub(super) discrete: DiscreteWorker<'m>,
-    zones: Box<dyn Zones>,
+    pub(super) zones: Box<dyn Zones>,
     symmetric: Option<Box<Symmetric>>,
-    references: Option<Arc<ReferenceClocks>>,
+    pub(super) references: Option<Arc<ReferenceClocks>>,
+    pub(super) compression: Option<Arc<InvisibleEdges>>,
+    pub(super) passages: ByState<Passage>,
+    pub(super) only_steps: Vec<(&'m Transition, Effect)>,
+    pub(super) partial_order: Option<Arc<PartialOrder>>,
+    pub(super) stubborn: StubbornSets,
+    pub(super) rules_out_deadlocks: bool,
+    /// Scratch memory for the invariants before and after a step.
+    pub(super) invariant: Vec<Constraint>,
+    pub(super) target_invariant: Vec<Constraint>,
     pub(super) successor: Successor,
     bounds: ByState<KnownBounds>,
     /// For each location, once it is asked for: its share in the bounds of a state, if it has one.
@@ -91,7 +116,7 @@ pub(super) struct Worker<'m> {
 impl<'m> Worker<'m> {
     /// A worker, and an empty table for the zones that it computes.
     pub(super) fn new(blueprint: &Blueprint<'m>, budget: &'m Budget<'m>) -> (Self, ZoneTable) {
-        let Blueprint { system, reductions, strategy, width, is_watched } = blueprint;
+        let Blueprint { system, reductions, strategy, width, slots, is_watched } = blueprint;
         let references = reductions.references.clone();
         let dimension = system.dimension();
         let (zones, table) = width.zones(ZoneParameters {
@@ -99,15 +124,20 @@ impl<'m> Worker<'m> {
             largest: system.largest_bound(),
             simulation: strategy.prune != Prune::Eq,
             exact: *is_watched,
+            slots: *slots,
             references: references.as_ref().map(|it| (&it.of_clock[..], it.count())),
         });
         let symmetric = Symmetric::new(system, reductions);
         let mut discrete = DiscreteWorker::new(system, budget, strategy.eager);
         if symmetric.is_some() {
             discrete.lookup = Lookup::Private;
+        } else if reductions.compression.is_some() {
+            discrete.lookup = Lookup::PrivateIfUrgent;
         }
         let matrix_effort = |dimension: usize| 16 + dimension.pow(2) as u64 / 8;
-        let mut successor_effort = matrix_effort(dimension) * (1 + u64::from(symmetric.is_some()));
+        let mut successor_effort = slots
+            .map_or(matrix_effort(dimension), |slots| matrix_effort(slots) + dimension as u64)
+            * (1 + u64::from(symmetric.is_some()));
         if let Some(references) = &references {
             successor_effort += 2 * matrix_effort(dimension + references.count() - 1);
         }
@@ -116,6 +146,15 @@ impl<'m> Worker<'m> {
             zones,
             symmetric,
             stores_matrices: *is_watched || references.is_some(),
+            compression: reductions.compression.clone(),
+            passages: ByState::default(),
+            only_steps: Vec::new(),
+            // These two read single bounds of a zone, which mean something else in local time.
+            partial_order: reductions.partial_order.clone().filter(|_| references.is_none()),
+            rules_out_deadlocks: reductions.rules_out_deadlocks && references.is_none(),
+            stubborn: StubbornSets::default(),
+            invariant: Vec::new(),
+            target_invariant: Vec::new(),
             references,
             successor: Successor::default(),
             bounds: ByState::default(),
@@ -142,6 +181,7 @@ impl<'m> Worker<'m> {
         self.make_room();
         let state = self.discrete.add_private(&self.discrete.system.initial_state(locations));
         self.zones.start();
+        self.successor.passed.clear();
         self.enter(Effect { updates: 0, target: state }, stored)
     }
 
@@ -154,6 +194,7 @@ impl<'m> Worker<'m> {
     ) -> Result<StateRef, NoSuccessor> {
         self.make_room();
         let state = self.discrete.add_private(state);
+        self.successor.passed.clear();
         self.zones.import(zone).map_err(|_| NoSuccessor::Overflow)?;
         self.enter(Effect { updates: 0, target: state }, stored)
     }
@@ -167,15 +208,38 @@ impl<'m> Worker<'m> {
         sink: &mut impl Sink<'m>,
     ) -> Outcome<Expansion> {
         let source = self.begin(state, zone, sink.states())?;
-        let positions = self.list_transitions(source, sink)?;
-        let mut is_stuck = true;
+        let (positions, mut expansion) = self.list_transitions(source, sink)?;
+        let skips_some = expansion.is_reduced || self.symmetric.is_some();
         for at in positions {
             let transition = self.discrete.transition(at);
-            if !self.is_redundant(transition) {
-                is_stuck &= !self.try_transition(source, at, transition, sink)?;
+            if !(skips_some && self.is_skipped(transition, expansion)) {
+                expansion.is_stuck &= !self.try_transition(source, at, transition, sink)?;
             }
         }
-        Ok(Expansion { is_stuck })
+        Ok(expansion)
+    }
+
+    /// Like [`Self::expand`], but tries the transitions in the random order of `walks`, and only until
+    /// the sink `has_enough`.
+    pub(super) fn expand_at_random<S: Sink<'m>>(
+        &mut self,
+        (state, zone): (StateRef, ZoneId),
+        walks: &mut Walks,
+        sink: &mut S,
+        has_enough: impl Fn(&S) -> bool,
+    ) -> Outcome<Expansion> {
+        let source = self.begin(state, zone, sink.states())?;
+        let (positions, mut expansion) = self.list_transitions(source, sink)?;
+        let mut untried: Vec<_> = positions.map(|at| (at, self.discrete.transition(at))).collect();
+        untried.retain(|&(_, transition)| !self.is_skipped(transition, expansion));
+        while !untried.is_empty() && !has_enough(sink) {
+            sink.spend(4 * untried.len() as u64)?;
+            let drawn = walks.draw(self.discrete.system.network, untried.iter().map(|it| it.1));
+            let (at, transition) = untried.swap_remove(drawn);
+            expansion.is_stuck &= !self.try_transition(source, at, transition, sink)?;
+        }
+        expansion.is_stuck &= untried.is_empty();
+        Ok(expansion)
     }
 
     /// Gives `sink` the successor by the `open` pop of a symbol with which a push has `saved` this.
@@ -201,6 +265,8 @@ impl<'m> Worker<'m> {
         if self.discrete.is_full() {
             self.discrete.clear_private();
             self.bounds.clear_private();
+            self.passages.clear_private();
+            self.only_steps.clear();
             if let Some(symmetric) = &mut self.symmetric {
                 symmetric.clear_private();
             }
@@ -242,11 +308,20 @@ impl<'m> Worker<'m> {
         table: &ZoneTable,
     ) -> Result<Zone, Limit> {
         let source = self.begin(state, zone, states)?;
-        self.zones.touch(0);
-        load(&mut *self.zones, &mut self.loaded, source, table.get(zone))
-            .and_then(|()| self.zones.apply_guard(&[]))
-            .map_err(|_| Limit::Overflow)?;
+        self.copy_source(source, table.get(zone))?;
         Ok(self.zones.export())
+    }
+
+    /// Makes the current zone a copy of the `stored` zone of `source`.
+    pub(super) fn copy_source(
+        &mut self,
+        source: Source,
+        stored: &[zone::Block],
+    ) -> Result<(), Limit> {
+        self.zones.touch(0);
+        load(&mut *self.zones, &mut self.loaded, source, stored)
+            .and_then(|()| self.zones.apply_guard(&[]))
+            .map_err(|_| Limit::Overflow)
     }
 
     #[inline(always)]
@@ -254,7 +329,7 @@ impl<'m> Worker<'m> {
         &mut self,
         source: Source,
         sink: &mut impl Sink<'m>,
-    ) -> Outcome<Range<usize>> {
+    ) -> Outcome<(Range<usize>, Expansion)> {
         sink.spend(self.listing_effort)?;
         let Self { discrete, zones, loaded, references, .. } = self;
         let shared = RefCell::new((&mut **zones, &mut *loaded));
@@ -267,10 +342,14 @@ impl<'m> Worker<'m> {
         };
         let positions =
             discrete.transitions(source.state, sink.states(), &meets).map_err(|error| *error)?;
-        if self.symmetric.is_some() {
+        let mut expansion = Expansion { is_stuck: true, ..Expansion::default() };
+        if self.partial_order.is_some() || self.rules_out_deadlocks {
+            expansion = self.inspect(source, positions.clone(), sink)?;
+        }
+        if self.symmetric.is_some() && !expansion.is_reduced {
             self.find_twins(source, positions.clone(), sink)?;
         }
-        Ok(positions)
+        Ok((positions, expansion))
     }
 
     #[inline(never)]
@@ -292,10 +371,13 @@ impl<'m> Worker<'m> {
         sink.spend(effort)
     }
 
-    /// Whether another transition of the node gives a symmetric successor.
-    #[inline(always)]
-    fn is_redundant(&self, transition: &Transition) -> bool {
+    /// Whether `transition` is outside the node's stubborn set, or has a symmetric twin that is tried.
+    /// The two tests are never combined, since the twin may be outside the stubborn set.
+    fn is_skipped(&self, transition: &Transition, expansion: Expansion) -> bool {
         let network = self.discrete.system.network;
+        if expansion.is_reduced {
+            return !self.stubborn.contains(network, transition);
+        }
         self.symmetric.as_ref().is_some_and(|it| it.is_mirrored(network, &transition.edges))
     }
 
@@ -327,6 +409,9 @@ impl<'m> Worker<'m> {
             self.describe_state(target, sink.states());
             sink.successor(transition, &mut self.successor)?;
             self.learn_numbers(target);
+            if !self.successor.passed.is_empty() {
+                sink.spend(self.successor.passed.len() as u64 * 2 * self.listing_effort)?;
+            }
             if self.successor.zone.is_last {
                 return Ok(true);
             }
@@ -353,6 +438,9 @@ impl<'m> Worker<'m> {
         {
             self.discrete.note_stored(state, stored);
             self.bounds.set(stored.into(), self.bounds.get(state));
+            if self.compression.is_some() && matches!(self.passages.get(state), Passage::None) {
+                self.passages.set(stored.into(), Passage::None);
+            }
         }
         if let Some(key) = self.step_key.take()
             && self.successor.zone.signature.id().is_some()
@@ -378,11 +466,12 @@ impl<'m> Worker<'m> {
         sink: &impl Sink<'m>,
     ) -> Result<StateRef, NoSuccessor> {
         let stored = sink.states();
+        self.successor.passed.clear();
         if self.stores_matrices {
             self.apply_guard(source, transition, sink.source())?;
             let effect =
                 self.discrete.effect(source.state, at, stored).map_err(NoSuccessor::Fault)?;
-            return self.enter(effect, stored);
+            return self.pass_and_enter(effect, stored);
         }
         // The statements may run only if the zone meets the guard, since they may fault.
         let guard = transition.guard_number;
@@ -399,7 +488,8 @@ impl<'m> Worker<'m> {
                     Ok(()) => self.guards.insert(guard_key, None),
                     Err(NoSuccessor::Blocked(Block::Guard(failed))) => {
                         let position = transition.guard.iter().position(|it| it == failed);
-                        self.guards.insert(guard_key, position.map(|position| position as u32));
+                        let position = position.expect("the constraint is part of the guard");
+                        self.guards.insert(guard_key, Some(position as u32));
                     }
                     Err(_) => {}
                 }
@@ -418,13 +508,13 @@ impl<'m> Worker<'m> {
         if known_failure.is_some() {
             self.apply_guard(source, transition, sink.source())?;
         }
-        let target = self.enter(effect, stored)?;
+        let target = self.pass_and_enter(effect, stored)?;
         self.step_key =
             key.filter(|_| self.successor.zone.is_last && self.successor.swaps.is_empty());
         Ok(target)
     }
 
-    /// The key of a step in the memo. A step whose target has to be sorted first has none.
+    /// The key of a step in the memo. A step whose target is passed or has to be sorted has none.
     #[inline(always)]
     fn key_of_step(
         &mut self,
@@ -433,6 +523,9 @@ impl<'m> Worker<'m> {
         effect: Effect,
         stored: &StateTable,
     ) -> Result<Option<Key<5>>, NoSuccessor> {
+        if self.compression.is_some() && self.only_step(effect.target, stored)?.is_some() {
+            return Ok(None);
+        }
         let mut ties = 0;
         if let Some(symmetric) = &mut self.symmetric {
             let sorted = symmetric.sorted(effect.target, &mut self.discrete, stored);
@@ -459,7 +552,22 @@ impl<'m> Worker<'m> {
         if let Some(references) = &self.references {
             self.zones.touch(references.touched(&transition.edges));
         }
-        self.zones.apply_guard(&transition.guard).map_err(|why| self.failure(why, Block::Guard))
+        self.zones.apply_guard(&transition.guard).map_err(|why| match why {
+            NoZone::Empty(constraint) => NoSuccessor::Blocked(Block::Guard(constraint)),
+            other => self.failure(other),
+        })
+    }
+
+    #[inline(always)]
+    fn pass_and_enter(
+        &mut self,
+        mut effect: Effect,
+        stored: &StateTable,
+    ) -> Result<StateRef, NoSuccessor> {
+        if self.compression.is_some() {
+            effect = self.pass_through(effect, stored)?;
+        }
+        self.enter(effect, stored)
     }
 
     /// Turns the current zone into the successor that `effect` leads to, and returns its state.
@@ -470,9 +578,7 @@ impl<'m> Worker<'m> {
         }
         let bounds = self.bounds_of(effect.target, stored).map_err(NoSuccessor::Fault)?;
         let bounds = self.reset_and_delay(effect, bounds, stored)?;
-        self.zones
-            .sign(bounds, &mut self.successor.zone)
-            .map_err(|why| self.failure(why, Block::Invariant))?;
+        self.zones.sign(bounds, &mut self.successor.zone).map_err(|why| self.failure(why))?;
         Ok(effect.target)
     }
 
@@ -490,7 +596,7 @@ impl<'m> Worker<'m> {
         if sorted.swaps != 0 {
             let reset = self.zones.reset_and_delay(self.discrete.updates(effect), None);
             self.zones.exchange(symmetric.clock_pairs(sorted));
-            reset.map_err(|why| self.failure(why, Block::Invariant))?;
+            reset.map_err(|why| self.failure(why))?;
             updates = 0;
         }
         // A fault is worded for the state that the edges lead to, and not for the sorted one.
@@ -501,14 +607,14 @@ impl<'m> Worker<'m> {
         let bounds = self.reset_and_delay(Effect { updates, target }, bounds, stored)?;
         let symmetric = self.symmetric.as_mut().expect("the search uses symmetry");
         let signed = symmetric.sign(sorted, bounds, &mut *self.zones, &mut self.successor);
-        signed.map_err(|why| self.failure(why, Block::Invariant))?;
+        signed.map_err(|why| self.failure(why))?;
         Ok(target)
     }
 
     /// Applies the clock updates of `effect`, intersects with the target's invariant, and lets time
     /// pass. `bounds` are those of the target, unless its integers break its invariant.
     #[inline(always)]
-    fn reset_and_delay(
+    pub(super) fn reset_and_delay(
         &mut self,
         effect: Effect,
         bounds: Option<BoundsId>,
@@ -521,14 +627,15 @@ impl<'m> Worker<'m> {
         }
         // The updates run even if the target is forbidden, because they may fault.
         let entered = self.zones.reset_and_delay(self.discrete.updates(effect), bounds);
-        entered.map_err(|why| self.failure(why, Block::Invariant))?;
+        entered.map_err(|why| self.failure(why))?;
         bounds.ok_or(NoSuccessor::Blocked(Block::Integers))
     }
 
+    /// Why there is no successor, if an operation after the guard has left no zone.
     #[inline(always)]
-    fn failure(&self, why: NoZone, block: fn(Constraint) -> Block) -> NoSuccessor {
+    pub(super) fn failure(&self, why: NoZone) -> NoSuccessor {
         match why {
-            NoZone::Empty(constraint) => NoSuccessor::Blocked(block(constraint)),
+            NoZone::Empty(constraint) => NoSuccessor::Blocked(Block::Invariant(constraint)),
             NoZone::Unsynchronised => NoSuccessor::Unsynchronised,
             NoZone::Overflow => NoSuccessor::Overflow,
             NoZone::Negative(update) => {
@@ -540,7 +647,7 @@ impl<'m> Worker<'m> {
 
     /// The bounds of `state`, unless its integers break its invariant.
     #[inline(always)]
-    fn bounds_of(
+    pub(super) fn bounds_of(
         &mut self,
         state: StateRef,
         stored: &StateTable,

@@ -72,6 +72,18 @@ impl<'m> Stacks<'m> {
         Self { summarised, written, trial, view, users, ..Self::ignored(network) }
     }
 
+    /// Empty stacks under the same plan, for the result of some passes over the network.
+    pub(super) fn with_network(&self, network: &'m Network) -> Self {
+        Self {
+            summarised: self.summarised,
+            written: self.written.clone(),
+            trial: self.trial.clone(),
+            view: self.view.clone(),
+            users: self.users.clone(),
+            ..Self::ignored(network)
+        }
+    }
+
     /// Keeps no stack in the states. That is enough to follow a route, whose pops are known to work.
     pub(super) fn ignored(network: &'m Network) -> Self {
         Self {

@@ -79,6 +79,17 @@ impl<'m> TransitionSystem<'m> {
         }
     }
 
+    /// The same system for the result of some passes over its network.
+    pub(crate) fn with_network(&self, network: &'m Network) -> Self {
+        Self::with_stacks(
+            network,
+            self.bounds,
+            self.ages,
+            self.stacks.with_network(network),
+            self.monitor,
+        )
+    }
+
     /// The monitor's tick clock, which follows the model's clocks and the helper clocks of ages,
     /// and the time between two ticks.
     pub(super) fn tick(&self) -> Option<(Clock, i64)> {
@@ -152,6 +163,7 @@ impl<'m> TransitionSystem<'m> {
         for cell in &self.network.cells {
             cell.set(&mut state, cell.initial);
         }
+        self.network.reset_dead_cells(&mut state, &mut Vec::new());
         state
     }
 
@@ -190,9 +202,11 @@ impl<'m> TransitionSystem<'m> {
         }
     }
 
-    /// The second half of a step: updates the helper clocks, the stacks and the phase.
+    /// The second half of a step: resets the dead cells, and updates the helper clocks, the stacks and
+    /// the phase.
     #[inline(always)]
     pub(super) fn finish_step(&self, machine: &mut Machine<'_>, transition: &Transition) {
+        machine.reset_dead_cells();
         if self.has_extras() {
             self.update_extras(machine, transition);
         }

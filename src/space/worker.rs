@@ -14,7 +14,7 @@ use super::transitions::Label;
 use super::transitions::{Transition, TransitionFinder, TransitionKey};
 use crate::analysis::StackStep;
 use crate::base::intern::Interner;
-use crate::base::{Bound, Budget, Constraint, Error, StateBounds, Update, limits, tuning};
+use crate::base::{Bound, Budget, Constraint, Error, Limit, StateBounds, Update, limits, tuning};
 use crate::model::evaluate::Machine;
 use crate::model::network::Urgency;
 use crate::model::{Cause, Footprint, LocationId};
@@ -169,6 +169,7 @@ impl<'m> DiscreteWorker<'m> {
     ) -> StateRef {
         self.machine.load(words(state, stored, &self.private));
         change(&mut self.machine.state[..self.system.network.words]);
+        self.machine.reset_dead_cells();
         self.locate(stored, true)
     }
 
@@ -258,6 +259,25 @@ impl<'m> DiscreteWorker<'m> {
             self.kept = end;
         }
         Ok(start..end)
+    }
+
+    /// The transition out of `state`, if the integers allow exactly one. Earlier positions stay valid.
+    pub(crate) fn only_transition(
+        &mut self,
+        state: StateRef,
+        stored: &StateTable,
+    ) -> Result<Option<&'m Transition>, Limit> {
+        // A step that is large enough to test the zone has many transitions, so it is cut short.
+        let filter = ZoneFilter::new(&|_, _| false, self.unfiltered);
+        let end = self.outgoing.len();
+        let listed = self.append_transitions(state, stored, &filter);
+        let is_only = listed.is_ok() && filter.tests() == 0 && self.outgoing.len() == end + 1;
+        let only = is_only.then(|| self.transition(end));
+        self.outgoing.truncate(end);
+        match listed.map_err(|error| *error) {
+            Err(Error::Stopped(limit)) => Err(limit),
+            _ => Ok(only),
+        }
     }
 
     fn append_transitions(
@@ -368,7 +388,7 @@ impl<'m> DiscreteWorker<'m> {
     }
 
     #[inline(never)]
-    fn compute_effect(
+    pub(crate) fn compute_effect(
         &mut self,
         state: StateRef,
         transition: &Transition,

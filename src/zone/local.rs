@@ -190,6 +190,10 @@ impl<I: Kernels<B, S, W>, B: Lane, S: Lane, const W: usize, const LONG: bool> Zo
         vectorised!(self.current.isa, self.bounds.combine(self.current.isa, parts))
     }
 
+    fn is_urgent(&self, bounds: BoundsId) -> bool {
+        self.bounds.get(bounds).urgent
+    }
+
     fn list_invariant(&self, bounds: BoundsId, constraints: &mut Vec<Constraint>) {
         self.bounds.get(bounds).list_invariant(constraints);
     }

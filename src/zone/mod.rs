@@ -3,6 +3,7 @@
 //! A worker computes zones through the trait [`Zones`], and a search stores them in a [`ZoneTable`].
 //! [`Width::zones`] creates the two for one instruction set and one width of integers.
 
+mod active;
 #[cfg(target_arch = "x86_64")]
 mod avx2;
 mod bounds;

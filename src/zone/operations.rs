@@ -21,7 +21,8 @@ pub(crate) enum NoZone {
     Unsynchronised,
     /// This update would make its clock negative, which is a fault of the model.
     Negative(Update),
-    /// A bound outgrew its integer type. The search has to start again with a wider type.
+    /// A bound outgrew its integer type, or the active clocks outgrew their slots. The search has to
+    /// start again with more room.
     Overflow,
 }
 
@@ -44,6 +45,9 @@ pub(crate) trait Zones {
 
     /// See [`super::bounds::BoundsTable::combine`].
     fn combine_bounds(&mut self, parts: &[BoundsId]) -> BoundsId;
+
+    /// Whether no time passes in a state with these bounds.
+    fn is_urgent(&self, bounds: BoundsId) -> bool;
 
     /// Replaces `constraints` by those of the invariant, in ascending order.
     fn list_invariant(&self, bounds: BoundsId, constraints: &mut Vec<Constraint>);
@@ -99,6 +103,11 @@ pub(crate) trait Zones {
 
     /// A copy of the current zone.
     fn export(&self) -> Zone;
+
+    /// Whether an overflow has come from too many active clocks, and not from a bound.
+    fn lacks_slots(&self) -> bool {
+        false
+    }
 }
 
 /// `result`, unless `zone` has overflowed. After an overflow, even emptiness may be wrong.

@@ -2,6 +2,7 @@
 //!
 //! Each combination is compiled separately, so only those are listed that benchmarks gain from.
 
+use super::active::ActiveClocks;
 use super::global::GlobalTime;
 use super::lane::Lane;
 use super::local::LocalTime;
@@ -50,6 +51,11 @@ impl Width {
     /// Zone operations on the best instructions that this processor has, and an empty table.
     pub(crate) fn zones(self, parameters: ZoneParameters<'_>) -> (Box<dyn Zones>, ZoneTable) {
         assert!(self >= Self::for_constants(parameters.largest));
+        if let Some(slots) = parameters.slots {
+            let (inner, table) =
+                self.zones(ZoneParameters { dimension: slots, slots: None, ..parameters });
+            return (Box::new(ActiveClocks::new(inner, slots, parameters.dimension)), table);
+        }
         #[cfg(target_arch = "x86_64")]
         if let Some(isa) = super::avx2::V3::try_new() {
             let p = parameters;

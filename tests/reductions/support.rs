@@ -28,10 +28,16 @@ pub fn fischer(count: usize) -> String {
 
 /// With witnesses, and with no reduction but `techniques`.
 pub fn only(techniques: &[Technique]) -> Options {
-    let mut options = Options::default();
+    let mut options = Options::default().without_reductions();
     options.guidance = techniques.contains(&Technique::Guidance);
     options.symmetry = techniques.contains(&Technique::Symmetry);
     options.local_time = techniques.contains(&Technique::LocalTime);
+    options.slicing = techniques.contains(&Technique::Slicing);
+    options.dead_variables = techniques.contains(&Technique::DeadVariables);
+    options.path_compression = techniques.contains(&Technique::PathCompression);
+    options.partial_order = techniques.contains(&Technique::PartialOrder);
+    options.random_walks = techniques.contains(&Technique::RandomWalks);
+    options.active_clocks = techniques.contains(&Technique::ActiveClocks);
     options.witness = true;
     options
 }
@@ -42,9 +48,7 @@ pub fn seeking(labels: &[&str], mut options: Options) -> Options {
 }
 
 fn unreduced(options: &Options) -> Options {
-    let mut options = options.clone();
-    (options.guidance, options.symmetry, options.local_time) = (false, false, false);
-    options
+    options.clone().without_reductions()
 }
 
 /// The outcome under `options`, and the nodes of an unreduced search, which has to agree with it.

@@ -98,6 +98,27 @@ pub(super) struct Search {
     /// Keep all processes on one time
     #[arg(long)]
     no_local_time: bool,
+    /// Keep the variables that cannot influence the answer
+    #[arg(long)]
+    no_slicing: bool,
+    /// Keep the value of a variable that is assigned before it is read again
+    #[arg(long)]
+    no_dead_variables: bool,
+    /// Store the urgent states that have a single step
+    #[arg(long)]
+    no_path_compression: bool,
+    /// Take independent steps at one instant in every order
+    #[arg(long)]
+    no_partial_order: bool,
+    /// Do not look for the target by random walks
+    #[arg(long)]
+    no_random_walks: bool,
+    /// Keep every clock in every matrix
+    #[arg(long)]
+    no_active_clocks: bool,
+    /// Turn off all reductions, which are the nine techniques above
+    #[arg(long)]
+    no_reductions: bool,
     /// Whether stacks are summarised or written out [default: auto]
     #[arg(long, ignore_case = true, value_name = "WAY")]
     stack_search: Option<StackSearch>,
@@ -142,6 +163,7 @@ impl Question {
 impl Search {
     pub(super) fn options(&self) -> Options {
         let base = if self.paper { Options::paper() } else { Options::default() };
+        let base = if self.no_reductions { base.without_reductions() } else { base };
         Options {
             prune: self.prune,
             bounds: self.bounds.unwrap_or(base.bounds),
@@ -150,6 +172,12 @@ impl Search {
             guidance: base.guidance && !self.no_guidance,
             symmetry: base.symmetry && !self.no_symmetry,
             local_time: base.local_time && !self.no_local_time,
+            slicing: base.slicing && !self.no_slicing,
+            dead_variables: base.dead_variables && !self.no_dead_variables,
+            path_compression: base.path_compression && !self.no_path_compression,
+            partial_order: base.partial_order && !self.no_partial_order,
+            random_walks: base.random_walks && !self.no_random_walks,
+            active_clocks: base.active_clocks && !self.no_active_clocks,
             stack_search: self.stack_search.unwrap_or(base.stack_search),
             shortest: self.shortest,
             max_nodes: self.max_nodes,

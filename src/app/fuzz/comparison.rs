@@ -180,8 +180,7 @@ impl Trial<'_> {
     fn against_reductions(&self, counts: &mut Counts) -> Result<(), Halt> {
         let subject = &self.subject;
         for (base, expected) in self.base.iter().filter(|_| subject.is_network()) {
-            // Guidance needs a target.
-            let [reduced @ .., _] = base.reduced();
+            let reduced = base.reduced();
             for config in &reduced {
                 let (name, found) =
                     (|| config.to_string(), subject.explore_counting(config, counts)?);

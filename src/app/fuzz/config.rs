@@ -1,12 +1,13 @@
 //! The ways to run the engine.
 
 use std::fmt;
+use std::num::NonZeroUsize;
 
 use clap::ValueEnum;
 use pdta_reference::Ages;
 
 use super::dice::Dice;
-use crate::{Bounds, Engine, Options, Order, Prune, Stack};
+use crate::{Bounds, Engine, Options, Order, Prune, Stack, Technique};
 
 /// Each order, with and without eviction. Without it, the automatic order is breadth first.
 const WORK_LISTS: [(Order, bool); 5] = [
@@ -25,7 +26,7 @@ impl Config {
     pub(super) fn usual(prune: Option<Prune>, stack: Stack, ages: Ages) -> Self {
         let usual = Options::default();
         let (prune, ages) = (prune.unwrap_or(usual.prune), ages == Ages::Enforced);
-        Self(Options { prune, stack, ages, ..usual })
+        Self(Options { prune, stack, ages, jobs: Some(NonZeroUsize::MIN), ..usual })
     }
 
     /// Every way to answer the same question, with the given pruning or with each sound one.
@@ -35,12 +36,7 @@ impl Config {
             for &bounds in Bounds::value_variants() {
                 for (order, evict) in WORK_LISTS {
                     let options = Options { prune, bounds, order, evict, ..self.0.clone() };
-                    let unreduced = Options {
-                        symmetry: false,
-                        guidance: false,
-                        local_time: false,
-                        ..options.clone()
-                    };
+                    let unreduced = options.clone().without_reductions();
                     // These settings come as `--paper`, which also never stops early.
                     let is_paper =
                         (bounds, order, evict) == (paper.bounds, paper.order, paper.evict);
@@ -52,26 +48,54 @@ impl Config {
         all
     }
 
-    /// Symmetry and local time, alone and together, and then with guidance too. Each starts at once,
-    /// since a small model would be done before its turn.
-    pub(super) fn reduced(&self) -> [Self; 4] {
-        [(true, false, false), (false, true, false), (true, true, false), (true, true, true)].map(
-            |(symmetry, local_time, guidance)| {
-                Self(Options { symmetry, local_time, guidance, head_start: 0, ..self.0.clone() })
-            },
-        )
+    /// These settings with the given techniques alone. Each starts at once, since a small model would
+    /// be done before its turn.
+    fn with_only(&self, techniques: &[Technique]) -> Self {
+        let has = |technique| techniques.contains(&technique);
+        Self(Options {
+            guidance: has(Technique::Guidance),
+            symmetry: has(Technique::Symmetry),
+            local_time: has(Technique::LocalTime),
+            slicing: has(Technique::Slicing),
+            dead_variables: has(Technique::DeadVariables),
+            path_compression: has(Technique::PathCompression),
+            partial_order: has(Technique::PartialOrder),
+            random_walks: has(Technique::RandomWalks),
+            active_clocks: has(Technique::ActiveClocks),
+            head_start: 0,
+            ..self.0.clone()
+        })
     }
 
-    /// One of the variants, with the reductions from the start more often than not if the model `is_network`.
+    /// The reductions that keep the list of states exact: symmetry and local time, alone and together.
+    pub(super) fn reduced(&self) -> [Self; 3] {
+        use Technique::{ActiveClocks, LocalTime, Symmetry};
+        [&[Symmetry, ActiveClocks][..], &[LocalTime], &[Symmetry, LocalTime]]
+            .map(|it| self.with_only(it))
+    }
+
+    /// One of the variants, or more often a random set of techniques from the start. The directed
+    /// searches are seldom among them, because they would answer before the main search could.
     pub(super) fn random(&self, prune: Option<Prune>, is_network: bool, dice: &mut Dice) -> Self {
+        use Technique::*;
         let variant = dice.pick(&self.variants(prune));
-        let base = if dice.chance(70) || !variant.0.stop_early { self } else { &variant };
-        let [alone @ .., all] = base.reduced();
-        match dice.below(10) {
-            0..3 => all,
-            3..8 if is_network => dice.pick(&alone),
-            _ => variant,
+        if dice.chance(if is_network { 15 } else { 40 }) {
+            return variant;
         }
+        let base = if dice.chance(70) || !variant.0.stop_early { self } else { &variant };
+        let chances = [
+            (Guidance, 15),
+            (RandomWalks, 15),
+            (Symmetry, 60),
+            (LocalTime, 35),
+            (Slicing, 80),
+            (DeadVariables, 80),
+            (PathCompression, 80),
+            (PartialOrder, 80),
+            (ActiveClocks, 50),
+        ];
+        let chosen = chances.into_iter().filter(|&(_, percent)| dice.chance(percent));
+        base.with_only(&chosen.map(|(technique, _)| technique).collect::<Vec<_>>())
     }
 
     pub(super) fn with_divergence(&self, non_zeno: bool) -> Self {
@@ -123,6 +147,12 @@ impl fmt::Display for Config {
             (stop_early && !self.0.symmetry, " --no-symmetry"),
             (stop_early && !self.0.local_time, " --no-local-time"),
             (stop_early && !self.0.guidance, " --no-guidance"),
+            (stop_early && !self.0.slicing, " --no-slicing"),
+            (stop_early && !self.0.dead_variables, " --no-dead-variables"),
+            (stop_early && !self.0.path_compression, " --no-path-compression"),
+            (stop_early && !self.0.partial_order, " --no-partial-order"),
+            (stop_early && !self.0.random_walks, " --no-random-walks"),
+            (stop_early && !self.0.active_clocks, " --no-active-clocks"),
             (self.0.shortest, " --shortest"),
             (self.0.graph, " --dot -"),
             (self.0.head_start == 0, " (reduced from the first node)"),

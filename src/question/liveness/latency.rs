@@ -101,7 +101,8 @@ fn longest_wait(
     let budget = context.budget;
     let always = stopwatch.always;
     let system = abstraction.system(Some(stopwatch));
-    let new_question = || LongestWait {
+    let reduced = search::ReducedSystem::default();
+    let new_question = |_| LongestWait {
         always,
         endings: Endings {
             monitor: always,
@@ -123,7 +124,8 @@ fn longest_wait(
     options.symmetry &= stopwatch.is_discrete;
     let objectives = [stopwatch.request, stopwatch.unanswered]
         .map(|formula| Objective { formula, aim: Aim::All });
-    let mut all = search::portfolio(&system, budget, &options, &objectives, &new_question)?;
+    let mut all =
+        search::portfolio((&system, &reduced), budget, &options, &objectives, &new_question)?;
     let mut finished = all.pop().expect("some search has ended");
     let best = finished.question.best.take();
     Ok(finished.best(best, finished.question.is_settled))

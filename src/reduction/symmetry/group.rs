@@ -28,6 +28,8 @@ pub(crate) struct Symmetry {
     identities: Vec<Vec<(i64, Identity)>>,
     /// For each column of identities, the number for each member.
     numbers: Vec<Vec<i64>>,
+    /// The cells that may hold an identity.
+    pub(crate) identity_cells: Vec<u32>,
 }
 
 pub(super) struct Family {
@@ -120,7 +122,9 @@ impl Symmetry {
                 }
                 Head::Name(Name::Cell(id)) => {
                     let cell = &network.cells[id as usize];
-                    (cell.field, cell.least, described.sorts[id as usize].map(Name::Sort))
+                    // A cell that slicing has removed from the state names no member.
+                    let sort = described.sorts[id as usize].filter(|_| !cell.field.is_empty());
+                    (cell.field, cell.least, sort.map(Name::Sort))
                 }
                 _ => return None,
             };
@@ -140,7 +144,12 @@ impl Symmetry {
         };
         let families = found.into_iter().map(family).collect();
         let (fixed_pointers, pointers) = (fixed.len(), [fixed, own].concat());
-        Self { described, families, pointers, fixed_pointers, identities, numbers }
+        let has_identities = |&cell: &u32| {
+            described.sorts[cell as usize]
+                .is_some_and(|sort| domains.contains_key(&Name::Sort(sort)))
+        };
+        let identity_cells = (0..network.cells.len() as u32).filter(has_identities).collect();
+        Self { described, families, pointers, fixed_pointers, identities, numbers, identity_cells }
     }
 
     pub(crate) fn family_count(&self) -> usize {

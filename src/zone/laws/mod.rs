@@ -151,8 +151,14 @@ fn run(draw: &mut Draw<'_>, seen: &mut Seen) -> Result<()> {
     let width = Width::for_constants(largest).max(*draw.bytes.choose(&widths)?);
     let is_exact = draw.bytes.arbitrary()?;
     let new = if draw.bytes.arbitrary()? { Width::zones } else { Width::portable_zones };
-    let parameters =
-        ZoneParameters { dimension, largest, simulation: true, exact: is_exact, references: None };
+    let parameters = ZoneParameters {
+        dimension,
+        largest,
+        simulation: true,
+        exact: is_exact,
+        slots: None,
+        references: None,
+    };
     let (mut zones, mut table) = new(width, parameters);
     let zones = &mut *zones;
     let bounds =
