@@ -6,4 +6,5 @@ mod command;
 mod files;
 mod obligations;
 mod seeded;
+mod stacks;
 mod support;

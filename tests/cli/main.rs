@@ -14,6 +14,7 @@ mod output;
 mod query;
 mod replay;
 mod saved;
+mod stacks;
 mod suites;
 mod support;
 mod witnesses;

@@ -50,6 +50,13 @@ fn the_language_page_is_true() {
 }
 
 #[test]
+fn the_stacks_page_is_true() {
+    let folder = Folder::new();
+    folder.write("threads.tck", bundled("models/examples/threads.tck"));
+    assert_eq!(follow("docs/stacks.md", &folder, "unused.tck"), 1);
+}
+
+#[test]
 fn the_commands_page_is_true() {
     let folder = Folder::new();
     folder.write("figure1.tck", bundled("models/paper/figure1.tck"));

@@ -1,13 +1,19 @@
 //! How a confirmed run ends or goes on, in sentences.
 
-use pdta_reference::query::{Formula, Query};
-use pdta_reference::{Ending, Run, Shown, Time, Wait};
+use std::collections::BTreeSet;
+
+use pdta_reference::model::Stack;
+use pdta_reference::query::{Formula, Measure, Query};
+use pdta_reference::{Ending, Frame, Run, Shown, Time, Wait};
 
 use super::obstacles::End;
 use super::trace::Trace;
 use crate::base::Budget;
 use crate::base::text::counted;
-use crate::model::Network;
+use crate::model::{Network, StackId};
+
+/// A longer chain of calls is cut in the middle.
+const CALLS: usize = 24;
 
 pub(super) fn of(
     network: &Network,
@@ -24,7 +30,48 @@ pub(super) fn of(
         });
     }
     lines.extend(ending(network, query, trace, shown, budget));
+    if let (Query::Bounds(_, _, measures), None) = (query, trace.loop_start) {
+        lines.extend(call_chains(network, measures, &shown.end));
+    }
     lines
+}
+
+/// The calls on each stack that `measures` count, at the `end` of a run.
+fn call_chains(network: &Network, measures: &[Measure], end: &Run) -> Vec<String> {
+    let mut stacks = BTreeSet::new();
+    for measure in measures {
+        if let Measure::Stacks(counts, _) = measure {
+            stacks.extend(counts.iter().map(|&(stack, _)| stack));
+        }
+    }
+    let used = stacks.into_iter().filter(|&stack| !end.stack(stack).is_empty());
+    used.map(|stack| {
+        let name = network.stack_name(match stack {
+            Stack::Shared => StackId::Shared,
+            Stack::Local(process) => StackId::Local(process as u32),
+        });
+        format!("the calls on {name}: {}", call_chain(network, end.stack(stack)))
+    })
+    .collect()
+}
+
+/// `main (size 96) > 3 × parse (size 48)`, from the bottom up.
+fn call_chain(network: &Network, frames: &[Frame]) -> String {
+    let repeats = frames.chunk_by(|one, next| (one.symbol, one.size) == (next.symbol, next.size));
+    let mut calls: Vec<_> = repeats
+        .map(|frames| {
+            let name = &network.symbols[frames[0].symbol];
+            let size = frames[0].size.map_or(String::new(), |size| format!(" (size {size})"));
+            match frames.len() {
+                1 => format!("{name}{size}"),
+                count => format!("{count} × {name}{size}"),
+            }
+        })
+        .collect();
+    if calls.len() > CALLS {
+        calls.splice(CALLS / 2..calls.len() - CALLS / 2, ["…".into()]);
+    }
+    calls.join(" > ")
 }
 
 fn ending(

@@ -36,6 +36,10 @@ impl Names {
         let variables = network.clocks.iter().chain(&network.integers).map(|array| &array.name);
         let declared = variables.chain(&network.labels).chain(&network.symbols).cloned();
         let mut all: Vec<_> = locations.chain(declared).chain(KEYWORDS.map(String::from)).collect();
+        for stack in network.stacks() {
+            let parts = ["depth", "empty", "has", "size", "top"];
+            all.extend(parts.map(|part| format!("{}.{part}", network.stack_name(stack))));
+        }
         all.sort_unstable();
         all.dedup();
         Self(all)

@@ -134,7 +134,9 @@ impl Asker<'_, '_> {
         if !self.model.clocks.is_empty() && (self.timed || measures.is_empty()) {
             measures.push(Measure::Clock(self.clock()));
         }
-        measures.extend(measures.is_empty().then_some(Measure::depth(Stack::Shared)));
+        if measures.is_empty() {
+            measures.push(Measure::depth(self.pushed.first().map_or(Stack::Shared, |it| it.0)));
+        }
         self.dice.shuffle(&mut measures);
         if self.dice.chance(25) {
             return Query::Intervals(condition, measures);

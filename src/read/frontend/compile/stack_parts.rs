@@ -5,6 +5,7 @@ use super::conditions::joined;
 use super::values::{Quantity, Sum, Value};
 use crate::base::Span;
 use crate::model::code::Term;
+use crate::model::network::StackAction;
 use crate::model::query::Formula;
 use crate::model::{Comparison, StackId, StackUnit};
 use crate::read::frontend::problem::{Problem, Read};
@@ -41,6 +42,11 @@ impl<'t> Compiler<'t, '_> {
 
     pub(crate) fn stack_part(&self, stack: StackId, part: &str, span: Span) -> Read<Value> {
         let name = self.network.stack_name(stack);
+        if let Some(local) = self.stack_instead_of(stack) {
+            return Err(Problem::new(span, "nothing is pushed onto the shared stack").hint(
+                format!("name a process, as in `{}.{part}`", self.network.stack_name(local)),
+            ));
+        }
         let thread = match (&self.network.listing, stack) {
             (Some(listing), StackId::Local(process)) => listing.thread(process),
             _ => None,
@@ -85,6 +91,17 @@ impl<'t> Compiler<'t, '_> {
                 return Err(problem.suggest(part, PARTS));
             }
         })
+    }
+
+    /// A local stack that is in use, if `stack` is the shared one and has no symbols. A query on it
+    /// would then be answered for a stack that is always empty, which is not what its author means.
+    fn stack_instead_of(&self, stack: StackId) -> Option<StackId> {
+        let network = &self.network;
+        if stack != StackId::Shared || network.stacks().contains(&stack) {
+            return None;
+        }
+        let push = network.edges.iter().find(|it| matches!(it.stack, StackAction::Push { .. }))?;
+        network.stack_of(push)
     }
 
     /// `stack.has(f)`.
