@@ -71,9 +71,10 @@ fn arrays_and_structs_are_copied_and_compared_whole() {
 }
 
 #[test]
-fn without_a_value_an_integer_starts_at_0_and_a_local_at_its_least_value() {
-    let model = edge("int[-3,3] a; int f() { int[5,6] c; return c; }", "");
-    answers(&model, &[("sup: a, f()", "0, 5")]);
+fn without_a_value_an_integer_starts_at_0_or_else_at_its_least_value() {
+    let model = edge("int[-3,3] a; int[2,4] b; int f() { int[5,6] c; return c; }", "");
+    answers(&model, &[("sup: a, b, f()", "0, 2, 5")]);
+    warns(&model, &["`b` starts at 2"]);
 }
 
 #[test]

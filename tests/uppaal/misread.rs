@@ -171,11 +171,6 @@ fn terms_have_32_bits_and_only_a_shift_wraps() {
 }
 
 #[test]
-fn a_variable_whose_range_lacks_0_needs_a_value() {
-    refuses(&edge("int[1,3] k;", ""), &["out of the range 1..3 of `k`", "starts at 0"]);
-}
-
-#[test]
 fn no_name_takes_over_a_predicate() {
     answers(&edge("bool deadlock;", ""), &[("E<> deadlock", "yes"), ("A[] not deadlock", "no")]);
     let tck = "system:s\nint:1:0:1:0:deadlock\nint:1:0:1:1:stack.depth\nprocess:P\nlocation:P:a{initial:}";

@@ -98,8 +98,8 @@ fn check_shape(xml: &str, budget: &Budget) -> Read<()> {
     Ok(())
 }
 
-/// The size of two of the XML parser's nodes, since a text may stand before each tag.
-const BYTES_PER_MARK: usize = 150;
+/// The size of a node or an attribute in the XML parser.
+const BYTES_PER_MARK: usize = 80;
 /// In one tag. The parser compares each with all others.
 const ATTRIBUTES: usize = 1_000;
 

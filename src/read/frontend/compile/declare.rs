@@ -11,7 +11,7 @@ use super::types::{Leaf, Record, Type, default_value};
 use super::values::{Object, Store, Value};
 use super::variables::{Reason, Variable};
 use crate::base::text::counted;
-use crate::base::{Span, limits};
+use crate::base::{Diagnostic, Span, limits};
 use crate::model::code::{Array, Statement, Term};
 use crate::model::network::Channel;
 use crate::read::frontend::problem::{Kind, Problem, Read};
@@ -156,7 +156,7 @@ impl<'t> Compiler<'t, '_> {
             }
             let values = match &initial {
                 Some(terms) => terms[at].iter().map(|term| self.evaluated(term, span)).collect(),
-                None => Ok(vec![0; leaf.size as usize]),
+                None => Ok(vec![self.start_of(&leaf, name); leaf.size as usize]),
             };
             let unsupported =
                 |things| Err(Reason::Unsupported(Problem::unsupported(name.span, things)));
@@ -197,6 +197,19 @@ impl<'t> Compiler<'t, '_> {
         self.bind(name, binding)
     }
 
+    /// The initial value of a leaf that is given none. UPPAAL's own examples have ranges without 0.
+    fn start_of(&mut self, leaf: &Leaf, name: Word) -> i64 {
+        let value = leaf.kind.range(false).map_or(0, default_value);
+        if value != 0 {
+            let message = format!("`{}` starts at {value}, as 0 is out of its range", name.text);
+            self.warn(
+                Diagnostic::new(name.span, message).hint("give it a value").doubtful(),
+                name.span,
+            );
+        }
+        value
+    }
+
     pub(crate) fn add_table(&mut self, values: Vec<i64>) -> Store {
         self.tables.push(values.into());
         Store::Table(self.tables.len() as u32 - 1)
@@ -219,8 +232,7 @@ impl<'t> Compiler<'t, '_> {
                         "the initial value {} is out of the range {least}..{most} of `{name}`",
                         values[at]
                     );
-                    return Err(Problem::new(span, message)
-                        .hint("a variable starts at 0 unless it is given a value"));
+                    return Err(Problem::new(span, message));
                 }
                 if is_constant {
                     return Ok(self.add_table(values));
