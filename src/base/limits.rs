@@ -40,3 +40,5 @@ pub(crate) const DENOMINATOR_BITS: u64 = 4_096;
 pub(crate) const REFERENCE_HEIGHT: usize = 12;
 /// The conditions `fair(h1, h2)` of one query. Each doubles the cases that a search goes through.
 pub(crate) const FAIRNESS_REQUESTS: usize = 10;
+/// The ways to leave one discrete state that weak fairness looks through, for whether a process can move.
+pub(crate) const STEPS_FOR_FAIRNESS: usize = 10_000;

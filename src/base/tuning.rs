@@ -105,6 +105,9 @@ pub(crate) const TRIAL_SHARE: u64 = 4;
 /// A refinement under symmetry gets this many nodes for each node of the first pass. It is not confined
 /// to the suspected states, so beyond some size a refinement without symmetry is smaller.
 pub(crate) const SYMMETRIC_REFINEMENT: u64 = 64;
+/// The most steps of one state that are looked at to rule out a time lock for all its zones at once.
+/// A state with more has a broadcast to many clock guards, of which each zone allows few.
+pub(crate) const STEPS_WITHOUT_A_ZONE: usize = 1_000;
 /// The nodes that each time between ticks gets at first.
 pub(crate) const FIRST_NODES_WITH_TICKS: u64 = 1_000;
 /// The least nodes for a search that can only add a remark to a verdict: a few milliseconds.

@@ -9,7 +9,7 @@ use crate::base::{Budget, Clock, Constraint, Error, StateBounds, limits};
 use crate::model::code::{ClockAtom, ClockPlace, Term};
 use crate::model::evaluate::{Machine, constraints};
 use crate::model::query::Formula;
-use crate::model::{Cause, Comparison};
+use crate::model::{Cause, Comparison, EdgeId};
 use crate::search::Expanded;
 use crate::space::{Enabled, StateView, TransitionSystem};
 
@@ -233,18 +233,55 @@ impl<'m> Evaluator<'m> {
     ) -> Result<Vec<Vec<Constraint>>, Error> {
         let Some(within) = self.invariant(state)? else { return Ok(Vec::new()) };
         let network = self.system.network;
-        let mut possible = Vec::new();
+        let own = |edges: &[EdgeId], condition: &[Constraint]| {
+            edges
+                .iter()
+                .any(|&edge| network.edge(edge).process == process)
+                .then(|| condition.to_vec())
+        };
+        let Some(pieces) = self.outside_steps(state, within, limits::STEPS_FOR_FAIRNESS, own)?
+        else {
+            let name = network.state_name(&network.unpack(state.words));
+            return Err(Error::Refused(format!(
+                "for weak fairness, there are too many ways to leave the state {}",
+                printable(&name)
+            )));
+        };
+        Ok(pieces.into_iter().map(|piece| piece.cuts).collect())
+    }
+
+    /// What is left of `within` without the set that `set_of` gives for each step of `state`. `None` if
+    /// that takes more than `most` steps or pieces.
+    pub(super) fn outside_steps(
+        &mut self,
+        state: StateView<'_>,
+        within: Piece,
+        most: usize,
+        set_of: impl Fn(&[EdgeId], &[Constraint]) -> Option<Vec<Constraint>>,
+    ) -> Result<Option<Vec<Piece>>, Error> {
+        let mut effort = 0;
+        let mut steps = 0;
+        let mut pieces = vec![within];
+        let mut spent = Ok(());
+        let budget = self.budget;
         self.enabled().steps(state, &|_, _| true, |edges, condition| {
-            if edges.iter().any(|&edge| network.edge(edge).process == process) {
-                possible.push(condition.to_vec());
-                if condition.is_empty() {
-                    return ControlFlow::Break(());
+            steps += 1;
+            if let Some(set) = set_of(edges, condition) {
+                for piece in std::mem::take(&mut pieces) {
+                    effort += piece.size();
+                    piece.subtract(&set, &mut pieces);
                 }
             }
-            ControlFlow::Continue(())
+            spent = budget.spend(std::mem::take(&mut effort));
+            let is_over = spent.is_err() || steps.max(pieces.len()) > most;
+            if is_over || pieces.is_empty() {
+                ControlFlow::Break(())
+            } else {
+                ControlFlow::Continue(())
+            }
         })?;
-        let pieces = deadlock::without(within, &possible, self.budget)?;
-        Ok(pieces.into_iter().map(|piece| piece.cuts).collect())
+        spent?;
+        Ok((steps.max(pieces.len()) <= most).then_some(pieces))
     }
 
     /// All valuations within the invariant of `state`.

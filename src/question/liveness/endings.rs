@@ -2,7 +2,7 @@
 //! time lock.
 
 use super::monitor::{Phase, Position, Progress, RunMonitor};
-use crate::base::{Budget, Constraint, Error};
+use crate::base::{Budget, Constraint, Error, tuning};
 use crate::model::query::Formula;
 use crate::question::deadlock::{leading_into, without};
 use crate::question::formula::{Evaluator, Residue};
@@ -43,13 +43,10 @@ impl Endings<'_> {
             return Ok(None);
         }
         let Some(bounds) = self.evaluator.state_bounds(state)? else { return Ok(None) };
-        let last_step = if self.may_idle && bounds.lets_time_diverge() {
-            Residue::Known(true)
-        } else if self.evaluator.knows_top(state) {
-            Residue::Deadlock(true)
-        } else {
+        let idles = self.may_idle && bounds.lets_time_diverge();
+        if !idles && !self.evaluator.knows_top(state) {
             return Ok(None);
-        };
+        }
         let within = if self.both_ways {
             self.evaluator.zone(node)?.map(|(zone, _)| zone)
         } else {
@@ -59,9 +56,17 @@ impl Endings<'_> {
         let failures = self.evaluator.convex_pieces(self.formula, false, state)?;
         let failing = Vec::from_iter(failures.iter().map(|piece| leading_into(piece, &bounds)));
         for lasting in without(within, &failing, self.budget)? {
-            if let Some(piece) =
-                self.evaluator.pieces(&last_step, state, lasting)?.into_iter().next()
-            {
+            let ends = if idles {
+                Some(vec![lasting])
+            } else if self.both_ways {
+                Some(self.evaluator.pieces(&Residue::Deadlock(true), state, lasting)?)
+            } else {
+                // No zone narrows down the steps here, and a broadcast can have very many.
+                let past = |_: &[_], condition: &[_]| Some(leading_into(condition, &bounds));
+                self.evaluator.outside_steps(state, lasting, tuning::STEPS_WITHOUT_A_ZONE, past)?
+            };
+            let Some(ends) = ends else { return Ok(Some(Ending::Possible)) };
+            if let Some(piece) = ends.into_iter().next() {
                 let is_certain = self.both_ways || piece.cuts.is_empty();
                 return Ok(Some(if is_certain {
                     Ending::At(node.node.id, piece.cuts)

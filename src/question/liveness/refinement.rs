@@ -15,6 +15,7 @@ use super::lasso::{Lasso, RunCheck, infinite_paths};
 use crate::base::graph::components;
 use crate::base::{Error, Limit, NoWitness, Order, tuning};
 use crate::question::cycles::{Edge, Pass, PathStart, Setup, Status, SummaryGraph, try_nearby};
+use crate::reduction::Reductions;
 use crate::search::Node;
 use crate::space::{PackedStates, Path, Space, StateId};
 
@@ -134,7 +135,14 @@ fn refine<'m>(
     let mut seed =
         |number: usize| seeds.get(number).map(|&node| first.search.seed(node)).transpose();
 
-    let mut exact = Pass::under_equivalence(setup, Order::Dfs, allowance, RunCheck::default());
+    // A seed is a matrix over all clocks.
+    let reductions = &Reductions { active_clocks: false, ..setup.reductions.clone() };
+    let mut exact = Pass::under_equivalence(
+        Setup { reductions, ..setup },
+        Order::Dfs,
+        allowance,
+        RunCheck::default(),
+    );
     let status = exact.run_within(Some(&mut seed), Some(&mut is_allowed))?;
     *nodes += exact.search.nodes();
     let lasso = match status {

@@ -1,17 +1,16 @@
 //! Finds a run that meets an objective, with the cheapest search that can tell.
 
-use std::sync::Arc;
-
 use super::endings::Endings;
 use super::lasso::{RunCheck, takes_time};
 use super::monitor::RunMonitor;
 use super::objective::RunObjective;
 use super::refinement::{self, Outcome};
 use crate::base::{Error, Options, tuning};
+use crate::model::Network;
 use crate::question::abstraction::{Abstraction, AbstractionParameters, Context};
 use crate::question::cycles::{Setup, with_ticks};
 use crate::question::finding::Finding;
-use crate::reduction::{Aim, Objective, Reductions, Symmetry};
+use crate::reduction::{Aim, Objective, Reductions};
 
 /// Whether some run meets `objective`, and whether Zeno runs decide that.
 pub(super) fn find_run(context: Context<'_>, objective: &RunObjective) -> Result<Finding, Error> {
@@ -49,7 +48,9 @@ pub(super) fn allowance_for_remarks(nodes: u64, options: &Options) -> u64 {
 struct Finder<'a> {
     context: Context<'a>,
     objective: &'a RunObjective,
-    symmetry: Option<Arc<Symmetry>>,
+    /// The network after slicing and the resetting of dead variables, if those change it.
+    reduced: Option<Network>,
+    reductions: Reductions,
     /// Whether an earlier search has found that simulation has to go both ways.
     both_ways: bool,
 }
@@ -62,14 +63,14 @@ impl<'a> Finder<'a> {
             |formula: &_| AbstractionParameters::of(model.network(), formula).tests_clocks();
         let has_numbers =
             objective.fairness.processes || objective.lasting_formulas().iter().any(tests_clocks);
-        let mut symmetry = None;
-        if options.symmetry && !has_numbers {
-            let formulas = objective.formulas();
-            let objectives =
-                Vec::from_iter(formulas.iter().map(|formula| Objective { formula, aim: Aim::All }));
-            symmetry = Symmetry::find(model.network(), &objectives, budget)?.map(Arc::new);
-        }
-        Ok(Self { context, objective, symmetry, both_ways: false })
+        let options = &Options { symmetry: options.symmetry && !has_numbers, ..options.clone() };
+        let formulas = objective.formulas();
+        let objectives =
+            Vec::from_iter(formulas.iter().map(|formula| Objective { formula, aim: Aim::All }));
+        let (reduced, mut reductions) =
+            Reductions::of_passes_and_symmetry(model.network(), &objectives, options, budget)?;
+        reductions.rules_out_deadlocks = false;
+        Ok(Self { context, objective, reduced, reductions, both_ways: false })
     }
 
     fn parameters(&self) -> AbstractionParameters {
@@ -83,8 +84,7 @@ impl<'a> Finder<'a> {
         max_nodes: Option<u64>,
     ) -> Result<(Finding, bool), Error> {
         let options = &Options { max_nodes, ..self.context.options.clone() };
-        let mut reductions =
-            Reductions { symmetry: self.symmetry.clone(), ..Reductions::default() };
+        let mut reductions = self.reductions.clone();
         let mut finding = Finding::default();
         let mut may_be_zeno = false;
         let path = loop {
@@ -119,7 +119,8 @@ impl<'a> Finder<'a> {
         let (Context { model, budget, .. }, objective) = (self.context, self.objective);
         let parameters = self.parameters();
         let abstraction = Abstraction::new(self.context, &parameters)?;
-        let plain = abstraction.system(None);
+        let network = self.reduced.as_ref().unwrap_or(model.network());
+        let plain = abstraction.system(None).with_network(network);
         let evaluators = abstraction.evaluators(&plain);
         let monitor = &RunMonitor {
             trigger: objective.trigger.as_ref(),
@@ -141,7 +142,7 @@ impl<'a> Finder<'a> {
             });
             RunCheck { endings, ending: None }
         };
-        let system = &abstraction.system(Some(monitor));
+        let system = &abstraction.system(Some(monitor)).with_network(network);
         refinement::search(Setup { system, budget, options, reductions }, &new_check, nodes)
     }
 }
