@@ -384,7 +384,12 @@ impl<Q> Finished<'_, Q> {
         }
     }
 
-    fn evidence(&self, calls: &[CallId], node: NodeId, mut end: Vec<Constraint>) -> Evidence {
+    pub(super) fn evidence(
+        &self,
+        calls: &[CallId],
+        node: NodeId,
+        mut end: Vec<Constraint>,
+    ) -> Evidence {
         let route = self.route(calls, node, &mut end)?;
         Some(route.and_then(|route| self.searched.space.path(&route, &end)))
     }

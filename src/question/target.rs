@@ -3,11 +3,12 @@
 use rustc_hash::FxHashMap;
 
 use crate::base::text::{nearest, shortened};
-use crate::base::{Error, Target};
+use crate::base::{Error, Stack, Target};
 use crate::model::LocationId;
 use crate::model::code::Term;
 use crate::model::network::Network;
-use crate::model::query::Formula;
+use crate::model::query::{Formula, Query};
+use crate::model::{Comparison, StackUnit};
 
 /// A target whose names were found in the model.
 #[derive(Clone, Debug)]
@@ -53,6 +54,16 @@ impl Goal {
         };
         let locations = self.locations.iter().map(|&id| Term::At(id));
         Formula::Integer(Term::All(locations.chain(self.labels.iter().map(carriers)).collect()))
+    }
+
+    /// The query of whether the target is reachable with `stack`.
+    pub(crate) fn query(&self, network: &Network, stack: Stack) -> Query {
+        let mut parts = vec![self.formula(network)];
+        if stack.must_be_empty() && !network.symbols.is_empty() {
+            let depths = network.stacks().into_iter().map(|stack| (stack, StackUnit::Depth));
+            parts.push(Formula::Stacks(depths.collect(), Comparison::Equal, Term::Constant(0)));
+        }
+        Query::Possibly(Formula::All(parts.into()))
     }
 
     /// Whether a state with these locations is one of the target's.

@@ -92,10 +92,10 @@ pub(super) fn run(args: Args) -> Result<Exit> {
         tell("warning: `--prune naive` is unsound: it may reach what no run reaches");
     }
     let context = Context { model: &model, options: &options, budget: &budget };
-    let decided = decide(&model, &options, &budget);
+    let decided = decide(context);
     spinner.hide();
     let output = trace.as_ref().zip(args.trace.as_deref());
-    let (outcome, moves) =
+    let (outcome, evidence) =
         decided.map_err(|error| outputs::with_run(error, context, output, true))?;
     if trace.is_some() && options.target.is_none() && outcome.complete {
         bail!(
@@ -113,7 +113,7 @@ pub(super) fn run(args: Args) -> Result<Exit> {
         out.say(&certification.text)?;
     }
 
-    let run = match moves.map(|moves| witness(&model, &options, moves, &budget)).transpose()? {
+    let run = match witness(context, evidence)? {
         Some(Ok(trace)) => Some(outputs::shown(context, &trace)?),
         Some(Err(why)) => Some(Err(why)),
         None => None,
