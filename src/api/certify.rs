@@ -93,6 +93,7 @@ impl From<Failure> for CertificateError {
 }
 
 const REACHABLE: &str = "the target is reachable";
+const INTERVALS: &str = "`bounds` has no certificate; `sup` and `inf` have";
 const UNKNOWN: &str = "the answer is unknown";
 const UNSUPPORTED: &str = "the query is unsupported";
 const SHOWN: &str = "a run shows this answer";
@@ -234,8 +235,8 @@ pub(crate) fn write(
     let (prune, bounds) = (Prune::Sim, Bounds::Local);
     let options = &Options { prune, bounds, stop_early: true, shortest: false, ..options.clone() };
     let (sought, claims) = match subject {
-        Subject::Query(query, answer) if query.is_liveness() && answer.says_never(query) => {
-            let proved = write_liveness(Context { options, ..context }, query, out)?;
+        Subject::Query(query, answer) if let Some(query) = about_runs(query, answer) => {
+            let proved = write_liveness(Context { options, ..context }, &query, out)?;
             return proved.map_err(CertificateError::of_rejection);
         }
         Subject::Query(query, answer) => never(query, answer)?,
@@ -274,6 +275,17 @@ pub(crate) fn write(
     }
 }
 
+/// The query that a certificate about whole runs has to prove, if `answer` needs one. A latency is
+/// proved as the deadline of its bound.
+fn about_runs(query: &Query, answer: &Answer) -> Option<Query> {
+    match query {
+        _ if !answer.says_never(query) => None,
+        Query::Latency(f, g) => Some(Query::Within(f.clone(), g.clone(), answer.values[0].bound?)),
+        Query::Within(..) => Some(query.clone()),
+        _ => query.is_liveness().then(|| query.clone()),
+    }
+}
+
 /// A formula with the tests that the certificate has to decide, and the bounds that it claims.
 fn never(
     query: &Query,
@@ -302,6 +314,8 @@ fn never(
             });
             (Formula::All(tests.chain([f.clone()]).collect()), claims)
         }
+        (Query::Intervals(..), _) => return lacking(INTERVALS),
+        (Query::Latency(..), Satisfaction::Satisfied) => return lacking("no term has a bound"),
         (_, Satisfaction::Unknown) => return lacking(UNKNOWN),
         (_, Satisfaction::Unsupported) => return lacking(UNSUPPORTED),
         _ if answer.says_never(query) => return lacking("this kind of query has none"),
@@ -362,6 +376,9 @@ fn check_as_asked(
     certificate: &mut dyn BufRead,
 ) -> Result<Certified, CertificateError> {
     let Context { model, options, budget } = context;
+    if let Some(Query::Intervals(..)) = query {
+        return lacking(INTERVALS);
+    }
     let plain = translate(model.network());
     let question = if let Some(query) = query {
         let Some(question) =
@@ -383,7 +400,7 @@ fn check_as_asked(
         stopped = budget.spend(50).err();
         stopped.is_some()
     };
-    let checked = if question.is_liveness() && !question.measures_wait() {
+    let checked = if question.is_liveness() {
         checker::check_liveness(
             &plain,
             ages(options.ages),
@@ -399,11 +416,11 @@ fn check_as_asked(
         Some(limit) => Error::Stopped(limit).into(),
         None => CertificateError::of_rejection(rejection),
     })?;
-    let terms = if let Some(Query::Bounds(.., terms)) = query { &terms[..] } else { &[] };
+    let terms = query.map(Query::term_names).unwrap_or_default();
     let bounds = terms
         .iter()
         .zip(proof.claims)
-        .filter_map(|((term, _), claim)| claim.map(|claim| format!("{term} {claim}")));
+        .filter_map(|(term, claim)| claim.map(|claim| format!("{term} {claim}")));
     let bounds: Vec<_> = bounds.collect();
     let is_satisfied = !bounds.is_empty() || query.is_some_and(Query::is_universal);
     Ok(Certified { is_satisfied, bounds, nodes: proof.nodes as u64, roots: proof.roots as u64 })

@@ -297,6 +297,8 @@ fn ctrl_c_prints_what_is_known_so_far() {
     while !has_handlers() {
         std::thread::sleep(std::time::Duration::from_millis(5));
     }
+    // The handlers are there before the search has its first node.
+    std::thread::sleep(std::time::Duration::from_millis(500));
     Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
     let found = crate::support::Ran::from(child.wait_with_output().unwrap()).exits(3).json();
     assert_eq!((&found["verdict"], &found["stopped"]), (&json!("unknown"), &json!("interrupted")));

@@ -2,6 +2,8 @@
 //!
 //! A `tck` block is added to the model, a `diff` block changes it, and a `console` block runs.
 
+use std::time::{Duration, Instant};
+
 use crate::support::{Folder, bundled};
 
 /// Counts and times are no part of an answer.
@@ -9,6 +11,14 @@ fn stable(output: &str) -> Vec<&str> {
     let varies = |line: &str| [" node", "\"seconds\""].iter().any(|mark| line.contains(mark));
     let lines = output.lines().filter(|line| !line.contains(" values in "));
     lines.map(|line| if varies(line) { "(counts)" } else { line }).collect()
+}
+
+/// The words of each line. A slow `query` prints its rows as their answers become known.
+fn in_any_order(output: &str) -> Vec<Vec<&str>> {
+    let mut lines: Vec<Vec<_>> =
+        stable(output).iter().map(|line| line.split_whitespace().collect()).collect();
+    lines.sort();
+    lines
 }
 
 /// Returns how many commands it ran.
@@ -28,8 +38,14 @@ fn follow(page: &str, folder: &Folder, file: &str) -> usize {
                 folder.write(file, &model);
                 for entry in session.split("$ pdta ").skip(1) {
                     let (command, shown) = entry.split_once('\n').unwrap();
+                    let started = Instant::now();
                     let ran = folder.run(command);
-                    assert_eq!(stable(&(ran.out + &ran.err)), stable(shown), "{command}");
+                    let printed = ran.out + &ran.err;
+                    if started.elapsed() < Duration::from_millis(500) {
+                        assert_eq!(stable(&printed), stable(shown), "{command}");
+                    } else {
+                        assert_eq!(in_any_order(&printed), in_any_order(shown), "{command}");
+                    }
                     commands += 1;
                 }
             }

@@ -124,3 +124,21 @@ fn bounds_are_the_separate_intervals() {
     assert_eq!(endless.verdict, Satisfaction::Unknown);
     assert!(summary(&endless).starts_with("c[1] in [1, 1] [3, 3] "));
 }
+
+#[test]
+fn a_certificate_proves_a_deadline_and_no_earlier_one() {
+    let model = Model::parse("m.tck", SERVER).unwrap();
+    let options = Options::default();
+    for (wait, latency) in
+        [("not stack.empty --> stack.empty", 2), ("P.first && x > 2 --> P.idle", 3)]
+    {
+        let mut file = Vec::new();
+        let query = format!("latency: {wait}");
+        pdta::write_certificate(&model, Some(&query), &options, &mut file).unwrap();
+        let certify = |query: &str| pdta::certify(&model, Some(query), &options, &file[..]);
+        assert_eq!(certify(&query).unwrap().bounds, [format!("latency <= {latency}")]);
+        assert!(certify(&format!("{wait} within {latency}")).unwrap().is_satisfied);
+        assert!(certify(&format!("{wait} within {}", latency - 1)).is_err());
+        assert!(certify("latency: P.first --> P.idle").is_err());
+    }
+}

@@ -161,7 +161,7 @@ impl Decided<'_> {
         }
         let has_run = question.has_run(ruling.holds);
         let is_bounded = !ruling.extents.is_empty() && !ruling.extents.contains(&Extent::Unbounded);
-        if question.query.measures_wait() || (has_run && !is_bounded) {
+        if has_run && !is_bounded {
             return Ok(is_shown && ruling.extents.is_empty());
         }
         let is_certified =

@@ -4,6 +4,8 @@
 //! Here it also holds a clock at 0 until that moment, so the latency is the supremum of that clock.
 //! A run that ends while it waits never gets its response, which makes the latency unbounded.
 
+use std::cell::Cell;
+
 use super::endings::{Ending, Endings};
 use super::monitor::{Phase, Position, Progress, RunMonitor};
 use super::objective::RunObjective;
@@ -30,7 +32,6 @@ pub(in crate::question) fn latency(
     unanswered: &Formula,
     deadline: Option<i64>,
 ) -> Result<Finding, Error> {
-    let network = context.model.network();
     let objective = &RunObjective {
         trigger: Some(request.clone()),
         always: Some(unanswered.clone()),
@@ -38,9 +39,41 @@ pub(in crate::question) fn latency(
         fairness: Fairness::default(),
     };
     require_known_ages(context, objective)?;
+    // The clock bounds that decide deadlocks cost nodes, so they come in only if a wait may end in one.
+    let search = |both_ways| search(context, objective, [request, unanswered], deadline, both_ways);
+    let mut finding = match search(false)? {
+        Some(finding) => finding,
+        None => search(true)?.expect("these bounds decide every ending"),
+    };
+    if !finding.exists && finding.stopped.is_none() {
+        finding.is_vacuous = ruled_out(context, objective)?.is_some();
+        finding.exists = true;
+        finding.extent = Some(Extent::Bound { value: 0, attained: true });
+    }
+    if let Some(deadline) = deadline {
+        finding.exists = match finding.extent.take() {
+            Some(Extent::Bound { value, .. }) => value > deadline,
+            extent => extent.is_some(),
+        };
+        finding.evidence.take_if(|_| !finding.exists);
+    }
+    Ok(finding)
+}
+
+/// The longest wait, up to the `deadline` if there is one. Without clock bounds that go `both_ways`,
+/// it is `None` if they cannot rule out that a run ends while it waits.
+fn search(
+    context: Context<'_>,
+    objective: &RunObjective,
+    [request, unanswered]: [&Formula; 2],
+    deadline: Option<i64>,
+    both_ways: bool,
+) -> Result<Option<Finding>, Error> {
+    let network = context.model.network();
     let is_discrete =
         [request, unanswered].iter().all(|f| !AbstractionParameters::of(network, f).tests_clocks());
-    let abstraction = &Abstraction::new(context, &objective.parameters(network, true))?;
+    let parameters = objective.parameters(network, both_ways);
+    let abstraction = &Abstraction::new(context, &parameters)?;
     let plain = abstraction.system(None);
     let always = &RunMonitor {
         trigger: Some(request),
@@ -49,10 +82,12 @@ pub(in crate::question) fn latency(
         asks_for_steps: objective.formula_parameters(network).query_tests.both_ways,
         evaluators: abstraction.evaluators(&plain),
     };
+    let may_end = Cell::new(false);
+    let may_end = (!parameters.query_tests.both_ways).then_some(&may_end);
     let measure = |horizon| {
         let stopwatch =
             Stopwatch { always, request, unanswered, mode: Mode::Measure(horizon), is_discrete };
-        longest_wait(context, abstraction, &stopwatch, horizon)
+        longest_wait(context, abstraction, &stopwatch, horizon, may_end)
     };
     let growth = |max_nodes| {
         with_ticks(&plain, max_nodes, |tick, max_nodes| {
@@ -72,31 +107,21 @@ pub(in crate::question) fn latency(
             })
         })
     };
-    let mut finding = match deadline {
+    let finding = match deadline {
         Some(deadline) => measure(deadline)?,
         None => raise_horizon(context, Extremum::Sup, &measure, &growth)?,
     };
-    if !finding.exists && finding.stopped.is_none() {
-        finding.is_vacuous = ruled_out(context, objective)?.is_some();
-        finding.exists = true;
-        finding.extent = Some(Extent::Bound { value: 0, attained: true });
-    }
-    if let Some(deadline) = deadline {
-        finding.exists = match finding.extent.take() {
-            Some(Extent::Bound { value, .. }) => value > deadline,
-            extent => extent.is_some(),
-        };
-        finding.evidence.take_if(|_| !finding.exists);
-    }
-    Ok(finding)
+    Ok((!may_end.is_some_and(Cell::get)).then_some(finding))
 }
 
-/// Searches for the longest wait. A wait beyond the `horizon` ends the search.
+/// Searches for the longest wait. A wait beyond the `horizon` ends the search. If `may_end` is given,
+/// the clock bounds go one way only, and a state in which a run may end sets it and ends the search.
 fn longest_wait(
     context: Context<'_>,
     abstraction: &Abstraction<'_>,
     stopwatch: &Stopwatch<'_>,
     horizon: i64,
+    may_end: Option<&Cell<bool>>,
 ) -> Result<Finding, Error> {
     let budget = context.budget;
     let always = stopwatch.always;
@@ -110,12 +135,13 @@ fn longest_wait(
             budget,
             formula: stopwatch.unanswered,
             may_idle: true,
-            both_ways: true,
+            both_ways: may_end.is_none(),
             is_cleared: Vec::new(),
         },
         evaluator: abstraction.evaluators(&system).on(budget),
         clock: always.evaluators.system.dimension() as Clock,
         horizon,
+        may_end,
         best: None,
         is_settled: false,
     };
@@ -137,6 +163,7 @@ struct LongestWait<'a> {
     evaluator: Evaluator<'a>,
     clock: Clock,
     horizon: i64,
+    may_end: Option<&'a Cell<bool>>,
     best: Option<Hit>,
     is_settled: bool,
 }
@@ -154,7 +181,13 @@ impl Question for LongestWait<'_> {
             return Ok(());
         }
         let mut hit = Hit { node: node.node.id, end: Vec::new(), extent: None, rank: i128::MAX };
-        if let Some(Ending::At(_, end)) = self.endings.find(node)? {
+        let ending = self.endings.find(node)?;
+        if let (Some(Ending::Possible), Some(may_end)) = (&ending, self.may_end) {
+            may_end.set(true);
+            self.best = None;
+            return Err(Halt::Answered);
+        }
+        if let Some(Ending::At(_, end)) = ending {
             hit.end = end;
             hit.extent = Some(Extent::Unbounded(Vec::new()));
             self.is_settled = true;

@@ -107,9 +107,6 @@ impl<'a> Product<'a> {
         let Objective::Liveness(objective) = query.objective() else {
             return Err(Rejection::Unsupported("the query is not about liveness"));
         };
-        if query.measures_wait() {
-            return Err(Rejection::Unsupported("ranks do not bound the time of a wait"));
-        }
         // The age of a symbol that is popped later is not known exactly.
         if query.mentions_deadlock() && age_clocks.size() > 1 + network.model.clock_count() {
             return Err(Rejection::Unsupported(
