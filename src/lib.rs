@@ -1,7 +1,8 @@
 //! A model checker for pushdown timed automata: real-valued clocks, and one unbounded stack.
 //!
-//! Load a [`Model`], in TChecker's format or one of UPPAAL's, and ask it [queries](query) in UPPAAL's
-//! notation. An edge may push or pop a symbol, and save integers with it.
+//! Load a [`Model`], which is a program or a file in TChecker's format or one of UPPAAL's, and ask it
+//! [queries](query) in UPPAAL's notation.
+//! An edge may push or pop a symbol, and save integers with it.
 //!
 //! Below, a procedure works for 1 to 2 time units and calls itself, until `n` is 0. Each return
 //! takes exactly 1, and restores `n`.

@@ -2,14 +2,15 @@
 
 use crate::analysis::Model;
 use crate::base::{Budget, Error, NoWitness, Options};
-use crate::evidence::witness::{Rejection, Replay, Trace};
+use crate::evidence::witness::{Narrator, Rejection, Replay, Trace};
 use crate::question::{Context, path_to_fault};
 
 /// A fault of the model, with a run that meets it.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Fault {
-    /// An [`Error::Fault`] with the cause, the edge and the state.
+    /// An [`Error::Fault`] with the cause, the edge and the state, or in a program the statement
+    /// and the calls.
     pub error: Error,
     /// The run. Its last step is the one that faults.
     pub trace: Trace,
@@ -57,7 +58,13 @@ pub(crate) fn find_fault_with(context: Context<'_>) -> Result<Option<Fault>, Err
     let replayed = Replay::start(model, &trace, options.ages)
         .and_then(|mut replay| trace.steps.iter().try_for_each(|step| replay.take(step, budget)));
     match replayed {
-        Err(Rejection::Error(error @ Error::Fault(_))) => Ok(Some(Fault { error, trace })),
+        Err(Rejection::Error(error @ Error::Fault(_))) => {
+            let in_source = Narrator::new(model.network(), budget).and_then(|mut narrator| {
+                trace.steps.iter().for_each(|step| drop(narrator.take(step)));
+                narrator.fault()
+            });
+            Ok(Some(Fault { error: in_source.unwrap_or(error), trace }))
+        }
         Err(Rejection::Error(error)) => Err(error),
         _ => Err(lacking(NoWitness::Unconfirmed)),
     }

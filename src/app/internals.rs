@@ -8,6 +8,8 @@ use crossterm::event::{Event, KeyCode};
 use ratatui::backend::CrosstermBackend;
 
 use crate::app::explorer::{App, Headless};
+use crate::base::Budget;
+use crate::evidence::witness::Narrator;
 use crate::read::query::split_file;
 use crate::{Error, Model, Options, Target, Trace};
 
@@ -52,6 +54,29 @@ pub fn uppaal(bytes: &[u8]) {
     match crate::query(&model, &queries, &briefly()) {
         Ok(answers) => assert_eq!(answers.len(), queries.len()),
         Err(error) => assert_printable(&error),
+    }
+}
+
+/// Raw bytes as a program. One that loads is searched for a moment, and its run is told.
+pub fn program(bytes: &[u8]) {
+    // The thread makes the text a program, whatever else it has.
+    let text = [b"thread Fuzz { }\n", bytes].concat();
+    let model = match Model::from_bytes("fuzz", text) {
+        Ok(model) => model,
+        Err(error) => return assert_printable(&error),
+    };
+    let queries: Vec<_> = model.queries().chain(["A[] not deadlock", "A<> false"]).collect();
+    let options = Options { witness: true, ..briefly() };
+    let answers = match crate::query(&model, &queries, &options) {
+        Ok(answers) => answers,
+        Err(error) => return assert_printable(&error),
+    };
+    let budget = Budget::unlimited();
+    for trace in answers.into_iter().filter_map(|answer| answer.witness?.ok()) {
+        let mut narrator = Narrator::new(model.network(), &budget).expect("it is a program");
+        for line in trace.steps().iter().flat_map(|step| narrator.take(step)) {
+            assert!(line.effects.last().is_none_or(|effect| effect != "fault"), "{line:?}");
+        }
     }
 }
 

@@ -67,7 +67,14 @@ impl Error {
                 let (place, column) = place.rsplit_once(':')?;
                 (place, Some(column.parse().ok()?))
             }
-            None => (second.strip_prefix("on edge ")?.split_once(" at ")?.1, None),
+            None => (
+                second
+                    .strip_prefix("on edge ")
+                    .or(second.strip_prefix("by "))?
+                    .split_once(" at ")?
+                    .1,
+                None,
+            ),
         };
         let (file, line) = place.rsplit_once(':')?;
         Some(Place { file: file.into(), line: line.parse().ok()?, column })

@@ -13,14 +13,16 @@ pub(crate) struct Listing {
     pub(crate) notes: Vec<Vec<Note>>,
     /// For each location, what its thread is doing there.
     pub(crate) activities: Vec<Activity>,
+    /// For each location, the arrays of the current frame's variables that may still be read.
+    pub(crate) live_variables: Vec<Vec<u32>>,
     /// For each integer array, whose variable it is.
     pub(crate) origins: Vec<Origin>,
     /// The locals that are variables of procedures or of blocks.
     pub(crate) declared_locals: BTreeSet<u32>,
     /// The clocks that time the waits and the releases, which the program does not declare.
     pub(crate) generated_clocks: Vec<Clock>,
-    /// Holds once every thread and task has ended for good. Such a state is no deadlock.
-    pub(crate) has_ended: Term,
+    /// A state in which this holds is no deadlock, whether or not it has a step.
+    pub(crate) is_no_deadlock: Term,
 }
 
 /// A thread or a task.
@@ -118,10 +120,11 @@ impl Default for Listing {
             threads: Vec::new(),
             notes: Vec::new(),
             activities: Vec::new(),
+            live_variables: Vec::new(),
             origins: Vec::new(),
             declared_locals: BTreeSet::new(),
             generated_clocks: Vec::new(),
-            has_ended: Term::Constant(0),
+            is_no_deadlock: Term::Constant(0),
         }
     }
 }

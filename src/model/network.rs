@@ -377,6 +377,13 @@ impl Network {
         self.listing.as_ref().is_some_and(|listing| listing.thread(process).is_some())
     }
 
+    /// Whether `edge` stands for nothing in a program's source: it consents to a step of the
+    /// scheduler, or only stops time.
+    pub(crate) fn is_auxiliary(&self, edge: EdgeId) -> bool {
+        self.is_thread(self.edge(edge).process)
+            && self.listing.iter().any(|it| it.notes(edge).is_empty())
+    }
+
     /// The name of a location, or for a thread its line, as in `Main at line 7`.
     pub(crate) fn position_name(&self, id: LocationId) -> String {
         let location = self.location(id);
@@ -439,9 +446,17 @@ impl Network {
     /// A fault in taking `edges` from `state`, or with no edges, in starting there.
     pub(crate) fn fault(&self, cause: &str, edges: &[EdgeId], state: &Discrete) -> Error {
         let mut lines = vec![cause.to_owned()];
-        for &edge in edges.iter().take(10) {
-            let (file, line) = (&self.source.name, self.source.line(self.edge(edge).span));
-            lines.push(format!("  on edge {} at {file}:{line}", self.edge_name(edge)));
+        for &id in edges.iter().filter(|&&id| !self.is_auxiliary(id)).take(10) {
+            let edge = self.edge(id);
+            let (file, line) = (&self.source.name, self.source.line(edge.span));
+            let culprit = match self.is_thread(edge.process) {
+                true => format!(
+                    "by {} in a step that starts",
+                    self.processes[edge.process as usize].name
+                ),
+                false => format!("on edge {}", self.edge_name(id)),
+            };
+            lines.push(format!("  {culprit} at {file}:{line}"));
         }
         let name = self.state_name(state);
         let place =

@@ -7,7 +7,9 @@ use crate::support::{Folder, bundled};
 const PROMPT: &str = "#     $ pdta check ";
 
 fn examples() -> Vec<(String, String)> {
-    let files = fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/models/examples")).unwrap();
+    let folder =
+        |name| fs::read_dir(format!("{}/models/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap();
+    let files = folder("examples").chain(folder("automata"));
     let read = |file: fs::DirEntry| {
         (file.file_name().into_string().unwrap(), fs::read_to_string(file.path()).unwrap())
     };
@@ -35,7 +37,11 @@ fn each_opens_with_a_description_and_loads_without_a_warning() {
     assert!(examples.len() >= 7);
     for (name, text) in examples {
         let lines: Vec<_> = text.lines().take(2).collect();
-        assert!(lines[0].starts_with("# ") && lines[0].ends_with('.') && lines[1] == "#", "{name}");
+        let mark = if name.ends_with(".tck") { "#" } else { "//" };
+        assert!(
+            lines[0].starts_with(mark) && lines[0].ends_with('.') && lines[1] == mark,
+            "{name}"
+        );
         assert_eq!(pdta::Model::parse(&name, &text).unwrap().warnings().count(), 0, "{name}");
     }
 }
@@ -93,21 +99,21 @@ fn each_stored_query_has_its_expected_result() {
 
 #[test]
 fn response_times_solve_the_recurrence() {
-    let text = bundled("models/examples/interrupts.tck");
+    let text = bundled("models/examples/interrupts.pdta");
     for cost in [1, 2, 6u64] {
         let demand = |time: u64| cost + time.div_ceil(8) * 2 + time.div_ceil(5);
         let response = (1..).find(|&time| demand(time) == time).unwrap();
-        let arguments = format!("'sup{{level==1}}: since_disk' -D disk_cost={cost}");
+        let arguments = format!("'sup: Disk.response' -D disk_cost={cost}");
         assert_eq!(answers(&text, &arguments), [response.to_string()], "cost {cost}");
     }
 }
 
 #[test]
 fn merge_sort_has_its_textbook_worst_case() {
-    let text = bundled("models/examples/mergesort.tck");
+    let text = bundled("models/examples/mergesort.pdta");
     for n in [1, 2, 7, 16, 33u32] {
         let k = n.next_power_of_two().ilog2();
-        let arguments = format!("'sup{{sorted}}: now' 'sup: stack.depth' -D n={n}");
+        let arguments = format!("'sup{{Sort.sorted}}: now' 'sup: Sort.stack.depth' -D n={n}");
         assert_eq!(
             answers(&text, &arguments),
             [n * k + 1 - (1 << k), k + 1].map(|v| v.to_string())
@@ -117,7 +123,7 @@ fn merge_sort_has_its_textbook_worst_case() {
 
 #[test]
 fn a_longer_outage_makes_the_client_give_up() {
-    let text = bundled("models/examples/retry.tck");
-    assert_eq!(answers(&text, "'E<> gave_up' -D outage=14"), ["violated"]);
-    assert_eq!(answers(&text, "'E<> gave_up' -D outage=15"), ["satisfied"]);
+    let text = bundled("models/examples/retry.pdta");
+    assert_eq!(answers(&text, "'E<> Client.gave_up' -D outage=14"), ["violated"]);
+    assert_eq!(answers(&text, "'E<> Client.gave_up' -D outage=15"), ["satisfied"]);
 }

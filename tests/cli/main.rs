@@ -11,6 +11,7 @@ mod limits;
 mod manual;
 mod mistakes;
 mod output;
+mod programs;
 mod query;
 mod replay;
 mod saved;

@@ -21,7 +21,7 @@ const TRACE: &str = r#"{"format": 1, "initial": ["P:début"], "steps": [
 ]}
 "#;
 
-fn forms(text: &str) -> Vec<(&'static str, Vec<u8>)> {
+pub fn forms(text: &str) -> Vec<(&'static str, Vec<u8>)> {
     let marked = format!("\u{feff}{text}");
     let utf16 =
         |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect();

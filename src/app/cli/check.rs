@@ -26,7 +26,7 @@ use crate::{Engine, Error, Options, Outcome, Prune, Verdict};
 Exit codes: 0 answered, 1 not as expected, 2 bad usage, a bad model or a verdict that depends on
 --stack, 3 stopped by a limit")]
 pub(super) struct Args {
-    /// A model in TChecker's format or one of UPPAAL's, or - for standard input
+    /// A program, a model in TChecker's format or one of UPPAAL's, or - for standard input
     model: PathBuf,
     #[command(flatten)]
     question: Question,

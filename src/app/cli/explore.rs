@@ -22,7 +22,7 @@ use crate::{Model, Options};
 
 Inside, ? lists the keys and q quits.")]
 pub(super) struct Args {
-    /// A model in TChecker's format or one of UPPAAL's, or - for standard input [default: offer
+    /// A program, a model in TChecker's format or one of UPPAAL's, or - for standard input [default: offer
     /// the bundled examples]
     model: Option<PathBuf>,
     /// Queries to answer, besides those that the model stores

@@ -36,8 +36,8 @@ Examples:
   pdta check model.tck --paper                   Ask and count as the paper does
   pdta explore model.tck                         Ask, and see why, in the terminal
 
-A model is a file in TChecker's format, in which an edge may end in [push:a] or [pop:a], or in one
-of UPPAAL's, where the same stands in an edge's comment.
+A model is a C-like program with threads and tasks. Or it is a file in TChecker's format, in which
+an edge may end in [push:a] or [pop:a], or in one of UPPAAL's, where the same stands in a comment.
 `pdta COMMAND --help` explains a command.";
 
 /// A model checker for pushdown timed automata: clocks, and one unbounded stack

@@ -90,7 +90,7 @@ pub(super) fn run(args: Args) -> Result<Exit> {
             let text = format!(
                 "valid: {} to {} with {stack}\n{table}",
                 counted(steps, "step"),
-                printable(&ends.join(" "))
+                printable(&ends.join(if model.network().listing.is_some() { ", " } else { " " }))
             );
             let mut object =
                 json!({"valid": true, "steps": steps, "locations": ends, "stack_depth": depth});

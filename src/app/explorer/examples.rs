@@ -20,15 +20,18 @@ macro_rules! bundled {
 pub(crate) const BUNDLED: &[(&str, &str)] = bundled![
     "paper" / "figure1.tck",
     "paper" / "figure3.tck",
+    "examples" / "parser.pdta",
+    "examples" / "rtos.pdta",
+    "examples" / "interrupts.pdta",
+    "examples" / "retry.pdta",
+    "examples" / "mergesort.pdta",
     "examples" / "resolver.tck",
     "examples" / "resolver_faulty.tck",
-    "examples" / "interrupts.tck",
-    "examples" / "retry.tck",
     "examples" / "transactions.tck",
     "examples" / "transactions_faulty.tck",
-    "examples" / "mergesort.tck",
     "examples" / "gateway.tck",
     "examples" / "stereo.tck",
+    "examples" / "threads.tck",
     "paper" / "b1.tck",
     "paper" / "b2_5.tck",
     "paper" / "b2_10.tck",
@@ -53,7 +56,8 @@ pub(crate) struct Example {
 impl Example {
     /// The lines of its opening comment. The first says what it is about.
     fn comment(&self) -> impl Iterator<Item = &'static str> {
-        let lines = self.text.lines().map_while(|line| line.strip_prefix('#'));
+        let lines =
+            self.text.lines().map_while(|line| line.strip_prefix('#').or(line.strip_prefix("//")));
         lines.map(|line| line.strip_prefix(' ').unwrap_or(line))
     }
 }
@@ -108,7 +112,7 @@ impl Picker {
             Hit::Option,
             |at| {
                 let example = &self.examples[at];
-                let name = format!("{:21}", example.name.trim_end_matches(".tck"));
+                let name = format!("{:21}", example.name.split('.').next().unwrap_or(""));
                 Line::from(vec![
                     name.into(),
                     Span::styled(example.comment().next().unwrap_or(""), DIM),
@@ -143,10 +147,7 @@ mod tests {
             .flat_map(|folder| std::fs::read_dir(folder).unwrap())
         {
             let name = file.unwrap().file_name().into_string().unwrap();
-            assert!(
-                !name.ends_with(".tck") || BUNDLED.iter().any(|found| found.0 == name),
-                "{name}"
-            );
+            assert!(BUNDLED.iter().any(|found| found.0 == name), "{name}");
         }
     }
 }

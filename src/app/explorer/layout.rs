@@ -10,6 +10,8 @@ use super::widgets::views::{Pane, View};
 
 /// From this width on, the zone and the model stand beside the other views.
 const WIDE: u16 = 130;
+/// From this one on, a program stands beside its run.
+const NARROW: u16 = 80;
 /// Below this one, long states need all of the width.
 const ROOMY: u16 = 100;
 /// From this height on, the lanes of a timeline are spaced out.
@@ -27,12 +29,16 @@ impl Explorer {
             let (top, rest) = split_top(area, rows);
             (above, area) = (Some((Pane::Timeline, top)), rest);
         }
-        let has_side = area.width >= WIDE && !matches!(self.view, View::Summary | View::Queries);
+        let network = self.record().network();
+        // A program's run is read beside its source.
+        let is_debugging = network.listing.is_some() && self.view == View::Run;
+        let has_side = area.width >= if is_debugging { NARROW } else { WIDE }
+            && !matches!(self.view, View::Summary | View::Queries);
         let side = if self.view == View::Run { width * 45 / 100 } else { width * 3 / 10 };
         let (rest, side) = split_left(area, if has_side { width - side } else { width });
         let mut panes = self.own_panes(rest);
         let model =
-            self.model_pane(!self.record().network().source.is_xml() && self.view != View::Run);
+            self.model_pane(is_debugging || !network.source.is_xml() && self.view != View::Run);
         match self.view {
             _ if !has_side => {}
             View::Model if self.main_pane() == Pane::Source => panes.push((Pane::Zone, side)),

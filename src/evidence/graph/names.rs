@@ -5,7 +5,9 @@ use std::fmt;
 use super::constraints;
 use super::record::{Kind, Link, Record, Scope, ShownZone};
 use crate::analysis::{StackStep, Symbol};
+use crate::base::text::one_line;
 use crate::model::code::{ClockPlace, Condition, Statement, Term};
+use crate::model::listing::{Event, Note};
 use crate::model::network::{Edge, StackAction};
 use crate::model::{Comparison, Discrete, EdgeId, LocationId, Network};
 use crate::search::{NodeId, RootId};
@@ -138,6 +140,10 @@ impl Network {
         saved: &dyn Fn(&Edge) -> Vec<i64>,
         ages: bool,
     ) -> String {
+        if edges.iter().any(|&id| self.is_thread(self.edge(id).process)) {
+            let acting = edges.iter().filter(|&&id| !self.is_auxiliary(id));
+            return joined(acting.map(|&id| self.source_step_text(id)), ", with ", 200);
+        }
         let is_loop = |&id: &EdgeId| self.edge(id).source == self.edge(id).target;
         let (loops, moving): (Vec<_>, Vec<_>) =
             edges.iter().partition(|id| is_loop(id) && !edges.iter().all(is_loop));
@@ -154,8 +160,44 @@ impl Network {
         if loops.is_empty() { text } else { format!("{text} with {}", joined(others, ", ", 200)) }
     }
 
+    /// What an edge of a program is about to do: `Main 7: n++; 8: delay 1`.
+    fn source_step_text(&self, id: EdgeId) -> String {
+        let process = self.edge(id).process;
+        let Some(listing) = self.listing.as_ref().filter(|_| self.is_thread(process)) else {
+            return self.route(&[id]);
+        };
+        let told = |note: &Note| {
+            let statement = || {
+                format!(
+                    "{}: {}",
+                    self.source.line(note.span),
+                    one_line(self.text(note.span).trim_end_matches(';'))
+                )
+            };
+            Some(match &note.event {
+                Event::Statement | Event::Condition(_) | Event::Label => statement(),
+                Event::WaitEnds => statement() + " ends",
+                Event::Test(holds) => holds.to_string(),
+                Event::Work(Term::Constant(amount)) => format!("works for {amount}"),
+                Event::Return(_) => "returns".into(),
+                Event::Due => "job is due".into(),
+                Event::Release => "job is released".into(),
+                Event::Dispatch => "gets the processor".into(),
+                Event::End => "ends".into(),
+                Event::Overrun => "overruns".into(),
+                Event::Enter | Event::Call(..) | Event::Work(_) | Event::Cleanup => return None,
+            })
+        };
+        let notes = joined(listing.notes(id).iter().filter_map(told), "; ", 200);
+        format!("{} {notes}", self.processes[process as usize].name)
+    }
+
     /// The events of a step, and its guards and resets: `on call: x>=1, x:=0`.
     pub(crate) fn details_of(&self, edges: &[EdgeId]) -> String {
+        if edges.iter().any(|&id| self.is_thread(self.edge(id).process)) {
+            // Its guards were never written, and its text has its statements.
+            return String::new();
+        }
         let mut events: Vec<_> =
             edges.iter().map(|&id| self.events[self.edge(id).event as usize].clone()).collect();
         events.dedup();

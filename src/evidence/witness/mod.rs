@@ -17,8 +17,10 @@ mod trace;
 
 pub(crate) use crate::search::Derivation;
 pub(crate) use claim::{Claim, Confirmed, confirm, shows};
+pub(crate) use narration::{Line, Narrator, Progress};
 #[cfg(feature = "cli")]
 pub(crate) use parse::rational;
 pub(crate) use replay::{Rejection, Replay};
+pub(crate) use story::Whereabouts;
 pub(crate) use table::{Shown, table};
 pub use trace::{Step, Trace};

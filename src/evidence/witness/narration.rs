@@ -5,8 +5,8 @@ use pdta_reference::Time;
 use rustc_hash::FxHashMap;
 
 use super::trace::Step;
-use crate::base::text::one_line;
-use crate::base::{Budget, Span};
+use crate::base::text::{one_line, printable};
+use crate::base::{Budget, Error, Span};
 use crate::model::code::{Place, Statement, Term};
 use crate::model::evaluate::{ClockTests, Machine};
 use crate::model::listing::{Activity, Argument, Event, Listing, Note, Origin};
@@ -33,11 +33,34 @@ pub(crate) struct Line {
     pub(crate) is_continued: bool,
 }
 
-pub(crate) struct Narrator<'a> {
-    network: &'a Network,
-    listing: &'a Listing,
-    machine: Machine<'a>,
+impl Line {
+    /// That a wait has ended goes without saying if its thread goes on with the `next` line.
+    pub(crate) fn goes_without_saying(&self, next: Option<&Self>) -> bool {
+        self.effects == ["ends"] && next.is_some_and(|next| next.process == self.process)
+    }
+}
+
+/// `f(2) > g(1)`, without the middle of a long chain.
+pub(crate) fn call_chain(open: &[String]) -> String {
+    const AT_EACH_END: usize = 10;
+    if open.len() <= 2 * AT_EACH_END {
+        return open.join(" > ");
+    }
+    let (first, last) = (&open[..AT_EACH_END], &open[open.len() - AT_EACH_END..]);
+    format!(
+        "{} > ({} more) > {}",
+        first.join(" > "),
+        open.len() - 2 * AT_EACH_END,
+        last.join(" > ")
+    )
+}
+
+/// How far a run has been followed.
+#[derive(Clone)]
+pub(crate) struct Progress {
     now: Time,
+    /// Packed. While a narrator is at work, its machine has the state.
+    state: Vec<u64>,
     saved: FxHashMap<StackId, Vec<Vec<i64>>>,
     /// By process, the calls that have not returned, as `f(2)`. The outermost comes first.
     calls: Vec<Vec<String>>,
@@ -46,47 +69,70 @@ pub(crate) struct Narrator<'a> {
     /// The tasks that have been dispatched and have not given up the processor, in that order.
     dispatched: Vec<u32>,
     /// The task that was last said to have the processor.
-    running: Option<u32>,
+    announced: Option<u32>,
+    /// The process and the statement at which the run has met a fault, and its cause.
+    fault: Option<(u32, Span, Cause)>,
+}
+
+pub(crate) struct Narrator<'a> {
+    network: &'a Network,
+    listing: &'a Listing,
+    machine: Machine<'a>,
+    progress: Progress,
     lines: Vec<Line>,
     /// Whether the statements at hand pass arguments or clear dead variables.
     is_silent: bool,
-    /// The process and the statement at which the run has met a fault.
-    fault: Option<(u32, Span)>,
 }
 
-impl<'a> Narrator<'a> {
-    /// Starts in the initial state, if `network` is that of a program.
-    pub(crate) fn new(network: &'a Network, budget: &'a Budget<'a>) -> Option<Self> {
-        let listing = network.listing.as_deref()?;
+impl Progress {
+    /// The start of a run, if `network` is that of a program.
+    pub(crate) fn start(network: &Network) -> Option<Self> {
+        network.listing.as_ref()?;
         let mut state = vec![0; network.words];
         network.cells.iter().for_each(|cell| cell.set(&mut state, cell.initial));
         for location in network.initial_locations().next()? {
             network.move_to(location, &mut state);
         }
-        let mut machine = Machine::new(network, budget);
-        machine.load(&state);
         Some(Self {
-            network,
-            listing,
-            machine,
             now: Time::zero(),
+            state,
             saved: FxHashMap::default(),
             calls: vec![Vec::new(); network.processes.len()],
             due: vec![Time::zero(); network.processes.len()],
             dispatched: Vec::new(),
-            running: None,
-            lines: Vec::new(),
-            is_silent: false,
+            announced: None,
             fault: None,
         })
     }
+}
+
+impl<'a> Narrator<'a> {
+    /// Starts in the initial state, if `network` is that of a program.
+    pub(crate) fn new(network: &'a Network, budget: &'a Budget<'a>) -> Option<Self> {
+        Progress::start(network).map(|start| Self::resuming(network, start, budget))
+    }
+
+    pub(crate) fn resuming(
+        network: &'a Network,
+        progress: Progress,
+        budget: &'a Budget<'a>,
+    ) -> Self {
+        let listing = network.listing.as_deref().expect("only a program's run has a progress");
+        let mut machine = Machine::new(network, budget);
+        machine.load(&progress.state);
+        Self { network, listing, machine, progress, lines: Vec::new(), is_silent: false }
+    }
+
+    pub(crate) fn suspend(self) -> Progress {
+        Progress { state: self.machine.state, ..self.progress }
+    }
 
     pub(crate) fn now(&self) -> &Time {
-        &self.now
+        &self.progress.now
     }
 
     pub(crate) fn calls(&self, process: u32) -> &[String] {
-        &self.calls[process as usize]
+        &self.progress.calls[process as usize]
     }
 
     pub(crate) fn location(&self, process: u32) -> LocationId {
@@ -97,8 +143,8 @@ impl<'a> Narrator<'a> {
     /// What `process` is doing, unless a template has made it, and where in the source.
     pub(crate) fn position(&self, process: u32) -> (Option<Activity>, Span) {
         let location = self.location(process);
-        let (activity, span) = match self.fault {
-            Some((culprit, span)) if culprit == process => (Activity::Executing, span),
+        let (activity, span) = match self.progress.fault {
+            Some((culprit, span, _)) if culprit == process => (Activity::Executing, span),
             _ => (self.listing.activity(location), self.network.location(location).span),
         };
         (self.listing.thread(process).map(|_| activity), span)
@@ -106,7 +152,7 @@ impl<'a> Narrator<'a> {
 
     /// The task that has the processor.
     pub(crate) fn running(&self) -> Option<u32> {
-        self.dispatched.last().copied()
+        self.progress.dispatched.last().copied()
     }
 
     /// The variables that a query can name, with their values.
@@ -117,11 +163,24 @@ impl<'a> Narrator<'a> {
         lasting.map(|(id, cell)| (self.network.cell_name(id), cell.get(&self.machine.state)))
     }
 
+    /// The fault that the run has met, with the very statement and the calls around it.
+    pub(crate) fn fault(&self) -> Option<Error> {
+        let (process, span, cause) = self.progress.fault.as_ref()?;
+        let network = self.network;
+        let (file, line) = (&network.source.name, network.source.line(*span));
+        let name = &network.processes[*process as usize].name;
+        let mut lines = vec![cause.text().into(), format!("  by {name} at {file}:{line}")];
+        if !self.calls(*process).is_empty() {
+            lines.push(format!("  in {}", call_chain(self.calls(*process))));
+        }
+        Some(Error::Fault(lines.iter().map(|line| printable(line)).collect::<Vec<_>>().join("\n")))
+    }
+
     /// Lets time pass. A preempted task that has the processor again then shows as resuming.
     pub(crate) fn wait(&mut self, delay: &Time) -> Vec<Line> {
         if !delay.is_zero() {
             self.resume();
-            self.now += delay;
+            self.progress.now += delay;
         }
         std::mem::take(&mut self.lines)
     }
@@ -135,17 +194,18 @@ impl<'a> Narrator<'a> {
             .filter(|&&id| id < self.network.edges.len())
             .map(|&id| id as EdgeId)
             .collect();
-        if self.step(&edges).is_err()
+        if let Err(cause) = self.step(&edges)
             && let Some(line) = self.lines.last_mut()
         {
             line.effects.push("fault".into());
-            self.fault = Some((line.process, line.span));
+            self.progress.fault = Some((line.process, line.span, cause));
         }
         std::mem::take(&mut self.lines)
     }
 
     fn step(&mut self, edges: &[EdgeId]) -> Result<(), Cause> {
         let network = self.network;
+        self.machine.updates.clear();
         let mut pushed = Vec::new();
         for &id in edges {
             let edge = network.edge(id);
@@ -167,7 +227,7 @@ impl<'a> Narrator<'a> {
         for (&id, values) in edges.iter().zip(pushed) {
             let edge = network.edge(id);
             let Some(stack) = network.stack_of(edge) else { continue };
-            let saved = self.saved.entry(stack).or_default();
+            let saved = self.progress.saved.entry(stack).or_default();
             if matches!(edge.stack, StackAction::Push { .. }) {
                 saved.push(values);
             } else {
@@ -200,8 +260,8 @@ impl<'a> Narrator<'a> {
             self.listing.activity(edge.target),
             Activity::Waiting | Activity::Idle | Activity::Done
         ) {
-            self.dispatched.retain(|&task| task != edge.process);
-            self.running.take_if(|task| *task == edge.process);
+            self.progress.dispatched.retain(|&task| task != edge.process);
+            self.progress.announced.take_if(|task| *task == edge.process);
         }
         Ok(())
     }
@@ -223,10 +283,10 @@ impl<'a> Narrator<'a> {
                     arguments.iter().map(|it| self.argument(it)).collect::<Result<_, _>>()?;
                 let text = format!("{name}({})", arguments.join(", "));
                 self.add_effect(edge, span, format!("calls {text}"));
-                self.calls[at].push(text);
+                self.progress.calls[at].push(text);
             }
             Event::Return(result) => {
-                let call = self.calls[at].pop().unwrap_or_default();
+                let call = self.progress.calls[at].pop().unwrap_or_default();
                 let value = result.as_ref().map(|term| self.machine.term(term)).transpose()?;
                 let value = value.map_or(String::new(), |value| format!(" {value}"));
                 self.add_line(process, span, self.source(span));
@@ -269,18 +329,21 @@ impl<'a> Narrator<'a> {
         let thread = self.listing.thread(process).expect("only a thread's edge has notes");
         let clock = thread.response.as_ref().map(|(clock, _)| *clock);
         if self.machine.updates.iter().any(|update| Some(update.clock) == clock) {
-            self.due[process as usize] = self.now.clone();
+            self.progress.due[process as usize] = self.progress.now.clone();
         }
         match event {
             Event::Due => "job is due".into(),
             Event::Release => "job is released".into(),
             Event::Overrun => "next job is due".into(),
             Event::End if !thread.is_task => "is done".into(),
-            Event::End => format!("job ends, response {}", &self.now - &self.due[process as usize]),
+            Event::End => format!(
+                "job ends, response {}",
+                &self.progress.now - &self.progress.due[process as usize]
+            ),
             _ => {
-                self.dispatched.retain(|&task| task != process);
-                self.dispatched.push(process);
-                match self.running.replace(process).filter(|&other| other != process) {
+                self.progress.dispatched.retain(|&task| task != process);
+                self.progress.dispatched.push(process);
+                match self.progress.announced.replace(process).filter(|&other| other != process) {
                     Some(other) => {
                         format!("preempts {}", self.network.processes[other as usize].name)
                     }
@@ -291,8 +354,11 @@ impl<'a> Narrator<'a> {
     }
 
     fn resume(&mut self) {
-        let Some(task) = self.running().filter(|&task| self.running != Some(task)) else { return };
-        self.running = Some(task);
+        let Some(task) = self.running().filter(|&task| self.progress.announced != Some(task))
+        else {
+            return;
+        };
+        self.progress.announced = Some(task);
         let (_, span) = self.position(task);
         self.add_line(task, span, self.source(span));
         self.lines.last_mut().expect("it was just added").effects.push("resumes".into());
@@ -385,7 +451,7 @@ impl<'a> Narrator<'a> {
         if hidden > 0 {
             names.insert(0, format!("({hidden} more)"));
         }
-        let (time, calls) = (self.now.clone(), names.join(" > "));
+        let (time, calls) = (self.progress.now.clone(), names.join(" > "));
         self.lines.push(Line {
             time,
             process,
@@ -402,7 +468,7 @@ impl<'a> Narrator<'a> {
         if self
             .lines
             .last()
-            .is_none_or(|line| line.process != edge.process || line.time != self.now)
+            .is_none_or(|line| line.process != edge.process || line.time != self.progress.now)
         {
             self.add_line(edge.process, span, self.source(span));
             self.lines.last_mut().expect("it was just added").is_continued = true;

@@ -3,26 +3,25 @@
 use serde_json::{Map, Value, json};
 
 use super::columns::{aligned, wrapped};
-use super::narration::{Line, Narrator};
+use super::narration::{Line, Narrator, call_chain};
 use super::replay::{Rejection, Replay};
 use super::trace::{Step, Trace};
-use crate::base::Budget;
 use crate::base::text::{counted, one_line};
-use crate::model::Network;
+use crate::base::{Budget, Span};
 use crate::model::listing::Activity;
+use crate::model::{LocationId, Network};
 
 /// The steps shown at each end of a long run.
 const STEPS: usize = 60;
-/// The values shown of a program with many, and the calls at each end of a long chain.
+/// The values shown of a program with many.
 const VALUES: usize = 100;
-const CALLS: usize = 10;
 /// A longer run's file has only the fields that `replay` needs.
 const ANNOTATED_STEPS: usize = 10_000;
 const HEADING: [&str; 6] = ["time", "who", "line", "statement", "effect", "calls"];
 
 /// The table, and the notes on each step for the run's file. `faulty` is a last step that fails.
 pub(super) fn story(
-    mut narrator: Narrator<'_>,
+    narrator: &mut Narrator<'_>,
     replay: &mut Replay<'_>,
     (trace, faulty): (&Trace, Option<&Step>),
     width: usize,
@@ -39,7 +38,7 @@ pub(super) fn story(
         replay.take(step, budget)?;
         let lines = narrator.take(step);
         if count <= ANNOTATED_STEPS {
-            notes.push(note(&narrator, replay, &lines));
+            notes.push(note(narrator, replay, &lines));
         }
         if at < STEPS || count - at <= STEPS {
             table.extend(lines);
@@ -56,7 +55,7 @@ pub(super) fn story(
     }
     let mut text = if table.rows.len() == 1 { String::new() } else { aligned(&table.rows, width) };
     for line in
-        ending(&narrator, replay).iter().flat_map(|line| wrapped(line, width.saturating_sub(2)))
+        ending(narrator, replay).iter().flat_map(|line| wrapped(line, width.saturating_sub(2)))
     {
         text += &format!("  {line}\n");
     }
@@ -79,9 +78,7 @@ impl Table<'_> {
     fn extend(&mut self, lines: Vec<Line>) {
         let mut lines = lines.into_iter().peekable();
         while let Some(line) = lines.next() {
-            // That a wait has ended goes without saying if its thread goes on at once.
-            let goes_on = lines.peek().is_some_and(|next| next.process == line.process);
-            if !(goes_on && line.effects == ["ends"]) {
+            if !line.goes_without_saying(lines.peek()) {
                 self.add(line);
             }
         }
@@ -142,51 +139,54 @@ fn ending(narrator: &Narrator<'_>, replay: &Replay<'_>) -> Vec<String> {
     let values: String = values.iter().map(|(name, value)| format!(" {name}={value}")).collect();
     let colon = if values.is_empty() { "" } else { ":" };
     let mut lines = vec![format!("at the end, at time {}{colon}{values}", narrator.now())];
-    lines.extend((0..).zip(&network.processes).take(VALUES).filter_map(|(process, it)| {
-        Some(format!("{} {}", it.name, whereabouts(narrator, network, process)?))
-    }));
+    for process in (0..network.processes.len() as u32).take(VALUES) {
+        let (activity, span) = narrator.position(process);
+        let is_running = narrator.running() == Some(process);
+        let place =
+            Whereabouts { location: narrator.location(process), activity, span, is_running };
+        lines.extend(place.sentence(network, narrator.calls(process)));
+    }
     lines
 }
 
-/// What `process` is doing, and in which calls. An idle task has nothing to say.
-pub(crate) fn whereabouts(
-    narrator: &Narrator<'_>,
-    network: &Network,
-    process: u32,
-) -> Option<String> {
-    let (activity, span) = narrator.position(process);
-    let verb = match activity {
-        None => {
-            return Some(format!(
-                "is in {}",
-                network.short_location_name(narrator.location(process))
-            ));
+/// Where a process is in a program.
+pub(crate) struct Whereabouts {
+    pub(crate) location: LocationId,
+    /// `None` if a template has made the process.
+    pub(crate) activity: Option<Activity>,
+    pub(crate) span: Span,
+    /// Whether it is the task that has the processor.
+    pub(crate) is_running: bool,
+}
+
+impl Whereabouts {
+    /// Says what the process is doing in the `open` calls. There is nothing to say of an idle task.
+    pub(crate) fn sentence(&self, network: &Network, open: &[String]) -> Option<String> {
+        let name = &network.processes[network.location(self.location).process as usize].name;
+        let verb = match self.activity {
+            None => {
+                return Some(format!(
+                    "{name} is in {}",
+                    network.short_location_name(self.location)
+                ));
+            }
+            Some(Activity::Idle) => return None,
+            Some(Activity::Done) => return Some(format!("{name} is done")),
+            Some(Activity::Executing) => "is",
+            Some(Activity::Waiting) => "waits",
+            Some(Activity::Ready) => "is ready",
+            Some(Activity::Working) if self.is_running => "works",
+            Some(Activity::Working) => "is preempted",
+        };
+        let mut text = format!("{name} {verb} at line {}", network.source.line(self.span));
+        if self.activity == Some(Activity::Waiting) {
+            text += &format!(", `{}`", one_line(network.text(self.span).trim_end_matches(';')));
         }
-        Some(Activity::Idle) => return None,
-        Some(Activity::Done) => return Some("is done".into()),
-        Some(Activity::Executing) => "is",
-        Some(Activity::Waiting) => "waits",
-        Some(Activity::Ready) => "is ready",
-        Some(Activity::Working) if narrator.running() == Some(process) => "works",
-        Some(Activity::Working) => "is preempted",
-    };
-    let mut text = format!("{verb} at line {}", network.source.line(span));
-    if activity == Some(Activity::Waiting) {
-        text += &format!(", `{}`", one_line(network.text(span).trim_end_matches(';')));
-    }
-    let open = narrator.calls(process);
-    let mut calls = Vec::new();
-    for (at, call) in open.iter().enumerate() {
-        if at < CALLS || open.len() - at <= CALLS {
-            calls.push(call.clone());
-        } else if at == CALLS {
-            calls.push(format!("({} more)", open.len() - 2 * CALLS));
+        if !open.is_empty() {
+            text += &format!(", in {}", call_chain(open));
         }
+        Some(text)
     }
-    if !calls.is_empty() {
-        text += &format!(", in {}", calls.join(" > "));
-    }
-    Some(text)
 }
 
 fn note(narrator: &Narrator<'_>, replay: &Replay<'_>, lines: &[Line]) -> Map<String, Value> {

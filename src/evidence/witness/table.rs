@@ -41,16 +41,17 @@ pub(crate) fn table(
     width: usize,
     budget: &Budget,
 ) -> Result<Shown, Rejection> {
-    if let Some(narrator) = Narrator::new(replay.network, budget) {
+    if let Some(mut narrator) = Narrator::new(replay.network, budget) {
         let fault = replay.fault_in(trace, budget);
         let mut sound = trace.clone();
         let faulty = fault.as_ref().map(|&(at, _)| sound.steps.split_off(at).swap_remove(0));
         sound.last_delay.take_if(|_| faulty.is_some());
-        let (table, notes) = story(narrator, replay, (&sound, faulty.as_ref()), width, budget)?;
+        let (table, notes) =
+            story(&mut narrator, replay, (&sound, faulty.as_ref()), width, budget)?;
         return Ok(Shown {
             table,
             json: trace.to_json(notes),
-            fault: fault.map(|(_, error)| error),
+            fault: fault.map(|(_, error)| narrator.fault().unwrap_or(error)),
         });
     }
     let count = trace.steps.len();

@@ -68,7 +68,8 @@ pub(super) fn add<'t>(
     for function in &mut compiler.network.to_mut().functions[*first_function..] {
         promotion.block(&mut function.body);
     }
-    for (local, array) in promotion.arrays() {
+    for &local in &promoted {
+        let array = promotion.array(local).expect("it has just been promoted");
         let origin = if declared.contains(&local) { Origin::Local } else { Origin::Generated };
         wiring.set_origin(array, origin);
     }
@@ -85,7 +86,7 @@ pub(super) fn add<'t>(
         symbols: FxHashMap::default(),
         never: None,
     };
-    writer.add_locations(&locations, *done)?;
+    writer.add_locations(&locations, *done, declared)?;
     steps.into_iter().for_each(|step| writer.add_step(step));
     for node in locations {
         if let Kind::Stop(stop) = &flow.nodes[node].kind {
@@ -97,7 +98,12 @@ pub(super) fn add<'t>(
 
 impl Writer<'_, '_, '_> {
     /// The first of `nodes` is the initial location. Each is named after its line.
-    fn add_locations(&mut self, nodes: &[NodeId], done: Option<NodeId>) -> Read<()> {
+    fn add_locations(
+        &mut self,
+        nodes: &[NodeId],
+        done: Option<NodeId>,
+        declared: &Locals,
+    ) -> Read<()> {
         let mut on_line = FxHashMap::<usize, usize>::default();
         for &node in nodes {
             let span = self.flow.nodes[node].span;
@@ -116,6 +122,11 @@ impl Writer<'_, '_, '_> {
             self.compiler.grow(8, span)?;
             let id = self.add_location(&name, span, invariant);
             self.wiring.set_activity(id, activity);
+            let live = self.liveness.at(node).intersection(declared);
+            self.wiring.set_live_variables(
+                id,
+                live.filter_map(|&local| self.promotion.array(local)).collect(),
+            );
             let location = &mut self.compiler.network.to_mut().locations[id as usize];
             location.urgency = urgency;
             location.initial = node == nodes[0];

@@ -38,6 +38,7 @@ use super::frontend::syntax::parser::{Parser, Redefined};
 use super::frontend::syntax::tree::{Declaration, Document, Word};
 use super::frontend::syntax::xta;
 use crate::base::{Budget, Error, Source};
+use crate::model::code::Term;
 
 pub(super) use syntax::{scan, starts_like_a_program};
 
@@ -117,7 +118,12 @@ fn lower<'t>(compiler: &mut Compiler<'t, '_>, document: &'t Document<'t>, text: 
         endings.push(threads::add(compiler, &processor, &mut wiring, instance)?);
     }
     refuse_unknown_values(compiler)?;
-    wiring.listing.has_ended = junction(true, endings);
+    // Only a template can stop time, and otherwise the next job of a task with a period comes.
+    // Knowing that spares the search the finer zones that `deadlock` needs.
+    let always_moves = document.system.is_empty()
+        && processor.tasks.iter().any(|task| task.timing.period.is_some());
+    wiring.listing.is_no_deadlock =
+        if always_moves { Term::Constant(1) } else { junction(true, endings) };
     wiring.finish(compiler);
     Ok(())
 }

@@ -59,9 +59,9 @@ impl Promotion {
         Ok(Self(all))
     }
 
-    /// Each promoted local, with its integer array.
-    pub(super) fn arrays(&self) -> impl Iterator<Item = (u32, u32)> {
-        self.0.iter().map(|(&local, cells)| (local, cells.array))
+    /// The integer array of `local`, if it has been promoted.
+    pub(super) fn array(&self, local: u32) -> Option<u32> {
+        self.0.get(&local).map(|cells| cells.array)
     }
 
     /// The cells of `local`, if it has been promoted.

@@ -165,9 +165,10 @@ impl Cutter<'_, '_, '_> {
         loop {
             node = flow.after_jumps(node);
             self.compiler.grow(4, flow.nodes[node].span)?;
+            // Leaving a label is part of the statement that it marks.
             if let Kind::Note(event, _) = &flow.nodes[node].kind
                 && event.starts_statement()
-                && !path.step.notes.is_empty()
+                && !path.nodes.is_empty()
             {
                 path.has_changed |= std::mem::take(&mut path.is_changing);
             }
@@ -178,7 +179,13 @@ impl Cutter<'_, '_, '_> {
             path.has_advanced |= !matches!(flow.nodes[node].kind, Kind::Note(..));
             node = match &flow.nodes[node].kind {
                 Kind::Note(event, next) => {
-                    self.note(&mut path, node, event.clone());
+                    let mut event = event.clone();
+                    if let Event::Work(amount) = &mut event
+                        && let Some(known @ Term::Constant(_)) = self.moved(&path, amount)
+                    {
+                        *amount = known;
+                    }
+                    self.note(&mut path, node, event);
                     *next
                 }
                 Kind::Run { statements, is_visible, next } => {

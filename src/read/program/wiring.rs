@@ -81,6 +81,10 @@ impl Wiring {
         set(&mut self.listing.activities, location as usize, activity, Activity::Executing);
     }
 
+    pub(super) fn set_live_variables(&mut self, location: LocationId, arrays: Vec<u32>) {
+        set(&mut self.listing.live_variables, location as usize, arrays, Vec::new());
+    }
+
     pub(super) fn set_notes(&mut self, edge: usize, notes: Vec<Note>) {
         set(&mut self.listing.notes, edge, notes, Vec::new());
     }
@@ -133,6 +137,7 @@ impl Wiring {
         let network = compiler.network.to_mut();
         self.listing.notes.resize(network.edges.len(), Vec::new());
         self.listing.activities.resize(network.locations.len(), Activity::Executing);
+        self.listing.live_variables.resize(network.locations.len(), Vec::new());
         self.listing.origins.resize(network.integers.len(), Origin::Lasting);
         network.listing = Some(self.listing.into());
     }

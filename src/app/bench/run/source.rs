@@ -14,7 +14,7 @@ use crate::base::{self, Budget, input, limits::MODEL_BYTES};
 
 /// A longer instance would fill the disk before any limit could stop its run.
 const LONGEST_INSTANCE: u64 = 10_000_000;
-const EXTENSIONS: [&str; 3] = ["tck", "xta", "ta"];
+const EXTENSIONS: [&str; 4] = ["pdta", "tck", "xta", "ta"];
 
 pub(super) enum Source {
     File(PathBuf),
@@ -42,7 +42,7 @@ impl Source {
                 let mut models = Vec::new();
                 find_models(path, &mut models, warn)?;
                 if models.is_empty() {
-                    bail!("it holds no file in TChecker's format or in UPPAAL's");
+                    bail!("it holds no file with a program, or in TChecker's format or UPPAAL's");
                 }
                 models.into_iter().map(Self::file).collect()
             }

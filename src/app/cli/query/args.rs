@@ -24,7 +24,7 @@ E[]<> f. They range over all stacks. A single query shows its run.
 
 Exit codes: 0 answered, 1 not as expected, 2 bad input or an unsupported query, 3 stopped by a limit")]
 pub(in crate::app::cli) struct Args {
-    /// A model in TChecker's format or one of UPPAAL's, or - for standard input
+    /// A program, a model in TChecker's format or one of UPPAAL's, or - for standard input
     pub(super) model: PathBuf,
     /// The queries [default: those of --file, else those that the model stores]
     #[arg(value_name = "QUERY")]

@@ -11,6 +11,7 @@ pub(super) mod outline;
 pub(super) mod reply;
 pub(super) mod search_step;
 pub(super) mod simulation;
+pub(super) mod source_view;
 pub(super) mod timed_run;
 pub(super) mod timeline;
 pub(super) mod timeline_svg;

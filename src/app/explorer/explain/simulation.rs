@@ -119,6 +119,10 @@ impl Simulation {
             Offer { edges: ids(edges), delay }
         };
         let mut offers: Vec<_> = candidates.iter().map(offer).collect();
+        // The state says what each thread of a program waits for, in the program's own words.
+        let network = self.timed.network();
+        let is_of_thread = |&edge: &EdgeId| network.is_thread(network.edge(edge).process);
+        offers.retain(|offer| offer.delay.is_ok() || !offer.edges.iter().all(is_of_thread));
         offers.sort_by_key(|offer| offer.delay.is_err());
         self.offers = offers;
     }

@@ -6,10 +6,11 @@ use num_traits::{ToPrimitive, Zero};
 use pdta_reference::{Run, RunError, Time};
 
 use super::cancel::Cancel;
+use crate::base::Budget;
 use crate::base::text::grouped;
 use crate::evidence::bridge;
 use crate::evidence::graph::Record;
-use crate::evidence::witness::Replay;
+use crate::evidence::witness::{Line, Narrator, Progress, Replay};
 use crate::model::network::Edge;
 use crate::model::{EdgeId, LocationId, Network, StackId};
 use crate::search::NodeId;
@@ -36,6 +37,9 @@ pub(crate) struct Moment {
     /// The calls that it pushes, and those that it pops.
     pub(crate) pushes: Vec<usize>,
     pub(crate) pops: Vec<usize>,
+    /// In a program: what happens in the source, and the task that has the processor afterwards.
+    pub(crate) lines: Vec<Line>,
+    pub(crate) running: Option<u32>,
 }
 
 /// A symbol's time on a stack.
@@ -44,8 +48,10 @@ pub(crate) struct Call {
     pub(crate) stack: usize,
     /// Its position on that stack, from 1.
     pub(crate) depth: usize,
-    symbol: u32,
-    saved: Vec<i64>,
+    pub(crate) symbol: u32,
+    pub(crate) saved: Vec<i64>,
+    /// In a program: the procedure with its arguments.
+    pub(crate) text: Option<String>,
     /// The moments of its push and its pop.
     pub(crate) pushed: usize,
     pub(crate) popped: Option<usize>,
@@ -67,6 +73,8 @@ pub(crate) struct TimedRun {
     pub(crate) loop_start: Option<usize>,
     /// Stands at the last moment, or later.
     pub(crate) run: Run,
+    /// In a program: how far the source has been followed.
+    progress: Option<Progress>,
     /// The rest of a path that only unsound pruning finds. No delays fit its first step.
     pub(crate) impossible: Vec<Vec<EdgeId>>,
 }
@@ -121,6 +129,7 @@ impl TimedRun {
         let mut timed = Self {
             stacks: model.network().stacks(),
             calls: Vec::new(),
+            progress: Progress::start(model.network()),
             model,
             ages,
             initial: trace.initial,
@@ -184,6 +193,8 @@ impl TimedRun {
             tops: last.map_or_else(|| vec![None; self.stacks.len()].into(), |it| it.tops.clone()),
             pushes: Vec::new(),
             pops: Vec::new(),
+            lines: Vec::new(),
+            running: None,
         };
         for (stack, top) in moment.tops.iter_mut().enumerate() {
             let frames = self.run.stack(bridge::stack(self.stacks[stack]));
@@ -196,6 +207,7 @@ impl TimedRun {
                     depth: depth + 1,
                     symbol: frame.symbol as u32,
                     saved: frame.values.clone(),
+                    text: None,
                     pushed: self.moments.len(),
                     popped: None,
                     below,
@@ -207,6 +219,24 @@ impl TimedRun {
             }
         }
         self.moments.push(moment);
+        self.narrate(self.last());
+    }
+
+    /// Follows the source through the moment `at`, which comes next, if the model is a program.
+    fn narrate(&mut self, at: usize) {
+        let Some(progress) = self.progress.take() else { return };
+        let budget = Budget::unlimited();
+        let mut narrator = Narrator::resuming(self.model.network(), progress, &budget);
+        let moment = &mut self.moments[at];
+        let edges = moment.edges.iter().map(|&edge| edge as usize).collect();
+        moment.lines = narrator.take(&Step { delay: moment.delay.clone(), edges });
+        moment.running = narrator.running();
+        for &call in &moment.pushes {
+            if let StackId::Local(process) = self.stacks[self.calls[call].stack] {
+                self.calls[call].text = narrator.calls(process).last().cloned();
+            }
+        }
+        self.progress = Some(narrator.suspend());
     }
 
     /// The value of a declared clock after `moment`, and whether that moment has set it.
@@ -223,6 +253,8 @@ impl TimedRun {
         self.calls.iter_mut().for_each(|call| _ = call.popped.take_if(|at| *at >= moments));
         self.assignments.iter_mut().for_each(|history| history.retain(|(at, _)| *at < moments));
         self.run = run;
+        self.progress = Progress::start(self.network());
+        (0..moments).for_each(|at| self.narrate(at));
     }
 
     /// The calls that are on one of the run's stacks after `moment`, from the top down.
@@ -249,8 +281,12 @@ impl TimedRun {
 
     /// What `call` has put on its stack: `f(3, 8)`, or `P:f(3, 8)` on the local stack of `P`.
     pub(crate) fn symbol(&self, call: usize) -> String {
-        let Call { stack, symbol, saved, .. } = &self.calls[call];
-        self.owner(*stack) + &self.network().symbol_name(*symbol, saved)
+        self.owner(self.calls[call].stack) + &self.call_text(call)
+    }
+
+    pub(crate) fn call_text(&self, call: usize) -> String {
+        let Call { symbol, saved, text, .. } = &self.calls[call];
+        text.clone().unwrap_or_else(|| self.network().symbol_name(*symbol, saved))
     }
 
     /// The time for which `call` has been on its stack at `moment`.
@@ -262,8 +298,7 @@ impl TimedRun {
     /// local stack follows as `P:[f]`. Where ages count, each symbol has its own.
     pub(crate) fn stack_text(&self, moment: usize, most: usize) -> String {
         let name = |call: usize| {
-            let Call { symbol, saved, .. } = &self.calls[call];
-            let name = self.network().symbol_name(*symbol, saved);
+            let name = self.call_text(call);
             if self.ages { format!("{name}({})", self.age(call, moment)) } else { name }
         };
         let mut texts = Vec::new();

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use unicode_width::UnicodeWidthStr;
 
 use super::outline::Outline;
+use super::source_view::{SourceView, acting};
 
 /// The columns of the longest delay, at least.
 const LEAST_SCALE: usize = 4;
@@ -21,7 +22,7 @@ pub(crate) enum Role {
     Joins,
     /// It moves within a folded call.
     Folded,
-    /// It takes no part, and is named as the timeline starts here.
+    /// It takes no part. It is named as the timeline starts here, or as it loses or gets the processor.
     Stays,
 }
 
@@ -30,6 +31,8 @@ pub(crate) struct Mark {
     pub(crate) role: Role,
     /// Where it is afterwards. Empty if it was there before.
     pub(crate) location: String,
+    /// Whether it is a task that has the processor from here on.
+    pub(crate) is_running: bool,
 }
 
 /// One row of the outline.
@@ -190,25 +193,33 @@ impl Timeline {
 fn column(outline: &Outline, lanes: &[usize], row: usize, is_first: bool) -> Column {
     let (timed, network) = (&outline.timed, outline.timed.network());
     let (at, end) = (outline.shown[row], outline.end_of(row));
-    let edges = &timed.moments[at].edges;
+    let edges = &acting(network, &timed.moments[at].edges);
     let leader = network.leader(edges);
     let mark = |(lane, &process): (usize, &usize)| {
-        let [before, after] = [at.saturating_sub(1), end]
-            .map(|moment| network.location_in(process, &timed.moments[moment].state));
+        let [before, after] =
+            [at.saturating_sub(1), end].map(|moment| match SourceView::of(timed, moment) {
+                Some(source) => source.lane(process),
+                None => {
+                    let location = network.location_in(process, &timed.moments[moment].state);
+                    (network.short_location_name(location).into(), false)
+                }
+            });
         let takes_part = edges.iter().any(|&id| network.edge(id).process as usize == process);
         let role = match leader {
             _ if end > at && (takes_part || before != after) => Role::Folded,
             Some(edge) if edge.process as usize == process => Role::Leads,
             _ if takes_part => Role::Joins,
-            _ if is_first => Role::Stays,
+            _ if is_first || before != after => Role::Stays,
             _ => return None,
         };
-        let location =
-            if is_first || before != after { network.short_location_name(after) } else { "" };
-        Some(Mark { lane, role, location: location.into() })
+        let location = if is_first || before != after { after.0 } else { String::new() };
+        Some(Mark { lane, role, location, is_running: after.1 })
     };
     let starts_loop = timed.loop_start == Some(at);
-    let event = leader.map_or("", |edge| network.event_name(edge));
+    let event = match SourceView::of(timed, at) {
+        Some(source) => source.event(),
+        None => leader.map_or("", |edge| network.event_name(edge)),
+    };
     Column {
         row,
         x: 0,

@@ -5,8 +5,9 @@ use ratatui::text::{Line, Span};
 use unicode_width::UnicodeWidthStr;
 
 use super::behaviour::{Behaviour, draw_rows, no_node};
-use super::state::{clock_words, state_words};
+use super::state::{clock_words, draw_threads, state_words};
 use crate::app::explorer::explain::outline::{Fold, Outline, Row};
+use crate::app::explorer::explain::source_view::SourceView;
 use crate::app::explorer::explain::timed_run::TimedRun;
 use crate::app::explorer::state::action::Action;
 use crate::app::explorer::state::explorer::Explorer;
@@ -40,15 +41,18 @@ pub(super) fn moment_row(
     sign: &str,
     width: u16,
 ) -> Line<'static> {
-    let (network, moment, text) = (timed.network(), &timed.moments[at], timed.step_text(at));
+    let (network, moment) = (timed.network(), &timed.moments[at]);
+    let source = SourceView::of(timed, at);
+    let text = source.as_ref().map_or_else(|| timed.step_text(at), SourceView::step_text);
     let before = &timed.moments[at.saturating_sub(1)];
     let (text, kind) = match until {
-        _ if at == 0 => {
+        _ if at == 0 && source.is_none() => {
             let state = network.state_text(&network.unpack(&moment.state), width.into());
             (format!("start in {state}"), Kind::Internal)
         }
         Some(pop) => {
-            (format!("{text} … pop ({})", counted((pop + 1 - at) as u64, "step")), Kind::Summary)
+            let end = if source.is_some() { "return" } else { "pop" };
+            (format!("{text} … {end} ({})", counted((pop + 1 - at) as u64, "step")), Kind::Summary)
         }
         None if !moment.pushes.is_empty() => (text, Kind::Push),
         None if !moment.pops.is_empty() => (text, Kind::Pop),
@@ -65,7 +69,10 @@ pub(super) fn moment_row(
     let fits =
         |stack: &String| stack.width() <= room.saturating_sub(text.width() + 1).max(room / 3);
     let mut stacks = (0..=8).rev().map(|most| timed.stack_text(until.unwrap_or(at), most));
-    let stack = stacks.find(fits).filter(|_| !network.symbols.is_empty()).unwrap_or_default();
+    let stack = stacks
+        .find(fits)
+        .filter(|_| !network.symbols.is_empty() && source.is_none())
+        .unwrap_or_default();
     let text = shortened(&text, room.saturating_sub(stack.width() + 1));
     let gap = " ".repeat(room.saturating_sub(text.width() + stack.width()));
     vec![dim(head), Span::styled(text, colour(kind)), gap.into(), stack.into()].into()
@@ -90,6 +97,14 @@ fn draw_details(
         ),
         Row::Impossible(_) => ("The run breaks before this step.".into(), BAD),
         Row::Note(note) => (note.into(), PLAIN),
+        Row::Moment(start) if let Some(source) = SourceView::of(timed, end) => {
+            let mut words = vec![dim(format!("At time {}:", timed.moments[end].now))];
+            words.extend(state_words(explorer, timed, start, end));
+            words.extend(clock_words(explorer, timed, end));
+            let rest = screen.words(area, words, usize::from(area.height).div_ceil(3));
+            draw_threads(explorer, &source, screen, rest);
+            return;
+        }
         Row::Moment(start) => {
             let mut words = vec![dim(format!("At time {}:", timed.moments[end].now))];
             let mut clocks = clock_words(explorer, timed, end);
@@ -177,7 +192,9 @@ impl Behaviour for Run {
             return;
         };
         let (timed, height) = (&outline.timed, usize::from(area.height));
-        let (list, details) = split_bottom(area, (height / 3).max(4).min(height / 2));
+        // A program has a row for each thread.
+        let least = if timed.network().listing.is_some() { 3 + explorer.lanes().len() } else { 4 };
+        let (list, details) = split_bottom(area, (height / 3).max(least).min(height / 2));
         draw_rows(self, explorer, screen, list, "", |row| match outline.row(row) {
             Row::Moment(at) => {
                 let until = outline.folded_until(at);

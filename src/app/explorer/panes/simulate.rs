@@ -6,10 +6,11 @@ use ratatui::text::Span;
 
 use super::behaviour::{Behaviour, draw_rows, no_node};
 use super::run::moment_row;
-use super::state::state_words;
+use super::state::{clocks_of, draw_threads, state_words};
 use crate::Stack;
 use crate::app::explorer::explain::explanation::ROW;
 use crate::app::explorer::explain::simulation::Simulation;
+use crate::app::explorer::explain::source_view::SourceView;
 use crate::app::explorer::state::action::Action;
 use crate::app::explorer::state::dialog::Purpose;
 use crate::app::explorer::state::explorer::Explorer;
@@ -146,8 +147,12 @@ impl Behaviour for Configuration {
         let value = |clock: usize| {
             format!("{}={}", explorer.record().clocks[clock], timed.run.clocks()[clock - 1])
         };
-        let clocks = explorer.visibility.clocks(timed.run.clocks().len() + 1).map(value);
+        let clocks = clocks_of(explorer, timed.network()).map(value);
         rest = screen.text(rest, &joined(clocks, "  ", 4 * ROW), PLAIN, most);
+        if let Some(source) = SourceView::of(timed, timed.last()) {
+            draw_threads(explorer, &source, screen, rest);
+            return;
+        }
         if !explorer.has_stack() {
             return;
         }

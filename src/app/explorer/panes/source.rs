@@ -11,6 +11,8 @@ use crate::app::explorer::widgets::hints::Hint;
 use crate::app::explorer::widgets::screen::{Screen, prefix, wrapped};
 use crate::app::explorer::widgets::theme::{ACCENT, BOLD, PLAIN, SECOND, dim};
 use crate::app::explorer::widgets::views::Pane;
+use crate::model::EdgeId;
+use crate::model::listing::{Activity, Event};
 
 /// A marked line is wrapped onto at most this many rows. The others are cut.
 const WRAPS: usize = 3;
@@ -22,8 +24,11 @@ impl Behaviour for Source {
         Pane::Source
     }
 
-    fn title(&self, _: &Explorer) -> String {
-        "Source: ● location, ► edge".into()
+    fn title(&self, explorer: &Explorer) -> String {
+        match explorer.record().network().listing {
+            Some(_) => "Source: ► this step, ● where threads are".into(),
+            None => "Source: ● location, ► edge".into(),
+        }
     }
 
     fn hints(&self, _: &Explorer) -> &'static [Hint] {
@@ -44,9 +49,23 @@ impl Behaviour for Source {
     fn draw(&self, explorer: &Explorer, screen: &mut Screen<'_>, area: Rect) {
         let (model, network, (locations, edges)) =
             (&explorer.model, explorer.record().network(), &explorer.spotlight);
+        let is_idle = |id| network.listing.iter().any(|it| it.activity(id) == Activity::Idle);
+        let locations = locations.iter().filter(|&&id| !is_idle(id));
         let locations: Vec<_> =
-            locations.iter().map(|&id| model.line_of(network.location(id).span)).collect();
-        let edges: Vec<_> = edges.iter().map(|&id| model.line_of(network.edge(id).span)).collect();
+            locations.map(|&id| model.line_of(network.location(id).span)).collect();
+        let spans = |&id: &EdgeId| match &network.listing {
+            Some(listing) if network.is_thread(network.edge(id).process) => {
+                let notes = listing
+                    .notes(id)
+                    .iter()
+                    .rev()
+                    .filter(|note| !matches!(note.event, Event::Cleanup));
+                notes.map(|note| note.span).collect()
+            }
+            _ => vec![network.edge(id).span],
+        };
+        let edges: Vec<_> = edges.iter().flat_map(spans).map(|span| model.line_of(span)).collect();
+        let comment_mark = if network.is_uppaal { "//" } else { "#" };
         let (height, count) = (usize::from(area.height), model.line_count());
         let digits = count.to_string().len();
         let width = area.width.saturating_sub(digits as u16 + 3);
@@ -86,12 +105,12 @@ impl Behaviour for Source {
             };
             let pieces =
                 if sign == " " || shown.is_empty() { vec![shown] } else { wrapped(shown, width) };
-            let mut is_comment = text[..text.len() - shown.len()].contains('#');
+            let mut is_comment = text[..text.len() - shown.len()].contains(comment_mark);
             for (at, piece) in pieces.into_iter().take(WRAPS).enumerate() {
                 let (code, comment) = piece.split_at(if is_comment {
                     0
                 } else {
-                    piece.find('#').unwrap_or(piece.len())
+                    piece.find(comment_mark).unwrap_or(piece.len())
                 });
                 is_comment |= !comment.is_empty();
                 let (number, sign) =

@@ -105,6 +105,7 @@ impl Canvas<'_, '_> {
                 Role::Joins if column.points_down(mark) => ("▼", ACCENT),
                 Role::Joins => ("▲", ACCENT),
                 Role::Folded => ("◇", PLAIN),
+                Role::Stays if mark.is_running => ("━", ACCENT),
                 Role::Stays => ("─", DIM),
             };
             let is_marked = is_cursor && mark.role != Role::Stays;
@@ -174,6 +175,19 @@ impl Behaviour for Timeline {
         let edge = if later > 0 { room } else { timeline.width };
         (0..rows.lanes.len())
             .for_each(|lane| canvas.put(0, rows.lane(lane), &"─".repeat(edge), DIM));
+        // A later mark in a lane draws over what an earlier one has drawn to the edge.
+        for column in timeline.columns.iter().filter(|_| outline.timed.network().listing.is_some())
+        {
+            for mark in &column.marks {
+                let (line, style) = if mark.is_running { ("━", ACCENT) } else { ("─", DIM) };
+                canvas.put(
+                    column.x,
+                    rows.lane(mark.lane),
+                    &line.repeat(edge.saturating_sub(column.x)),
+                    style,
+                );
+            }
+        }
         timeline.bars.iter().for_each(|bar| canvas.bar(bar, edge));
         for (at, column) in timeline.columns.iter().enumerate() {
             canvas.column(column, timeline.columns[..at].last(), column.row == cursor);

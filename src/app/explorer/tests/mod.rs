@@ -2,6 +2,7 @@
 
 mod files;
 mod panes;
+mod programs;
 mod queries;
 mod random;
 mod truth;
@@ -13,7 +14,7 @@ use ratatui::backend::TestBackend;
 use unicode_width::UnicodeWidthStr;
 
 use super::state::explorer::Explorer;
-use super::{App, BUNDLED, Headless};
+use super::{App, Headless};
 use crate::{Model, Options, Target};
 
 type User = Headless<TestBackend>;
@@ -21,9 +22,12 @@ type User = Headless<TestBackend>;
 const SMALL: (u16, u16) = (80, 24);
 const LARGE: (u16, u16) = (160, 50);
 
+/// A `.tck` model of `models/`.
 fn bundled(name: &str) -> Model {
-    let (name, text) = BUNDLED.iter().find(|example| example.0 == format!("{name}.tck")).unwrap();
-    Model::parse(name, text).unwrap()
+    let name = format!("{name}.tck");
+    let read = |folder| std::fs::read_to_string(format!("models/{folder}/{name}")).ok();
+    Model::parse(&name, &["paper", "examples", "automata"].into_iter().find_map(read).unwrap())
+        .unwrap()
 }
 
 /// The paper's settings, under which the nodes keep their numbers whatever the defaults become.

@@ -19,9 +19,11 @@ use crate::{Model, Options, Order};
 fn searched() -> impl Iterator<Item = User> {
     let settings =
         [Options::default(), Options { order: Order::Dfs, evict: false, ..Options::default() }];
-    let examples = BUNDLED.iter().flat_map(move |&(name, text)| {
-        settings.clone().map(|options| Example { name, text, options })
-    });
+    // Some of these tests take time quadratic in the graph, and this one has thousands of nodes.
+    let examples =
+        BUNDLED.iter().filter(|example| example.0 != "rtos.pdta").flat_map(move |&(name, text)| {
+            settings.clone().map(|options| Example { name, text, options })
+        });
     examples.map(|Example { name, text, options }| {
         User::browsing(Model::parse(name, text).unwrap(), Options { ages: true, ..options }, SMALL)
     })
@@ -70,8 +72,9 @@ fn the_run_to_a_node_ends_in_it_and_the_simulator_offers_only_what_the_search_tr
             assert!(timed.impossible.is_empty());
             assert!(record.node(node).root != RootId::START || timed.run.depth() == 0);
             let real = timed.run.stacks().flat_map(|(_, frames)| frames.iter().rev());
-            let real = real.map(|it| record.network().symbol_name(it.symbol as u32, &it.values));
-            assert!(timed.open_calls(timed.last()).map(|call| timed.symbol(call)).eq(real));
+            let shown = timed.open_calls(timed.last()).map(|call| &timed.calls[call]);
+            let shown = shown.map(|call| (call.symbol as usize, &call.saved));
+            assert!(shown.eq(real.map(|frame| (frame.symbol, &frame.values))));
             let clocks =
                 (1..=timed.run.clocks().len()).map(|clock| timed.clock(timed.last(), clock).0);
             assert_eq!(clocks.collect::<Vec<_>>(), timed.run.clocks());

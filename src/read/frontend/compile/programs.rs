@@ -107,8 +107,8 @@ impl<'t> Compiler<'t, '_> {
             Formula::All(parts) => Formula::All(all(parts)),
             Formula::Any(parts) => Formula::Any(all(parts)),
             Formula::Deadlock => {
-                let goes_on = negation(Value::Integer(listing.has_ended.clone()));
-                formula(joined(true, vec![goes_on, Value::Formula(original.into())]))
+                let may_be = negation(Value::Integer(listing.is_no_deadlock.clone()));
+                formula(joined(true, vec![may_be, Value::Formula(original.into())]))
             }
             Formula::Clock(atom) => formula(self.response_test(atom)),
             other => other,

@@ -1,0 +1,114 @@
+//! The scheduler.
+
+use crate::support::{assert_answers, fault};
+
+#[test]
+fn work_that_ends_at_a_release_ends_first() {
+    let text = "task H priority 2 period 4 { work 1; } task L priority 1 period 8 { work 3; }";
+    assert_answers(text, &[("sup: H.response, L.response", "1, 4")]);
+    let full = "task H priority 2 period 4 { work 2; } task L priority 1 period 8 { work 4; }";
+    assert_answers(full, &[("sup: L.response", "8")]);
+}
+
+#[test]
+fn response_is_zero_without_a_job() {
+    let text = "clock now; task T priority 1 period 10 offset 3 jitter 2 { work 4; }";
+    assert_answers(
+        text,
+        &[
+            ("sup: T.response", "6"),
+            ("inf{now > 9 && now < 13}: T.response", "0"),
+            ("sup{now > 9 && now < 13}: T.response", "0"),
+            ("inf{now == 6}: T.response", "3"),
+            ("A[] now < 3 imply T.response == 0", "true"),
+            ("E<> T.response > 6", "false"),
+        ],
+    );
+}
+
+#[test]
+fn equal_priorities_do_not_preempt_and_start_in_any_order() {
+    let together =
+        "task A priority 1 period 10 { work 2; } task B priority 1 period 10 { work 3; }";
+    assert_answers(
+        together,
+        &[("sup: A.response, B.response", "5, 5"), ("E<> A.running && B.running", "false")],
+    );
+    let apart = "task A priority 1 period 10 { work 2; work 2; } task B priority 1 period 10 offset 1 { work 3; }";
+    assert_answers(apart, &[("sup: A.response, B.response", "4, 6")]);
+}
+
+#[test]
+fn a_lock_blocks_once_and_only_up_to_its_ceiling() {
+    let text = "resource r;
+        void shared(int amount) { lock (r) { work amount; return; } }
+        task Top priority 3 sporadic 50 { work 1; }
+        task Mid priority 2 sporadic 50 { shared(1); work 1; }
+        task Low priority 1 sporadic 50 { shared(4); shared(3); work 9; }";
+    assert_answers(text, &[("sup: Top.response, Mid.response, Low.response", "1, 7, 19")]);
+}
+
+#[test]
+fn a_lock_prevents_a_lost_update() {
+    let text = |open: &str| {
+        format!(
+            "resource r; int[0, 2] n;
+             void add() {{ {open} {{ int old = n; work 2; n = old + 1; }} }}
+             task H priority 2 offset 1 {{ add(); }} task L priority 1 {{ add(); }}"
+        )
+    };
+    let query = "A[] H.done && L.done imply n == 2";
+    assert_answers(&text("lock (r)"), &[(query, "true"), ("A[] not deadlock", "true")]);
+    assert_answers(&text(""), &[(query, "false")]);
+}
+
+#[test]
+fn a_wait_gives_up_the_processor() {
+    let text = "task H priority 2 period 20 { work 1; delay 3; work 2; } task L priority 1 period 20 { work 4; }";
+    assert_answers(text, &[("sup: H.response, L.response", "6, 7")]);
+}
+
+#[test]
+fn an_awaited_condition_holds_when_the_task_goes_on() {
+    let text = "int[0, 1] tokens; typedef int[1, 2] id_t;
+        task Worker(id_t i) priority i { while (true) { await tokens > 0; tokens--; work 1; } }
+        task Source priority 3 period 5 { tokens = 1; work 1; }";
+    assert_answers(text, &[("A[] not deadlock", "true"), ("tokens == 1 --> tokens == 0", "true")]);
+}
+
+#[test]
+fn a_task_counts_its_size_only_while_its_job_has_started() {
+    let apart = "task A priority 1 period 10 size 8 { work 2; } task B priority 1 period 10 size 5 { work 2; }";
+    assert_answers(
+        apart,
+        &[("sup: A.stack.size + B.stack.size", "8"), ("sup: A.stack.depth", "0")],
+    );
+}
+
+#[test]
+fn an_overrun_is_a_fault() {
+    for text in [
+        "task H priority 2 period 4 { work 2; } task L priority 1 period 8 { work [4, 5]; }",
+        "task H priority 2 sporadic 2 { work 2; } task L priority 1 sporadic 8 { work 1; }",
+        "bool never; task L priority 1 period 8 { await never; }",
+    ] {
+        assert!(fault(text).contains("overrun: a job of `L`"), "{text}");
+    }
+    assert_answers("task T priority 1 period 8 { work 3; delay 5; }", &[("sup: T.response", "8")]);
+}
+
+#[test]
+fn a_deadline_stores_its_query_where_the_task_stands() {
+    let text = "const int D = 9; query { A[] true }
+        task A priority 9 period 10 deadline D { work 1; } query { E<> true }
+        task B(int[1, 2] i) priority i period 10 deadline 2 * i { work 1; }";
+    let model = pdta::Model::parse("test", text).unwrap();
+    let expected = [
+        "A[] true",
+        "A[] A.response <= D",
+        "E<> true",
+        "A[] B(1).response <= 2",
+        "A[] B(2).response <= 4",
+    ];
+    assert_eq!(model.queries().collect::<Vec<_>>(), expected);
+}
