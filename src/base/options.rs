@@ -78,6 +78,9 @@ pub struct Options {
     /// The effort after which reductions are looked for. With 0, each that applies is used from the
     /// start, and so is the memory of guards and statements, as the fuzzer's small models need it.
     pub(crate) head_start: u64,
+    /// If this is false, a search makes the batches for all its `jobs`, but expands them itself. The
+    /// fuzzer can then test many threads on few cores.
+    pub(crate) starts_threads: bool,
     /// What `stack_search` has come to for the search at hand.
     pub(crate) stack_plan: StackPlan,
 }
@@ -117,6 +120,7 @@ impl Default for Options {
             control: Control::default(),
             list_states: false,
             head_start: tuning::HEAD_START,
+            starts_threads: true,
         }
     }
 }

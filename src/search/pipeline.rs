@@ -291,7 +291,8 @@ pub(super) fn with_helpers<R>(
         }
     };
     thread::scope(|scope| {
-        for _ in 0..helpers {
+        let started = if blueprint.strategy.starts_threads { helpers } else { 0 };
+        for _ in 0..started {
             // If the system refuses a thread, the main thread does that thread's share.
             _ = thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, help);
         }

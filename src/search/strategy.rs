@@ -12,6 +12,8 @@ pub(super) struct Strategy {
     pub(super) max_nodes: u64,
     /// The most threads to use, with the calling one. `None` means one for each core.
     pub(super) threads: Option<usize>,
+    /// Whether the further threads are started. If not, the calling thread does their work too.
+    pub(super) starts_threads: bool,
     /// Whether to use from the start what pays only on large models, as the fuzzer needs.
     pub(super) eager: bool,
     /// Whether the user is shown the progress of the search.
@@ -27,6 +29,7 @@ impl Strategy {
             shortest: false,
             max_nodes: options.max_nodes.unwrap_or(u64::MAX),
             threads: options.jobs.map(usize::from),
+            starts_threads: options.starts_threads,
             eager: options.head_start == 0,
             reports_progress: true,
         }

@@ -80,6 +80,9 @@ pub(super) struct Args {
     /// Check only the answers to queries, and not the sets of reachable states
     #[arg(long, conflicts_with_all = ["checker", "export", "tck_reach", "tck_liveness"])]
     only_queries: bool,
+    /// Start the threads of the searches with 2, 3 and 8 threads; without this, one thread does the work of all
+    #[arg(long, conflicts_with_all = ["checker", "export", "prune"])]
+    start_threads: bool,
     /// Features that every model may use; chance decides on the others, but --checker and --export then use no others
     #[arg(long, value_name = "LIST", value_delimiter = ',')]
     features: Vec<Feature>,
@@ -226,18 +229,21 @@ impl Args {
         if self.tck_reach.is_some() || self.tck_liveness.is_some() {
             let tool = if self.tck_reach.is_some() { "tck-reach" } else { "tck-liveness" };
             refuse(&mix, tool, &BEYOND_TCHECKER)?;
-            mix = mix.without(&BEYOND_TCHECKER).with(Feature::Networks);
+            mix = mix.without(&BEYOND_TCHECKER).without(&[Feature::Large]).with(Feature::Networks);
         }
         if self.prune.is_some() {
             // Only the search of `check` has a pruning to choose.
-            mix = mix.without(&[Feature::Queries, Feature::Uppaal]);
+            mix = mix.without(&[Feature::Queries, Feature::Uppaal, Feature::Large]);
         }
         if self.checker.is_some() || self.export.is_some() {
             // UPPAAL's formats have no labels, so they cannot mark the goal.
             refuse(&mix, "another checker", &[Feature::Queries, Feature::Uppaal])?;
+            if mix.demands(Feature::Large) {
+                bail!("no reference has the answers for models with the feature `large`");
+            }
             // Few other checkers know ages, local stacks or sizes, so they have to be asked for.
             mix = mix.without(&[Feature::Ages, Feature::Locals, Feature::Sizes]);
-            mix = mix.without(&[Feature::Queries, Feature::Uppaal]);
+            mix = mix.without(&[Feature::Queries, Feature::Uppaal, Feature::Large]);
             if self.for_prototype {
                 refuse(&mix, "the authors' tool", &BEYOND_TCHECKER[1..])?;
                 mix = mix.without(&BEYOND_TCHECKER[1..]);
@@ -268,6 +274,7 @@ impl Args {
                 Box::new(Comparison {
                     prune: self.prune,
                     only_queries: self.only_queries,
+                    starts_threads: self.start_threads,
                     peers,
                     allowance,
                 })
@@ -362,7 +369,8 @@ impl Args {
             .chain(self.definitions.iter().map(define))
             .filter_map(|(flag, value)| Some(format!(" {flag} {}", value?)));
         let dialect = if self.for_prototype { " --for-prototype" } else { "" };
-        format!("pdta fuzz{}{dialect}", String::from_iter(flags))
+        let threads = if self.start_threads { " --start-threads" } else { "" };
+        format!("pdta fuzz{}{dialect}{threads}", String::from_iter(flags))
     }
 }
 

@@ -1,13 +1,14 @@
 //! An answer that says "never" must come with a certificate that the reference accepts.
 
 use pdta_reference::State;
-use pdta_reference::model::{Cell, Comparison, Model, Term};
+use pdta_reference::model::{Comparison, Model, Term};
 use pdta_reference::query::{Formula, Query};
 
 use super::config::Config;
 use super::counts::{Count, Counts};
 use super::engine::Subject;
 use super::finding::{Halt, Skip, disagreement};
+use super::reductions::cells;
 use crate::api::certify::{CertificateError, confirm};
 use crate::{Options, Stack, Target};
 
@@ -77,9 +78,7 @@ pub(super) fn reaching(model: &Model, states: &[&State], stack: Stack) -> String
 
 /// The formula that holds in just this discrete state.
 fn formula(model: &Model, state: &State) -> Formula {
-    let cells = model.ints.iter().enumerate().flat_map(|(array, ints)| {
-        (0..ints.size as i64).map(move |index| Term::Int(Cell::new(array, Term::Constant(index))))
-    });
+    let cells = cells(model).into_iter().map(Term::Int);
     let equal = |(cell, &value): (Term, &i64)| {
         Term::Compare(cell.into(), Comparison::Eq, Term::Constant(value).into())
     };

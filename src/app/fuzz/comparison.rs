@@ -10,7 +10,7 @@ use pdta_reference::Ages;
 use pdta_reference::model::{Atom, Model};
 
 use super::allowance::Allowance;
-use super::case::{Case, Tester};
+use super::case::{Case, ROUNDS, Source, Tester};
 use super::config::Config;
 use super::counts::{Count, Counts};
 use super::dice::{self, Dice};
@@ -19,19 +19,26 @@ use super::features::{Feature, Mix};
 use super::finding::{Finding, Halt, Skip, agree, both, skips_last};
 use super::oracle::{self, Reference, STACKS};
 use super::outside::Peers;
-use super::{answers, certificates, generate, relations, targets, walk};
-use crate::Prune;
+use super::{answers, certificates, generate, reductions, relations, targets, threads, walk};
+use crate::{Prune, Stack};
 
 /// The other configurations take turns over this many rounds.
 const TURNS: u64 = 7;
 /// One case in this many has a second model, in UPPAAL's syntax.
 const UPPAAL_TURN: u64 = 5;
+/// The views that one round asks about, in a model that is built for the reductions and in any other.
+const MANY_VIEWS: usize = 6;
+const FEW_VIEWS: usize = 2;
+/// A large model may have this percentage of the nodes that a reference is allowed.
+const LARGE_PERCENT: u64 = 333;
 
 pub(crate) struct Comparison {
     /// The one pruning to check, if not all sound ones.
     pub(crate) prune: Option<Prune>,
     /// Whether to leave out the comparisons of reachable states, which take most of the time.
     pub(crate) only_queries: bool,
+    /// Whether a search that is to have several threads starts them, or does their work itself.
+    pub(crate) starts_threads: bool,
     pub(crate) peers: Peers,
     pub(crate) allowance: Allowance,
 }
@@ -41,6 +48,7 @@ impl Default for Comparison {
         Self {
             prune: None,
             only_queries: false,
+            starts_threads: false,
             peers: Peers::default(),
             allowance: Allowance::CASE,
         }
@@ -72,6 +80,9 @@ impl Tester for Comparison {
     }
 
     fn check(&self, case: &Case, rounds: Range<u64>, counts: &mut Counts) -> Result<(), Halt> {
+        if case.features.contains(&Feature::Large) {
+            return self.check_large(case, rounds, counts);
+        }
         let mut subject = Subject::load(case, self.allowance.percent(300))?;
         let upper = match Reference::unbounded(&subject.model, &self.allowance) {
             Err(found @ Halt::Disagreement(_)) => return Err(found),
@@ -85,10 +96,17 @@ impl Tester for Comparison {
             counts.add(Count::Fault);
         }
 
+        let mut skip = None;
+        if self.prune.is_none() {
+            let quick = trial.subject.limited(self.allowance.percent(30));
+            for round in rounds.clone() {
+                let reduced = self.against_unreduced(case, &quick, &trial.base[1], round, counts);
+                skips_last(&mut skip, reduced.map_err(|halt| halt.in_round(round)))?;
+            }
+        }
         if self.only_queries {
             return trial.against_queries(rounds, counts);
         }
-        let mut skip = None;
         skips_last(&mut skip, upper.and_then(|upper| trial.against_references(&upper, counts)))?;
         skips_last(&mut skip, trial.against_reductions(counts))?;
         for round in rounds.clone() {
@@ -109,6 +127,54 @@ impl Tester for Comparison {
 }
 
 impl Comparison {
+    /// No reference can follow a large model, so the unreduced search takes its place.
+    fn check_large(
+        &self,
+        case: &Case,
+        rounds: Range<u64>,
+        counts: &mut Counts,
+    ) -> Result<(), Halt> {
+        let subject = Subject::load(case, self.allowance.percent(LARGE_PERCENT))?;
+        let usual = Config::usual(None, Stack::Any, oracle::ages_of(&subject.model));
+        let base = (usual.clone(), subject.explore_large(&usual.unreduced(), counts)?);
+        subject.count(&usual, &base.1)?;
+        rounds.into_iter().try_for_each(|round| {
+            self.against_unreduced(case, &subject, &base, round, counts)
+                .map_err(|halt| halt.in_round(round))
+        })
+    }
+
+    /// Holds the reductions and the threads to the finding of a search that has listed all states.
+    fn against_unreduced(
+        &self,
+        case: &Case,
+        subject: &Subject,
+        (usual, finding): &(Config, Finding),
+        round: u64,
+        counts: &mut Counts,
+    ) -> Result<(), Halt> {
+        let bytes = dice::bytes(round + ROUNDS, subject.model.edges.len() as u64);
+        let dice = &mut Dice::new(&bytes);
+        let mut configs = vec![usual.fully_reduced(), usual.with_random_techniques(dice)];
+        // In a small model, the default search ends before it has looked for reductions.
+        let is_file = matches!(case.source, Source::File(_));
+        if is_file || case.features.contains(&Feature::Large) {
+            configs.push(usual.clone());
+        }
+        let is_aimed =
+            [Feature::Instants, Feature::Scratch].iter().any(|f| case.features.contains(f));
+        let views = if is_aimed { MANY_VIEWS } else { FEW_VIEWS };
+        for config in configs.iter().cycle().take(views.max(configs.len())) {
+            reductions::check_view(subject, config, finding, dice, counts)?;
+        }
+        for question in case.questions.iter().filter(|_| finding.states().is_some()) {
+            reductions::check_query(subject, question, &configs, counts)?;
+        }
+        let asks = !case.questions.is_empty() && dice.chance(75);
+        let question = asks.then(|| &case.questions[dice.below(case.questions.len())]);
+        threads::check(subject, &dice.pick(&configs), question, self.starts_threads, counts)
+    }
+
     fn base(&self, subject: &Subject, counts: &mut Counts) -> Result<[(Config, Finding); 2], Halt> {
         let [empty, any] = STACKS.map(|stack| {
             let config = Config::usual(self.prune, stack, oracle::ages_of(&subject.model));

@@ -77,12 +77,16 @@ impl Config {
     /// One of the variants, or more often a random set of techniques from the start. The directed
     /// searches are seldom among them, because they would answer before the main search could.
     pub(super) fn random(&self, prune: Option<Prune>, is_network: bool, dice: &mut Dice) -> Self {
-        use Technique::*;
         let variant = dice.pick(&self.variants(prune));
         if dice.chance(if is_network { 15 } else { 40 }) {
             return variant;
         }
         let base = if dice.chance(70) || !variant.0.stop_early { self } else { &variant };
+        base.with_random_techniques(dice)
+    }
+
+    pub(super) fn with_random_techniques(&self, dice: &mut Dice) -> Self {
+        use Technique::*;
         let chances = [
             (Guidance, 15),
             (RandomWalks, 15),
@@ -95,7 +99,22 @@ impl Config {
             (ActiveClocks, 50),
         ];
         let chosen = chances.into_iter().filter(|&(_, percent)| dice.chance(percent));
-        base.with_only(&chosen.map(|(technique, _)| technique).collect::<Vec<_>>())
+        self.with_only(&chosen.map(|(technique, _)| technique).collect::<Vec<_>>())
+    }
+
+    pub(super) fn unreduced(&self) -> Self {
+        Self(self.0.clone().without_reductions())
+    }
+
+    /// All that reduces the states or the matrices of the main search in global time.
+    pub(super) fn fully_reduced(&self) -> Self {
+        use Technique::*;
+        let all = [Symmetry, Slicing, DeadVariables, PathCompression, PartialOrder, ActiveClocks];
+        self.with_only(&all)
+    }
+
+    pub(super) fn with_threads(&self, threads: usize, starts_threads: bool) -> Self {
+        Self(Options { jobs: NonZeroUsize::new(threads), starts_threads, ..self.0.clone() })
     }
 
     pub(super) fn with_divergence(&self, non_zeno: bool) -> Self {

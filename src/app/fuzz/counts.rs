@@ -18,6 +18,10 @@ pub(crate) enum Count {
     Without(Feature, bool),
     /// A search that used the technique of this name.
     Reduced(&'static str),
+    /// A search that gave one result with each number of threads.
+    Threads,
+    /// A large model, with the greatest power of ten that the nodes of its unreduced search come to.
+    Large(u64),
     /// A query of this kind, and how it went.
     Query(&'static str, Reply),
     /// A verdict that another tool confirmed, by the name of that verdict.

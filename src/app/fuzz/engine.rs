@@ -11,7 +11,7 @@ use pdta_reference::model::{Location, Model, Process};
 use super::allowance::Allowance;
 use super::case::{Case, Source};
 use super::config::Config;
-use super::counts::Counts;
+use super::counts::{Count, Counts};
 use super::fault::Fault;
 use super::finding::{Finding, Halt, Skip, disagreement};
 use super::refusals::may_lack_bounds;
@@ -88,6 +88,25 @@ impl Subject {
             Err(fault) => return Ok(Finding::Fault(fault)),
         };
         counts.add_techniques(&outcome.techniques);
+        self.finding_of(config, &outcome)
+    }
+
+    /// Like [`Self::explore`], and counts the model by the nodes of the search.
+    pub(super) fn explore_large(
+        &self,
+        config: &Config,
+        counts: &mut Counts,
+    ) -> Result<Finding, Halt> {
+        match self.check(config, Options { list_states: true, ..config.0.clone() })? {
+            Ok(outcome) => {
+                counts.add(Count::Large(10_u64.pow(outcome.nodes.max(1).ilog10())));
+                self.finding_of(config, &outcome)
+            }
+            Err(fault) => Ok(Finding::Fault(fault)),
+        }
+    }
+
+    fn finding_of(&self, config: &Config, outcome: &Outcome) -> Result<Finding, Halt> {
         let (network, cells) = (self.parsed.network(), self.cells()?);
         let rank = |&id: &LocationId| network.location(id).rank as usize;
         let state = |state: &Discrete| {

@@ -45,6 +45,12 @@ pub(crate) enum Feature {
     Symmetry,
     /// Processes with their own clocks, which seldom meet
     Loose,
+    /// Integers that are dead at some locations, or that influence nothing
+    Scratch,
+    /// Processes that act at one instant, through urgent and committed locations
+    Instants,
+    /// Such processes with too many states for the references, compared with the unreduced search
+    Large,
     /// Random queries of every kind
     Queries,
     /// Liveness queries that assume fairness; in --features, no other queries
@@ -57,7 +63,7 @@ use Feature::*;
 
 impl Feature {
     /// Each of these shapes a whole model, so a model has one at most.
-    const FAMILIES: [Self; 3] = [Symmetry, Loose, Cycles];
+    const FAMILIES: [Self; 5] = [Large, Symmetry, Loose, Cycles, Instants];
 
     /// In how many of 100 cases it is drawn if nobody says otherwise.
     fn usual_share(self) -> usize {
@@ -72,6 +78,9 @@ impl Feature {
             Values => 12,
             Subtraction | Symmetry => 10,
             Wide | Loose => 6,
+            Scratch => 12,
+            Instants => 20,
+            Large => 1,
             Locals => 15,
             Sizes => 25,
             Fairness => 60,
@@ -85,7 +94,8 @@ impl Feature {
             Ages | Sizes => &[Stack],
             Locals => &[Stack, Networks],
             Values => &[Stack, Integers],
-            Wide => &[Integers],
+            Wide | Scratch => &[Integers],
+            Instants | Large => &[Networks, Integers, Invariants, Urgency],
             Fairness => &[Queries],
             Cycles => &[Invariants],
             Symmetry | Loose => &[Networks],
@@ -172,8 +182,13 @@ impl Mix {
         };
         drawn.retain(|&feature| !Feature::FAMILIES.contains(&feature) || Some(feature) == family);
         // Without these, the processes of such a network have little to do with each other.
-        for (family, feature) in [(Symmetry, Integers), (Symmetry, Invariants), (Loose, Invariants)]
-        {
+        for (family, feature) in [
+            (Symmetry, Integers),
+            (Symmetry, Invariants),
+            (Loose, Invariants),
+            (Instants, Scratch),
+            (Large, Scratch),
+        ] {
             if drawn.contains(&family) && self.allows(feature) && dice.chance(60) {
                 drawn.push(feature);
             }

@@ -20,6 +20,7 @@ mod finding;
 mod generate;
 mod oracle;
 mod outside;
+mod reductions;
 mod refusals;
 mod relations;
 mod report;
@@ -30,6 +31,7 @@ mod syntax;
 mod targets;
 #[cfg(test)]
 mod tests;
+mod threads;
 mod walk;
 
 pub(crate) use allowance::Allowance;

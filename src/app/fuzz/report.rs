@@ -34,6 +34,13 @@ pub(crate) fn report(summary: &Summary, time: Duration) -> String {
                 format!("  {feature} changed the answer: {}", share(n, tried))
             }
             Count::Reduced(name) => format!("  searches with {name}: {}", grouped(n)),
+            Count::Threads => {
+                format!("  searches alike with 1, 2, 3 and 8 threads: {}", grouped(n))
+            }
+            Count::Large(nodes) => {
+                let (least, most) = (grouped(nodes), grouped(10 * nodes - 1));
+                format!("  large models with {least} to {most} nodes: {}", grouped(n))
+            }
             Count::Confirmed(verdict) => format!("  agreed on {verdict}: {}", grouped(n)),
             Count::PeerFaultsEarly => {
                 format!(

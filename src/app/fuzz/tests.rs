@@ -73,8 +73,15 @@ fn the_engine_agrees_with_the_references_on_any_bytes() {
 #[test]
 fn diagonals_and_ages_change_many_answers() {
     for feature in [Feature::Diagonals, Feature::Ages] {
-        let others =
-            [Feature::Queries, Feature::Uppaal, Feature::Cycles, Feature::Symmetry, Feature::Loose];
+        let others = [
+            Feature::Queries,
+            Feature::Uppaal,
+            Feature::Cycles,
+            Feature::Symmetry,
+            Feature::Loose,
+            Feature::Instants,
+            Feature::Large,
+        ];
         let summary =
             clean_run(&campaign(&quick(None), Mix::new(&[feature], &others).unwrap(), 1, 40));
         assert!(summary.skips() <= 10 && summary.counts.get(Count::Witness) > 40, "{summary:?}");
@@ -102,6 +109,18 @@ fn symmetric_networks_are_reduced_and_certified() {
     for count in [Count::Reduced("symmetry"), Count::Certificate, Count::With(Feature::Uppaal)] {
         assert!(summary.counts.get(count) >= 3, "{count:?} in {summary:?}");
     }
+}
+
+#[test]
+fn each_reduction_takes_effect_in_the_models_that_are_built_for_it() {
+    let mix = Mix::new(&[Feature::Instants, Feature::Scratch], &[Feature::Ages]).unwrap();
+    let tester = Comparison { only_queries: true, starts_threads: true, ..quick(None) };
+    let summary = clean_run(&campaign(&tester, mix, 1, 12));
+    for name in ["slicing", "dead variables", "path compression", "partial order", "active clocks"]
+    {
+        assert!(summary.counts.get(Count::Reduced(name)) >= 10, "{name} in {summary:?}");
+    }
+    assert!(summary.counts.get(Count::Threads) >= 10, "{summary:?}");
 }
 
 /// The engine is asked `written` where the reference is asked the stored query.

@@ -5,8 +5,8 @@
 //! in which timing decides how the stack can grow and shrink (`shapes`) or whether a run can go on
 //! for ever (`cycles`), and dead ends with tight guards turn a slightly wrong zone into a wrong set
 //! of states. The other features are laid over that. Some models are instead built around one
-//! construct (`relay`), for their size (`ladder`), for their depth (`deep`), or for the reductions (`components`). Constants
-//! stay small, for the reference's sake.
+//! construct (`relay`), for their size (`ladder`), for their depth (`deep`), or for the
+//! reductions (`components`, `instants`). Constants stay small, for the reference's sake.
 
 mod alternatives;
 mod builder;
@@ -16,11 +16,13 @@ mod components;
 mod cycles;
 mod data;
 mod deep;
+mod instants;
 mod ladder;
 mod network;
 mod plan;
 mod queries;
 mod relay;
+mod scratch;
 mod shapes;
 mod stacks;
 

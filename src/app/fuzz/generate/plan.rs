@@ -51,10 +51,13 @@ pub(in crate::app::fuzz) fn case(dice: Dice, mix: &Mix) -> Case {
 
 impl Builder<'_> {
     fn build(&mut self) {
+        if self.has(Instants) || self.has(Large) {
+            return self.instants();
+        }
         if self.has(Symmetry) || self.has(Loose) {
             return self.components();
         }
-        let is_free = ![Cycles, Subtraction, Values, Wide].iter().any(|&f| self.has(f));
+        let is_free = ![Cycles, Subtraction, Values, Wide, Scratch].iter().any(|&f| self.has(f));
         if is_free && self.dice.chance(4) {
             return self.ladder();
         }
@@ -87,6 +90,7 @@ impl Builder<'_> {
         let in_uppaal = self.has(Uppaal);
         let layers = [
             (self.has(Integers), Self::add_data as fn(&mut Self)),
+            (self.has(Scratch), Self::add_scratch),
             (self.has(Assignments), Self::add_assignments),
             (self.has(Disjunctions), Self::add_alternatives),
             (self.has(Locals), Self::make_stacks_local),
@@ -131,6 +135,9 @@ fn occurs(feature: Feature, model: &mut Model) -> bool {
         Subtraction => lowers,
         Diagonals => walk::has_atom(model, |atom| matches!(atom, Atom::Diagonal(..))),
         Disjunctions => walk::has_atom(model, |atom| matches!(atom, Atom::Any(_))),
-        Extensions | Cycles | Symmetry | Loose | Queries | Fairness | Uppaal => true,
+        Scratch => model.ints.iter().any(|ints| ints.name.starts_with('t')),
+        Instants | Large | Extensions | Cycles | Symmetry | Loose | Queries | Fairness | Uppaal => {
+            true
+        }
     }
 }

@@ -246,7 +246,17 @@ impl<'a> Writer<'a> {
         let locals = edge.locals.iter().enumerate();
         let locals: String =
             locals.map(|(n, &size)| format!("int l{n}{}; ", dimension(size))).collect();
-        let body = self.block(&edge.statements);
+        let body = match edge.statements.split_last() {
+            Some((Statement::If(c, then, otherwise), earlier)) if self.style.functions => {
+                let (earlier, c) = (self.block(earlier), self.value(c, CHOICE));
+                format!(
+                    "{earlier} if ({c}) {{ {} return; }} {}",
+                    self.block(then),
+                    self.block(otherwise)
+                )
+            }
+            _ => self.block(&edge.statements),
+        };
         self.locals = &[];
         self.declare("void", &format!("() {{ {locals}{body} }}")) + "()"
     }
