@@ -45,6 +45,9 @@ pub(crate) const MEMO_PAUSE: usize = 16 * MEMO_ENTRIES;
 pub(crate) const HEAD_START: u64 = 10_000;
 /// Looking for reductions in this many edges takes about as long as [`HEAD_START`].
 pub(crate) const EDGES_PER_HEAD_START: u64 = 100;
+/// A model with more processes is reduced before its first node. One node takes time in proportion to
+/// the square of their number, which is then more than looking for reductions takes.
+pub(crate) const PROCESSES_WITH_HEAD_START: usize = 256;
 /// The effort that counts as spent before the search, on starting the program and on loading each
 /// edge. The directed searches get their shares of it, which a user cannot notice.
 pub(crate) const START_UP_EFFORT: u64 = 700_000;
@@ -71,6 +74,8 @@ pub(crate) const SHORTENING: u64 = 200;
 /// Local time is tried once a search has this many nodes for each discrete state. Local time merges
 /// zones and not states, so it has nothing to gain below that.
 pub(crate) const NODES_PER_STATE_FOR_LOCAL_TIME: u64 = 2;
+/// In local time every node needs the exact test for deadlocks, which multiplies its effort by this.
+pub(crate) const EXACT_DEADLOCK_EFFORT: u64 = 4;
 /// Of the searches in global and in local time, the slower gets one turn for this many of the faster.
 /// That bounds the cost of a wrong choice, in either direction.
 pub(crate) const LEAST_SHARE: f64 = 16.0;
@@ -152,6 +157,14 @@ pub(crate) const LONGEST_PATH: usize = 128;
 /// The most key transitions that are tried in one node. Each try takes time in proportion to the number
 /// of processes, and the first few usually give the smallest set.
 pub(crate) const STUBBORN_ATTEMPTS: usize = 8;
+/// Partial-order reduction is reviewed after at least this many nodes, so that a quiet start does not
+/// count against it.
+pub(crate) const NODES_BETWEEN_REVIEWS: u64 = 2_000;
+/// The reduction pauses if it has reduced less than one node in so many. Looking for a stubborn set
+/// costs up to half as much as expanding the node.
+pub(crate) const NODES_PER_USEFUL_REDUCTION: u64 = 32;
+/// The pause lasts until the effort has grown by this factor.
+pub(crate) const PARTIAL_ORDER_PAUSE: u64 = 6;
 /// Local time is not tried if partial-order reduction has reduced more than one node in so many. The
 /// two remove the same interleavings, and cannot be combined.
 pub(crate) const NODES_PER_REDUCED_NODE: u64 = 16;

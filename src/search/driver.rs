@@ -1,5 +1,7 @@
 //! Runs one search: takes each waiting node, has it expanded, and commits its successors.
 
+use std::sync::Arc;
+
 use super::event::{Event, ExitId, FixedPoint, Node, Observer};
 use super::pipeline::{self, Pipeline};
 use super::question::{Expanded, Question, Seed};
@@ -10,7 +12,7 @@ use super::tables::{Commit, Tables};
 use super::walk::Walks;
 use super::worker::{Blueprint, Worker};
 use crate::base::{Budget, Error, Limit, Options, Order, Zone, tuning};
-use crate::reduction::Reductions;
+use crate::reduction::{PartialOrder, Reductions};
 use crate::space::{Space, StateId, TransitionSystem};
 use crate::zone::{BoundsId, Width, ZoneId};
 
@@ -111,6 +113,15 @@ impl<'m> Search<'m> {
         let space = Space::new(blueprint.system, budget);
         let tables = Tables::new(space, zones, blueprint.strategy, is_observed);
         Self { blueprint, tables, worker, is_observed, has_started: false, restarts: 0 }
+    }
+
+    /// Changes the partial-order reduction for the nodes to come, and returns the one that was in use.
+    pub(super) fn replace_partial_order(
+        &mut self,
+        order: Option<Arc<PartialOrder>>,
+    ) -> Option<Arc<PartialOrder>> {
+        self.blueprint.reductions.partial_order.clone_from(&order);
+        std::mem::replace(&mut self.worker.partial_order, order)
     }
 
     /// Goes on until the effort has reached `until`, and says whether the search is complete.

@@ -112,6 +112,13 @@ struct Portfolio<'a, 'm, Q> {
 
 impl<'a, 'm: 'a, Q: Question> Portfolio<'a, 'm, Q> {
     fn run(mut self) -> Result<Vec<Finished<'m, Q>>, Error> {
+        let has_many_processes =
+            self.common.system.network.processes.len() > tuning::PROCESSES_WITH_HEAD_START;
+        // Reductions are sought between turns. With many processes, the first node alone is too large.
+        if has_many_processes && let Err(limit) = self.seek_reductions() {
+            let (main, _) = self.mains.swap_remove(0);
+            return Ok(vec![main.finish(Err(limit.into()), self.techniques)?]);
+        }
         let mut turn = self.options.head_start;
         loop {
             let at = match &self.mains[..] {
@@ -164,6 +171,7 @@ impl<'a, 'm: 'a, Q: Question> Portfolio<'a, 'm, Q> {
             *history = History::default();
         }
         history.note(main.search.tables.states_in_sets(), main.effort());
+        main.review_partial_order();
         match result {
             Ok(true) => Some(Ok(())),
             Ok(false) => None,
@@ -290,34 +298,39 @@ impl<'a, 'm: 'a, Q: Question> Portfolio<'a, 'm, Q> {
 
     /// Looks for each reduction once the search has cost more than looking for it will.
     fn add_reductions(&mut self) -> Result<(), Limit> {
-        let Common { system, budget, .. } = self.common;
-        let network = system.network;
-        let analysis = self.options.head_start
-            * (1 + network.edges.len() as u64 / tuning::EDGES_PER_HEAD_START);
-        if self.spent < analysis {
+        let edges = self.common.system.network.edges.len() as u64;
+        if self.spent < self.options.head_start * (1 + edges / tuning::EDGES_PER_HEAD_START) {
             return Ok(());
         }
-        if !std::mem::replace(&mut self.has_sought_reductions, true) {
-            let objectives = self.objectives.iter().zip(&self.is_settled);
-            let open: Vec<_> =
-                objectives.filter(|(_, settled)| !**settled).map(|(it, _)| *it).collect();
-            let (reduced, reductions) =
-                Reductions::for_reachability(network, &open, self.options, budget)?;
-            if let Some(reduced) = reduced {
-                let network = self.reduced.network.get_or_init(|| reduced);
-                self.common.system =
-                    self.reduced.system.get_or_init(|| system.with_network(network));
-            }
-            if reductions.has_any() {
-                self.reductions = reductions.clone();
-                self.mains.clear();
-                self.add_main(reductions);
-            }
-            if (Reductions { symmetry: None, ..self.reductions.clone() }).has_any() {
-                self.queue_targets();
-            }
-        }
+        self.seek_reductions()?;
         self.add_local_time()
+    }
+
+    /// Starts the searches again with the reductions that can be found, unless that has been done.
+    fn seek_reductions(&mut self) -> Result<(), Limit> {
+        let Common { system, budget, .. } = self.common;
+        let network = system.network;
+        if std::mem::replace(&mut self.has_sought_reductions, true) {
+            return Ok(());
+        }
+        let objectives = self.objectives.iter().zip(&self.is_settled);
+        let open: Vec<_> =
+            objectives.filter(|(_, settled)| !**settled).map(|(it, _)| *it).collect();
+        let (reduced, reductions) =
+            Reductions::for_reachability(network, &open, self.options, budget)?;
+        if let Some(reduced) = reduced {
+            let network = self.reduced.network.get_or_init(|| reduced);
+            self.common.system = self.reduced.system.get_or_init(|| system.with_network(network));
+        }
+        if reductions.has_any() {
+            self.reductions = reductions.clone();
+            self.mains.clear();
+            self.add_main(reductions);
+        }
+        if (Reductions { symmetry: None, ..self.reductions.clone() }).has_any() {
+            self.queue_targets();
+        }
+        Ok(())
     }
 
     fn add_local_time(&mut self) -> Result<(), Limit> {

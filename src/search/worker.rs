@@ -11,7 +11,7 @@ use super::successor::{Block, Expansion, NoSuccessor, Outcome, Sink, Successor};
 use super::symmetric::Symmetric;
 use super::walk::Walks;
 use crate::analysis::StackStep;
-use crate::base::{Budget, Constraint, Limit, Prune, StateBounds, Zone};
+use crate::base::{Budget, Constraint, Limit, Prune, StateBounds, Zone, tuning};
 use crate::model::{Cause, LocationId};
 use crate::reduction::{InvisibleEdges, PartialOrder, Reductions, ReferenceClocks, StubbornSets};
 use crate::space::{
@@ -140,6 +140,9 @@ impl<'m> Worker<'m> {
             * (1 + u64::from(symmetric.is_some()));
         if let Some(references) = &references {
             successor_effort += 2 * matrix_effort(dimension + references.count() - 1);
+            if reductions.rules_out_deadlocks {
+                successor_effort *= tuning::EXACT_DEADLOCK_EFFORT;
+            }
         }
         let worker = Self {
             discrete,
