@@ -11,15 +11,16 @@ use super::monitor::{Phase, Position, Progress, RunMonitor};
 use super::objective::RunObjective;
 use super::query::{require_known_ages, ruled_out};
 use crate::base::{Budget, Clock, Constraint, Error, NO_BOUND, Options, StateBounds, Update};
-use crate::model::Cause;
+use crate::model::code::Term;
 use crate::model::query::{Extremum, Fairness, Formula};
+use crate::model::{Cause, Network};
 use crate::question::abstraction::{Abstraction, AbstractionParameters, Context};
 use crate::question::cycles::with_ticks;
 use crate::question::extremum::raise_horizon;
 use crate::question::finding::{Extent, Finding};
 use crate::question::formula::{Evaluator, Residue};
 use crate::question::growth::pump;
-use crate::question::reachability::{Hit, measure_clock};
+use crate::question::reachability::{Hit, measure_clock, reachability};
 use crate::reduction::{Aim, Objective};
 use crate::search::{self, Expanded, Halt, Node, Question};
 use crate::space::{Label, Monitor, Space, StateView, Transition};
@@ -39,11 +40,14 @@ pub(in crate::question) fn latency(
         fairness: Fairness::default(),
     };
     require_known_ages(context, objective)?;
+    let search = |deadlocks| search(context, objective, [request, unanswered], deadline, deadlocks);
     // The clock bounds that decide deadlocks cost nodes, so they come in only if a wait may end in one.
-    let search = |both_ways| search(context, objective, [request, unanswered], deadline, both_ways);
-    let mut finding = match search(false)? {
+    let mut finding = match search(Deadlocks::Suspected)? {
         Some(finding) => finding,
-        None => search(true)?.expect("these bounds decide every ending"),
+        None => match deadlock_in_wait(context, request, unanswered)? {
+            Ok(finding) => finding,
+            Err(deadlocks) => search(deadlocks)?.expect("only a suspicion leaves no finding"),
+        },
     };
     if !finding.exists && finding.stopped.is_none() {
         finding.is_vacuous = ruled_out(context, objective)?.is_some();
@@ -60,19 +64,57 @@ pub(in crate::question) fn latency(
     Ok(finding)
 }
 
-/// The longest wait, up to the `deadline` if there is one. Without clock bounds that go `both_ways`,
-/// it is `None` if they cannot rule out that a run ends while it waits.
+/// How the search for the longest wait treats the deadlocks in which a wait would end.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Deadlocks {
+    /// It gives up at a state that may hold one.
+    Suspected,
+    /// It decides them, with clock bounds that go both ways.
+    Decided,
+    /// There are none.
+    RuledOut,
+}
+
+fn is_discrete(network: &Network, formulas: [&Formula; 2]) -> bool {
+    formulas.iter().all(|formula| !AbstractionParameters::of(network, formula).tests_clocks())
+}
+
+/// Looks for the deadlocks of waits with a reachability search, which has guidance and every
+/// reduction. It gives the finding if that settles the latency, and else how to go on.
+fn deadlock_in_wait(
+    context: Context<'_>,
+    request: &Formula,
+    unanswered: &Formula,
+) -> Result<Result<Finding, Deadlocks>, Error> {
+    if !is_discrete(context.model.network(), [request, unanswered]) {
+        return Ok(Err(Deadlocks::Decided));
+    }
+    // A deadlock without the response may end a wait. If it has the request, it does.
+    let may = Formula::All([unanswered.clone(), Formula::Deadlock].into());
+    let does = Formula::All([request.clone(), may.clone()].into());
+    let objectives = [&may, &does].map(|formula| Objective { formula, aim: Aim::Reach });
+    let [may, does] =
+        <[_; 2]>::try_from(reachability(context, &objectives)?).expect("one for each");
+    Ok(if does.exists {
+        Ok(Finding { extent: Some(Extent::Unbounded(Vec::new())), ..does })
+    } else if does.stopped.is_some() {
+        Ok(does)
+    } else {
+        Err(if may.exists { Deadlocks::Decided } else { Deadlocks::RuledOut })
+    })
+}
+
+/// The longest wait, up to the `deadline` if there is one. It is `None` if a deadlock is suspected.
 fn search(
     context: Context<'_>,
     objective: &RunObjective,
     [request, unanswered]: [&Formula; 2],
     deadline: Option<i64>,
-    both_ways: bool,
+    deadlocks: Deadlocks,
 ) -> Result<Option<Finding>, Error> {
     let network = context.model.network();
-    let is_discrete =
-        [request, unanswered].iter().all(|f| !AbstractionParameters::of(network, f).tests_clocks());
-    let parameters = objective.parameters(network, both_ways);
+    let is_discrete = is_discrete(network, [request, unanswered]);
+    let parameters = objective.parameters(network, deadlocks == Deadlocks::Decided);
     let abstraction = &Abstraction::new(context, &parameters)?;
     let plain = abstraction.system(None);
     let always = &RunMonitor {
@@ -82,12 +124,12 @@ fn search(
         asks_for_steps: objective.formula_parameters(network).query_tests.both_ways,
         evaluators: abstraction.evaluators(&plain),
     };
-    let may_end = Cell::new(false);
-    let may_end = (!parameters.query_tests.both_ways).then_some(&may_end);
+    let deadlocks = if parameters.query_tests.both_ways { Deadlocks::Decided } else { deadlocks };
+    let may_end = &Cell::new(false);
     let measure = |horizon| {
         let stopwatch =
             Stopwatch { always, request, unanswered, mode: Mode::Measure(horizon), is_discrete };
-        longest_wait(context, abstraction, &stopwatch, horizon, may_end)
+        longest_wait(context, abstraction, &stopwatch, horizon, (deadlocks, may_end))
     };
     let growth = |max_nodes| {
         with_ticks(&plain, max_nodes, |tick, max_nodes| {
@@ -111,36 +153,40 @@ fn search(
         Some(deadline) => measure(deadline)?,
         None => raise_horizon(context, Extremum::Sup, &measure, &growth)?,
     };
-    Ok((!may_end.is_some_and(Cell::get)).then_some(finding))
+    Ok((!may_end.get()).then_some(finding))
 }
 
-/// Searches for the longest wait. A wait beyond the `horizon` ends the search. If `may_end` is given,
-/// the clock bounds go one way only, and a state in which a run may end sets it and ends the search.
+/// Searches for the longest wait. A wait beyond the `horizon` ends the search. So does a
+/// suspected deadlock, which sets `may_end`.
 fn longest_wait(
     context: Context<'_>,
     abstraction: &Abstraction<'_>,
     stopwatch: &Stopwatch<'_>,
     horizon: i64,
-    may_end: Option<&Cell<bool>>,
+    (deadlocks, may_end): (Deadlocks, &Cell<bool>),
 ) -> Result<Finding, Error> {
     let budget = context.budget;
     let always = stopwatch.always;
     let system = abstraction.system(Some(stopwatch));
     let reduced = search::ReducedSystem::default();
-    let new_question = |_| LongestWait {
+    let new_question = |system| LongestWait {
         always,
         endings: Endings {
             monitor: always,
-            evaluator: always.evaluators.on(budget),
+            evaluator: match stopwatch.is_discrete {
+                true => abstraction.evaluators(system).on(budget),
+                false => always.evaluators.on(budget),
+            },
             budget,
             formula: stopwatch.unanswered,
             may_idle: true,
-            both_ways: may_end.is_none(),
+            both_ways: deadlocks == Deadlocks::Decided,
             is_cleared: Vec::new(),
         },
-        evaluator: abstraction.evaluators(&system).on(budget),
+        evaluator: abstraction.evaluators(system).on(budget),
         clock: always.evaluators.system.dimension() as Clock,
         horizon,
+        deadlocks,
         may_end,
         best: None,
         is_settled: false,
@@ -148,8 +194,18 @@ fn longest_wait(
     let mut options = Options { local_time: false, ..context.sound_options() };
     // The monitor knows a piece by its number, which an exchange of members would change.
     options.symmetry &= stopwatch.is_discrete;
-    let objectives = [stopwatch.request, stopwatch.unanswered]
-        .map(|formula| Objective { formula, aim: Aim::All });
+    // Without guesses, the monitor changes only on a step that changes a formula. So the reductions
+    // may reorder and skip the other steps, as they do for the bound of a term.
+    let aim = match stopwatch.is_discrete {
+        true => Aim::Integer(Extremum::Sup, &Term::Constant(0)),
+        false => Aim::All,
+    };
+    let mut objectives = vec![stopwatch.request, stopwatch.unanswered];
+    if stopwatch.is_discrete && deadlocks != Deadlocks::RuledOut {
+        objectives.push(&Formula::Deadlock);
+    }
+    let objectives =
+        Vec::from_iter(objectives.into_iter().map(|formula| Objective { formula, aim }));
     let mut all =
         search::portfolio((&system, &reduced), budget, &options, &objectives, &new_question)?;
     let mut finished = all.pop().expect("some search has ended");
@@ -163,7 +219,8 @@ struct LongestWait<'a> {
     evaluator: Evaluator<'a>,
     clock: Clock,
     horizon: i64,
-    may_end: Option<&'a Cell<bool>>,
+    deadlocks: Deadlocks,
+    may_end: &'a Cell<bool>,
     best: Option<Hit>,
     is_settled: bool,
 }
@@ -182,8 +239,8 @@ impl Question for LongestWait<'_> {
         }
         let mut hit = Hit { node: node.node.id, end: Vec::new(), extent: None, rank: i128::MAX };
         let ending = self.endings.find(node)?;
-        if let (Some(Ending::Possible), Some(may_end)) = (&ending, self.may_end) {
-            may_end.set(true);
+        if let (Some(Ending::Possible), Deadlocks::Suspected) = (&ending, self.deadlocks) {
+            self.may_end.set(true);
             self.best = None;
             return Err(Halt::Answered);
         }
