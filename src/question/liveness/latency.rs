@@ -191,11 +191,13 @@ fn longest_wait(
         best: None,
         is_settled: false,
     };
-    let mut options = Options { local_time: false, ..context.sound_options() };
+    // Local time and the partial order may exchange a request and a response of one instant.
+    let mut options =
+        Options { local_time: false, partial_order: false, ..context.sound_options() };
     // The monitor knows a piece by its number, which an exchange of members would change.
     options.symmetry &= stopwatch.is_discrete;
     // Without guesses, the monitor changes only on a step that changes a formula. So the reductions
-    // may reorder and skip the other steps, as they do for the bound of a term.
+    // may skip the states between such steps, as they do for the bound of a term.
     let aim = match stopwatch.is_discrete {
         true => Aim::Integer(Extremum::Sup, &Term::Constant(0)),
         false => Aim::All,
