@@ -194,6 +194,8 @@ fn longest_wait(
     // Local time and the partial order may exchange a request and a response of one instant.
     let mut options =
         Options { local_time: false, partial_order: false, ..context.sound_options() };
+    // The monitor reads states in the layout of the whole network.
+    options.slicing = false;
     // The monitor knows a piece by its number, which an exchange of members would change.
     options.symmetry &= stopwatch.is_discrete;
     // Without guesses, the monitor changes only on a step that changes a formula. So the reductions
