@@ -19,8 +19,9 @@ use crate::{Engine, Options, Prune, Satisfaction};
   pdta query model.tck 'sup{P.done}: t expect <= 40'       Exit with 1 if it can be later
   pdta query model.tck 'A[] not late' -D cost=1..20        For which costs does it hold?
 
-Queries are in UPPAAL's notation: E<> f, A[] f, sup{f}: t, inf{f}: t, E[] f, A<> f, f --> g and
-E[]<> f. They range over all stacks. A single query shows its run.
+Queries are in UPPAAL's notation: E<> f, A[] f, sup{f}: t, inf{f}: t, bounds{f}: t, E[] f, A<> f,
+f --> g and E[]<> f. For deadlines there are `f --> g within D` and `latency: f --> g`. Any query may
+end in `expect RESULT`. Queries range over all stacks. A single query shows its run.
 
 Exit codes: 0 answered, 1 not as expected, 2 bad input or an unsupported query, 3 stopped by a limit")]
 pub(in crate::app::cli) struct Args {
