@@ -69,7 +69,7 @@ impl Search<'_> {
         let network = self.unfolding.network;
         let zero = Zone::zero(1 + self.unfolding.layout.clock_count() + self.age_clocks);
         for control in self.unfolding.starts()? {
-            self.add(control, Vec::new(), zero.clone())?;
+            self.add(control, Vec::new(), network.model.initialised(zero.clone()))?;
         }
         while let Some((control, stack, zone)) = self.pending.pop_front() {
             for transition in &self.unfolding.control_states[control].transitions {

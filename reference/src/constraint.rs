@@ -93,6 +93,29 @@ impl Assignment {
     }
 }
 
+/// The clocks that a location has stopped, in ascending order.
+#[derive(Default)]
+pub(crate) struct Stopped(pub Vec<usize>);
+
+impl Stopped {
+    /// Whether delays advance `clock`.
+    pub(crate) fn runs(&self, clock: usize) -> bool {
+        clock != 0 && self.0.binary_search(&clock).is_err()
+    }
+
+    /// How much `left - right` changes in one unit of time.
+    pub(crate) fn slope(&self, left: usize, right: usize) -> i64 {
+        i64::from(self.runs(left)) - i64::from(self.runs(right))
+    }
+
+    /// Refuses a diagonal constraint whose truth a delay can change.
+    pub(crate) fn check(&self, constraints: &[Constraint]) -> Result<(), Refusal> {
+        let changes =
+            |c: &Constraint| c.left != 0 && c.right != 0 && self.slope(c.left, c.right) != 0;
+        if constraints.iter().any(changes) { Err(Refusal::StoppedDiagonal) } else { Ok(()) }
+    }
+}
+
 /// A set of clock valuations.
 pub(crate) trait Valuations: Clone {
     /// The part that satisfies `constraint`, unless it is empty.

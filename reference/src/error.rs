@@ -46,6 +46,14 @@ pub enum Refusal {
     /// stack.
     #[error("a pop has priority over another step")]
     PopWithPriority,
+    /// Neither regions nor zones are exact once a clock can stop.
+    #[error(
+        "the model has stopwatches, for which only finite runs and safety certificates can be checked"
+    )]
+    Stopwatches,
+    /// A delay changes such a difference, which zones and their simulation do not allow for.
+    #[error("a stopped clock is compared with a running one")]
+    StoppedDiagonal,
 }
 
 /// An error in the model that a run meets.

@@ -11,6 +11,7 @@ use rustc_hash::FxHashMap;
 
 use crate::condition::{Condition, Test};
 use crate::constraint::Assignment;
+use crate::constraint::Stopped;
 use crate::error::Cause;
 use crate::formula::Tops;
 use crate::model::{Allowed, Atom, Cell, Comparison, Operator, Stack, Statement, Term};
@@ -109,7 +110,25 @@ impl Machine<'_> {
         let (model, locations) = (self.network.model, self.locations.clone());
         let all =
             self.conditions(model.locations(&locations).map(|location| &location.invariant))?;
+        if !all.iter().any(Condition::is_false) {
+            // A fault in a rate counts as a fault of the invariant, of which it is a part.
+            self.stopped()?;
+        }
         if all.iter().any(Condition::has_choice) { Err(Cause::NotConvex) } else { Ok(all) }
+    }
+
+    /// The clocks that are stopped in the state after the changes so far.
+    pub(crate) fn stopped(&mut self) -> Result<Stopped, Cause> {
+        let model = self.network.model;
+        let rates = Vec::from_iter(model.locations(&self.locations).flat_map(|it| &it.rates));
+        let mut stopped = Vec::new();
+        for (clock, rate) in rates {
+            if self.term(rate)? == 0 {
+                stopped.push(self.clock(clock)?);
+            }
+        }
+        stopped.sort_unstable();
+        Ok(Stopped(stopped))
     }
 
     pub(crate) fn test(

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::condition::{Condition, Test};
-use crate::constraint::Constraint;
+use crate::constraint::{Constraint, Stopped};
 use crate::error::{Cause, Error, Fault};
 use crate::eval::Machine;
 use crate::model::Stack;
@@ -131,23 +131,34 @@ impl Network<'_> {
         let (time_passes, mut live) = (self.time_passes(state), Vec::new());
         for (_, now) in self.enabled(state, tops)? {
             if time_passes {
-                let cases = Condition::all([invariant.clone(), now]).cases(self.watch)?;
-                live.extend(cases.iter().map(|case| past(case)));
+                live.push(self.eventually(&Condition::all([invariant.clone(), now]), state)?);
             } else {
                 live.push(now);
             }
         }
         Ok(Condition::any(live).negated())
     }
+
+    /// The clock values from which some delay in `state` makes `condition` true.
+    pub(crate) fn eventually(
+        self,
+        condition: &Condition,
+        state: &State,
+    ) -> Result<Condition, Halt> {
+        let stopped = self.stopped(state);
+        let cases = condition.cases(self.watch)?;
+        cases.iter().try_for_each(|case| stopped.check(case))?;
+        Ok(Condition::any(cases.iter().map(|case| past(case, &stopped))))
+    }
 }
 
 /// The clock values from which some delay leads into `conjunction`. No upper bound may have been
-/// passed, and each lower bound must be reached before each upper bound. Diagonals must hold
-/// already, since delays do not change them.
-pub(crate) fn past(conjunction: &[Constraint]) -> Condition {
+/// passed, and each lower bound must be reached before each upper bound. Diagonals and the
+/// bounds on stopped clocks must hold already, since delays do not change them.
+fn past(conjunction: &[Constraint], stopped: &Stopped) -> Condition {
     let (lower, mut past): (Vec<Constraint>, Vec<_>) =
-        conjunction.iter().partition(|c| c.left == 0 && c.right != 0);
-    for upper in conjunction.iter().filter(|c| c.left != 0 && c.right == 0) {
+        conjunction.iter().partition(|c| c.left == 0 && stopped.runs(c.right));
+    for upper in conjunction.iter().filter(|c| stopped.runs(c.left) && c.right == 0) {
         past.extend(lower.iter().map(|lower| Constraint {
             left: upper.left,
             right: lower.right,

@@ -180,7 +180,7 @@ impl<'a, C: Class> Graph<'a, C> {
             starts.extend(self.arrive(Node {
                 control,
                 held: Vec::new(),
-                clocks: C::start(count),
+                clocks: self.unfolding.network.model.initialised(C::start(count)),
             })?);
         }
         Ok(starts)

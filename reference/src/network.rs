@@ -3,6 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::choices::product;
+use crate::constraint::{Assignment, Valuations};
 use crate::error::Refusal;
 use crate::model::{Ints, Location, Member, Model};
 use crate::state::State;
@@ -129,6 +130,20 @@ impl Model {
             _ => array.initials.clone(),
         };
         State::new(locations, self.ints.iter().flat_map(values).collect())
+    }
+
+    /// The assignments that give the clocks their initial values, once all are 0.
+    pub(crate) fn initial_assignments(&self) -> Vec<Assignment> {
+        let firsts = offsets(1, self.clocks.iter().map(|array| array.size));
+        let values =
+            self.clocks.iter().zip(firsts).flat_map(|(it, first)| (first..).zip(&it.initials));
+        values.map(|(clock, &offset)| Assignment { clock, from: 0, offset }).collect()
+    }
+
+    /// Gives the clocks their initial values. They must all be 0 in `zero`.
+    pub(crate) fn initialised<V: Valuations>(&self, mut zero: V) -> V {
+        self.initial_assignments().iter().for_each(|assignment| zero.assign(assignment));
+        zero
     }
 
     /// Whether one of `edges` belongs to `process`.

@@ -77,6 +77,11 @@ impl Model {
             (!self.functions.is_empty(), "functions"),
             (has_priorities, "priorities"),
             (self.ints.iter().any(|array| !array.initials.is_empty()), "initial values by cell"),
+            (
+                self.clocks.iter().any(|array| !array.initials.is_empty()),
+                "initial values of clocks",
+            ),
+            (self.has_stopwatches(), "stopwatches"),
         ]
         .into_iter()
         .find_map(|(has, what)| has.then_some(what))
@@ -335,6 +340,7 @@ impl Printer<'_> {
             Measure::ClockWhile(x, term) => {
                 format!("({} ? {} : 0)", self.term(term), self.clock(x))
             }
+            Measure::ClockPlus(x, term) => format!("{} + ({})", self.clock(x), self.term(term)),
             Measure::Stacks(sum, Term::Constant(0)) => self.sum(sum),
             Measure::Stacks(sum, term) => format!("{} + ({})", self.sum(sum), self.term(term)),
         };

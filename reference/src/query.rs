@@ -145,6 +145,8 @@ pub enum Measure {
     Clock(Cell),
     /// A clock while the term holds, and 0 otherwise.
     ClockWhile(Cell, Term),
+    /// A clock plus an integer term.
+    ClockPlus(Cell, Term),
     /// A sum of counts and an integer term.
     Stacks(Vec<Count>, Term),
 }
@@ -152,7 +154,7 @@ pub enum Measure {
 impl Measure {
     /// Whether its values are times, which need not be whole numbers.
     pub fn is_time(&self) -> bool {
-        matches!(self, Self::Clock(_) | Self::ClockWhile(..))
+        matches!(self, Self::Clock(_) | Self::ClockWhile(..) | Self::ClockPlus(..))
     }
 
     /// `stack.depth`.

@@ -108,7 +108,8 @@ impl Sets<'_> {
             }
         }
         for control in starts {
-            for node in self.settle(control, Zone::zero(1 + self.unfolding.layout.clock_count()))? {
+            let zero = Zone::zero(1 + self.unfolding.layout.clock_count());
+            for node in self.settle(control, self.unfolding.network.model.initialised(zero))? {
                 self.add(0, node)?;
             }
         }

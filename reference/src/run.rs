@@ -9,6 +9,7 @@ use std::sync::Arc;
 use num_traits::{Signed, Zero};
 
 use crate::condition::Condition;
+use crate::constraint::Stopped;
 use crate::error::{Cause, Fault, Refusal, RunError};
 use crate::eval::{Changes, Machine, Saved};
 use crate::formula::{Top, Tops};
@@ -71,7 +72,10 @@ impl Run {
             return Err(RunError::NotInitial);
         }
         let state = model.initial_state(locations.to_vec());
-        let clocks = vec![Time::zero(); 1 + model.clock_count()];
+        let mut clocks = vec![Time::zero(); 1 + model.clock_count()];
+        for assignment in model.initial_assignments() {
+            clocks[assignment.clock] = whole(assignment.offset);
+        }
         let run =
             Self { model, index, ages, state, clocks, now: Time::zero(), stacks: BTreeMap::new() };
         run.watched(&|| false, |network| {
@@ -229,8 +233,21 @@ impl Run {
 
     /// The clock values after `delay`, starting with clock 0.
     pub(crate) fn clocks_after(&self, delay: &Time) -> Vec<Time> {
-        let later = self.clocks().iter().map(|clock| clock + delay);
-        [Time::zero()].into_iter().chain(later).collect()
+        let stopped = self.stopped();
+        let later = |(clock, value): (usize, &Time)| {
+            if stopped.runs(clock) { value + delay } else { value.clone() }
+        };
+        self.clocks.iter().enumerate().map(later).collect()
+    }
+
+    pub(crate) fn stopped(&self) -> Stopped {
+        self.watched(&|| false, |network| Ok(network.stopped(&self.state))).unwrap_or_default()
+    }
+
+    /// For each clock, whether a delay would advance it now.
+    pub fn running(&self) -> Vec<bool> {
+        let stopped = self.stopped();
+        (1..self.clocks.len()).map(|clock| stopped.runs(clock)).collect()
     }
 
     pub(crate) fn check_delay(&self, network: Network, delay: &Time) -> Result<(), RunError> {

@@ -2,6 +2,7 @@
 
 use crate::condition::{Condition, Test};
 use crate::constraint::Assignment;
+use crate::constraint::Stopped;
 use crate::error::{Cause, Refusal};
 use crate::eval::Saved;
 use crate::formula::Tops;
@@ -66,6 +67,11 @@ pub(crate) struct Effect {
 impl<'a> Network<'a> {
     pub(crate) fn invariant(self, state: &State) -> Result<Condition, Cause> {
         self.machine(state).invariants().map(Condition::all)
+    }
+
+    /// The clocks that are stopped in `state`. No run is in a state whose rates fault.
+    pub(crate) fn stopped(self, state: &State) -> Stopped {
+        self.machine(state).stopped().unwrap_or_default()
     }
 
     /// Every step that may leave `state`.

@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 use crate::choices::{limit_choices, product};
 use crate::condition::Condition;
 use crate::constraint::{Assignment, Constraint, Valuations, limit_constant};
-use crate::error::{Cause, Fault};
+use crate::error::{Cause, Fault, Refusal};
 use crate::formula::Tops;
 use crate::model::{Comparison, StackAction};
 use crate::network::Network;
@@ -115,6 +115,9 @@ impl<'m> Unfolding<'m> {
         layout: Layout,
         restriction: Option<&'m Restriction>,
     ) -> Result<Self, Halt> {
+        if network.model.has_stopwatches() {
+            return Err(Refusal::Stopwatches.into());
+        }
         let mut this = Self {
             network,
             layout,
@@ -355,7 +358,10 @@ impl<'m> Unfolding<'m> {
     pub(crate) fn is_start(&self, control: usize) -> Result<bool, Fault> {
         let invariant = self.control_states[control].invariant.as_ref();
         let invariant = invariant.map_err(|cause| self.fault(control, &[], cause.clone()))?;
-        Ok(invariant.as_ref().is_some_and(|all| all.iter().all(Constraint::holds_at_zero)))
+        let assignments = self.network.model.initial_assignments();
+        let holds =
+            |&it: &Constraint| assignments.iter().rfold(it, Constraint::before).holds_at_zero();
+        Ok(invariant.as_ref().is_some_and(|all| all.iter().all(holds)))
     }
 
     /// The control states in which runs start.

@@ -6,7 +6,7 @@ use crate::model::{
 };
 use crate::query::{Count, Formula, Measure, Query, Unit};
 
-/// The largest size of a symbol. It keeps the sums of sizes within 64 bits.
+/// The largest size of a symbol, and the largest initial value of a clock. It keeps sums within 64 bits.
 const MAX_SIZE: i64 = 1 << 30;
 
 impl Model {
@@ -15,6 +15,21 @@ impl Model {
         for location in self.processes.iter().flat_map(|process| &process.locations) {
             if !(self.scope().atoms(&location.invariant) && has_no_unequal(&location.invariant)) {
                 return bad(format!("the invariant of {}", location.name));
+            }
+            if !location
+                .rates
+                .iter()
+                .all(|(x, rate)| self.scope().clock(x) && self.scope().term(rate))
+            {
+                return bad(format!("the rates of {}", location.name));
+            }
+        }
+        for clocks in &self.clocks {
+            let is_in_range = |value| (0..=MAX_SIZE).contains(value);
+            if !([0, clocks.size].contains(&clocks.initials.len())
+                && clocks.initials.iter().all(is_in_range))
+            {
+                return bad(format!("the initial value of {}", clocks.name));
             }
         }
         for ints in &self.ints {
@@ -85,7 +100,9 @@ impl Model {
         let is_valid = match measure {
             Measure::Int(term) => self.scope().term(term),
             Measure::Clock(x) => self.scope().clock(x),
-            Measure::ClockWhile(x, term) => self.scope().clock(x) && self.scope().term(term),
+            Measure::ClockWhile(x, term) | Measure::ClockPlus(x, term) => {
+                self.scope().clock(x) && self.scope().term(term)
+            }
             Measure::Stacks(sum, term) => self.scope().sum(sum) && self.scope().term(term),
         };
         is_valid.then_some(()).ok_or_else(|| Refusal::Malformed("a measure".into()))

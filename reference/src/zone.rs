@@ -1,7 +1,7 @@
 //! Zones as textbook difference bound matrices (Bengtsson and Yi, *Timed automata: semantics,
 //! algorithms and tools*, 2004). Every zone is non-empty, and closed under shortest paths.
 
-use crate::constraint::{Assignment, Constraint, Valuations};
+use crate::constraint::{Assignment, Constraint, Stopped, Valuations};
 use crate::watch::{Halt, Watch};
 
 /// A bound in one word, since a certificate has millions: `< c` is `2c`, and `<= c` is `2c + 1`. A
@@ -100,6 +100,23 @@ impl Zone {
     /// Adds every valuation that a delay leads to.
     pub(crate) fn delay(&mut self) {
         (1..self.size).for_each(|x| self.entries[x * self.size] = INFINITE);
+    }
+
+    /// Grows to a zone that has every valuation to which a delay leads while some clocks are
+    /// `stopped`. The exact result need not be a zone. The zone must be within `invariant`.
+    ///
+    /// The invariant allows no delay longer than `longest`. A delay raises `x - y` only if `x` runs
+    /// and `y` does not, and then by its own length.
+    pub(crate) fn delay_with(&mut self, stopped: &Stopped, invariant: &[Constraint]) {
+        let upper_bounds = invariant.iter().filter(|c| stopped.runs(c.left) && c.right == 0);
+        let slack =
+            |c: &Constraint| sum(entry(c.bound.value, c.bound.inclusive), self.get(0, c.left));
+        let longest = upper_bounds.map(slack).min().unwrap_or(INFINITE);
+        for x in (0..self.size).filter(|&x| stopped.runs(x)) {
+            for y in (0..self.size).filter(|&y| !stopped.runs(y)) {
+                self.entries[x * self.size + y] = sum(self.get(x, y), longest);
+            }
+        }
     }
 }
 

@@ -39,7 +39,31 @@ impl ClockBounds {
                 local => local,
             },
         };
-        bounds.map_err(|(why, span)| refusal(network, why, span))
+        let bounds = bounds.map_err(|(why, span)| refusal(network, why, span))?;
+        if network.has_stopwatches() {
+            bounds.refuse_diagonals_of_stopwatches(network)?;
+        }
+        Ok(bounds)
+    }
+
+    /// Simulation relies on delays leaving each diagonal as it is.
+    fn refuse_diagonals_of_stopwatches(&self, network: &Network) -> Result<(), Error> {
+        for (test, _) in self.everywhere.iter().chain(&self.local) {
+            let Test::Diagonal(diagonal) = test else { continue };
+            if let Some(rate) = network.rate_of(diagonal.plus).or(network.rate_of(diagonal.minus)) {
+                let [plus, minus] =
+                    [diagonal.plus, diagonal.minus].map(|it| network.clock_name(it));
+                let message = format!(
+                    "the difference of `{plus}` and `{minus}` is tested, but this rate can stop one of them"
+                );
+                let hint = "a stopwatch can be compared only with integer terms";
+                return Err(Error::at(
+                    &network.source,
+                    &[Diagnostic::new(rate.span, message).hint(hint)],
+                ));
+            }
+        }
+        Ok(())
     }
 
     fn local(timing: &Timing, both_ways: bool, budget: &Budget) -> Solved<Self> {

@@ -62,6 +62,7 @@ pub struct Answer {
     pub techniques: Vec<Technique>,
     /// Whether the query asks for values, as `sup` does.
     pub(crate) is_measure: bool,
+    pub(crate) has_stopwatches: bool,
 }
 
 /// Whether a query holds.
@@ -91,6 +92,9 @@ pub struct Value {
     pub attained: bool,
     /// Whether it is the bound, and not just how far runs had come when a limit was reached.
     pub is_final: bool,
+    /// Whether it is the least upper or greatest lower bound. With stopwatches, a final value may be
+    /// only a safe bound: no run passes it, but none is known to reach or approach it.
+    pub is_exact: bool,
     /// A run to the bound, or to within one time unit of it. For an unbounded term, a run with a
     /// few rounds of what makes it grow. Set if it was asked for.
     pub witness: Option<Result<Trace, NoWitness>>,
@@ -128,6 +132,9 @@ impl Answer {
             Satisfaction::Violated => false,
             Satisfaction::Unknown | Satisfaction::Unsupported => return None,
         };
+        if is_satisfied && self.values.iter().any(|value| !value.is_exact) {
+            return self.values.iter().all(|value| value.ensures(expectation)).then_some(true);
+        }
         let each = |test: &dyn Fn(&Value) -> bool| is_satisfied && self.values.iter().all(test);
         Some(match expectation {
             Expectation::Violated => !is_satisfied,
@@ -203,6 +210,16 @@ impl Answer {
 }
 
 impl Value {
+    /// Whether the exact bound meets `expectation`, given only that this one is safe.
+    fn ensures(&self, expectation: Expectation) -> bool {
+        match (expectation, self.extremum, self.bound) {
+            (Expectation::AtMost(most), Extremum::Sup, Some(bound)) => bound <= most,
+            (Expectation::AtLeast(least), Extremum::Inf, Some(bound)) => bound >= least,
+            (Expectation::Satisfied, _, bound) => bound.is_some(),
+            _ => false,
+        }
+    }
+
     /// The lower end of its first interval.
     fn least(&self) -> Option<i64> {
         Some(self.intervals.first()?.least)
@@ -217,12 +234,15 @@ impl fmt::Display for Value {
             let more = if self.is_final { "" } else { " so far" };
             return write!(out, "{term} in {}{more}", shortened(&intervals.join(" ")));
         }
-        let Some(bound) = self.bound else { return write!(out, "{term} is unbounded") };
+        let Some(bound) = self.bound else {
+            return write!(out, "{term} {} unbounded", if self.is_exact { "is" } else { "may be" });
+        };
         if !self.is_final {
             return write!(out, "{term} comes to {bound} so far");
         }
         let sign = if self.extremum == Extremum::Sup { '<' } else { '>' };
-        write!(out, "{term} {sign}{} {bound}", if self.attained { "=" } else { "" })
+        write!(out, "{term} {sign}{} {bound}", if self.attained { "=" } else { "" })?;
+        if self.is_exact { Ok(()) } else { write!(out, " (safe, but maybe not tight)") }
     }
 }
 

@@ -4,11 +4,13 @@ use std::time::Instant;
 
 use super::outcome::{Outcome, Verdict};
 use super::reference;
+use super::stopwatches::Reference;
 use crate::analysis::Model;
-use crate::base::{Budget, Engine, Error, NoWitness, Options, Prune, StackSearch};
+use crate::base::{Budget, Engine, Error, Limit, NoWitness, Options, Prune, StackSearch};
 use crate::evidence::graph::{Graph, Record, Recorder};
 use crate::evidence::witness::{Trace, confirm};
-use crate::question::{Context, Evidence, Goal, blocked_pop, list};
+use crate::model::query::{Formula, Query};
+use crate::question::{Context, Evidence, Goal, answer_with_stopwatches, blocked_pop, list};
 use crate::search::Observer;
 
 /// Decides what `model` can reach. A witness has been replayed on the reference.
@@ -38,6 +40,7 @@ pub(crate) fn check_with(
 pub(crate) fn decide(context: Context<'_>) -> Result<(Outcome, Evidence), Error> {
     let Context { model, options, budget } = context;
     let (mut outcome, mut evidence) = match (options.engine, options.graph) {
+        (Engine::Zone, false) if model.network().has_stopwatches() => with_stopwatches(context)?,
         (Engine::Zone, false) => on_zones(context, None)?,
         (Engine::Zone, true) => {
             let mut record = Record::new(model, options)?;
@@ -125,6 +128,44 @@ fn on_zones(
     if goal.is_some() {
         outcome.judge(context.options.stack, listing.target_met.0, listing.target_met.1);
     }
+    if context.model.network().has_stopwatches() {
+        // The zones may hold states that no run reaches, so they prove only that a target is unreachable.
+        if outcome.verdict != Some(Verdict::Unreachable) || context.options.list_states {
+            outcome.verdict = outcome
+                .verdict
+                .map(|it| if it == Verdict::Reachable { Verdict::Unknown } else { it });
+            outcome.complete = false;
+            outcome.stopped.get_or_insert(Limit::Approximation);
+        }
+        return Ok((outcome, None));
+    }
     outcome.time_lock = finding.time_lock.filter(|_| outcome.verdict == Some(Verdict::Unreachable));
+    Ok((outcome, finding.evidence))
+}
+
+/// A target or a fault that the zones of a model with stopwatches show is asked for again as a query,
+/// whose answer rests on a real run.
+fn with_stopwatches(context: Context<'_>) -> Result<(Outcome, Evidence), Error> {
+    let (Context { model, options, .. }, started) = (context, Instant::now());
+    let mut outcome = match on_zones(context, None) {
+        Err(Error::Fault(_)) => {
+            Outcome { stopped: Some(Limit::Approximation), ..Outcome::default() }
+        }
+        Ok((outcome, _))
+            if outcome.verdict == Some(Verdict::Unknown)
+                && outcome.stopped == Some(Limit::Approximation) =>
+        {
+            outcome
+        }
+        searched => return searched,
+    };
+    let query = goal(model, options)?.map(|goal| goal.query(model.network(), options.stack));
+    let query = query.unwrap_or(Query::Possibly(Formula::Any(Box::default())));
+    let mut all = answer_with_stopwatches(context, &[query], &Reference(context))?;
+    let finding = all.remove(0).map_err(Error::Refused)?.remove(0);
+    let verdict = if finding.exists { Verdict::Reachable } else { Verdict::Unknown };
+    outcome.verdict = options.target.is_some().then_some(verdict);
+    outcome.stopped = finding.stopped.or(outcome.stopped).filter(|_| !finding.exists);
+    outcome.seconds = started.elapsed().as_secs_f64();
     Ok((outcome, finding.evidence))
 }

@@ -3,7 +3,9 @@
 use crate::analysis::Model;
 use crate::base::{Budget, Error, NoWitness, Options};
 use crate::evidence::witness::{Narrator, Rejection, Replay, Trace};
+use crate::model::EdgeId;
 use crate::question::{Context, path_to_fault};
+use crate::space::Path;
 
 /// A fault of the model, with a run that meets it.
 #[derive(Clone, Debug)]
@@ -46,15 +48,27 @@ pub fn find_fault(model: &Model, options: &Options) -> Result<Option<Fault>, Err
 }
 
 pub(crate) fn find_fault_with(context: Context<'_>) -> Result<Option<Fault>, Error> {
-    let Context { model, options, budget } = context;
     let Some(found) = path_to_fault(context)? else { return Ok(None) };
-    let lacking = |why| match why {
+    let (path, edges) = found.map_err(lacking)?;
+    replay_to_fault(context, &path, &edges).map(Some)
+}
+
+fn lacking(why: NoWitness) -> Error {
+    match why {
         NoWitness::Stopped(limit) => Error::Stopped(limit),
         why => Error::Refused(why.to_string()),
-    };
-    let (path, edges) = found.map_err(lacking)?;
-    let mut trace = Trace::along(model.network(), &path, 1, budget).map_err(lacking)?;
-    trace.end_with(&edges);
+    }
+}
+
+/// The fault that the reference meets on the run along `path`, followed by a step of `edges`.
+pub(super) fn replay_to_fault(
+    context: Context<'_>,
+    path: &Path,
+    edges: &[EdgeId],
+) -> Result<Fault, Error> {
+    let Context { model, options, budget } = context;
+    let mut trace = Trace::along(model.network(), path, 1, budget).map_err(lacking)?;
+    trace.end_with(edges);
     let replayed = Replay::start(model, &trace, options.ages)
         .and_then(|mut replay| trace.steps.iter().try_for_each(|step| replay.take(step, budget)));
     match replayed {
@@ -63,7 +77,7 @@ pub(crate) fn find_fault_with(context: Context<'_>) -> Result<Option<Fault>, Err
                 trace.steps.iter().for_each(|step| drop(narrator.take(step)));
                 narrator.fault()
             });
-            Ok(Some(Fault { error: in_source.unwrap_or(error), trace }))
+            Ok(Fault { error: in_source.unwrap_or(error), trace })
         }
         Err(Rejection::Error(error)) => Err(error),
         _ => Err(lacking(NoWitness::Unconfirmed)),

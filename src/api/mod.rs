@@ -8,6 +8,7 @@ mod load;
 mod outcome;
 mod query;
 mod reference;
+mod stopwatches;
 mod sweep;
 
 pub use answer::{Answer, Satisfaction, Value};

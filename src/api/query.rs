@@ -5,6 +5,7 @@ use std::time::Instant;
 use super::answer::{Answer, Satisfaction, Value};
 use super::load::QuerySet;
 use super::reference;
+use super::stopwatches::Reference;
 use crate::analysis::Model;
 use crate::base::text::shortened;
 use crate::base::{Budget, Engine, Error, NoWitness, Options};
@@ -93,6 +94,7 @@ impl Answered {
         let answer = |at: usize, findings: &Findings| {
             let mut answer = Answer {
                 query: set.texts[at].clone(),
+                has_stopwatches: set.model.network().has_stopwatches(),
                 ignored_ages: !options.ages && set.model.has_age_bounds(),
                 ..Answer::default()
             };
@@ -107,6 +109,9 @@ impl Answered {
             answer
         };
         let all = match options.engine {
+            Engine::Zone if set.model.network().has_stopwatches() => {
+                question::answer_with_stopwatches(context, &set.queries, &Reference(context))?
+            }
             Engine::Zone => question::answer(context, &set.queries, &|at, findings| {
                 on_known(at, answer(at, findings));
             })?,
@@ -204,6 +209,7 @@ fn judge(answer: &mut Answer, network: &Network, query: &Query, findings: &[Find
             bound: None,
             attained: false,
             is_final: finding.stopped.is_none(),
+            is_exact: !finding.is_inexact && finding.stopped.is_none(),
             witness: None,
             growth: None,
             intervals: Vec::new(),

@@ -107,6 +107,8 @@ pub(crate) const NO_BOUND: i64 = -1;
 pub(crate) struct StateBounds {
     pub(crate) invariant: Vec<Constraint>,
     pub(crate) urgent: bool,
+    /// The clocks that a delay does not change, in ascending order.
+    pub(crate) stopped: Vec<Clock>,
     /// `L` and `U` by clock. Both are 0 for the zero clock.
     pub(crate) lower: Vec<i64>,
     pub(crate) upper: Vec<i64>,
@@ -117,7 +119,17 @@ pub(crate) struct StateBounds {
 impl StateBounds {
     /// Whether time can pass for ever, from any valuation that meets the invariant.
     pub(crate) fn lets_time_diverge(&self) -> bool {
-        !self.urgent && !self.invariant.iter().any(|constraint| constraint.is_upper())
+        !self.urgent && !self.invariant.iter().any(|it| self.slope(it) > 0)
+    }
+
+    /// Whether a delay advances `clock`.
+    pub(crate) fn runs(&self, clock: Clock) -> bool {
+        clock != 0 && self.stopped.binary_search(&clock).is_err()
+    }
+
+    /// How much the difference that `constraint` bounds changes in one unit of time.
+    pub(crate) fn slope(&self, constraint: &Constraint) -> i64 {
+        i64::from(self.runs(constraint.plus)) - i64::from(self.runs(constraint.minus))
     }
 }
 

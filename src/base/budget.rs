@@ -28,6 +28,9 @@ pub enum Limit {
     Growth,
     /// Two stacks keep growing, and nothing else does. No method decides every such model.
     Stacks,
+    /// The model has stopwatches, so its zones may hold states that no run reaches, and no real run
+    /// was found that confirms what they show.
+    Approximation,
 }
 
 impl Limit {
@@ -42,6 +45,7 @@ impl Limit {
             Self::Height => "height",
             Self::Growth => "growth",
             Self::Stacks => "stacks",
+            Self::Approximation => "approximation",
         }
     }
 
@@ -56,6 +60,7 @@ impl Limit {
             Self::Height => "reached the reference's limit on the height of a stack",
             Self::Growth => "cannot follow the term any further",
             Self::Stacks => "cannot follow more than one unbounded stack",
+            Self::Approximation => "over-approximates stopwatches, and has confirmed no real run",
         }
     }
 }

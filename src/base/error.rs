@@ -94,7 +94,7 @@ pub enum NoWitness {
     /// The run that was found has too many steps.
     #[error("the run to the target is longer than the limit of 1,000,000 steps")]
     TooLong,
-    /// No delays fit the edges that were found. Only unsound pruning leads here.
+    /// No delays fit the edges that were found. Only unsound pruning and stopwatches lead here.
     #[error("no delays fit the edges that lead to the target, so this run does not exist")]
     Infeasible,
     /// A reference engine answered, and the zone engine did not get to the target to give a run.

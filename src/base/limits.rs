@@ -12,7 +12,7 @@ pub(crate) const FIELDS: usize = 1_000_000;
 pub(crate) const NESTING: usize = 100;
 /// In one comparison or statement. The reference nests a term once for each.
 pub(crate) const OPERATORS: usize = 1_000;
-pub(crate) const CLOCKS: usize = 1_000;
+pub(crate) const CLOCKS: usize = 2_500;
 /// The cells of all `int` declarations together, and of the locals of one edge.
 pub(crate) const INTEGERS: usize = 1_000_000;
 /// What a clock is compared with or set to.
@@ -42,3 +42,6 @@ pub(crate) const REFERENCE_HEIGHT: usize = 12;
 pub(crate) const FAIRNESS_REQUESTS: usize = 10;
 /// The ways to leave one discrete state that weak fairness looks through, for whether a process can move.
 pub(crate) const STEPS_FOR_FAIRNESS: usize = 10_000;
+
+/// The largest initial value of a clock.
+pub(crate) const INITIAL_CLOCK: i64 = 1 << 30;

@@ -180,3 +180,16 @@ pub(crate) const RESTART_EFFORT: u64 = 2_000;
 /// vectors. The search doubles them as needed, until the model has fewer than twice as many clocks.
 /// Renaming the clocks then costs more than the smaller matrices save.
 pub(crate) const FIRST_SLOTS: usize = 16;
+
+/// With stopwatches, the steps of random runs for each edge of the model, before a target that the
+/// zones cannot rule out is left unknown.
+pub(crate) const RANDOM_STEPS_PER_EDGE: u64 = 5_000;
+/// The same for a `sup` or `inf`, which has a safe answer anyway.
+pub(crate) const RANDOM_STEPS_PER_EDGE_FOR_BOUNDS: u64 = 100;
+/// With stopwatches, a zone search gets this many times as long as the random runs beside it.
+pub(crate) const SEARCH_TIME_PER_RANDOM_TIME: u32 = 2;
+/// With stopwatches, how far a `sup` or `inf` follows its clock in each attempt, in multiples of the
+/// model's largest constant.
+pub(crate) const STOPWATCH_HORIZONS: [i64; 3] = [2, 32, 512];
+/// The operations on fractions after which the delays of one path with stopwatches are given up.
+pub(crate) const SIMPLEX_OPERATIONS: u64 = 20_000_000;

@@ -2,6 +2,7 @@
 
 pub(crate) mod build;
 mod cause;
+mod clocks;
 pub(crate) mod code;
 mod convex;
 pub(crate) mod evaluate;
@@ -19,6 +20,7 @@ pub(crate) mod validate;
 pub(crate) mod visit;
 
 pub(crate) use cause::Cause;
+pub(crate) use clocks::Rate;
 pub(crate) use code::LocationId;
 pub(crate) use footprint::{Footprint, Variable, clock_variable};
 pub(crate) use network::{Discrete, EdgeId, LiveCells, Network, StackId};

@@ -4,11 +4,12 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::clocks::Rate;
 use super::code::{Array, Condition, Function, LocationId, Place, Program, Statement, Term};
 use super::listing::{Listing, Origin};
 use super::operator::Comparison;
 use crate::base::text::printable;
-use crate::base::{Clock, Error, Source, Span};
+use crate::base::{Clock, Error, Source, Span, Update};
 
 /// A position among all `edge:` declarations.
 pub(crate) type EdgeId = u32;
@@ -32,6 +33,10 @@ pub(crate) struct Network {
     pub(super) symbol_stacks: Vec<StackId>,
     /// Clocks are numbered from 1; 0 is the zero clock.
     pub(crate) clocks: Vec<Array>,
+    /// Sets the clocks that do not start at 0, in ascending order.
+    pub(crate) initial_clocks: Vec<Update>,
+    /// In the order of their locations.
+    pub(crate) rates: Vec<Rate>,
     pub(crate) integers: Vec<Array>,
     pub(crate) cells: Vec<Cell>,
     /// The first condition is true, the first program is empty, and so is the first age bound.

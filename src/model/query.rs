@@ -30,6 +30,7 @@ pub(crate) enum Measure {
     Clock(ClockPlace),
     /// The clock while the term holds, and 0 otherwise. That is the `response` of a task.
     ClockWhile(ClockPlace, Term),
+    ClockPlus(ClockPlace, Term),
     /// Depths and sizes, and an integer term to add to them.
     Stacks(StackSum, Term),
 }
@@ -37,7 +38,9 @@ pub(crate) enum Measure {
 impl Measure {
     pub(crate) fn clock(&self) -> Option<&ClockPlace> {
         match self {
-            Self::Clock(clock) | Self::ClockWhile(clock, _) => Some(clock),
+            Self::Clock(clock) | Self::ClockWhile(clock, _) | Self::ClockPlus(clock, _) => {
+                Some(clock)
+            }
             _ => None,
         }
     }

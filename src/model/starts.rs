@@ -5,7 +5,7 @@
 use super::code::{Condition, LocationId};
 use super::evaluate::{Cause, Machine};
 use super::network::Network;
-use crate::base::{Bound, Budget, Diagnostic, Limit, Span};
+use crate::base::{Bound, Budget, Constraint, Diagnostic, Limit, Span};
 
 /// For each process, where it may start. And a warning, if some process cannot.
 pub(super) fn find(
@@ -19,7 +19,7 @@ pub(super) fn find(
     for process in &network.processes {
         let (mut open, mut blocked) = (Vec::new(), None);
         for id in network.initial_locations_of(process) {
-            match false_atom(&mut machine, network.invariant(network.location(id))) {
+            match false_atom(network, &mut machine, network.invariant(network.location(id))) {
                 Ok(None) => open.push(id),
                 Ok(Some(atom)) => _ = blocked.get_or_insert((id, atom)),
                 Err(cause) => {
@@ -41,14 +41,24 @@ pub(super) fn find(
     Ok((starts, warning))
 }
 
-/// The first atom that fails with all clocks at 0.
-fn false_atom(machine: &mut Machine, invariant: &Condition) -> Result<Option<Span>, Cause> {
+/// The first atom that fails with the clocks at their initial values.
+fn false_atom(
+    network: &Network,
+    machine: &mut Machine,
+    invariant: &Condition,
+) -> Result<Option<Span>, Cause> {
     let mut first = None;
     for atom in &invariant.atoms {
         machine.budget().spend(20)?;
         let (alone, mut tests) = (Condition { atoms: vec![atom.clone()] }, Vec::new());
         let holds = machine.invariant(&alone, &mut tests)?;
-        if !holds || tests.iter().any(|test| test.bound < Bound::at_most(0)) {
+        let fails = |test: &Constraint| {
+            test.bound
+                < Bound::at_most(
+                    network.initial_value(test.plus) - network.initial_value(test.minus),
+                )
+        };
+        if !holds || tests.iter().any(fails) {
             first.get_or_insert(atom.1);
         }
         // Only integers shield the atoms after them from their faults.
@@ -66,6 +76,6 @@ fn no_start(network: &Network, id: LocationId, atom: Span) -> Diagnostic {
         network.location_name(id),
     );
     Diagnostic::new(network.location(id).span, message)
-        .hint("clocks start at 0 and integers at their initial values; nothing is reachable")
+        .hint("clocks and integers start at their initial values; nothing is reachable")
         .doubtful()
 }

@@ -14,7 +14,7 @@ pub(super) fn leading_into(
     if state_bounds.urgent {
         constraints.into()
     } else {
-        past(state_bounds.invariant.iter().chain(constraints))
+        past(state_bounds.invariant.iter().chain(constraints), state_bounds)
     }
 }
 

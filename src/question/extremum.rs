@@ -6,6 +6,7 @@ use super::finding::{Extent, Finding};
 use super::growth::growth;
 use super::reachability::reachability;
 use crate::base::{Error, Limit, limits};
+use crate::model::Comparison;
 use crate::model::code::{ClockPlace, Term};
 use crate::model::query::{Extremum, Formula, Measure};
 use crate::reduction::{Aim, Objective};
@@ -23,6 +24,9 @@ pub(super) fn time_bound(
     measure: &Measure,
 ) -> Result<Finding, Error> {
     let clock = measure.clock().expect("the other measures share a search");
+    if let Measure::ClockPlus(_, term) = measure {
+        return sum_bound(context, formula, extremum, clock, term);
+    }
     let Measure::ClockWhile(_, condition) = measure else {
         return clock_bound(context, formula, extremum, clock);
     };
@@ -40,6 +44,49 @@ pub(super) fn time_bound(
         return Ok(found);
     }
     if extremum == Extremum::Sup { of_zero() } else { of_clock() }
+}
+
+/// The bound of `clock + term`: the best of the clock's bounds for each value of the term.
+fn sum_bound(
+    context: Context<'_>,
+    formula: &Formula,
+    extremum: Extremum,
+    clock: &ClockPlace,
+    term: &Term,
+) -> Result<Finding, Error> {
+    let case = |comparison, value| {
+        let test = Term::Compare(comparison, [term.clone(), Term::Constant(value)].into());
+        Formula::All([formula.clone(), Formula::Integer(test)].into())
+    };
+    let sign = if extremum == Extremum::Sup { 1 } else { -1 };
+    let rank = |finding: &Finding| match finding.extent {
+        Some(Extent::Bound { value, attained }) => Some((sign * i128::from(value), attained)),
+        _ => None,
+    };
+    let (mut best, mut rest) = (Finding::default(), formula.clone());
+    loop {
+        let objective = Objective { formula: &rest, aim: Aim::Integer(Extremum::Inf, term) };
+        let least = reachability(context, &[objective])?.remove(0);
+        let (None, Some(Extent::Bound { value: offset, .. })) = (least.stopped, &least.extent)
+        else {
+            return Ok(Finding { stopped: least.stopped, nodes: best.nodes + least.nodes, ..best });
+        };
+        let mut found = clock_bound(context, &case(Comparison::Equal, *offset), extremum, clock)?;
+        found.nodes += best.nodes + least.nodes;
+        match &mut found.extent {
+            Some(Extent::Bound { value, .. }) => {
+                *value = value.checked_add(*offset).ok_or(Limit::Overflow)?
+            }
+            Some(Extent::Unbounded(_)) => return Ok(found),
+            _ => {}
+        }
+        let (nodes, stopped) = (found.nodes, found.stopped);
+        best = Finding { nodes, stopped, ..if rank(&found) > rank(&best) { found } else { best } };
+        if stopped.is_some() || term.is_closed() {
+            return Ok(best);
+        }
+        rest = case(Comparison::Greater, *offset);
+    }
 }
 
 pub(super) fn clock_bound(

@@ -16,6 +16,8 @@ pub(crate) struct Finding {
     /// The limit that kept it from being final.
     pub(crate) stopped: Option<Limit>,
     pub(crate) extent: Option<Extent>,
+    /// Whether the extent is only a safe bound, which no real run is known to reach or approach.
+    pub(crate) is_inexact: bool,
     pub(crate) evidence: Evidence,
     /// Whether every run of the kind sought is Zeno.
     pub(crate) only_zeno: bool,

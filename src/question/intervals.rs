@@ -32,6 +32,11 @@ pub(super) fn intervals(
         Measure::Integer(term) => collect(context, formula, &[Aim::Integer(Extremum::Sup, term)])?,
         Measure::Stacks(sum, term) => sum_values(context, formula, sum, term)?,
         Measure::Clock(clock) => clock_values(context, formula, clock)?,
+        Measure::ClockPlus(..) => {
+            return Err(Error::Refused(
+                "`bounds` takes a clock alone, without a term added".into(),
+            ));
+        }
         Measure::ClockWhile(clock, condition) => {
             let case = |term| Formula::All([formula.clone(), Formula::Integer(term)].into());
             let (mut finding, mut values) = clock_values(context, &case(condition.clone()), clock)?;

@@ -2,7 +2,7 @@
 //!
 //! These plain matrices serve questions, which look at few zones. The search has its own.
 
-use crate::base::{Bound, Clock, Constraint, Zone};
+use crate::base::{Bound, Clock, Constraint, StateBounds, Zone};
 
 /// It is canonical, and never empty.
 #[derive(Clone, Debug)]
@@ -98,17 +98,18 @@ impl Piece {
     }
 }
 
-/// The constraints on the valuations from which some delay makes all of `constraints` hold.
+/// The constraints on the valuations from which some delay in `state` makes all of `constraints` hold.
 ///
 /// The upper bounds come first. Once those hold, valuations that are alike under the clock bounds
 /// agree on each difference that follows, so no piece cut in this order tells them apart.
 pub(super) fn past<'c>(
     constraints: impl Iterator<Item = &'c Constraint> + Clone,
+    state: &StateBounds,
 ) -> Vec<Constraint> {
-    let uppers = constraints.clone().copied().filter(|c| c.is_upper());
+    let uppers = constraints.clone().copied().filter(|c| state.slope(c) > 0);
     let mut all: Vec<_> = uppers.clone().collect();
-    all.extend(constraints.clone().filter(|c| !c.is_upper() && !c.is_lower()));
-    for lower in constraints.filter(|c| c.is_lower()) {
+    all.extend(constraints.clone().filter(|c| state.slope(c) == 0));
+    for lower in constraints.filter(|c| state.slope(c) < 0) {
         all.extend(uppers.clone().map(|upper| Constraint {
             plus: upper.plus,
             minus: lower.minus,

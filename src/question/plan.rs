@@ -24,7 +24,7 @@ pub(crate) type Findings = Result<Vec<Finding>, String>;
 type Place = (usize, usize);
 
 /// The formula that the runs sought for `query` meet, at their end or throughout.
-fn sought(query: &Query) -> Option<Cow<'_, Formula>> {
+pub(super) fn sought(query: &Query) -> Option<Cow<'_, Formula>> {
     Some(match query {
         Query::Possibly(formula)
         | Query::Bounds(_, formula, _)
@@ -41,8 +41,9 @@ fn sought(query: &Query) -> Option<Cow<'_, Formula>> {
     })
 }
 
-/// For each term of `query`, its aim if it can share a reachability search.
-fn aims(query: &Query) -> Vec<Option<Aim<'_>>> {
+/// For each term of `query`, its aim if it can share a reachability search. A clock can share one
+/// only if it is followed to a given `horizon`.
+fn aims(query: &Query, horizon: Option<i64>) -> Vec<Option<Aim<'_>>> {
     match query {
         Query::Possibly(_) | Query::Invariantly(_) => vec![Some(Aim::Reach)],
         Query::Bounds(extremum, _, terms) => terms
@@ -50,7 +51,8 @@ fn aims(query: &Query) -> Vec<Option<Aim<'_>>> {
             .map(|(_, measure)| match measure {
                 Measure::Integer(term) => Some(Aim::Integer(*extremum, term)),
                 Measure::Stacks(sum, term) => Some(Aim::Stacks(*extremum, sum, term)),
-                Measure::Clock(_) | Measure::ClockWhile(..) => None,
+                Measure::Clock(clock) => Some(Aim::Clock(*extremum, clock, horizon?)),
+                Measure::ClockWhile(..) | Measure::ClockPlus(..) => None,
             })
             .collect(),
         Query::Intervals(_, terms) => vec![None; terms.len()],
@@ -80,16 +82,27 @@ pub(crate) fn answer(
     queries: &[Query],
     on_known: &dyn Fn(usize, &Findings),
 ) -> Result<Vec<Findings>, Error> {
+    answer_up_to(context, queries, None, on_known)
+}
+
+/// Like [`answer`]. With a `horizon`, the bounds of clocks share a search, and a bound that is not below
+/// the horizon says only that the clock gets that far.
+pub(super) fn answer_up_to(
+    context: Context<'_>,
+    queries: &[Query],
+    horizon: Option<i64>,
+    on_known: &dyn Fn(usize, &Findings),
+) -> Result<Vec<Findings>, Error> {
     let Context { model, options, budget } = context;
     let formulas: Vec<_> = queries.iter().map(sought).collect();
-    let plan = Plan::new(context, queries, &formulas);
+    let plan = Plan::new(context, queries, &formulas, horizon);
     let mut all = Vec::new();
     for (at, query) in queries.iter().enumerate() {
         if let Query::Unsupported(reason) = query {
             all.push(Err(reason.clone()));
             on_known(at, &all[at]);
         } else {
-            all.push(Ok(vec![Finding::default(); aims(query).len()]));
+            all.push(Ok(vec![Finding::default(); aims(query, horizon).len()]));
         }
     }
     if plan.searches.is_empty() {
@@ -138,6 +151,7 @@ impl<'q> Plan<'q> {
         context: Context<'q>,
         queries: &'q [Query],
         formulas: &'q [Option<Cow<'q, Formula>>],
+        horizon: Option<i64>,
     ) -> Self {
         let Context { model, options, .. } = context;
         // An objective that makes the search larger shares it only with those that do so too.
@@ -149,7 +163,7 @@ impl<'q> Plan<'q> {
         let mut alone = Vec::new();
         for (at, (query, formula)) in queries.iter().zip(formulas).enumerate() {
             let Some(formula) = formula.as_deref() else { continue };
-            for (term, aim) in aims(query).into_iter().enumerate() {
+            for (term, aim) in aims(query, horizon).into_iter().enumerate() {
                 match aim.map(|aim| Objective { formula, aim }) {
                     Some(objective) => shared.push((cost(&objective), ((at, term), objective))),
                     None => alone.push(Search::Alone((at, term), formula)),

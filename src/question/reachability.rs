@@ -11,6 +11,7 @@ use super::projection::Projection;
 use super::time_lock::TimeLock;
 use crate::analysis::StackStep;
 use crate::base::{Bound, Clock, Constraint, Error};
+use crate::model::code::ClockPlace;
 use crate::model::query::Extremum;
 use crate::model::{StackId, StackUnit};
 use crate::reduction::{Aim, Objective};
@@ -129,6 +130,15 @@ impl<'q> Accumulator<'q> {
         node: &mut Expanded<'_, '_>,
         evaluator: &mut Evaluator<'_>,
     ) -> Result<(), Error> {
+        // With stopwatches many clocks share a search, and few nodes improve the bound of one of them.
+        if let Aim::Clock(Extremum::Sup, &ClockPlace::Fixed(clock), _) = self.objective.aim
+            && let Some(Hit { extent: Some(Extent::Bound { value, attained }), .. }) = self.best
+            && node.space.network.has_stopwatches()
+            && node.bound(clock, 0)?
+                <= if attained { Bound::at_most(value) } else { Bound::less(value) }
+        {
+            return Ok(());
+        }
         for piece in evaluator.pieces_of(self.objective.formula, node)? {
             if !self.is_settled {
                 self.note(node.node, node.state(), Some(&piece), evaluator)?;
@@ -176,12 +186,14 @@ impl<'q> Accumulator<'q> {
             }
             Aim::Clock(extremum, clock, horizon) => {
                 let piece = piece.expect("the value of a clock depends on the zone");
-                if measure_clock(&mut hit, piece, evaluator.clock(clock, state)?, extremum, horizon)
-                {
+                let clock = evaluator.clock(clock, state)?;
+                if measure_clock(&mut hit, piece, clock, extremum, horizon) {
                     self.is_settled = true;
                     let is_bounded = piece.cuts.iter().any(|cut| cut.is_upper());
                     if !is_bounded
-                        && evaluator.state_bounds(state)?.is_some_and(|it| it.lets_time_diverge())
+                        && evaluator
+                            .state_bounds(state)?
+                            .is_some_and(|it| it.lets_time_diverge() && it.runs(clock))
                     {
                         hit.extent = Some(Extent::Unbounded(Vec::new()));
                     }

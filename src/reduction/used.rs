@@ -39,7 +39,8 @@ impl Reductions {
     ) -> Self {
         Self {
             active_clocks: options.active_clocks,
-            rules_out_deadlocks: Visibility::of(network, objectives).seeks_deadlock,
+            rules_out_deadlocks: !network.has_stopwatches()
+                && Visibility::of(network, objectives).seeks_deadlock,
             ..Self::default()
         }
     }
@@ -56,6 +57,10 @@ impl Reductions {
         let visibility = Visibility::of(network, objectives);
         let mut reductions = Self::initial(network, objectives, options);
         let mut reduced = None;
+        // The analyses of the passes and of symmetry do not read the rates of clocks.
+        if network.has_stopwatches() {
+            return Ok((reduced, reductions));
+        }
         if options.slicing {
             reduced = slice(network, visibility.cells(), budget)?;
             if reduced.is_some() {
@@ -63,7 +68,7 @@ impl Reductions {
             }
         }
         let sliced = reduced.as_ref().unwrap_or(network);
-        if options.symmetry && options.prune != Prune::Naive {
+        if options.symmetry && options.prune != Prune::Naive && network.initial_clocks.is_empty() {
             reductions.symmetry = Symmetry::find(sliced, objectives, budget)?.map(Arc::new);
         }
         if options.dead_variables {
@@ -101,7 +106,8 @@ impl Reductions {
         let visibility = Visibility::of(network, objectives);
         let compresses = options.path_compression
             && network.locations.iter().any(|it| it.urgency != Urgency::None);
-        let postpones = options.partial_order && network.processes.len() > 1;
+        let postpones =
+            options.partial_order && network.processes.len() > 1 && !network.has_stopwatches();
         // Both reductions leave out states that are no deadlock, in favour of ones that may be.
         if (compresses || postpones) && !visibility.seeks_no_deadlock {
             let invisible = visibility.invisible_edges(network, budget)?;

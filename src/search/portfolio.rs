@@ -71,7 +71,10 @@ pub(crate) fn portfolio<'m, Q: Question>(
         spent: 0,
         techniques: Vec::new(),
         has_sought_reductions: false,
-        may_use_local_time: options.local_time && strategy.prune == Prune::Sim,
+        may_use_local_time: options.local_time
+            && !system.network.has_stopwatches()
+            && system.network.initial_clocks.is_empty()
+            && strategy.prune == Prune::Sim,
     };
     portfolio.queue_targets();
     portfolio.run()

@@ -3,6 +3,7 @@
 use super::event::{Node, RootId};
 use super::successor::{Expansion, Halt};
 use super::worker::Worker;
+use crate::base::{Bound, Clock};
 use crate::base::{Limit, Zone};
 use crate::space::{Space, StateView, TransitionId};
 use crate::zone::ZoneTable;
@@ -74,6 +75,12 @@ impl<'s> Expanded<'s, '_> {
     /// Whether the node is known to hold no deadlock. If not, it may or may not hold one.
     pub(crate) fn is_live(&self) -> bool {
         self.expansion.is_live
+    }
+
+    /// One entry of [`Self::zone`], for a search in global time.
+    pub(crate) fn bound(&mut self, plus: Clock, minus: Clock) -> Result<Bound, Limit> {
+        let node = (self.node.state.into(), self.node.zone);
+        self.worker.bound_in(node, (plus, minus), &self.space.states, self.zones)
     }
 
     /// A zone that is equivalent to the node's under the clock bounds. It is not reliable for a test

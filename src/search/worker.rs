@@ -11,7 +11,7 @@ use super::successor::{Block, Expansion, NoSuccessor, Outcome, Sink, Successor};
 use super::symmetric::Symmetric;
 use super::walk::Walks;
 use crate::analysis::StackStep;
-use crate::base::{Budget, Constraint, Limit, Prune, StateBounds, Zone, tuning};
+use crate::base::{Bound, Budget, Clock, Constraint, Limit, Prune, StateBounds, Zone, tuning};
 use crate::model::{Cause, LocationId};
 use crate::reduction::{InvisibleEdges, PartialOrder, Reductions, ReferenceClocks, StubbornSets};
 use crate::space::{
@@ -184,6 +184,10 @@ impl<'m> Worker<'m> {
         self.make_room();
         let state = self.discrete.add_private(&self.discrete.system.initial_state(locations));
         self.zones.start();
+        let initial_clocks = &self.discrete.system.network.initial_clocks;
+        if !initial_clocks.is_empty() {
+            self.zones.reset_and_delay(initial_clocks, None).map_err(|_| NoSuccessor::Overflow)?;
+        }
         self.successor.passed.clear();
         self.enter(Effect { updates: 0, target: state }, stored)
     }
@@ -313,6 +317,19 @@ impl<'m> Worker<'m> {
         let source = self.begin(state, zone, states)?;
         self.copy_source(source, table.get(zone))?;
         Ok(self.zones.export())
+    }
+
+    /// The bound on `plus - minus` in the zone that [`Self::zone_of`] gives, in global time.
+    pub(super) fn bound_in(
+        &mut self,
+        (state, zone): (StateRef, ZoneId),
+        (plus, minus): (Clock, Clock),
+        states: &StateTable,
+        table: &ZoneTable,
+    ) -> Result<Bound, Limit> {
+        let source = self.begin(state, zone, states)?;
+        self.copy_source(source, table.get(zone))?;
+        Ok(self.zones.bound(plus, minus))
     }
 
     /// Makes the current zone a copy of the `stored` zone of `source`.

@@ -8,10 +8,10 @@ use super::semantics::{invariant, stack_edges, take};
 use super::steps::{Enumerator, Meets, NetworkTransition, OutgoingEdges, ZoneFilter};
 use super::system::TransitionSystem;
 use crate::analysis::Ages;
-use crate::base::{Budget, Constraint, Error, Limit, StateBounds, tuning};
+use crate::base::{Budget, Constraint, Error, Limit, StateBounds, Update, tuning};
 use crate::model::evaluate::{Machine, constraints};
 use crate::model::network::StackAction;
-use crate::model::{EdgeId, Network};
+use crate::model::{Cause, EdgeId, Network};
 
 pub(crate) struct Enabled<'m> {
     network: &'m Network,
@@ -49,6 +49,16 @@ impl<'m> Enabled<'m> {
             Ok(holds) => Ok(holds.then_some(state_bounds)),
             Err(cause) => cause.limit().map_or(Ok(None), Err),
         }
+    }
+
+    /// The packed state and the clock updates after a step of `edges`, none of which pops.
+    pub(crate) fn take(
+        &mut self,
+        state: &[u64],
+        edges: &[EdgeId],
+    ) -> Result<(&[u64], &[Update]), Cause> {
+        take(self.network, self.statements.load(state), edges, |_| &[])?;
+        Ok((&self.statements.state, &self.statements.updates))
     }
 
     /// Gives `each` the edges and the condition of each step that the tops of the stacks allow. The

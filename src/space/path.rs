@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::system::TransitionSystem;
 use super::transitions::{Transition, TransitionId};
-use crate::base::{Budget, Constraint, NoWitness, StateBounds, Update};
+use crate::base::{Budget, Clock, Constraint, NoWitness, StateBounds, Update};
 use crate::model::evaluate::Machine;
 use crate::model::{Cause, EdgeId, LocationId};
 
@@ -54,6 +54,10 @@ impl Route {
 pub(crate) struct Stage {
     pub(crate) invariant: Box<[Constraint]>,
     pub(crate) urgent: bool,
+    /// The clocks that the wait does not change, in ascending order.
+    pub(crate) stopped: Box<[Clock]>,
+    /// The length of the wait as a numerator and a denominator, if the path comes from a real run.
+    pub(crate) delay: Option<(i64, i64)>,
     pub(crate) guard: Box<[Constraint]>,
     pub(crate) updates: Box<[Update]>,
     /// Empty for a silent move, and at the end of the path.
@@ -124,7 +128,13 @@ impl TransitionSystem<'_> {
             return Err(NoWitness::Infeasible);
         }
         let (invariant, urgent) = (bounds.invariant.into(), bounds.urgent);
-        Ok(Stage { invariant, urgent, guard: guard.into(), ..Stage::default() })
+        Ok(Stage {
+            invariant,
+            urgent,
+            stopped: bounds.stopped.into(),
+            guard: guard.into(),
+            ..Stage::default()
+        })
     }
 }
 

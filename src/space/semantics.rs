@@ -1,7 +1,7 @@
 //! The effect of a step on a discrete state, and the invariant of a discrete state.
 
 use super::steps::{Enumerator, OutgoingEdges};
-use crate::base::StateBounds;
+use crate::base::{Clock, StateBounds};
 use crate::model::evaluate::Machine;
 use crate::model::network::{Edge, StackAction, Urgency};
 use crate::model::{Cause, EdgeId, Network, StackId};
@@ -47,7 +47,7 @@ pub(super) fn take<'v>(
     Ok(())
 }
 
-/// Sets the invariant and the urgency of `state_bounds` to those of the machine's state. Says whether
+/// Sets the invariant, the urgency and the stopped clocks of `state_bounds` to those of the machine's state. Says whether
 /// the integers of that state meet the invariants.
 #[inline(always)]
 pub(super) fn invariant(
@@ -66,7 +66,30 @@ pub(super) fn invariant(
             return Ok(false);
         }
     }
+    state_bounds.stopped.clear();
+    if network.has_stopwatches() {
+        find_stopped(network, machine, &mut state_bounds.stopped)?;
+    }
     state_bounds.urgent =
         state_bounds.urgent || Enumerator::stops_time(network, outgoing, machine)?;
     Ok(true)
+}
+
+#[inline(never)]
+fn find_stopped(
+    network: &Network,
+    machine: &mut Machine<'_>,
+    stopped: &mut Vec<Clock>,
+) -> Result<(), Cause> {
+    for process in &network.processes {
+        for rate in network.rates_in(process.locations[process.field.get(&machine.state) as usize])
+        {
+            if machine.term(&rate.term)? == 0 {
+                stopped.push(machine.clock(&rate.clock)?);
+            }
+        }
+    }
+    stopped.sort_unstable();
+    stopped.dedup();
+    Ok(())
 }

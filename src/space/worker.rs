@@ -208,6 +208,7 @@ impl<'m> DiscreteWorker<'m> {
         let declared = network.location(location);
         let invariant = network.invariant(declared);
         if system.monitor.is_some()
+            || network.has_stopwatches()
             || system.ages.clock_count() > 0
             || network.channels.iter().any(|channel| channel.is_urgent)
             || Footprint::new(network).condition(invariant).cells().next().is_some()

@@ -28,6 +28,7 @@ struct SparseBounds {
     invariant: u32,
     diagonals: u32,
     urgent: bool,
+    stopped: u32,
 }
 
 /// Says which clock is in which slot of one matrix. The zero clock is always in slot 0.
@@ -98,6 +99,7 @@ pub(super) struct ActiveClocks {
     numbers: FxHashMap<SparseBounds, BoundsId>,
     active_lists: Interner<Active>,
     constraint_lists: Interner<Constraint>,
+    clock_lists: Interner<Clock>,
     lacks_slots: bool,
     /// Scratch memory.
     active: Vec<Active>,
@@ -119,6 +121,7 @@ impl ActiveClocks {
             numbers: FxHashMap::default(),
             active_lists: Interner::default(),
             constraint_lists: Interner::default(),
+            clock_lists: Interner::default(),
             lacks_slots: false,
             active: Vec::new(),
             constraints: Vec::new(),
@@ -129,7 +132,7 @@ impl ActiveClocks {
 
     /// Numbers the bounds whose clocks are in `self.active`, and whose invariant is `self.constraints`.
     /// A clock may be listed several times, and then gets the largest of its bounds.
-    fn intern(&mut self, diagonals: &[Constraint], urgent: bool) -> BoundsId {
+    fn intern(&mut self, diagonals: &[Constraint], urgent: bool, stopped: &[Clock]) -> BoundsId {
         self.constraints.sort_unstable();
         self.constraints.dedup_by_key(|it| (it.plus, it.minus));
         for constraint in self.constraints.iter().chain(diagonals) {
@@ -154,6 +157,7 @@ impl ActiveClocks {
             invariant: self.constraint_lists.intern(&self.constraints),
             diagonals: self.constraint_lists.intern(diagonals),
             urgent,
+            stopped: self.clock_lists.intern(stopped),
         };
         *self.numbers.entry(sparse).or_insert_with(|| {
             self.bounds.push((sparse, None));
@@ -187,7 +191,10 @@ impl ActiveClocks {
             let bounds = [0].into_iter().chain(active.iter().map(bound));
             bounds.chain(std::iter::repeat(NO_BOUND)).take(slots).collect()
         };
+        let stopped = self.clock_lists.get(sparse.stopped);
+        let stopped = (1..).zip(active).filter(|(_, it)| stopped.binary_search(&it.clock).is_ok());
         let inner = self.inner.intern_bounds(&StateBounds {
+            stopped: stopped.map(|(slot, _)| slot).collect(),
             invariant: renamed(sparse.invariant),
             urgent: sparse.urgent,
             lower: by_slot(|it| it.lower),
@@ -260,7 +267,7 @@ impl Zones for ActiveClocks {
             }
         }
         self.constraints.clone_from(&bounds.invariant);
-        self.intern(&bounds.diagonals, bounds.urgent)
+        self.intern(&bounds.diagonals, bounds.urgent, &bounds.stopped)
     }
 
     fn combine_bounds(&mut self, parts: &[BoundsId]) -> BoundsId {
@@ -272,7 +279,7 @@ impl Zones for ActiveClocks {
             self.constraints.extend(self.constraint_lists.get(part.invariant));
             urgent |= part.urgent;
         }
-        self.intern(&[], urgent)
+        self.intern(&[], urgent, &[])
     }
 
     fn is_urgent(&self, bounds: BoundsId) -> bool {

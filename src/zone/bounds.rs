@@ -5,7 +5,7 @@
 use super::lane::{Lane, hash_lanes};
 use super::simd::Simd;
 use crate::base::intern::{Index, Interner, mix};
-use crate::base::{Bound, Constraint, NO_BOUND, StateBounds};
+use crate::base::{Bound, Clock, Constraint, NO_BOUND, StateBounds};
 
 /// Within one worker, states have the same number exactly if their [`StateBounds`] are equal.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -17,6 +17,8 @@ struct Rest {
     urgent: bool,
     invariant: u32,
     diagonals: u32,
+    /// The number of a list of clocks.
+    stopped: u32,
 }
 
 pub(super) struct BoundVectors<'a, B, const W: usize> {
@@ -30,6 +32,7 @@ pub(super) struct BoundVectors<'a, B, const W: usize> {
     pub(super) invariant: &'a [Constraint],
     pub(super) diagonals: &'a [Constraint],
     pub(super) urgent: bool,
+    pub(super) stopped: &'a [Clock],
 }
 
 pub(super) struct BoundsTable<B, const W: usize> {
@@ -37,6 +40,7 @@ pub(super) struct BoundsTable<B, const W: usize> {
     vectors: Vec<[B; W]>,
     rests: Vec<Rest>,
     constraints: Interner<Constraint>,
+    clocks: Interner<Clock>,
     index: Index,
 }
 
@@ -63,6 +67,7 @@ impl<B: Lane, const W: usize> BoundsTable<B, W> {
             vectors: Vec::new(),
             rests: Vec::new(),
             constraints: Interner::default(),
+            clocks: Interner::default(),
             index: Index::default(),
         }
     }
@@ -99,12 +104,13 @@ impl<B: Lane, const W: usize> BoundsTable<B, W> {
             urgent: state_bounds.urgent,
             invariant: self.constraints.intern(&others),
             diagonals: self.constraints.intern(&state_bounds.diagonals),
+            stopped: self.clocks.intern(&state_bounds.stopped),
         };
         self.share(rest)
     }
 
     /// The conjunction of the invariants of `parts`, with the largest of their LU bounds. No part
-    /// may have a diagonal, or an invariant other than upper bounds.
+    /// may have a diagonal, a stopped clock, or an invariant other than upper bounds.
     #[inline(always)]
     pub(super) fn combine(&mut self, isa: impl Simd<B, W>, parts: &[BoundsId]) -> BoundsId {
         let (length, size) = (self.row_length, 3 * self.row_length);
@@ -117,7 +123,7 @@ impl<B: Lane, const W: usize> BoundsTable<B, W> {
             self.vectors.push(all);
         }
         let urgent = parts.iter().any(|&BoundsId(part)| self.rests[part as usize].urgent);
-        self.share(Rest { urgent, invariant: 0, diagonals: 0 })
+        self.share(Rest { urgent, invariant: 0, diagonals: 0, stopped: 0 })
     }
 
     /// Numbers the bounds whose vectors were appended last, and removes them again if they are known.
@@ -126,7 +132,9 @@ impl<B: Lane, const W: usize> BoundsTable<B, W> {
         let (size, new) = (3 * self.row_length, self.rests.len() as u32);
         let vectors = |id: u32| &self.vectors[id as usize * size..][..size];
         let others = u64::from(rest.invariant) << 32 | u64::from(rest.diagonals);
-        let hash = hash_lanes(vectors(new)) ^ mix(others) ^ u64::from(rest.urgent);
+        let hash = hash_lanes(vectors(new))
+            ^ mix(others)
+            ^ mix(u64::from(rest.stopped) << 1 | u64::from(rest.urgent));
         let is_wanted =
             |id: u32| self.rests[id as usize] == rest && vectors(id).iter().eq(vectors(new));
         let id = self.index.find_or_add(hash, new, is_wanted);
@@ -149,6 +157,7 @@ impl<B: Lane, const W: usize> BoundsTable<B, W> {
             invariant: self.constraints.get(rest.invariant),
             diagonals: self.constraints.get(rest.diagonals),
             urgent: rest.urgent,
+            stopped: self.clocks.get(rest.stopped),
         }
     }
 }

@@ -282,6 +282,33 @@ impl<I: Simd<B, W>, B: Lane, const W: usize, const LONG: bool> Dbm<I, B, W, LONG
         self.set(0, 0, B::ONE);
     }
 
+    /// Grows to a zone that has every valuation to which a delay leads while the `stopped` clocks stand
+    /// still, and the others stay within their lanes of `limits`. The exact result need not be a zone.
+    ///
+    /// A delay raises `y - x` only if `y` runs and `x` does not, and then by its own length.
+    #[inline(never)]
+    pub(super) fn elapse_with_stopped(&mut self, limits: &[[B; W]], stopped: &[Clock]) {
+        let clocks = 1..self.dimension;
+        let running =
+            Vec::from_iter(clocks.filter(|&y| stopped.binary_search(&(y as Clock)).is_err()));
+        let limited = running
+            .iter()
+            .map(|&y| (y, limits[y / W][y % W]))
+            .filter(|&(_, limit)| limit != B::INFINITY);
+        let longest = limited.map(|(y, limit)| limit.plus(self.get(y, 0))).min();
+        let (isa, length) = (self.isa, self.row_length());
+        for x in stopped.iter().map(|&x| x as usize).chain([0]) {
+            let row = &mut self.vectors[x * length..][..length];
+            for &y in &running {
+                let entry = &mut row[y / W][y % W];
+                *entry = longest.map_or(B::INFINITY, |longest| entry.plus(longest));
+            }
+            for &vector in &*row {
+                self.extremes.note(isa, vector);
+            }
+        }
+    }
+
     /// Lets time pass from the zero clock `zero` alone, while some clocks stay within their limits.
     #[inline(always)]
     pub(super) fn elapse_from(

@@ -51,10 +51,15 @@ impl<I: Kernels<B, S, W>, B: Lane, S: Lane, const W: usize, const LONG: bool>
         let target = self.bounds.get(target);
         zone.meet_upper_bounds(target.invariant_bounds).map_err(NoZone::Empty)?;
         zone.intersect(target.invariant).map_err(NoZone::Empty)?;
-        if !target.urgent {
-            zone.elapse(target.invariant_bounds);
+        if target.urgent {
+            return Ok(());
         }
-        Ok(())
+        if target.stopped.is_empty() {
+            zone.elapse(target.invariant_bounds);
+            return Ok(());
+        }
+        zone.elapse_with_stopped(target.invariant_bounds, target.stopped);
+        zone.meet_upper_bounds(target.invariant_bounds).map_err(NoZone::Empty)
     }
 
     /// Leaves the current zone on one side of each diagonal, and keeps the other sides as pieces.

@@ -75,7 +75,7 @@ fn operators() {
 #[test]
 fn clocks_and_integers() {
     let with = |declaration: String| model(&format!("{declaration}\nedge:P:a:z:e"));
-    ends_at(1_000, "more clocks than the limit of 1,000", |n| with(format!("clock:{}:t", n - 2)));
+    ends_at(2_500, "more clocks than the limit of 2,500", |n| with(format!("clock:{}:t", n - 2)));
     ends_at(1_000_000, "more integers than the limit of 1,000,000", |n| {
         with(format!("int:{}:0:1:0:w", n - 4))
     });

@@ -69,7 +69,7 @@ fn long_flat_texts_are_no_nesting() {
 #[test]
 fn declarations_have_limits() {
     refuses(&edge("int a[2000][2000];", ""), &["more members than the limit of 1,000,000"]);
-    refuses(&edge("clock c[1001];", ""), &["more clocks than the limit of 1,000"]);
+    refuses(&edge("clock c[2501];", ""), &["more clocks than the limit of 2,500"]);
     refuses(&edge("int[0,99999999999] k;", ""), &["does not fit in 32 bits"]);
     refuses(&xml("", &label("guard", &"9".repeat(30)), ""), &["this constant is too large"]);
 }

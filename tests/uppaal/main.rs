@@ -12,4 +12,5 @@ mod mistakes;
 mod queries;
 mod stack;
 mod steps;
+mod stopwatches;
 mod support;

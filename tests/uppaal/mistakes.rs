@@ -63,7 +63,6 @@ fn what_is_not_symbolic_is_refused_by_name() {
     refuses(&edge("double d;", "guard d > 1;"), &["doubles are not supported", "m:3"]);
     refuses(&edge("", "guard x > 1.5;"), &["doubles are not supported"]);
     refuses(&edge("", "guard random(3) > 1;"), &["random numbers are not supported"]);
-    refuses(&edge("", "guard x > 1;").replace("state a", "state a { x' == 0 }"), &["stopwatches"]);
 
     let chart = xml("", "", "<lsc><name>Chart</name></lsc>");
     refuses(&chart.replace("system P", "system Chart"), &["sequence charts"]);

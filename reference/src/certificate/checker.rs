@@ -12,6 +12,7 @@ use super::rejection::{Checked, Obligation, Rejection};
 use super::split::{cut, restrict};
 use super::stacks::Sum;
 use crate::condition::Condition;
+use crate::constraint::Stopped;
 use crate::error::Cause;
 use crate::network::Network;
 use crate::state::State;
@@ -34,10 +35,11 @@ pub(super) struct Checker<'a> {
     calls: FxHashSet<(usize, &'a Letter, usize)>,
 }
 
-/// The invariant and the urgency of a state, computed from the model.
+/// The invariant, the urgency and the stopped clocks of a state, computed from the model.
 pub(super) struct StateInfo {
     pub invariant: Result<Condition, Cause>,
     pub time_passes: bool,
+    pub stopped: Stopped,
 }
 
 /// A state that is being checked, with its steps and its nodes.
@@ -85,11 +87,13 @@ impl<'a> Checker<'a> {
     ) -> Checked<Self> {
         let Certificate { states, nodes, depths, .. } = certificate;
         let (mut numbers, mut infos) = (FxHashMap::default(), Vec::new());
-        for (state, _) in states {
+        for (state, bounds) in states {
             network.watch.poll()?;
             numbers.insert(state, infos.len());
             let time_passes = network.time_passes(state);
-            infos.push(StateInfo { invariant: network.invariant(state), time_passes });
+            let stopped = network.stopped(state);
+            stopped.check(&certificate.bounds[*bounds].diagonals)?;
+            infos.push(StateInfo { invariant: network.invariant(state), time_passes, stopped });
         }
         let key = |&node: &u32| (nodes[node as usize].state, nodes[node as usize].set);
         let (mut members, mut hints) = (vec![Vec::new(); states.len()], certificate.hints.clone());

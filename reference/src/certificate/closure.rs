@@ -4,7 +4,7 @@
 use std::borrow::Cow;
 
 use super::ages::{AgeClocks, Guess, Letter, Role};
-use super::checker::{Candidates, Checker, CoverSets, Source, StateCheck};
+use super::checker::{Candidates, Checker, CoverSets, Source, StateCheck, StateInfo};
 use super::rejection::{Checked, Obligation};
 use super::split::{check_constant, cut, meets, restrict};
 use super::stacks::List;
@@ -85,9 +85,10 @@ impl Checker<'_> {
             let invariant = network.invariant(&state);
             let invariant =
                 invariant.map_err(|cause| self.fault(&cause, "an invariant", &state))?;
-            let (zero, target) = (vec![Zone::zero(self.age_clocks.size())], self.number(&state));
+            let start = vec![network.model.initialised(Zone::zero(self.age_clocks.size()))];
+            let target = self.number(&state);
             let holds =
-                self.enters(zero, target, &invariant, CoverSets::Set(0), Candidates::All(None))?;
+                self.enters(start, target, &invariant, CoverSets::Set(0), Candidates::All(None))?;
             Obligation::Start
                 .require(holds, || format!("root 0 does not cover {}", self.describe(&state)))?;
         }
@@ -330,8 +331,14 @@ impl Checker<'_> {
     ) -> Checked<bool> {
         restrict(&mut zones, invariant, self.network.watch)?;
         let Some(target) = target else { return Ok(zones.is_empty()) };
-        if self.infos[target].time_passes {
-            zones.iter_mut().for_each(Zone::delay);
+        let StateInfo { time_passes, stopped, .. } = &self.infos[target];
+        if *time_passes {
+            if stopped.0.is_empty() {
+                zones.iter_mut().for_each(Zone::delay);
+            } else {
+                let limits = invariant.cases(self.network.watch)?.concat();
+                zones.iter_mut().for_each(|zone| zone.delay_with(stopped, &limits));
+            }
             restrict(&mut zones, invariant, self.network.watch)?;
         }
         self.covers(target, zones, cover_sets, tried)

@@ -18,7 +18,7 @@ use super::split::restrict;
 use crate::condition::{Condition, Test};
 use crate::error::Cause;
 use crate::eval::Machine;
-use crate::formula::{Top, Tops, past};
+use crate::formula::{Top, Tops};
 use crate::model::{Comparison, Stack};
 use crate::query::{Count, Formula, Query, Unit};
 use crate::state::State;
@@ -253,7 +253,7 @@ impl<'a> Checker<'a> {
                 live.push(possible);
                 continue;
             }
-            live.extend(possible.cases(self.network.watch)?.iter().map(|case| past(case)));
+            live.push(self.network.eventually(&possible, visit.state)?);
         }
         Ok(Condition::any(live).negated())
     }

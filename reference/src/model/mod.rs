@@ -54,6 +54,13 @@ impl Model {
         Vec::from_iter(BTreeSet::from_iter(self.edges.iter().filter_map(Edge::acts_on)))
     }
 
+    /// Whether some location can stop a clock. Only runs and safety certificates can be checked for
+    /// such a model, since its reachability problem is undecidable.
+    pub fn has_stopwatches(&self) -> bool {
+        let mut locations = self.processes.iter().flat_map(|process| &process.locations);
+        locations.any(|location| !location.rates.is_empty())
+    }
+
     /// `stack` or `P.stack`, as a query names it.
     pub fn stack_name(&self, stack: Stack) -> String {
         match stack {
@@ -80,6 +87,8 @@ pub struct Clocks {
     pub name: String,
     /// The number of cells.
     pub size: usize,
+    /// One initial value for each cell. If this is empty, all cells start at 0.
+    pub initials: Vec<i64>,
     /// The name of each cell in messages. If empty, they are `name[0]`, `name[1]` and so on.
     pub names: Vec<String>,
 }
@@ -87,7 +96,7 @@ pub struct Clocks {
 impl Clocks {
     /// An array of `size` clocks.
     pub fn new(name: impl Into<String>, size: usize) -> Self {
-        Self { name: name.into(), size, names: Vec::new() }
+        Self { name: name.into(), size, initials: Vec::new(), names: Vec::new() }
     }
 }
 
@@ -194,6 +203,9 @@ pub struct Location {
     pub urgent: bool,
     /// A conjunction that holds all the time spent here. It has no `!=` on clocks.
     pub invariant: Vec<Atom>,
+    /// Clocks with their rates. A clock is *stopped*, so that delays do not change it, while some
+    /// current location gives it the rate 0. Any other value lets it run.
+    pub rates: Vec<(Cell, Term)>,
     /// The labels that it carries.
     pub labels: Vec<String>,
 }

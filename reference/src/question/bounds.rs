@@ -57,7 +57,7 @@ impl<C: Class> Exploration<'_, C> {
             Measure::Int(term) => {
                 let cutoffs = &self.cutoffs(&[formula]);
                 let summary_graph = SummaryGraph::labelled(&mut self.graph, cutoffs, |_| 0)?;
-                self.heaviest(&summary_graph, formula, |graph, head| {
+                self.heaviest(&summary_graph, sign, formula, |graph, head| {
                     let value = i128::from(ask(graph, head, |machine| machine.term(term))?);
                     Ok((Weight::of(value * i128::from(sign)), true))
                 })?
@@ -79,9 +79,16 @@ impl<C: Class> Exploration<'_, C> {
                 };
             }
             Measure::Clock(clock) => {
+                return self.bound(
+                    extremum,
+                    formula,
+                    &Measure::ClockPlus(clock.clone(), Term::Constant(0)),
+                );
+            }
+            Measure::ClockPlus(clock, term) => {
                 let carriers = self.carriers(clock);
                 let regions = self.with_fractions(carriers.clone());
-                regions.clock(sign, formula, clock, &carriers)?
+                regions.clock(sign, formula, (clock, term), &carriers)?
             }
         };
         Ok(match found {
@@ -109,12 +116,12 @@ impl<C: Class> Exploration<'_, C> {
             Measure::ClockWhile(clock, condition) => {
                 return self.grows(&formula.cases(condition)[0], &Measure::Clock(clock.clone()));
             }
-            Measure::Clock(clock) => {
+            Measure::Clock(clock) | Measure::ClockPlus(clock, _) => {
                 let carriers = self.carriers(clock);
                 let summary_graph = self.carried(1, formula, &carriers, |_, each, _| {
                     matches!(each.kind, MoveKind::Idle | MoveKind::Step { ticks: true, .. })
                 })?;
-                self.heaviest(&summary_graph, formula, |graph, head| {
+                self.heaviest(&summary_graph, 1, formula, |graph, head| {
                     let is_carrier = ask(graph, head, |machine| machine.clock(clock))? == head.tag;
                     Ok((if is_carrier { Weight::of(0) } else { Weight::Unreached }, true))
                 })?
@@ -145,7 +152,7 @@ impl<C: Class> Exploration<'_, C> {
                 Action::Push(letter) => sign * weight(letter),
                 Action::Pop(letter) => -sign * weight(letter),
             })?;
-        self.heaviest(&summary_graph, formula, |graph, head| {
+        self.heaviest(&summary_graph, sign, formula, |graph, head| {
             // The path has weighed the letters below the node, so they count as none here.
             let counts = sum.iter().map(|&count| i128::from(graph.count(head.node, 0, count)));
             let offset = i128::from(ask(graph, head, |machine| machine.term(term))?);
@@ -154,14 +161,18 @@ impl<C: Class> Exploration<'_, C> {
     }
 
     /// The greatest weight of a run that ends where `formula` holds. `last` gives a weight to add
-    /// at the run's last head.
+    /// at the run's last head. A run whose tag is a clock starts with `sign` times its initial value.
     fn heaviest(
         &mut self,
         summary_graph: &SummaryGraph<i64>,
+        sign: i64,
         formula: &Formula,
         last: impl Fn(&Graph<C>, Head) -> Result<Supremum, Halt>,
     ) -> Result<Found<Supremum>, Halt> {
-        let weights = longest(summary_graph, self.graph.unfolding.network.watch)?;
+        let initial = self.graph.unfolding.network.model.initial_assignments();
+        let start =
+            |tag| initial.iter().find(|it| it.clock == tag).map_or(0, |it| sign * it.offset);
+        let weights = longest(summary_graph, start, self.graph.unfolding.network.watch)?;
         let (mut evaluator, mut best) =
             (FormulaEvaluator::new(formula), (Weight::Unreached, false));
         for (vertex, weight) in summary_graph.vertices.iter().zip(weights) {
@@ -226,26 +237,30 @@ impl<C: Class> Exploration<'_, C> {
 }
 
 impl Exploration<'_, Point> {
-    /// The bound of a clock. The values that a clock can have after one path form an interval with
+    /// The bound of a clock plus a term. The values that a clock can have after one path form an interval with
     /// integer ends. So if a run ends at a value that is no integer, other runs come arbitrarily
     /// close to the integers on both sides.
     fn clock(
         mut self,
         sign: i64,
         formula: &Formula,
-        clock: &Cell,
+        (clock, term): (&Cell, &Term),
         carriers: &BTreeSet<usize>,
     ) -> Result<Found<Supremum>, Halt> {
         let summary_graph = self.carried(sign, formula, carriers, |graph, each, carrier| {
             let is_whole = |&to: &usize| graph.nodes[to].clocks.is_whole(carrier);
             each.kind == MoveKind::Delay && each.to.as_ref().is_ok_and(is_whole)
         })?;
-        self.heaviest(&summary_graph, formula, |graph, head| {
+        self.heaviest(&summary_graph, sign, formula, |graph, head| {
             if ask(graph, head, |machine| machine.clock(clock))? != head.tag {
                 return Ok((Weight::Unreached, false));
             }
             let is_whole = graph.nodes[head.node].clocks.is_whole(head.tag);
-            Ok((Weight::of(i64::from(sign > 0 && !is_whole)), is_whole))
+            let offset = i128::from(ask(graph, head, |machine| machine.term(term))?);
+            Ok((
+                Weight::of(i128::from(sign) * offset + i128::from(sign > 0 && !is_whole)),
+                is_whole,
+            ))
         })
     }
 }

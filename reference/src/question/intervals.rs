@@ -87,6 +87,11 @@ impl Measure {
                     Formula::All(vec![fails, of_zero]),
                 ])
             }
+            Self::ClockPlus(clock, term) => Formula::Clock(
+                clock,
+                op,
+                Term::Arithmetic(value.into(), Operator::Subtract, term.into()),
+            ),
             Self::Stacks(sum, term) => {
                 let rest = Term::Arithmetic(value.into(), Operator::Subtract, term.into());
                 Formula::Stacks(sum, op, rest)

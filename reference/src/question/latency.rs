@@ -80,7 +80,7 @@ impl Exploration<'_, Point> {
 
         // Pairs of a bound and whether it is attained compare in the same order as the bounds.
         let mut best = (if can_end { Weight::Unbounded } else { Weight::of(0) }, true);
-        let weights = longest(&summary_graph, self.graph.unfolding.network.watch)?;
+        let weights = longest(&summary_graph, |_| 0, self.graph.unfolding.network.watch)?;
         for (vertex, weight) in summary_graph.vertices.iter().zip(weights) {
             let head = vertex.head;
             if head.tag == BEFORE {

@@ -41,16 +41,22 @@ struct Rule {
     premises: Vec<usize>,
 }
 
-/// The greatest weight of a run to each vertex. The label of a move is its weight.
+/// The greatest weight of a run to each vertex. The label of a move is its weight, and `start` gives
+/// the weight with which a run starts at a tag.
 pub(super) fn longest(
     summary_graph: &SummaryGraph<i64>,
+    start: impl Fn(usize) -> i64,
     watch: &Watch,
 ) -> Result<Vec<Weight>, Halt> {
     // There is one variable for each vertex, the weight from its root. After those comes one for
     // each root, the weight from the start.
     let root = |vertex: usize| summary_graph.vertices.len() + summary_graph.vertices[vertex].root;
-    let zeros = summary_graph.entries.iter().copied().chain([summary_graph.vertices.len()]);
-    let zeros = zeros.map(|head| Rule { head, weight: 0, premises: Vec::new() });
+    let entries = summary_graph.entries.iter().map(|&head| {
+        let vertex = &summary_graph.vertices[head];
+        let weight = if vertex.root == 0 { start(vertex.head.tag) } else { 0 };
+        Rule { head, weight, premises: Vec::new() }
+    });
+    let first_root = Rule { head: summary_graph.vertices.len(), weight: 0, premises: Vec::new() };
     let edges =
         summary_graph.edges.iter().map(
             |&SummaryEdge { from, to, label: weight, kind }| match kind {
@@ -61,7 +67,7 @@ pub(super) fn longest(
                 }
             },
         );
-    let rules = Vec::from_iter(zeros.chain(edges));
+    let rules = Vec::from_iter(entries.chain([first_root]).chain(edges));
     let values = solve(summary_graph.vertices.len() + summary_graph.roots, &rules, watch)?;
     Ok((0..summary_graph.vertices.len())
         .map(|at| values[at].clone().plus(&values[root(at)]))

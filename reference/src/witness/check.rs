@@ -125,7 +125,7 @@ pub fn check_witness(
 
 /// Checks that `witness` ends where `formula` holds, and that repeating some of its steps makes
 /// `measure` arbitrarily large there. The witness must contain one whole round of the loop or
-/// recursion.
+/// recursion. In a model with stopwatches, only growth by waiting at the end is accepted.
 ///
 /// # Errors
 /// As for [`check_witness`].
@@ -145,6 +145,9 @@ pub fn check_growth(
     check.reaches(formula, |run, edges| {
         steps.insert((std::mem::replace(&mut source, run.state().clone()), edges));
     })?;
+    if model.has_stopwatches() {
+        return check.grows_by_waiting(formula, measure);
+    }
     let restriction =
         Restriction { initial: witness.initial.clone(), allowed: AllowedSteps::Steps(steps) };
     let is_clock = measure.is_time();
@@ -224,6 +227,23 @@ impl<'a> Check<'a> {
             self.run.watched(self.stop, |network| Ok(self.run.condition(network, goal)?))?;
         let wanted = self.query.is_existential();
         if self.run.is_met(&goal) { Ok(()) } else { Err(Flaw::End { wanted }) }
+    }
+
+    /// Checks that the run can wait for ever, that `formula` then holds, and that `measure` rises.
+    fn grows_by_waiting(&self, formula: &Formula, measure: &Measure) -> Result<(), Flaw> {
+        let run = &self.run;
+        let grows = run.watched(self.stop, |network| {
+            let goal = run.condition(network, formula)?;
+            let (mut moments, is_endless) = run.longest_wait(network, [&goal]);
+            let last = moments.pop().unwrap_or_default();
+            if !is_endless || !goal.holds_at(&run.valuation(&last)) {
+                return Ok(false);
+            }
+            let mut later = run.clone();
+            later.delay(&last)?;
+            Ok(later.value(network, measure)? > run.value(network, measure)?)
+        })?;
+        if grows { Ok(()) } else { Err(Flaw::NoGrowth) }
     }
 
     /// Replays the witness, and returns its longest wait from the trigger of `objective` on.

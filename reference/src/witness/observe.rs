@@ -40,6 +40,9 @@ impl Run {
                 Measure::Clock(clock) | Measure::ClockWhile(clock, _) => {
                     self.clocks()[machine.clock(clock)? - 1].clone()
                 }
+                Measure::ClockPlus(clock, term) => {
+                    &self.clocks()[machine.clock(clock)? - 1] + whole(machine.term(term)?)
+                }
                 Measure::Stacks(sum, term) => {
                     let counts = sum.iter().map(|&count| whole(self.count(count)));
                     counts.sum::<Time>() + whole(machine.term(term)?)
@@ -93,10 +96,13 @@ impl Run {
     ) -> Vec<Time> {
         let now = self.valuation(&Time::zero());
         let tests = conditions.into_iter().flat_map(Condition::tests);
-        let meetings = tests.filter_map(|test| match (test.left, test.right) {
-            (clock @ 1.., 0) => Some(whole(test.bound) - &now[clock]),
-            (0, clock @ 1..) => Some(-whole(test.bound) - &now[clock]),
-            _ => None,
+        let stopped = self.stopped();
+        let meetings = tests.filter_map(|test| {
+            let distance = || whole(test.bound) - &now[test.left] + &now[test.right];
+            match stopped.slope(test.left, test.right) {
+                0 => None,
+                slope => Some(distance() * whole(slope)),
+            }
         });
         let is_within = |delay: &Time| delay.is_positive() && limit.is_none_or(|end| delay < end);
         let mut moments = BTreeSet::from_iter(meetings.filter(is_within));

@@ -19,7 +19,9 @@ use super::features::{Feature, Mix};
 use super::finding::{Finding, Halt, Skip, agree, both, skips_last};
 use super::oracle::{self, Reference, STACKS};
 use super::outside::Peers;
-use super::{answers, certificates, generate, reductions, relations, targets, threads, walk};
+use super::{
+    answers, certificates, generate, reductions, relations, stopwatches, targets, threads, walk,
+};
 use crate::{Prune, Stack};
 
 /// The other configurations take turns over this many rounds.
@@ -84,6 +86,10 @@ impl Tester for Comparison {
             return self.check_large(case, rounds, counts);
         }
         let mut subject = Subject::load(case, self.allowance.percent(300))?;
+        if case.model.has_stopwatches() {
+            let config = Config::usual(self.prune, Stack::Any, oracle::ages_of(&subject.model));
+            return stopwatches::check(&subject, &config, &case.questions, rounds, counts);
+        }
         let upper = match Reference::unbounded(&subject.model, &self.allowance) {
             Err(found @ Halt::Disagreement(_)) => return Err(found),
             upper => upper,

@@ -57,6 +57,8 @@ pub(crate) enum Feature {
     Fairness,
     /// UPPAAL's syntax, with templates, channels, priorities and functions
     Uppaal,
+    /// Clocks that stop in some locations; in UPPAAL's syntax only
+    Stopwatches,
 }
 
 use Feature::*;
@@ -84,7 +86,7 @@ impl Feature {
             Locals => 15,
             Sizes => 25,
             Fairness => 60,
-            Uppaal => 0,
+            Uppaal | Stopwatches => 0,
         }
     }
 
@@ -97,6 +99,7 @@ impl Feature {
             Wide | Scratch => &[Integers],
             Instants | Large => &[Networks, Integers, Invariants, Urgency],
             Fairness => &[Queries],
+            Stopwatches => &[Uppaal, Queries, Invariants],
             Cycles => &[Invariants],
             Symmetry | Loose => &[Networks],
             _ => &[],
@@ -197,6 +200,7 @@ impl Mix {
             drawn.extend(
                 [Networks, Integers].iter().filter(|&&f| self.allows(f) && dice.chance(60)),
             );
+            drawn.extend((self.allows(Stopwatches) && dice.chance(10)).then_some(Stopwatches));
             drawn.retain(|feature| ![Extensions, Subtraction].contains(feature));
         }
         drawn.extend(drawn.clone().into_iter().flat_map(Feature::needs));

@@ -27,6 +27,7 @@ mod report;
 mod ruling;
 mod save;
 mod shrink;
+mod stopwatches;
 mod syntax;
 mod targets;
 #[cfg(test)]

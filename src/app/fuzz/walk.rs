@@ -106,6 +106,9 @@ pub(super) fn parts(model: &mut Model, visit: &mut dyn FnMut(Part)) {
             }
         }
     });
+    for (x, rate) in locations(model).flat_map(|location| &mut location.rates) {
+        all(&mut [Clock(x), Other(rate)].into_iter());
+    }
     for edge in &mut model.edges {
         if let StackAction::Pop(_, bounds) = &mut edge.stack {
             all(&mut bounds.iter_mut().map(|(_, bound)| Age(bound)));
@@ -182,6 +185,9 @@ pub(super) fn query_parts(query: &mut Query, visit: &mut dyn FnMut(Part)) {
             match measure {
                 Measure::Int(term) => visit(Other(term)),
                 Measure::Clock(x) => visit(Clock(x)),
+                Measure::ClockPlus(x, term) => {
+                    [Clock(x), Time(term)].into_iter().for_each(&mut *visit)
+                }
                 _ => {}
             }
         }

@@ -22,6 +22,12 @@ pub(crate) fn translate(network: &Network) -> plain::Model {
     model.temporaries = network.locals.iter().map(|local| local.size as usize).collect();
     for array in &network.clocks {
         let mut clocks = plain::Clocks::new(&array.name, array.size as usize);
+        let initials = Vec::from_iter(
+            (array.first..array.first + array.size).map(|x| network.initial_value(x)),
+        );
+        if initials.iter().any(|&value| value != 0) {
+            clocks.initials = initials;
+        }
         clocks.names = member_names(array);
         model.clocks.push(clocks);
     }
@@ -57,6 +63,8 @@ pub(crate) fn translate(network: &Network) -> plain::Model {
         location.urgent = from.urgency == Urgency::Urgent;
         location.committed = from.urgency == Urgency::Committed;
         location.invariant = code.condition(network.written_condition(from.invariant));
+        location.rates =
+            network.rates_in(id).map(|it| (code.clock(&it.clock), code.term(&it.term))).collect();
         location.labels =
             from.labels.iter().map(|&label| network.labels[label as usize].clone()).collect();
         model.processes[from.process as usize].locations.push(location);
@@ -216,6 +224,9 @@ impl<'a> Code<'a> {
             Measure::Clock(clock) => asked::Measure::Clock(self.clock(clock)),
             Measure::ClockWhile(clock, term) => {
                 asked::Measure::ClockWhile(self.clock(clock), self.term(term))
+            }
+            Measure::ClockPlus(clock, term) => {
+                asked::Measure::ClockPlus(self.clock(clock), self.term(term))
             }
             Measure::Stacks(counts, term) => asked::Measure::Stacks(sum(counts), self.term(term)),
         }

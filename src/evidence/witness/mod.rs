@@ -10,6 +10,8 @@ mod obstacles;
 #[cfg(feature = "cli")]
 mod parse;
 mod replay;
+mod simplex;
+mod stopwatch_delays;
 mod story;
 mod table;
 mod timed;
@@ -23,4 +25,5 @@ pub(crate) use parse::rational;
 pub(crate) use replay::{Rejection, Replay};
 pub(crate) use story::Whereabouts;
 pub(crate) use table::{Shown, table};
+pub(crate) use timed::approaches_bound;
 pub use trace::{Step, Trace};

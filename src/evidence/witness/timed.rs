@@ -4,12 +4,29 @@ use num_traits::Zero;
 use pdta_reference::Time;
 
 use super::delays;
+use super::stopwatch_delays::{Schedule, approaches};
 use super::trace::{Step, Trace};
 use crate::analysis::Model;
 use crate::base::{Budget, Error, NoWitness, Options};
 use crate::model::{EdgeId, LocationId, Network};
 use crate::search::{Derivation, NodeId};
-use crate::space::{Path, Route, TransitionId, TransitionSystem};
+use crate::space::{Path, Route, Stage, TransitionId, TransitionSystem};
+
+/// The stage before a path, which gives the clocks their initial values.
+fn start(network: &Network) -> Stage {
+    Stage { urgent: true, updates: network.initial_clocks[..].into(), ..Stage::default() }
+}
+
+/// Whether runs along `path`, which has been confirmed, come arbitrarily close to the bound that it
+/// leads to.
+pub(crate) fn approaches_bound(
+    network: &Network,
+    path: &Path,
+    budget: &Budget,
+) -> Result<bool, NoWitness> {
+    let start = &start(network);
+    approaches(path.dimension, &Vec::from_iter([start].into_iter().chain(&path.stages)), budget)
+}
 
 impl Trace {
     /// The run along a route of the plain network. `options` are those of the search.
@@ -44,8 +61,19 @@ impl Trace {
         let (last, body) = path.stages.split_last().expect("a path ends in a state");
         let repeated = path.loop_start.map_or(&[][..], |start| &body[start..]);
         let repeated = std::iter::repeat_n(repeated, rounds - 1).flatten();
-        let stages = body.iter().chain(repeated).chain([last]);
-        let delays = delays::earliest(path.dimension, stages, budget)?;
+        let start = &start(network);
+        let stages = [start].into_iter().chain(body).chain(repeated).chain([last]);
+        let known =
+            path.stages.iter().map(|stage| stage.delay.map(|(a, b)| Time::new(a.into(), b.into())));
+        let delays = match known.collect() {
+            Some(known) => known,
+            None if network.has_stopwatches() => {
+                Schedule::new(path.dimension, &Vec::from_iter(stages), false, budget)?
+                    .delays(budget)?
+                    .split_off(1)
+            }
+            None => delays::earliest(path.dimension, stages, budget)?.split_off(1),
+        };
         // A thread can start in only one way, and the name of that location is a generated one.
         let named =
             path.initial.iter().filter(|&&id| !network.is_thread(network.location(id).process));

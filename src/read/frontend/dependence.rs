@@ -8,7 +8,6 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashMap;
 
 use super::compile::terms::runs_statements;
-use super::compile::variables::Rate;
 use crate::base::{Budget, Limit, Span};
 use crate::model::code::{Atom, ClockPlace, Condition, Place, Statement, Term};
 use crate::model::{EdgeId, LocationId, Network};
@@ -66,11 +65,7 @@ pub(super) fn clock_node(network: &Network, place: &ClockPlace) -> Option<Node> 
 }
 
 impl<'n> Dependence<'n> {
-    pub(super) fn new(
-        network: &'n Network,
-        rates: &[Rate],
-        budget: &Budget,
-    ) -> Result<Self, Limit> {
+    pub(super) fn new(network: &'n Network, budget: &Budget) -> Result<Self, Limit> {
         let mut graph = Self {
             network,
             uses: Vec::new(),
@@ -103,7 +98,7 @@ impl<'n> Dependence<'n> {
                 graph.term(&term, node, None);
             }
         }
-        for rate in rates {
+        for rate in &network.rates {
             let clock = graph.written_clock(&rate.clock, None);
             graph.term(&rate.term, clock, None);
         }

@@ -3,17 +3,17 @@
 use std::mem::{replace, take};
 
 use super::compile::terms::runs_statements;
-use super::compile::variables::Rate;
 use super::dependence::{Node, Reached, node_of};
 use crate::model::Network;
 use crate::model::code::{Atom, ClockPlace, Condition, Place, Statement, Term};
 
 /// `removed` has all that depends on an unknown value. No guard, invariant or clock is among that.
-pub(super) fn slice(network: &mut Network, rates: &mut [Rate], removed: &Reached) {
+pub(super) fn slice(network: &mut Network, removed: &Reached) {
     let mut functions = take(&mut network.functions);
     let mut programs = take(&mut network.programs);
     let mut conditions = take(&mut network.conditions);
     let mut edges = take(&mut network.edges);
+    let mut rates = take(&mut network.rates);
     let slicer = Slicer { network, removed };
     for (id, function) in (0..).zip(&mut functions) {
         let body = take(&mut function.body);
@@ -30,7 +30,7 @@ pub(super) fn slice(network: &mut Network, rates: &mut [Rate], removed: &Reached
         edge.restores.iter_mut().flatten().for_each(|place| slicer.place(place));
         edge.channel.iter_mut().for_each(|action| slicer.term(&mut action.index));
     }
-    for rate in rates {
+    for rate in &mut rates {
         slicer.clock(&mut rate.clock);
         slicer.term(&mut rate.term);
     }
@@ -38,6 +38,7 @@ pub(super) fn slice(network: &mut Network, rates: &mut [Rate], removed: &Reached
     network.programs = programs;
     network.conditions = conditions;
     network.edges = edges;
+    network.rates = rates;
 }
 
 struct Slicer<'a> {

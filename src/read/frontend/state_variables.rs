@@ -28,13 +28,14 @@ impl Compiler<'_, '_> {
     /// Finishes a compiled model, unless more variables have to leave the state. The model is then
     /// to be compiled again without those that this returns.
     pub(super) fn settle_state(&mut self) -> Read<FxHashMap<usize, Reason>> {
-        let Unknowns { locals, variables, wanted, rates, .. } = &self.unknowns;
+        let Unknowns { locals, variables, wanted, .. } = &self.unknowns;
+        let rates = &self.network.rates;
         let mut leaving = FxHashMap::default();
         if locals.is_empty() && rates.is_empty() && !variables.iter().any(|it| it.is_meta) {
             return Ok(leaving);
         }
         let network = &*self.network;
-        let graph = Dependence::new(network, rates, self.budget)?;
+        let graph = Dependence::new(network, self.budget)?;
         let mut seeds: Vec<_> = locals.keys().copied().collect();
         seeds.sort_unstable();
         let unknown = graph.dependents_of(seeds.into_iter().map(Node::Local));
@@ -78,10 +79,7 @@ impl Compiler<'_, '_> {
             self.warn(caution.doubtful(), span);
         }
         if leaving.is_empty() {
-            slice(self.network.to_mut(), &mut self.unknowns.rates, &unknown);
-            if let Some(rate) = self.unknowns.rates.first() {
-                return Err(Problem::unsupported(rate.span, "stopwatches"));
-            }
+            slice(self.network.to_mut(), &unknown);
         }
         Ok(leaving)
     }

@@ -33,6 +33,9 @@ pub fn check_liveness(
 ) -> Result<Proof, Rejection> {
     let index = Index::new(model)?;
     model.validate_query(query)?;
+    if model.has_stopwatches() {
+        return Err(crate::Refusal::Stopwatches.into());
+    }
     Watch::over(stop, |watch| {
         let network = Network { model, index: &index, watch };
         let age_clocks = AgeClocks::new(model, ages, true)?;

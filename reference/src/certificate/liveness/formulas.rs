@@ -5,7 +5,7 @@ use super::product::{Control, Product};
 use crate::certificate::bounds::Bounds;
 use crate::certificate::rejection::{Checked, Obligation};
 use crate::condition::Condition;
-use crate::formula::{Cutoffs, Top, Tops, past};
+use crate::formula::{Cutoffs, Top, Tops};
 use crate::model::{Edge, StackAction};
 use crate::query::Formula;
 
@@ -139,9 +139,8 @@ impl Product<'_> {
             parts.extend(steps);
         }
         if time_passes {
-            let failures =
-                Condition::all([invariant.clone(), holds.negated()]).cases(network.watch)?;
-            holds = Condition::any(failures.iter().map(|failure| past(failure))).negated();
+            let fails = Condition::all([invariant.clone(), holds.negated()]);
+            holds = network.eventually(&fails, &control.state)?.negated();
         }
         Ok(Predicate { holds, parts, needs_symmetry: true })
     }

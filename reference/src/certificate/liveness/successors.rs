@@ -33,7 +33,7 @@ impl Product<'_> {
             let control = Control { state, stacks: Default::default(), case, goal: 0, call: None };
             all.extend(self.enter(
                 control,
-                vec![Zone::zero(self.tick_clock() + 1)],
+                vec![model.initialised(Zone::zero(self.tick_clock() + 1))],
                 false,
                 false,
             )?);

@@ -40,6 +40,7 @@ struct Json {
 struct Bound {
     bound: Value,
     attained: bool,
+    exact: Option<bool>,
 }
 
 impl Printed {
@@ -60,7 +61,9 @@ impl Printed {
     fn of_json(mut whole: Json) -> Self {
         let (nodes, seconds) = (whole.nodes, whole.seconds);
         let json = if whole.results.len() == 1 { whole.results.remove(0) } else { whole };
-        let values = json.values.iter().map(|Bound { bound, attained }| match bound {
+        let values = json.values.iter().map(|Bound { bound, attained, exact }| match bound {
+            Value::String(word) if *exact == Some(false) => format!("{word} (not exact)"),
+            number if *exact == Some(false) => format!("{number} (not exact)"),
             Value::String(word) => word.clone(),
             number if *attained => number.to_string(),
             number => format!("{number} (not attained)"),

@@ -51,6 +51,7 @@ fn result(answer: &Answer, evidence: &Evidence) -> serde_json::Value {
             "term": value.term,
             "bound": value.bound.map_or(json!("unbounded"), |bound| json!(bound)),
             "attained": value.attained,
+            "exact": answer.has_stopwatches.then_some(value.is_exact),
             "final": (!value.is_final).then_some(false),
             "intervals": (!value.intervals.is_empty()).then(|| value.intervals.iter().map(interval).collect::<Vec<_>>()),
             "growth": value.growth,

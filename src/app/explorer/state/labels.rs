@@ -35,6 +35,7 @@ pub(crate) fn limit_name(limit: Limit) -> &'static str {
         Limit::Nodes => "stopped at the node limit",
         Limit::Overflow => "stopped by a bound past 64 bits",
         Limit::Stacks => "stopped as two stacks keep growing",
+        Limit::Approximation => "over-approximated",
         Limit::Interrupted | Limit::Height | Limit::Growth => "stopped",
     }
 }

@@ -21,6 +21,7 @@ mod ladder;
 mod network;
 mod plan;
 mod queries;
+mod rates;
 mod relay;
 mod scratch;
 mod shapes;

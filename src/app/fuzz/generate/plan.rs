@@ -24,6 +24,12 @@ pub(in crate::app::fuzz) fn case(dice: Dice, mix: &Mix) -> Case {
     if builder.has(Sizes) {
         builder.add_sizes();
     }
+    if builder.has(Stopwatches) {
+        builder.add_rates();
+    }
+    if builder.has(Uppaal) && builder.uses(Assignments, 30) {
+        builder.add_initial_clocks();
+    }
     let syntax = if builder.has(Uppaal) {
         // A file lists the edges by process, and a witness counts them as they stand there.
         builder.model.edges.sort_by_key(|edge| edge.process);
@@ -135,6 +141,7 @@ fn occurs(feature: Feature, model: &mut Model) -> bool {
         Subtraction => lowers,
         Diagonals => walk::has_atom(model, |atom| matches!(atom, Atom::Diagonal(..))),
         Disjunctions => walk::has_atom(model, |atom| matches!(atom, Atom::Any(_))),
+        Stopwatches => model.has_stopwatches(),
         Scratch => model.ints.iter().any(|ints| ints.name.starts_with('t')),
         Instants | Large | Extensions | Cycles | Symmetry | Loose | Queries | Fairness | Uppaal => {
             true

@@ -13,6 +13,7 @@ use pdta_reference::query::{
 use super::data::{arithmetic, compare};
 use crate::app::fuzz::case::Question;
 use crate::app::fuzz::dice::Dice;
+use crate::app::fuzz::walk;
 
 const ANY: &[Comparison] = &[Le, Ge, Lt, Gt, Eq, Le, Ge, Lt, Gt, Ne];
 
@@ -42,6 +43,22 @@ pub(super) fn queries(model: &Model, theme: Theme, dice: &mut Dice) -> Vec<Quest
     let mut asker = Asker { model, dice, pushed, ceiling, timed, is_live: false };
     let (mut queries, mut non_zeno) = (Vec::new(), false);
     match asker.dice.below(10) {
+        _ if model.has_stopwatches() => {
+            queries.extend([
+                Query::Possibly(asker.place()),
+                asker.safety(),
+                asker.safety(),
+                asker.deadlock(),
+                asker.bounds(),
+            ]);
+            queries.iter_mut().for_each(|query| {
+                walk::formulas(query, &mut |formula| {
+                    if let Formula::Diagonal(x, _, op, bound) = formula.clone() {
+                        *formula = Formula::Clock(x, op, bound);
+                    }
+                })
+            });
+        }
         _ if asker.dice.chance(if theme.is_lasting { 65 } else { 12 })
             || theme.is_only_liveness =>
         {
@@ -138,8 +155,16 @@ impl Asker<'_, '_> {
             measures.push(Measure::depth(self.pushed.first().map_or(Stack::Shared, |it| it.0)));
         }
         self.dice.shuffle(&mut measures);
-        if self.dice.chance(25) {
+        if self.dice.chance(25) && !self.model.has_stopwatches() {
             return Query::Intervals(condition, measures);
+        }
+        if !self.model.clocks.is_empty() && !self.model.has_stopwatches() && self.dice.chance(12) {
+            let term = if self.model.ints.is_empty() {
+                Constant(self.dice.number(-2, 2))
+            } else {
+                self.term()
+            };
+            measures.push(Measure::ClockPlus(self.clock(), term));
         }
         let extremum = self.dice.pick(&[Extremum::Sup, Extremum::Sup, Extremum::Inf]);
         Query::Bounds(extremum, condition, measures)

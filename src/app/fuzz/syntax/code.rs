@@ -1,7 +1,7 @@
 //! One process's conditions and statements in UPPAAL's language, with holes.
 
 use pdta_reference::model::{
-    Atom, Cell, Comparison, Edge, Ints, Model, Operator, StackAction, Statement, Term,
+    Atom, Cell, Comparison, Edge, Ints, Location, Model, Operator, StackAction, Statement, Term,
 };
 
 use super::holes::Hole;
@@ -175,6 +175,16 @@ impl<'a> Writer<'a> {
             other => unreachable!("the generator makes no {other:?}"),
         };
         Vec::from_iter(atoms.iter().map(atom)).join(" && ")
+    }
+
+    /// The invariant of `location`, with its rates.
+    pub(super) fn invariant(&mut self, location: &Location) -> String {
+        let mut parts = vec![self.condition(&location.invariant)];
+        for (x, rate) in &location.rates {
+            parts.push(format!("{}' == {}", self.clock(x), self.value(rate, SUM)));
+        }
+        parts.retain(|part| !part.is_empty());
+        parts.join(" && ")
     }
 
     /// An assignment as an expression.

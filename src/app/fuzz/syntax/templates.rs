@@ -45,7 +45,7 @@ pub(super) fn system(model: &Model, style: Style) -> (System, Model) {
 fn body(model: &Model, process: usize, style: Style) -> String {
     let mut writer = Writer::new(model, style);
     let locations = model.processes[process].locations.iter();
-    let places = Vec::from_iter(locations.map(|l| (l, writer.condition(&l.invariant))));
+    let places = Vec::from_iter(locations.map(|l| (l, writer.invariant(l))));
     let edges = model.edges.iter().filter(|edge| edge.process == process);
     let edges = Vec::from_iter(edges.map(|e| ((e.source, e.target), writer.labels(e).join(BREAK))));
     let without_numbers = |text: &str| {
@@ -96,11 +96,24 @@ impl Folder<'_> {
     }
 
     fn initialiser(&self, hole: Hole) -> Option<String> {
-        let Hole::Int(array) = hole else { return None };
-        let ints = &self.model.ints[array];
-        let value = |cell| ints.initials.get(cell).unwrap_or(&ints.initial).to_string();
-        let values = Vec::from_iter((0..ints.size).map(value)).join(", ");
-        Some(if ints.size == 1 { values } else { format!("{{{values}}}") })
+        let values = match hole {
+            Hole::Clock(array) => self.model.clocks[array].initials.clone(),
+            Hole::Int(array) => {
+                let ints = &self.model.ints[array];
+                (0..ints.size)
+                    .map(|cell| *ints.initials.get(cell).unwrap_or(&ints.initial))
+                    .collect()
+            }
+            _ => Vec::new(),
+        };
+        match &values[..] {
+            [] => None,
+            [value] => Some(value.to_string()),
+            _ => Some(format!(
+                "{{{}}}",
+                Vec::from_iter(values.iter().map(i64::to_string)).join(", ")
+            )),
+        }
     }
 
     fn declaration(&self, hole: Hole, name: &str) -> String {

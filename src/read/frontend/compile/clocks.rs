@@ -306,9 +306,10 @@ impl<'t> Compiler<'t, '_> {
                         None => Measure::Clock(clock.clone()),
                     })
                 }
+([Quantity::Clock(clock)], [], _) if this.job_condition(clock).is_none() => Ok(Measure::ClockPlus(clock.clone(), sum.offset)),
                 _ => Err(Problem::unsupported(
                     tree.span,
-                    "bounds of sums with a clock, or with a stack's depth or size subtracted",
+                    "bounds of sums of clocks, and of terms that subtract a clock or a stack's depth or size",
                 )),
             }
         })

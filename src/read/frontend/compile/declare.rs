@@ -11,6 +11,7 @@ use super::types::{Leaf, Record, Type, default_value};
 use super::values::{Object, Store, Value};
 use super::variables::{Reason, Variable};
 use crate::base::text::counted;
+use crate::base::{Clock, Update};
 use crate::base::{Diagnostic, Span, limits};
 use crate::model::code::{Array, Statement, Term};
 use crate::model::network::Channel;
@@ -167,9 +168,6 @@ impl<'t> Compiler<'t, '_> {
                 (_, Type::Unsupported(things), _) => unsupported(things),
                 (_, Type::Clock, _) if prefixes.is_hybrid => unsupported("hybrid clocks"),
                 (.., Some(reason)) => Err(reason.clone()),
-                (Ok(values), Type::Clock, _) if values.iter().any(|&value| value != 0) => {
-                    unsupported("clocks that do not start at 0")
-                }
                 (values, ..) => values.map_err(Reason::Unsupported),
             };
             let store = match values {
@@ -245,6 +243,19 @@ impl<'t> Compiler<'t, '_> {
                 Err(Problem::past_limit(span, "the model has more clocks", limits::CLOCKS))
             }
             (Type::Clock, _) => {
+                if let Some(value) =
+                    values.iter().find(|value| !(0..=limits::INITIAL_CLOCK).contains(value))
+                {
+                    return Err(Problem::new(
+                        span,
+                        format!("the clock `{name}` cannot start at {value}"),
+                    )
+                    .hint("a clock starts between 0 and 2^30"));
+                }
+                let first = network.clock_count() as Clock + 1;
+                let updates =
+                    (first..).zip(values).map(|(clock, offset)| Update { clock, from: 0, offset });
+                network.initial_clocks.extend(updates.filter(|update| update.offset != 0));
                 let array = network.add_clocks(name, size);
                 network.clocks[array as usize].dimensions = dimensions;
                 Ok(Store::Clocks(array))

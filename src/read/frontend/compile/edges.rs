@@ -107,7 +107,7 @@ impl<'t> Compiler<'t, '_> {
         let span = extent(&tree.invariant);
         let never = || Condition { atoms: vec![(Atom::Integer(Term::Constant(0)), span)] };
         let id = self.network.to_mut().add_location(process, name, tree.span);
-        let conjunct = |this: &mut Self, tree| this.without_rates(tree, &Term::Constant(1));
+        let conjunct = |this: &mut Self, tree| this.without_rates(tree, id, &Term::Constant(1));
         let invariant =
             self.conjunction("an invariant", &tree.invariant, &conjunct)?.unwrap_or_else(never);
         let invariant = self.add_condition(invariant);

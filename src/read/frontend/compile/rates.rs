@@ -6,9 +6,8 @@ use super::expressions::mismatch;
 use super::terms::{self, constant};
 use super::types::{Type, count};
 use super::values::{Store, Value};
-use super::variables::Rate;
-use crate::model::Comparison;
 use crate::model::code::Term;
+use crate::model::{Comparison, LocationId, Rate};
 use crate::read::frontend::problem::{Problem, Read};
 use crate::read::frontend::syntax::tree::{Expression, Form, Quantifier};
 
@@ -32,12 +31,12 @@ fn has_rate<'t>(tree: &'t Expression<'t>) -> bool {
 }
 
 impl<'t> Compiler<'t, '_> {
-    /// Records the rates in a part of an invariant, for the states in which `premise`
-    /// holds. The result is the rest of that part.
+    /// Records the rates in a part of the invariant of `location`, for the states in which
+    /// `premise` holds. The result is the rest of that part.
     pub(crate) fn without_rates(
         &mut self,
         tree: &'t Expression<'t>,
-
+        location: LocationId,
         premise: &Term,
     ) -> Read<Value> {
         let mut rest = Vec::new();
@@ -45,14 +44,14 @@ impl<'t> Compiler<'t, '_> {
             _ if !has_rate(tree) => return self.truth_value(tree),
             Form::All(parts) => {
                 for part in parts {
-                    rest.push(self.without_rates(part, premise)?);
+                    rest.push(self.without_rates(part, location, premise)?);
                 }
             }
             Form::Imply(parts) => {
                 let own = self.integer(&parts[0])?;
                 let both = terms::junction(true, vec![premise.clone(), own.clone()]);
                 self.grow(both.size() as usize, tree.span)?;
-                let conclusion = self.without_rates(&parts[1], &both)?;
+                let conclusion = self.without_rates(&parts[1], location, &both)?;
                 return Ok(joined(false, vec![negation(Value::Integer(own)), conclusion]));
             }
             Form::Quantified(_, binder, body) => {
@@ -61,16 +60,21 @@ impl<'t> Compiler<'t, '_> {
                 for value in least..=most {
                     rest.push(self.scoped(|this| {
                         this.bind(binder.name, Binding::constant(value))?;
-                        this.without_rates(body, premise)
+                        this.without_rates(body, location, premise)
                     })?);
                 }
             }
-            _ => self.add_rate(tree, premise)?,
+            _ => self.add_rate(tree, location, premise)?,
         }
         Ok(joined(true, rest))
     }
 
-    fn add_rate(&mut self, tree: &'t Expression<'t>, premise: &Term) -> Read<()> {
+    fn add_rate(
+        &mut self,
+        tree: &'t Expression<'t>,
+        location: LocationId,
+        premise: &Term,
+    ) -> Read<()> {
         let [clock, rate] =
             equation(tree).expect("every other form with a rate has been taken apart");
         let object = match self.value(clock)? {
@@ -90,7 +94,7 @@ impl<'t> Compiler<'t, '_> {
         let term = terms::choose(premise.clone(), term, Term::Constant(1));
         if constant(&term) != Some(1) {
             let clock = self.clock(array, *object.index);
-            self.unknowns.rates.push(Rate { clock, term, span: tree.span });
+            self.network.to_mut().rates.push(Rate { location, clock, term, span: tree.span });
         }
         Ok(())
     }

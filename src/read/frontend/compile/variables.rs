@@ -4,7 +4,6 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::values::Store;
 use crate::base::Span;
-use crate::model::code::{ClockPlace, Term};
 use crate::read::frontend::problem::Problem;
 
 #[derive(Clone, Default)]
@@ -18,7 +17,6 @@ pub(crate) struct Unknowns {
     pub(crate) left_out: FxHashMap<usize, Reason>,
     /// The variables that queries read, although nothing in the model depends on them.
     pub(crate) wanted: FxHashSet<usize>,
-    pub(crate) rates: Vec<Rate>,
     /// Whether reading an unknown value is an error at once, as it is in a query.
     pub(crate) are_refused: bool,
 }
@@ -35,12 +33,4 @@ pub(crate) struct Variable {
     pub(crate) store: Store,
     pub(crate) span: Span,
     pub(crate) is_meta: bool,
-}
-
-/// A rate that may differ from 1, in a location.
-#[derive(Clone)]
-pub(crate) struct Rate {
-    pub(crate) clock: ClockPlace,
-    pub(crate) term: Term,
-    pub(crate) span: Span,
 }

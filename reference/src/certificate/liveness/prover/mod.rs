@@ -64,6 +64,9 @@ pub fn prove_liveness(
 ) -> Result<(), Rejection> {
     let index = Index::new(model)?;
     model.validate_query(query)?;
+    if model.has_stopwatches() {
+        return Err(crate::Refusal::Stopwatches.into());
+    }
     Watch::over(stop, |watch| {
         let network = Network { model, index: &index, watch };
         let age_clocks = &AgeClocks::new(model, ages, true)?;

@@ -1,0 +1,50 @@
+//! Has the reference judge the paths that are found in a model with stopwatches.
+
+use super::fault::replay_to_fault;
+use crate::base::{Error, NoWitness};
+use crate::evidence::witness::{Claim, approaches_bound, confirm};
+use crate::model::EdgeId;
+use crate::model::query::Query;
+use crate::question::{Context, Extent, Judge};
+use crate::space::Path;
+
+pub(super) struct Reference<'a>(pub(super) Context<'a>);
+
+/// A path without a run is spurious, and only a limit makes that an error.
+fn unless_spurious(result: Result<bool, NoWitness>) -> Result<bool, Error> {
+    match result {
+        Err(NoWitness::Stopped(limit)) => Err(limit.into()),
+        result => Ok(result.unwrap_or(false)),
+    }
+}
+
+impl Judge for Reference<'_> {
+    fn confirms(
+        &self,
+        query: &Query,
+        bound: Option<(usize, &Extent)>,
+        path: &Path,
+    ) -> Result<bool, Error> {
+        let Context { model, options, budget } = self.0;
+        let claim = bound.map(|(term, extent)| match *extent {
+            Extent::Bound { value, attained } => Claim { term, bound: Some(value), attained },
+            _ => Claim { term, bound: None, attained: false },
+        });
+        let Ok(confirmed) = confirm(model, query, path, claim, options, budget) else {
+            return Ok(false);
+        };
+        unless_spurious(confirmed.and_then(|_| match claim {
+            Some(Claim { bound: Some(_), attained: false, .. }) => {
+                approaches_bound(model.network(), path, budget)
+            }
+            _ => Ok(true),
+        }))
+    }
+
+    fn confirms_fault(&self, path: &Path, edges: &[EdgeId]) -> Result<bool, Error> {
+        match replay_to_fault(self.0, path, edges) {
+            Err(stopped @ Error::Stopped(_)) => Err(stopped),
+            replayed => Ok(replayed.is_ok()),
+        }
+    }
+}

@@ -1,0 +1,40 @@
+//! The rates of clocks, and their initial values.
+
+use super::code::{ClockPlace, LocationId, Term};
+use super::network::Network;
+use crate::base::{Clock, Span};
+
+/// The rate of a clock in a location. The clock is *stopped*, so that delays do not change it, while
+/// some current location gives it the rate 0. A clock that has a rate somewhere is a *stopwatch*.
+#[derive(Clone, Debug)]
+pub(crate) struct Rate {
+    pub(crate) location: LocationId,
+    pub(crate) clock: ClockPlace,
+    /// Its value is 0 or 1.
+    pub(crate) term: Term,
+    pub(crate) span: Span,
+}
+
+impl Network {
+    pub(crate) fn has_stopwatches(&self) -> bool {
+        !self.rates.is_empty()
+    }
+
+    pub(crate) fn rates_in(&self, location: LocationId) -> impl Iterator<Item = &Rate> {
+        let first = self.rates.partition_point(|rate| rate.location < location);
+        self.rates[first..].iter().take_while(move |rate| rate.location == location)
+    }
+
+    /// Some rate that may apply to `clock`.
+    pub(crate) fn rate_of(&self, clock: Clock) -> Option<&Rate> {
+        self.rates.iter().find(|rate| match rate.clock {
+            ClockPlace::Fixed(own) => own == clock,
+            ClockPlace::Element(array, _) => array as usize == self.clock_array(clock),
+        })
+    }
+
+    pub(crate) fn initial_value(&self, clock: Clock) -> i64 {
+        let at = self.initial_clocks.binary_search_by_key(&clock, |update| update.clock);
+        at.map_or(0, |at| self.initial_clocks[at].offset)
+    }
+}
