@@ -135,7 +135,6 @@ impl Options {
             order: Order::Dfs,
             evict: false,
             stop_early: false,
-            stack_search: StackSearch::Summaries,
             jobs: Some(NonZeroUsize::MIN),
             ..Self::default().without_reductions()
         }
@@ -154,6 +153,7 @@ impl Options {
             partial_order: false,
             random_walks: false,
             active_clocks: false,
+            stack_search: StackSearch::Summaries,
             ..self
         }
     }

@@ -193,3 +193,16 @@ pub(crate) const SEARCH_TIME_PER_RANDOM_TIME: u32 = 2;
 pub(crate) const STOPWATCH_HORIZONS: [i64; 3] = [2, 32, 512];
 /// The operations on fractions after which the delays of one path with stopwatches are given up.
 pub(crate) const SIMPLEX_OPERATIONS: u64 = 20_000_000;
+
+// Large control-flow graphs.
+
+/// The pops of a node with this many transitions are indexed by symbol. An indexed pop that is made
+/// costs a little more, and one that no caller asks for costs about a tenth.
+pub(crate) const TRANSITIONS_FOR_INDEXED_POPS: usize = 32;
+/// The most transitions out of one node among which a random walk chooses.
+pub(crate) const WALK_CHOICES: usize = 256;
+/// If some process has this many locations, reductions are looked for only once there are
+/// [`NODES_PER_LOCATION_FOR_REDUCTIONS`] nodes for each. Until then the search has not exploded, and a
+/// reduced copy of the model would cost more than it can save.
+pub(crate) const LOCATIONS_OF_A_LARGE_PROCESS: u64 = 1_000;
+pub(crate) const NODES_PER_LOCATION_FOR_REDUCTIONS: u64 = 8;

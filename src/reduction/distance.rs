@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
+use crate::analysis::Groups;
 use crate::base::Budget;
 use crate::model::code::{Atom, Term};
 use crate::model::evaluate::Machine;
@@ -59,8 +60,8 @@ pub(crate) struct Distance<'m> {
     /// For a table and a location, what the edges that lead nearer ask for.
     obstacles: FxHashMap<(WantId, LocationId), WantId>,
     /// By location.
-    incoming: Vec<Vec<EdgeId>>,
-    outgoing: Vec<Vec<EdgeId>>,
+    incoming: Groups,
+    outgoing: Groups,
     table_effort: u64,
     /// A rough count of the work done since it was last taken.
     pub(crate) effort: u64,
@@ -68,12 +69,9 @@ pub(crate) struct Distance<'m> {
 
 impl<'m> Distance<'m> {
     pub(crate) fn new(network: &'m Network, sought: &'m Formula, budget: &'m Budget<'m>) -> Self {
-        let mut incoming = vec![Vec::new(); network.locations.len()];
-        let mut outgoing = incoming.clone();
-        for (id, edge) in (0..).zip(&network.edges) {
-            incoming[edge.target as usize].push(id);
-            outgoing[edge.source as usize].push(id);
-        }
+        let (locations, edges) = (network.locations.len(), network.edges.iter());
+        let incoming = Groups::new(locations, edges.clone().map(|edge| edge.target));
+        let outgoing = Groups::new(locations, edges.map(|edge| edge.source));
         let mut distance = Self {
             network,
             machine: Machine::new(network, budget),
@@ -220,7 +218,7 @@ impl<'m> Distance<'m> {
             goals.iter().for_each(|&goal| steps[rank(goal)] = 0);
             let mut queue = VecDeque::from(goals.clone());
             while let Some(location) = queue.pop_front() {
-                for &edge in &self.incoming[location as usize] {
+                for &edge in self.incoming.of(location) {
                     let source = network.edge(edge).source;
                     if steps[rank(source)] == NEVER {
                         steps[rank(source)] = (steps[rank(location)] + 1).min(NEVER - 1);
@@ -245,7 +243,7 @@ impl<'m> Distance<'m> {
             return NOTHING;
         };
         let steps = |location| steps[network.location(location).rank as usize];
-        let edges = self.outgoing[here as usize].iter().copied();
+        let edges = self.outgoing.of(here).iter().copied();
         let nearer = edges.filter(|&edge| steps(network.edge(edge).target) < steps(here));
         let nearer: Vec<_> = nearer.take(EDGES).collect();
         let ways = nearer.into_iter().map(|edge| self.enabling(edge)).collect();
@@ -302,7 +300,7 @@ impl<'m> Distance<'m> {
     fn ready(&mut self, process: u32, fits: impl Fn(EdgeId) -> bool) -> Option<WantId> {
         let mut sources = self.network.processes[process as usize].locations.clone();
         sources.retain(|&source| {
-            let edges = &self.outgoing[source as usize];
+            let edges = self.outgoing.of(source);
             self.effort += 1 + edges.len() as u64;
             edges.iter().any(|&edge| fits(edge))
         });

@@ -111,7 +111,8 @@ impl<'m> Search<'m> {
     fn of(blueprint: Blueprint<'m>, budget: &'m Budget<'m>, is_observed: bool) -> Self {
         let (worker, zones) = Worker::new(&blueprint, budget);
         let space = Space::new(blueprint.system, budget);
-        let tables = Tables::new(space, zones, blueprint.strategy, is_observed);
+        let is_untimed = blueprint.system.dimension() == 1 && !worker.is_in_local_time();
+        let tables = Tables::new(space, zones, blueprint.strategy, is_observed, is_untimed);
         Self { blueprint, tables, worker, is_observed, has_started: false, restarts: 0 }
     }
 
@@ -362,6 +363,7 @@ fn expand<'m>(
         Some(expansion) => expansion,
         None => worker.expand(node.state.into(), node.zone, rules)?,
     };
+    commit.tables.index_pops(node);
     if commit.tables.open_pops.has_due() {
         finish_open_pops(commit, worker)?;
     }

@@ -305,7 +305,9 @@ impl<'a, 'm: 'a, Q: Question> Portfolio<'a, 'm, Q> {
         if self.spent < self.options.head_start * (1 + edges / tuning::EDGES_PER_HEAD_START) {
             return Ok(());
         }
-        self.seek_reductions()?;
+        if !self.has_sought_reductions && self.has_outgrown_its_locations() {
+            self.seek_reductions()?;
+        }
         self.add_local_time()
     }
 
@@ -334,6 +336,14 @@ impl<'a, 'm: 'a, Q: Question> Portfolio<'a, 'm, Q> {
             self.queue_targets();
         }
         Ok(())
+    }
+
+    fn has_outgrown_its_locations(&self) -> bool {
+        let processes = self.common.system.network.processes.iter();
+        let locations = processes.map(|process| process.locations.len() as u64).max().unwrap_or(0);
+        self.strategy.eager
+            || locations < tuning::LOCATIONS_OF_A_LARGE_PROCESS
+            || self.mains[0].0.nodes() >= tuning::NODES_PER_LOCATION_FOR_REDUCTIONS * locations
     }
 
     fn add_local_time(&mut self) -> Result<(), Limit> {

@@ -131,7 +131,11 @@ impl<'m> Sink<'m> for Rules<'_, '_, 'm> {
 
     fn open_pop(&mut self, transition: &'m Transition) {
         let StackStep::Pop(symbol) = transition.stack else { unreachable!("only pops are open") };
-        self.commit.tables.open_pops.add_pop(self.from, transition.id, symbol);
+        if symbol.is_open() {
+            self.commit.tables.open_pops.add_pop(self.from, transition.id, symbol);
+        } else {
+            self.commit.tables.indexed_pops.add_pop(self.from, transition.id, symbol);
+        }
     }
 
     #[inline(always)]

@@ -1,6 +1,6 @@
 //! How one search runs, whatever it looks for.
 
-use crate::base::{Options, Order, Prune};
+use crate::base::{Options, Order, Prune, StackSearch, tuning};
 
 #[derive(Clone, Copy)]
 pub(super) struct Strategy {
@@ -16,6 +16,8 @@ pub(super) struct Strategy {
     pub(super) starts_threads: bool,
     /// Whether to use from the start what pays only on large models, as the fuzzer needs.
     pub(super) eager: bool,
+    /// The number of transitions from which a node's pops are indexed by symbol.
+    pub(super) indexes_pops_from: usize,
     /// Whether the user is shown the progress of the search.
     pub(super) reports_progress: bool,
 }
@@ -31,6 +33,12 @@ impl Strategy {
             threads: options.jobs.map(usize::from),
             starts_threads: options.starts_threads,
             eager: options.head_start == 0,
+            indexes_pops_from: match (options.stack_search, options.head_start) {
+                // The paper makes each pop at once, and its node counts depend on that order.
+                (StackSearch::Summaries, _) => usize::MAX,
+                (_, 0) => 2,
+                _ => tuning::TRANSITIONS_FOR_INDEXED_POPS,
+            },
             reports_progress: true,
         }
     }

@@ -94,7 +94,8 @@ pub(super) trait Sink<'m> {
     /// A sink that stores the state or the signature of `successor` fills in their numbers.
     fn successor(&mut self, transition: &'m Transition, successor: &mut Successor) -> Outcome;
 
-    /// The result of this pop depends on what its push saved, so the worker cannot compute it yet.
+    /// The worker puts this pop off: its result depends on what its push saved, or it is one of very
+    /// many, of which most have no caller.
     fn open_pop(&mut self, transition: &'m Transition);
 
     fn blocked(&mut self, transition: &'m Transition, why: Block);

@@ -5,7 +5,7 @@ use super::lengths::Lengths;
 use super::question::Question;
 use super::stack_watch::StackWatch;
 use super::stores::{
-    Candidate, Covering, Exit, OpenPops, Set, Sets, Summaries, SummaryId, WaitingList,
+    Candidate, Covering, Exit, IndexedPops, OpenPops, Set, Sets, Summaries, SummaryId, WaitingList,
 };
 use super::strategy::Strategy;
 use super::successor::{Halt, Outcome, Successor};
@@ -31,6 +31,9 @@ pub(super) struct Tables<'m> {
     roots: Set,
     pub(super) summaries: Summaries,
     pub(super) open_pops: OpenPops,
+    pub(super) indexed_pops: IndexedPops,
+    /// Whether every state has just one zone.
+    is_untimed: bool,
     /// The lengths of the runs to the nodes, in a search for a shortest run.
     lengths: Option<Lengths>,
     strategy: Strategy,
@@ -56,13 +59,16 @@ impl<'m> Tables<'m> {
         zones: ZoneTable,
         strategy: Strategy,
         is_observed: bool,
+        is_untimed: bool,
     ) -> Self {
         let covering = match strategy.prune {
+            _ if is_untimed && is_observed => Covering::Equivalence,
+            _ if is_untimed => Covering::AnonymousUntimed,
             Prune::Eq if is_observed => Covering::Equivalence,
             Prune::Eq => Covering::AnonymousEquivalence,
             Prune::Sim | Prune::Naive => Covering::Simulation,
         };
-        let start = if covering == Covering::Simulation {
+        let start = if strategy.prune != Prune::Eq && covering != Covering::AnonymousUntimed {
             Set::Dense(Vec::new())
         } else {
             Set::new(covering)
@@ -88,6 +94,8 @@ impl<'m> Tables<'m> {
             roots: Set::new(roots),
             summaries: Summaries::new(covering),
             open_pops: OpenPops::default(),
+            indexed_pops: IndexedPops::default(),
+            is_untimed,
             lengths: strategy.shortest.then(Lengths::default),
             strategy,
             nodes: 0,
@@ -106,7 +114,15 @@ impl<'m> Tables<'m> {
 
     /// Under simulation, the number of discrete states, each counted once for each set that has it.
     pub(super) fn states_in_sets(&self) -> u64 {
-        self.members.buckets_in_use()
+        if self.is_untimed { self.nodes } else { self.members.buckets_in_use() }
+    }
+
+    /// Indexes the pops that the expansion of `node` has put off.
+    #[inline(always)]
+    pub(super) fn index_pops(&mut self, node: Node) {
+        let Self { indexed_pops, summaries, open_pops, .. } = self;
+        let has_caller = |key| summaries.has_caller(node.root, key);
+        indexed_pops.finish_node(node, has_caller, |pop| open_pops.add_due(node, pop));
     }
 
     /// Counts `effort`, and now and then checks the limits.
@@ -279,8 +295,15 @@ impl Commit<'_, '_> {
         if let Some(watch) = &mut self.tables.stack_watch {
             watch.called(caller, callee, symbol)?;
         }
-        if symbol.has_saved() && self.tables.summaries[summary].callers.len() == 1 {
-            self.tables.open_pops.add_saved(callee, symbol);
+        if self.tables.summaries[summary].callers.len() == 1 {
+            let Tables { open_pops, indexed_pops, .. } = self.tables;
+            if symbol.has_saved() {
+                open_pops.add_saved(callee, symbol);
+            } else {
+                indexed_pops
+                    .of(callee, symbol)
+                    .for_each(|(from, pop)| open_pops.add_due(from, pop));
+            }
         }
         match self.tables.summaries.faults.get(&summary) {
             Some((cause, transition, state)) => Err(self.fault(cause, *transition, *state)),

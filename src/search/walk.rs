@@ -29,6 +29,21 @@ impl Walks {
         self.steps = 0;
     }
 
+    /// Keeps a random few of very many `choices`, since each draw looks at all that are left. Says
+    /// whether it has dropped some.
+    pub(super) fn sample<T>(&mut self, choices: &mut Vec<T>) -> bool {
+        if choices.len() <= tuning::WALK_CHOICES {
+            return false;
+        }
+        for at in 0..tuning::WALK_CHOICES {
+            self.draws += 1;
+            let later = mix(mix(self.draws)) as usize % (choices.len() - at);
+            choices.swap(at, at + later);
+        }
+        choices.truncate(tuning::WALK_CHOICES);
+        true
+    }
+
     /// Draws the position of one of `transitions`, each in proportion to its weight.
     pub(super) fn draw<'t>(
         &mut self,

@@ -111,6 +111,7 @@ pub(super) struct Worker<'m> {
     /// The effort of one successor, and that of listing the transitions of one state.
     pub(super) successor_effort: u64,
     listing_effort: u64,
+    indexes_pops_from: usize,
 }
 
 impl<'m> Worker<'m> {
@@ -171,6 +172,7 @@ impl<'m> Worker<'m> {
             memo_hits: 0,
             successor_effort,
             listing_effort: system.network.processes.len() as u64,
+            indexes_pops_from: strategy.indexes_pops_from,
         };
         (worker, table)
     }
@@ -217,9 +219,17 @@ impl<'m> Worker<'m> {
         let source = self.begin(state, zone, sink.states())?;
         let (positions, mut expansion) = self.list_transitions(source, sink)?;
         let skips_some = expansion.is_reduced || self.symmetric.is_some();
+        let indexes_pops = positions.len() >= self.indexes_pops_from;
         for at in positions {
             let transition = self.discrete.transition(at);
-            if !(skips_some && self.is_skipped(transition, expansion)) {
+            if skips_some && self.is_skipped(transition, expansion) {
+                continue;
+            }
+            if indexes_pops && matches!(transition.stack, StackStep::Pop(_)) {
+                sink.spend(4)?;
+                sink.open_pop(transition);
+                expansion.is_stuck = false;
+            } else {
                 expansion.is_stuck &= !self.try_transition(source, at, transition, sink)?;
             }
         }
@@ -239,13 +249,14 @@ impl<'m> Worker<'m> {
         let (positions, mut expansion) = self.list_transitions(source, sink)?;
         let mut untried: Vec<_> = positions.map(|at| (at, self.discrete.transition(at))).collect();
         untried.retain(|&(_, transition)| !self.is_skipped(transition, expansion));
+        let has_left_some_out = walks.sample(&mut untried);
         while !untried.is_empty() && !has_enough(sink) {
             sink.spend(4 * untried.len() as u64)?;
             let drawn = walks.draw(self.discrete.system.network, untried.iter().map(|it| it.1));
             let (at, transition) = untried.swap_remove(drawn);
             expansion.is_stuck &= !self.try_transition(source, at, transition, sink)?;
         }
-        expansion.is_stuck &= untried.is_empty();
+        expansion.is_stuck &= untried.is_empty() && !has_left_some_out;
         Ok(expansion)
     }
 

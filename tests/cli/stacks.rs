@@ -217,3 +217,28 @@ edge:P:b:c:e{provided: n==0}[pop:f]",
     assert!(chosen["nodes"].as_u64() < Some(1_000), "{chosen}");
     assert!(summarised["nodes"].as_u64() > Some(40_000), "{summarised}");
 }
+
+#[test]
+fn of_many_pops_only_those_with_a_caller_are_made() {
+    // Each of 100 call sites enters the procedure with another value, and so in another root.
+    let site = |at: usize| {
+        format!(
+            "location:P:s{}
+edge:P:s{at}:b:e{{do: n={at}}}[push:r{at}]
+edge:P:b:s{}:e{{provided: x>=1 && n>=0 : do: x=0}}[pop:r{at}]",
+            at + 1,
+            at + 1
+        )
+    };
+    let sites = lines(100, site);
+    let text =
+        model(&format!("int:1:0:99:0:n\nlocation:P:s0\nedge:P:a:s0:e\n{sites}edge:P:s100:z:e"));
+    let successors = |flags: &str| {
+        let report = Folder::with(&text).run(&format!("check m.tck --json {flags}")).json();
+        assert_eq!(report["locations"].as_array().unwrap().last().unwrap(), "P:s100");
+        report["successors"].as_u64().unwrap()
+    };
+    assert!(successors("") < 300);
+    assert!(successors("--stack-search summaries") > 10_000);
+    assert!(reaches(&text, "--shortest"));
+}

@@ -46,6 +46,11 @@ fn hash(&((major, minor), _): &(Key, u32)) -> u64 {
     mix(run).wrapping_add((minor << 3 | major) << 57 | (major + minor))
 }
 
+#[inline(always)]
+fn rank((major, minor): Key) -> u64 {
+    u64::from(major) << 32 | u64::from(minor)
+}
+
 impl Maps {
     pub(super) fn extent(&self) -> usize {
         self.links.len()
@@ -55,6 +60,22 @@ impl Maps {
     #[inline(always)]
     pub(super) fn find_or_add(&mut self, map: &mut Map, key: Key, new: u32) -> Option<u32> {
         Some(*self.entry(map, key, new)).filter(|&value| value != new)
+    }
+
+    /// The value of `key` in `map`. A long chain becomes a table.
+    pub(super) fn find(&self, map: &mut Map, key: Key) -> Option<u32> {
+        if let Map::Chain { last, length, least, greatest } = *map {
+            if !(least..=greatest).contains(&rank(key)) {
+                return None;
+            }
+            if length <= SHORT {
+                let mut links = self.chain(last, length).map(|at| &self.links[at]);
+                return links.find(|link| link.key == key).map(|link| link.value);
+            }
+            *map = Map::Table(self.index(last, length));
+        }
+        let Map::Table(table) = map else { unreachable!("the chain has become a table") };
+        table.find(hash(&(key, 0)), |pair| pair.0 == key).map(|pair| pair.1)
     }
 
     /// Adds `key` to a map that serves as a set, and says whether it was new. Keys that differ only
@@ -68,7 +89,7 @@ impl Maps {
 
     #[inline(always)]
     fn entry<'a>(&'a mut self, map: &'a mut Map, key: Key, value: u32) -> &'a mut u32 {
-        let rank = u64::from(key.0) << 32 | u64::from(key.1);
+        let rank = rank(key);
         if let Map::Chain { last, length, least, greatest } = map {
             let may_be_known = (*least..=*greatest).contains(&rank);
             let searched = if may_be_known { SHORT.min(*length) } else { 0 };
@@ -125,7 +146,9 @@ mod tests {
                 let key = (u32::from(major % 50), u32::from(minor));
                 let known = plain.get(&(which, key)).copied();
                 plain.entry((which, key)).or_insert(value);
-                maps.find_or_add(&mut pair[usize::from(which)], key, value) == known
+                let map = &mut pair[usize::from(which)];
+                (value % 3 != 2 || maps.find(map, key) == known)
+                    && maps.find_or_add(map, key, value) == known
             })
         }
 

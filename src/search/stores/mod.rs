@@ -1,5 +1,6 @@
 //! The containers of a search. Each keeps its items in a few large arrays, so it seldom allocates.
 
+mod indexed_pops;
 mod list;
 mod map;
 mod memo;
@@ -8,6 +9,7 @@ mod sets;
 mod summaries;
 mod waiting;
 
+pub(super) use indexed_pops::IndexedPops;
 pub(super) use memo::{Key, Memo};
 pub(super) use open_pops::OpenPops;
 pub(super) use sets::{Candidate, Covering, Set, Sets};

@@ -46,6 +46,11 @@ impl OpenPops {
             .extend(pairs.pops.iter().map(|&(from, transition)| (from, transition, symbol.saved)));
     }
 
+    /// Makes a pop due whose symbol saves nothing.
+    pub(in crate::search) fn add_due(&mut self, from: Node, transition: TransitionId) {
+        self.due.push_back((from, transition, 0));
+    }
+
     pub(in crate::search) fn has_due(&self) -> bool {
         !self.due.is_empty()
     }

@@ -22,10 +22,13 @@ pub(in crate::search) enum Covering {
     Equivalence,
     /// Equivalence, where nobody asks which member covers. One bit for each member is then enough.
     AnonymousEquivalence,
+    /// The same without clocks. A state then has one zone, so the bits of states lie side by side.
+    AnonymousUntimed,
 }
 
 pub(in crate::search) enum Set {
     Anonymous(Map),
+    Untimed(Map),
     /// Maps a state and a signature to the id of the member.
     Equivalence(Map),
     /// Maps a state to a position among the buckets that all such sets share.
@@ -40,6 +43,7 @@ impl Set {
             Covering::Simulation => Self::Simulation(Map::default()),
             Covering::Equivalence => Self::Equivalence(Map::default()),
             Covering::AnonymousEquivalence => Self::Anonymous(Map::default()),
+            Covering::AnonymousUntimed => Self::Untimed(Map::default()),
         }
     }
 }
@@ -113,6 +117,10 @@ impl Sets {
                     .maps
                     .mark(members, (state, zones.store(new.signature, new.lanes).0)))
                 .then_some(new.id);
+            }
+            Set::Untimed(members) => {
+                zones.store(new.signature, new.lanes);
+                return (!self.maps.mark(members, (0, state))).then_some(new.id);
             }
             Set::Equivalence(members) => {
                 return self.maps.find_or_add(

@@ -79,6 +79,12 @@ impl Summaries {
         }))
     }
 
+    /// Whether some root calls `root` with the symbol that has this `key`.
+    pub(in crate::search) fn has_caller(&mut self, RootId(root): RootId, key: (u32, u32)) -> bool {
+        let summary = self.of_root.get_mut(root as usize).and_then(|map| self.maps.find(map, key));
+        summary.is_some_and(|summary| !self.summaries[summary as usize].callers.is_empty())
+    }
+
     /// Returns the new call, or `None` if `caller` is a caller of the summary already.
     #[inline]
     pub(in crate::search) fn add_caller(
