@@ -1,6 +1,7 @@
 //! Follows the manual's pages as a reader would, and compares what each command prints.
 //!
-//! A `tck` block is added to the model, a `diff` block changes it, and a `console` block runs.
+//! A `tck` or `c` block is added to the model, a `diff` block changes it, and a `console` block
+//! runs. A block whose first line is a comment such as `// motor.pdta` starts a new model in that file.
 
 use std::time::{Duration, Instant};
 
@@ -21,12 +22,24 @@ fn in_any_order(output: &str) -> Vec<Vec<&str>> {
     lines
 }
 
+/// The file that the first line of a block of code names, if it names one.
+fn named_file(lines: &str) -> Option<&str> {
+    lines.lines().next()?.strip_prefix("// ").filter(|name| name.ends_with(".pdta"))
+}
+
 /// Returns how many commands it ran.
 fn follow(page: &str, folder: &Folder, file: &str) -> usize {
+    let mut file = file.to_owned();
     let (mut model, mut commands) = (String::new(), 0);
     for block in bundled(page).split("```").skip(1).step_by(2) {
         match block.split_once('\n').unwrap() {
-            ("tck", lines) => model += lines,
+            ("tck" | "c", lines) => {
+                if let Some(name) = named_file(lines) {
+                    file = name.to_owned();
+                    model.clear();
+                }
+                model += lines;
+            }
             ("diff", lines) => {
                 let marked =
                     |sign| lines.split_inclusive('\n').filter_map(move |l| l.strip_prefix(sign));
@@ -35,7 +48,7 @@ fn follow(page: &str, folder: &Folder, file: &str) -> usize {
                 model = model.replace(&old, &new);
             }
             ("console", session) => {
-                folder.write(file, &model);
+                folder.write(&file, &model);
                 for entry in session.split("$ pdta ").skip(1) {
                     let (command, shown) = entry.split_once('\n').unwrap();
                     let started = Instant::now();
@@ -56,8 +69,18 @@ fn follow(page: &str, folder: &Folder, file: &str) -> usize {
 }
 
 #[test]
+fn the_readme_is_true() {
+    assert!(follow("README.md", &Folder::new(), "unused.tck") >= 1);
+}
+
+#[test]
 fn the_tutorial_is_true() {
-    assert!(follow("docs/tutorial.md", &Folder::new(), "undo.tck") >= 8);
+    assert!(follow("docs/tutorial.md", &Folder::new(), "unused.tck") >= 7);
+}
+
+#[test]
+fn the_guide_is_true() {
+    assert!(follow("docs/guide.md", &Folder::new(), "unused.tck") >= 3);
 }
 
 #[test]
