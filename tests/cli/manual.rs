@@ -96,6 +96,13 @@ fn the_stacks_page_is_true() {
 }
 
 #[test]
+fn the_stopwatches_page_is_true() {
+    let folder = Folder::new();
+    folder.write("preemption.xta", bundled("models/uppaal/preemption.xta"));
+    assert_eq!(follow("docs/stopwatches.md", &folder, "unused.tck"), 1);
+}
+
+#[test]
 fn the_commands_page_is_true() {
     let folder = Folder::new();
     folder.write("figure1.tck", bundled("models/paper/figure1.tck"));
