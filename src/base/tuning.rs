@@ -104,9 +104,11 @@ pub(crate) const FIRST_LOOK_FOR_CYCLES: u64 = 1_000;
 pub(crate) const GROWTH_BETWEEN_LOOKS: u64 = 3;
 /// The nodes for the trials near the first suspected cycle, which take about 10 ms.
 pub(crate) const TRIAL_NODES: u64 = 10_000;
-/// A search that can only find a run early gets the nodes of the first pass, divided by this number.
-/// A proof that there is no run then takes at most half as many nodes again for such searches.
-pub(crate) const TRIAL_SHARE: u64 = 4;
+/// A search that can only find a run early gets the nodes of the first pass, divided by this
+/// number. Such searches then add about a seventh to a proof that there is no run.
+pub(crate) const TRIAL_SHARE: u64 = 16;
+/// An early refinement starts from one seed for this many nodes that it may take.
+pub(crate) const NODES_PER_EARLY_SEED: u64 = 4;
 /// A refinement under symmetry gets this many nodes for each node of the first pass. It is not confined
 /// to the suspected states, so beyond some size a refinement without symmetry is smaller.
 pub(crate) const SYMMETRIC_REFINEMENT: u64 = 64;

@@ -119,7 +119,7 @@ fn refine<'m>(
     let Suspects { mut seeds, reached } = Suspects::of(&first.graph);
     // An early refinement proves nothing, so it leaves most of its allowance to the search.
     if !first.is_complete {
-        seeds.truncate(1 + (allowance / tuning::TRIAL_SHARE) as usize);
+        seeds.truncate(1 + (allowance / tuning::NODES_PER_EARLY_SEED) as usize);
     }
     // A depth-first search takes the last seed first, and the early nodes have the short stems.
     seeds.reverse();
