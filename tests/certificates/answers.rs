@@ -141,7 +141,7 @@ fn other_answers_say_why_they_have_none() {
         (Some("E<> goal"), "a run shows"),
         (Some("A[] n < 3"), "a run shows"),
         (Some("sup: y"), "no term has a bound"),
-        (Some("A<> goal"), "only `E<>`"),
+        (Some("E[] true"), "a run shows"),
     ] {
         let mut file = Vec::new();
         let result =

@@ -46,7 +46,7 @@ fn certify_asks_its_own_question() {
     assert_eq!(json(folder, "certify m.tck c -l goal --stack empty", 0)["certified"], true);
     says(folder, "certify m.tck c", 2, "say what it has to prove");
     says(folder, "certify m.tck c -l gaol", 2, "did you mean `goal`");
-    says(folder, "certify m.tck c --query 'A<> goal'", 2, "have certificates");
+    says(folder, "certify m.tck c --query 'A<> goal'", 1, "it is about reachability");
     says(folder, "certify m.tck m.tck -l goal", 2, "cannot read m.tck: line 1");
     says(folder, "certify m.tck missing -l goal", 2, "cannot read missing");
 }
@@ -91,9 +91,22 @@ fn an_answer_with_no_certificate_says_so_and_leaves_the_file_alone() {
         3,
         "as the answer is unknown",
     );
-    says(folder, "query m.tck 'E[] P.a' --certificate c", 2, "have certificates");
+    says(folder, "query m.tck 'bounds: x' --certificate c", 2, "no certificate");
     says(folder, "query m.tck 'A[] true' 'A[] n==0' --certificate c", 2, "a single query");
     says(folder, "check m.tck --certificate c", 2, "needs a target");
     says(folder, "check m.tck -l goal --certificate m.tck", 2, "m.tck");
     assert_eq!(std::fs::read_to_string(folder.path().join("c")).unwrap(), "old");
+}
+
+#[test]
+fn a_liveness_certificate_is_about_the_runs_that_the_flags_count() {
+    let folder = &folder();
+    let model = text("edge:P:a:z:e{provided: x>2}");
+    std::fs::write(folder.path().join("m.tck"), model).unwrap();
+    says(folder, "query m.tck 'A<> goal'", 0, "--fair");
+    says(folder, "query m.tck 'A<> goal' --fair --certificate c", 0, "satisfied");
+    says(folder, "certify m.tck c --query 'A<> goal' --fair", 0, "`A<> goal` is satisfied");
+    says(folder, "certify m.tck c --query 'A<> goal assuming fair'", 0, "is satisfied");
+    says(folder, "certify m.tck c --query 'A<> goal'", 1, "not certified");
+    says(folder, "certify m.tck c --query 'A[] true'", 1, "it is about liveness");
 }

@@ -54,7 +54,8 @@ fn decide<'m>(
     nodes: &mut u64,
 ) -> Result<Outcome, Error> {
     let is_symmetric = setup.reductions.symmetry.is_some();
-    let mut has_tried_nearby = is_symmetric;
+    // The trials would settle the fuzzer's small models, and so leave the refinement untested.
+    let mut has_tried_nearby = is_symmetric || setup.options.head_start == 0;
     loop {
         let cycle = match first.run()? {
             Status::Cycle(cycle) => cycle,
