@@ -3,6 +3,7 @@
 use super::groups::starts;
 use super::preimage::{Obstacle, Test, Tests};
 use super::query_tests::QueryTests;
+use super::selected::{Selector, find_selectors};
 use super::solver::{LOCAL_TESTS, Solved, own_tests, solve};
 use super::timing::Timing;
 use crate::base::text::grouped;
@@ -16,6 +17,8 @@ pub(crate) struct ClockBounds {
     /// The tests of location `l` are `local[starts[l]..starts[l + 1]]`. Empty for global bounds.
     local: Vec<(Test, i64)>,
     starts: Vec<u32>,
+    /// The integers on whose values some clocks' bounds depend. [`Self::fill`] does not heed them.
+    pub(crate) selectors: Vec<Selector>,
 }
 
 impl ClockBounds {
@@ -39,9 +42,11 @@ impl ClockBounds {
                 local => local,
             },
         };
-        let bounds = bounds.map_err(|(why, span)| refusal(network, why, span))?;
+        let mut bounds = bounds.map_err(|(why, span)| refusal(network, why, span))?;
         if network.has_stopwatches() {
             bounds.refuse_diagonals_of_stopwatches(network)?;
+        } else if kind == Bounds::Local && !can_diverge {
+            bounds.selectors = find_selectors(network, query_tests, budget)?;
         }
         Ok(bounds)
     }
@@ -74,7 +79,7 @@ impl ClockBounds {
             local[next[location as usize] as usize] = (test, constant);
             next[location as usize] += 1;
         }
-        Ok(Self { everywhere: Vec::new(), local, starts })
+        Ok(Self { local, starts, ..Self::default() })
     }
 
     /// The same bounds for every location: the largest that any has.

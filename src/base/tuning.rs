@@ -196,6 +196,10 @@ pub(crate) const STOPWATCH_HORIZONS: [i64; 3] = [2, 32, 512];
 /// The operations on fractions after which the delays of one path with stopwatches are given up.
 pub(crate) const SIMPLEX_OPERATIONS: u64 = 20_000_000;
 
+/// The pieces of code, times the values of an integer, that are interpreted in all to find the clocks
+/// that integers select. That takes a few tens of milliseconds.
+pub(crate) const SELECTOR_RUNS: u64 = 100_000;
+
 // Large control-flow graphs.
 
 /// The pops of a node with this many transitions are indexed by symbol. An indexed pop that is made

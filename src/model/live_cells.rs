@@ -57,6 +57,12 @@ impl Network {
         }
     }
 
+    /// Whether every state holds the true value of `cell`, which a pass may have dropped.
+    pub(crate) fn always_holds(&self, cell: u32) -> bool {
+        let (word, mask) = self.cells[cell as usize].field.bits();
+        mask != 0 && self.live_cells.as_ref().is_none_or(|it| it.always[word as usize] & mask != 0)
+    }
+
     /// Says for each cell whether `state` holds its true value, which a pass may have dropped.
     pub(super) fn known_cells(&self, state: &Discrete) -> Vec<bool> {
         let mut live = vec![u64::MAX; self.words];

@@ -1,13 +1,15 @@
 //! The transition system that a search explores: a network, extended by age bounds and a question.
 
+use std::collections::BTreeSet;
+
 use super::monitor::{Monitor, StateView};
 use super::saved::StackView;
 use super::semantics::{invariant, take};
 use super::stacks::{StackContents, Stacks};
 use super::steps::OutgoingEdges;
 use super::transitions::{Transition, TransitionId, Transitions};
-use crate::analysis::{Ages, ClockBounds, StackStep};
-use crate::base::{Clock, StackPlan, StateBounds, Update};
+use crate::analysis::{Ages, ClockBounds, Selector, StackStep};
+use crate::base::{Clock, NO_BOUND, StackPlan, StateBounds, Update};
 use crate::model::evaluate::Machine;
 use crate::model::{Cause, LocationId, Network};
 
@@ -103,6 +105,31 @@ impl<'m> TransitionSystem<'m> {
         1 + self.network.clock_count() + self.ages.clock_count() + ticks
     }
 
+    /// Removes the bounds of the clocks that `selector` leaves idle in `state`. Nothing is known to be
+    /// idle if a pass resets the selector, or if the summarised stack saves it.
+    fn free_idle_clocks(&self, selector: &Selector, state: &[u64], bounds: &mut StateBounds) {
+        let slots = selector.saved_by.iter().map(|&(symbol, _)| self.stacks.slot_of(symbol));
+        let slots = slots.collect::<Option<BTreeSet<_>>>();
+        let Some(slots) = slots.filter(|_| self.network.always_holds(selector.cell)) else {
+            return;
+        };
+        let cell = &self.network.cells[selector.cell as usize];
+        let mut in_use = Selector::only(cell, cell.get(state));
+        for slot in slots {
+            for list in self.stacks.downwards(self.stacks.number(state, slot)) {
+                for (position, &value) in self.stacks.values(list.top).iter().enumerate() {
+                    if selector.saved_by.binary_search(&(list.top.name, position)).is_ok() {
+                        in_use |= Selector::only(cell, value);
+                    }
+                }
+            }
+        }
+        for &(clock, _) in selector.clocks.iter().filter(|&&(_, values)| values & in_use == 0) {
+            bounds.lower[clock as usize] = NO_BOUND;
+            bounds.upper[clock as usize] = NO_BOUND;
+        }
+    }
+
     /// The largest `L` or `U`, or constant in an invariant.
     pub(crate) fn largest_bound(&self) -> i64 {
         let largest = self.bounds.largest().max(self.ages.largest());
@@ -179,6 +206,9 @@ impl<'m> TransitionSystem<'m> {
         }
         let state = &machine.state;
         self.bounds.fill(self.network.locations_in(state), self.dimension(), bounds);
+        for selector in &self.bounds.selectors {
+            self.free_idle_clocks(selector, state, bounds);
+        }
         self.ages.fill(self.extra(state, Extra::Owned), bounds);
         let Some(monitor) = self.monitor else { return Ok(true) };
         if let Some((clock, time)) = self.tick() {

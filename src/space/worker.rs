@@ -210,6 +210,7 @@ impl<'m> DiscreteWorker<'m> {
         if system.monitor.is_some()
             || network.has_stopwatches()
             || system.ages.clock_count() > 0
+            || !system.bounds.selectors.is_empty()
             || network.channels.iter().any(|channel| channel.is_urgent)
             || Footprint::new(network).condition(invariant).cells().next().is_some()
         {

@@ -242,3 +242,37 @@ edge:P:b:s{}:e{{provided: x>=1 && n>=0 : do: x=0}}[pop:r{at}]",
     assert!(successors("--stack-search summaries") > 10_000);
     assert!(reaches(&text, "--shortest"));
 }
+
+/// Level 1 takes 4 time units, and level 2 can preempt it. `entry` is what starts level 1.
+fn preemption(entry: &str) -> String {
+    model(&format!(
+        "clock:3:entered
+int:1:0:2:0:level
+edge:P:a:a:e{{provided: level==0 : do: {entry}}}[push:task(level)]
+edge:P:a:a:e{{provided: level<2 && x>=3 : do: level=2; entered[2]=0; x=0}}[push:task(level)]
+edge:P:a:a:e{{provided: level>0 && entered[level]==4}}[pop:task(level)]
+edge:P:a:z:e{{provided: level==1 && entered[level]>4 && y<=4}}"
+    ))
+}
+
+#[test]
+fn a_clock_of_a_level_keeps_its_value_while_the_stack_saves_that_level() {
+    let flags = "--stack any --stack-search written";
+    let text = preemption("level=1; entered[1]=0; y=0");
+    assert!(!reaches(&text, flags));
+    let ran = Folder::with(&text).run(&format!("check m.tck -l goal {flags} --certificate -"));
+    // The clocks are x, y and the three of `entered`. None of the last two matters at level 0.
+    let idle = |line: &str| line.starts_with("bounds") && line.ends_with(" -1 -1 -1 -1");
+    assert!(ran.exits(0).out.lines().any(idle), "{}", ran.out);
+    Folder::with(&text).run(&format!("check m.tck -l goal {flags} --certify")).exits(0);
+}
+
+#[test]
+fn a_clock_that_its_level_does_not_reset_is_never_idle() {
+    let flags = "--stack any --stack-search written";
+    for entry in ["level=1", "level=1; if i==0 then entered[1]=0 end"] {
+        // `entered[1]` then equals `y`.
+        assert!(!reaches(&preemption(entry), flags));
+    }
+    assert!(reaches(&preemption("level=1; y=0"), flags));
+}

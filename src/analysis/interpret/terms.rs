@@ -230,8 +230,17 @@ impl<'a> Interpreter<'a> {
         all: &mut RangedCondition,
     ) -> Option<()> {
         let (mut after, mut common) = (None, None::<Vec<Difference>>);
+        let mut undecided = self.copy();
         for alternative in alternatives {
-            let (mut ranged, before) = (None, self.copy());
+            self.spend(self.memory.size())?;
+            let (mut ranged, before) = (None, undecided.clone());
+            // The later alternatives are read only where this one does not hold by its integers.
+            if let [(Atom::Integer(term), _)] = &alternative.atoms[..] {
+                (undecided, _) = self.starting(undecided, |this| {
+                    let [_, fails] = this.branches(term)?;
+                    fails.map(|memory| this.memory = memory)
+                });
+            }
             let (memory, _) = self
                 .starting(before, |this| this.condition(alternative).map(|one| ranged = Some(one)));
             let Some(RangedCondition { atoms, implied }) = ranged else { continue };
