@@ -6,7 +6,7 @@ use super::starts;
 use super::validate::{self, Flaw};
 use crate::base::{Budget, Diagnostic, Diagnostics, Error, Source, Span};
 
-/// What a reader has found wrong so far.
+/// The errors and warnings that a reader has found so far.
 #[derive(Debug, Default)]
 pub(crate) struct Findings {
     pub(crate) errors: Diagnostics,
@@ -14,7 +14,8 @@ pub(crate) struct Findings {
 }
 
 impl Network {
-    /// Has only the true condition, the empty program and the empty age bound.
+    /// A network with only the entries at position 0: the true condition, the empty program and the
+    /// empty age bound.
     pub(crate) fn new() -> Self {
         Self {
             conditions: vec![Condition::default()],
@@ -95,8 +96,9 @@ impl Network {
         array
     }
 
-    /// Lays out the packed state, folds constants and validates. Gives the network with its
-    /// warnings, or all errors. `advise` adds to a complaint how to mend it in the reader's syntax.
+    /// Lays out the packed state, folds constants and validates the network. Returns it with its
+    /// warnings, or else all errors. `advise` adds a hint in the reader's own syntax to each error
+    /// of validation.
     pub(crate) fn finish(
         mut self,
         source: Source,
@@ -105,7 +107,8 @@ impl Network {
         budget: &Budget,
     ) -> Result<(Self, Vec<String>), Error> {
         self.source = source;
-        // After an error, what seems to be missing is most likely what the error cost.
+        // After an error, validation would mostly report the parts that the error has made the
+        // reader skip.
         if findings.errors.is_empty() {
             self.lay_out(|_| true);
             self.fold(budget)?;

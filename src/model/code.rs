@@ -19,22 +19,22 @@ pub(crate) enum Term {
     Chain(Box<Term>, Box<[(Operator, Term)]>),
     Compare(Comparison, Box<[Term; 2]>),
     All(Box<[Term]>),
-    /// From the left, until one holds.
+    /// A disjunction, evaluated from the left until one part holds.
     Any(Box<[Term]>),
     Choose(Box<[Term; 3]>),
     /// Whether the process of this location is there. Only queries have it.
     At(LocationId),
     /// An entry of a constant array.
     Table(Arc<[i64]>, Box<Term>),
-    /// The term, which is a fault outside the range.
+    /// The value of the term. It is a fault if that is not among the allowed values.
     Within(Box<Term>, Arc<Allowed>),
     /// Runs the statements, and then gives the term: a call, or an assignment as an expression.
     /// Outside a program, the statements assign locals only.
     After(Box<[Statement]>, Box<Term>),
 }
 
-/// The values that an index, an argument, a local or a result may have. If there are none, `name`
-/// is the whole message of the fault.
+/// The range of an index, an argument, a local or a result. An empty range marks a term that always
+/// faults, and `name` is then the message of the fault.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Allowed {
     pub(crate) least: i64,
@@ -109,21 +109,22 @@ pub(crate) enum Statement {
     Return,
 }
 
-/// Statements that several places run. A function calls only earlier ones, so none recurses, and
-/// its parameters and its result can be fixed locals. A reference is a fixed array and an index.
+/// A function. It calls only earlier functions, so there is no recursion, and its parameters and
+/// its result can be fixed locals. A reference parameter is compiled to a fixed array and an index.
 #[derive(Clone, Debug)]
 pub(crate) struct Function {
     pub(crate) name: String,
     pub(crate) body: Box<[Statement]>,
 }
 
-/// A named run of clocks, cells or local slots.
+/// An array of clocks, cells or local slots, whose members have consecutive numbers.
 #[derive(Clone, Debug)]
 pub(crate) struct Array {
     pub(crate) name: String,
     pub(crate) first: u32,
     pub(crate) size: u32,
-    /// How its members are named, the outermost first. With none, by one index from 0.
+    /// The indices in the names of its members, the outermost first. If this is empty, a member has
+    /// one index, counted from 0.
     pub(crate) dimensions: Box<[Dimension]>,
 }
 
@@ -140,7 +141,7 @@ impl Array {
         Self { name: name.into(), first, size, dimensions: Box::default() }
     }
 
-    /// The name of its member number `at`, counted like `first`.
+    /// The name of the member with the number `at`. The first member has the number `first`.
     pub(crate) fn member(&self, at: u32) -> String {
         let (mut name, mut rest, mut stride) = (self.name.clone(), at - self.first, self.size);
         if self.dimensions.is_empty() && self.size > 1 {
@@ -163,7 +164,8 @@ impl Array {
 /// The statements of one edge.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Program {
-    /// Its text. Equal programs are compiled once, so this is that of the first.
+    /// The text of the program. Equal programs are compiled once, so this is the first place where
+    /// it occurs.
     pub(crate) span: Span,
     pub(crate) statements: Vec<Statement>,
     /// The network's locals that it declares. Those of different programs may share their slots.
@@ -182,7 +184,7 @@ impl ClockPlace {
 }
 
 impl Statement {
-    /// The operations in it, counting each branch and the body of each loop once.
+    /// The number of operations in the statement. Each branch and the body of each loop count once.
     pub(crate) fn size(&self, locals: &[Array]) -> u64 {
         let block =
             |block: &[Self]| block.iter().map(|statement| statement.size(locals)).sum::<u64>();
@@ -287,7 +289,7 @@ impl Term {
 }
 
 impl Condition {
-    /// All of them, also those of alternatives.
+    /// All clock atoms of the condition, including those inside alternatives.
     pub(crate) fn clock_atoms(&self) -> impl Iterator<Item = &ClockAtom> {
         let (mut atoms, mut pending) = (self.atoms.iter(), Vec::new());
         std::iter::from_fn(move || {

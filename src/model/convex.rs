@@ -4,7 +4,7 @@ use super::code::{Atom, Condition, Term};
 use super::operator::Comparison;
 use crate::base::{Budget, Diagnostic, Limit};
 
-/// The first atom that may cut the clock values of `invariant` in two.
+/// An error at the first atom that may make `invariant` non-convex, if there is one.
 pub(super) fn split(invariant: &Condition, budget: &Budget) -> Result<Option<Diagnostic>, Limit> {
     for (atom, span) in &invariant.atoms {
         match atom {
@@ -33,7 +33,7 @@ pub(super) fn split(invariant: &Condition, budget: &Budget) -> Result<Option<Dia
     Ok(None)
 }
 
-/// Whether, of any two alternatives with clocks, the integers plainly rule out one.
+/// Whether every two alternatives with clocks have integer tests that contradict each other.
 fn are_exclusive(alternatives: &[Condition], budget: &Budget) -> Result<bool, Limit> {
     let timed = alternatives.iter().filter(|each| each.clock_atoms().next().is_some());
     let tests: Vec<_> = timed.map(integer_tests).collect();
@@ -82,7 +82,8 @@ fn contradict((left, first, a): Test<'_>, (other, second, b): Test<'_>) -> bool 
         _ if a == b => (0, 0),
         _ => return false,
     };
-    // If some value meets both, then one beside a bound does.
+    // If some value meets both tests, then so does one that is equal or adjacent to one of their
+    // bounds.
     let mut near = [a, b].into_iter().flat_map(|c| [c.saturating_sub(1), c, c.saturating_add(1)]);
     !near.any(|value| first.holds(value, a) && second.holds(value, b))
 }

@@ -13,17 +13,17 @@ use crate::base::{Bound, Budget, Clock, Constraint, Span, Update, limits};
 #[derive(Clone, Debug, Default)]
 pub(crate) struct ClockTests {
     pub(crate) all: Vec<Constraint>,
-    /// Of each list, one alternative has to hold too. `x != c` is `x < c` or `x > c`.
+    /// Disjunctions that have to hold as well. For example, `x != c` is `x < c` or `x > c`.
     pub(crate) any: Vec<Vec<ClockTests>>,
 }
 
 impl ClockTests {
-    /// Whether it asks nothing of the clocks.
+    /// Whether there is no test on clocks.
     pub(crate) fn is_empty(&self) -> bool {
         self.all.is_empty() && self.any.is_empty()
     }
 
-    /// All of them, also those of alternatives.
+    /// All constraints, including those inside alternatives.
     pub(crate) fn constraints(&self) -> Vec<Constraint> {
         let nested = self.any.iter().flatten().flat_map(Self::constraints);
         self.all.iter().copied().chain(nested).collect()
@@ -100,7 +100,7 @@ impl<'a> Machine<'a> {
         self.network.reset_dead_cells(&mut self.state, &mut self.live_bits);
     }
 
-    /// Starts afresh in a packed state.
+    /// Loads a packed state, and forgets the clock updates so far.
     #[inline]
     pub(crate) fn load(&mut self, state: &[u64]) -> &mut Self {
         self.state.clear();
@@ -212,7 +212,7 @@ impl<'a> Machine<'a> {
         }
     }
 
-    /// A local, with room for its slots.
+    /// The array of `local`. The machine's slots are extended to hold it.
     fn local(&mut self, local: u32) -> &'a Array {
         let local = &self.network.locals[local as usize];
         let end = (local.first + local.size) as usize;
@@ -231,7 +231,8 @@ impl<'a> Machine<'a> {
         }
     }
 
-    /// Whether the integer atoms hold. The clock atoms up to the first false one join `tests`.
+    /// Whether the integer atoms hold. The clock atoms before the first false integer atom are
+    /// added to `tests`.
     pub(crate) fn condition(
         &mut self,
         condition: &Condition,
@@ -310,7 +311,7 @@ impl<'a> Machine<'a> {
         self.element(&self.network.channels[action.channel as usize].array, &action.index)
     }
 
-    /// Whether the integers meet an invariant. Its clock constraints join `all`.
+    /// Whether the integers meet an invariant. Its clock constraints are added to `all`.
     #[inline]
     pub(crate) fn invariant(
         &mut self,
@@ -472,7 +473,8 @@ impl Machine<'_> {
     }
 }
 
-/// Loops and calls apart, code takes time in proportion to its text.
+/// The effort of evaluating the code at `text` once. Without loops and calls, that is proportional
+/// to its length.
 fn effort(text: Span) -> u64 {
     (text.end() - text.start()) as u64 / 4
 }

@@ -71,7 +71,7 @@ struct Summary {
 }
 
 impl Summary {
-    /// For a function, whose `calls` are only those that set clocks.
+    /// Whether a function sets clocks. Its `calls` list only the functions that do so.
     fn sets_clocks(&self) -> bool {
         !self.assignments.is_empty() || !self.calls.is_empty()
     }

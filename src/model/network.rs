@@ -11,7 +11,7 @@ use super::operator::Comparison;
 use crate::base::text::printable;
 use crate::base::{Clock, Error, Source, Span, Update};
 
-/// A position among all `edge:` declarations.
+/// A position among the edges of the network.
 pub(crate) type EdgeId = u32;
 
 #[derive(Clone, Debug, Default)]
@@ -39,7 +39,7 @@ pub(crate) struct Network {
     pub(crate) rates: Vec<Rate>,
     pub(crate) integers: Vec<Array>,
     pub(crate) cells: Vec<Cell>,
-    /// The first condition is true, the first program is empty, and so is the first age bound.
+    /// Position 0 holds the true condition, the empty program and the empty age bound.
     pub(crate) conditions: Vec<Condition>,
     pub(crate) programs: Vec<Program>,
     pub(crate) age_bounds: Vec<Vec<(Comparison, i64)>>,
@@ -64,7 +64,8 @@ pub(crate) struct Network {
     pub(crate) words: usize,
 }
 
-/// The code that folding its constants has changed, as it was written, by its number.
+/// The original text of the conditions, programs and functions that constant folding has changed,
+/// by their numbers.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Written {
     pub(super) conditions: FxHashMap<u32, Condition>,
@@ -92,7 +93,8 @@ pub(crate) struct Field {
 }
 
 impl Field {
-    /// Room for the values up to `largest`, after the `used` bits and within one word.
+    /// Allocates a field for the values up to `largest`, after the `used` bits. It does not cross a
+    /// word boundary.
     pub(super) fn after(used: &mut usize, largest: u64) -> Self {
         let bits = (u64::BITS - largest.leading_zeros()) as usize;
         if bits == 0 {
@@ -137,7 +139,8 @@ pub(crate) struct Process {
     pub(crate) field: Field,
 }
 
-/// How a location holds up time and the other processes. Committed implies urgent.
+/// Whether a location stops time, and whether it also blocks the other processes. Committed implies
+/// urgent.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Urgency {
     None,
@@ -189,7 +192,8 @@ pub(crate) struct Edge {
     pub(crate) saves: Box<[Term]>,
     /// Where a pop puts the saved values, after the guards and before all statements of its step.
     pub(crate) restores: Box<[Option<Place>]>,
-    /// With one, the edge moves only with its partners, and its event is just a name to show.
+    /// An edge with a channel moves only together with its partners, and its event is just a name
+    /// to show.
     pub(crate) channel: Option<Box<ChannelAction>>,
 }
 
@@ -199,7 +203,7 @@ pub(crate) struct Channel {
     pub(crate) array: Array,
     pub(crate) is_broadcast: bool,
     pub(crate) is_urgent: bool,
-    /// By member. A greater one wins.
+    /// The priority of each member. A greater one wins.
     pub(crate) priorities: Box<[i32]>,
 }
 
@@ -325,7 +329,8 @@ impl Network {
         process.locations.iter().copied().filter(|&id| self.location(id).initial).collect()
     }
 
-    /// Each way to pick an initial location for every process, unless an invariant plainly fails.
+    /// Every combination of initial locations, except those whose invariants are false at the
+    /// start.
     pub(crate) fn initial_locations(&self) -> impl Iterator<Item = Vec<LocationId>> + use<> {
         let lists = self.starts.clone();
         let mut next = lists.iter().all(|list| !list.is_empty()).then(|| vec![0; lists.len()]);
@@ -367,7 +372,7 @@ impl Network {
         self.qualified(id, if self.is_uppaal { "." } else { ":" })
     }
 
-    /// `P:q` in every format, for programs.
+    /// `P:q` in every format, as the machine-readable output has it.
     pub(crate) fn location_key(&self, id: LocationId) -> String {
         self.qualified(id, ":")
     }

@@ -7,7 +7,8 @@ use super::evaluate::apply;
 use super::network::Network;
 use super::operator::{Comparison, Operator};
 
-/// From `least` to `most`, in steps of `stride`. That keeps `n * 1000` down to a few values.
+/// The values from `least` to `most`, in steps of `stride`. The stride lets `n * 1000` have as few
+/// values as `n`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Range {
     pub(crate) least: i64,
@@ -32,7 +33,8 @@ impl Range {
         Self::new(a.min(b).min(c).min(d), a.max(b).max(c).max(d))
     }
 
-    /// An end that has saturated may be off the stride.
+    /// This range with `stride`. An end that has saturated need not be a whole number of strides
+    /// from the other.
     fn with_stride(self, stride: u64) -> Self {
         if self.magnitude() == i64::MAX || self.stride == 0 {
             self
@@ -62,7 +64,8 @@ impl Range {
         Self { least: self.least.min(other.least), most: self.most.max(other.most), stride }
     }
 
-    /// The values from `least` to `most` that are on this stride, also outside this range.
+    /// The values from `least` to `most` that are a whole number of strides from this range's
+    /// values.
     pub(crate) fn stretched(self, least: i64, most: i64) -> Option<Self> {
         let (stride, origin) = (i128::from(self.stride.max(1)), i128::from(self.least));
         let least = i128::from(least) + (origin - i128::from(least)).rem_euclid(stride);
@@ -76,7 +79,7 @@ impl Range {
         self.stretched(self.least.max(other.least), self.most.min(other.most))
     }
 
-    /// Its values that compare like this with some value of `right`.
+    /// The values of this range for which `comparison` holds with some value of `right`.
     pub(crate) fn compared(self, comparison: Comparison, right: Self) -> Option<Self> {
         let (least, most) = match comparison {
             Comparison::Less => (i64::MIN, right.most.checked_sub(1)?),
@@ -97,7 +100,8 @@ impl Range {
         Self::only(0).apply(Operator::Subtract, self)
     }
 
-    /// Saturating is safe: a value that overflows is a fault, not a value.
+    /// The range of the results of `operator`. It may saturate, since an operation that overflows
+    /// is a fault and has no result.
     pub(crate) fn apply(self, operator: Operator, right: Self) -> Self {
         if let (Some(a), Some(b)) = (self.single(), right.single())
             && let Ok(value) = apply(operator, a, b)
@@ -148,7 +152,7 @@ impl Range {
                 Self::new(0, masks.fold(i64::MAX, |most, mask| most.min(mask.most)))
             }
             Operator::BitAnd | Operator::BitOr | Operator::BitXor => {
-                // Above the highest bit in which a value differs from its sign, so does no result.
+                // The result of a bitwise operation needs no more bits than the wider operand.
                 let both = self.join(right);
                 let bits = (both.least ^ both.least >> 63) | (both.most ^ both.most >> 63);
                 let most = i64::MAX >> (bits.leading_zeros() - 1);

@@ -7,7 +7,7 @@ use super::evaluate::{Cause, Machine};
 use super::network::Network;
 use crate::base::{Bound, Budget, Constraint, Diagnostic, Limit, Span};
 
-/// For each process, where it may start. And a warning, if some process cannot.
+/// The locations in which each process may start, and a warning if some process has none.
 pub(super) fn find(
     network: &Network,
     budget: &Budget,
@@ -61,7 +61,8 @@ fn false_atom(
         if !holds || tests.iter().any(fails) {
             first.get_or_insert(atom.1);
         }
-        // Only integers shield the atoms after them from their faults.
+        // A false integer atom ends the evaluation, so the later atoms cannot fault. A false clock
+        // atom does not end it.
         if !holds {
             break;
         }

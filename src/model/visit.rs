@@ -19,11 +19,12 @@ pub(crate) enum Part<'a> {
 pub(crate) struct Visit<'a, 's> {
     see: &'s mut dyn FnMut(Part<'a>),
     called: FxHashSet<u32>,
-    /// A chain of calls can be long, so it takes no recursion.
+    /// The functions that are still to be visited. A chain of calls can be too long for recursion.
     unvisited: Vec<u32>,
 }
 
-/// `start` names the code.
+/// Calls `see` for each part of the code that `start` hands to the visit, and of the functions that
+/// this code calls.
 pub(crate) fn visit<'a>(
     network: &'a Network,
     start: impl FnOnce(&mut Visit<'a, '_>),

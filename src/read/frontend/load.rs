@@ -41,7 +41,7 @@ type Extension = for<'t> fn(&mut Compiler<'t, '_>, &'t Document<'t>, &str) -> Re
 /// All that the parser has found.
 pub(crate) struct Syntax {
     parsed: Parsed,
-    is_old: bool,
+    has_old_syntax: bool,
     warnings: Diagnostics,
     extend: Extension,
 }
@@ -108,18 +108,18 @@ pub(crate) fn load_extended(
     extend: Extension,
 ) -> Result<Loaded, Error> {
     let mut warnings = Diagnostics::default();
-    let mut is_old = false;
+    let mut has_old_syntax = false;
     budget.reserve(source.text.len())?;
     let parsed = Parsed::try_new(source.text.clone(), |text| {
         let mut parser = Parser::new(text, Span::new(0, text.len()), budget);
         let document = parse(&mut parser)?;
         parser.find_lost_stack_actions(&document)?;
-        is_old = parser.is_version_3();
+        has_old_syntax = parser.is_version_3();
         warnings = parser.warnings;
         Read::Ok(document)
     });
     let parsed = parsed.map_err(|problem| problem.into_error(&source))?;
-    let syntax = Arc::new(Syntax { parsed, is_old, warnings, extend });
+    let syntax = Arc::new(Syntax { parsed, has_old_syntax, warnings, extend });
     compile(syntax, source, definitions, &FxHashSet::default(), budget)
 }
 
@@ -149,7 +149,7 @@ fn compile(
             compiler.unknowns.wanted.clone_from(wanted);
             let document = syntax.parsed.borrow_dependent();
             let leaving = compiler
-                .document(document, syntax.is_old, Span::new(end, end))
+                .document(document, syntax.has_old_syntax, Span::new(end, end))
                 .and_then(|()| (syntax.extend)(&mut compiler, document, &source.text))
                 .and_then(|()| compiler.settle_state())
                 .map_err(|problem| problem.into_error(&source))?;

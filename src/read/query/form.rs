@@ -23,7 +23,8 @@ pub(super) enum Tree<'t> {
     Bounds(Option<Extremum>, Option<Expression<'t>>, Vec<Expression<'t>>),
 }
 
-/// The tokens that start a query, and what it is then. Longer ones come before their prefixes.
+/// The tokens that start a query, each with the kind of query. Longer sequences come before their
+/// prefixes.
 const PATHS: [(&[&str], Path); 5] = [
     (&["E", "[", "]", "<", ">"], Query::Repeatedly),
     (&["E", "<", ">"], Query::Possibly),
@@ -39,7 +40,7 @@ fn path(parser: &Parser) -> Option<(&'static [&'static str], Path)> {
     PATHS.into_iter().find(|(words, _)| is_next(words))
 }
 
-/// What the query at hand is, in the plural, if it is of a kind that has no answer here.
+/// If the next query is of an unsupported kind, the name of that kind in the plural.
 fn other_kind(parser: &Parser) -> Option<&'static str> {
     let [first, second, third] = [0, 1, 2].map(|ahead| parser.peek(ahead));
     Some(match (first.text, second.text, third.text) {

@@ -13,7 +13,7 @@ use crate::read::frontend::problem::{Kind, Problem, Read};
 use crate::read::frontend::syntax::parser::{NameFinder, Parser};
 use crate::read::frontend::syntax::token;
 
-/// Queries, as a network understands them.
+/// The compiled queries, with the changes to the model that they need.
 pub(crate) struct Queries {
     pub(crate) queries: Vec<Query>,
     pub(crate) expectations: Vec<Option<Expectation>>,
@@ -106,7 +106,7 @@ fn compile<'t>(
 ) -> Result<(Vec<Query>, Vec<Option<Expectation>>), Error> {
     let (mut queries, mut mistakes) = (Vec::new(), Vec::new());
     for (source, tree) in sources.iter().zip(trees) {
-        // A label, or a suggestion for a mistake, looks at every location.
+        // Looking up a label, or suggesting a name for a mistake, goes through every location.
         compiler.budget.spend(compiler.network.locations.len() as u64)?;
         let query = tree
             .as_ref()

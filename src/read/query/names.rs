@@ -10,7 +10,7 @@ use crate::model::{LocationId, Network};
 use crate::read::frontend::compile::names::BUILT_IN_PREFIX;
 use crate::read::frontend::compile::stack_parts::PARTS;
 use crate::read::frontend::compile::values::Store;
-use crate::read::frontend::compile::{Outside, Value, split_local_stack_part};
+use crate::read::frontend::compile::{TckNames, Value, split_local_stack_part};
 use crate::read::frontend::problem::{Problem, Read};
 use crate::read::frontend::syntax::token::continues_word;
 use crate::read::frontend::syntax::tree::Word;
@@ -26,13 +26,13 @@ enum Meaning {
 pub(super) struct Names<'n> {
     network: &'n Network,
     declared: FxHashMap<&'n str, Vec<Meaning>>,
-    /// By the name of their process and their own.
+    /// The locations, by the name of their process and their own name.
     locations: FxHashMap<(&'n str, &'n str), LocationId>,
     symbols: FxHashSet<&'n str>,
 }
 
-/// The joints in one name, such as `.` and `-`, up to which a longer name is looked for.
-const JOINTS: usize = 32;
+/// The most separators, such as `.` and `-`, that a name in a query may contain.
+const SEPARATORS: usize = 32;
 
 fn continues_name(c: char) -> bool {
     continues_word(c) || ".:-'′’".contains(c)
@@ -61,14 +61,14 @@ impl<'n> Names<'n> {
         }
         let whole =
             name.strip_prefix("location:").filter(|rest| rest.contains(':')).unwrap_or(name);
-        for (at, _) in whole.match_indices(['.', ':']).take(JOINTS) {
+        for (at, _) in whole.match_indices(['.', ':']).take(SEPARATORS) {
             let location = self.locations.get(&(&whole[..at], &whole[at + 1..]));
             all.extend(location.copied().map(Meaning::Location));
         }
         all
     }
 
-    /// A name that has no other meaning.
+    /// A spelling for `meaning` that cannot be read in any other way.
     fn spelling(&self, meaning: Meaning) -> String {
         let network = self.network;
         match meaning {
@@ -89,7 +89,7 @@ impl<'n> Names<'n> {
             if !continues_word(c) && c != '.' {
                 ends.push(at);
             }
-            if !continues_name(c) || ends.len() > JOINTS || text[at..].starts_with("-->") {
+            if !continues_name(c) || ends.len() > SEPARATORS || text[at..].starts_with("-->") {
                 break;
             }
         }
@@ -136,7 +136,7 @@ impl<'n> Names<'n> {
     }
 }
 
-impl Outside for Names<'_> {
+impl TckNames for Names<'_> {
     fn meaning(&self, name: Word) -> Read<Option<Value>> {
         let meanings = self.meanings(name.text);
         let Some(&first) = meanings.first() else { return Ok(None) };

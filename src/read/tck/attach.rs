@@ -130,7 +130,8 @@ impl Draft<'_> {
         }
     }
 
-    /// The number that the code under `key` will have. Repeated keys add up, as in TChecker.
+    /// The number that the code under `key` will have once it is compiled. The code of a repeated
+    /// key is joined, as in TChecker.
     fn number(&mut self, role: Role, key: Key, attributes: &[Attribute]) -> u32 {
         let values = attributes.iter().filter(|a| a.key == Some(key) && !a.value.is_empty());
         let values = values.map(|attribute| attribute.value);

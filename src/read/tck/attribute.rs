@@ -30,7 +30,8 @@ impl Key {
     }
 }
 
-/// Inlined, the test of the usual spelling is a few comparisons with constants.
+/// Looks `word` up in `table`. It is inlined, so that the usual spelling costs a few comparisons
+/// with constants.
 #[inline(always)]
 pub(super) fn look_up<T: Copy>(table: &[(&str, T)], word: &str) -> Option<T> {
     let exact = table.iter().find(|(name, _)| *name == word);
@@ -40,7 +41,7 @@ pub(super) fn look_up<T: Copy>(table: &[(&str, T)], word: &str) -> Option<T> {
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Attribute {
-    /// `None` for an attribute that means nothing to us.
+    /// `None` for an attribute that `pdta` does not know.
     pub(super) key: Option<Key>,
     pub(super) name: Span,
     pub(super) value: Span,
@@ -53,7 +54,8 @@ pub(super) fn pair(
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<(), Diagnostic> {
     pair_in_order(text, parts, attributes, warnings).map_err(|error| {
-        // A value that ends in a key puts all that follows out of step, so it is the likely cause.
+        // If a value ends in a key, a colon is missing there, and all later keys and values are
+        // swapped. So that is the likely cause.
         let cause = attributes.iter().find_map(|attribute| {
             let last = words(text, attribute.value).last()?;
             let key = look_up(&KEYS, last.of(text))?;
@@ -96,10 +98,10 @@ fn pair_in_order(
             _ => return Err(not_an_attribute(text, *name)),
         };
         let attribute = Attribute { key, name: *name, value };
-        // A key in code is an error when that is compiled.
+        // A key inside code is reported when the code is compiled.
         if !value.is_empty() && !matches!(key, Some(Key::Provided | Key::Do | Key::Invariant)) {
             let is_then_empty = parts.first().is_some_and(|next| next.is_empty());
-            warnings.extend(swallowed_key(text, attribute, is_then_empty)?);
+            warnings.extend(key_inside_value(text, attribute, is_then_empty)?);
         }
         attributes.push(attribute);
     }
@@ -108,7 +110,7 @@ fn pair_in_order(
 
 /// Looks for a key that has become part of a value. That is an error where the key is plainly
 /// meant, and a warning where it may be a word of the value.
-fn swallowed_key(
+fn key_inside_value(
     text: &str,
     Attribute { key, name, value }: Attribute,
     is_then_empty: bool,

@@ -138,7 +138,7 @@ fn compile_each<'t, T, C>(
             Err(problem) => errors.add(match problem.kind() {
                 Kind::Stopped(limit) => return Err(limit),
                 Kind::Mistake => problem.diagnostic(),
-                // All that the front end does not support in this grammar is a use of a clock.
+                // In this grammar, the only unsupported code is a misplaced clock.
                 Kind::Unsupported => {
                     Diagnostic::new(problem.span(), "a clock cannot be used this way").hint(
                         "a guard or invariant compares `x` or `x-y` with an integer term; \

@@ -24,7 +24,7 @@ pub(super) struct Draft<'t> {
     pub(super) variables: FxHashMap<&'t str, Meaning>,
     pub(super) processes: FxHashMap<&'t str, u32>,
     pub(super) events: FxHashMap<&'t str, u32>,
-    /// By process.
+    /// The locations of each process, by name.
     pub(super) locations: Vec<FxHashMap<&'t str, LocationId>>,
     pub(super) labels: FxHashMap<&'t str, u32>,
     /// The declaration of each array of integers.
@@ -53,7 +53,8 @@ pub(super) struct Pending<'t> {
     /// The edges that have a stack action, with its position in `actions`.
     pub(super) acting: Vec<(EdgeId, u32)>,
     pub(super) numbers: FxHashMap<(Role, &'t str), u32>,
-    /// Equal texts count each time, since the reference has a copy for each edge.
+    /// The size of all code. Equal texts count each time, since the reference has a copy for each
+    /// edge.
     pub(super) code_bytes: usize,
 }
 

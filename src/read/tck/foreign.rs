@@ -4,7 +4,7 @@ use super::declaration::{Declaration, Keyword};
 use super::token::skip_blanks;
 use crate::base::{Diagnostic, Span};
 
-/// A file that is no model at all.
+/// An error that names the format of `text`, if that is not a model at all.
 pub(super) fn format(text: &str) -> Option<Diagnostic> {
     let start = text.len() - text.trim_ascii_start().len();
     let error = |message| Diagnostic::new(Span::new(start, start), message);
@@ -23,7 +23,7 @@ pub(super) fn format(text: &str) -> Option<Diagnostic> {
 
 const GENERALISED: &str = "generalised timed automata";
 
-/// A declaration that only a fork of TChecker writes, and that we would read in another sense.
+/// An error for a declaration from a fork of TChecker, which would have another meaning here.
 pub(super) fn dialect(text: &str, declaration: &Declaration<'_>) -> Option<Diagnostic> {
     let mut unknown = declaration.attributes.iter().filter(|attribute| attribute.key.is_none());
     let mark = unknown.find(|attribute| match attribute.name.of(text) {

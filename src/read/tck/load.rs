@@ -115,7 +115,8 @@ impl<'t> Draft<'t> {
         Ok(())
     }
 
-    /// The size of a new array, when `used` of the `limit` many `things` are taken.
+    /// Parses the size of a new array of `things`, of which the model may have `limit` and has
+    /// `used` already.
     fn size(&self, span: Span, used: usize, limit: usize, things: &str) -> Loaded<u32> {
         match number(self.text, span)? {
             ..=0 => Err(Diagnostic::new(span, "a size must be at least 1")),

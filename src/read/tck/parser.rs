@@ -86,7 +86,7 @@ impl<'t> Parser<'t> {
         if self.token == token { self.advance().map(|_| true) } else { Ok(false) }
     }
 
-    /// For the places where no variable can stand.
+    /// Whether `keyword` comes next, at a place where no variable can stand.
     pub(super) fn at_word(&self, keyword: &str) -> bool {
         self.token == Token::Word && self.span.of(self.text).eq_ignore_ascii_case(keyword)
     }
@@ -96,12 +96,14 @@ impl<'t> Parser<'t> {
         (self.is_declared)(word) || self.locals.contains(word)
     }
 
-    /// For the start of an operand.
+    /// Whether `keyword` comes next at the start of an operand, where a declared variable would
+    /// hide it.
     fn at_undeclared(&self, keyword: &str) -> bool {
         self.at_word(keyword) && !self.is_at_variable()
     }
 
-    /// For a keyword that an operand follows, as none follows a variable.
+    /// Whether `keyword` comes next and an operand follows it, which shows that it is not a
+    /// variable.
     fn at_prefix(&self, keyword: &str) -> bool {
         let starts_operand = |(token, span): (Token, Span)| match token {
             Token::Word => {
@@ -116,7 +118,7 @@ impl<'t> Parser<'t> {
             && (!self.is_at_variable() || self.after(self.span).is_ok_and(starts_operand))
     }
 
-    /// For the start of a statement.
+    /// Whether `keyword` comes next and starts a statement.
     fn at_statement(&self, keyword: &str) -> bool {
         let is_assigned =
             || matches!(self.after(self.span), Ok((Token::Assign | Token::Sign('['), _)));

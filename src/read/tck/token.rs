@@ -83,7 +83,7 @@ pub(super) fn next(
         let tail = word.of(text).trim_start_matches(|c: char| c.is_ascii_digit());
         let is_keyword = matches!(tail, "then" | "else" | "end" | "do");
         let word = if is_keyword { Span::new(at, word.end() - tail.len()) } else { word };
-        // A comma between digits marks decimals or thousands, and cannot be told which.
+        // A comma between digits may mark decimals or thousands, so it is refused.
         if !in_list && let [b',', b'0'..=b'9', ..] = text.as_bytes()[word.end()..end] {
             return Err(Diagnostic::new(word, "a constant cannot contain a comma")
                 .hint("write a thousand as `1000`; for fractions, scale all time constants"));

@@ -7,7 +7,7 @@ use crate::read::frontend::problem::{Problem, Read};
 use crate::read::frontend::syntax::parser::too_deep;
 use crate::read::frontend::syntax::token::ESCAPED_BREAK;
 
-/// Its spans point into the text that [`read`] gives with it.
+/// An XML element. Its spans point into the text that [`read`] returns with it.
 #[derive(Debug)]
 pub(super) struct Element {
     pub(super) name: String,
@@ -100,7 +100,7 @@ fn check_shape(xml: &str, budget: &Budget) -> Read<()> {
 
 /// The size of a node or an attribute in the XML parser.
 const BYTES_PER_MARK: usize = 80;
-/// In one tag. The parser compares each with all others.
+/// The most attributes in one tag. The parser takes quadratic time in their number.
 const ATTRIBUTES: usize = 1_000;
 
 /// The tag with which `text` starts, up to a second `<`, and whether it ends inside quotes.

@@ -58,7 +58,7 @@ pub(crate) fn document<'t>(parser: &mut Parser<'t, '_>, root: &Element) -> Read<
     Ok(document)
 }
 
-/// `<name`, to point at.
+/// The start of the element's tag, as the place of an error.
 fn tag(element: &Element) -> Span {
     Span::new(element.span.start(), element.span.start() + 1)
 }
@@ -232,7 +232,7 @@ impl<'t> Parser<'t, '_> {
         Ok(template)
     }
 
-    /// One without a name goes by its id.
+    /// Reads a location. One without a name is named by its id.
     fn location(&mut self, element: &Element, id: &'t str, template: Word) -> Read<Location<'t>> {
         self.check_parts(element)?;
         let is_branch_point = element.name == "branchpoint";
@@ -240,7 +240,7 @@ impl<'t> Parser<'t, '_> {
         let mut invariant = Vec::new();
         for label in element.all("label") {
             if self.attribute(label, "kind") != "invariant" || is_branch_point {
-                self.pass_over(label)?;
+                self.ignore_label(label)?;
                 continue;
             }
             let mut read = || {
@@ -288,7 +288,7 @@ impl<'t> Parser<'t, '_> {
                     continue;
                 }
                 _ => {
-                    self.pass_over(child)?;
+                    self.ignore_label(child)?;
                     continue;
                 }
             };
@@ -306,7 +306,7 @@ impl<'t> Parser<'t, '_> {
     }
 
     /// Refuses a label that has no effect where it stands, unless it is meant to have none.
-    fn pass_over(&mut self, label: &Element) -> Read<()> {
+    fn ignore_label(&mut self, label: &Element) -> Read<()> {
         let kind = self.attribute(label, "kind");
         let is_decoration =
             matches!(kind, "comments" | "comment" | "exponentialrate" | "probability")

@@ -170,7 +170,7 @@ impl<'t> Compiler<'t, '_> {
         code: &mut Vec<Statement>,
     ) -> Read<()> {
         let (from, offset) = match &source.form {
-            // `x = y = 0`.
+            // A chain of assignments to clocks, as in `x = y = 0`.
             Form::Assign(None, sides) if self.is_clock(&sides[0]) => {
                 let start = code.len();
                 self.effect(source, code)?;
@@ -305,7 +305,7 @@ impl<'t> Compiler<'t, '_> {
         Ok(Object::new(kind.clone(), stores, false))
     }
 
-    /// Room for a copy of an array or a struct.
+    /// Adds the locals that hold a temporary copy of an array or a struct.
     pub(crate) fn copy_room(&mut self, kind: &Arc<Type>, span: Span) -> Read<Object> {
         self.local_object(Word { text: "a copy", span }, kind, true)
     }

@@ -18,7 +18,7 @@ use crate::read::frontend::syntax::tree::{Expression, Form};
 
 /// What a call adds to the depth of nesting.
 const CALL_DEPTH: usize = 4;
-/// The size of the largest term that takes the place of a call.
+/// The size of the largest function body that is inlined.
 const INLINED: usize = 32;
 
 impl Argument {
@@ -103,7 +103,7 @@ impl<'t> Compiler<'t, '_> {
         })
     }
 
-    /// `abs(n)` or `P(1)`.
+    /// Compiles a call that is not of a declared function, such as `abs(n)` or `P(1)`.
     fn other_call(
         &mut self,
         callee: &'t Expression<'t>,
@@ -117,7 +117,7 @@ impl<'t> Compiler<'t, '_> {
             return Ok(Value::Integer(terms::after(code, magnitude)));
         }
         if self.find(callee.text).is_none()
-            && let Some(problem) = self.beyond_integers(callee.word())
+            && let Some(problem) = self.unsupported_built_in(callee.word())
         {
             let operands =
                 arguments.iter().map(|argument| self.number(argument)).collect::<Read<_>>()?;
@@ -197,7 +197,8 @@ impl<'t> Compiler<'t, '_> {
         (self.context, self.deepest) = (outer, self.deepest.max(deepest));
         let routine = routine.map_err(|problem| {
             let problem = problem.inside(|| format!("function `{}`", function.name));
-            // The function stands in another text than the query.
+            // The error is inside the function, whose text is not that of the query, so it is
+            // reported at the call.
             if self.context.is_query { problem.moved_to(span) } else { problem }
         })?;
         Ok(self.routines.entry(key).insert_entry(routine).get().clone())
@@ -250,7 +251,7 @@ impl<'t> Compiler<'t, '_> {
         }))
     }
 
-    /// Declares a parameter, and gives what the caller assigns for it.
+    /// Declares a parameter, and returns the local to which the caller assigns the argument.
     fn input(
         &mut self,
         parameter: &Parameter<'t>,
@@ -293,7 +294,8 @@ impl<'t> Compiler<'t, '_> {
         let is_constant =
             !routine.reads && !routine.writes && arguments.iter().all(Argument::is_constant);
         let mut code = Vec::new();
-        // An argument may call the same function, so those up to it wait outside its parameters.
+        // An argument may call the same function. So the arguments before it are kept in
+        // temporaries until it is done.
         let last_call =
             arguments.iter().rposition(|argument| terms::runs_statements(argument.term()));
         for argument in &mut arguments[..last_call.filter(|&at| at > 0).map_or(0, |at| at + 1)] {
@@ -328,7 +330,8 @@ impl<'t> Compiler<'t, '_> {
         self.outcome(routine, code, is_constant, span)
     }
 
-    /// The index of a reference, which is a fault now and not only where it is used.
+    /// The index of a reference argument. A bad index is a fault at the call, even if the function
+    /// never uses it.
     pub(crate) fn checked_index(&self, object: &Object) -> Term {
         let index = (*object.index).clone();
         let Store::Cells(array) = object.stores[0] else { return index };
@@ -346,7 +349,7 @@ impl<'t> Compiler<'t, '_> {
     ) -> Read<Value> {
         let Some(result) = routine.result.clone() else { return Ok(Value::Nothing(code)) };
         if result.kind.has_parts() {
-            if is_constant && let Some(table) = self.tabulated(&result, &code, span)? {
+            if is_constant && let Some(table) = self.evaluate_now(&result, &code, span)? {
                 return Ok(Value::Object(table));
             }
             // Another call may come before this result is used.
@@ -367,13 +370,13 @@ impl<'t> Compiler<'t, '_> {
         if is_plain {
             return Ok(Value::Integer(term));
         }
-        // The check cannot fail. It shows the range to whoever needs a clock's bound.
+        // This check cannot fail. It tells the analysis of clock bounds the range of the result.
         let range = routine.returned.unwrap_or_else(|| self.known(&term));
         let name = &self.network.functions[routine.function as usize].name;
         Ok(Value::Integer(checked(term, range, name, false)))
     }
 
-    /// The values of terms that read no state, one after the other, unless one faults.
+    /// Evaluates constant `terms` in order. Returns nothing if one of them faults.
     fn results(&mut self, terms: &[Term], call: Span) -> Read<Option<Vec<i64>>> {
         self.budget.spend(self.network.locals.len() as u64)?;
         let mut machine = Machine::new(&self.network, self.budget);
@@ -388,8 +391,8 @@ impl<'t> Compiler<'t, '_> {
         Ok(None)
     }
 
-    /// What `code`, which reads no state, leaves in `result`.
-    fn tabulated(
+    /// Runs the constant `code` now, and returns the values that it leaves in `result`.
+    fn evaluate_now(
         &mut self,
         result: &Object,
         code: &[Statement],

@@ -34,7 +34,8 @@ impl<'t> Compiler<'t, '_> {
         result
     }
 
-    /// Asks for `split`. The problem is reported if no expression around here can take it up.
+    /// Fails with a request for `split`. If no enclosing expression can be compiled by cases, the
+    /// problem is reported to the user.
     pub(crate) fn ask_for(&mut self, split: Split<'t>, things: &str) -> Problem {
         let problem = Problem::unsupported(split.tree.span, things);
         self.context.split = Some(split);
@@ -65,7 +66,7 @@ impl<'t> Compiler<'t, '_> {
         }
     }
 
-    /// Runs `compile`, and takes up the splits that it asks for.
+    /// Runs `compile`. If that requests a split, compiles each case separately.
     pub(crate) fn with_cases(&mut self, compile: Case<Self>) -> Read<Value> {
         compile(self).or_else(|problem| self.by_cases(problem, &|this| this.with_cases(compile)))
     }
@@ -85,7 +86,8 @@ impl<'t> Compiler<'t, '_> {
         }
     }
 
-    /// The cases in `range`, joined by a binary search, unless their values cannot be joined.
+    /// Compiles the cases in `range`, and joins them by a binary search on the value that was
+    /// split. Returns nothing if their values cannot be joined.
     fn cases(
         &mut self,
         split: &Split<'t>,

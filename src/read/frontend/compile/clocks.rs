@@ -32,7 +32,8 @@ impl<'t> Compiler<'t, '_> {
         }
     }
 
-    /// Like [`Self::operand`], where `2.0` is as good as `2`: in a comparison, or for a clock.
+    /// Like [`Self::operand`], but accepts `2.0` for `2`. This serves comparisons and the values of
+    /// clocks.
     pub(crate) fn clock_operand(&mut self, tree: &'t Expression<'t>) -> Read<Value> {
         if let Form::Unsupported("doubles") = tree.form
             && let Ok(value) = tree.text.parse::<f64>()
@@ -149,7 +150,7 @@ impl<'t> Compiler<'t, '_> {
         })
     }
 
-    /// `stack.top == a`, whose other side is no term.
+    /// Compiles an equation such as `stack.top == a`, whose sides are not terms.
     fn special_equation(
         &mut self,
         comparison: Comparison,
@@ -219,7 +220,8 @@ impl<'t> Compiler<'t, '_> {
         Ok(Value::Formula(Formula::Clock(ClockAtom { plus, minus, comparison, bound }).into()))
     }
 
-    /// What a clock is compared with or set to, in a form that shows its range.
+    /// The term that a clock is compared with or set to, rewritten so that the analysis of clock
+    /// bounds can see its range.
     pub(crate) fn clock_constant(&self, term: Term, span: Span) -> Read<Term> {
         let most = limits::CLOCK_CONSTANT;
         if constant(&term).is_some_and(|value| value.saturating_abs() > most) {

@@ -16,10 +16,10 @@ use crate::model::{Cause, StackId};
 use crate::read::frontend::problem::{Problem, Read};
 use crate::read::frontend::syntax::tree::{Expression, Function, Prefixes, Word};
 
-/// The names of a network that was read from another format.
-pub(crate) trait Outside {
+/// The names of a `.tck` network, for compiling a query about it.
+pub(crate) trait TckNames {
     fn meaning(&self, name: Word) -> Read<Option<Value>>;
-    /// All that a query can name, to suggest from.
+    /// All names that a query can use. Suggestions for a misspelt name are taken from these.
     fn names(&self) -> Vec<String>;
 }
 
@@ -27,18 +27,19 @@ pub(crate) trait Outside {
 pub(crate) struct Compiler<'t, 'b> {
     pub(crate) network: Cow<'b, Network>,
     pub(crate) warnings: Diagnostics,
-    /// The places of the warnings. Each process would repeat those of its template.
+    /// The places that have had a warning. Without this, each process would repeat the warnings of
+    /// its template.
     pub(crate) warned: FxHashSet<usize>,
     pub(crate) budget: &'b Budget<'b>,
     /// The names for a query on a `.tck` model.
-    pub(crate) outside: Option<&'b dyn Outside>,
+    pub(crate) outside: Option<&'b dyn TckNames>,
     /// Whether terms have 64 bits and every variable is an array, as in `.tck`.
     pub(crate) is_tck: bool,
     /// Whether a constant may drop the variables beside it, as in `0 && i`. In a `.tck` model it may
     /// not, since a guard without variables has a meaning of its own there.
     pub(crate) simplifies: bool,
     pub(crate) scopes: Vec<Scope<'t>>,
-    /// The innermost one.
+    /// The innermost scope.
     pub(crate) scope: usize,
     /// The scope of each process.
     pub(crate) members: Vec<usize>,
@@ -57,7 +58,7 @@ pub(crate) struct Compiler<'t, 'b> {
     pub(crate) context: Context<'t>,
     /// Whether the document has threads or tasks.
     pub(crate) is_program: bool,
-    /// The cells, the entries of tables and the channels.
+    /// The number of cells, entries of tables and channels so far, which is limited.
     pub(crate) stored: usize,
     pub(crate) size: usize,
     pub(crate) depth: usize,
@@ -81,24 +82,25 @@ pub(crate) struct SymbolTable<'t> {
 #[derive(Default)]
 pub(crate) struct Context<'t> {
     pub(crate) is_query: bool,
-    /// Whether constants have decided that it is never evaluated.
+    /// Whether a constant condition makes this code unreachable.
     pub(crate) is_skipped: bool,
     pub(crate) function: Option<Frame<'t>>,
     /// Whether it reads the state.
     pub(crate) reads: bool,
     /// Where it first changes the state.
     pub(crate) writes: Option<Span>,
-    /// The last call on constants that stayed a call because of its fault, and that fault.
+    /// The last call with constant arguments that could not be evaluated, and its fault.
     pub(crate) faulty_call: Option<(Span, Cause)>,
     /// The expressions that have been split, with their values in the current case.
     pub(crate) cases: Vec<(&'t Expression<'t>, i64)>,
-    /// The split that would overcome the last problem.
+    /// The split into cases that the last error has requested.
     pub(crate) split: Option<Split<'t>>,
     /// In the code of a thread, a task or a procedure: its calls, by their placeholders.
     pub(crate) deferred: Option<FxHashMap<u32, Deferred<'t>>>,
 }
 
-/// An expression whose value has to be known.
+/// An expression that has to be constant where it stands, so that the code around it is compiled
+/// once for each of its values.
 #[derive(Clone)]
 pub(crate) struct Split<'t> {
     pub(crate) tree: &'t Expression<'t>,
@@ -127,13 +129,15 @@ pub(crate) struct Frame<'t> {
 
 #[derive(Clone)]
 pub(crate) struct Local {
-    /// What it may be assigned.
+    /// The values that may be assigned to it without a fault.
     pub(crate) allowed: (i64, i64),
-    /// What it may hold. For a temporary, which is never checked, that says more.
+    /// The values that it can hold. For a temporary, whose assignments are not checked, this range
+    /// is the narrower one.
     pub(crate) held: (i64, i64),
 }
 
-/// A function's scope and place, and what its references are.
+/// Identifies a compiled function by its scope, its position in the text and its reference
+/// arguments.
 pub(crate) type RoutineKey = (usize, usize, Vec<Option<Reference>>);
 
 /// The stores of an argument, and its index if that is constant.
@@ -142,7 +146,7 @@ pub(crate) type Reference = (Vec<Store>, Option<i64>);
 /// A function, compiled for one choice of references.
 pub(crate) struct Routine {
     pub(crate) function: u32,
-    /// What stands for a call, if all it does is to return a small term without calls.
+    /// The term that replaces a call, if the function only returns a small term without calls.
     pub(crate) inline: Option<Term>,
     /// What the caller assigns for each parameter: a value, or the index of a reference.
     pub(crate) inputs: Vec<Option<Object>>,
@@ -158,7 +162,7 @@ pub(crate) enum Binding<'t> {
     Value(Value),
     Type(Arc<Type>, Prefixes),
     Function(Arc<Signature<'t>>),
-    /// Something that is not supported, which counts only if it is used.
+    /// An unsupported declaration, which is an error only if it is used.
     Refused(Problem),
 }
 
@@ -177,7 +181,7 @@ pub(crate) struct Parameter<'t> {
     pub(crate) is_reference: bool,
 }
 
-/// A scope as it was when it had this many names.
+/// A scope, restricted to the names that had been declared at some point.
 #[derive(Clone, Copy)]
 pub(crate) struct View {
     pub(crate) scope: usize,
@@ -187,21 +191,21 @@ pub(crate) struct View {
 #[derive(Clone, Default)]
 pub(crate) struct Scope<'t> {
     pub(crate) outer: Option<View>,
-    /// Each with its position in the order of declaration.
+    /// Each name has its position in the order of declaration.
     pub(crate) names: FxHashMap<&'t str, (usize, Binding<'t>)>,
 }
 
 impl<'t, 'b> Compiler<'t, 'b> {
     /// The scope of the global declarations. The one before it has the built-in names.
     pub(crate) const GLOBAL: usize = 1;
-    /// Operators, statements and edges, when all templates and quantifiers are expanded.
+    /// The most operators, statements and edges, after all templates and quantifiers are expanded.
     const SIZE: usize = limits::CODE_BYTES;
-    /// Of expressions, statements and calls together.
+    /// The deepest nesting of expressions, statements and calls together.
     const DEPTH: usize = 3 * limits::NESTING;
 
     pub(crate) fn new(
         network: Cow<'b, Network>,
-        outside: Option<&'b dyn Outside>,
+        outside: Option<&'b dyn TckNames>,
         budget: &'b Budget<'b>,
     ) -> Self {
         let mut built_in = Scope::default();
@@ -293,7 +297,7 @@ impl<'t, 'b> Compiler<'t, 'b> {
         View { scope: self.scope, names: self.scopes[self.scope].names.len() }
     }
 
-    /// Enters a new scope, which stays.
+    /// Enters a new scope, which is not closed afterwards.
     pub(crate) fn open(&mut self, outer: View) {
         self.scope = self.scopes.len();
         self.scopes.push(Scope { outer: Some(outer), ..Scope::default() });
@@ -329,7 +333,7 @@ impl<'t, 'b> Compiler<'t, 'b> {
         }
     }
 
-    /// The scopes around here, from the innermost.
+    /// The enclosing scopes, from the innermost.
     pub(crate) fn views(&self) -> impl Iterator<Item = View> {
         std::iter::successors(Some(self.view()), |view| self.scopes[view.scope].outer)
     }
@@ -363,7 +367,7 @@ impl<'t, 'b> Compiler<'t, 'b> {
         Ok(self.budget.spend(20 * size as u64)?)
     }
 
-    /// Refuses at once what would grow past the limit in the end.
+    /// Fails early if adding `size` would pass the limit on the expanded model.
     pub(crate) fn expect_room(&self, size: u64, span: Span) -> Read<()> {
         if size > Self::SIZE.saturating_sub(self.size) as u64 && !self.is_in_tck_model() {
             return Err(Problem::past_limit(span, "the expanded code is larger", Self::SIZE)
@@ -372,7 +376,7 @@ impl<'t, 'b> Compiler<'t, 'b> {
         Ok(())
     }
 
-    /// Notes that an evaluation goes `levels` deeper from here.
+    /// Records that evaluation nests `levels` deeper than here, and fails past the limit.
     pub(crate) fn reach(&mut self, levels: usize, span: Span) -> Read<()> {
         self.deepest = self.deepest.max(self.depth + levels);
         // The parser of `.tck` limits the nesting by itself, and there are no calls.
@@ -397,7 +401,7 @@ impl<'t, 'b> Compiler<'t, 'b> {
         result
     }
 
-    /// Runs `inner` on `what`, which must leave the state as it is.
+    /// Runs `inner`, and fails if the code changes the state. `what` names the code in the message.
     pub(crate) fn without_effects<T>(
         &mut self,
         what: &str,

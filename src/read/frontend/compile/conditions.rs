@@ -59,13 +59,14 @@ pub(crate) fn joined_as_written(needs_all: bool, values: Vec<Value>) -> Value {
     Value::Formula(Box::new(if needs_all { Formula::All(parts) } else { Formula::Any(parts) }))
 }
 
-/// `test ? then : otherwise`, of three conditions.
+/// `test ? then : otherwise`, where all three are conditions.
 pub(crate) fn selection(test: Value, then: Value, otherwise: Value) -> Value {
     let first = joined(true, vec![test.clone(), then]);
     joined(false, vec![first, joined(true, vec![negation(test), otherwise])])
 }
 
-/// The atoms in a condition. Copies of copies count towards the limit on size.
+/// The number of atoms in a condition. A condition that is copied counts towards the limit on size
+/// each time.
 pub(crate) fn weight(value: &Value) -> usize {
     fn atoms(formula: &Formula) -> usize {
         match formula {

@@ -6,7 +6,7 @@ use super::compiler::{Binding, Compiler, Parameter, Signature};
 use super::expressions::mismatch;
 use super::objects::field_position;
 use super::terms::{self, constant};
-use super::type_names::inhabited;
+use super::type_names::refuse_empty_range;
 use super::types::{Leaf, Record, Type, default_value};
 use super::values::{Object, Store, Value};
 use super::variables::{Reason, Variable};
@@ -20,10 +20,10 @@ use crate::read::frontend::syntax::tree::{
     Declarator, Expression, Form, Function, Names, Prefixes, Word,
 };
 
-/// Whose declarations are being read.
+/// The process whose declarations are being compiled.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Owner<'a> {
-    /// Empty for the global ones.
+    /// It is empty for the global declarations.
     pub(crate) process: &'a str,
     pub(crate) template: &'a str,
 }
@@ -57,7 +57,7 @@ impl<'t> Compiler<'t, '_> {
             return Err(Problem::unsupported(tree.name.span, "functions that run before a search"));
         }
         let parameters = self.parameters(&tree.parameters)?;
-        let result = inhabited(self.type_named(&tree.result)?, tree.result.span)?;
+        let result = refuse_empty_range(self.type_named(&tree.result)?, tree.result.span)?;
         let name = Owner::member(owner.process, tree.name.text);
         let mut view = self.view();
         if self.is_program && self.scope == Self::GLOBAL {
@@ -70,7 +70,7 @@ impl<'t> Compiler<'t, '_> {
         )
     }
 
-    /// Those outside of functions.
+    /// Declares variables outside of functions.
     pub(crate) fn declare_variables(&mut self, names: &'t Names<'t>, owner: Owner) -> Read<()> {
         let (base, is_constant) =
             (self.type_named(&names.kind)?, self.prefixes(&names.kind).is_constant);
@@ -79,7 +79,7 @@ impl<'t> Compiler<'t, '_> {
             let initial = match (self.definition(name, &kind, owner), &declarator.initial) {
                 (Some(value), _) => Some(vec![vec![Term::Constant(value)]]),
                 (None, Some(tree)) => match self.initial_terms(&kind, tree) {
-                    // It counts only if the system uses it.
+                    // An unsupported declaration is an error only if the system uses it.
                     Err(problem) if problem.kind() == Kind::Unsupported => {
                         self.bind(name, Binding::Refused(problem))?;
                         continue;
@@ -180,7 +180,8 @@ impl<'t> Compiler<'t, '_> {
                 self.unknowns.variables.push(Variable {
                     store,
                     span: name.span,
-                    // The steps of a program are shorter than its statements.
+                    // In a program, one statement may take several steps, so a `meta` variable has
+                    // to stay in the state.
                     is_meta: prefixes.is_meta && !self.is_program,
                 });
             }
@@ -279,10 +280,10 @@ impl<'t> Compiler<'t, '_> {
         tree: &'t Expression<'t>,
     ) -> Read<Vec<Vec<Term>>> {
         let mut leaves = vec![Vec::new(); kind.leaf_count()];
-        self.spread(kind, tree, &mut leaves).map(|()| leaves)
+        self.flatten_initial_value(kind, tree, &mut leaves).map(|()| leaves)
     }
 
-    fn spread(
+    fn flatten_initial_value(
         &mut self,
         kind: &Type,
         tree: &'t Expression<'t>,
@@ -296,13 +297,17 @@ impl<'t> Compiler<'t, '_> {
         self.deeper(1, tree.span, |this| match (kind, &tree.form) {
             (Type::Array { size, of, .. }, Form::List(items)) => {
                 count(*size as usize, items)?;
-                items.iter().try_for_each(|item| this.spread(of, item, leaves))
+                items.iter().try_for_each(|item| this.flatten_initial_value(of, item, leaves))
             }
             (Type::Record(record), Form::List(items)) => {
                 count(record.fields.len(), items)?;
                 record.fields.iter().zip(in_order_of(record, items)?).try_for_each(
                     |(field, item)| {
-                        this.spread(&field.kind, item, &mut leaves[field.leaves.clone()])
+                        this.flatten_initial_value(
+                            &field.kind,
+                            item,
+                            &mut leaves[field.leaves.clone()],
+                        )
                     },
                 )
             }
@@ -343,7 +348,7 @@ impl<'t> Compiler<'t, '_> {
         Ok(())
     }
 
-    /// Those of a function. `code` gives them their initial values.
+    /// Declares the variables of a function, and adds their initialisation to `code`.
     pub(crate) fn declare_locals(
         &mut self,
         names: &'t Names<'t>,
@@ -388,7 +393,8 @@ impl<'t> Compiler<'t, '_> {
     }
 }
 
-/// The initial value of each field, from as many `items`. One without a name follows the one before.
+/// The initial value of each field, in the order of the fields. An item without a name belongs to
+/// the field after that of the previous item.
 fn in_order_of<'t>(record: &Record, items: &'t [Expression<'t>]) -> Read<Vec<&'t Expression<'t>>> {
     let (mut values, mut at) = (vec![None; record.fields.len()], 0);
     for item in items {

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::compiler::{Binding, Compiler, Split};
 use super::expressions::mismatch;
-use super::stack::Stacking;
+use super::stack::StackFields;
 use super::terms::{self, constant};
 use super::types::count;
 use super::values::{Store, Value};
@@ -16,18 +16,18 @@ use crate::read::frontend::problem::{Problem, Read};
 use crate::read::frontend::syntax::token::continues_word;
 use crate::read::frontend::syntax::tree::{Edge, Expression, Location, Template};
 
-/// A template, as one process has it.
+/// The instance of a template for one process.
 struct Graph<'t> {
     process: u32,
     name: &'t str,
     template: &'t Template<'t>,
-    /// None for a branch point.
+    /// The location for each node of the template, or `None` for a branch point.
     locations: Vec<Option<LocationId>>,
 }
 
 /// What one edge of the template does, for one choice of its `select`.
 #[derive(Clone, Default)]
-struct Piece {
+struct Variant {
     guard: Condition,
     channel: Option<Box<ChannelAction>>,
     /// How many atoms at the end of the guard choose the channel.
@@ -37,7 +37,7 @@ struct Piece {
     /// `i=2`, for each selected value that the channel does not show.
     selected: Vec<String>,
     program: Program,
-    stack: Option<Stacking>,
+    stack: Option<StackFields>,
     /// What compiling it added to the size of the model.
     size: usize,
 }
@@ -90,8 +90,8 @@ impl<'t> Compiler<'t, '_> {
         let graph = Graph { process, name, template, locations };
         for edge in &template.edges {
             if let Some(source) = graph.locations[edge.source] {
-                for piece in self.pieces(&graph, edge)? {
-                    self.follow(&graph, (source, edge.span), edge.target, piece)?;
+                for variant in self.variants(&graph, edge)? {
+                    self.follow(&graph, (source, edge.span), edge.target, variant)?;
                 }
             }
         }
@@ -125,10 +125,10 @@ impl<'t> Compiler<'t, '_> {
         conditions.len() as u32 - 1
     }
 
-    /// One for each choice of the `select` whose guard may hold.
-    fn pieces(&mut self, graph: &Graph<'t>, edge: &'t Edge<'t>) -> Read<Vec<Piece>> {
-        let mut pieces = Vec::new();
-        self.select(graph, edge, &mut Vec::new(), 1, &mut pieces).map(|()| pieces)
+    /// The variants of `edge`: one for each choice of its `select` whose guard may hold.
+    fn variants(&mut self, graph: &Graph<'t>, edge: &'t Edge<'t>) -> Read<Vec<Variant>> {
+        let mut variants = Vec::new();
+        self.select(graph, edge, &mut Vec::new(), 1, &mut variants).map(|()| variants)
     }
 
     /// `choices` is the number of ways to choose the `values` so far.
@@ -138,10 +138,10 @@ impl<'t> Compiler<'t, '_> {
         edge: &'t Edge<'t>,
         values: &mut Vec<i64>,
         choices: u64,
-        pieces: &mut Vec<Piece>,
+        variants: &mut Vec<Variant>,
     ) -> Read<()> {
         let Some(binder) = edge.select.get(values.len()) else {
-            return self.pieces_by_channel(graph, edge, values, pieces);
+            return self.variants_by_channel(graph, edge, values, variants);
         };
         let (least, most) =
             self.domain(binder).map_err(|p| p.inside(|| graph.part("select", edge)))?;
@@ -151,7 +151,7 @@ impl<'t> Compiler<'t, '_> {
             values.push(value);
             let chosen = |this: &mut Self| {
                 this.bind(binder.name, Binding::constant(value))?;
-                this.select(graph, edge, values, choices, pieces)
+                this.select(graph, edge, values, choices, variants)
             };
             let done = self.deeper(2, binder.name.span, |this| this.scoped(chosen));
             done.map_err(|problem| problem.inside(|| graph.part("select", edge)))?;
@@ -160,17 +160,17 @@ impl<'t> Compiler<'t, '_> {
         Ok(())
     }
 
-    /// One piece, or one for each side of a choice of channels, as in `(k ? c : d)!`.
-    fn pieces_by_channel(
+    /// Adds one variant, or one for each side of a choice of channels, as in `(k ? c : d)!`.
+    fn variants_by_channel(
         &mut self,
         graph: &Graph<'t>,
         edge: &'t Edge<'t>,
         values: &[i64],
-        pieces: &mut Vec<Piece>,
+        variants: &mut Vec<Variant>,
     ) -> Read<()> {
-        let problem = match self.piece(graph, edge, values) {
-            Ok(piece) => {
-                pieces.extend(piece);
+        let problem = match self.variant(graph, edge, values) {
+            Ok(variant) => {
+                variants.extend(variant);
                 return Ok(());
             }
             Err(problem) => problem,
@@ -182,24 +182,26 @@ impl<'t> Compiler<'t, '_> {
             return Err(problem);
         };
         for (value, test) in [(1, term.clone()), (0, terms::not(term))] {
-            let first = pieces.len();
-            self.in_case(tree, value, |this| this.pieces_by_channel(graph, edge, values, pieces))?;
-            for piece in &mut pieces[first..] {
+            let first = variants.len();
+            self.in_case(tree, value, |this| {
+                this.variants_by_channel(graph, edge, values, variants)
+            })?;
+            for variant in &mut variants[first..] {
                 // The test comes after the guard, and before the tests of the choices inside this one.
-                let at = piece.guard.atoms.len() - piece.channel_tests;
-                piece.guard.atoms.insert(at, (Atom::Integer(test.clone()), tree.span));
-                piece.channel_tests += 1;
+                let at = variant.guard.atoms.len() - variant.channel_tests;
+                variant.guard.atoms.insert(at, (Atom::Integer(test.clone()), tree.span));
+                variant.channel_tests += 1;
             }
         }
         Ok(())
     }
 
-    fn piece(
+    fn variant(
         &mut self,
         graph: &Graph<'t>,
         edge: &'t Edge<'t>,
         values: &[i64],
-    ) -> Read<Option<Piece>> {
+    ) -> Read<Option<Variant>> {
         let within = |label| move |problem: Problem| problem.inside(|| graph.part(label, edge));
         let size = self.size;
         let Some(guard) = self
@@ -212,28 +214,30 @@ impl<'t> Compiler<'t, '_> {
                 .try_for_each(|action| self.unused_stack_action(action, graph.process));
             return named.map(|()| None).map_err(within("comment"));
         };
-        let mut piece = Piece { guard, ..Piece::default() };
+        let mut variant = Variant { guard, ..Variant::default() };
         let mut shown = "";
         if let Some((channel, sends)) = &edge.sync
             && self
-                .in_label(edge, channel.span, |this| this.synchronise(channel, *sends, &mut piece))
+                .in_label(edge, channel.span, |this| {
+                    this.synchronise(channel, *sends, &mut variant)
+                })
                 .map_err(within("synchronisation"))?
         {
             shown = channel.text;
         }
         for (binder, value) in edge.select.iter().zip(values) {
             if !shown.split(|c| !continues_word(c)).any(|word| word == binder.name.text) {
-                piece.selected.push(format!("{}={value}", binder.name.text));
+                variant.selected.push(format!("{}={value}", binder.name.text));
             }
         }
-        let code = &mut piece.program.statements;
+        let code = &mut variant.program.statements;
         self.in_label(edge, extent(&edge.update), |this| this.effects(&edge.update, code))
             .map_err(within("update"))?;
-        piece.program.span = extent(&edge.update);
+        variant.program.span = extent(&edge.update);
         let stack = edge.stack.as_ref().map(|action| self.stack_action(action, graph.process));
-        piece.stack = stack.transpose().map_err(within("comment"))?;
+        variant.stack = stack.transpose().map_err(within("comment"))?;
         self.grow(16, edge.span)?;
-        Ok(Some(Piece { size: self.size - size, ..piece }))
+        Ok(Some(Variant { size: self.size - size, ..variant }))
     }
 
     /// Runs `inner` on the label at `span`. UPPAAL reads labels in the order of the file, so a
@@ -288,17 +292,17 @@ impl<'t> Compiler<'t, '_> {
         })
     }
 
-    /// Gives `piece` its channel. Says whether that is known already.
+    /// Sets the channel of `variant`. Returns whether the channel's index is a constant.
     fn synchronise(
         &mut self,
         tree: &'t Expression<'t>,
         sends: bool,
-        piece: &mut Piece,
+        variant: &mut Variant,
     ) -> Read<bool> {
         let (channel, index) =
             self.without_effects("a channel's index", |this| this.channel(tree))?;
         let declared = &self.network.channels[channel as usize];
-        if declared.is_urgent && piece.guard.clock_atoms().next().is_some() {
+        if declared.is_urgent && variant.guard.clock_atoms().next().is_some() {
             return Err(Problem::new(
                 tree.span,
                 "an edge on an urgent channel cannot have a clock in its guard",
@@ -307,26 +311,26 @@ impl<'t> Compiler<'t, '_> {
         let member = constant(&index).and_then(|at| declared.array.at(at));
         let name = member
             .map_or_else(|| tree.text.split_whitespace().collect(), |at| declared.array.member(at));
-        piece.event = name + if sends { "!" } else { "?" };
-        piece.channel = Some(Box::new(ChannelAction { channel, index, sends }));
+        variant.event = name + if sends { "!" } else { "?" };
+        variant.channel = Some(Box::new(ChannelAction { channel, index, sends }));
         Ok(member.is_some())
     }
 
-    /// Adds the edge that `piece` makes, or one for each way on from a branch point.
+    /// Adds the edge for `variant`. If its target is a branch point, adds one edge for each branch.
     fn follow(
         &mut self,
         graph: &Graph<'t>,
         start: (LocationId, Span),
         target: usize,
-        piece: Piece,
+        variant: Variant,
     ) -> Read<()> {
         if let Some(target) = graph.locations[target] {
-            self.add_edge(start, target, piece);
+            self.add_edge(start, target, variant);
             return Ok(());
         }
         self.budget.spend(graph.template.edges.len() as u64)?;
         for edge in graph.template.edges.iter().filter(|edge| edge.source == target) {
-            for branch in self.pieces(graph, edge)? {
+            for branch in self.variants(graph, edge)? {
                 let misplaced = if !branch.guard.atoms.is_empty() || branch.channel.is_some() {
                     Some("an edge out of a branch point cannot have a guard or a channel")
                 } else {
@@ -338,8 +342,8 @@ impl<'t> Compiler<'t, '_> {
                 if let Some(message) = misplaced {
                     return Err(Problem::new(edge.span, message));
                 }
-                self.grow(piece.size, edge.span)?;
-                let mut joined = piece.clone();
+                self.grow(variant.size, edge.span)?;
+                let mut joined = variant.clone();
                 if joined.program.span.is_empty() {
                     joined.program.span = branch.program.span;
                 }
@@ -352,8 +356,13 @@ impl<'t> Compiler<'t, '_> {
         Ok(())
     }
 
-    fn add_edge(&mut self, (source, span): (LocationId, Span), target: LocationId, piece: Piece) {
-        let Piece { guard, channel, mut event, selected, program, stack, .. } = piece;
+    fn add_edge(
+        &mut self,
+        (source, span): (LocationId, Span),
+        target: LocationId,
+        variant: Variant,
+    ) {
+        let Variant { guard, channel, mut event, selected, program, stack, .. } = variant;
         if event.is_empty() {
             event = "tau".into();
         }

@@ -13,7 +13,8 @@ use crate::model::{Comparison, Operator};
 use crate::read::frontend::problem::{Problem, Read};
 use crate::read::frontend::syntax::tree::{Binder, Expression, Form, Quantifier, Word};
 
-/// A quantifier over more values than this becomes a loop, if it can. So does a higher power.
+/// A quantifier over more values than this is compiled as a loop where possible, and so is a power
+/// with a larger exponent.
 const UNROLLED: i64 = 64;
 
 pub(crate) fn mismatch(tree: &Expression, wanted: &str, found: &Value) -> Problem {
@@ -81,7 +82,7 @@ impl<'t> Compiler<'t, '_> {
         })
     }
 
-    /// Its value, which is read if it is an integer variable.
+    /// The value of `tree`. An integer variable becomes a term that reads it.
     pub(crate) fn operand(&mut self, tree: &'t Expression<'t>) -> Read<Value> {
         let value = self.value(tree)?;
         self.read_if_integer(value, tree.span)
@@ -236,7 +237,7 @@ impl<'t> Compiler<'t, '_> {
         self.differing(left, right, parts[0].span.to(parts[1].span))
     }
 
-    /// Whether just one of two conditions holds.
+    /// The exclusive or of two conditions.
     pub(crate) fn differing(&mut self, left: Value, right: Value, span: Span) -> Read<Value> {
         if let (Value::Integer(left), Value::Integer(right)) = (&left, &right) {
             let (left, right) = (terms::truth(left.clone()), terms::truth(right.clone()));
@@ -272,7 +273,7 @@ impl<'t> Compiler<'t, '_> {
         Ok(Value::Integer(terms::choose(test, then, self.as_number(otherwise, &parts[2])?)))
     }
 
-    /// `condition ? then : otherwise`, if one value can stand for that.
+    /// `condition ? then : otherwise` as a single value, if the two sides can be joined.
     pub(crate) fn chosen(
         &mut self,
         condition: Value,

@@ -29,6 +29,6 @@ pub(crate) mod unknown;
 pub(crate) mod values;
 pub(crate) mod variables;
 
-pub(crate) use compiler::{Compiler, Outside};
+pub(crate) use compiler::{Compiler, TckNames};
 pub(crate) use stack_parts::split_local_stack_part;
 pub(crate) use values::Value;

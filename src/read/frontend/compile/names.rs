@@ -60,7 +60,7 @@ impl<'t> Compiler<'t, '_> {
         }
         let is_constant = name.text.starts_with(char::is_uppercase);
         if is_constant
-            && let Some(problem) = self.beyond_integers(name)
+            && let Some(problem) = self.unsupported_built_in(name)
             && self.process(name.text).is_none()
         {
             return self.unknown(problem, Vec::new()).map(Value::Integer);
@@ -93,7 +93,7 @@ impl<'t> Compiler<'t, '_> {
     }
 
     /// Why `name` has no known value, if it is one of UPPAAL's functions or constants on doubles.
-    pub(crate) fn beyond_integers(&self, Word { text, span }: Word) -> Option<Problem> {
+    pub(crate) fn unsupported_built_in(&self, Word { text, span }: Word) -> Option<Problem> {
         if self.is_tck {
             None
         } else if text == "random" || text.starts_with("random_") {
@@ -206,7 +206,8 @@ impl<'t> Compiler<'t, '_> {
         declared
     }
 
-    /// Before a `.`, a process comes before a variable that has no fields.
+    /// The meaning of what stands before a `.`. A process takes precedence over a variable that has
+    /// no fields.
     pub(crate) fn owner(&mut self, base: &'t Expression<'t>) -> Read<Value> {
         let value = self.value(base);
         match (self.process(base.text), value) {
@@ -316,7 +317,8 @@ impl<'t> Compiler<'t, '_> {
             };
             Err(self.ask_for(split, "such uses of a process that a variable chooses"))
         } else if self.context.is_skipped {
-            // As in `forall (i : T) i < N imply P(i + 1).q`.
+            // The process may not exist in code that is never evaluated, as in `forall (i : T) i <
+            // N imply P(i + 1).q`.
             Ok(Some(Value::Process(id)))
         } else {
             Err(Problem::new(span, format!("there is no process `{name}`"))

@@ -86,7 +86,7 @@ impl Compiler<'_, '_> {
         hull(self.known(term), range) == range
     }
 
-    /// `term`, as a fault outside of `range`.
+    /// The value of `term`, with a check that it is within `range`.
     pub(crate) fn within(&self, term: Term, range: (i64, i64), name: &str, is_index: bool) -> Term {
         if self.is_within(&term, range) { term } else { checked(term, range, name, is_index) }
     }
@@ -120,7 +120,7 @@ impl Compiler<'_, '_> {
         &self.locals[local as usize]
     }
 
-    /// Every local has slots of its own. No function recurses, so that is enough.
+    /// Adds a local with slots of its own. No function recurses, so it needs no more than one copy.
     pub(crate) fn add_local(&mut self, name: Word, size: u32, local: Local) -> Read<u32> {
         let locals = &mut self.network.to_mut().locals;
         let first = locals.last().map_or(0, |last| last.first + last.size);
@@ -250,7 +250,7 @@ impl Compiler<'_, '_> {
         Ok(Statement::Assign(self.written(store, index, span)?, value))
     }
 
-    /// `value`, as a variable of this `kind` takes it: to a `bool`, all but 0 is true.
+    /// Converts `value` for a variable of this `kind`. For a `bool`, every value but 0 becomes 1.
     pub(crate) fn converted(&self, value: Term, kind: &Type) -> Term {
         let is_changed = matches!(kind, Type::Boolean) && !self.is_within(&value, (0, 1));
         if is_changed { terms::truth(value) } else { value }

@@ -15,7 +15,7 @@ const FORMS: &str = "a stack action is `[push:a]`, `[local push:f(n, m + 1) size
 
 /// The fields of an edge that its stack action sets.
 #[derive(Clone)]
-pub(crate) struct Stacking {
+pub(crate) struct StackFields {
     pub(crate) action: StackAction,
     pub(crate) size: Option<i64>,
     pub(crate) saves: Box<[Term]>,
@@ -56,7 +56,7 @@ impl<'t> Compiler<'t, '_> {
         &mut self,
         action: &'t tree::StackAction<'t>,
         process: u32,
-    ) -> Read<Stacking> {
+    ) -> Read<StackFields> {
         let stack = stack_of(action, process);
         if !action.pushes {
             return self.pop(stack, &action.content);
@@ -67,7 +67,7 @@ impl<'t> Compiler<'t, '_> {
         })?;
         let size = action.size.as_ref().map(|size| self.symbol_size(size)).transpose()?;
         let action = StackAction::Push { symbol: self.add_symbol(stack, name) };
-        Ok(Stacking { action, size, saves, restores: Box::default() })
+        Ok(StackFields { action, size, saves, restores: Box::default() })
     }
 
     pub(crate) fn symbol_size(&mut self, tree: &'t Expression<'t>) -> Read<i64> {
@@ -94,7 +94,7 @@ impl<'t> Compiler<'t, '_> {
         *self.symbols.entry((stack, name)).or_insert_with(|| network.add_symbol(stack, name))
     }
 
-    fn pop(&mut self, stack: StackId, content: &'t Expression<'t>) -> Read<Stacking> {
+    fn pop(&mut self, stack: StackId, content: &'t Expression<'t>) -> Read<StackFields> {
         let (mut first, mut bounds) = (None, Vec::new());
         for part in conjuncts(content) {
             let (sides, comparisons) = links(part);
@@ -126,10 +126,10 @@ impl<'t> Compiler<'t, '_> {
             all.len() - 1
         });
         let action = StackAction::Pop { symbol: self.add_symbol(stack, name), age: age as u32 };
-        Ok(Stacking { action, size: None, saves: Box::default(), restores })
+        Ok(StackFields { action, size: None, saves: Box::default(), restores })
     }
 
-    /// Which side of an age bound is its symbol, and not a constant.
+    /// The position of the stack symbol among the `sides` of an age bound.
     fn symbol_among(&self, sides: &[&Expression]) -> usize {
         let is_symbol = |side: &&Expression| match &side.form {
             Form::Name => {

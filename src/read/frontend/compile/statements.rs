@@ -14,7 +14,7 @@ type Branch<'t> = (Vec<Expression<'t>>, tree::Statement<'t>);
 /// A longer run of `else if` is laid out flat, so that its length adds nothing to the nesting.
 const NESTED_BRANCHES: usize = 8;
 
-/// Whether every run of it ends in a `return`.
+/// Whether every path through `statement` ends in a `return`.
 fn returns(statement: &tree::Statement) -> bool {
     match statement {
         tree::Statement::Return(..) => true,
@@ -23,7 +23,8 @@ fn returns(statement: &tree::Statement) -> bool {
             returns(last) && branches.iter().all(|(_, branch)| returns(branch))
         }
         tree::Statement::DoWhile(body, _) => returns(body),
-        // There is no `break`.
+        // The language has no `break`, so a loop whose test is always true can end only by
+        // returning.
         tree::Statement::While { test, .. } => {
             test.last().is_none_or(|test| matches!(test.form, tree::Form::Number(1..)))
         }

@@ -20,27 +20,27 @@ use crate::read::frontend::syntax::tree::{
 /// What a process adds to the size of the model, without its template.
 const PROCESS_SIZE: u64 = 64;
 
-/// What can make a process.
+/// A template or a partial instance, from which processes can be made.
 #[derive(Clone, Copy)]
-enum Maker<'t> {
+enum Instantiable<'t> {
     Template(Word<'t>, &'t Read<Template<'t>>),
-    /// With the position of the maker that it gives arguments to.
+    /// An instance, with the position of the template or instance to which it gives arguments.
     Instance(&'t Instance<'t>, Option<usize>),
 }
 
 #[derive(Default)]
-struct Makers<'t> {
-    all: Vec<Maker<'t>>,
+struct Instantiables<'t> {
+    all: Vec<Instantiable<'t>>,
     positions: FxHashMap<&'t str, usize>,
 }
 
-impl<'t> Makers<'t> {
-    fn add(&mut self, name: Word<'t>, maker: Maker<'t>) -> Read<()> {
+impl<'t> Instantiables<'t> {
+    fn add(&mut self, name: Word<'t>, instantiable: Instantiable<'t>) -> Read<()> {
         let earlier = self.positions.insert(name.text, self.all.len()).map(|at| self.all[at]);
-        self.all.push(maker);
-        match (earlier, maker) {
-            // `P = P();` is common.
-            (None, _) | (Some(Maker::Template(..)), Maker::Instance(..)) => Ok(()),
+        self.all.push(instantiable);
+        match (earlier, instantiable) {
+            // An instance may have the name of its template, as in `P = P();`.
+            (None, _) | (Some(Instantiable::Template(..)), Instantiable::Instance(..)) => Ok(()),
             _ => Err(Problem::new(name.span, format!("`{}` is already declared", name.text))),
         }
     }
@@ -51,7 +51,7 @@ impl<'t> Makers<'t> {
     }
 }
 
-impl<'t> Maker<'t> {
+impl<'t> Instantiable<'t> {
     fn parameters(self) -> Read<&'t [Names<'t>]> {
         match self {
             Self::Template(_, template) => {
@@ -69,24 +69,24 @@ impl<'t> Maker<'t> {
 }
 
 impl<'t> Compiler<'t, '_> {
-    /// Adds all that the system uses. `is_old` is whether the text has the syntax of version 3.
+    /// Adds all that the system uses. `has_old_syntax` is whether the text has the syntax of version 3.
     pub(crate) fn document(
         &mut self,
         document: &'t Document<'t>,
-        is_old: bool,
+        has_old_syntax: bool,
         end: Span,
     ) -> Read<()> {
         self.is_program = !document.threads.is_empty();
-        let (mut makers, mut priorities) = (Makers::default(), Vec::new());
+        let (mut instantiables, mut priorities) = (Instantiables::default(), Vec::new());
         let mut hooks = Vec::new();
         for declaration in &document.declarations {
             match declaration {
                 Declaration::Template(name, template) => {
-                    makers.add(*name, Maker::Template(*name, template))?
+                    instantiables.add(*name, Instantiable::Template(*name, template))?
                 }
                 Declaration::Instance(instance) => {
-                    let of = makers.positions.get(instance.of.text).copied();
-                    makers.add(instance.name, Maker::Instance(instance, of))?;
+                    let of = instantiables.positions.get(instance.of.text).copied();
+                    instantiables.add(instance.name, Instantiable::Instance(instance, of))?;
                 }
                 Declaration::Priorities(levels) => priorities.extend(levels),
                 Declaration::Hook { is_before, updates } => {
@@ -101,14 +101,14 @@ impl<'t> Compiler<'t, '_> {
         }
         for &(name, priority) in &document.system {
             let first = self.network.processes.len();
-            self.add_family(&makers, name, is_old)?;
+            self.add_family(&instantiables, name, has_old_syntax)?;
             self.network.to_mut().processes[first..].iter_mut().for_each(|p| p.priority = priority);
         }
         self.add_hooks(&hooks)?;
         self.prioritise(&priorities)
     }
 
-    /// The message about the first definition that nothing took.
+    /// An error message for the first `-D` definition that names nothing in the model.
     pub(crate) fn unused_definition(&self) -> Option<String> {
         let (name, _) =
             &self.network.definitions[self.defined.iter().position(|is_used| !is_used)?];
@@ -136,11 +136,16 @@ impl<'t> Compiler<'t, '_> {
     }
 
     /// One process for each choice of values for the parameters that are still free.
-    fn add_family(&mut self, makers: &Makers<'t>, name: Word<'t>, is_old: bool) -> Read<()> {
-        let maker =
-            makers.all[*makers.positions.get(name.text).ok_or_else(|| makers.unknown(name))?];
+    fn add_family(
+        &mut self,
+        instantiables: &Instantiables<'t>,
+        name: Word<'t>,
+        has_old_syntax: bool,
+    ) -> Read<()> {
+        let instantiable = instantiables.all
+            [*instantiables.positions.get(name.text).ok_or_else(|| instantiables.unknown(name))?];
         let mut ranges = Vec::new();
-        for parameter in self.parameters(maker.parameters()?)? {
+        for parameter in self.parameters(instantiable.parameters()?)? {
             ranges.push(match *parameter.kind {
                 Type::Range(least, most) if !parameter.is_reference => (least, most),
                 Type::Boolean if !parameter.is_reference => (0, 1),
@@ -163,11 +168,11 @@ impl<'t> Compiler<'t, '_> {
             let arguments =
                 values.iter().map(|&value| (Argument::Integer(Term::Constant(value)), name.span));
             let added = self.add_process(
-                makers,
-                maker,
+                instantiables,
+                instantiable,
                 &process_name(name.text, &values),
                 arguments.collect(),
-                is_old,
+                has_old_syntax,
             );
             self.scope = Self::GLOBAL;
             added?;
@@ -181,17 +186,18 @@ impl<'t> Compiler<'t, '_> {
 
     fn add_process(
         &mut self,
-        makers: &Makers<'t>,
-        mut maker: Maker<'t>,
+        instantiables: &Instantiables<'t>,
+        mut instantiable: Instantiable<'t>,
         process: &str,
         mut arguments: Vec<(Argument, Span)>,
-        is_old: bool,
+        has_old_syntax: bool,
     ) -> Read<()> {
-        let (global, span) = (self.view(), maker.name().span);
+        let (global, span) = (self.view(), instantiable.name().span);
         self.grow(PROCESS_SIZE as usize, span)?;
-        while let Maker::Instance(instance, of) = maker {
-            maker = makers.all[of.ok_or_else(|| makers.unknown(instance.of))?];
-            let wanted = self.parameters(maker.parameters()?)?;
+        while let Instantiable::Instance(instance, of) = instantiable {
+            instantiable =
+                instantiables.all[of.ok_or_else(|| instantiables.unknown(instance.of))?];
+            let wanted = self.parameters(instantiable.parameters()?)?;
             check_count(
                 instance.of.text,
                 wanted.len(),
@@ -208,12 +214,12 @@ impl<'t> Compiler<'t, '_> {
                 let pairs = wanted.iter().zip(&instance.arguments);
                 pairs
                     .map(|(parameter, tree)| {
-                        Ok((this.process_argument(parameter, tree, is_old)?, tree.span))
+                        Ok((this.process_argument(parameter, tree, has_old_syntax)?, tree.span))
                     })
                     .collect::<Read<_>>()
             })?;
         }
-        let Maker::Template(name, template) = maker else {
+        let Instantiable::Template(name, template) = instantiable else {
             unreachable!("the loop ends at a template")
         };
         let template = template.as_ref().map_err(Problem::clone)?;
@@ -244,9 +250,9 @@ impl<'t> Compiler<'t, '_> {
         &mut self,
         parameter: &Parameter<'t>,
         tree: &'t Expression<'t>,
-        is_old: bool,
+        has_old_syntax: bool,
     ) -> Read<Argument> {
-        if !is_old {
+        if !has_old_syntax {
             parameter.refuse_clock_by_value()?;
         }
         let is_variable = matches!(self.value(tree)?, Value::Object(object) if !object.is_constant);
@@ -257,7 +263,7 @@ impl<'t> Compiler<'t, '_> {
         {
             return self.argument(parameter, tree);
         }
-        if !is_old {
+        if !has_old_syntax {
             let name = parameter.name.text;
             let message =
                 format!("the variable `{}` cannot be passed by value to a template", tree.text);

@@ -98,7 +98,7 @@ impl<'t> Compiler<'t, '_> {
         declarator: &'t Declarator<'t>,
     ) -> Read<Arc<Type>> {
         let span = declarator.name.span;
-        let mut kind = inhabited(base.clone(), span)?;
+        let mut kind = refuse_empty_range(base.clone(), span)?;
         if let Type::Void = *kind {
             return Err(Problem::new(span, "only a function can be `void`"));
         }
@@ -118,7 +118,7 @@ impl<'t> Compiler<'t, '_> {
                     },
                 },
             };
-            let (least, most) = inhabited(indices, span)?
+            let (least, most) = refuse_empty_range(indices, span)?
                 .range(false)
                 .ok_or_else(|| Problem::new(span, "an array is indexed by integers"))?;
             let size = u32::try_from(most - least + 1).unwrap_or(u32::MAX);
@@ -149,8 +149,9 @@ fn with_channel(kind: &Type, channel: Type) -> Option<Arc<Type>> {
     }
 }
 
-/// `kind`, unless it is an empty range. Only a `select`, a loop or a quantifier can have one.
-pub(crate) fn inhabited(kind: Arc<Type>, span: Span) -> Read<Arc<Type>> {
+/// Returns `kind`, or fails if it is an empty range. Only a `select`, a loop or a quantifier may
+/// range over nothing.
+pub(crate) fn refuse_empty_range(kind: Arc<Type>, span: Span) -> Read<Arc<Type>> {
     match *kind {
         Type::Range(least, most) if least > most => {
             Err(Problem::new(span, format!("the range {least}..{most} is empty")))

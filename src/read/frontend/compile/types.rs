@@ -73,7 +73,8 @@ pub(crate) fn default_value((least, most): (i64, i64)) -> i64 {
     if (least..=most).contains(&0) { 0 } else { least }
 }
 
-/// A field with no parts, in all the elements of the arrays around it.
+/// One integer, clock or channel field of a variable, taken across all the arrays that enclose it.
+/// A variable is stored as one flat array for each leaf.
 pub(crate) struct Leaf {
     pub(crate) kind: Arc<Type>,
     /// The name up to the first index.
@@ -196,7 +197,7 @@ impl Type {
         }
     }
 
-    /// For a message.
+    /// The type in words, for a message.
     pub(crate) fn described(&self) -> String {
         match self {
             Self::Integer | Self::Range(..) | Self::Boolean => "an integer".into(),

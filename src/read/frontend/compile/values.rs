@@ -14,7 +14,7 @@ pub(crate) enum Value {
     Object(Object),
     /// Clocks, or the depths and sizes of stacks, added to integers.
     Sum(Box<Sum>),
-    /// A condition on more than integers.
+    /// A condition that involves clocks, stacks or `deadlock`.
     Formula(Box<Formula>),
     /// `stack.top`.
     Top(StackId),
@@ -40,7 +40,7 @@ pub(crate) struct Object {
     pub(crate) kind: Arc<Type>,
     /// One for each leaf of `kind`.
     pub(crate) stores: Stores,
-    /// Which it is, among the objects of its type in the stores.
+    /// The position of the object among those of its type in the stores.
     pub(crate) index: Box<Term>,
     pub(crate) is_constant: bool,
 }
@@ -126,7 +126,7 @@ impl Value {
         Self::Object(Object::new(kind.into(), vec![store], false))
     }
 
-    /// For a message.
+    /// The kind of value in words, for a message.
     pub(crate) fn described(&self) -> String {
         match self {
             Self::Integer(_) => "an integer".into(),

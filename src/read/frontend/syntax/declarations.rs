@@ -52,7 +52,7 @@ impl<'t> Parser<'t, '_> {
         // Version 3 has `const N 5`, and `const id` as a parameter.
         let is_bare = |this: &Self| this.peek(1).kind != Kind::Word && this.peek(1).text != "&";
         if prefixes.is_constant && !TYPE_WORDS.contains(&self.token.text) && is_bare(self) {
-            self.is_old = true;
+            self.has_old_syntax = true;
             return Ok(TypeName { span: start, prefixes, base: Base::Integer });
         }
         if self.token.kind != Kind::Word {
@@ -103,7 +103,7 @@ impl<'t> Parser<'t, '_> {
         let names = self.list(|this| {
             let mut declarator = this.declarator()?;
             let is_bare =
-                kind.prefixes.is_constant && this.is_old && !this.at(",") && !this.at(";");
+                kind.prefixes.is_constant && this.has_old_syntax && !this.at(",") && !this.at(";");
             if this.eat("=")? || this.eat(":=")? || is_bare {
                 this.operators = 0;
                 declarator.initial = Some(this.initialiser()?);
@@ -169,7 +169,7 @@ impl<'t> Parser<'t, '_> {
             shares_type = !is_group_end
                 && !TYPE_WORDS.contains(&self.token.text)
                 && (next.kind != Kind::Word && next.text != "&");
-            self.is_old |= is_group_end || shares_type;
+            self.has_old_syntax |= is_group_end || shares_type;
         }
         Ok(all)
     }
@@ -187,7 +187,7 @@ impl<'t> Parser<'t, '_> {
         }
         let kind = self.type_name()?;
         let is_old_constant =
-            kind.prefixes.is_constant && self.is_old && matches!(kind.base, Base::Integer);
+            kind.prefixes.is_constant && self.has_old_syntax && matches!(kind.base, Base::Integer);
         if self.peek(1).text != "(" || is_old_constant {
             return self.names_of(kind).map(Declaration::Variables);
         }

@@ -74,7 +74,7 @@ impl<'t> Parser<'t, '_> {
         inner
     }
 
-    /// The expression from `start` to here.
+    /// An expression with this `form`, whose text runs from `start` to the current position.
     pub(crate) fn since(&self, start: Span, form: Form<'t>) -> Read<Expression<'t>> {
         let deepest = |parts: &[Expression]| parts.iter().map(|part| part.depth).max().unwrap_or(0);
         let depth = 1 + match &form {
@@ -113,14 +113,14 @@ impl<'t> Parser<'t, '_> {
         while let Some((operator, tightness)) = infix(self.token.text)
             && tightness >= level
         {
-            self.mind_mixed_junctions(std::mem::replace(&mut before, self.token.text));
+            self.warn_of_mixed_junctions(std::mem::replace(&mut before, self.token.text));
             let form = self.continued(left, operator, tightness)?;
             left = self.since(start, form)?;
         }
         Ok(left)
     }
 
-    /// What `left` and the operator at hand begin.
+    /// Parses the expression that starts with `left` and the current operator.
     fn continued(&mut self, left: Expression<'t>, operator: Infix, level: u8) -> Read<Form<'t>> {
         let pair = match operator {
             Infix::And => return self.operands(left, operator, level).map(Form::All),
@@ -135,7 +135,7 @@ impl<'t> Parser<'t, '_> {
             _ => Box::new([left, self.operand(level + 1)?]),
         };
         if level == ORDER {
-            self.mind_second_comparison()?;
+            self.warn_of_second_comparison()?;
         }
         Ok(match operator {
             Infix::Assign(operator) => Form::Assign(operator, pair),
@@ -146,7 +146,7 @@ impl<'t> Parser<'t, '_> {
         })
     }
 
-    /// What follows the operator at hand.
+    /// Parses the right operand of the current operator.
     fn operand(&mut self, level: u8) -> Read<Expression<'t>> {
         self.advance()?;
         if level > ORDER {
@@ -198,7 +198,7 @@ impl<'t> Parser<'t, '_> {
     }
 
     /// Up to UPPAAL 4.0, `||` bound more tightly than `and`.
-    fn mind_mixed_junctions(&mut self, before: &str) {
+    fn warn_of_mixed_junctions(&mut self, before: &str) {
         if self.names.is_none()
             && matches!((before, self.token.text), ("||", "and") | ("and", "||"))
         {
@@ -209,7 +209,7 @@ impl<'t> Parser<'t, '_> {
     }
 
     /// `a < b < c` compares the truth of `a < b` with `c`, which `.tck` reads otherwise.
-    fn mind_second_comparison(&mut self) -> Read<()> {
+    fn warn_of_second_comparison(&mut self) -> Read<()> {
         const HINT: &str = "for a range, write `a < b && b < c`";
         if let Some((_, ORDER)) = infix(self.token.text) {
             let span = self.token.span;
@@ -240,7 +240,7 @@ impl<'t> Parser<'t, '_> {
             "+" => return Ok(operand),
             "-" => Form::Minus(operand.into()),
             "!" | "not" => {
-                self.mind_negation(sign, &operand);
+                self.warn_of_negation(sign, &operand);
                 Form::Not(operand.into())
             }
             step => {
@@ -253,7 +253,7 @@ impl<'t> Parser<'t, '_> {
     }
 
     /// Up to UPPAAL 4.0, `not` covered all signs after it. In `.tck`, `!` covers a comparison.
-    fn mind_negation(&mut self, sign: Word, operand: &Expression) {
+    fn warn_of_negation(&mut self, sign: Word, operand: &Expression) {
         let covered_more = match infix(self.token.text) {
             Some((Infix::Compare(_) | Infix::Arithmetic(_), _)) => {
                 sign.text == "not" || self.names.is_some()

@@ -76,7 +76,7 @@ impl<'t> Parser<'t, '_> {
     /// A guard or an invariant. Version 3 joins its parts with commas.
     pub(crate) fn conjuncts(&mut self) -> Read<Vec<Expression<'t>>> {
         let all = self.list(Self::expression)?;
-        self.is_old |= all.len() > 1;
+        self.has_old_syntax |= all.len() > 1;
         Ok(all)
     }
 }

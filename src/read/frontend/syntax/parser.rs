@@ -30,14 +30,14 @@ pub(crate) struct Parser<'t, 'b> {
     pub(crate) redefined: Option<Rc<Redefined>>,
     pub(crate) token: Token<'t>,
     pub(crate) previous: Span,
-    /// Whether a `:` ends the middle of `a ? b : c`.
+    /// Whether the parser is in the middle part of `a ? b : c`, which a `:` ends.
     pub(crate) awaits_colon: bool,
-    /// Those of arithmetic, since the last condition or statement began.
+    /// The number of arithmetic operators since the last condition or statement began.
     pub(crate) operators: usize,
     depth: usize,
     tokens: usize,
     /// Whether some of the text is in the syntax of version 3.
-    pub(crate) is_old: bool,
+    pub(crate) has_old_syntax: bool,
     /// Whether a process is made with `:=`, as it has to be in version 3.
     pub(crate) has_old_instance: bool,
     /// Whether a parameter has `&`, which version 3 lacks.
@@ -50,7 +50,7 @@ pub(crate) struct Parser<'t, 'b> {
 }
 
 impl<'t, 'b> Parser<'t, 'b> {
-    /// In one model. The trees take about a hundred bytes for each.
+    /// The most tokens in one model. The trees take about a hundred bytes for each.
     const TOKENS: usize = limits::CODE_BYTES / 2;
 
     /// A parser for `part` of `whole`.
@@ -70,7 +70,7 @@ impl<'t, 'b> Parser<'t, 'b> {
             operators: 0,
             depth: 0,
             tokens: 0,
-            is_old: false,
+            has_old_syntax: false,
             has_old_instance: false,
             has_reference: false,
             comments: vec![Span::new(part.start(), token.span.start())],
@@ -126,7 +126,7 @@ impl<'t, 'b> Parser<'t, 'b> {
 
     /// Whether only version 3 could read the text, in which every variable is passed by reference.
     pub(crate) fn is_version_3(&self) -> bool {
-        (self.is_old || self.has_old_instance) && !self.has_reference
+        (self.has_old_syntax || self.has_old_instance) && !self.has_reference
     }
 
     pub(crate) fn advance(&mut self) -> Read<Word<'t>> {

@@ -39,7 +39,8 @@ impl<'t> Parser<'t, '_> {
             if edge.stack.is_some() {
                 return Err(Problem::new(mark, "an edge can have only one stack action"));
             }
-            // The warnings of this one are dropped: here, `1 <= a < 3` is a range.
+            // The warnings of this parser are dropped, since `1 <= a < 3` is a range in a stack
+            // action.
             let mut parser = Parser::new(self.text, Span::new(mark.end(), part.end()), self.budget);
             let content = parser.expression()?;
             let mut size = None;

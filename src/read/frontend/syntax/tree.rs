@@ -52,7 +52,7 @@ pub(crate) enum Form<'t> {
     List(Vec<Expression<'t>>),
     /// `id: 1`, in such a list.
     Named(Word<'t>, Box<Expression<'t>>),
-    /// What it is, in the plural.
+    /// An unsupported construct, named in the plural.
     Unsupported(&'static str),
 }
 

@@ -48,7 +48,7 @@ impl<'t> Parser<'t, '_> {
     }
 
     fn process_body(&mut self, draft: &mut Draft<'t>, name: Word) -> Read<()> {
-        self.is_old |= self.at("{");
+        self.has_old_syntax |= self.at("{");
         if !self.at("{") {
             draft.template.parameters = self.bracketed_parameters()?;
         }
