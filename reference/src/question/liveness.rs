@@ -188,6 +188,7 @@ fn has_marked_cycle(graph: &SummaryGraph<usize>, marks: &[Vec<bool>]) -> bool {
     let count = graph.vertices.len();
     let component = components(count, graph.edges.iter().map(|edge| (edge.from, edge.to)));
     let mut has_all = vec![true; count];
+    #[expect(clippy::needless_range_loop, reason = "`kind` indexes the rows, not `marks`")]
     for kind in 0..kinds {
         let is_marked = |edge: &SummaryEdge<usize>| {
             marks[edge.label][kind]
