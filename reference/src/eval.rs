@@ -18,6 +18,7 @@ use crate::model::{Allowed, Atom, Cell, Comparison, Operator, Stack, Statement, 
 use crate::network::Network;
 use crate::print::cell_name;
 use crate::state::State;
+use crate::unknown::UNKNOWN;
 
 /// Maps a stack to the values that a push onto it saves.
 pub(crate) type Saved = std::collections::BTreeMap<Stack, Vec<i64>>;
@@ -211,7 +212,13 @@ impl Machine<'_> {
             Term::Int(cell) => {
                 let at = self.index(&cell.index, model.ints[cell.array].size)?;
                 let at = index.first_int[cell.array] + at;
-                *self.written.get(&at).unwrap_or(&self.ints[at])
+                let value = *self.written.get(&at).unwrap_or(&self.ints[at]);
+                let min = model.ints[cell.array].min;
+                if value == UNKNOWN && min != UNKNOWN {
+                    self.network.watch.unknown_read.set(Some(at));
+                    return Ok(min);
+                }
+                value
             }
             Term::Local(cell) => {
                 let at = self.index(&cell.index, self.locals[cell.array].len())?;
@@ -250,9 +257,18 @@ impl Machine<'_> {
         if self.blocks.is_multiple_of(1024) {
             self.network.watch.poll().map_err(|_| Cause::Stopped)?;
         }
+        let unknown_read = &self.network.watch.unknown_read;
         for statement in statements {
+            let was_exact = unknown_read.get().is_none();
             if self.statement(statement)?.is_break() {
                 return Ok(Break(()));
+            }
+            if was_exact
+                && unknown_read.get().is_some()
+                && let Some(writes) = self.network.harmless_writes(statement)
+            {
+                self.written.extend(writes.into_iter().flatten().map(|at| (at, UNKNOWN)));
+                unknown_read.set(None);
             }
         }
         Ok(Continue(()))
@@ -334,7 +350,7 @@ fn within(value: i64, allowed: &Allowed) -> Result<i64, Cause> {
     }
 }
 
-fn arithmetic(a: i64, op: Operator, b: i64) -> Result<i64, Cause> {
+pub(crate) fn arithmetic(a: i64, op: Operator, b: i64) -> Result<i64, Cause> {
     let result = match op {
         Operator::Divide | Operator::Remainder if b == 0 => return Err(Cause::DivisionByZero),
         Operator::ShiftLeft | Operator::ShiftRight if b < 0 => return Err(Cause::NegativeShift),

@@ -70,6 +70,7 @@ mod step;
 mod tests;
 mod time;
 mod unfolding;
+mod unknown;
 mod validate;
 mod watch;
 mod witness;

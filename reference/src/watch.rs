@@ -48,6 +48,8 @@ pub(crate) struct Watch<'a> {
     stop: &'a dyn Fn(Progress) -> bool,
     pub nodes: Cell<u64>,
     stopped: Cell<bool>,
+    /// The position of an integer that an evaluation has read while its value was unknown.
+    pub unknown_read: Cell<Option<usize>>,
 }
 
 impl Watch<'_> {
@@ -55,7 +57,8 @@ impl Watch<'_> {
     pub(crate) fn over<T>(stop: impl FnMut(Progress) -> bool, work: impl FnOnce(&Watch) -> T) -> T {
         let stop = RefCell::new(stop);
         let stop = |progress: Progress| stop.borrow_mut()(progress);
-        work(&Watch { stop: &stop, nodes: Cell::new(0), stopped: Cell::new(false) })
+        let (nodes, stopped, unknown_read) = Default::default();
+        work(&Watch { stop: &stop, nodes, stopped, unknown_read })
     }
 
     pub(crate) fn count_node(&self, state: &State, empty_stack: bool) -> Result<(), Halt> {

@@ -16,9 +16,10 @@ use crate::base::input::stop_in;
 use crate::base::{Bounds, Budget, Error, Options, Prune, Stack, Target};
 use crate::evidence::bridge::{ages, translate, translate_query};
 use crate::evidence::certificate::{Failure, Writer, write_liveness};
-use crate::model::Comparison;
 use crate::model::code::{ClockAtom, ClockPlace, Term};
 use crate::model::query::{Extremum, Formula, Query};
+use crate::model::{Comparison, Footprint};
+use crate::passes::reduce_checkably;
 use crate::question::{Abstraction, AbstractionParameters, Context, Goal, choose_stacks};
 use crate::reduction::Reductions;
 use crate::search::Observer;
@@ -100,7 +101,8 @@ const SHOWN: &str = "a run shows this answer";
 
 /// Searches, and writes evidence that `query` says "never": an `E<>`, `E[]` or `E[]<>` fails, an
 /// `A[]`, `A<>` or `-->` holds, or no state passes the bounds of a `sup` or `inf`. With no query,
-/// the evidence is that the target of `options` is unreachable. The search uses no reduction.
+/// the evidence is that the target of `options` is unreachable. Of the reductions, the search uses only
+/// slicing and dead variables.
 ///
 /// ```
 /// use pdta::{Model, Options};
@@ -132,8 +134,8 @@ pub fn write_certificate(
 }
 
 /// Checks what [`write_certificate`] wrote, with the reference crate alone, for the question that
-/// these arguments ask. Of `options`, only the target, the stack, the ages, `non_zeno`, `fair` and
-/// the limits on time and memory count.
+/// these arguments ask. Of `options`, only the target, the stack, the ages, `non_zeno`, `fair`,
+/// `jobs` and the limits on time and memory count.
 ///
 /// # Errors
 /// The certificate does not prove that answer or cannot be read, or a limit is reached.
@@ -244,6 +246,7 @@ pub(crate) fn write(
         Subject::Target(Some(Verdict::Unknown)) => return lacking(UNKNOWN),
         Subject::Target(_) => {
             goal(context)?;
+            let model = &reduced(context, &Footprint::new(model.network()))?;
             let mut writer = Writer::new(out, &[], budget);
             let outcome = observe(model, options, budget, &mut writer)?;
             outcome.require_one_reading(options)?;
@@ -256,13 +259,18 @@ pub(crate) fn write(
     };
     let parameters = AbstractionParameters::of(model.network(), &sought);
     let mut writer = Writer::new(out, &claims, budget);
+    let mut seen = Footprint::new(model.network()).formula(&sought);
     if let Subject::Query(query, _) = subject {
         writer.declare_sums(query);
+        if let Query::Bounds(.., terms) = query {
+            seen = terms.iter().map(|(_, measure)| measure).fold(seen, Footprint::measure);
+        }
     }
+    let model = &reduced(context, &seen)?;
     let mut stopped = None;
     choose_stacks(model.network(), options, |options| {
         writer.restart();
-        let abstraction = Abstraction::new(Context { options, ..context }, &parameters)?;
+        let abstraction = Abstraction::new(Context { model, options, budget }, &parameters)?;
         let (system, plain) = (&abstraction.system(None), &Reductions::default());
         let searched =
             search::run(system, budget, options, plain, &mut Everything, Some(&mut writer))?;
@@ -273,6 +281,14 @@ pub(crate) fn write(
         Some(limit) => Err(Error::Stopped(limit).into()),
         None => Ok(writer.finish()?),
     }
+}
+
+/// The model without the values that a certificate can claim to be dead, if the question reads only
+/// what is `seen`.
+fn reduced(context: Context<'_>, seen: &Footprint<'_>) -> Result<Model, Error> {
+    let Context { model, options, budget } = context;
+    let network = reduce_checkably(model.network(), seen, options, budget)?;
+    Ok(network.map_or_else(|| model.clone(), |network| Model::new(network, Vec::new(), None)))
 }
 
 /// The query that a certificate about whole runs has to prove, if `answer` needs one. A latency is
@@ -410,7 +426,9 @@ fn check_as_asked(
             stop,
         )
     } else {
-        checker::check(&plain, ages(options.ages), &question, certificate, stop)
+        let threads = options.jobs.or_else(|| std::thread::available_parallelism().ok());
+        let threads = threads.map_or(1, usize::from);
+        checker::check_on_threads(&plain, ages(options.ages), &question, certificate, threads, stop)
     };
     let proof = checked.map_err(|rejection| match stopped {
         Some(limit) => Error::Stopped(limit).into(),

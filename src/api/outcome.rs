@@ -23,8 +23,9 @@ pub struct Outcome {
     pub locations: Vec<String>,
     /// The number of reachable pairs of a location vector and integer values.
     pub discrete_states: u64,
-    /// Whether `discrete_states` is only a lower bound, because the symmetric copies of the states
-    /// were too many to count. The verdict and the locations do not depend on that count.
+    /// Whether `discrete_states` is only a lower bound. With a target, a reduction may leave out states,
+    /// and then `locations` may lack some too. Or the symmetric copies of the states were too many to
+    /// count. The verdict does not depend on either.
     pub is_count_partial: bool,
     /// The nodes stored at the end, summed over all roots.
     pub nodes: u64,

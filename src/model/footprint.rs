@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::code::{Array, ClockPlace, Condition, LocationId, Place, Statement, Term};
 use super::network::{Cell, Edge, Network};
-use super::query::Formula;
+use super::query::{Formula, Measure};
 use super::visit::{Part, Visit, visit};
 use crate::base::Clock;
 
@@ -93,6 +93,14 @@ impl<'m> Footprint<'m> {
             Formula::Deadlock | Formula::Top(_) => self,
             Formula::Not(inner) => self.formula(inner),
             Formula::All(parts) | Formula::Any(parts) => parts.iter().fold(self, Self::formula),
+        }
+    }
+
+    pub(crate) fn measure(self, measure: &Measure) -> Self {
+        match measure {
+            Measure::Integer(term) | Measure::Stacks(_, term) => self.term(term),
+            Measure::Clock(clock) => self.clock_value(clock),
+            Measure::ClockWhile(clock, term) => self.clock_value(clock).term(term),
         }
     }
 

@@ -1,5 +1,6 @@
 //! Resets the dead cells of a state, so that states that differ only in those cells become equal.
 
+use super::code::LocationId;
 use super::network::{Discrete, LiveCells, Network};
 
 impl LiveCells {
@@ -61,6 +62,22 @@ impl Network {
     pub(crate) fn always_holds(&self, cell: u32) -> bool {
         let (word, mask) = self.cells[cell as usize].field.bits();
         mask != 0 && self.live_cells.as_ref().is_none_or(|it| it.always[word as usize] & mask != 0)
+    }
+
+    /// The cells whose values the passes drop from some states.
+    pub(crate) fn dropped_cells(&self) -> Vec<u32> {
+        let is_dropped = |&cell: &u32| {
+            let declared = &self.cells[cell as usize];
+            declared.least != declared.most && !self.always_holds(cell)
+        };
+        (0..self.cells.len() as u32).filter(is_dropped).collect()
+    }
+
+    /// Whether a process at `location` keeps `cell` live, which is one of the dropped cells.
+    pub(crate) fn is_live_at(&self, cell: u32, location: LocationId) -> bool {
+        let (word, mask) = self.cells[cell as usize].field.bits();
+        let mut live = self.live_cells.iter().flat_map(|it| &it.at_location[location as usize]);
+        live.any(|&(other, bits)| other == word && bits & mask != 0)
     }
 
     /// Says for each cell whether `state` holds its true value, which a pass may have dropped.

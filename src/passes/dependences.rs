@@ -68,7 +68,7 @@ pub(super) fn is_harmless(network: &Network, cell: u32, term: &Term) -> bool {
     is_harmless
 }
 
-fn index_of(place: &Place) -> Option<&Term> {
+pub(super) fn index_of(place: &Place) -> Option<&Term> {
     match place {
         Place::Cell(_) => None,
         Place::Element(_, index) | Place::Local(_, index) => Some(index),

@@ -5,9 +5,11 @@
 //! same faults. So a run of the result maps back to a run of the input edge by edge, and replaying that
 //! run on the model as it was written gives the true value of every variable.
 
+mod checkable;
 mod dead_variables;
 mod dependences;
 mod slicing;
 
+pub(crate) use checkable::reduce_checkably;
 pub(crate) use dead_variables::find_live_cells;
 pub(crate) use slicing::slice;

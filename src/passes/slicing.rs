@@ -15,6 +15,16 @@ pub(crate) fn slice(
     visible: &[bool],
     budget: &Budget,
 ) -> Result<Option<Network>, Limit> {
+    slice_removing(network, visible, |_| true, budget)
+}
+
+/// Like [`slice()`], but keeps each assignment that fails `is_removable`.
+pub(super) fn slice_removing(
+    network: &Network,
+    visible: &[bool],
+    is_removable: fn(&Statement) -> bool,
+    budget: &Budget,
+) -> Result<Option<Network>, Limit> {
     if visible.iter().all(|&is_visible| is_visible) {
         return Ok(None);
     }
@@ -23,13 +33,17 @@ pub(crate) fn slice(
     if cells.all(|(cell, &is_relevant)| is_relevant || cell.least == cell.most) {
         return Ok(None);
     }
+    let is_irrelevant = |statement: &Statement| {
+        matches!(statement, Statement::Assign(Place::Cell(cell), term)
+            if !is_relevant[*cell as usize] && is_harmless(network, *cell, term) && is_removable(statement))
+    };
     let mut sliced = network.clone();
     for program in &mut sliced.programs {
-        program.statements = without_irrelevant(&program.statements, network, &is_relevant);
+        program.statements = without_irrelevant(&program.statements, &is_irrelevant);
         budget.spend(8 + program.statements.len() as u64)?;
     }
     for function in &mut sliced.functions {
-        function.body = without_irrelevant(&function.body, network, &is_relevant).into();
+        function.body = without_irrelevant(&function.body, &is_irrelevant).into();
         budget.spend(8 + function.body.len() as u64)?;
     }
     sliced.lay_out(|cell| is_relevant[cell]);
@@ -40,18 +54,16 @@ pub(crate) fn slice(
 /// whole, because their size counts towards a limit.
 fn without_irrelevant(
     block: &[Statement],
-    network: &Network,
-    is_relevant: &[bool],
+    is_irrelevant: &dyn Fn(&Statement) -> bool,
 ) -> Vec<Statement> {
     let mut kept = Vec::new();
     for statement in block {
         match statement {
-            Statement::Assign(Place::Cell(cell), term)
-                if !is_relevant[*cell as usize] && is_harmless(network, *cell, term) => {}
+            _ if is_irrelevant(statement) => {}
             Statement::If(condition, then, otherwise) => kept.push(Statement::If(
                 condition.clone(),
-                without_irrelevant(then, network, is_relevant).into(),
-                without_irrelevant(otherwise, network, is_relevant).into(),
+                without_irrelevant(then, is_irrelevant).into(),
+                without_irrelevant(otherwise, is_irrelevant).into(),
             )),
             _ => kept.push(statement.clone()),
         }

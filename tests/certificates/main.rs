@@ -3,8 +3,10 @@
 mod answers;
 #[cfg(feature = "cli")]
 mod command;
+mod dead;
 mod files;
 mod obligations;
 mod seeded;
 mod stacks;
 mod support;
+mod threads;

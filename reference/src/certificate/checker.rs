@@ -1,7 +1,7 @@
 //! A certificate with its lookup tables, and the test on which most obligations rest: whether some
 //! of its nodes cover a zone.
 
-use std::ops::Range;
+use std::ops::{Deref, Range};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -17,10 +17,25 @@ use crate::error::Cause;
 use crate::network::Network;
 use crate::state::State;
 use crate::step::Step;
+use crate::unknown::UNKNOWN;
 use crate::zone::Zone;
 
+/// One thread's access to a certificate.
 pub(super) struct Checker<'a> {
     pub network: Network<'a>,
+    pub tables: &'a Tables<'a>,
+}
+
+impl<'a> Deref for Checker<'a> {
+    type Target = Tables<'a>;
+
+    fn deref(&self) -> &Tables<'a> {
+        self.tables
+    }
+}
+
+/// What all threads share.
+pub(super) struct Tables<'a> {
     pub age_clocks: &'a AgeClocks,
     pub certificate: &'a Certificate,
     /// Maps a state to its number. If the certificate lists a state twice, the last number is used.
@@ -79,9 +94,9 @@ pub(super) enum Candidates {
     All(Option<usize>),
 }
 
-impl<'a> Checker<'a> {
+impl<'a> Tables<'a> {
     pub(super) fn new(
-        network: Network<'a>,
+        network: Network,
         age_clocks: &'a AgeClocks,
         certificate: &'a Certificate,
     ) -> Checked<Self> {
@@ -94,6 +109,7 @@ impl<'a> Checker<'a> {
             let stopped = network.stopped(state);
             stopped.check(&certificate.bounds[*bounds].diagonals)?;
             infos.push(StateInfo { invariant: network.invariant(state), time_passes, stopped });
+            network.check_no_unknown_read(|| network.describe(state))?;
         }
         let key = |&node: &u32| (nodes[node as usize].state, nodes[node as usize].set);
         let (mut members, mut hints) = (vec![Vec::new(); states.len()], certificate.hints.clone());
@@ -110,9 +126,11 @@ impl<'a> Checker<'a> {
             calls.extend(frame.callers.iter().map(|&caller| (caller, &frame.letter, frame.callee)));
         }
         frames.iter_mut().for_each(|f| f.sort_by_key(|&f| certificate.frames[f].letter.symbol));
-        Ok(Self { network, age_clocks, certificate, numbers, infos, members, hints, frames, calls })
+        Ok(Self { age_clocks, certificate, numbers, infos, members, hints, frames, calls })
     }
+}
 
+impl<'a> Checker<'a> {
     pub(super) fn number(&self, state: &State) -> Option<usize> {
         self.numbers.get(state).copied()
     }
@@ -220,6 +238,13 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn describe(&self, state: &State) -> String {
-        format!("the state {:.400}", self.network.model.describe(state))
+        self.network.describe(state)
+    }
+}
+
+impl Network<'_> {
+    fn describe(self, state: &State) -> String {
+        let values = self.model.describe(state).replace(&format!("={UNKNOWN}"), "=*");
+        format!("the state {values:.400}")
     }
 }

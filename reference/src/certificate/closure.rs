@@ -81,7 +81,8 @@ impl Checker<'_> {
         for locations in network.model.initial_locations()? {
             network.watch.poll()?;
             let state = self.age_clocks.with_flags(network.model.initial_state(locations));
-            let state = self.certificate.written.with_empty_stacks(state);
+            let mut state = self.certificate.written.with_empty_stacks(state);
+            self.certificate.dead.forget(&mut state);
             let invariant = network.invariant(&state);
             let invariant =
                 invariant.map_err(|cause| self.fault(&cause, "an invariant", &state))?;
@@ -278,6 +279,7 @@ impl Checker<'_> {
                 }
             }
         }
+        self.certificate.dead.forget(&mut effect.state);
         let (assignments, target) = (effect.assignments, self.number(&effect.state));
         assignments
             .iter()

@@ -10,6 +10,7 @@ use rustc_hash::FxHashMap;
 use super::ages::{AgeClocks, Guess, Letter, Role, owner_prefix};
 use super::bounds::{Bounds, NO_BOUND};
 use super::claim::Claim;
+use super::dead::DeadIntegers;
 use super::lines::Lines;
 use super::rejection::{Checked, Obligation};
 use super::stacks::{List, Sum, WrittenStacks};
@@ -42,6 +43,7 @@ pub(super) struct Node {
 #[derive(Default)]
 pub(super) struct Certificate {
     pub claims: Vec<Option<Claim>>,
+    pub dead: DeadIntegers,
     pub bounds: Vec<Bounds>,
     pub zones: Vec<Zone>,
     /// The discrete states, each with the number of its clock bounds.
@@ -213,6 +215,7 @@ impl Certificate {
         while lines.record("claim")? {
             all.claims.push(claim(&mut lines)?);
         }
+        all.dead = DeadIntegers::read(&mut lines, model, &names.ints, &names.locations)?;
         while lines.record("bounds")? {
             all.bounds.push(names.bounds(&mut lines, size)?);
         }
@@ -220,7 +223,9 @@ impl Certificate {
             age_clocks.with_flags(model.initial_state(vec![usize::MAX; model.processes.len()]));
         while lines.record("state")? {
             let bounds = lines.index(all.bounds.len(), "bounds")?;
-            all.states.push((names.state(&mut lines, &initial, all.written.list_count())?, bounds));
+            let mut state = names.state(&mut lines, &initial, all.written.list_count())?;
+            all.dead.forget(&mut state);
+            all.states.push((state, bounds));
         }
         while lines.record("zone")? {
             all.zones.push(names.zone(&mut lines, size, watch)?);

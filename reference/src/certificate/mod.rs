@@ -13,24 +13,30 @@ mod checker;
 mod claim;
 mod closure;
 mod content;
+mod dead;
 mod lines;
 mod liveness;
 mod rejection;
 mod split;
 mod stacks;
 mod target;
+mod threads;
 
 use std::io::BufRead;
 
+use self::checker::{Checker, Tables};
 pub use self::claim::Claim;
 pub use self::liveness::{ClockBounds, check_liveness, prove_liveness};
 pub use self::rejection::{Obligation, Rejection};
-use self::{ages::AgeClocks, checker::Checker, content::Certificate, target::Target};
+use self::{ages::AgeClocks, content::Certificate, target::Target};
 use crate::model::Model;
 use crate::network::{Index, Network};
 use crate::query::Query;
 use crate::time::Ages;
 use crate::watch::{Progress, Watch};
+
+/// A thread is started for each this many nodes, which take several milliseconds to check.
+const NODES_PER_THREAD: usize = 1_000;
 
 /// What a valid certificate proves, and its size.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -57,6 +63,22 @@ pub fn check(
     certificate: &mut dyn BufRead,
     stop: impl FnMut(Progress) -> bool,
 ) -> Result<Proof, Rejection> {
+    check_on_threads(model, ages, query, certificate, 1, stop)
+}
+
+/// Like [`check`], with the same result, on up to so many `threads`. Only the calling thread calls
+/// `stop`.
+///
+/// # Errors
+/// As for [`check`].
+pub fn check_on_threads(
+    model: &Model,
+    ages: Ages,
+    query: &Query,
+    certificate: &mut dyn BufRead,
+    threads: usize,
+    stop: impl FnMut(Progress) -> bool,
+) -> Result<Proof, Rejection> {
     let index = Index::new(model)?;
     model.validate_query(query)?;
     Watch::over(stop, |watch| {
@@ -65,8 +87,14 @@ pub fn check(
         let age_clocks = AgeClocks::new(model, ages, target.has_deadlock)?;
         let certificate = Certificate::read(certificate, network, &age_clocks)?;
         let claims = target.bound_by(query, &certificate.claims)?;
-        let checker = Checker::new(network, &age_clocks, &certificate)?;
-        let checked = checker.check_all(&target);
+        let tables = &Tables::new(network, &age_clocks, &certificate)?;
+        let threads = threads.min(certificate.nodes.len() / NODES_PER_THREAD);
+        let checked = Checker { network, tables }.check_beginning().and_then(|()| {
+            threads::check_in_batches(certificate.states.len(), threads, watch, |states, watch| {
+                let checker = Checker { network: Network { model, index: &index, watch }, tables };
+                states.into_iter().try_for_each(|state| checker.check_state(state, &target))
+            })
+        });
         // An evaluation that was cut short looks like a fault.
         watch.check()?;
         checked.map(|()| Proof {
@@ -78,15 +106,20 @@ pub fn check(
 }
 
 impl Checker<'_> {
-    fn check_all(&self, target: &Target) -> Result<(), Rejection> {
+    fn check_beginning(&self) -> Result<(), Rejection> {
         self.check_depths()?;
-        self.check_start()?;
-        for state in 0..self.certificate.states.len() {
-            let Some(visit) = self.visit(state)? else { continue };
+        let checked = self.check_start();
+        self.network.check_no_unknown_read(|| "an initial state".into()).and(checked)
+    }
+
+    fn check_state(&self, state: usize, target: &Target) -> Result<(), Rejection> {
+        let checked = self.visit(state).and_then(|visit| {
+            let Some(visit) = visit else { return Ok(()) };
             self.check_target(&visit, target)?;
             self.check_steps(&visit)?;
-            self.check_returns(&visit)?;
-        }
-        Ok(())
+            self.check_returns(&visit)
+        });
+        let place = || self.describe(&self.certificate.states[state].0);
+        self.network.check_no_unknown_read(place).and(checked)
     }
 }

@@ -15,6 +15,8 @@ pub enum Obligation {
     Names,
     /// It claims bounds of the kind that the query asks for.
     Claims,
+    /// No step, invariant or query depends on an integer where that is claimed to be dead.
+    Dead,
     /// The depths of each root follow from those of its callers.
     Depths,
     /// The first root covers the initial configurations.

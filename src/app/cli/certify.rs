@@ -1,6 +1,7 @@
 //! The `certify` command, and the flags by which `check` and `query` make certificates.
 
 use std::io::{self, Write};
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
@@ -45,6 +46,9 @@ pub(super) struct Args {
     /// With --query: leave out the runs in which a process stays able to take a step for ever and takes none
     #[arg(long, requires = "query", help_heading = "The question")]
     fair: bool,
+    /// Check with this many threads; the result does not depend on it [default: all cores]
+    #[arg(short, long, value_name = "N", help_heading = "Limits")]
+    jobs: Option<NonZeroUsize>,
     /// Stop after this long
     #[arg(long, value_name = "SECONDS", value_parser = values::seconds, help_heading = "Limits")]
     timeout: Option<Duration>,
@@ -55,7 +59,12 @@ pub(super) struct Args {
 
 pub(super) fn run(args: Args) -> Result<Exit> {
     let Args { question, query, timeout, max_memory, .. } = &args;
-    let limits = Options { timeout: *timeout, max_memory: *max_memory, ..Options::default() };
+    let limits = Options {
+        timeout: *timeout,
+        max_memory: *max_memory,
+        jobs: args.jobs,
+        ..Options::default()
+    };
     let options = Options { non_zeno: args.non_zeno, fair: args.fair, ..question.options(limits) };
     if input::is_standard(&args.certificate) && input::is_standard(&args.model) {
         bail!("the model and the certificate cannot both come from standard input");

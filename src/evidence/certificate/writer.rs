@@ -63,6 +63,7 @@ impl<'a> Writer<'a> {
             self.text
                 .line("claim", |text| text.word(&claim.map_or("*".into(), |c| c.to_string())))?;
         }
+        self.dead_cells(search.space())?;
         self.states(search.space(), numbering, &flags, &lists)?;
         for &(state, slot) in &numbering.zones {
             let zone = search.zone(state, slot)?;
@@ -94,6 +95,28 @@ impl<'a> Writer<'a> {
         }
         for (symbol, name) in (0..).zip(&network.symbols) {
             line("symbol", &[&network.owner_prefix(network.stack_of_symbol(symbol), ':'), name])?;
+        }
+        Ok(())
+    }
+
+    /// Claims that the values cannot matter which the passes have dropped.
+    fn dead_cells(&mut self, space: &Space<'_>) -> Result<(), Failure> {
+        let (network, dropped) = (space.network, space.network.dropped_cells());
+        if dropped.is_empty() {
+            return Ok(());
+        }
+        self.text.line("dead", |text| dropped.iter().for_each(|&cell| text.number(cell)))?;
+        for location in (0..network.locations.len() as u32).filter(|_| network.live_cells.is_some())
+        {
+            space.budget.spend(dropped.len() as u64)?;
+            let live =
+                Vec::from_iter(dropped.iter().filter(|&&cell| network.is_live_at(cell, location)));
+            if !live.is_empty() {
+                self.text.line("live", |text| {
+                    text.number(location);
+                    live.iter().for_each(|&&cell| text.number(cell));
+                })?;
+            }
         }
         Ok(())
     }
