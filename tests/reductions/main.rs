@@ -2,7 +2,14 @@
 //!
 //! The library replays each witness on the reference, so a witness that is given is right.
 
+mod active_clocks;
+mod dead_variables;
 mod guidance;
 mod local_time;
+mod partial_order;
+mod path_compression;
+mod random_walks;
+mod slicing;
 mod support;
 mod symmetry;
+mod threads;

@@ -1,0 +1,126 @@
+use pdta::Technique::PartialOrder;
+use pdta::Verdict;
+
+use crate::support::{
+    WARM_UP_NODES, after_warm_up, check_both, copies, exact_states, fault, holds, only, query_both,
+    seeking, steps, uppaal_after_warm_up,
+};
+
+/// Six sensors that each take two steps at the end of every period.
+fn sensors(rest: &str) -> String {
+    let sensor = "process:S$
+        clock:1:x$
+        int:1:0:1:0:v$
+        location:S$:sleep{initial: : invariant: x$<=5}
+        location:S$:sample{urgent:}
+        edge:S$:sleep:sample:e{provided: x$>=5 : do: v$=1}
+        edge:S$:sample:sleep:e{do: x$=0}";
+    let watcher = "process:W\nclock:1:t\nlocation:W:w{initial:}\nlocation:W:goal{labels: goal}";
+    after_warm_up(&format!("{}{watcher}\n{rest}", copies(6, sensor)))
+}
+
+#[test]
+fn independent_steps_of_one_instant_are_taken_in_one_order() {
+    let text = sensors("");
+    let (outcome, plain) = check_both(&text, &seeking(&["goal"], only(&[PartialOrder])));
+    assert_eq!(
+        (outcome.verdict, outcome.techniques),
+        (Some(Verdict::Unreachable), vec![PartialOrder])
+    );
+    assert!(
+        5 * (outcome.nodes - WARM_UP_NODES) < plain - WARM_UP_NODES,
+        "{} of {plain}",
+        outcome.nodes
+    );
+    assert_eq!(exact_states(&text, PartialOrder), WARM_UP_NODES + 729);
+    let answer = &query_both(&text, &["A[] not deadlock"], &only(&[PartialOrder]))[0];
+    assert!(answer.techniques.contains(&PartialOrder) && answer.nodes < plain);
+}
+
+#[test]
+fn a_run_has_the_steps_of_all_processes() {
+    let text = sensors("edge:W:w:goal:e{provided: t>5}");
+    let (outcome, _) = check_both(&text, &seeking(&["goal"], only(&[PartialOrder])));
+    assert_eq!(
+        (steps(&outcome) as u64, outcome.techniques),
+        (WARM_UP_NODES + 13, vec![PartialOrder])
+    );
+}
+
+#[test]
+fn every_order_of_the_steps_that_the_question_sees_is_kept() {
+    let text = sensors("");
+    for query in [
+        "E<> S1.sample && S6.sample && v3 == 0",
+        "E<> v1 == 0 && v2 == 0 && v3 == 0 && v4 == 0 && v5 == 0 && v6 == 1",
+        "E<> x1 == 5 && x2 == 5 && x3 == 5 && x4 == 5 && x5 == 5 && x6 == 0",
+    ] {
+        assert!(holds(&text, query, PartialOrder), "{query}");
+    }
+}
+
+/// At the start, `P` is in the urgent location `a`, so `Q` moves before any time passes or after `P`.
+fn race(rest: &str) -> String {
+    after_warm_up(&format!(
+        "clock:1:x
+        int:1:0:1:0:n
+        event:f
+        process:P
+        location:P:a{{initial: : urgent:}}
+        location:P:b
+        process:Q
+        location:Q:q{{initial:}}
+        location:Q:r
+        location:Q:goal
+        {rest}"
+    ))
+}
+
+#[test]
+fn a_step_is_not_postponed_behind_one_that_it_depends_on() {
+    for rest in [
+        "edge:P:a:b:e{do: n=1}\nedge:Q:q:r:e\nedge:Q:r:goal:e{provided: n==0}",
+        "location:P:c{invariant: n==0}\nedge:P:a:c:e\nedge:Q:q:r:e{do: n=1}\nedge:Q:r:goal:e",
+        "location:Q:s{invariant: n==0}\nedge:P:a:b:e{do: n=1}\nedge:Q:q:s:e\nedge:Q:s:goal:e",
+        "edge:P:a:b:e\nedge:P:a:a:f\nedge:Q:q:r:e\nedge:Q:r:goal:f\nsync:P@f:Q@f",
+        "edge:P:a:b:e\nedge:P:b:b:f{do: n=1}\nedge:Q:q:r:f\nedge:Q:r:goal:e{provided: n==0}\nsync:Q@f:P@f?",
+        "location:P:c{committed:}\nedge:P:a:c:e\nedge:Q:q:r:e\nedge:Q:r:goal:e",
+    ] {
+        assert!(holds(&race(rest), "E<> Q.goal", PartialOrder), "{rest}");
+    }
+}
+
+#[test]
+fn a_step_is_not_postponed_for_ever_behind_a_cycle_that_takes_no_time() {
+    for cycle in [
+        "edge:P:a:a:e",
+        "location:P:c{urgent:}\nedge:P:a:c:e\nedge:P:c:a:e",
+        "location:P:c{invariant: x<=1}\nedge:P:a:c:e{do: x=1}\nedge:P:c:c:e{provided: x>=1}",
+    ] {
+        let text = race(&format!("{cycle}\nedge:Q:q:r:e\nedge:Q:r:goal:e"));
+        assert!(holds(&text, "E<> Q.goal", PartialOrder), "{cycle}");
+    }
+}
+
+#[test]
+fn a_deadlock_in_a_committed_location_is_kept_where_the_key_step_is_still_to_come() {
+    let rest = "location:Q:stuck{committed:}\nedge:Q:q:stuck:e\nedge:Q:q:q:e
+        edge:P:a:b:e\nedge:P:b:b:e\nedge:Q:stuck:q:e{provided: n==1}";
+    assert!(holds(&race(rest), "E<> deadlock", PartialOrder));
+}
+
+#[test]
+fn a_fault_that_needs_one_order_is_met() {
+    let text = race("edge:P:a:b:e{do: n=1}\nedge:Q:q:r:e\nedge:Q:r:goal:e{do: n=1/n}");
+    let (searched, _) = fault(&text, PartialOrder);
+    assert!(searched.contains("P:a Q:r") && searched.contains("n=0"), "{searched}");
+}
+
+#[test]
+fn a_broadcast_can_pass_a_process_that_does_not_listen_yet() {
+    let rest = "broadcast chan c; bool heard;
+        process P() { state a, b, d; urgent a; init a;
+            trans a -> b { }, b -> d { sync c?; assign heard = true; }; }
+        process Q() { state q, r, sent; init q; trans q -> r { }, r -> sent { sync c!; }; }";
+    assert!(holds(&uppaal_after_warm_up(rest, "P, Q"), "E<> Q.sent && !heard", PartialOrder));
+}
