@@ -100,7 +100,9 @@ impl<'m> Footprint<'m> {
         match measure {
             Measure::Integer(term) | Measure::Stacks(_, term) => self.term(term),
             Measure::Clock(clock) => self.clock_value(clock),
-            Measure::ClockWhile(clock, term) => self.clock_value(clock).term(term),
+            Measure::ClockWhile(clock, term) | Measure::ClockPlus(clock, term) => {
+                self.clock_value(clock).term(term)
+            }
         }
     }
 

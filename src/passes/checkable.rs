@@ -19,6 +19,10 @@ pub(crate) fn reduce_checkably(
     options: &Options,
     budget: &Budget,
 ) -> Result<Option<Network>, Limit> {
+    // The analyses do not read the rates of clocks.
+    if network.has_stopwatches() {
+        return Ok(None);
+    }
     // The checker marks an unknown value by the least 64-bit number.
     let is_needed = network.cells.iter().map(|cell| cell.least == i64::MIN).collect();
     let mut reads = Reads { network, budget, is_needed };

@@ -24,7 +24,7 @@ pub(in crate::app::fuzz) fn case(dice: Dice, mix: &Mix) -> Case {
     if builder.has(Sizes) {
         builder.add_sizes();
     }
-    if builder.has(Stopwatches) {
+    if builder.has(Stopwatches) && !builder.has(Large) {
         builder.add_rates();
     }
     if builder.has(Uppaal) && builder.uses(Assignments, 30) {
