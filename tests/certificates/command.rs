@@ -40,7 +40,19 @@ fn certify_asks_its_own_question() {
     says(folder, "check m.tck -l goal --stack empty --certificate c", 0, "unreachable");
     says(folder, "certify m.tck c -l goal --stack empty", 0, "is unreachable with an empty stack");
     says(folder, "certify m.tck c --location P:b --stack any", 0, "certified");
-    says(folder, "certify m.tck c --query 'A[] n==0'", 0, "certified: `A[] n==0` is satisfied");
+    says(folder, "certify m.tck c --query 'A[] n==0'", 1, "the obligation `dead` fails");
+    says(
+        folder,
+        "check m.tck -l goal --stack empty --no-reductions --certificate d",
+        0,
+        "unreachable",
+    );
+    says(
+        folder,
+        "certify m.tck d --query 'A[] n==0' -j 2",
+        0,
+        "certified: `A[] n==0` is satisfied",
+    );
     says(folder, "certify m.tck c -l goal --stack any", 1, "the obligation `target` fails");
     assert_eq!(json(folder, "certify m.tck c --location a", 1)["obligation"], "target");
     assert_eq!(json(folder, "certify m.tck c -l goal --stack empty", 0)["certified"], true);

@@ -20,8 +20,8 @@ fn rounds(rest: &str) -> String {
         location:P:goal{{labels: goal}}
         edge:P:wait:a:e{{provided: x>=1 && n<10 : do: phase=1}}
         edge:P:a:b:e{{do: phase=2}}
-        edge:P:b:c:e{{do: x=0; phase=3}}
-        edge:P:c:wait:e{{do: n=n+1; phase=0}}
+        edge:P:b:c:e{{do: phase=3}}
+        edge:P:c:wait:e{{do: x=0; n=n+1; phase=0}}
         {rest}"
     ))
 }
