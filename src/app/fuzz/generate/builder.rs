@@ -53,7 +53,7 @@ impl<'a> Builder<'a> {
 
     /// Starts a process, and returns its initial location.
     pub(super) fn process(&mut self) -> usize {
-        let name = ["P", "Q", "R", "S", "P4", "P5", "P6"][self.model.processes.len()];
+        let name = ["P", "Q", "R", "S", "P4"][self.model.processes.len()];
         self.model.processes.push(Process::new(name));
         self.procedures.clear();
         let initial = self.location();

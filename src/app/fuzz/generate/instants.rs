@@ -66,8 +66,8 @@ fn integer_test(integer: usize, op: Comparison, value: i64) -> Atom {
 impl Builder<'_> {
     pub(super) fn instants(&mut self) {
         let is_large = self.has(Feature::Large);
-        let count = self.dice.pick(if is_large { &[5, 5, 6, 6, 7] } else { &[2, 2, 3, 3, 4] });
-        self.ceiling = if is_large { 4 } else { self.ceiling.min(5 - count as i64).min(2) };
+        let count = if is_large { 5 } else { self.dice.pick(&[2, 3]) };
+        self.ceiling = if is_large { 4 } else { self.ceiling.min(2) };
         let common = self.declare_common();
         let are_copies = self.dice.chance(15);
         let mut choices = self.dice.set_aside(BYTES_PER_PROCESS);
@@ -153,7 +153,7 @@ impl Builder<'_> {
         if self.dice.chance(6) {
             self.long_chain(number, &actor);
         }
-        if self.uses(Feature::Scratch, 50) {
+        if self.uses(Feature::Scratch, 35) {
             self.add_scratch_to(number..number + 1, actor.integer, &number.to_string());
         }
     }
