@@ -106,7 +106,7 @@ fn the_stopwatches_page_is_true() {
 fn the_commands_page_is_true() {
     let folder = Folder::new();
     folder.write("figure1.tck", bundled("models/paper/figure1.tck"));
-    folder.write("retry.tck", bundled("models/automata/retry.tck"));
+    folder.write("retry.pdta", bundled("models/examples/retry.pdta"));
     assert!(follow("docs/commands.md", &folder, "unused.tck") >= 4);
 }
 
