@@ -42,7 +42,8 @@ pub struct Options {
     pub local_time: bool,
     /// Whether stacks are summarised or written out.
     pub stack_search: StackSearch,
-    /// Whether variables are left out that can influence neither a step, nor a fault, nor the question.
+    /// Whether variables are left out that can influence neither a step, nor a fault, nor the question,
+    /// and in a large program the tasks that cannot delay those in question.
     pub slicing: bool,
     /// Whether a variable is reset wherever every run assigns it before reading it.
     pub dead_variables: bool,

@@ -30,10 +30,21 @@ pub(crate) struct Listing {
 pub(crate) struct Thread {
     pub(crate) process: u32,
     pub(crate) is_task: bool,
+    pub(crate) task: Option<Scheduling>,
     /// What its own `size` adds to that of its stack in the current state.
     pub(crate) own_size: Term,
     /// A task's clock since its job was due, and the condition that it has a job.
     pub(crate) response: Option<(Clock, Term)>,
+}
+
+/// How a task can affect the others.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Scheduling {
+    /// The position of its priority among all, and the highest to which a lock raises it.
+    pub(crate) rank: i64,
+    pub(crate) top_rank: i64,
+    /// Whether it assigns a global variable or a clock, or uses a channel.
+    pub(crate) has_effects: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -21,6 +21,7 @@ mod reachability;
 mod stack_choice;
 mod stopwatches;
 mod target;
+mod tasks;
 mod time_lock;
 mod turns;
 

@@ -10,6 +10,7 @@ use super::intervals::intervals;
 use super::liveness;
 use super::reachability::{reachability, reachability_telling};
 use super::stack_choice::find_with_any_plan;
+use super::tasks::with_relevant_tasks;
 use super::turns::{Event, Searches, take_turns};
 use crate::analysis::Model;
 use crate::base::{Budget, Error, Limit, Options};
@@ -220,11 +221,27 @@ impl Searches for Plan<'_> {
         let (places, found) = match &self.searches[number] {
             Search::Alone(place, formula) => {
                 let find = |context: Context<'_>| vec![self.alone(context, *place, formula)];
-                (vec![*place], find_with_any_plan(context, find))
+                let search = |context: Context<'_>, _: &[usize]| find_with_any_plan(context, find);
+                let aim = match &self.queries[place.0] {
+                    Query::Bounds(extremum, _, terms)
+                        if let Measure::Clock(clock) | Measure::ClockWhile(clock, _) =
+                            &terms[place.1].1 =>
+                    {
+                        Aim::Clock(*extremum, clock, 0)
+                    }
+                    // The other questions keep all tasks.
+                    _ => Aim::All,
+                };
+                let objective = Objective { formula, aim };
+                (vec![*place], with_relevant_tasks(context, &[objective], &search))
             }
             Search::Shared(group) => {
-                let places = group.iter().map(|it| it.0).collect();
-                (places, find_with_any_plan(context, |context| shared(context, group, tell)))
+                let (places, objectives): (Vec<_>, Vec<_>) = group.iter().copied().unzip();
+                let search = |context: Context<'_>, positions: &[usize]| {
+                    let part: Vec<_> = positions.iter().map(|&at| group[at]).collect();
+                    find_with_any_plan(context, |context| shared(context, &part, tell))
+                };
+                (places, with_relevant_tasks(context, &objectives, &search))
             }
         };
         let mut results: Vec<_> = places.into_iter().zip(found).collect();

@@ -11,7 +11,7 @@ pub enum Technique {
     /// The search that answered gave processes times of their own. See
     /// [`local_time`](crate::Options::local_time).
     LocalTime,
-    /// Some variables were left out of the states. See [`slicing`](crate::Options::slicing).
+    /// Some variables, or some tasks of a program, were left out of the states. See [`slicing`](crate::Options::slicing).
     Slicing,
     /// Some variables were reset where their values cannot matter. See
     /// [`dead_variables`](crate::Options::dead_variables).

@@ -2,6 +2,8 @@
 //!
 //! `PDTA_TASK_SETS=FIRST..END` sets the numbers of the sets, for a longer campaign.
 
+use pdta::{Model, Options};
+
 use crate::support::{Dice, answers, fault, numbers};
 
 struct Task {
@@ -136,4 +138,31 @@ fn response_times_follow_the_recurrence() {
         "{exact} response times are exact and {bounded} bounded; {overruns} sets overrun, and {skipped} are skipped"
     );
     assert!(exact > bounded && bounded > 0 && overruns > 0);
+}
+
+#[test]
+fn leaving_out_lower_tasks_changes_no_response_time() {
+    let mut compared = 0;
+    for number in numbers("PDTA_TASK_SETS", 0..40) {
+        let model = Model::parse("set", &text(&task_set(&mut Dice::new(number)))).unwrap();
+        let queries = ["sup: T0.response", "sup: T1.response"];
+        let Ok(whole) = pdta::query(&model, &queries, &Options::default()) else { continue };
+        for (query, whole) in queries.iter().zip(whole) {
+            // With fewer nodes than the whole program needs, only a search without some tasks ends.
+            let mut options = Options::default();
+            options.max_nodes = Some(whole.nodes / 2);
+            let sliced = pdta::query(&model, &[query], &options).unwrap().remove(0);
+            if sliced.stopped.is_none() {
+                let extent = |value: &pdta::Value| (value.bound, value.attained);
+                assert_eq!(
+                    extent(&sliced.values[0]),
+                    extent(&whole.values[0]),
+                    "set {number}: {query}"
+                );
+                compared += 1;
+            }
+        }
+    }
+    println!("{compared} response times were compared");
+    assert!(compared >= 10);
 }

@@ -1,5 +1,7 @@
 //! The scheduler.
 
+use pdta::{Model, Options, Satisfaction};
+
 use crate::support::{assert_answers, fault};
 
 #[test]
@@ -102,7 +104,7 @@ fn a_deadline_stores_its_query_where_the_task_stands() {
     let text = "const int D = 9; query { A[] true }
         task A priority 9 period 10 deadline D { work 1; } query { E<> true }
         task B(int[1, 2] i) priority i period 10 deadline 2 * i { work 1; }";
-    let model = pdta::Model::parse("test", text).unwrap();
+    let model = Model::parse("test", text).unwrap();
     let expected = [
         "A[] true",
         "A[] A.response <= D",
@@ -111,4 +113,29 @@ fn a_deadline_stores_its_query_where_the_task_stands() {
         "A[] B(2).response <= 4",
     ];
     assert_eq!(model.queries().collect::<Vec<_>>(), expected);
+}
+
+#[test]
+fn tasks_that_cannot_affect_the_question_are_left_out_of_a_large_search() {
+    let text = |body: &str| {
+        format!(
+            "resource r; int[0, 9] cost = 1;
+             task Top priority 99 sporadic 50 {{ lock (r) {{ work cost; }} }}
+             task Next priority 98 sporadic 200 {{ {body} }}
+             task Low(int[1, 8] i) priority i sporadic 100 + 7 * i {{ work 2; }}"
+        )
+    };
+    for (body, response) in [("work 3;", 1), ("lock (r) { work 3; }", 4), ("cost = 7;", 7)] {
+        let model = Model::parse("test", &text(body)).unwrap();
+        let mut options = Options::default();
+        options.max_nodes = Some(300);
+        options.witness = true;
+        let queries = ["sup: Top.response".into(), format!("A[] Top.response <= {response}")];
+        let answers = pdta::query(&model, &queries, &options).unwrap();
+        assert_eq!(answers[0].values[0].bound, Some(response), "{body}");
+        assert!(answers[0].witness.clone().unwrap().is_ok(), "{body}");
+        assert_eq!(answers[1].verdict, Satisfaction::Satisfied, "{body}");
+        options.slicing = false;
+        assert!(pdta::query(&model, &queries, &options).unwrap()[1].stopped.is_some(), "{body}");
+    }
 }

@@ -47,6 +47,10 @@ pub(super) struct Builder<'c, 't, 'b> {
     pub(super) known_labels: Vec<Word<'t>>,
     /// The clock that times the waits, once there is one.
     pub(super) timer: Option<Clock>,
+    /// Whether some code assigns a global variable or a clock, or uses a channel.
+    pub(super) has_effects: bool,
+    /// The integer arrays from this one on are its own.
+    first_array: u32,
 }
 
 impl<'c, 't, 'b> Builder<'c, 't, 'b> {
@@ -58,6 +62,8 @@ impl<'c, 't, 'b> Builder<'c, 't, 'b> {
         span: Span,
     ) -> Self {
         let mut builder = Self {
+            first_array: compiler.network.integers.len() as u32,
+            has_effects: false,
             compiler,
             processor,
             task,
@@ -99,6 +105,11 @@ impl<'c, 't, 'b> Builder<'c, 't, 'b> {
         let statements = std::mem::take(&mut self.pending);
         let writes = Accesses::of(&self.compiler.network, |visit| visit.block(&statements)).writes;
         let is_visible = writes.iter().any(|variable| !matches!(variable, Variable::Local(_)));
+        self.has_effects |= writes.iter().any(|&variable| match variable {
+            Variable::Local(_) => false,
+            Variable::Integers(array) => array < self.first_array,
+            Variable::Clocks => true,
+        });
         self.append(|next| Kind::Run { statements, is_visible, next });
     }
 

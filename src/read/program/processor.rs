@@ -134,7 +134,8 @@ impl Processor<'_> {
             let is_greater = compare(Comparison::Greater, read(other.claim), read(task.claim));
             junction(true, vec![other.is_dispatched(), is_greater])
         };
-        let is_preempted = junction(false, self.others(task).map(preempts).collect());
+        let higher = self.others(task).filter(|other| other.rank > task.rank);
+        let is_preempted = junction(false, higher.map(preempts).collect());
         junction(true, vec![task.is_dispatched(), not(is_preempted)])
     }
 

@@ -10,7 +10,7 @@ use super::processor::{Processor, Task};
 use super::tasks::Phases;
 use super::wiring::Wiring;
 use crate::model::code::{LocationId, Statement as Code, Term};
-use crate::model::listing::{self, Activity, Event};
+use crate::model::listing::{self, Activity, Event, Scheduling};
 use crate::model::network::Urgency;
 use crate::read::frontend::compile::Compiler;
 use crate::read::frontend::compile::compiler::{Binding, Context, Frame};
@@ -42,7 +42,7 @@ pub(super) fn add<'t>(
     let start = builder.here();
     let done = builder.whole_body(instance, &mut phases)?;
     builder.procedure_bodies()?;
-    let Builder { flow, declared, known_labels, timer, .. } = builder;
+    let Builder { flow, declared, known_labels, timer, has_effects, .. } = builder;
     compiler.context = Context::default();
     wiring.listing.generated_clocks.extend(timer);
 
@@ -62,6 +62,7 @@ pub(super) fn add<'t>(
     wiring.listing.threads.push(listing::Thread {
         process: instance.process,
         is_task: task.is_some(),
+        task: task.map(|task| Scheduling { rank: task.rank, top_rank: task.top_rank, has_effects }),
         own_size: match instance.size {
             0 => Term::Constant(0),
             size => choose(has_started, Term::Constant(size), Term::Constant(0)),

@@ -83,6 +83,7 @@ impl<'t> Builder<'_, 't, '_> {
             WaitKind::Delay(interval) => self.bounds(interval).map(Awaited::Time),
             WaitKind::Await(tree) => self.awaited_condition(tree).map(Awaited::Condition),
             WaitKind::Channel { channel, sends } => {
+                self.has_effects = true;
                 let (channel, index) = self.compiler.channel(channel)?;
                 let action = ChannelAction { channel, index: self.settled(index)?, sends: *sends };
                 let is_broadcast = self.compiler.network.channels[channel as usize].is_broadcast;
