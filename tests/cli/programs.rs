@@ -117,3 +117,12 @@ fn every_form_of_a_program_gives_the_same_answer() {
         assert_eq!(ran.exits(0).json()["results"][0]["values"][0]["bound"], 4, "{form}");
     }
 }
+
+#[test]
+fn the_frames_behind_a_bound_add_up_to_it() {
+    let ran = Folder::with(PROGRAM.replace("priority 1", "priority 1 size 5"))
+        .run("query m.tck 'sup: Café.stack.size'");
+    ran.exits(0)
+        .prints("Café.stack.size <= 37")
+        .prints("Café (size 5) > brew (size 16) > brew (size 16)");
+}

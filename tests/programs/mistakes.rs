@@ -3,7 +3,8 @@
 use pdta::{Model, Options};
 
 /// A program in which `«»` marks the text under the caret, and a part of the message.
-const MISTAKES: [(&str, &str); 25] = [
+const MISTAKES: [(&str, &str); 26] = [
+    ("int odd(int n)«;» thread M { }", "needs no prototype"),
     ("thread M { «work 1;» }", "`work` is for tasks"),
     ("resource r; thread M { «lock (r)» { } }", "`lock` is for tasks"),
     ("task T priority 1 { lock («r») { } }", "there is no resource `r`"),

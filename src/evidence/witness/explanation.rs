@@ -10,6 +10,8 @@ use super::obstacles::End;
 use super::trace::Trace;
 use crate::base::Budget;
 use crate::base::text::counted;
+use crate::evidence::bridge;
+use crate::model::evaluate::Machine;
 use crate::model::{Network, StackId};
 
 /// A longer chain of calls is cut in the middle.
@@ -44,15 +46,31 @@ fn call_chains(network: &Network, measures: &[Measure], end: &Run) -> Vec<String
             stacks.extend(counts.iter().map(|&(stack, _)| stack));
         }
     }
-    let used = stacks.into_iter().filter(|&stack| !end.stack(stack).is_empty());
-    used.map(|stack| {
-        let name = network.stack_name(match stack {
+    let mut lines = Vec::new();
+    for stack in stacks {
+        let id = match stack {
             Stack::Shared => StackId::Shared,
             Stack::Local(process) => StackId::Local(process as u32),
-        });
-        format!("the calls on {name}: {}", call_chain(network, end.stack(stack)))
-    })
-    .collect()
+        };
+        let mut parts = Vec::from_iter(own_frame(network, id, end));
+        if !end.stack(stack).is_empty() {
+            parts.push(call_chain(network, end.stack(stack)));
+        }
+        if !parts.is_empty() {
+            lines.push(format!("the calls on {}: {}", network.stack_name(id), parts.join(" > ")));
+        }
+    }
+    lines
+}
+
+/// `Comm (size 32)`, if `stack` is that of a thread or a task whose own size counts at the `end`.
+fn own_frame(network: &Network, stack: StackId, end: &Run) -> Option<String> {
+    let StackId::Local(process) = stack else { return None };
+    let thread = network.listing.as_ref()?.thread(process)?;
+    let state = network.pack(&bridge::discrete(network, end.state()));
+    let budget = Budget::unlimited();
+    let size = Machine::new(network, &budget).load(&state).term(&thread.own_size).ok()?;
+    (size > 0).then(|| format!("{} (size {size})", network.processes[process as usize].name))
 }
 
 /// `main (size 96) > 3 × parse (size 48)`, from the bottom up.

@@ -324,25 +324,13 @@ impl<'t> Builder<'_, 't, '_> {
     /// Adds to `result` any number up to `width` that keeps it at most `most`.
     fn add_bits(&mut self, result: &Place, most: &Term, width: u64) {
         for bit in (0..=width.ilog2().min(31)).rev() {
-            // Two halves, because a term has only 32 bits.
-            let half = |term, size| arithmetic(term, Operator::Add, Term::Constant(size));
-            let (low, high) = ((1_i64 << bit) / 2, (1_i64 << bit) - (1_i64 << bit) / 2);
-            let value = || Term::Read(result.clone());
-            let has_room = junction(
-                true,
-                vec![
-                    compare(
-                        Comparison::AtMost,
-                        value(),
-                        Term::Constant(i64::from(i32::MAX) - (1 << bit)),
-                    ),
-                    compare(Comparison::AtMost, half(half(value(), low), high), most.clone()),
-                ],
-            );
+            let sum =
+                arithmetic(Term::Read(result.clone()), Operator::Add, Term::Constant(1 << bit));
+            let has_room = compare(Comparison::AtMost, sum.clone(), most.clone());
             let (add, next) = (self.open(), self.open());
             self.close(Kind::Branch(guarded(vec![(Term::Constant(1), next), (has_room, add)])));
             self.resume(add);
-            self.push(Statement::Assign(result.clone(), half(half(value(), low), high)));
+            self.push(Statement::Assign(result.clone(), sum));
             self.join(next);
         }
     }

@@ -220,7 +220,9 @@ impl Cutter<'_, '_, '_> {
         {
             return false;
         }
-        if !path.has_advanced && path.nodes.len() < MOST_NODES {
+        if path.nodes.len() >= MOST_NODES {
+            return false;
+        } else if !path.has_advanced {
             return true;
         }
         match kind {
@@ -231,7 +233,7 @@ impl Cutter<'_, '_, '_> {
                     self.flow.nodes[next].kind,
                     Kind::Note(..) | Kind::Stop(_) | Kind::Return(_)
                 );
-                path.nodes.len() < MOST_NODES && (!is_effect || self.fits(path, next))
+                !is_effect || self.fits(path, next)
             }
             Kind::Run { is_visible, .. } => !(*is_visible && path.has_changed),
             Kind::Branch(branches) => {

@@ -137,6 +137,10 @@ impl<'t> Parser<'t, '_> {
         if self.redefined.is_some() && self.eat("size")? {
             return self.expression().map(Some);
         }
+        if self.redefined.is_some() && self.at(";") {
+            let hint = "a function needs no prototype: it can be called before its declaration";
+            return Err(self.expected("`{`").hint(hint));
+        }
         Ok(None)
     }
 
