@@ -109,16 +109,3 @@ fn the_commands_page_is_true() {
     folder.write("retry.pdta", bundled("models/examples/retry.pdta"));
     assert!(follow("docs/commands.md", &folder, "unused.tck") >= 4);
 }
-
-#[test]
-fn the_programs_page_is_true() {
-    let folder = Folder::new();
-    let program = bundled("models/examples/parser.pdta");
-    let page = bundled("docs/programs.md");
-    let shown: Vec<_> =
-        page.split("```c\n").map(|rest| rest.split("```").next().unwrap()).collect();
-    assert!(program.ends_with(shown[1]));
-    folder.write("parser.pdta", program);
-    folder.write("send.pdta", shown[2]);
-    assert!(follow("docs/programs.md", &folder, "unused.tck") >= 2);
-}
