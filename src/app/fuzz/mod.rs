@@ -2,7 +2,7 @@
 //!
 //! A case is a model and some queries in the reference's own types. The engine, or someone else's
 //! checker, only ever sees them as text, so the readers are checked along with the search.
-//! `docs/checking.md` lists the comparisons.
+//! `docs/fuzzing.md` lists the comparisons.
 
 mod allowance;
 mod answers;
