@@ -20,14 +20,14 @@ const MEMORY_MB: f64 = 1000.0;
 
 /// Visits every view and pane, at both ends of the graph.
 const TOUR: &[&str] = &[
-    "1jjkG\nOjjg\n",
-    "1jjjjlhkk\n++++++HJKL------GkkkgbbfG",
+    "5jjkG\nOjjg\n",
+    "5jjjjlhkk\n++++++HJKL------GkkkgbbfG",
     "\tjjG\n\tjjGkk g \tGgjjjG\tjG\n\tjj\tjjGg\t",
-    "2xymjlmnnN3jjk><\tjj\najjGglla4-+kkhl jgGvj j+\x1b5jjnN\n",
-    "6jjjllhhGkkkhhg\n",
-    "7\n\n\njuuRu\n\tkkgi",
-    "8jjG\tjjG\n",
-    ":E<> stack.d\t > 700\n\nkkhh-+gGnR9E\x1bd:sup: x\njd",
+    "6xymjlmnnN4jjk><\tjj\najjGglla2-+kkhl nNbfjgG\tjj hl\tvj j+\x1b7jjnN\n",
+    "8jjjllhhGkkkhhg\n",
+    "3\n\n\nj  +uuRu\n\tkkg\tjj\t\ti",
+    "9jjG\tjjG\n",
+    ":E<> stack.d\t > 700\n\nkkhh-+gGNb>R1E\x1bd:sup: x\njd",
     "/R500 y>=400\nnnnN\x1b/q1\nnn\x1bt\x1b?jj\x1be\x1bzz",
 ];
 

@@ -86,7 +86,7 @@ impl Session {
             }
         }
         let screen = self.terminal.screen();
-        assert!(!screen.alternate_screen() && !screen.hide_cursor());
+        assert!(!screen.alternate_screen() && !screen.hide_cursor() && !screen.bracketed_paste());
         assert_eq!(screen.mouse_protocol_mode(), MouseProtocolMode::None);
         assert_eq!(format!("{:?}", self.master.get_termios().unwrap()), self.modes);
         self.child.wait().unwrap()
@@ -119,11 +119,13 @@ fn figure_3_explains_itself_to_keys_the_mouse_and_a_new_size() {
         .sees("goal: ✗ wrongly reached")
         .keys("t")
         .sees("No run: it breaks after 3 steps");
-    // A click on the tab `8 Summary`.
+    // A click on the tab `9 Summary`.
     session
-        .keys("\x1b[<0;64;2M\x1b[<0;64;2m")
+        .keys("5")
+        .sees("9 Summary")
+        .keys("\x1b[<0;48;3M\x1b[<0;48;3m")
         .sees("Nodes by location")
-        .keys("1")
+        .keys("5")
         .sees("Graph around");
 
     session.terminal.screen_mut().set_size(50, 160);
@@ -165,9 +167,17 @@ fn an_endless_search_on_a_piped_model_is_browsed_and_stopped() {
         .sees("n2 q i=2")
         .keys("jj\r")
         .sees("Graph around n2")
-        .keys("4")
+        .keys("2")
         .sees("A run of 2 steps");
-    assert!(session.keys("s").sees("│ stopped").keys("q").ends().success());
+    assert!(session.keys("s5").sees("│ stopped").keys("q").ends().success());
+}
+
+#[test]
+fn a_pasted_text_starts_a_query_and_is_not_run_as_keys() {
+    let mut session = Session::start(explore(&[FIGURE3]), "");
+    assert!(session.sees("q quit").terminal.screen().bracketed_paste());
+    session.keys("\x1b[200~E<> P.q1\r&& x > 1\r\x1b[201~").sees("E<> P.q1 && x > 1");
+    assert!(session.keys("\r").sees("satisfied").keys("q").ends().success());
 }
 
 #[test]

@@ -94,6 +94,11 @@ impl<'a> Machine<'a> {
         self.budget
     }
 
+    /// The values of the locals that have been used so far.
+    pub(crate) fn slots(&self) -> &[i64] {
+        &self.slots
+    }
+
     /// See [`Network::reset_dead_cells`].
     #[inline(always)]
     pub(crate) fn reset_dead_cells(&mut self) {

@@ -35,6 +35,8 @@ pub(crate) struct Thread {
     pub(crate) own_size: Term,
     /// A task's clock since its job was due, and the condition that it has a job.
     pub(crate) response: Option<(Clock, Term)>,
+    /// The time within which a task's job has to end after it is due.
+    pub(crate) deadline: Option<i64>,
 }
 
 /// How a task can affect the others.

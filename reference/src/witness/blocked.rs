@@ -19,25 +19,36 @@ impl Run {
     /// # Errors
     /// There are too many steps to list.
     pub fn blocked(&self) -> Result<impl Iterator<Item = (Vec<usize>, RunError)>, RunError> {
-        let mut steps = self.candidates()?;
-        let offered = BTreeSet::from_iter(steps.iter().flatten().copied());
-        for (number, edge) in self.model.edges.iter().enumerate() {
-            if edge.source == self.state().locations[edge.process] && !offered.contains(&number) {
-                steps.push(vec![number]);
-            }
-        }
-        steps.sort();
-        Ok(steps.into_iter().filter_map(move |edges| {
-            let attempt = |network: Network| match offered.contains(&edges[0]) {
-                true => self.check_step(&edges).map_err(|why| {
+        let candidates = self.candidates()?;
+        let alone = self.edges_without_step(&candidates);
+        let mut steps =
+            Vec::from_iter(alone.into_iter().map(|(edge, why)| (vec![edge], Some(why))));
+        steps.extend(candidates.into_iter().map(|edges| (edges, None)));
+        steps.sort_by(|one, other| one.0.cmp(&other.0));
+        Ok(steps.into_iter().filter_map(move |(edges, known)| {
+            let attempt = |network: Network| {
+                self.check_step(&edges).map_err(|why| {
                     self.once_guards_hold(network, &edges)
                         .or_else(|| self.too_early(network, &why))
                         .unwrap_or(why)
-                }),
-                false => Err(self.why_alone(network, edges[0])),
+                })
             };
-            self.watched(&|| false, attempt).err().map(|why| (edges, why))
+            known.or_else(|| self.watched(&|| false, attempt).err()).map(|why| (edges, why))
         }))
+    }
+
+    /// The edges that leave the current locations and are in none of the [`candidates`](Self::candidates),
+    /// each with the reason.
+    pub fn edges_without_step(&self, candidates: &[Vec<usize>]) -> Vec<(usize, RunError)> {
+        let offered = BTreeSet::from_iter(candidates.iter().flatten().copied());
+        let mut alone = Vec::new();
+        for (number, edge) in self.model.edges.iter().enumerate() {
+            if edge.source == self.state().locations[edge.process] && !offered.contains(&number) {
+                let explain = |network: Network| Err::<(), _>(self.why_alone(network, number));
+                alone.extend(self.watched(&|| false, explain).err().map(|why| (number, why)));
+            }
+        }
+        alone
     }
 
     /// The upper bound on the next delay, if there is one, and the reason why a longer delay fails.

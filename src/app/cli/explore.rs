@@ -18,6 +18,7 @@ use crate::{Model, Options};
   pdta explore model.tck                Ask with :, and get new answers on each save
   pdta explore model.tck 'sup: t'       Start with this query; Enter shows its run
   pdta explore model.tck -l error       Opens on a run to it; else t shows why not
+  pdta explore model.tck --trace t.json Step through a saved run
   pdta explore model.tck --paper        The graph that the paper counts
 
 Inside, ? lists the keys and q quits.")]
@@ -28,6 +29,9 @@ pub(super) struct Args {
     /// Queries to answer, besides those that the model stores
     #[arg(value_name = "QUERY")]
     queries: Vec<String>,
+    /// Open on the run in this file, as `--trace` of another command has written it
+    #[arg(long, value_name = "FILE", requires = "model")]
+    trace: Option<PathBuf>,
     /// Of the runs with infinitely many steps, count only those in which time diverges
     #[arg(long, help_heading = "The question")]
     non_zeno: bool,
@@ -60,7 +64,9 @@ pub(super) fn run(args: Args) -> Result<Exit> {
     let app = match &args.model {
         Some(path) => {
             let model = Model::open_with(path, definitions, &Budget::new(&options))?;
-            App::on_model(model, path, options)?.asking(&args.queries)
+            App::on_model(model, path, options)?
+                .asking(&args.queries)
+                .showing(args.trace.as_deref())
         }
         None if !definitions.is_empty() => bail!("`-D` sets a value in a model; name its file"),
         None => App::on_examples(

@@ -10,6 +10,7 @@ use super::examples::{Example, Picker};
 use super::panes::registry::{behaviour, spotlight};
 use super::state::background::discard;
 use super::state::explorer::Explorer;
+use super::state::run_view::Subject;
 use super::state::watcher::Watcher;
 use super::widgets::command::Command;
 use super::widgets::screen::{Hit, Screen};
@@ -37,6 +38,15 @@ impl App {
     /// Has `queries` answered besides those that the model stores.
     pub(crate) fn asking(mut self, queries: &[String]) -> Self {
         self.explorer.iter_mut().for_each(|explorer| explorer.add_queries(queries));
+        self
+    }
+
+    /// Opens on the run in the file `trace`, if one is named.
+    pub(crate) fn showing(mut self, trace: Option<&Path>) -> Self {
+        if let (Some(explorer), Some(trace)) = (&mut self.explorer, trace) {
+            explorer.is_untouched = false;
+            explorer.show_run(Subject::File(trace.into()));
+        }
         self
     }
 
@@ -79,12 +89,15 @@ impl App {
     pub(crate) fn handle(&mut self, event: &Event) -> bool {
         let is_click =
             matches!(event, Event::Mouse(MouseEvent { kind: MouseEventKind::Down(_), .. }));
-        if let Some(explorer) = self.explorer.as_mut().filter(|_| is_click || event.is_key()) {
+        if let Some(explorer) =
+            self.explorer.as_mut().filter(|_| is_click || event.is_key() || event.is_paste())
+        {
             explorer.is_untouched = false;
         }
         match event {
             Event::Key(key) if key.kind != KeyEventKind::Release => self.press(*key),
             Event::Mouse(mouse) => return self.use_mouse(*mouse),
+            Event::Paste(text) => self.explorer.iter_mut().for_each(|it| it.paste(text)),
             Event::Resize(..) => {}
             _ => return false,
         }
@@ -181,7 +194,7 @@ impl App {
                 let (pane, command) = match pane {
                     Pane::Graph | Pane::Automaton => (pane, Command::Pan(0, by as i32)),
                     Pane::Source => (pane, Command::Move(3 * by)),
-                    Pane::Timeline => (Pane::Run, Command::Move(by)),
+                    Pane::Timeline | Pane::Gantt => (explorer.steps_pane(), Command::Move(by)),
                     _ => (pane, Command::Move(by)),
                 };
                 explorer.send(pane, command);

@@ -100,6 +100,9 @@ impl Explorer {
             (Purpose::Find, _) => {
                 ("Find", "Locations, labels, x>=2, y-x<3, i==1, n12 or R3. Several must all hold.")
             }
+            (Purpose::OpenTrace, _) => {
+                ("Open a trace", "A file as --trace or an export writes it.")
+            }
             (Purpose::Wait, _) => ("Wait", "A delay such as 2, 3/2 or 0.25."),
             (Purpose::Save(what), _) => ("Save as", what.parts().0),
         };

@@ -3,13 +3,33 @@
 use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 
 use super::explain::visibility::Component;
+use super::export::typed_path;
 use super::state::action::Action;
 use super::state::dialog::{Dialog, Export, Purpose};
 use super::state::explorer::Explorer;
+use super::state::run_view::Subject;
 use super::state::simulator::SimulatorAction;
 use super::widgets::command::Command;
+use super::widgets::screen::one_line;
+use crate::base::text::printable;
+
+/// The bytes of the longest text that can be pasted.
+const PASTED: usize = 10_000;
 
 impl Explorer {
+    /// A pasted text goes into the prompt that is open, or else starts a query. It never acts as keys.
+    pub(crate) fn paste(&mut self, text: &str) {
+        if text.len() > PASTED {
+            return self.complain("The pasted text is too long for a prompt.");
+        }
+        if self.dialog.is_none() {
+            self.apply(Command::Ask);
+        }
+        if let Some(Dialog::Prompt { before, .. }) = &mut self.dialog {
+            before.push_str(&printable(&one_line(text)));
+        }
+    }
+
     /// Says whether a prompt took the key as text.
     pub(crate) fn type_in_dialog(&mut self, key: KeyEvent) -> bool {
         let Some(Dialog::Prompt { purpose, before, after }) = &mut self.dialog else {
@@ -85,6 +105,7 @@ impl Explorer {
                 match (purpose, text.trim()) {
                     (_, "") => {}
                     (Purpose::Query, query) => self.perform(Action::Ask(query.into())),
+                    (Purpose::OpenTrace, name) => self.show_run(Subject::File(typed_path(name))),
                     (Purpose::Find, query) => self.find(query),
                     (Purpose::Wait, delay) => {
                         self.perform(Action::Simulate(SimulatorAction::Wait(delay.into())))

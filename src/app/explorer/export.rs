@@ -6,11 +6,12 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result, bail};
 
-use super::explain::timeline_svg;
+use super::explain::{stored_query, timeline_svg};
 use super::panes::graph;
 use super::state::background::Job;
 use super::state::dialog::{Dialog, Export, Purpose};
 use super::state::explorer::Explorer;
+use super::widgets::screen::one_line;
 use super::widgets::views::View;
 use crate::app::output::Output;
 use crate::base::{Budget, input};
@@ -28,7 +29,41 @@ fn write_trace(model: &Model, trace: &Trace, ages: bool, out: &mut dyn Write) ->
     out.write_all(shown.map_err(io::Error::other)?.json.as_bytes())
 }
 
+/// `name` with `~/` expanded.
+pub(crate) fn typed_path(name: &str) -> PathBuf {
+    let at_home = name.strip_prefix("~/").and_then(|rest| Some(std::env::home_dir()?.join(rest)));
+    at_home.unwrap_or_else(|| name.into())
+}
+
+fn store_query(model: &Model, path: &Path, query: &str, budget: &Budget) -> Result<()> {
+    let text = std::fs::read_to_string(path)?;
+    let longer =
+        stored_query::with_query(model, &text, query, budget).map_err(anyhow::Error::msg)?;
+    if std::fs::read_to_string(path)? != text {
+        bail!("the file has just been changed");
+    }
+    Output::prepare(path, &[])?.write(|out| out.write_all(longer.as_bytes()))
+}
+
 impl Explorer {
+    /// Adds `query` to the model's file, which is then read again like after any save.
+    pub(crate) fn store_query(&mut self, query: &str) {
+        let Some(watcher) = &self.watcher else {
+            return self.complain("This model has no file to store the query in.");
+        };
+        if self.exporting.is_running() {
+            return self.complain("The last export is still being written.");
+        }
+        let (model, options) = (self.model.loaded.clone(), self.options().clone());
+        let (path, query) = (watcher.path.clone(), one_line(query));
+        self.exporting = Job::start(move |cancel| {
+            match cancel.within(&options, |budget| store_query(&model, &path, &query, budget)) {
+                Ok(()) => Ok(format!("Stored the query in {}.", path.display())),
+                Err(error) => Err(format!("The query is not stored: {error:#}")),
+            }
+        });
+    }
+
     pub(crate) fn choose_export(&mut self, row: usize) {
         let Some(&what) = Export::ALL.get(row) else { return };
         if let Err(error) = self.content(what) {
@@ -45,9 +80,7 @@ impl Explorer {
 
     /// Asks first, if there is a file of this name.
     pub(crate) fn export_as(&mut self, what: Export, name: &str) {
-        let at_home =
-            name.strip_prefix("~/").and_then(|rest| Some(std::env::home_dir()?.join(rest)));
-        let path = at_home.unwrap_or_else(|| name.into());
+        let path = typed_path(name);
         match self.output(&path) {
             Err(error) => self.complain(format!("{error:#}")),
             Ok(_) if path.exists() => self.dialog = Some(Dialog::Overwrite { what, path }),
@@ -104,7 +137,7 @@ impl Explorer {
             Export::Timeline => {
                 let outline = self.place.run.outline().filter(|_| self.view == View::Run);
                 let outline =
-                    Arc::clone(outline.context("there is no timeline in view; press 4 for one")?);
+                    Arc::clone(outline.context("there is no timeline in view; press 2 for one")?);
                 let (lanes, title) = (self.lanes(), self.run_title(200));
                 return Ok(Box::new(move |out| timeline_svg::write(&outline, &lanes, &title, out)));
             }

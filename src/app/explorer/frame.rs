@@ -6,7 +6,6 @@ use unicode_width::UnicodeWidthStr;
 
 use super::panes::registry::behaviour;
 use super::state::explorer::Explorer;
-use super::state::labels::prune_name;
 use super::state::queries::{Entry, Status};
 use super::widgets::command::Command;
 use super::widgets::hints::{Hint, draw_hints};
@@ -16,14 +15,17 @@ use super::widgets::screen::{
 use super::widgets::theme::{ACCENT, BAD, BOLD, CURSOR, DIM, GOOD, KEY, PLAIN, SECOND};
 use super::widgets::views::{Pane, View};
 use crate::base::text::counted;
-use crate::{Prune, Satisfaction};
+use crate::{Error, Prune, Satisfaction};
 
 impl Explorer {
     pub(crate) fn draw(&self, screen: &mut Screen<'_>, area: Rect, has_examples: bool) {
-        let (header, rest) = split_top(area, 2);
+        let (status, rest) = split_top(area, 1);
+        let (tabs, rest) = split_top(rest, 1);
+        let (pages, rest) = split_top(rest, self.view.is_of_graph().into());
         let (mut body, hints) = split_bottom(rest, 1);
-        self.draw_status(screen, split_top(header, 1).0);
-        self.draw_tabs(screen, split_top(header, 1).1);
+        self.draw_status(screen, status);
+        draw_tabs(screen, tabs, View::TABS, self.view.tab(), true);
+        self.draw_pages(screen, pages);
         if let Some((title, error)) = self.error().filter(|_| self.shows_error) {
             let banner;
             (banner, body) =
@@ -82,21 +84,28 @@ impl Explorer {
     }
 
     fn hints(&self, has_examples: bool) -> Vec<Hint> {
+        let (is_run, is_graph) = (self.view == View::Run, self.view.is_of_graph());
+        let has_matches = is_graph && self.place.matches.is_some();
         let first = [
             (self.is_searching(), ("s", "stop")),
             (self.is_zoomed, ("z", "unzoom")),
             (true, (":", "ask")),
-            (self.place.matches.is_some(), ("n", "next match")),
+            (has_matches, ("n", "next match")),
         ];
         let last = [
             (self.options().target.is_some(), ("t", "target")),
             (true, ("Tab", "pane")),
-            (true, ("/", "find")),
-            (!self.place.back.is_empty(), ("b", "back")),
+            (is_run && self.shows_gantt(), ("+-", "scale")),
+            (is_run && self.shows_gantt(), ("m", "timeline")),
+            (is_run && self.has_tasks() && !self.shows_gantt(), ("m", "Gantt chart")),
+            (is_run && self.shown_query().is_some(), ("<>", "other runs")),
+            (is_run || self.view == View::Queries, ("T", "open a trace")),
+            (is_graph, ("/", "find")),
+            (is_graph && !self.place.back.is_empty(), ("b", "back")),
             (has_examples, ("o", "examples")),
-            (self.view != View::Steps, ("p", "pruning")),
-            (true, ("v", "show")),
-            (!matches!(self.view, View::Summary | View::Run), ("e", "export")),
+            (is_graph && self.view != View::Search, ("p", "pruning")),
+            (self.view != View::Queries, ("v", "show")),
+            (self.view != View::Summary, ("e", "export")),
             (!self.is_zoomed, ("z", "zoom")),
         ];
         let shown = |(is_shown, hint): (bool, Hint)| is_shown.then_some(hint);
@@ -104,7 +113,7 @@ impl Explorer {
             .hints(self)
             .iter()
             .copied()
-            .filter(|hint| hint.0 != "n" || self.place.matches.is_none());
+            .filter(|hint| hint.0 != "n" || !has_matches);
         first
             .into_iter()
             .filter_map(shown)
@@ -119,11 +128,20 @@ impl Explorer {
         if self.has_stack() {
             counts += &format!(", {}", counted(record.roots.len() as u64, "root"));
         }
-        let mut parts = vec![
-            vec![Span::styled(prune_name(prune), if prune == Prune::Naive { BAD } else { PLAIN })],
-            vec![counts.into()],
-        ];
-        parts.extend(self.progress().map(|progress| vec![progress]));
+        let mut parts = Vec::new();
+        if prune == Prune::Naive {
+            parts.push(vec![Span::styled("unsound", BAD)]);
+        }
+        // Elsewhere the size of the zone graph would read as that of a query's search.
+        if self.view.is_of_graph() {
+            parts.push(vec![counts.into()]);
+            if record.network().has_stopwatches() {
+                parts.push(vec![Span::styled("over-approximation", SECOND)]);
+            }
+            parts.extend(self.progress().map(|progress| vec![progress]));
+        } else if matches!(self.session.ended, Some(Err(Error::Fault(_)))) {
+            parts.push(vec![Span::styled("! the model has a fault", BAD)]);
+        }
         if let Some(target) = &record.options.target {
             let name = shortened(&[&target.locations[..], &target.labels].concat().join(","), 20);
             parts.push(vec![format!("{name}: ").into(), self.answer()]);
@@ -157,6 +175,8 @@ impl Explorer {
         let counts = [
             ('✓', with(Satisfaction::Satisfied), GOOD),
             ('✗', with(Satisfaction::Violated), BAD),
+            ('!', count(&|entry| matches!(entry.status, Status::Failed(_))), BAD),
+            ('?', with(Satisfaction::Unknown), PLAIN),
             ('◆', count(&|entry| entry.changed_from().is_some()), SECOND),
             ('…', count(&|entry| matches!(entry.status, Status::Waiting)), ACCENT),
         ];
@@ -168,26 +188,45 @@ impl Explorer {
         (!spans.is_empty()).then(|| [vec!["queries".into()], spans].concat())
     }
 
-    fn draw_tabs(&self, screen: &mut Screen<'_>, mut area: Rect) {
-        let (is_narrow, is_tight) = (area.width < 79, area.width < 88);
-        for (number, view) in (1..).zip(View::ALL) {
-            let name = if is_narrow && view != self.view { "" } else { view.parts().0 };
-            let (key, text) = if view == self.view {
-                (KEY.patch(CURSOR), KEY.patch(CURSOR))
-            } else {
-                (KEY, PLAIN)
-            };
-            let line = Line::from(vec![
-                Span::styled(format!(" {number} "), key),
-                Span::styled(format!("{name} "), text),
-            ]);
-            let place;
-            (place, area) = split_left(
-                area,
-                line.width() - usize::from(is_tight) - usize::from(name.is_empty()),
-            );
-            screen.line(Rect { width: place.width + area.width, ..place }, 0, line);
-            screen.hits.push((place, Hit::Key(Command::Show(view))));
+    /// The pages of the zone graph, and how it is pruned.
+    fn draw_pages(&self, screen: &mut Screen<'_>, area: Rect) {
+        let rest = draw_tabs(screen, split_left(area, 2).1, View::PAGES, self.view, false);
+        let text = match self.options().prune {
+            Prune::Sim => "pruned by simulation ",
+            Prune::Eq => "pruned by equivalence ",
+            Prune::Naive => "pruned naively ",
+        };
+        if let Some(x) = usize::from(rest.width).checked_sub(text.width()) {
+            screen.put(rest, (x as i32, 0), text, DIM);
         }
     }
+}
+
+/// Draws the key and the name of each of `views`, and returns what is left of `area`.
+fn draw_tabs(
+    screen: &mut Screen<'_>,
+    mut area: Rect,
+    views: &[View],
+    current: View,
+    is_top: bool,
+) -> Rect {
+    let is_narrow = area.width < 54;
+    for &view in views {
+        let name = match view {
+            _ if is_narrow && view != current => "",
+            View::Graph if is_top => "Zone graph",
+            _ => view.parts().0,
+        };
+        let (key, text) =
+            if view == current { (KEY.patch(CURSOR), KEY.patch(CURSOR)) } else { (KEY, PLAIN) };
+        let line = Line::from(vec![
+            Span::styled(format!(" {} ", view as usize + 1), key),
+            Span::styled(format!("{name} "), text),
+        ]);
+        let place;
+        (place, area) = split_left(area, line.width());
+        screen.line(place, 0, line);
+        screen.hits.push((place, Hit::Key(Command::Show(view))));
+    }
+    area
 }

@@ -11,66 +11,82 @@ const HELP: &[(&str, &[(&str, &str)])] = &[
     (
         "Views",
         &[
-            ("1 Graph", "the whole graph, or its roots, or what is around a node"),
-            ("2 Zone", "its constraints, its plot and its matrix"),
-            ("3 Model", "the automaton of each process, or the model's text"),
-            ("4 Run", "a timeline of the run to the node, or of a query's run"),
-            ("5 Why not", "each of its edges that gave no new node, and the reason"),
-            ("6 Steps", "the algorithm rule by rule, with its work list"),
-            ("7 Simulate", "take edges by hand, with a real stack"),
-            ("8 Summary", "the answer, and where the nodes are"),
-            ("9 Queries", "each with its answer; answered again when the file is saved"),
+            ("1 Queries", "each with its answer; answered again when the file is saved"),
+            ("2 Run", "step through the run behind an answer, a fault or a node"),
+            ("3 Simulate", "make a run of your own, by hand or at random"),
+            ("4 Model", "the automata, or the model's text"),
+            ("5 Zone graph", "the symbolic states; 6 to 9 are its other pages"),
         ],
     ),
     (
-        "Asking",
+        "Everywhere",
         &[
             (":", "ask a query; Tab completes a name, ↑ recalls an earlier one"),
-            ("Enter E d", "Queries: show the run, edit a copy, drop it"),
-            ("/", "find: a location, a label, x>=2, y-x<3, i==1, n12, R3"),
-            ("t", "go to the target, or to where the search gets closest"),
-        ],
-    ),
-    (
-        "Moving",
-        &[
             ("↑↓←→ hjkl", "move; also PgUp, PgDn, and g and G for the ends"),
-            ("Tab", "next pane; [ and ] change the view, z zooms the pane"),
-            ("Enter", "follow the edge or open the row"),
-            ("Esc", "close, or go back; b and f go back and forward"),
-            ("n N", "next and previous node, match, or run of a query"),
-            ("mouse", "click, click again to open, scroll, drag the graph"),
-        ],
-    ),
-    (
-        "In a view",
-        &[
+            ("Tab z", "go to the next pane; let this pane fill the window"),
+            ("Enter Esc", "open the row; close, or go back"),
             ("v", "choose the processes, integers and clocks to show"),
-            ("O", "Graph: the roots and their calls, or the nodes"),
-            ("a < >", "automaton or text; previous and next process"),
-            ("+ -", "Graph: more or fewer layers. Run: unfold or fold all calls"),
-            ("HJKL", "pan the graph or the matrix; also Shift and an arrow"),
-            ("Space", "fold or unfold a root or a call"),
-            ("x y m", "change the clock on an axis; plot, matrix or list"),
-            ("w u i", "Simulate: wait, undo, start again"),
-            ("R", "simulate on from the selected node, or the run of a query"),
+            ("T F", "open a saved trace; show the run to a fault"),
+            ("e", "export DOT, CSV, a trace, or the timeline as SVG"),
+            ("s r", "stop all searches; read the file again"),
+            ("! o q", "errors and warnings; back to the examples; quit"),
+            ("mouse", "click, click again to open, scroll, drag a drawing"),
         ],
     ),
     (
-        "The search",
+        "Queries",
         &[
-            ("p", "switch the pruning: sim, eq, naive"),
-            ("c", "compare sim with eq"),
-            ("s r", "stop all searches; reload the file and search again"),
-            ("e", "export DOT, CSV, a trace, or the timeline as SVG"),
-            ("!", "show errors and warnings"),
-            ("o", "back to the examples, if no model was named"),
-            ("q", "quit; Ctrl-C stops a search first"),
+            ("Enter E d", "show its run; edit a copy; drop it"),
+            ("S", "store it in the model's file"),
+        ],
+    ),
+    (
+        "Run",
+        &[
+            ("↓ ↑", "one step forwards or backwards, into calls"),
+            ("n N", "over calls, forwards or backwards, in the same thread"),
+            ("f b", "out of this call: on past its return, or back to the caller"),
+            ("Space", "fold a call; on a variable, give it a lane in the timeline"),
+            ("+ -", "unfold or fold all calls; change the scale of a Gantt chart"),
+            ("m", "tasks: the Gantt chart or the timeline"),
+            ("< >", "the previous or the next run of a query"),
+            ("R", "simulate on from here"),
+        ],
+    ),
+    (
+        "Simulate",
+        &[
+            ("Enter", "take the step, after the least delay that enables it"),
+            ("Space +", "take one random step; take 100"),
+            ("w u i", "wait; undo; start again"),
+        ],
+    ),
+    (
+        "Model",
+        &[
+            ("a O", "the automata or the text; all automata or one"),
+            ("< >", "the previous or the next process"),
+        ],
+    ),
+    (
+        "Zone graph",
+        &[
+            ("5 Nodes", "boxes and arrows; O switches to the roots and their calls"),
+            ("6 Zone", "a node's clock values; m changes the form, x and y the axes"),
+            ("7 Why not", "each of its edges that gave no new node, and the reason"),
+            ("8 Search", "the algorithm rule by rule, with its work list"),
+            ("9 Summary", "the answer for the target, and where the nodes are"),
+            ("/ n N", "find a location, a label, x>=2, i==1, n12 or R3; next; previous"),
+            ("t", "go to the target, or to where the search gets closest"),
+            ("b f", "back and forward among the nodes visited"),
+            ("+ - HJKL", "draw more or fewer layers; pan"),
+            ("p c", "switch the pruning; compare simulation with equivalence"),
         ],
     ),
     (
         "Signs",
         &[
+            ("*", "a value that this step has changed"),
             ("──► │", "an internal edge"),
             ("━━► ┃", "a push, into the root that it calls"),
             ("╍╍► ╏", "a pop, back into a caller"),
@@ -99,7 +115,7 @@ pub(crate) fn help() -> Dialog {
     for (heading, rows) in HELP {
         lines.push(Line::styled(*heading, BOLD));
         let row = |&(keys, what): &(&str, &'static str)| {
-            vec![Span::styled(format!("  {keys:12}"), KEY), what.into()]
+            vec![Span::styled(format!("  {keys:13}"), KEY), what.into()]
         };
         lines.extend(rows.iter().map(row).map(Line::from));
     }

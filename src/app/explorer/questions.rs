@@ -4,6 +4,7 @@ use super::explain::find::{self, Matches};
 use super::state::background::{Job, discard};
 use super::state::explorer::Explorer;
 use super::state::queries::RunOfQuery;
+use super::state::run_view::Subject;
 use super::widgets::screen::one_line;
 use super::widgets::views::{Pane, View};
 use crate::Trace;
@@ -21,44 +22,71 @@ impl Explorer {
     /// The answer in `row` has come in.
     pub(crate) fn answered(&mut self, row: usize) {
         let entry = &self.queries.entries[row];
-        if self.is_untouched
-            && self.view == View::Queries
-            && entry.reply().is_some_and(|reply| reply.has_counterexample())
-        {
-            self.show_evidence(RunOfQuery { query: entry.text.clone(), run: 0 });
+        let may_open = self.is_untouched && self.view == View::Queries;
+        if may_open && entry.meets_fault() {
+            self.show_run(Subject::Fault);
+        } else if may_open && entry.reply().is_some_and(|reply| reply.has_counterexample()) {
+            self.show_run(Subject::Query(RunOfQuery { query: entry.text.clone(), run: 0 }));
         } else if entry.changed_from().is_some() && self.view != View::Queries {
             self.say(format!(
-                "The answer to {} has changed. Press 9 to see it.",
+                "The answer to {} has changed. Press 1 to see it.",
                 one_line(&entry.text)
             ));
         }
     }
 
-    pub(crate) fn show_evidence(&mut self, wanted: RunOfQuery) {
-        self.cursors[Pane::Queries as usize] = self.queries.position(&wanted.query).unwrap_or(0);
-        self.evidence = Some(wanted);
+    pub(crate) fn show_run(&mut self, subject: Subject) {
+        match subject {
+            // The run shows the fault better than the message does.
+            Subject::Fault if self.load_error.is_none() => self.shows_error = false,
+            // The file may have changed since it was last read.
+            Subject::File(_) => self.place.run.asked = None,
+            _ => {}
+        }
+        self.evidence = Some(subject);
+        if let Some(row) = self.shown_query() {
+            self.cursors[Pane::Queries as usize] = row;
+        }
         self.show(View::Run);
     }
 
-    pub(crate) fn next_evidence(&mut self, by: isize) {
-        let mut runs = self.queries.runs();
+    pub(crate) fn next_run(&mut self, by: isize) {
+        let mut runs: Vec<_> = self.queries.runs().into_iter().map(Subject::Query).collect();
         if let Some(at) = runs.iter().position(|run| Some(run) == self.evidence.as_ref()) {
             let next = (at as isize + by).rem_euclid(runs.len() as isize);
-            self.show_evidence(runs.swap_remove(next as usize));
+            self.show_run(runs.swap_remove(next as usize));
         }
     }
 
-    /// The run of a query, if that is what the user has in front of them.
+    /// The run of the query at the cursor of the Queries view, if it has one.
+    pub(crate) fn run_under_cursor(&self) -> Option<Subject> {
+        let entry = self.queries.entries.get(self.cursors[Pane::Queries as usize]);
+        let entry = entry.filter(|_| self.view == View::Queries)?;
+        if entry.meets_fault() {
+            return Some(Subject::Fault);
+        }
+        let run = RunOfQuery { query: entry.text.clone(), run: 0 };
+        (entry.reply()?.run_count() > 0).then_some(Subject::Query(run))
+    }
+
+    /// The run that the user has in front of them, unless that is the one to a node.
     pub(crate) fn evidence_trace(&self) -> Option<Trace> {
-        let (row, run) = match self.view {
-            View::Run => self
-                .evidence
-                .as_ref()
-                .and_then(|wanted| Some((self.queries.position(&wanted.query)?, wanted.run)))?,
-            View::Queries => (self.cursors[Pane::Queries as usize], 0),
-            _ => return None,
+        let shown = self.evidence.clone().filter(|_| self.view == View::Run);
+        let Subject::Query(wanted) = shown.or_else(|| self.run_under_cursor())? else {
+            return Some(self.shown_run()?.0.timed.trace());
         };
-        self.queries.entries.get(row)?.reply()?.evidence(run)?.trace.ok()
+        let entry = &self.queries.entries[self.queries.position(&wanted.query)?];
+        entry.reply()?.evidence(wanted.run)?.trace.ok()
+    }
+
+    /// The run up to the cursor, for the simulator to go on from. It stops short of a fault.
+    pub(crate) fn trace_to_cursor(&self) -> Option<Trace> {
+        let is_stepping = self.view == View::Run || self.focus == Pane::History;
+        let Some((outline, row)) = self.shown_run().filter(|_| is_stepping) else {
+            return self.evidence_trace();
+        };
+        let last = outline.timed.last() - usize::from(outline.timed.ends_in_fault);
+        Some(outline.timed.trace_until(outline.end_of(row).min(last)))
     }
 
     pub(crate) fn go_to_target(&mut self) {
@@ -108,7 +136,8 @@ impl Explorer {
         };
         self.jump(first);
         if matches.towards.is_empty() {
-            let asked = if matches.query.is_some() { " 9 has a run to such values." } else { "" };
+            let asked =
+                if matches.query.is_some() { " View 1 has a run to such values." } else { "" };
             self.say(format!(
                 "Found {count}. n and N step through them, Esc shows all again.{asked}"
             ));

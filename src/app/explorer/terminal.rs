@@ -7,7 +7,8 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail};
 use crossterm::event::{
-    self, DisableMouseCapture, EnableMouseCapture, Event, KeyCode, KeyModifiers,
+    self, DisableBracketedPaste, DisableMouseCapture, EnableBracketedPaste, EnableMouseCapture,
+    Event, KeyCode, KeyModifiers,
 };
 use crossterm::terminal::{self, BeginSynchronizedUpdate, EndSynchronizedUpdate};
 use crossterm::{cursor, execute, queue};
@@ -38,6 +39,7 @@ fn take_over() -> io::Result<()> {
         io::stdout(),
         terminal::EnterAlternateScreen,
         EnableMouseCapture,
+        EnableBracketedPaste,
         terminal::Clear(terminal::ClearType::All)
     )
 }
@@ -52,6 +54,7 @@ fn leave_screen(out: &mut impl Write) -> io::Result<()> {
     execute!(
         out,
         EndSynchronizedUpdate,
+        DisableBracketedPaste,
         DisableMouseCapture,
         terminal::LeaveAlternateScreen,
         cursor::Show

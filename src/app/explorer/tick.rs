@@ -6,10 +6,12 @@ use super::panes::registry::behaviour;
 use super::state::action::Action;
 use super::state::background::discard;
 use super::state::explorer::Explorer;
+use super::state::run_view::Subject;
 use super::state::session::News;
 use super::state::simulator::SimulatorAction;
 use super::widgets::theme::{BAD, GOOD};
 use super::widgets::views::{Pane, View};
+use crate::Error;
 use crate::search::NodeId;
 
 impl Explorer {
@@ -64,33 +66,41 @@ impl Explorer {
         if opens {
             self.go_to_target();
         }
-        if news == News::Ended && matches!(self.session.ended, Some(Err(_))) {
-            self.shows_error = true;
-            self.record().expanding.inspect(|&node| self.jump(node));
+        if let (News::Ended, Some(Err(error))) = (news, &self.session.ended) {
+            let is_fault = matches!(error, Error::Fault(_));
+            self.stopped_at_error(is_fault);
         }
         // After a switch of the pruning, the same step is shown as soon as the search gets there.
-        let step = self.cursors[Pane::Steps as usize];
-        if self.view == View::Steps
+        let step = self.cursors[Pane::Search as usize];
+        if self.view == View::Search
             && (news == News::Ended
-                || (news == News::Grew && step < behaviour(Pane::Steps).rows(self)))
+                || (news == News::Grew && step < behaviour(Pane::Search).rows(self)))
         {
-            self.point(Pane::Steps, step);
+            self.point(Pane::Search, step);
         }
         opens || news == News::Ended || (is_first && count > 0)
     }
 
+    /// A program that fails opens at the failing line. Other models show the node that fails.
+    fn stopped_at_error(&mut self, is_fault: bool) {
+        if self.view.is_of_graph() {
+            self.record().expanding.inspect(|&node| self.jump(node));
+        }
+        if is_fault && self.is_untouched && self.is_program() && self.evidence.is_none() {
+            self.show_run(Subject::Fault);
+        } else if self.evidence != Some(Subject::Fault) {
+            self.shows_error = true;
+        }
+    }
+
     fn tick_views(&mut self) -> bool {
         match (self.view, self.selected()) {
-            (View::Run, node) => match (&self.evidence, node) {
-                (Some(wanted), _) => {
-                    let row = self.queries.position(&wanted.query);
-                    if let Some(reply) = row.and_then(|row| self.queries.entries[row].reply()) {
-                        self.place.run.ask_for_query(&self.session.record, wanted, reply);
-                    }
+            (View::Run, _) => {
+                let reply = self.shown_query().and_then(|row| self.queries.entries[row].reply());
+                if let Some(subject) = self.run_subject() {
+                    self.place.run.ask(subject, &self.session.record, reply);
                 }
-                (None, Some(node)) => self.place.run.ask_for_node(&self.session.record, node),
-                (None, None) => {}
-            },
+            }
             (View::Simulate, Some(_)) if !self.simulator.has_started() => {
                 self.perform(Action::Simulate(SimulatorAction::StartAgain))
             }

@@ -6,6 +6,7 @@ use super::state::action::{Action, Drawing};
 use super::state::background::{Job, discard};
 use super::state::dialog::{Dialog, Purpose};
 use super::state::explorer::Explorer;
+use super::state::run_view::Subject;
 use super::state::simulator::SimulatorAction;
 use super::widgets::command::Command;
 use super::widgets::screen::Window;
@@ -88,7 +89,23 @@ impl Explorer {
                 self.queries.remove(row);
                 self.evidence = None;
             }
-            Action::ShowEvidence(wanted) => self.show_evidence(wanted),
+            Action::StoreQuery(text) => self.store_query(&text),
+            Action::ShowRun(subject) => self.show_run(subject),
+            Action::NextRun(by) => self.next_run(by),
+            Action::Watch(name) => match self.watched.iter().position(|known| *known == name) {
+                Some(at) => _ = self.watched.remove(at),
+                None => self.watched.push(name),
+            },
+            Action::ZoomGantt(by) => self.gantt_zoom = (self.gantt_zoom + by as i32).clamp(-12, 12),
+            Action::Scroll(pane, by) => {
+                self.windows[pane as usize].top.update(|top| top.saturating_add_signed(by))
+            }
+            Action::OpenProcess(process) => {
+                self.automaton.process = Some(process);
+                self.automaton.is_open = true;
+                self.automaton.shows_source = Some(false);
+                self.show(View::Model);
+            }
             Action::ScrollSource(columns, lines) => self.source_shift.set((columns, lines)),
             Action::ScrollZone(across, down) => self.zone.scroll(across, down),
             Action::Simulate(action) => {
@@ -153,7 +170,17 @@ impl Explorer {
                 );
             }
             Command::NextView(by) => self.show(cycled(&View::ALL, self.view, by)),
+            Command::Show(View::Run) if let Some(run) = self.run_under_cursor() => {
+                self.show_run(run)
+            }
             Command::Show(view) => self.show(view),
+            Command::Overview if self.view == View::Model => {
+                self.automaton.is_open = self.main_pane() == Pane::Automata;
+                self.automaton.shows_source = Some(false);
+                self.show(View::Model);
+            }
+            Command::Fault => self.show_run(Subject::Fault),
+            Command::OpenTrace => self.dialog = Some(Dialog::prompt(Purpose::OpenTrace, "")),
             Command::Zoom => self.is_zoomed = !self.is_zoomed,
             Command::Find => self.dialog = Some(Dialog::prompt(Purpose::Find, "")),
             Command::Ask => self.perform(Action::Prompt(Purpose::Query, String::new())),
@@ -161,21 +188,19 @@ impl Explorer {
                 self.dialog = Some(Dialog::Visibility { cursor: 0, window: Window::default() })
             }
             Command::Source => self.switch_model_pane(),
-            Command::NextProcess(by) => {
+            Command::Sibling(by) => {
                 let count = self.record().network().processes.len() as isize;
                 self.automaton.process =
                     Some((self.drawn_process() as isize + by).rem_euclid(count) as usize);
                 self.cursors[Pane::Transitions as usize] = 0;
             }
-            Command::NextNode(by) if self.view == View::Run && self.evidence.is_some() => {
-                self.next_evidence(by)
-            }
-            Command::NextNode(by) => self.next_node(by),
+            Command::Next(by) => self.next_node(by),
             Command::Target => self.go_to_target(),
             Command::Axis(axis) => self.zone.next_clock(axis, self.session.record.clocks.len()),
-            Command::Matrix => self.zone.next_form(),
-            Command::Prune => self.next_pruning(),
-            Command::Compare => {
+            Command::Form if self.view.is_of_graph() => self.zone.next_form(),
+            Command::Form => self.prefers_timeline = !self.prefers_timeline,
+            Command::Prune if self.view.is_of_graph() => self.next_pruning(),
+            Command::Compare if self.view.is_of_graph() => {
                 self.comparison.start(&self.session.record);
                 self.show(View::Summary);
             }
@@ -189,7 +214,7 @@ impl Explorer {
                 None => self.search_again(&self.options().clone()),
             },
             Command::RunHere => {
-                let run = self.evidence_trace().map(SimulatorAction::Along);
+                let run = self.trace_to_cursor().map(SimulatorAction::Along);
                 self.show(View::Simulate);
                 if let Some(run) = run.or(self.selected().map(SimulatorAction::RunTo)) {
                     self.perform(Action::Simulate(run));
@@ -212,6 +237,9 @@ impl Explorer {
     }
 
     pub(crate) fn show(&mut self, view: View) {
+        if self.view != View::Model {
+            self.view_before_model = self.view;
+        }
         self.view = view;
         self.focus = self.main_pane();
         (self.automaton.cursor, self.automaton.process) =
@@ -223,8 +251,9 @@ impl Explorer {
     fn switch_model_pane(&mut self) {
         let panes = self.layout(self.body.get());
         let shows = |wanted| panes.iter().any(|&(pane, _)| pane == wanted);
-        self.automaton.shows_source = Some(shows(Pane::Automaton));
-        if self.view == View::Model || !(shows(Pane::Automaton) || shows(Pane::Source)) {
+        let shows_automata = shows(Pane::Automaton) || shows(Pane::Automata);
+        self.automaton.shows_source = Some(shows_automata);
+        if self.view == View::Model || !(shows_automata || shows(Pane::Source)) {
             self.show(View::Model);
         }
     }
@@ -241,9 +270,11 @@ impl Explorer {
             self.show(View::Queries);
         } else if let Some(matches) = self.place.matches.take() {
             discard(matches);
-        } else if matches!(self.view, View::Steps | View::Simulate | View::Summary | View::Queries)
-            || self.place.back.is_empty()
-        {
+        } else if self.view == View::Model {
+            self.show(self.view_before_model);
+        } else if matches!(self.view, View::Queries | View::Simulate) {
+            self.focus = self.main_pane();
+        } else if matches!(self.view, View::Search | View::Summary) || self.place.back.is_empty() {
             self.show(View::Graph);
         } else {
             self.retrace(true);
@@ -282,10 +313,10 @@ impl Explorer {
         let prune = cycled(&[Prune::Sim, Prune::Eq, Prune::Naive], self.options().prune, 1);
         self.search_again(&Options { prune, ..self.options().clone() });
         match prune {
-            Prune::Sim => self.say("sim: simulation prunes nodes, and equivalence merges roots."),
-            Prune::Eq => self.say("eq: only equivalent nodes are pruned."),
+            Prune::Sim => self.say("Simulation prunes nodes, and equivalence merges roots."),
+            Prune::Eq => self.say("Only equivalent nodes are pruned."),
             Prune::Naive => self.complain(
-                "naive is unsound: simulation merges roots. ✗ marks what no run reaches.",
+                "Naive pruning is unsound: simulation merges roots. ✗ marks what no run reaches.",
             ),
         }
     }

@@ -4,6 +4,7 @@ mod claim;
 mod columns;
 mod delays;
 mod explanation;
+mod frames;
 mod json;
 mod narration;
 mod obstacles;
@@ -19,11 +20,16 @@ mod trace;
 
 pub(crate) use crate::search::Derivation;
 pub(crate) use claim::{Claim, Confirmed, confirm, shows};
-pub(crate) use narration::{Line, Narrator, Progress};
+#[cfg(feature = "explorer")]
+pub(crate) use frames::Frame;
+pub(crate) use narration::Narrator;
+#[cfg(feature = "explorer")]
+pub(crate) use narration::{Job, Line, Progress};
+#[cfg(feature = "explorer")]
+pub(crate) use obstacles::End;
 #[cfg(feature = "cli")]
 pub(crate) use parse::rational;
 pub(crate) use replay::{Rejection, Replay};
-pub(crate) use story::Whereabouts;
 pub(crate) use table::{Shown, table};
 pub(crate) use timed::approaches_bound;
 pub use trace::{Step, Trace};

@@ -1,12 +1,15 @@
 //! Follows a run of a program statement by statement, and says what happens in the source's terms.
 
+use std::sync::Arc;
+
 use num_traits::Zero;
 use pdta_reference::Time;
 use rustc_hash::FxHashMap;
 
+use super::frames::{Frame, assigned_locals};
 use super::trace::Step;
 use crate::base::text::{one_line, printable};
-use crate::base::{Budget, Error, Span};
+use crate::base::{Budget, Clock, Error, Span};
 use crate::model::code::{Place, Statement, Term};
 use crate::model::evaluate::{ClockTests, Machine};
 use crate::model::listing::{Activity, Argument, Event, Listing, Note, Origin};
@@ -31,9 +34,35 @@ pub(crate) struct Line {
     pub(crate) calls: String,
     /// Whether its statement began in an earlier step.
     pub(crate) is_continued: bool,
+    /// The number of calls that are open when it begins.
+    pub(crate) depth: usize,
+    /// The innermost call of its thread after it.
+    pub(crate) frame: Arc<Frame>,
+    /// The packed state after it.
+    pub(crate) state: Box<[u64]>,
+    /// The clocks that it sets.
+    pub(crate) clocks: Vec<Clock>,
+    /// The task that has the processor after it.
+    pub(crate) running: Option<u32>,
+    pub(crate) job: Option<Job>,
+    /// Whether a job of its task becomes due with it.
+    pub(crate) is_due: bool,
+}
+
+/// What happens to a task's job.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Job {
+    Released,
+    Ended,
+    /// The next job is due before this one has ended.
+    Overrun,
 }
 
 impl Line {
+    pub(crate) fn is_fault(&self) -> bool {
+        self.effects.last().is_some_and(|effect| effect == "fault")
+    }
+
     /// That a wait has ended goes without saying if its thread goes on with the `next` line.
     pub(crate) fn goes_without_saying(&self, next: Option<&Self>) -> bool {
         self.effects == ["ends"] && next.is_some_and(|next| next.process == self.process)
@@ -64,6 +93,9 @@ pub(crate) struct Progress {
     saved: FxHashMap<StackId, Vec<Vec<i64>>>,
     /// By process, the calls that have not returned, as `f(2)`. The outermost comes first.
     calls: Vec<Vec<String>>,
+    /// By process, its innermost call, and the parameters of the call that it is about to make.
+    frames: Vec<Arc<Frame>>,
+    entering: Vec<Frame>,
     /// By process, when its last job was due.
     due: Vec<Time>,
     /// The tasks that have been dispatched and have not given up the processor, in that order.
@@ -80,8 +112,15 @@ pub(crate) struct Narrator<'a> {
     machine: Machine<'a>,
     progress: Progress,
     lines: Vec<Line>,
-    /// Whether the statements at hand pass arguments or clear dead variables.
-    is_silent: bool,
+    purpose: Purpose,
+}
+
+/// What the statements at hand are for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Purpose {
+    Source,
+    PassingArguments,
+    ClearingDeadVariables,
 }
 
 impl Progress {
@@ -98,6 +137,8 @@ impl Progress {
             state,
             saved: FxHashMap::default(),
             calls: vec![Vec::new(); network.processes.len()],
+            frames: vec![Arc::default(); network.processes.len()],
+            entering: vec![Frame::default(); network.processes.len()],
             due: vec![Time::zero(); network.processes.len()],
             dispatched: Vec::new(),
             announced: None,
@@ -120,7 +161,7 @@ impl<'a> Narrator<'a> {
         let listing = network.listing.as_deref().expect("only a program's run has a progress");
         let mut machine = Machine::new(network, budget);
         machine.load(&progress.state);
-        Self { network, listing, machine, progress, lines: Vec::new(), is_silent: false }
+        Self { network, listing, machine, progress, lines: Vec::new(), purpose: Purpose::Source }
     }
 
     pub(crate) fn suspend(self) -> Progress {
@@ -240,7 +281,7 @@ impl<'a> Narrator<'a> {
     fn edge(&mut self, id: EdgeId) -> Result<(), Cause> {
         let network = self.network;
         let edge = network.edge(id);
-        self.is_silent = false;
+        self.purpose = Purpose::Source;
         if self.listing.thread(edge.process).is_none() {
             let name = network.edge_name(id);
             let own =
@@ -263,13 +304,29 @@ impl<'a> Narrator<'a> {
             self.progress.dispatched.retain(|&task| task != edge.process);
             self.progress.announced.take_if(|task| *task == edge.process);
         }
+        self.update_line();
         Ok(())
+    }
+
+    /// Gives the current line what holds now.
+    fn update_line(&mut self) {
+        let running = self.running();
+        let Some(line) = self.lines.last_mut().filter(|line| line.time == self.progress.now) else {
+            return;
+        };
+        line.state.copy_from_slice(&self.machine.state);
+        line.running = running;
+        line.frame = Arc::clone(&self.progress.frames[line.process as usize]);
     }
 
     fn tell(&mut self, edge: &Edge, note: &Note) -> Result<(), Cause> {
         let (process, span) = (edge.process, note.span);
         let at = process as usize;
-        self.is_silent = matches!(note.event, Event::Enter | Event::Cleanup);
+        self.purpose = match note.event {
+            Event::Enter => Purpose::PassingArguments,
+            Event::Cleanup => Purpose::ClearingDeadVariables,
+            _ => Purpose::Source,
+        };
         match &note.event {
             Event::Enter | Event::Cleanup => {}
             Event::Statement => self.add_line(process, span, self.source(span)),
@@ -283,10 +340,18 @@ impl<'a> Narrator<'a> {
                     arguments.iter().map(|it| self.argument(it)).collect::<Result<_, _>>()?;
                 let text = format!("{name}({})", arguments.join(", "));
                 self.add_effect(edge, span, format!("calls {text}"));
+                let mut frame = std::mem::take(&mut self.progress.entering[at]);
+                frame.call.clone_from(&text);
+                frame.site = span;
+                frame.depth = self.progress.frames[at].depth + 1;
+                frame.caller = Some(Arc::clone(&self.progress.frames[at]));
+                self.progress.frames[at] = Arc::new(frame);
                 self.progress.calls[at].push(text);
             }
             Event::Return(result) => {
                 let call = self.progress.calls[at].pop().unwrap_or_default();
+                let caller = self.progress.frames[at].caller.clone();
+                self.progress.frames[at] = caller.unwrap_or_default();
                 let value = result.as_ref().map(|term| self.machine.term(term)).transpose()?;
                 let value = value.map_or(String::new(), |value| format!(" {value}"));
                 self.add_line(process, span, self.source(span));
@@ -315,11 +380,12 @@ impl<'a> Narrator<'a> {
                 self.add_effect(edge, span, effect);
             }
             Event::Due | Event::Release | Event::Dispatch | Event::End | Event::Overrun => {
-                let effect = self.schedule(edge, &note.event);
                 self.add_line(process, span, String::new());
+                let effect = self.schedule(edge, &note.event);
                 self.add_effect(edge, span, effect);
             }
         }
+        self.update_line();
         Ok(())
     }
 
@@ -328,8 +394,20 @@ impl<'a> Narrator<'a> {
         let process = edge.process;
         let thread = self.listing.thread(process).expect("only a thread's edge has notes");
         let clock = thread.response.as_ref().map(|(clock, _)| *clock);
-        if self.machine.updates.iter().any(|update| Some(update.clock) == clock) {
+        let is_reset = self.machine.updates.iter().any(|update| Some(update.clock) == clock);
+        if is_reset {
             self.progress.due[process as usize] = self.progress.now.clone();
+        }
+        let line = self.lines.last_mut().expect("the event has a line");
+        line.is_due = is_reset && matches!(event, Event::Due | Event::Release);
+        line.job = match event {
+            Event::Release => Some(Job::Released),
+            Event::End => Some(Job::Ended),
+            Event::Overrun => Some(Job::Overrun),
+            _ => None,
+        };
+        if matches!(event, Event::End) {
+            self.progress.frames[process as usize] = Arc::default();
         }
         match event {
             Event::Due => "job is due".into(),
@@ -376,8 +454,21 @@ impl<'a> Narrator<'a> {
         let network = self.network;
         let before = self.machine.state.clone();
         let earlier_updates = self.machine.updates.len();
+        let slots = self.machine.slots().to_vec();
         self.machine.execute(statement)?;
-        if self.is_silent {
+        let at = edge.process as usize;
+        let frame = match self.purpose {
+            Purpose::Source => Arc::make_mut(&mut self.progress.frames[at]),
+            Purpose::PassingArguments => &mut self.progress.entering[at],
+            Purpose::ClearingDeadVariables => return Ok(()),
+        };
+        let earlier = (&before[..], &slots[..]);
+        for (name, value) in
+            assigned_locals(network, self.listing, statement, earlier, &self.machine)
+        {
+            frame.assign(name, value);
+        }
+        if self.purpose != Purpose::Source {
             return Ok(());
         }
         let mut changes = Vec::new();
@@ -409,6 +500,10 @@ impl<'a> Narrator<'a> {
         }
         let span = network.location(edge.source).span;
         changes.into_iter().for_each(|change| self.add_effect(edge, span, change));
+        if let Some(line) = self.lines.last_mut() {
+            line.clocks.extend(self.machine.updates[earlier_updates..].iter().map(|it| it.clock));
+        }
+        self.update_line();
         Ok(())
     }
 
@@ -452,6 +547,7 @@ impl<'a> Narrator<'a> {
             names.insert(0, format!("({hidden} more)"));
         }
         let (time, calls) = (self.progress.now.clone(), names.join(" > "));
+        let frame = Arc::clone(&self.progress.frames[process as usize]);
         self.lines.push(Line {
             time,
             process,
@@ -460,6 +556,13 @@ impl<'a> Narrator<'a> {
             effects: Vec::new(),
             calls,
             is_continued: false,
+            depth: frame.depth,
+            frame,
+            state: self.machine.state.as_slice().into(),
+            clocks: Vec::new(),
+            running: self.running(),
+            job: None,
+            is_due: false,
         });
     }
 

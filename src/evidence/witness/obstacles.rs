@@ -18,10 +18,10 @@ const LISTED: usize = 50;
 const VALUES: usize = 20;
 
 /// The end of a run, where the model's code can be evaluated.
-pub(super) struct End<'a> {
-    pub(super) network: &'a Network,
-    pub(super) run: &'a Run,
-    pub(super) budget: &'a Budget<'a>,
+pub(crate) struct End<'a> {
+    pub(crate) network: &'a Network,
+    pub(crate) run: &'a Run,
+    pub(crate) budget: &'a Budget<'a>,
 }
 
 impl End<'_> {
@@ -67,7 +67,7 @@ impl End<'_> {
     }
 
     /// Why the step of `edges` is blocked, with names in place of the numbers of edges.
-    fn reason(&self, edges: &[usize], why: &RunError) -> String {
+    pub(crate) fn reason(&self, edges: &[usize], why: &RunError) -> String {
         let name = |edge: &usize| self.network.edge_name(*edge as EdgeId);
         match why {
             RunError::Guard { edge, why } => {
@@ -129,7 +129,7 @@ impl End<'_> {
 
     /// The first part of the guard of `edge` that the integers make false, as it is written, with
     /// the values that it reads.
-    fn false_part(&self, edge: &Edge) -> Option<String> {
+    pub(crate) fn false_part(&self, edge: &Edge) -> Option<String> {
         let mut machine = self.machine();
         let mut atoms = self.network.written_condition(edge.guard).atoms.iter();
         let (term, span) = atoms.find_map(|(atom, span)| match atom {

@@ -150,18 +150,18 @@ fn ending(narrator: &Narrator<'_>, replay: &Replay<'_>) -> Vec<String> {
 }
 
 /// Where a process is in a program.
-pub(crate) struct Whereabouts {
-    pub(crate) location: LocationId,
+struct Whereabouts {
+    location: LocationId,
     /// `None` if a template has made the process.
-    pub(crate) activity: Option<Activity>,
-    pub(crate) span: Span,
+    activity: Option<Activity>,
+    span: Span,
     /// Whether it is the task that has the processor.
-    pub(crate) is_running: bool,
+    is_running: bool,
 }
 
 impl Whereabouts {
     /// Says what the process is doing in the `open` calls. There is nothing to say of an idle task.
-    pub(crate) fn sentence(&self, network: &Network, open: &[String]) -> Option<String> {
+    fn sentence(&self, network: &Network, open: &[String]) -> Option<String> {
         let name = &network.processes[network.location(self.location).process as usize].name;
         let verb = match self.activity {
             None => {

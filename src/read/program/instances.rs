@@ -22,6 +22,7 @@ pub(super) struct Instance<'t> {
     /// The scope that has its parameters.
     pub(super) scope: usize,
     pub(super) size: i64,
+    pub(super) deadline: Option<i64>,
     /// Its position among the processor's tasks.
     pub(super) task: Option<usize>,
 }
@@ -80,7 +81,7 @@ fn instance<'t>(
     }
     compiler.members.push(compiler.scope);
     let size = tree.clauses.size.as_ref().map_or(Ok(0), |size| compiler.symbol_size(size))?;
-    Ok(Instance { tree, process, name, scope: compiler.scope, size, task: None })
+    Ok(Instance { tree, process, name, scope: compiler.scope, size, deadline: None, task: None })
 }
 
 /// The value of a clause that is a time.
@@ -209,12 +210,12 @@ pub(super) fn processor<'t>(
 /// Adds the query of each `deadline` to the stored ones, where its task stands among them.
 pub(super) fn store_deadlines<'t>(
     compiler: &mut Compiler<'t, '_>,
-    instances: &[Instance<'t>],
+    instances: &mut [Instance<'t>],
 ) -> Read<()> {
-    for instance in instances.iter().rev() {
+    for instance in instances.iter_mut().rev() {
         let Some(deadline) = &instance.tree.clauses.deadline else { continue };
         compiler.scope = instance.scope;
-        let value = compiler.constant(deadline)?.to_string();
+        let value = instance.deadline.insert(compiler.constant(deadline)?).to_string();
         // A constant keeps its name, so the query follows `-D`.
         let is_name = matches!(compiler.find(deadline.text), Some((_, Compiler::GLOBAL)));
         let query = format!(

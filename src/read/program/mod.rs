@@ -112,7 +112,7 @@ fn lower<'t>(compiler: &mut Compiler<'t, '_>, document: &'t Document<'t>, text: 
     let mut wiring = Wiring::new(compiler, text);
     let mut instances = instances::instances(compiler, document)?;
     let processor = instances::processor(compiler, document, &mut instances, &mut wiring)?;
-    instances::store_deadlines(compiler, &instances)?;
+    instances::store_deadlines(compiler, &mut instances)?;
     let mut endings = Vec::new();
     for instance in &instances {
         endings.push(threads::add(compiler, &processor, &mut wiring, instance)?);

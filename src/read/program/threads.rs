@@ -68,6 +68,7 @@ pub(super) fn add<'t>(
             size => choose(has_started, Term::Constant(size), Term::Constant(0)),
         },
         response: task.map(|task| (task.since_due, has_job)),
+        deadline: instance.deadline,
     });
     if let Some(task) = task {
         add_task_members(compiler, processor, task, tree.name);

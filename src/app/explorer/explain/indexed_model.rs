@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use super::completion::Names;
+use super::variables::{self, Variable};
 use crate::Model;
 use crate::base::Span;
 use crate::model::{EdgeId, LocationId};
@@ -16,6 +17,7 @@ pub(crate) struct IndexedModel {
     by_source: Vec<EdgeId>,
     by_target: Vec<EdgeId>,
     pub(crate) names: Names,
+    pub(crate) variables: Vec<Variable>,
 }
 
 impl IndexedModel {
@@ -30,7 +32,8 @@ impl IndexedModel {
         let ignored = "warning: the age bounds on pops are ignored; --ages enforces them";
         let ignored = (model.has_age_bounds() && !ages).then(|| ignored.to_owned());
         let warnings = model.warnings().map(String::from).chain(ignored).collect();
-        Self { names: Names::new(network), loaded: model, warnings, lines, by_source, by_target }
+        let (names, variables) = (Names::new(network), variables::declared(network));
+        Self { names, variables, loaded: model, warnings, lines, by_source, by_target }
     }
 
     /// The name of the file, without its directory.

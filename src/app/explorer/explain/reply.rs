@@ -48,9 +48,11 @@ impl Reply {
         self.answer.details()
     }
 
-    /// Whether it has a run that refutes the query.
+    /// Whether it has a run that refutes the query or its expected result.
     pub(crate) fn has_counterexample(&self) -> bool {
-        self.answer.verdict == Satisfaction::Violated && matches!(self.answer.witness, Some(Ok(_)))
+        let Answer { verdict, as_expected, witness, .. } = &self.answer;
+        let is_bad = as_expected.map_or(*verdict == Satisfaction::Violated, |is_met| !is_met);
+        is_bad && matches!(witness, Some(Ok(_)))
     }
 
     /// One for each term of a `sup` or an `inf`, and else at most one.

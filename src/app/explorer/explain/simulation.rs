@@ -1,29 +1,35 @@
-//! A run that the user makes by hand. The reference decides what is possible, not the search.
+//! A run that the user makes, by hand or at random. The reference decides what is possible, not the search.
+
+use std::hash::{BuildHasher, RandomState};
 
 use num_traits::{One, Signed, Zero};
 use pdta_reference::{Run, RunError, Time};
 
-use super::timed_run::TimedRun;
-use crate::base::{Clock, Constraint};
+use super::outline::Outline;
+use super::timed_run::{Checkpoint, TimedRun};
+use crate::base::{Budget, Clock, Constraint};
 use crate::evidence::bridge;
+use crate::evidence::witness::End;
 use crate::model::network::StackAction;
 use crate::model::{Discrete, EdgeId};
 
-/// A step that the locations offer.
+/// A step that the locations offer, or an edge that lacks its partner.
 pub(crate) struct Offer {
     pub(crate) edges: Vec<EdgeId>,
     /// The least delay that enables it, or one just past a strict bound. Or why there is none.
     pub(crate) delay: Result<Time, String>,
+    /// The delays at which it may turn possible or impossible.
+    points: Vec<Time>,
 }
 
 pub(crate) struct Simulation {
-    pub(crate) timed: TimedRun,
+    pub(crate) outline: Outline,
     /// The enabled ones first.
     pub(crate) offers: Vec<Offer>,
     /// Why they cannot be listed.
     pub(crate) refusal: Option<String>,
-    /// Before each action of the user: the number of moments, and the run.
-    before: Vec<(usize, Run)>,
+    /// One for each action of the user.
+    before: Vec<Checkpoint>,
 }
 
 /// The first `delay` that was tried and is not possible, and the last one that is.
@@ -51,50 +57,66 @@ fn reason(error: RunError) -> String {
 }
 
 impl Simulation {
-    pub(crate) fn new(timed: TimedRun) -> Self {
-        let mut simulation = Self { timed, offers: Vec::new(), refusal: None, before: Vec::new() };
-        simulation.timed.impossible.clear();
-        simulation.timed.loop_start = None;
+    pub(crate) fn new(mut timed: TimedRun) -> Self {
+        timed.impossible.clear();
+        timed.loop_start = None;
+        let outline = Outline::unfolded(timed);
+        let mut simulation =
+            Self { outline, offers: Vec::new(), refusal: None, before: Vec::new() };
         simulation.list_offers();
         simulation
     }
 
     pub(crate) fn take(&mut self, offer: usize) -> Result<(), String> {
-        let Offer { edges, delay } = &self.offers[offer];
+        let Offer { edges, delay, .. } = &self.offers[offer];
         let delay = delay.clone().map_err(|why| format!("No delay enables this step: {why}."))?;
         let edges = positions(edges);
         self.act(|timed| timed.take(&delay, &edges))
     }
 
+    /// Takes any of the possible steps, after any of the delays that its guards tell apart.
+    pub(crate) fn take_random(&mut self) -> Result<(), String> {
+        let possible = self.offers.partition_point(|offer| offer.delay.is_ok());
+        let offer = pick(&self.offers[..possible]).ok_or("No step is possible.")?;
+        let (run, edges) = (&self.outline.timed.run, positions(&offer.edges));
+        let enables = |delay: &Time| {
+            let mut later = run.clone();
+            later.delay(delay).and_then(|()| later.check_step(&edges)).is_ok()
+        };
+        let delays: Vec<_> = trials(offer.points.clone()).into_iter().filter(enables).collect();
+        let delay = pick(&delays).ok_or("No step is possible.")?;
+        self.act(|timed| timed.take(delay, &edges))
+    }
+
     pub(crate) fn wait(&mut self, delay: &Time) -> Result<(), String> {
-        self.act(|timed| timed.run.delay(delay))
+        self.act(|timed| timed.wait(delay))
     }
 
     fn act(
         &mut self,
         action: impl FnOnce(&mut TimedRun) -> Result<(), RunError>,
     ) -> Result<(), String> {
-        self.before.push((self.timed.moments.len(), self.timed.run.clone()));
-        match action(&mut self.timed) {
-            Ok(()) => self.list_offers(),
-            Err(error) => {
-                self.undo();
-                return Err(format!("That is not possible: {}.", reason(error)));
-            }
+        self.before.push(self.outline.timed.checkpoint());
+        if let Err(error) = action(&mut self.outline.timed) {
+            self.undo();
+            return Err(format!("That is not possible: {}.", reason(error)));
         }
+        self.outline.catch_up();
+        self.list_offers();
         Ok(())
     }
 
     /// Takes back the user's last action, and says whether there was one.
     pub(crate) fn undo(&mut self) -> bool {
-        let Some((moments, run)) = self.before.pop() else { return false };
-        self.timed.rewind(moments, run);
+        let Some(checkpoint) = self.before.pop() else { return false };
+        self.outline.timed.rewind(checkpoint);
+        self.outline.catch_up();
         self.list_offers();
         true
     }
 
     fn list_offers(&mut self) {
-        let (network, run) = (self.timed.network(), &self.timed.run);
+        let (network, run) = (self.outline.timed.network(), &self.outline.timed.run);
         let (state, candidates) = (bridge::discrete(network, run.state()), run.candidates());
         self.refusal = candidates.as_ref().err().map(ToString::to_string);
         let candidates = candidates.unwrap_or_default();
@@ -108,22 +130,39 @@ impl Simulation {
         }
         shared.sort();
         shared.dedup();
-        let offer = |edges: &Vec<usize>| {
+        let end = End { network, run, budget: &Budget::unlimited() };
+        // A program's threads say in its own words what they wait for.
+        let is_of_threads =
+            |edges: &[usize]| edges.iter().all(|&at| network.is_thread(network.edges[at].process));
+        let mut offers = Vec::new();
+        for edges in &candidates {
             let points = [self.turning_points(&ids(edges), &state), shared.clone()].concat();
-            let delay = earliest(run, edges, points).map_err(|failure| {
-                let (why, refused) = *failure;
-                let obstacle =
-                    refused.and_then(|refused| self.obstacle(&why, &ids(edges), &state, &refused));
-                reason(why) + &obstacle.map(|text| format!(", and {text}")).unwrap_or_default()
-            });
-            Offer { edges: ids(edges), delay }
-        };
-        let mut offers: Vec<_> = candidates.iter().map(offer).collect();
-        // The state says what each thread of a program waits for, in the program's own words.
-        let network = self.timed.network();
-        let is_of_thread = |&edge: &EdgeId| network.is_thread(network.edge(edge).process);
-        offers.retain(|offer| offer.delay.is_ok() || !offer.edges.iter().all(is_of_thread));
+            let delay = match earliest(run, edges, points.clone()).map_err(|failure| *failure) {
+                Ok(delay) => Ok(delay),
+                Err((why, _)) if is_of_threads(edges) && !matches!(why, RunError::Fault(_)) => {
+                    continue;
+                }
+                Err((why, refused)) => {
+                    let obstacle =
+                        refused.and_then(|it| self.obstacle(&why, &ids(edges), &state, &it));
+                    let false_part = match why {
+                        RunError::Guard { edge, .. } => end.false_part(&network.edges[edge]),
+                        _ => None,
+                    };
+                    let reasons =
+                        [false_part.unwrap_or_else(|| reason(why))].into_iter().chain(obstacle);
+                    Err(reasons.collect::<Vec<_>>().join(", and "))
+                }
+            };
+            offers.push(Offer { edges: ids(edges), delay, points });
+        }
         offers.sort_by_key(|offer| offer.delay.is_err());
+        for (edge, why) in run.edges_without_step(&candidates) {
+            if self.refusal.is_none() && !is_of_threads(&[edge]) {
+                let delay = Err(end.reason(&[edge], &why));
+                offers.push(Offer { edges: ids(&[edge]), delay, points: Vec::new() });
+            }
+        }
         self.offers = offers;
     }
 
@@ -135,7 +174,7 @@ impl Simulation {
         state: &Discrete,
         refused: &Refused,
     ) -> Option<String> {
-        let (network, run) = (self.timed.network(), &self.timed.run);
+        let (network, run) = (self.outline.timed.network(), &self.outline.timed.run);
         let holds_after = |delay: &Time, test: &Constraint| {
             let value = |clock: Clock| match clock {
                 0 => Time::zero(),
@@ -169,13 +208,13 @@ impl Simulation {
 
     /// The delays at which `edges` may turn possible or impossible.
     fn turning_points(&self, edges: &[EdgeId], state: &Discrete) -> Vec<Time> {
-        let (network, run) = (self.timed.network(), &self.timed.run);
+        let (network, run) = (self.outline.timed.network(), &self.outline.timed.run);
         let until = |value: i128, current: &Time| Time::from_integer(value.into()) - current;
         let thresholds = network.thresholds(edges, state).into_iter();
         let mut points: Vec<_> = thresholds
             .map(|(clock, value)| until(value, &run.clocks()[clock as usize - 1]))
             .collect();
-        for &edge in edges.iter().filter(|_| self.timed.ages) {
+        for &edge in edges.iter().filter(|_| self.outline.timed.ages) {
             if let StackAction::Pop { symbol, age: bounds } = network.edge(edge).stack
                 && let Some(top) = run.stack(bridge::stack(network.stack_of_symbol(symbol))).last()
             {
@@ -190,18 +229,18 @@ impl Simulation {
     }
 }
 
-/// Between two `points` all delays fare alike, so each point and one delay after it are tried.
-fn earliest(
-    run: &Run,
-    edges: &[usize],
-    mut points: Vec<Time>,
-) -> Result<Time, Box<(RunError, Option<Refused>)>> {
-    let Err(mut first) = run.check_step(edges) else { return Ok(Time::zero()) };
+/// Any one of `items`. Each [`RandomState`] has other keys, so it gives another number.
+fn pick<T>(items: &[T]) -> Option<&T> {
+    items.get((RandomState::new().hash_one(()) as usize).checked_rem(items.len())?)
+}
+
+/// The delays that are worth trying, from 0 upwards. Between two `points` all delays fare alike,
+/// so these are each point and one delay after it.
+fn trials(mut points: Vec<Time>) -> Vec<Time> {
     points.retain(Signed::is_positive);
     points.push(Time::zero());
     points.sort();
     points.dedup();
-    let mut later = run.clone();
     let trials = points.iter().enumerate().flat_map(|(at, point)| {
         let (next, after) = (points.get(at + 1), point + Time::one());
         let between = next
@@ -209,7 +248,17 @@ fn earliest(
             .map(|next| (point + next) / Time::from_integer(2.into()));
         [point.clone(), between.unwrap_or(after)]
     });
-    for delay in trials.skip(1) {
+    trials.collect()
+}
+
+fn earliest(
+    run: &Run,
+    edges: &[usize],
+    points: Vec<Time>,
+) -> Result<Time, Box<(RunError, Option<Refused>)>> {
+    let Err(mut first) = run.check_step(edges) else { return Ok(Time::zero()) };
+    let mut later = run.clone();
+    for delay in trials(points).into_iter().skip(1) {
         let allowed = later.now() - run.now();
         if let Err(why) = later.delay(&(&delay - &allowed)) {
             return Err(Box::new((first, Some(Refused { allowed, delay, why }))));
@@ -281,10 +330,10 @@ mod tests {
         simulation.wait(&Time::one()).unwrap();
         assert_eq!(delays(&simulation), ["0", "2"]);
         simulation.take(1).unwrap();
-        assert_eq!(simulation.timed.trace().steps[1].delay(), "3");
-        assert_eq!(simulation.timed.stack_text(2, 9), "[]");
+        assert_eq!(simulation.outline.timed.trace().steps[1].delay(), "3");
+        assert_eq!(simulation.outline.timed.stack_text(3, 0, 9), "[]");
         assert!(simulation.undo());
-        assert_eq!(simulation.timed.calls[0].popped, None);
+        assert_eq!(simulation.outline.timed.calls[0].popped, None);
         assert_eq!(delays(&simulation), ["0", "2"]);
     }
 }

@@ -1,163 +1,112 @@
-//! A moment of a program's run, as a debugger shows it.
+//! The words for a program's run: its statements, and what its threads are doing.
 
+use super::outline::Outline;
 use super::timed_run::TimedRun;
-use crate::evidence::graph::joined;
-use crate::evidence::witness::{Line, Whereabouts};
-use crate::model::code::Place;
-use crate::model::listing::{Activity, Event, Listing, Origin};
-use crate::model::network::StackAction;
-use crate::model::{EdgeId, Network, StackId};
+use crate::base::Span;
+use crate::evidence::witness::{Frame, Line};
+use crate::model::listing::{Activity, Event};
+use crate::model::{EdgeId, Network};
 
-/// The innermost calls that are named for one thread.
-const CALLS: usize = 4;
-/// The bytes of a step's text, and of a frame's variables.
-const LONGEST: usize = 400;
-
-pub(crate) struct SourceView<'a> {
-    timed: &'a TimedRun,
-    network: &'a Network,
-    listing: &'a Listing,
-    at: usize,
+/// A thread, a task or a template's process at one row of a program's run.
+pub(crate) struct Thread<'a> {
+    /// `runs`, `waits` and so on, or the location of a template's process.
+    pub(crate) status: &'a str,
+    pub(crate) has_processor: bool,
+    /// Where it is in the source, unless it is idle or done.
+    pub(crate) span: Option<Span>,
+    /// Its innermost call.
+    pub(crate) frame: Option<&'a Frame>,
+    /// Whether that call has only just been made, at `span`.
+    pub(crate) has_just_called: bool,
 }
 
-impl<'a> SourceView<'a> {
-    /// The moment `at`, if the run is that of a program.
-    pub(crate) fn of(timed: &'a TimedRun, at: usize) -> Option<Self> {
-        let network = timed.network();
-        Some(Self { timed, network, listing: network.listing.as_deref()?, at })
-    }
-
-    /// The statements of the step, each with what it did: `Main 7: n++ → n=3`.
-    pub(crate) fn step_text(&self) -> String {
-        let moment = &self.timed.moments[self.at];
-        let mut parts = Vec::new();
-        let mut speaker = None;
-        for (position, line) in moment.lines.iter().enumerate() {
-            if line.time != moment.now || line.goes_without_saying(moment.lines.get(position + 1)) {
-                continue;
+impl<'a> Thread<'a> {
+    pub(crate) fn at(outline: &'a Outline, row: usize, process: usize) -> Self {
+        let timed = &outline.timed;
+        let running =
+            outline.line(row).map_or(timed.moments[outline.end_of(row)].running, |it| it.running);
+        let mut thread = Self::in_state(timed.network(), outline.state(row), running, process);
+        if let Some(line) = outline.line(row)
+            && line.process as usize == process
+            && timed.network().is_thread(line.process)
+            && !line.statement.is_empty()
+        {
+            // In the middle of a step, the state still has the location at which the step began.
+            let goes_on = row + 1 < outline.taken()
+                && outline.start_of(row + 1) == outline.start_of(row)
+                && outline.line(row + 1).is_some_and(|next| next.process == line.process);
+            if goes_on || line.is_fault() {
+                thread.status = "runs";
             }
-            let mut text = self.line_text(line);
-            if speaker.replace(line.process) != Some(line.process) {
-                text = format!("{} {text}", self.network.processes[line.process as usize].name);
-            }
-            parts.push(text);
+            thread.span = Some(line.span);
+            thread.has_just_called = line.frame.depth > line.depth;
         }
-        match &moment.edges[..] {
-            _ if self.at == 0 => "start".into(),
-            [] => "time passes".into(),
-            [first, ..] if parts.is_empty() => self.network.edge_name(*first),
-            _ => joined(parts.into_iter(), "; ", LONGEST),
-        }
+        let last = outline.last_line_of(process, row).filter(|_| thread.span.is_some());
+        thread.frame = last.map(|line| &*line.frame);
+        thread
     }
 
-    fn line_text(&self, line: &Line) -> String {
-        let effects = line.effects.join(", ");
-        if line.statement.is_empty() {
-            return effects;
-        }
-        let arrow = if effects.is_empty() { "" } else { " → " };
-        format!("{}: {}{arrow}{effects}", self.network.source.line(line.span), line.statement)
-    }
-
-    /// One word for the most telling thing that the step does, if there is one.
-    pub(crate) fn event(&self) -> &'a str {
-        let edges = &self.timed.moments[self.at].edges;
-        let word = |event: &Event| match event {
-            Event::Due => Some("due"),
-            Event::Release => Some("release"),
-            Event::End => Some("end"),
-            Event::Call(..) => Some("call"),
-            Event::Return(_) => Some("return"),
-            _ => None,
+    pub(crate) fn in_state(
+        network: &'a Network,
+        state: &[u64],
+        running: Option<u32>,
+        process: usize,
+    ) -> Self {
+        let location = network.location_in(process, state);
+        let has_processor = running == Some(process as u32);
+        let listing = network.listing.as_ref().filter(|_| network.is_thread(process as u32));
+        let activity = listing.map(|listing| listing.activity(location));
+        let status = match activity {
+            None => network.short_location_name(location),
+            Some(Activity::Done) => "done",
+            Some(_) if has_processor => "runs",
+            Some(Activity::Idle) => "idle",
+            Some(Activity::Waiting) => "waits",
+            Some(Activity::Working) => "preempted",
+            Some(Activity::Ready) => "ready",
+            Some(Activity::Executing) => "runs",
         };
-        let mut notes = edges.iter().flat_map(|&edge| self.listing.notes(edge));
-        let channel = self.network.leader(edges).map(|edge| self.network.event_name(edge));
-        let channel = channel.filter(|name| name.contains('!'));
-        channel.or_else(|| notes.find_map(|note| word(&note.event))).unwrap_or("")
+        let is_in_source = !matches!(activity, Some(Activity::Idle | Activity::Done));
+        let span = is_in_source.then_some(network.location(location).span);
+        Self { status, has_processor, span, frame: None, has_just_called: false }
     }
+}
 
-    fn whereabouts(&self, process: usize) -> Whereabouts {
-        let moment = &self.timed.moments[self.at];
-        let location = self.network.location_in(process, &moment.state);
-        Whereabouts {
-            location,
-            activity: self.listing.thread(process as u32).map(|_| self.listing.activity(location)),
-            span: self.network.location(location).span,
-            is_running: moment.running == Some(process as u32),
+/// What a lane of the timeline says of `process` after `moment`, and whether it has the processor.
+pub(crate) fn lane_text(timed: &TimedRun, moment: usize, process: usize) -> (String, bool) {
+    let (network, moment) = (timed.network(), &timed.moments[moment]);
+    let thread = Thread::in_state(network, &moment.state, moment.running, process);
+    let declared = network.listing.as_ref().and_then(|listing| listing.thread(process as u32));
+    match (declared, thread.span) {
+        (Some(declared), Some(span)) if !declared.is_task => {
+            (format!("line {}", network.source.line(span)), false)
         }
+        _ => (thread.status.into(), thread.has_processor),
     }
+}
 
-    /// What a lane of the timeline says of `process`, and whether it has the processor.
-    pub(crate) fn lane(&self, process: usize) -> (String, bool) {
-        let place = self.whereabouts(process);
-        let is_task = self.listing.thread(process as u32).is_some_and(|thread| thread.is_task);
-        let text = match place.activity {
-            None => self.network.short_location_name(place.location).into(),
-            Some(Activity::Done) => "done".into(),
-            Some(_) if !is_task => format!("line {}", self.network.source.line(place.span)),
-            Some(_) if place.is_running => "runs".into(),
-            Some(Activity::Idle) => "idle".into(),
-            Some(Activity::Waiting) => "waits".into(),
-            Some(Activity::Working) => "preempted".into(),
-            Some(Activity::Ready | Activity::Executing) => "ready".into(),
-        };
-        (text, place.is_running)
-    }
+/// `n++ → n=3`, or the words for an event of the scheduler.
+pub(crate) fn statement_text(line: &Line) -> String {
+    let arrow = if line.statement.is_empty() || line.effects.is_empty() { "" } else { " → " };
+    format!("{}{arrow}{}", line.statement, line.effects.join(", "))
+}
 
-    /// What `process` is doing, in its innermost calls with the variables that they still need.
-    pub(crate) fn sentence(&self, process: usize) -> Option<String> {
-        let place = self.whereabouts(process);
-        let state = &self.timed.moments[self.at].state;
-        let arrays = self.listing.live_variables[place.location as usize].iter();
-        let cells = arrays.flat_map(|&array| {
-            let array = &self.network.integers[array as usize];
-            array.first..array.first + array.size
-        });
-        let mut variables =
-            self.variables(cells.map(|cell| (cell, self.network.cells[cell as usize].get(state))));
-        let stack = self.timed.stacks.iter().position(|&it| it == StackId::Local(process as u32));
-        let mut calls = stack.into_iter().flat_map(|stack| self.timed.stack(self.at, stack));
-        let mut frames = Vec::new();
-        for call in calls.by_ref().take(CALLS) {
-            frames.push(self.timed.call_text(call) + &variables);
-            variables = self.saved_variables(call);
-        }
-        if let Some(call) = calls.next() {
-            frames.push(format!("({} more)", self.timed.calls[call].depth));
-        }
-        frames.reverse();
-        let own = if frames.is_empty() { variables } else { String::new() };
-        Some(place.sentence(self.network, &frames)? + &own)
-    }
-
-    /// The variables of the frame that made `call`.
-    fn saved_variables(&self, call: usize) -> String {
-        let call = &self.timed.calls[call];
-        let pop = StackAction::Pop { symbol: call.symbol, age: 0 };
-        let Some(edge) = self.network.edges.iter().find(|edge| edge.stack == pop) else {
-            return String::new();
-        };
-        self.variables(edge.restores.iter().zip(&call.saved).filter_map(
-            |restored| match restored {
-                (Some(Place::Cell(cell)), value) => Some((*cell, *value)),
-                _ => None,
-            },
-        ))
-    }
-
-    /// ` {i=1 k=2}` for those of the cells that are variables of frames.
-    fn variables(&self, values: impl Iterator<Item = (u32, i64)>) -> String {
-        let named = |(cell, value): (u32, i64)| {
-            let name = self.network.cell_name(cell);
-            let is_local = self.listing.origins[self.network.cells[cell as usize].array as usize]
-                == Origin::Local;
-            name.split_once('.').filter(|_| is_local).map(|(_, name)| format!("{name}={value}"))
-        };
-        match joined(values.filter_map(named), " ", LONGEST) {
-            all if all.is_empty() => all,
-            all => format!(" {{{all}}}"),
-        }
-    }
+/// One word for a step: its event or channel, or in a program the most telling thing that it does.
+pub(crate) fn event_word<'a>(network: &'a Network, edges: &[EdgeId]) -> &'a str {
+    let event = network.leader(edges).map_or("", |edge| network.event_name(edge));
+    let Some(listing) = network.listing.as_ref().filter(|_| !event.contains('!')) else {
+        return event;
+    };
+    let word = |event: &Event| match event {
+        Event::Due => Some("due"),
+        Event::Release => Some("release"),
+        Event::End => Some("end"),
+        Event::Call(..) => Some("call"),
+        Event::Return(_) => Some("return"),
+        _ => None,
+    };
+    let mut notes = edges.iter().flat_map(|&edge| listing.notes(edge));
+    notes.find_map(|note| word(&note.event)).unwrap_or("")
 }
 
 /// The edges of a step, without those by which other tasks only consent to it.

@@ -12,7 +12,7 @@ use crate::evidence::bridge;
 use crate::evidence::graph::Record;
 use crate::evidence::witness::{Line, Narrator, Progress, Replay};
 use crate::model::network::Edge;
-use crate::model::{EdgeId, LocationId, Network, StackId};
+use crate::model::{EdgeId, Network, StackId};
 use crate::search::NodeId;
 use crate::{Model, NoWitness, Step, Trace};
 
@@ -20,11 +20,13 @@ use crate::{Model, NoWitness, Step, Trace};
 const LONGEST: usize = 100_000;
 const WORDS: usize = 20_000_000;
 
-/// The start of a run, or one step and what holds right after it. The delay in which a run ends
-/// is a step without edges.
+/// The start of a run, or one step and what holds right after it. A delay that no step follows at
+/// once is a moment without edges.
 pub(crate) struct Moment {
     pub(crate) delay: Time,
     pub(crate) edges: Vec<EdgeId>,
+    /// The number of steps up to it, without the delays that stand alone.
+    pub(crate) steps: usize,
     pub(crate) now: Time,
     /// `now`, for drawing to scale.
     pub(crate) roughly: f64,
@@ -58,6 +60,21 @@ pub(crate) struct Call {
     below: Option<usize>,
 }
 
+/// The value of a clock at a moment at which it has been set, or until which it has stood still.
+struct Reading {
+    moment: usize,
+    value: Time,
+    /// Its value before the step of that moment.
+    before: Time,
+}
+
+/// What it takes to go back to the end of a run after more steps.
+pub(crate) struct Checkpoint {
+    moments: usize,
+    run: Run,
+    progress: Option<Progress>,
+}
+
 pub(crate) struct TimedRun {
     pub(crate) model: Model,
     pub(crate) ages: bool,
@@ -67,16 +84,20 @@ pub(crate) struct TimedRun {
     pub(crate) stacks: Vec<StackId>,
     /// In the order of their pushes.
     pub(crate) calls: Vec<Call>,
-    /// By clock from 1: each moment that gave it another value, and that value.
-    assignments: Vec<Vec<(usize, Time)>>,
+    /// By clock from 1, in the order of their moments.
+    readings: Vec<Vec<Reading>>,
     /// The first moment of those that repeat for ever.
     pub(crate) loop_start: Option<usize>,
-    /// Stands at the last moment, or later.
+    /// Stands at the last moment.
     pub(crate) run: Run,
     /// In a program: how far the source has been followed.
     progress: Option<Progress>,
     /// The rest of a path that only unsound pruning finds. No delays fit its first step.
     pub(crate) impossible: Vec<Vec<EdgeId>>,
+    /// Why it ends before its trace does.
+    pub(crate) failure: Option<String>,
+    /// Whether that is a fault of the model. The last moment then has the step that meets it.
+    pub(crate) ends_in_fault: bool,
 }
 
 fn check_length(model: &Model, steps: usize) -> Result<(), String> {
@@ -134,21 +155,48 @@ impl TimedRun {
             ages,
             initial: trace.initial,
             moments: Vec::new(),
-            assignments: vec![vec![(0, Time::zero())]; run.clocks().len()],
+            readings: run.clocks().iter().map(|_| Vec::new()).collect(),
             loop_start: trace.loop_start.map(|step| step + 1),
             run,
             impossible: Vec::new(),
+            failure: None,
+            ends_in_fault: false,
         };
-        timed.note(Vec::new());
+        timed.note(Vec::new(), &timed.run.clocks().to_vec());
         for step in trace.steps.iter().take_while(|_| !cancel.is_raised()) {
-            let taken = timed.take(&step.delay, &step.edges);
-            taken.map_err(|why| format!("Step {} fails: {why}", timed.moments.len()))?;
+            if let Err(error) = timed.take(&step.delay, &step.edges) {
+                timed.fail(step, &error);
+                return Ok(timed);
+            }
         }
-        if let Some(delay) = &trace.last_delay {
-            timed.run.delay(delay).map_err(|why| format!("The last delay fails: {why}"))?;
-            timed.note(Vec::new());
+        if let Some(Err(why)) = trace.last_delay.map(|delay| timed.wait(&delay)) {
+            timed.failure = Some(format!("The last delay is not possible: {why}."));
         }
         Ok(timed)
+    }
+
+    /// Ends the run at a `step` that the reference has refused.
+    fn fail(&mut self, step: &Step, error: &RunError) {
+        self.loop_start = None;
+        let RunError::Fault(fault) = error else {
+            self.failure =
+                Some(format!("Step {} is not possible: {error}.", self.step_count() + 1));
+            return;
+        };
+        let edges = step.edges.iter().map(|&edge| edge as EdgeId).collect();
+        self.note(edges, &self.run.clocks().to_vec());
+        let budget = Budget::unlimited();
+        let narrator =
+            self.progress.clone().map(|it| Narrator::resuming(self.network(), it, &budget));
+        let in_source = narrator.and_then(|narrator| narrator.fault());
+        let text = in_source.map_or_else(|| fault.to_string(), |error| error.to_string());
+        self.failure = Some(format!("Fault: {}.", text.lines().next().unwrap_or_default()));
+        self.ends_in_fault = true;
+    }
+
+    /// Whether its trace or its path goes on with a step that is not possible.
+    pub(crate) fn is_broken(&self) -> bool {
+        !self.impossible.is_empty() || self.failure.is_some() && !self.ends_in_fault
     }
 
     pub(crate) fn network(&self) -> &Network {
@@ -160,31 +208,42 @@ impl TimedRun {
     }
 
     pub(crate) fn step_count(&self) -> usize {
-        self.last() - usize::from(self.last() > 0 && self.moments[self.last()].edges.is_empty())
+        self.moments[self.last()].steps
     }
 
-    pub(crate) fn locations(&self, moment: usize) -> Vec<LocationId> {
-        self.network().locations_in(&self.moments[moment].state).collect()
-    }
-
-    /// Waits for `delay` more, and takes `edges`.
+    /// Waits for `delay`, and takes `edges`.
     pub(crate) fn take(&mut self, delay: &Time, edges: &[usize]) -> Result<(), RunError> {
         self.run.delay(delay)?;
         let clocks = self.run.clocks().to_vec();
         self.run.step(edges)?;
-        for ((old, new), history) in clocks.iter().zip(self.run.clocks()).zip(&mut self.assignments)
-        {
-            history.extend((old != new).then(|| (self.moments.len(), new.clone())));
-        }
-        self.note(edges.iter().map(|&edge| edge as EdgeId).collect());
+        self.note(edges.iter().map(|&edge| edge as EdgeId).collect(), &clocks);
         Ok(())
     }
 
-    fn note(&mut self, edges: Vec<EdgeId>) {
+    pub(crate) fn wait(&mut self, delay: &Time) -> Result<(), RunError> {
+        self.run.delay(delay)?;
+        self.note(Vec::new(), &self.run.clocks().to_vec());
+        Ok(())
+    }
+
+    /// Adds the moment at which the run stands. `clocks` are the values before its `edges`.
+    fn note(&mut self, edges: Vec<EdgeId>, clocks: &[Time]) {
+        for ((before, value), readings) in
+            clocks.iter().zip(self.run.clocks()).zip(&mut self.readings)
+        {
+            let has_run_on = |last: &Reading| {
+                *value == &last.value + self.run.now() - &self.moments[last.moment].now
+            };
+            if before != value || !readings.last().is_some_and(has_run_on) {
+                let moment = self.moments.len();
+                readings.push(Reading { moment, value: value.clone(), before: before.clone() });
+            }
+        }
         let now = self.run.now().clone();
         let last = self.moments.last();
         let mut moment = Moment {
             delay: last.map_or_else(|| now.clone(), |last| &now - &last.now),
+            steps: last.map_or(0, |last| last.steps) + usize::from(!edges.is_empty()),
             edges,
             roughly: now.to_f64().unwrap_or_default(),
             now,
@@ -239,22 +298,41 @@ impl TimedRun {
         self.progress = Some(narrator.suspend());
     }
 
-    /// The value of a declared clock after `moment`, and whether that moment has set it.
-    pub(crate) fn clock(&self, moment: usize, clock: usize) -> (Time, bool) {
-        let history = &self.assignments[clock - 1];
-        let (set, value) = &history[history.partition_point(|(at, _)| *at <= moment) - 1];
-        (value + &self.moments[moment].now - &self.moments[*set].now, *set == moment && moment > 0)
+    fn reading(&self, moment: usize, clock: usize) -> &Reading {
+        let readings = &self.readings[clock - 1];
+        &readings[readings.partition_point(|reading| reading.moment <= moment) - 1]
     }
 
-    /// Forgets all but the first `moments`, and goes on from `run`.
-    pub(crate) fn rewind(&mut self, moments: usize, run: Run) {
-        self.moments.truncate(moments);
-        self.calls.retain(|call| call.pushed < moments);
-        self.calls.iter_mut().for_each(|call| _ = call.popped.take_if(|at| *at >= moments));
-        self.assignments.iter_mut().for_each(|history| history.retain(|(at, _)| *at < moments));
+    /// The value of a declared clock after `moment`, and whether its step has changed that.
+    pub(crate) fn clock(&self, moment: usize, clock: usize) -> (Time, bool) {
+        let reading = self.reading(moment, clock);
+        let value = &reading.value + &self.moments[moment].now - &self.moments[reading.moment].now;
+        (value, reading.moment == moment && reading.before != reading.value)
+    }
+
+    /// The value of a clock just before the step of `moment`, which changes it.
+    pub(crate) fn clock_before_step(&self, moment: usize, clock: usize) -> Time {
+        self.reading(moment, clock).before.clone()
+    }
+
+    pub(crate) fn checkpoint(&self) -> Checkpoint {
+        Checkpoint {
+            moments: self.moments.len(),
+            run: self.run.clone(),
+            progress: self.progress.clone(),
+        }
+    }
+
+    pub(crate) fn rewind(&mut self, Checkpoint { moments, run, progress }: Checkpoint) {
+        for call in self.moments.drain(moments..).flat_map(|moment| moment.pops) {
+            self.calls[call].popped = None;
+        }
+        self.calls.truncate(self.calls.partition_point(|call| call.pushed < moments));
+        for readings in &mut self.readings {
+            readings.truncate(readings.partition_point(|reading| reading.moment < moments));
+        }
         self.run = run;
-        self.progress = Progress::start(self.network());
-        (0..moments).for_each(|at| self.narrate(at));
+        self.progress = progress;
     }
 
     /// The calls that are on one of the run's stacks after `moment`, from the top down.
@@ -294,24 +372,18 @@ impl TimedRun {
         &self.moments[moment].now - &self.moments[self.calls[call].pushed].now
     }
 
-    /// `[a b]` with the top on the right, or `[+7 a b]` if there are more than `most` symbols. A
-    /// local stack follows as `P:[f]`. Where ages count, each symbol has its own.
-    pub(crate) fn stack_text(&self, moment: usize, most: usize) -> String {
-        let name = |call: usize| {
-            let name = self.call_text(call);
-            if self.ages { format!("{name}({})", self.age(call, moment)) } else { name }
+    /// One of the run's stacks as `[a, b]` with the top on the right, or as `[7 more, a, b]` if it
+    /// has more than `most` symbols. Where ages count, each symbol has its own.
+    pub(crate) fn stack_text(&self, moment: usize, stack: usize, most: usize) -> String {
+        let name = |call: usize| match self.ages {
+            true => format!("{} age {}", self.call_text(call), self.age(call, moment)),
+            false => self.call_text(call),
         };
-        let mut texts = Vec::new();
-        for (stack, top) in self.moments[moment].tops.iter().enumerate() {
-            let Some(top) = *top else { continue };
-            let mut names: Vec<_> = self.stack(moment, stack).take(most).map(name).collect();
-            if self.calls[top].depth > most {
-                names.push(format!("+{}", self.calls[top].depth - most));
-            }
-            names.reverse();
-            texts.push(format!("{}[{}]", self.owner(stack), names.join(" ")));
-        }
-        if texts.is_empty() { "[]".into() } else { texts.join(" ") }
+        let mut calls = self.stack(moment, stack);
+        let mut names: Vec<_> = calls.by_ref().take(most).map(name).collect();
+        names.extend(calls.next().map(|call| format!("{} more", self.calls[call].depth)));
+        names.reverse();
+        format!("[{}]", names.join(", "))
     }
 
     /// The step of `moment` in one row.
@@ -331,8 +403,13 @@ impl TimedRun {
     }
 
     pub(crate) fn trace(&self) -> Trace {
+        self.trace_until(self.last())
+    }
+
+    /// The run up to `moment`. It has a loop only if it is whole.
+    pub(crate) fn trace_until(&self, moment: usize) -> Trace {
         let (mut steps, mut waited) = (Vec::new(), Time::zero());
-        for Moment { delay, edges, .. } in &self.moments[1..] {
+        for Moment { delay, edges, .. } in &self.moments[1..=moment] {
             waited += delay;
             if !edges.is_empty() {
                 let edges = edges.iter().map(|&edge| edge as usize).collect();
@@ -343,7 +420,7 @@ impl TimedRun {
             initial: self.initial.clone(),
             steps,
             last_delay: Some(waited).filter(|delay| !delay.is_zero()),
-            loop_start: self.loop_start.map(|moment| moment - 1),
+            loop_start: self.loop_start.filter(|_| moment == self.last()).map(|start| start - 1),
         }
     }
 }

@@ -7,14 +7,35 @@ use rustc_hash::FxHashMap;
 use unicode_width::UnicodeWidthStr;
 
 use super::outline::Outline;
-use super::source_view::{SourceView, acting};
+use super::source_view::{acting, event_word, lane_text};
+use super::variables::Variable;
+use crate::evidence::graph::joined;
+use crate::model::Network;
 
 /// The columns of the longest delay, at least.
 const LEAST_SCALE: usize = 4;
 /// The calls that are open before the first column, from the top down.
 const OPEN_CALLS: usize = 256;
 
-/// What a process does in a step.
+/// The bytes of a variable's value in its lane.
+const VALUE: usize = 30;
+
+/// What one line of a timeline follows.
+pub(crate) enum Lane {
+    Process(usize),
+    Variable(Variable),
+}
+
+impl Lane {
+    pub(crate) fn name<'a>(&'a self, network: &'a Network) -> &'a str {
+        match self {
+            Self::Process(process) => &network.processes[*process].name,
+            Self::Variable(variable) => &variable.name,
+        }
+    }
+}
+
+/// What a process or a variable does in a step.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Role {
     /// It moves alone, or sends, or is the first member of a synchronisation.
@@ -24,12 +45,14 @@ pub(crate) enum Role {
     Folded,
     /// It takes no part. It is named as the timeline starts here, or as it loses or gets the processor.
     Stays,
+    /// A variable takes a value, or has it where the timeline starts.
+    Takes,
 }
 
 pub(crate) struct Mark {
     pub(crate) lane: usize,
     pub(crate) role: Role,
-    /// Where it is afterwards. Empty if it was there before.
+    /// Its location or its value afterwards. Empty if that is as before.
     pub(crate) location: String,
     /// Whether it is a task that has the processor from here on.
     pub(crate) is_running: bool,
@@ -78,11 +101,11 @@ impl Column {
 }
 
 impl Timeline {
-    /// The rows of `outline` from `first` on that fit in `room`. `lanes` are processes, and
-    /// `scale` is the number of columns for the longest delay.
+    /// The rows of `outline` from `first` on that fit in `room`. `scale` is
+    /// the number of columns for the longest delay.
     pub(crate) fn new(
         outline: &Outline,
-        lanes: &[usize],
+        lanes: &[Lane],
         first: usize,
         room: usize,
         scale: usize,
@@ -154,7 +177,7 @@ impl Timeline {
     /// starts as near to the row `first` as it can.
     pub(crate) fn fitted(
         outline: &Outline,
-        lanes: &[usize],
+        lanes: &[Lane],
         first: usize,
         cursor: usize,
         room: usize,
@@ -190,20 +213,25 @@ impl Timeline {
 }
 
 /// A column that still lacks its place and its time.
-fn column(outline: &Outline, lanes: &[usize], row: usize, is_first: bool) -> Column {
+fn column(outline: &Outline, lanes: &[Lane], row: usize, is_first: bool) -> Column {
     let (timed, network) = (&outline.timed, outline.timed.network());
-    let (at, end) = (outline.shown[row], outline.end_of(row));
+    let (at, end) = (outline.shown[row], outline.end_of_column(row));
     let edges = &acting(network, &timed.moments[at].edges);
     let leader = network.leader(edges);
-    let mark = |(lane, &process): (usize, &usize)| {
-        let [before, after] =
-            [at.saturating_sub(1), end].map(|moment| match SourceView::of(timed, moment) {
-                Some(source) => source.lane(process),
-                None => {
-                    let location = network.location_in(process, &timed.moments[moment].state);
-                    (network.short_location_name(location).into(), false)
-                }
-            });
+    let mark = |(lane, followed): (usize, &Lane)| {
+        let moments = [at.saturating_sub(1), end];
+        let process = match followed {
+            Lane::Process(process) => *process,
+            Lane::Variable(variable) => {
+                let [before, after] = moments.map(|moment| &timed.moments[moment].state);
+                return (is_first || variable.differs(network, after, before)).then(|| {
+                    let value = variable.compact(network, after);
+                    let location = joined(value.split(',').map(String::from), ",", VALUE);
+                    Mark { lane, role: Role::Takes, location, is_running: false }
+                });
+            }
+        };
+        let [before, after] = moments.map(|moment| lane_text(timed, moment, process));
         let takes_part = edges.iter().any(|&id| network.edge(id).process as usize == process);
         let role = match leader {
             _ if end > at && (takes_part || before != after) => Role::Folded,
@@ -216,10 +244,7 @@ fn column(outline: &Outline, lanes: &[usize], row: usize, is_first: bool) -> Col
         Some(Mark { lane, role, location, is_running: after.1 })
     };
     let starts_loop = timed.loop_start == Some(at);
-    let event = match SourceView::of(timed, at) {
-        Some(source) => source.event(),
-        None => leader.map_or("", |edge| network.event_name(edge)),
-    };
+    let event = event_word(network, edges);
     Column {
         row,
         x: 0,

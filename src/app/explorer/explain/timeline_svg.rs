@@ -9,7 +9,7 @@ use plotters::style::text_anchor::{HPos, Pos, VPos};
 use unicode_width::UnicodeWidthStr;
 
 use super::outline::Outline;
-use super::timeline::{self, Bar, Role, Timeline};
+use super::timeline::{self, Bar, Lane, Role, Timeline};
 use crate::base::text::{counted, printable};
 
 /// The pixels of a column, a lane and a level of the stack, and the size of a font that fits.
@@ -43,16 +43,15 @@ struct Picture<'a> {
     floor: i32,
 }
 
-/// Draws the processes `lanes`, with the calls folded as they are in `outline`.
+/// Draws `lanes`, with the calls folded as they are in `outline`.
 pub(crate) fn write(
     outline: &Outline,
-    lanes: &[usize],
+    lanes: &[Lane],
     title: &str,
     out: &mut dyn Write,
 ) -> io::Result<()> {
     let timeline = Timeline::new(outline, lanes, 0, WIDEST, SCALE);
-    let processes = &outline.timed.network().processes;
-    let names: Vec<_> = lanes.iter().map(|&process| processes[process].name.as_str()).collect();
+    let names: Vec<_> = lanes.iter().map(|lane| lane.name(outline.timed.network())).collect();
     let mut notes = outline.notes.clone();
     if let left_out @ 1.. =
         outline.shown.len() + outline.timed.impossible.len() - timeline.columns.len()
@@ -139,6 +138,7 @@ impl Picture<'_> {
                     self.area.draw(&Polygon::new([(x, y), (x - 4, tail), (x + 4, tail)], ARROW))?
                 }
                 Role::Folded => self.area.draw(&Circle::new((x, y), 4, BLACK))?,
+                Role::Takes => self.line((x, y - 6), (x, y + 6), BLACK)?,
                 Role::Stays => {}
             }
             self.text((x + 7, y - 10), &mark.location, BLACK)?;

@@ -7,14 +7,15 @@ use unicode_width::UnicodeWidthStr;
 
 use super::behaviour::{Behaviour, draw_rows};
 use super::walk::Walk;
+use crate::app::explorer::explain::edge_code;
 use crate::app::explorer::state::action::{Action, Drawing};
 use crate::app::explorer::state::explorer::Explorer;
 use crate::app::explorer::widgets::command::Command;
 use crate::app::explorer::widgets::diagram::{Caption, Digraph};
 use crate::app::explorer::widgets::hints::Hint;
-use crate::app::explorer::widgets::screen::{Screen, one_line, padded, split_bottom};
+use crate::app::explorer::widgets::screen::{Screen, padded, split_bottom};
 use crate::app::explorer::widgets::theme::{ACCENT, BOLD, PLAIN, Stroke, colour, dim, stroke};
-use crate::app::explorer::widgets::views::{Pane, View};
+use crate::app::explorer::widgets::views::Pane;
 use crate::evidence::graph::Kind;
 use crate::model::network::{Edge, StackAction, Urgency};
 use crate::model::{EdgeId, LocationId, Network};
@@ -22,10 +23,10 @@ use crate::model::{EdgeId, LocationId, Network};
 pub(crate) struct Automaton;
 pub(crate) struct Transitions;
 
-struct Locations<'a> {
+pub(super) struct Locations<'a> {
     explorer: &'a Explorer,
     process: usize,
-    current: Option<LocationId>,
+    pub(super) current: Option<LocationId>,
 }
 
 fn kind(edge: &Edge) -> Kind {
@@ -59,7 +60,11 @@ fn attributes(network: &Network, id: LocationId) -> String {
 
 impl<'a> Locations<'a> {
     fn of(explorer: &'a Explorer) -> Self {
-        let (network, process) = (explorer.record().network(), explorer.drawn_process());
+        Self::of_process(explorer, explorer.drawn_process())
+    }
+
+    pub(super) fn of_process(explorer: &'a Explorer, process: usize) -> Self {
+        let network = explorer.record().network();
         let is_own = |&&id: &&LocationId| network.location(id).process as usize == process;
         Self { explorer, process, current: explorer.spotlight.0.iter().find(is_own).copied() }
     }
@@ -156,17 +161,12 @@ impl Behaviour for Automaton {
             1 => String::new(),
             count => format!(" ({} of {count})", at + 1),
         };
-        let when = match explorer.selected() {
-            _ if explorer.follows_run() || explorer.view == View::Simulate => {
-                ", ● in the run".into()
-            }
-            node => node.map(|node| format!(", ● in {node}")).unwrap_or_default(),
-        };
+        let when = explorer.location_legend();
         format!("{}{place}{when}: {} locations", processes[at].name, walk.excerpt().share())
     }
 
     fn hints(&self, _: &Explorer) -> &'static [Hint] {
-        &[("↑↓←→", "walk"), ("<>", "process"), ("a", "source")]
+        &[("↑↓←→", "walk"), ("<>", "process"), ("O", "all automata"), ("a", "source")]
     }
 
     fn rows(&self, explorer: &Explorer) -> usize {
@@ -197,16 +197,6 @@ impl Behaviour for Automaton {
 
 fn transitions(explorer: &Explorer) -> &[EdgeId] {
     explorer.model.edges_from(Locations::of(explorer).selected())
-}
-
-/// Its guard and its statements, as they are written.
-fn code(network: &Network, edge: &Edge) -> String {
-    let (guard, program) =
-        (network.condition_text(network.guard(edge)), network.program(edge).span);
-    let program = network.text(program);
-    let parts = [("if", guard), ("do", one_line(&program[..program.floor_char_boundary(400)]))];
-    let parts = parts.iter().filter(|(_, text)| !text.is_empty());
-    parts.map(|(word, text)| format!("  {word} {text}")).collect()
 }
 
 impl Behaviour for Transitions {
@@ -249,7 +239,7 @@ impl Behaviour for Transitions {
                 dim("→ "),
                 Span::styled(target, BOLD),
                 edge_label(network, edge),
-                code(network, edge).into(),
+                format!("  {}", edge_code::code(network, &[edges[row]])).into(),
             ]
         };
         // The code of the edge under the cursor is repeated beneath, if its row is cut.
@@ -261,12 +251,7 @@ impl Behaviour for Transitions {
             split_bottom(area, cut.map_or(0, |_| usize::from(area.height / 2).min(3)));
         draw_rows(self, explorer, screen, list, "No edge leaves it.", |at| row(at).into());
         if let Some(at) = cut {
-            screen.text(
-                padded(rest),
-                code(network, network.edge(edges[at])).trim(),
-                ACCENT,
-                usize::MAX,
-            );
+            screen.text(padded(rest), &edge_code::code(network, &[edges[at]]), ACCENT, usize::MAX);
         }
     }
 }

@@ -73,7 +73,7 @@ impl Behaviour for Edges {
             explorer,
             screen,
             area,
-            "No edge leads in or out. Press 5 for the reasons.",
+            "No edge leads in or out. Press 7 for the reasons.",
             |row| {
                 let Some((side, link, other)) =
                     rows.get_or_insert_with(|| rows_from(explorer, row)).next()

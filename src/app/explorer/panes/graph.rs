@@ -217,7 +217,7 @@ impl Behaviour for Graph {
                 false => format!("No other root calls {root}."),
             }),
             (_, None) => nodes(explorer)?.act(command, |is_down| match is_down {
-                true => format!("No other node follows {node}. Press 5 for the reasons."),
+                true => format!("No other node follows {node}. Press 7 for the reasons."),
                 false => format!("{node} is an initial node."),
             }),
         }

@@ -11,6 +11,7 @@ use crate::app::explorer::state::action::Action;
 use crate::app::explorer::state::dialog::Purpose;
 use crate::app::explorer::state::explorer::Explorer;
 use crate::app::explorer::state::queries::{Entry, RunOfQuery, Status};
+use crate::app::explorer::state::run_view::Subject;
 use crate::app::explorer::widgets::command::Command;
 use crate::app::explorer::widgets::hints::Hint;
 use crate::app::explorer::widgets::screen::{Screen, one_line, padded, shortened};
@@ -29,6 +30,16 @@ Press : to ask, and Tab to complete a name. For example:
 
 Queries that the model stores are listed too. All are answered again when the file is saved.";
 
+const PROGRAM_INTRODUCTION: &str = "\
+Press : to ask, and Tab to complete a name. For example:
+
+  A[] true                 Can an assertion fail, or a value leave its range?
+  A[] not deadlock         Can it get stuck?
+  sup: T.response          How long can a job of the task T take?
+  sup: T.stack.size        How many bytes of stack can it need?
+
+Queries that the program stores are listed too. All are answered again when the file is saved.";
+
 pub(crate) struct Queries;
 pub(crate) struct Answer;
 
@@ -42,6 +53,7 @@ fn verdict(explorer: &Explorer, entry: &Entry) -> (&'static str, Style) {
             ("… searching", ACCENT)
         }
         Status::Waiting => ("  waiting", DIM),
+        _ if entry.meets_fault() => ("! fault", BAD),
         Status::Failed(_) => ("! error", BAD),
         Status::Stopped(_) => ("? unknown", PLAIN),
         Status::Answered(reply) => match reply.answer.verdict {
@@ -68,10 +80,12 @@ impl Behaviour for Queries {
     }
 
     fn hints(&self, explorer: &Explorer) -> &'static [Hint] {
-        const ALL: [Hint; 3] = [("Enter", "its run"), ("E", "edit"), ("d", "drop")];
+        const ALL: [Hint; 4] =
+            [("Enter", "its run"), ("E", "edit"), ("S", "store in the model"), ("d", "drop")];
         let Some(entry) = under_cursor(explorer) else { return &[] };
-        let has_run = entry.reply().is_some_and(|reply| reply.run_count() > 0);
-        &ALL[usize::from(!has_run)..3 - usize::from(entry.is_stored)]
+        let has_run =
+            entry.reply().is_some_and(|reply| reply.run_count() > 0) || entry.meets_fault();
+        &ALL[usize::from(!has_run)..if entry.is_stored { 2 } else { 4 }]
     }
 
     fn rows(&self, explorer: &Explorer) -> usize {
@@ -83,9 +97,16 @@ impl Behaviour for Queries {
         let edit = || Action::Prompt(Purpose::Query, one_line(&entry.text));
         Some(vec![match command {
             Command::Edit => edit(),
-            Command::Drop if entry.is_stored => Action::Say("The model stores this query.".into()),
+            Command::Drop | Command::Store if entry.is_stored => {
+                Action::Say("The model stores this query.".into())
+            }
+            Command::Store if entry.is_mistaken() => {
+                Action::Say("This query has a mistake.".into())
+            }
+            Command::Store => Action::StoreQuery(entry.text.clone()),
             Command::Drop => Action::RemoveQuery(self.cursor(explorer)?),
             Command::Enter => match &entry.status {
+                _ if entry.meets_fault() => Action::ShowRun(Subject::Fault),
                 Status::Failed(_) => edit(),
                 Status::Answered(reply) if reply.run_count() == 0 && !is_undecided(entry) => {
                     Action::Say("No single run shows this answer.".into())
@@ -94,7 +115,10 @@ impl Behaviour for Queries {
                     Action::Ask(entry.text.clone())
                 }
                 Status::Stopped(_) => Action::Ask(entry.text.clone()),
-                _ => Action::ShowEvidence(RunOfQuery { query: entry.text.clone(), run: 0 }),
+                _ => Action::ShowRun(Subject::Query(RunOfQuery {
+                    query: entry.text.clone(),
+                    run: 0,
+                })),
             },
             _ => return None,
         }])
@@ -106,7 +130,8 @@ impl Behaviour for Queries {
         let widest =
             entries.iter().map(|entry| entry.text.len()).filter(|&width| width <= room * 3 / 5);
         let widest = widest.max().unwrap_or(0);
-        draw_rows(self, explorer, screen, area, INTRODUCTION, |row| {
+        let introduction = if explorer.is_program() { PROGRAM_INTRODUCTION } else { INTRODUCTION };
+        draw_rows(self, explorer, screen, area, introduction, |row| {
             let (entry, (name, style)) = (&entries[row], verdict(explorer, &entries[row]));
             let details = entry.reply().map(|reply| reply.details()).unwrap_or_default();
             let changed = if entry.changed_from().is_some() { "◆ changed  " } else { "" };
@@ -131,7 +156,7 @@ fn sentences(explorer: &Explorer, reply: &Reply) -> Vec<(String, Style)> {
     all.extend(growths.map(|(term, growth)| (format!("{term} grows, as {growth}."), PLAIN)));
     let notes = [
         (reply.run_count() == 1, "Enter shows the run."),
-        (reply.run_count() > 1, "Enter shows the run for the first term, and n then the next."),
+        (reply.run_count() > 1, "Enter shows the run for the first term, and > then the next."),
         (answer.stopped.is_some() && reply.run_count() == 0, "Enter asks it again."),
         (answer.ignored_ages, "The age bounds of pops are ignored; --ages enforces them."),
         (
@@ -155,8 +180,12 @@ fn sentences(explorer: &Explorer, reply: &Reply) -> Vec<(String, Style)> {
     all.extend(
         answer.time_lock.iter().map(|state| (format!("Time can stop, in {state}."), ACCENT)),
     );
+    all.extend(answer.blocked_pop.iter().map(|caution| (caution.clone(), ACCENT)));
     all.extend(answer.explanation.iter().take(50).map(|line| (line.clone(), PLAIN)));
-    all.push((format!("The search took {}.", counted(answer.nodes, "node")), DIM));
+    let reductions: Vec<_> = answer.techniques.iter().map(|it| it.name()).collect();
+    let with = if reductions.is_empty() { "" } else { ", with the reductions " };
+    let nodes = counted(answer.nodes, "node");
+    all.push((format!("The search took {nodes}{with}{}.", reductions.join(", ")), DIM));
     all
 }
 
@@ -190,7 +219,12 @@ impl Behaviour for Answer {
             Status::Stopped(limit) => {
                 all.push((format!("The search {}. Enter asks it again.", limit.effect()), PLAIN))
             }
-            Status::Failed(error) => all.push((error.to_string(), BAD)),
+            Status::Failed(error) => {
+                all.push((error.to_string(), BAD));
+                all.extend(
+                    entry.meets_fault().then(|| ("Enter shows the run to a fault.".into(), ACCENT)),
+                );
+            }
         }
         for (text, style) in all {
             rest = screen.text(rest, &text, style, usize::MAX);

@@ -2,11 +2,11 @@
 
 use super::behaviour::Behaviour;
 use super::{
-    automaton, calls, edges, graph, nodes, queries, roots, run, simulate, source, state, steps,
-    summary, timeline, why_not, zone,
+    automata, automaton, calls, edges, gantt, graph, nodes, queries, roots, run, search, simulate,
+    source, state, summary, threads, timeline, variables, why_not, zone,
 };
 use crate::app::explorer::state::explorer::Explorer;
-use crate::app::explorer::widgets::views::{Pane, View};
+use crate::app::explorer::widgets::views::Pane;
 use crate::model::{EdgeId, LocationId};
 
 pub(crate) fn behaviour(pane: Pane) -> &'static dyn Behaviour {
@@ -22,16 +22,19 @@ pub(crate) fn behaviour(pane: Pane) -> &'static dyn Behaviour {
         Pane::Automaton => &automaton::Automaton,
         Pane::Transitions => &automaton::Transitions,
         Pane::Timeline => &timeline::Timeline,
-        Pane::Run => &run::Run,
+        Pane::Run => &run::Steps(Pane::Run),
+        Pane::Gantt => &gantt::Gantt,
+        Pane::Threads => &threads::Threads,
+        Pane::Automata => &automata::Automata,
         Pane::Queries => &queries::Queries,
         Pane::Answer => &queries::Answer,
         Pane::WhyNot => &why_not::WhyNot,
-        Pane::Steps => &steps::Steps,
-        Pane::Work => &steps::Work,
-        Pane::Rule => &steps::Rule,
+        Pane::Search => &search::Search,
+        Pane::Work => &search::Work,
+        Pane::Rule => &search::Rule,
         Pane::Choices => &simulate::Choices,
-        Pane::State => &simulate::Configuration,
-        Pane::History => &simulate::History,
+        Pane::Variables => &variables::Variables,
+        Pane::History => &run::Steps(Pane::History),
         Pane::Overview => &summary::Overview,
         Pane::Locations => &summary::Locations,
         Pane::Largest => &summary::Largest,
@@ -43,20 +46,18 @@ pub(crate) fn spotlight(explorer: &Explorer) -> (Vec<LocationId>, Vec<EdgeId>) {
     let own = explorer.main_pane();
     let fallback = match own {
         Pane::Automaton => Some(Pane::Transitions),
-        Pane::Graph | Pane::Zone | Pane::Source => Some(Pane::Edges),
+        Pane::Source | Pane::Automata if explorer.shown_run().is_some() => {
+            Some(explorer.steps_pane())
+        }
+        Pane::Graph | Pane::Zone => Some(Pane::Edges),
         _ => None,
     };
     let mut panes = [explorer.focus, own].into_iter().chain(fallback);
     let edges = panes.find_map(|pane| behaviour(pane).edges(explorer)).unwrap_or_default();
-    let run = explorer.place.run.outline().zip(behaviour(Pane::Run).cursor(explorer));
-    let locations = match (explorer.view, run) {
-        (View::Simulate, _) => explorer.simulator.locations(),
-        (_, Some((outline, row))) if explorer.follows_run() => {
-            outline.timed.locations(outline.end_of(row))
-        }
-        _ => {
-            explorer.selected().iter().flat_map(|&node| explorer.record().locations(node)).collect()
-        }
+    let record = explorer.record();
+    let locations = match explorer.shown_run() {
+        Some((outline, row)) => record.network().locations_in(outline.state(row)).collect(),
+        None => explorer.selected().iter().flat_map(|&node| record.locations(node)).collect(),
     };
     (locations, edges)
 }

@@ -8,8 +8,8 @@ use crate::app::explorer::state::action::Action;
 use crate::app::explorer::state::explorer::Explorer;
 use crate::app::explorer::widgets::command::Command;
 use crate::app::explorer::widgets::hints::Hint;
-use crate::app::explorer::widgets::screen::{Screen, prefix, wrapped};
-use crate::app::explorer::widgets::theme::{ACCENT, BOLD, PLAIN, SECOND, dim};
+use crate::app::explorer::widgets::screen::{Screen, prefix, shortened, wrapped};
+use crate::app::explorer::widgets::theme::{ACCENT, BAD, BOLD, PLAIN, SECOND, dim};
 use crate::app::explorer::widgets::views::Pane;
 use crate::model::EdgeId;
 use crate::model::listing::{Activity, Event};
@@ -19,6 +19,50 @@ const WRAPS: usize = 3;
 
 pub(crate) struct Source;
 
+/// The lines that stand out, from 0.
+struct Marks {
+    /// Those of the step or the statement at the cursor.
+    step: Vec<usize>,
+    is_fault: bool,
+    /// Where each process is.
+    processes: Vec<(usize, u32)>,
+}
+
+impl Marks {
+    fn new(explorer: &Explorer) -> Self {
+        let (model, network) = (&explorer.model, explorer.record().network());
+        let (locations, edges) = &explorer.spotlight;
+        // The simulator marks the step that is on offer, unless the user looks back at its run.
+        let looks_back = explorer.steps_pane() == Pane::Run || explorer.focus == Pane::History;
+        let run = explorer.shown_run().filter(|_| looks_back);
+        let statement = run.and_then(|(outline, row)| outline.line(row));
+        let mut processes = Vec::new();
+        for &id in locations {
+            let location = network.location(id);
+            let activity = network.listing.as_ref().map(|listing| listing.activity(id));
+            let span = match statement {
+                Some(line) if line.process == location.process => line.span,
+                _ if matches!(activity, Some(Activity::Idle | Activity::Done)) => continue,
+                _ => location.span,
+            };
+            processes.push((model.line_of(span), location.process));
+        }
+        let spans = |&id: &EdgeId| match &network.listing {
+            Some(listing) if network.is_thread(network.edge(id).process) => {
+                let notes =
+                    listing.notes(id).iter().filter(|it| !matches!(it.event, Event::Cleanup));
+                notes.map(|note| note.span).collect()
+            }
+            _ => vec![network.edge(id).span],
+        };
+        let step = match statement {
+            Some(line) => vec![model.line_of(line.span)],
+            None => edges.iter().flat_map(spans).map(|span| model.line_of(span)).collect(),
+        };
+        Self { step, is_fault: statement.is_some_and(|line| line.is_fault()), processes }
+    }
+}
+
 impl Behaviour for Source {
     fn pane(&self) -> Pane {
         Pane::Source
@@ -26,13 +70,13 @@ impl Behaviour for Source {
 
     fn title(&self, explorer: &Explorer) -> String {
         match explorer.record().network().listing {
-            Some(_) => "Source: ► this step, ● where threads are".into(),
+            Some(_) => "Source: ► this step, ● a thread".into(),
             None => "Source: ● location, ► edge".into(),
         }
     }
 
     fn hints(&self, _: &Explorer) -> &'static [Hint] {
-        &[("↑↓←→", "scroll"), ("n", "next node"), ("a", "automaton")]
+        &[("↑↓←→", "scroll"), ("a", "automata")]
     }
 
     fn act(&self, explorer: &Explorer, command: Command) -> Option<Vec<Action>> {
@@ -47,24 +91,9 @@ impl Behaviour for Source {
     }
 
     fn draw(&self, explorer: &Explorer, screen: &mut Screen<'_>, area: Rect) {
-        let (model, network, (locations, edges)) =
-            (&explorer.model, explorer.record().network(), &explorer.spotlight);
-        let is_idle = |id| network.listing.iter().any(|it| it.activity(id) == Activity::Idle);
-        let locations = locations.iter().filter(|&&id| !is_idle(id));
-        let locations: Vec<_> =
-            locations.map(|&id| model.line_of(network.location(id).span)).collect();
-        let spans = |&id: &EdgeId| match &network.listing {
-            Some(listing) if network.is_thread(network.edge(id).process) => {
-                let notes = listing
-                    .notes(id)
-                    .iter()
-                    .rev()
-                    .filter(|note| !matches!(note.event, Event::Cleanup));
-                notes.map(|note| note.span).collect()
-            }
-            _ => vec![network.edge(id).span],
-        };
-        let edges: Vec<_> = edges.iter().flat_map(spans).map(|span| model.line_of(span)).collect();
+        let (model, network) = (&explorer.model, explorer.record().network());
+        let Marks { step: edges, is_fault, processes } = Marks::new(explorer);
+        let locations: Vec<_> = processes.iter().map(|&(line, _)| line).collect();
         let comment_mark = if network.is_uppaal { "//" } else { "#" };
         let (height, count) = (usize::from(area.height), model.line_count());
         let digits = count.to_string().len();
@@ -99,6 +128,7 @@ impl Behaviour for Source {
             let text = model.line(line).replace('\t', "    ");
             let shown = &text[prefix(&text, columns).len()..];
             let (sign, style) = match (edges.contains(&line), locations.contains(&line)) {
+                (true, _) if is_fault => ("✗", BAD.patch(BOLD)),
                 (true, _) => ("►", SECOND.patch(BOLD)),
                 (_, true) => ("●", ACCENT.patch(BOLD)),
                 _ => (" ", PLAIN),
@@ -120,7 +150,19 @@ impl Behaviour for Source {
                     Span::styled(format!("{sign} {code}"), style),
                     dim(comment),
                 ];
-                screen.line(area, row, Line::from(spans));
+                let mut spans = Line::from(spans);
+                let here =
+                    processes.iter().filter(|it| it.0 == line && at == 0 && explorer.is_program());
+                let names: Vec<_> =
+                    here.take(8).map(|it| &*network.processes[it.1 as usize].name).collect();
+                let room = usize::from(area.width).saturating_sub(spans.width());
+                if !names.is_empty() && room > 6 {
+                    spans.push_span(Span::styled(
+                        shortened(&format!("  ◄ {}", names.join(", ")), room),
+                        ACCENT,
+                    ));
+                }
+                screen.line(area, row, spans);
                 row += 1;
             }
         }

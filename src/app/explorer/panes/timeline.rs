@@ -5,9 +5,8 @@ use ratatui::style::Style;
 use unicode_width::UnicodeWidthStr;
 
 use super::behaviour::Behaviour;
-use super::run::Run;
 use crate::app::explorer::explain::outline::Outline;
-use crate::app::explorer::explain::timeline::{self, Bar, Column, Role};
+use crate::app::explorer::explain::timeline::{self, Bar, Column, Lane, Role};
 use crate::app::explorer::state::explorer::Explorer;
 use crate::app::explorer::widgets::screen::{Hit, Screen, padded, shortened, split_left};
 use crate::app::explorer::widgets::theme::{ACCENT, BOLD, CURSOR, DIM, KEY, PLAIN, SECOND};
@@ -22,8 +21,8 @@ pub(crate) struct Timeline;
 
 /// How the rows of the pane are shared out.
 struct Rows {
-    /// The processes that have a lane, and the rows from one lane to the next.
-    lanes: Vec<usize>,
+    /// The lanes that are in sight, and the rows from one to the next.
+    lanes: Vec<Lane>,
     pitch: usize,
     /// The lowest level of the stack that is in sight, from 1, and how many are.
     lowest: usize,
@@ -31,19 +30,29 @@ struct Rows {
 }
 
 impl Rows {
-    /// Where not all lanes or levels fit, those of the row `cursor` are in sight.
+    /// Where not all lanes or levels fit, those of the column `cursor` are in sight.
     fn new(explorer: &Explorer, outline: &Outline, cursor: usize, height: usize) -> Self {
         let network = outline.timed.network();
         let (mut lanes, room) = (explorer.lanes(), height.saturating_sub(HEAD));
         let levels = outline.depth.min(room.saturating_sub(lanes.len()).max(room / 3));
         let room = room - levels;
         if lanes.len() > room {
-            let moves_now = |&process: &usize| {
-                outline.edges(cursor).iter().any(|&id| network.edge(id).process as usize == process)
+            let edges = &outline.timed.moments[outline.shown[cursor]].edges;
+            let rank = |lane: &Lane| match *lane {
+                Lane::Variable(_) => 0,
+                Lane::Process(at)
+                    if edges.iter().any(|&id| network.edge(id).process as usize == at) =>
+                {
+                    1
+                }
+                Lane::Process(at) if outline.moves[at] => 2,
+                Lane::Process(_) => 3,
             };
-            lanes.sort_by_key(|process| (!moves_now(process), !outline.moves[*process]));
-            lanes.truncate(room);
-            lanes.sort_unstable();
+            let mut numbered: Vec<_> = lanes.into_iter().enumerate().collect();
+            numbered.sort_by_key(|(_, lane)| rank(lane));
+            numbered.truncate(room);
+            numbered.sort_by_key(|&(at, _)| at);
+            lanes = numbered.into_iter().map(|(_, lane)| lane).collect();
         }
         let pitch = if 2 * lanes.len() <= room + 1 { 2 } else { 1 };
         let moment = &outline.timed.moments[outline.shown[cursor]];
@@ -65,7 +74,7 @@ impl Rows {
 /// The rows that the timeline would like, within its border.
 pub(crate) fn wanted_rows(explorer: &Explorer, is_roomy: bool) -> usize {
     let lanes = explorer.lanes().len();
-    let levels = explorer.place.run.outline().map_or(0, |outline| outline.depth);
+    let levels = explorer.shown_run().map_or(0, |(outline, _)| outline.depth);
     HEAD + if is_roomy {
         (2 * lanes).max(1) - 1 + levels.min(2 * LEVELS)
     } else {
@@ -105,6 +114,7 @@ impl Canvas<'_, '_> {
                 Role::Joins if column.points_down(mark) => ("▼", ACCENT),
                 Role::Joins => ("▲", ACCENT),
                 Role::Folded => ("◇", PLAIN),
+                Role::Takes => ("=", SECOND),
                 Role::Stays if mark.is_running => ("━", ACCENT),
                 Role::Stays => ("─", DIM),
             };
@@ -147,12 +157,12 @@ impl Behaviour for Timeline {
 
     fn draw(&self, explorer: &Explorer, screen: &mut Screen<'_>, area: Rect) {
         let view = &explorer.place.run;
-        let (Some(outline), Some(cursor)) = (view.outline(), Run.cursor(explorer)) else { return };
-        let cursor = cursor.min(outline.shown.len() - 1);
+        let Some((outline, row)) = explorer.shown_run() else { return };
+        let cursor = outline.column_of(row);
         let rows = Rows::new(explorer, outline, cursor, area.height.into());
-        let processes = &outline.timed.network().processes;
+        let network = outline.timed.network();
         let widest =
-            rows.lanes.iter().map(|&at| processes[at].name.width()).fold(5, usize::max).min(16);
+            rows.lanes.iter().map(|lane| lane.name(network).width()).fold(5, usize::max).min(16);
         let (names, rest) = split_left(padded(area), widest + 1);
         let room = usize::from(rest.width);
         let timeline =
@@ -163,8 +173,8 @@ impl Behaviour for Timeline {
         let mut canvas = Canvas { screen, area: names, rows: &rows };
         canvas.put(0, 0, "time", DIM);
         canvas.put(0, 1, "event", DIM);
-        for (lane, &process) in rows.lanes.iter().enumerate() {
-            canvas.put(0, rows.lane(lane), &shortened(&processes[process].name, widest), BOLD);
+        for (at, lane) in rows.lanes.iter().enumerate() {
+            canvas.put(0, rows.lane(at), &shortened(lane.name(network), widest), BOLD);
         }
         if let Some(y) = rows.level(rows.lowest) {
             let hidden = Some(rows.lowest - 1).filter(|&hidden| hidden > 0);
@@ -176,8 +186,7 @@ impl Behaviour for Timeline {
         (0..rows.lanes.len())
             .for_each(|lane| canvas.put(0, rows.lane(lane), &"─".repeat(edge), DIM));
         // A later mark in a lane draws over what an earlier one has drawn to the edge.
-        for column in timeline.columns.iter().filter(|_| outline.timed.network().listing.is_some())
-        {
+        for column in timeline.columns.iter().filter(|_| outline.is_program()) {
             for mark in &column.marks {
                 let (line, style) = if mark.is_running { ("━", ACCENT) } else { ("─", DIM) };
                 canvas.put(
@@ -191,10 +200,10 @@ impl Behaviour for Timeline {
         timeline.bars.iter().for_each(|bar| canvas.bar(bar, edge));
         for (at, column) in timeline.columns.iter().enumerate() {
             canvas.column(column, timeline.columns[..at].last(), column.row == cursor);
-            canvas
-                .screen
-                .hits
-                .push((split_left(rest, column.x).1, Hit::Row(Pane::Run, column.row)));
+            canvas.screen.hits.push((
+                split_left(rest, column.x).1,
+                Hit::Row(explorer.steps_pane(), outline.row_of_column(column.row)),
+            ));
         }
 
         let hidden = [

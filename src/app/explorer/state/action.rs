@@ -1,7 +1,7 @@
 //! What a pane may ask for. Panes only read the explorer.
 
 use super::dialog::Purpose;
-use super::queries::RunOfQuery;
+use super::run_view::Subject;
 use super::simulator::SimulatorAction;
 use crate::app::explorer::explain::outline::Fold;
 use crate::app::explorer::widgets::command::Command;
@@ -39,7 +39,16 @@ pub(crate) enum Action {
     Simulate(SimulatorAction),
     Ask(String),
     RemoveQuery(usize),
-    ShowEvidence(RunOfQuery),
+    StoreQuery(String),
+    ShowRun(Subject),
+    /// Goes on by this many among the runs of the queries.
+    NextRun(isize),
+    /// Gives the variable of this name a lane in the timeline, or takes it away.
+    Watch(String),
+    ZoomGantt(isize),
+    Scroll(Pane, isize),
+    /// Shows the automaton of one process in the Model view.
+    OpenProcess(usize),
 }
 
 #[derive(Clone, Copy)]

@@ -37,7 +37,7 @@ impl Export {
             Self::Nodes => ("All nodes, as CSV", "-nodes.csv"),
             Self::Trace => ("The run that is shown, or that to the node, as JSON", "-run.json"),
             Self::Comparison => ("The comparison of sim and eq, as CSV", "-comparison.csv"),
-            Self::Timeline => ("The timeline of the run in view 4, as SVG", "-run.svg"),
+            Self::Timeline => ("The timeline of the run in view 2, as SVG", "-run.svg"),
         }
     }
 }
@@ -47,6 +47,7 @@ pub(crate) enum Purpose {
     Query,
     Find,
     Wait,
+    OpenTrace,
     Save(Export),
 }
 

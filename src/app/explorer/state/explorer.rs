@@ -13,7 +13,7 @@ use super::background::{Job, discard};
 use super::comparison::Comparison;
 use super::dialog::Dialog;
 use super::graph_view::{AutomatonView, GraphView};
-use super::queries::{Queries, RunOfQuery};
+use super::queries::Queries;
 use super::ranking::Ranking;
 use super::run_view::{RunView, Subject};
 use super::session::Session;
@@ -68,13 +68,14 @@ pub(crate) struct Explorer {
     pub(crate) resume: Option<(NodeId, String)>,
     pub(crate) queries: Queries,
     /// While set, the Run view shows this in place of the run to the selected node.
-    pub(crate) evidence: Option<RunOfQuery>,
+    pub(crate) evidence: Option<Subject>,
     /// The clocks in the guards that lead to the target.
     pub(crate) target_clocks: Vec<usize>,
     /// Until the first key or click, a counterexample opens by itself.
     pub(crate) is_untouched: bool,
 
     pub(crate) view: View,
+    pub(crate) view_before_model: View,
     pub(crate) focus: Pane,
     pub(crate) is_zoomed: bool,
     /// The room for panes in the last frame.
@@ -84,6 +85,12 @@ pub(crate) struct Explorer {
     pub(crate) zone: ZoneView,
     pub(crate) automaton: AutomatonView,
     pub(crate) visibility: Visibility,
+    /// The names of the variables that have a lane in the timeline.
+    pub(crate) watched: Vec<String>,
+    /// Whether the user wants the timeline in place of the Gantt chart of tasks.
+    pub(crate) prefers_timeline: bool,
+    /// How often the scale of the Gantt chart has been doubled.
+    pub(crate) gantt_zoom: i32,
     /// How far the source is scrolled from its marked line, in columns and lines.
     pub(crate) source_shift: Cell<(usize, isize)>,
     pub(crate) simulator: Simulator,
@@ -123,6 +130,10 @@ impl Explorer {
             place: Place::default(),
             resume: None,
             view: View::Graph,
+            view_before_model: View::Graph,
+            watched: Vec::new(),
+            prefers_timeline: false,
+            gantt_zoom: 0,
             focus: Pane::Graph,
             is_zoomed: false,
             body: Cell::default(),
@@ -155,7 +166,14 @@ impl Explorer {
 
     /// The pane that the current view is for.
     pub(crate) fn main_pane(&self) -> Pane {
-        if self.view == View::Model { self.model_pane(false) } else { self.view.parts().1 }
+        let has_several = self.record().network().processes.len() > 1;
+        match (self.view, self.model_pane(self.is_program())) {
+            (View::Model, Pane::Automaton) if has_several && !self.automaton.is_open => {
+                Pane::Automata
+            }
+            (View::Model, pane) => pane,
+            (view, _) => view.parts().1,
+        }
     }
 
     /// The model as its text or as an automaton. The user's choice overrides `prefers_source`.
@@ -177,18 +195,8 @@ impl Explorer {
         self.automaton.process.or(moving).or_else(largest).unwrap_or(0)
     }
 
-    /// The processes that have a lane in the timeline.
-    pub(crate) fn lanes(&self) -> Vec<usize> {
-        self.visibility.processes(self.record().network()).collect()
-    }
-
-    /// Whether the current locations are those at the cursor of the run, and not of the node.
-    pub(crate) fn follows_run(&self) -> bool {
-        self.view == View::Run || self.view == View::Model && self.evidence.is_some()
-    }
-
-    pub(crate) fn run_subject(&self) -> Option<Subject> {
-        self.evidence.clone().map(Subject::Query).or(self.selected().map(Subject::Node))
+    pub(crate) fn is_program(&self) -> bool {
+        self.record().network().listing.is_some()
     }
 
     pub(crate) fn record(&self) -> &Record {
@@ -271,6 +279,9 @@ impl Explorer {
             (Some(error), _) => {
                 Some(("The file has an error, so the last good model is shown", error.clone()))
             }
+            (_, Some(Err(error @ Error::Fault(_)))) => {
+                Some(("The model has a fault, and F shows the run to it", error.to_string()))
+            }
             (_, Some(Err(error))) => Some(("The search stopped at an error", error.to_string())),
             _ => None,
         }
@@ -297,14 +308,17 @@ impl Explorer {
         match read.and_then(|model| Ok((Record::new(&model.loaded, self.options())?, model))) {
             Ok((record, model)) => {
                 self.queries.reload(&model.loaded);
-                self.evidence.take_if(|wanted| self.queries.position(&wanted.query).is_none());
+                if matches!(self.evidence, Some(Subject::Query(_))) && self.shown_query().is_none()
+                {
+                    self.evidence = None;
+                }
                 self.visibility = self.visibility.carried_over(self.record(), &record);
                 self.target_clocks = target_clocks(&record);
                 let process =
                     self.automaton.process.filter(|&at| at < record.network().processes.len());
-                let shows_source = self.automaton.shows_source;
+                let AutomatonView { shows_source, is_open, .. } = self.automaton;
                 self.automaton =
-                    AutomatonView { process, shows_source, ..AutomatonView::default() };
+                    AutomatonView { process, shows_source, is_open, ..AutomatonView::default() };
                 discard(mem::replace(&mut self.model, model));
                 self.replace_session(record);
                 (self.simulator, self.comparison, self.zone, self.spotlight) = Default::default();

@@ -1,5 +1,7 @@
 //! Which part of the zone graph, and of the automata, is drawn.
 
+use std::cell::RefCell;
+
 use crate::app::explorer::widgets::diagram::Viewport;
 use crate::model::LocationId;
 
@@ -15,6 +17,10 @@ pub(crate) struct GraphView {
 #[derive(Default)]
 pub(crate) struct AutomatonView {
     pub(crate) viewport: Viewport,
+    /// By process, for the drawing of all automata together.
+    pub(crate) grid: RefCell<Vec<Viewport>>,
+    /// Whether the Model view has one automaton open, and not all together.
+    pub(crate) is_open: bool,
     /// The process that the user has chosen, and the location that they have walked to.
     pub(crate) process: Option<usize>,
     pub(crate) cursor: Option<LocationId>,

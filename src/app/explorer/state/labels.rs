@@ -13,7 +13,7 @@ use crate::app::explorer::explain::visibility::Component;
 use crate::app::explorer::widgets::plot;
 use crate::app::explorer::widgets::screen::{Screen, one_line, shortened};
 use crate::app::explorer::widgets::theme::{ACCENT, BAD, BOLD, DIM, GOOD, PLAIN, colour};
-use crate::app::explorer::widgets::views::Pane;
+use crate::app::explorer::widgets::views::{Pane, View};
 use crate::base::text::counted;
 use crate::evidence::graph::{Kind, Link};
 use crate::search::NodeId;
@@ -88,6 +88,9 @@ impl Explorer {
 
     /// What the run in the Run view shows, and how long it is. Its query is cut to fit `room`.
     pub(crate) fn run_title(&self, room: usize) -> String {
+        if self.view == View::Simulate {
+            return "The simulated run".into();
+        }
         let Some(ShownRun { subject, claim, outline }) = &self.place.run.shown else {
             return "Run".into();
         };
@@ -95,12 +98,10 @@ impl Explorer {
             _ if Some(subject) != self.run_subject().as_ref() => {
                 format!("{claim} (finding the next run…)")
             }
+            Ok(_) if *subject == Subject::Fault => claim.clone(),
             Ok(timed) => {
-                let length = if timed.impossible.is_empty() {
-                    "A run of"
-                } else {
-                    "No run: it breaks after"
-                };
+                let length =
+                    if !timed.is_broken() { "A run of" } else { "No run: it breaks after" };
                 format!("{claim} {length} {}", counted(timed.step_count() as u64, "step"))
             }
             Err(_) => claim.clone(),
@@ -159,7 +160,8 @@ impl Explorer {
         let is_complete = matches!(&session.ended, Some(Ok(outcome)) if outcome.complete);
         let is_refuted =
             session.truth.as_ref().is_some_and(|truth| truth.verdict == Some(Verdict::Unreachable));
-        let is_unchecked = record.options.prune == Prune::Naive && session.truth.is_none();
+        let is_unchecked = record.options.prune == Prune::Naive && session.truth.is_none()
+            || record.network().has_stopwatches();
         let is_only_inside_call =
             record.options.stack == Stack::Both && record.target_with_any_stack.is_some();
         match record.target {

@@ -7,6 +7,7 @@ pub(super) mod dialog;
 pub(super) mod explorer;
 pub(super) mod graph_view;
 pub(super) mod labels;
+pub(super) mod position;
 pub(super) mod queries;
 pub(super) mod ranking;
 pub(super) mod run_view;

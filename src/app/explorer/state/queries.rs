@@ -61,6 +61,10 @@ impl Entry {
         self.earlier.as_deref().filter(|&earlier| self.summary().is_some_and(|now| now != earlier))
     }
 
+    pub(crate) fn meets_fault(&self) -> bool {
+        matches!(self.status, Status::Failed(Error::Fault(_)))
+    }
+
     pub(crate) fn is_mistaken(&self) -> bool {
         matches!(self.status, Status::Failed(Error::Query(_)))
     }

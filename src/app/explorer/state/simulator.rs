@@ -1,4 +1,4 @@
-//! The simulation by hand, and the work on the next one.
+//! The simulation, and the work on the next one.
 
 use std::sync::Arc;
 
@@ -8,13 +8,12 @@ use crate::app::explorer::explain::simulation::Simulation;
 use crate::app::explorer::explain::timed_run::TimedRun;
 use crate::evidence::graph::Record;
 use crate::evidence::witness;
-use crate::model::LocationId;
 use crate::search::{NodeId, Origin};
 
 #[derive(Default)]
 pub(crate) struct Simulator {
-    /// Makes the next simulation, and says whether it had to stop short of its node.
-    pub(crate) job: Job<Result<(Simulation, bool), String>>,
+    /// Makes the next simulation, and says why if it had to stop short.
+    pub(crate) job: Job<Result<(Simulation, Option<String>), String>>,
     pub(crate) simulation: Option<Simulation>,
     pub(crate) failure: Option<String>,
     /// Which of the initial nodes it started from.
@@ -24,6 +23,10 @@ pub(crate) struct Simulator {
 pub(crate) enum SimulatorAction {
     /// One of the offers.
     Take(usize),
+    /// Any of the offers.
+    Random,
+    /// This many of them, in the background.
+    RandomSteps(usize),
     /// A delay as it was typed.
     Wait(String),
     Undo,
@@ -36,13 +39,7 @@ pub(crate) enum SimulatorAction {
 
 impl Simulator {
     pub(crate) fn trace(&self) -> Option<Trace> {
-        Some(self.simulation.as_ref()?.timed.trace())
-    }
-
-    pub(crate) fn locations(&self) -> Vec<LocationId> {
-        self.simulation
-            .as_ref()
-            .map_or_else(Vec::new, |simulation| simulation.timed.locations(simulation.timed.last()))
+        Some(self.simulation.as_ref()?.outline.timed.trace())
     }
 
     pub(crate) fn has_started(&self) -> bool {
@@ -60,20 +57,22 @@ impl Simulator {
                 let record = Arc::clone(record);
                 self.job = Job::start(move |cancel| {
                     let timed = TimedRun::to(record, node, cancel)?;
-                    let is_cut = !timed.impossible.is_empty();
-                    Ok((Simulation::new(timed), is_cut))
+                    let cut =
+                        "No run follows the whole path to this node. This is as far as one goes.";
+                    let remark = timed.is_broken().then(|| cut.into());
+                    Ok((Simulation::new(timed), remark))
                 });
             }
             (SimulatorAction::Along(trace), _) => {
                 let (model, ages) = (record.model.clone(), record.options.ages);
                 self.job = Job::start(move |cancel| {
-                    Ok((Simulation::new(TimedRun::along(model, ages, trace, cancel)?), false))
+                    Ok((Simulation::new(TimedRun::along(model, ages, trace, cancel)?), None))
                 });
             }
             (SimulatorAction::StartAgain, simulation) if record.node_count() > 0 => {
                 let is_at_start = simulation
                     .as_ref()
-                    .is_some_and(|simulation| simulation.timed.moments.len() == 1);
+                    .is_some_and(|simulation| simulation.outline.timed.moments.len() == 1);
                 let next = self.start + u32::from(is_at_start);
                 let is_initial = next < record.node_count()
                     && record.derivation.origin(NodeId(next)) == Origin::Start;
@@ -82,6 +81,18 @@ impl Simulator {
             }
             (SimulatorAction::StartAgain, _) | (_, None) => {}
             (SimulatorAction::Take(offer), Some(simulation)) => simulation.take(offer)?,
+            (SimulatorAction::Random, Some(simulation)) => simulation.take_random()?,
+            (SimulatorAction::RandomSteps(count), Some(simulation)) => {
+                let (model, ages) = (record.model.clone(), record.options.ages);
+                let trace = simulation.outline.timed.trace();
+                self.job = Job::start(move |cancel| {
+                    let mut simulation =
+                        Simulation::new(TimedRun::along(model, ages, trace, cancel)?);
+                    let mut wanted = (0..count).take_while(|_| !cancel.is_raised());
+                    let taken = wanted.try_for_each(|_| simulation.take_random());
+                    Ok((simulation, taken.err()))
+                });
+            }
             (SimulatorAction::Wait(text), Some(simulation)) => {
                 let delay = witness::rational(&text)
                     .ok_or_else(|| format!("`{text}` is no delay. Try 2, 3/2 or 0.25."))?;
@@ -90,7 +101,7 @@ impl Simulator {
             (SimulatorAction::Undo, Some(simulation)) => {
                 if !simulation.undo() {
                     // The steps of a run from the search are taken back by taking all others again.
-                    let mut trace = simulation.timed.trace();
+                    let mut trace = simulation.outline.timed.trace();
                     if trace.last_delay.take().is_none() {
                         trace.steps.pop().ok_or("There is nothing to undo.")?;
                     }
@@ -104,10 +115,9 @@ impl Simulator {
     /// Takes in a simulation that has been made, with what there is to complain of.
     pub(crate) fn tick(&mut self) -> Option<Result<(), String>> {
         Some(match self.job.finished()? {
-            Ok((simulation, is_cut)) => {
+            Ok((simulation, remark)) => {
                 discard(self.simulation.replace(simulation));
-                let cut = "No run follows the whole path to this node. This is as far as one goes.";
-                if is_cut { Err(cut.into()) } else { Ok(()) }
+                remark.map_or(Ok(()), Err)
             }
             Err(why) => Err(self.failure.insert(why).clone()),
         })

@@ -59,7 +59,7 @@ fn the_nodes_and_the_comparison_are_csv() {
     assert_eq!((nodes.lines().count() - 1).to_string(), count);
 
     user.keys("e6").sees("press c to run one");
-    let table = exported(user.keys("c"), '6');
+    let table = exported(user.keys("5c"), '6');
     let mut reader = csv::Reader::from_reader(table.as_bytes());
     let row: std::collections::HashMap<String, String> =
         reader.deserialize().next().unwrap().unwrap();
@@ -76,7 +76,7 @@ fn the_trace_is_that_of_the_node_or_of_the_simulation() {
         Trace::from_json(&json).unwrap().steps().iter().map(|step| step.delay()).collect::<Vec<_>>()
     };
     assert_eq!(delays(exported(user.keys("t"), '5')), ["0", "0", "0", "0", "1", "1"]);
-    assert_eq!(delays(exported(user.keys("7w0.5\n\n\n"), '5')), ["1/2", "0"]);
+    assert_eq!(delays(exported(user.keys("3w0.5\n\n\n"), '5')), ["1/2", "0"]);
 }
 
 #[test]
@@ -112,7 +112,7 @@ fn a_broken_file_leaves_the_last_good_model() {
 #[test]
 fn the_timeline_is_svg_in_which_names_stay_text() {
     let (mut user, _folder, _) = opened();
-    user.keys("1e7").sees("press 4 for one");
+    user.keys("5e7").sees("press 2 for one");
     let svg = exported(user.keys(":E<> goal && x < 100 && stack.empty\n\n"), '7');
     let picture = roxmltree::Document::parse(&svg).unwrap();
     let texts = picture.descendants().filter(|node| node.has_tag_name("text"));
@@ -139,4 +139,24 @@ fn a_save_answers_the_queries_again_with_the_same_definitions() {
     user.keys("\n").sees("finds that x <= 6");
     fs::write(&path, text.replace("x<=n", "x<=n+2")).unwrap();
     user.keys("r").sees("finds that x <= 7").sees("has changed");
+}
+
+#[test]
+fn a_saved_trace_opens_as_far_as_it_is_a_run() {
+    let (mut user, folder, model) = opened();
+    let path = folder.path().join("run.json");
+    fs::write(&path, exported(user.keys("t"), '5')).unwrap();
+    user.keys(&format!("5T{}\n", path.display())).sees("run.json. A run of 6 steps");
+    fs::write(&model, fs::read_to_string(&model).unwrap().replace("y<=3", "y<0")).unwrap();
+    user.keys("r").sees("run.json. No run: it breaks after").keys("k").sees("is not possible");
+    user.keys("Tmissing.json\n").sees("cannot read missing.json");
+}
+
+#[test]
+fn a_typed_query_is_stored_in_the_model() {
+    let (mut user, _folder, path) = opened();
+    let text = fs::read_to_string(&path).unwrap();
+    user.keys(":E<> gaol\nS").sees("This query has a mistake.").keys(":E<> goal\nS");
+    assert_eq!(fs::read_to_string(&path).unwrap(), text + "# query: E<> goal\n");
+    user.keys("rS").sees("The model stores this query.");
 }

@@ -5,6 +5,8 @@ mod panes;
 mod programs;
 mod queries;
 mod random;
+mod runs;
+mod simulator;
 mod truth;
 mod views;
 mod zones;
@@ -21,6 +23,38 @@ type User = Headless<TestBackend>;
 
 const SMALL: (u16, u16) = (80, 24);
 const LARGE: (u16, u16) = (160, 50);
+
+/// A train gate with a bug: `dequeue` moves one train too few, so the gate deadlocks.
+const GATE: &str = "typedef int[0, 1] id_t;
+chan appr[2], stop[2], leave[2];
+urgent chan go[2];
+process Train(const id_t id) {
+  clock x;
+  state Safe, Appr {x <= 20}, Stop, Cross {x <= 5};
+  init Safe;
+  trans Safe -> Appr { sync appr[id]!; assign x = 0; },
+    Appr -> Cross { guard x >= 10; assign x = 0; },
+    Appr -> Stop { guard x <= 10; sync stop[id]?; },
+    Stop -> Cross { sync go[id]?; assign x = 0; },
+    Cross -> Safe { guard x >= 3; sync leave[id]!; };
+}
+process Gate() {
+  id_t list[3];
+  int[0, 2] len;
+  void enqueue(id_t e) { list[len++] = e; }
+  void dequeue() { len--; for (i : id_t) if (i < len - 1) list[i] = list[i + 1]; list[len] = 0; }
+  id_t front() { return list[0]; }
+  state Free, Occ, Stopping;
+  commit Stopping;
+  init Free;
+  trans Free -> Occ { guard len > 0; sync go[front()]!; },
+    Free -> Occ { select e : id_t; guard len == 0; sync appr[e]?; assign enqueue(e); },
+    Occ -> Stopping { select e : id_t; sync appr[e]?; assign enqueue(e); },
+    Stopping -> Occ { sync stop[list[len - 1]]!; },
+    Occ -> Free { select e : id_t; sync leave[e]?; assign dequeue(); };
+}
+system Train, Gate;
+query { A[] not deadlock }";
 
 /// A `.tck` model of `models/`.
 fn bundled(name: &str) -> Model {
@@ -58,7 +92,7 @@ impl User {
     fn browsing(model: Model, options: Options, size: (u16, u16)) -> Self {
         let app = App::on_model(model, "-".as_ref(), options).unwrap();
         let mut user = Self::new(app, TestBackend::new(size.0, size.1), size);
-        user.forget_queries().keys("1");
+        user.forget_queries().keys("5");
         user
     }
 

@@ -22,7 +22,7 @@ fn the_graph_with_its_roots_nodes_calls_and_edges() {
 
 #[test]
 fn a_wide_window_has_the_zone_and_the_source_beside_the_graph() {
-    User::on(bundled("figure1"), asking_for("goal"), LARGE).keys("1gjj").snapshot("wide");
+    User::on(bundled("figure1"), asking_for("goal"), LARGE).keys("5gjj").snapshot("wide");
 }
 
 #[test]
@@ -53,7 +53,7 @@ fn the_zone_as_a_plot_and_as_a_matrix() {
     let edge = "location:P:a{initial:}\nlocation:P:b{invariant: x<3}
         edge:P:a:b:e{provided: 1<=y<=4 : do: x=0}";
     let mut user = inline(edge, Options::paper());
-    user.keys("2j").sees("1 ≤ y − x ≤ 4").snapshot("zone_plot");
+    user.keys("6j").sees("1 ≤ y − x ≤ 4").snapshot("zone_plot");
     user.keys("x").sees("↑ x").keys("m").snapshot("zone_matrix");
     user.keys("m").snapshot("zone_list").keys("m").sees("↑ x");
 }
@@ -69,8 +69,8 @@ fn a_large_network_stays_readable() {
         format!("location:P:idle{{initial:}}\n{}", (1..=20).map(process).collect::<String>());
     let mut user = inline(&text, Options { max_nodes: Some(210), ..Options::paper() });
     user.sees("n1 P1:busy")
-        .sees("P16:idle …")
-        .keys("G2mm")
+        .sees("P15:idle …")
+        .keys("G6mm")
         .sees("↓ more")
         .keys("G")
         .sees("That is all.");
@@ -78,7 +78,7 @@ fn a_large_network_stays_readable() {
 
 #[test]
 fn the_source_marks_locations_and_edges() {
-    network().keys("3a").snapshot("source").keys("g").sees(" 1   # ");
+    network().keys("4a").snapshot("source").keys("g").sees(" 1   # ");
 }
 
 #[test]
@@ -96,7 +96,7 @@ fn an_unreachable_target_leads_to_the_pop_without_a_caller() {
 
 #[test]
 fn a_guard_that_empties_the_zone_is_laid_over_it() {
-    User::on_figure_3().keys("jjj5").snapshot("why_not_guard");
+    User::on_figure_3().keys("jjj7").snapshot("why_not_guard");
 }
 
 #[test]
@@ -104,7 +104,7 @@ fn a_covering_node_is_laid_under_the_zone_that_it_covers() {
     let edges = "location:P:a{initial:}\nlocation:P:b
         edge:P:a:b:e{provided: y<=3 : do: x=0}\nedge:P:a:b:f{provided: 1<y<=2 : do: x=0}";
     inline(edges, Options::paper())
-        .keys("5")
+        .keys("7")
         .snapshot("why_not_covered")
         .keys("\n")
         .sees("nothing new: n1");
@@ -116,7 +116,7 @@ fn edges_that_the_search_never_tries_have_reasons_too() {
         "location:P:a{initial:}\nedge:P:a:a:e{provided: x>1 && i==3}\nedge:P:a:a:f\nedge:P:a:a:e
         process:Q\nlocation:Q:c{initial: : committed:}\nsync:P@f:Q@f";
     inline(edges, Options::paper())
-        .keys("5")
+        .keys("7")
         .snapshot("why_not_discrete")
         .sees("needs i==3")
         .sees("needs Q@f")
@@ -124,48 +124,39 @@ fn edges_that_the_search_never_tries_have_reasons_too() {
 }
 
 #[test]
-fn steps_go_forwards_and_back_with_the_work_list() {
+fn the_search_goes_forwards_and_back_with_the_work_list() {
     let mut user = User::on_figure_3();
-    user.keys("6lljj").sees("R0 calls R1").snapshot("steps");
+    user.keys("8lljj").sees("R0 calls R1").snapshot("search");
     user.keys("hh").sees("n0 leaves the work list").keys("g").sees("[Start]");
 }
 
 #[test]
 fn naive_pruning_explains_figure_3() {
     let mut user = User::on_figure_3();
-    user.keys("p").sees("│ eq │").keys("p").sees("goal: ✗ wrongly reached");
-    user.keys("t").snapshot("naive_run").keys("1g6llj").snapshot("naive_merge");
-    user.keys("8").sees("q3  ✗ wrongly reached").keys("p").sees("goal: unreachable").misses("✗ w");
+    user.keys("p").sees("pruned by equivalence").keys("p").sees("goal: ✗ wrongly reached");
+    user.keys("t").snapshot("naive_run").keys("5g8llj").snapshot("naive_merge");
+    user.keys("9").sees("q3  ✗ wrongly reached").keys("p").sees("goal: unreachable").misses("✗ w");
 }
 
 #[test]
 fn a_simulation_has_a_real_stack_and_undoes() {
     let mut user = User::on_figure_3();
-    user.keys("7\n\n\n").snapshot("simulate").keys("\n").sees("No delay enables this step");
-    user.keys("uu").sees("The stack is empty.").keys("w1/2\n").sees("x=1/2  y=3/2");
-    user.keys("wsoon\n").sees("`soon` is no delay").keys("i").sees("At time 0");
-    user.keys("/q2\nR")
-        .sees("pop a")
-        .sees("The stack is empty.")
-        .keys("u")
-        .sees("1 symbol, top first");
+    user.keys("3\n\n\n").snapshot("simulate").keys("\n").sees("No delay enables this step");
+    user.keys("uu").sees("stack = []").keys("w1/2\n").sees("= 1/2").sees("= 3/2");
+    user.keys("wsoon\n").sees("`soon` is no delay").keys("i").sees("at time 0");
+    user.keys("/q2\nR").sees("pop a").sees("stack = []").keys("u").sees("stack = [a]");
 }
 
 #[test]
 fn a_simulation_starts_from_each_initial_state() {
     let mut user = inline("location:P:one{initial:}\nlocation:P:two{initial:}", Options::paper());
-    user.keys("7")
-        .sees("start in one")
-        .keys("i")
-        .sees("start in two")
-        .keys("i")
-        .sees("start in one");
+    user.keys("3").sees(" in one").keys("i").sees(" in two").keys("i").sees(" in one");
 }
 
 #[test]
 fn the_summary_ranks_locations_and_roots() {
     let mut user = User::on(bundled("b2_5"), asking_for("final"), SMALL);
-    user.keys("8").snapshot("summary").keys("\t\n").sees("Graph around");
+    user.keys("9").snapshot("summary").keys("\t\n").sees("Graph around");
     user.keys("c").sees("under the paper's settings").sees("sim     27 nodes");
 }
 
@@ -173,17 +164,18 @@ fn the_summary_ranks_locations_and_roots() {
 fn ages_are_shown_in_the_terms_of_the_model() {
     let mut user =
         User::on(bundled("gateway"), Options { ages: true, ..asking_for("fresh") }, SMALL);
-    user.keys("tk").sees("[request(1)]").sees("pop request<=4").snapshot("ages_run");
-    user.keys("1gj2").sees("oldest(age<=4)").snapshot("ages_zone");
+    user.keys("tk").sees("[request age 1]").sees("pop request<=4").snapshot("ages_run");
+    user.keys("5gj6").sees("oldest(age<=4)").snapshot("ages_zone");
 }
 
 #[test]
 fn diagonals_are_shown_in_the_terms_of_the_model() {
     let edges = "location:P:a{initial:}\nlocation:P:b\nlocation:P:c
-        edge:P:a:b:e{provided: y<=4 : do: x=0}\nedge:P:b:c:f{provided: y-x>2}";
+        edge:P:a:b:e{provided: y<=4 : do: x=0}\nedge:P:b:c:f{provided: y-x>2}
+        edge:P:b:a:f{provided: y-x<=2 : do: x=0; y=0}";
     inline(edges, Options::paper())
         .snapshot("diagonals")
-        .keys("/b y-x<1\n5")
+        .keys("/b y-x<1\n7")
         .sees("needs y − x > 2");
 }
 
@@ -214,7 +206,7 @@ fn the_examples_open_and_close() {
     user.keys("j").snapshot("examples").keys("g");
     for (name, _) in BUNDLED {
         user.send(&Event::Key(KeyCode::Enter.into()));
-        user.forget_queries().sees(&format!(" {name} │ sim │")).misses("stopped").keys("oj");
+        user.forget_queries().sees(&format!(" {name}")).misses("stopped").keys("oj");
     }
 }
 
@@ -223,7 +215,7 @@ fn the_mouse_selects_opens_scrolls_and_drags() {
     let mut user = User::on_figure_3();
     user.click("[n2 q0").sees("Graph around n0").sees("Nodes of R1");
     user.click("▐n2 q0").sees("Graph around n2");
-    user.click("6 Steps").sees("Work list").click("? help").sees("Views").keys("\x1b1");
+    user.click("8 Search").sees("Work list").click("? help").sees("Views").keys("\x1b5");
     let list = user.place_of("›n2");
     user.mouse(MouseEventKind::ScrollDown, list).sees("Graph around n3");
 
@@ -254,13 +246,13 @@ fn a_fault_and_a_limit_leave_the_graph_so_far() {
     let mut user = inline(counter, Options::paper());
     user.sees("stopped at an error").sees("Graph around n9").snapshot("fault");
     let mut user = inline(counter, Options { max_nodes: Some(3), ..Options::paper() });
-    user.sees("3 nodes │ stopped at the node limit").keys("G5").sees("not tried");
+    user.sees("3 nodes │ stopped at the node limit").keys("G7").sees("not tried");
 }
 
 #[test]
 fn a_model_without_a_start_says_so() {
     let mut user = inline("location:P:a{initial: : invariant: x>1}", Options::paper());
-    for view in ["1", "2", "4", "5", "6", "7"] {
+    for view in ["2", "3", "5", "6", "7", "8"] {
         user.keys(view).sees("There is no node");
     }
 }

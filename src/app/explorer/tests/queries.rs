@@ -11,10 +11,10 @@ fn a_worst_case_and_its_run_are_one_query_and_one_key_away() {
     let edges = "location:P:a{initial: : urgent:}\nlocation:P:work{invariant: x<=2}
         edge:P:a:work:e[push:s]\nedge:P:work:work:f{provided: i<2 : do: x=0; i=i+1}";
     let mut user = inline(edges, Options::default());
-    user.keys("9").snapshot("queries_none");
+    user.keys("1").snapshot("queries_none");
     user.keys(":sup{P.").snapshot("query_prompt").keys("w\t}: y, stack.d\t\n").snapshot("queries");
-    user.keys("\n").sees("finds that y <= 6").sees("y=6").snapshot("run_to_a_bound");
-    user.keys("n").sees("finds that stack.depth <= 1").keys("\x1b").sees("✓ satisfied");
+    user.keys("\n").sees("finds that y <= 6").sees("y     = 6").snapshot("run_to_a_bound");
+    user.keys(">").sees("finds that stack.depth <= 1").keys("\x1b").sees("✓ satisfied");
 }
 
 #[test]

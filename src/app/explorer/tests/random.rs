@@ -27,7 +27,7 @@ const ODD: [&str; 7] = [
      edge:P:b:a:e[pop:s>1]\nprocess:Q\nlocation:Q:c{initial:}\nedge:Q:c:c:e{provided: x!=1}\nsync:P@e:Q@e?",
 ];
 
-const LETTERS: &str = "hjkljjllHJKLgG bf[]1234567894z+-/:nNtxymprcswuiReEdOav!?q0<=>é時";
+const LETTERS: &str = "hjkljjllHJKLgG bf[]12345678923z+-/:nNtxymprcswuiReEdOavSF!?q0<=>é時";
 const QUERIES: [&str; 13] = [
     "/q",
     "/x>1",

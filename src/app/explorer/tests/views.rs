@@ -3,7 +3,7 @@
 use super::{LARGE, SMALL, User, asking_for, bundled, inline};
 use crate::{Model, Options, Stack};
 
-const GATE: &str = "chan go; int n;
+const CARS: &str = "chan go; int n;
     process Car(const int[1,2] id) { clock x; state far, near {x <= 3}; init far;
       trans far -> near { sync go!; assign x = 0, n++; }, near -> far { guard x >= 2; assign n--; }; }
     process Gate() { state open, shut; init open;
@@ -26,7 +26,7 @@ fn a_reachable_target_opens_on_its_run() {
 
 #[test]
 fn a_timeline_has_an_arrow_from_the_sender() {
-    let mut user = User::on(Model::parse("gate", GATE).unwrap(), Options::default(), SMALL);
+    let mut user = User::on(Model::parse("gate", CARS).unwrap(), Options::default(), SMALL);
     user.keys(":E<> Car(2).n\t && Car(2).x > 2\n\n")
         .sees("▲shut")
         .sees("●near")
@@ -67,7 +67,7 @@ fn walking_goes_on_where_the_drawing_ends() {
         .sees("▐n9 a i=9")
         .keys("j")
         .sees("No other node follows n9");
-    user.keys("kkkkkkkkk").sees("▐n0 a i=0").keys("z").sees("all 10 nodes");
+    user.keys("kkkkkkkkk").sees("▐n0 a i=0").keys("z").sees("9 of 10 nodes");
 }
 
 #[test]
@@ -80,16 +80,16 @@ fn states_leave_out_what_is_hidden_or_the_same_everywhere() {
 
 #[test]
 fn each_process_is_drawn_with_its_current_location() {
-    let mut user = User::on(Model::parse("gate", GATE).unwrap(), Options::default(), SMALL);
-    user.keys("3").sees("Gate (1 of 3)").sees("● open").keys(">").snapshot("automaton");
+    let mut user = User::on(Model::parse("gate", CARS).unwrap(), Options::default(), SMALL);
+    user.keys("4\n").sees("Gate (1 of 3)").sees("● open").keys(">").snapshot("automaton");
     user.keys("j").sees("if x >= 2").keys("n<").sees("● shut").keys("a").sees("Source");
-    interrupts(LARGE).keys("3").snapshot("automaton_wide");
+    interrupts(LARGE).keys("4\n").snapshot("automaton_wide");
 }
 
 #[test]
 fn an_edge_on_a_channel_says_that_it_lacks_a_partner() {
-    let mut user = User::on(Model::parse("gate", GATE).unwrap(), Options::paper(), SMALL);
-    user.keys("n5").sees("no partner").sees("needs n == 0");
+    let mut user = User::on(Model::parse("gate", CARS).unwrap(), Options::paper(), SMALL);
+    user.keys("n7").sees("no partner").sees("needs n == 0");
 }
 
 #[test]
@@ -97,10 +97,10 @@ fn a_plot_starts_on_the_clocks_of_the_question() {
     let edges = "clock:1:z\nclock:1:w\nlocation:P:a{initial:}\nlocation:P:b{labels: goal}
         edge:P:a:b:e{provided: z>1}";
     inline(edges, asking_for("goal"))
-        .keys("2")
+        .keys("6")
         .sees("↑ z")
         .sees("x →")
-        .keys(":E<> w>y\n2")
+        .keys(":E<> w>y\n6")
         .sees("↑ w")
         .sees("y →");
 }

@@ -15,8 +15,8 @@ const TWO_CALLERS: &str = "location:P:a{initial:}\nlocation:P:f{urgent:}\nlocati
 #[test]
 fn a_return_does_not_show_the_zone_of_another_caller() {
     let mut user = inline(TWO_CALLERS, Options::default());
-    user.keys("/done\n2").sees("depends on the caller").misses("60").snapshot("zone_of_a_return");
-    user.keys("\x1b/f\n2").sees("(for the first caller)");
+    user.keys("/done\n6").sees("depends on the caller").misses("60").snapshot("zone_of_a_return");
+    user.keys("\x1b/f\n6").sees("(for the first caller)");
     user.keys("/done x>50\n").sees("✗ violated").sees("E<> P.done && x > 50");
 
     let mut csv = Vec::new();
@@ -30,8 +30,8 @@ fn find_knows_the_values_that_pruning_drops() {
     let edges = "location:P:a{initial: : invariant: x<=90}\nlocation:P:done{urgent:}
         edge:P:a:done:e{provided: x<=4}\nedge:P:a:done:e{provided: x>=60}";
     let mut user = inline(edges, Options::default());
-    user.keys("j2").sees("(also covers other values)");
-    user.keys("/done x>50\n").sees("✓ satisfied").keys("\n").sees("x=60");
+    user.keys("j6").sees("(also covers other values)");
+    user.keys("/done x>50\n").sees("✓ satisfied").keys("\n").sees("x = 60");
     user.keys("/n1 x>50\n").sees("Runs may still have such");
 }
 

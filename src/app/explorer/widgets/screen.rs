@@ -228,6 +228,14 @@ impl Screen<'_> {
         }
     }
 
+    /// Says in the border beneath `area` how many items are out of sight `above` and `below`.
+    pub(crate) fn hidden_rows(&mut self, area: Rect, above: usize, below: usize) {
+        let sides = [('↑', above), ('↓', below)].into_iter().filter(|&(_, count)| count > 0);
+        let note: String = sides.map(|(arrow, count)| format!(" {arrow} {count} more ")).collect();
+        let border = Rect { y: area.bottom(), height: 1, ..area };
+        self.put(border, (i32::from(area.width) - note.width() as i32, 0), &note, PLAIN);
+    }
+
     /// The last word on every cell: no control character, and no colour where none is wanted.
     pub(crate) fn finish(&mut self, has_colour: bool) {
         for cell in &mut self.buffer.content {

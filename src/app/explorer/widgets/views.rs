@@ -1,49 +1,74 @@
 //! The names of the views and of their panes.
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// In the order of their keys. Those from [`View::Graph`] on are the pages of the zone graph.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum View {
+    Queries,
+    Run,
+    Simulate,
+    Model,
     Graph,
     Zone,
-    Model,
-    Run,
     WhyNot,
-    Steps,
-    Simulate,
+    Search,
     Summary,
-    Queries,
 }
 
 impl View {
     pub(crate) const ALL: [Self; 9] = [
+        Self::Queries,
+        Self::Run,
+        Self::Simulate,
+        Self::Model,
         Self::Graph,
         Self::Zone,
-        Self::Model,
-        Self::Run,
         Self::WhyNot,
-        Self::Steps,
-        Self::Simulate,
+        Self::Search,
         Self::Summary,
-        Self::Queries,
     ];
+    pub(crate) const TABS: &[Self] = Self::ALL.split_at(Self::Graph as usize + 1).0;
+    pub(crate) const PAGES: &[Self] = Self::ALL.split_at(Self::Graph as usize).1;
 
     /// Its name, and the pane that has the focus at first.
     pub(crate) fn parts(self) -> (&'static str, Pane) {
         match self {
-            Self::Graph => ("Graph", Pane::Graph),
-            Self::Zone => ("Zone", Pane::Zone),
-            Self::Model => ("Model", Pane::Automaton),
-            Self::Run => ("Run", Pane::Run),
-            Self::WhyNot => ("Why not", Pane::WhyNot),
-            Self::Steps => ("Steps", Pane::Steps),
-            Self::Simulate => ("Simulate", Pane::Choices),
-            Self::Summary => ("Summary", Pane::Locations),
             Self::Queries => ("Queries", Pane::Queries),
+            Self::Run => ("Run", Pane::Run),
+            Self::Simulate => ("Simulate", Pane::Choices),
+            Self::Model => ("Model", Pane::Automaton),
+            Self::Graph => ("Nodes", Pane::Graph),
+            Self::Zone => ("Zone", Pane::Zone),
+            Self::WhyNot => ("Why not", Pane::WhyNot),
+            Self::Search => ("Search", Pane::Search),
+            Self::Summary => ("Summary", Pane::Locations),
         }
+    }
+
+    pub(crate) fn is_of_graph(self) -> bool {
+        self >= Self::Graph
+    }
+
+    /// The tab under which it is found.
+    pub(crate) fn tab(self) -> Self {
+        self.min(Self::Graph)
     }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Pane {
+    Queries,
+    Answer,
+    Timeline,
+    Gantt,
+    Run,
+    Variables,
+    Threads,
+    Choices,
+    History,
+    Source,
+    Automata,
+    Automaton,
+    Transitions,
     Roots,
     Nodes,
     Calls,
@@ -51,20 +76,10 @@ pub(crate) enum Pane {
     Edges,
     Zone,
     NodeState,
-    Source,
-    Automaton,
-    Transitions,
-    Timeline,
-    Run,
-    Queries,
-    Answer,
     WhyNot,
-    Steps,
+    Search,
     Work,
     Rule,
-    Choices,
-    State,
-    History,
     Overview,
     Locations,
     Largest,
@@ -78,16 +93,16 @@ impl Pane {
             self,
             Self::Work
                 | Self::Rule
-                | Self::State
                 | Self::Overview
                 | Self::NodeState
                 | Self::Timeline
+                | Self::Gantt
                 | Self::Answer
         )
     }
 
     /// Whether its rows are a list, in which the cursor has a position to show.
     pub(crate) fn is_list(self) -> bool {
-        !matches!(self, Self::Graph | Self::Automaton | Self::Roots)
+        !matches!(self, Self::Graph | Self::Automaton | Self::Roots | Self::Variables)
     }
 }

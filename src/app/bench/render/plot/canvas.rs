@@ -34,6 +34,12 @@ const SHAPES: [&[Point]; 4] = [
     &[(0, 6), (6, -4), (-6, -4)],
 ];
 
+/// A grey with this share of black. It is solid, as some converters of SVG ignore opacity.
+pub(super) fn tint(share: f64) -> RGBColor {
+    let level = (255.0 * (1.0 - share)).round() as u8;
+    RGBColor(level, level, level)
+}
+
 #[derive(Clone, Copy)]
 pub(super) enum Mark {
     /// That of the series with this number.

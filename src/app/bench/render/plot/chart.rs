@@ -5,7 +5,7 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
 use super::canvas::{
-    Canvas, GREY, LINE_HEIGHT, Legend, MARGIN, Mark, Point, colour, picture, text_width,
+    Canvas, GREY, LINE_HEIGHT, Legend, MARGIN, Mark, Point, colour, picture, text_width, tint,
 };
 use super::reading::Reading;
 use super::scale::Scale;
@@ -74,14 +74,17 @@ impl Area<'_, '_> {
     }
 
     fn draw_axes(&self) -> Result<()> {
+        // The bands beyond the ends of the scales are solid, so they go beneath all lines.
+        for corner in [(self.along.end(), 0.0), (0.0, self.up.end())] {
+            if corner.0 < 1.0 && corner.1 < 1.0 {
+                let band = [self.point(corner.0, corner.1), self.point(1.0, 1.0)];
+                self.canvas.rectangle(band, tint(0.07).filled())?;
+            }
+        }
         for (scale, is_upright) in [(self.along, false), (self.up, true)] {
             let at = |place, across| {
                 if is_upright { self.point(across, place) } else { self.point(place, across) }
             };
-            if scale.end() < 1.0 {
-                self.canvas
-                    .rectangle([at(scale.end(), 0.0), at(1.0, 1.0)], BLACK.mix(0.07).filled())?;
-            }
             for tick in &scale.ticks {
                 let (x, y) = at(tick.place, 0.0);
                 let length = if tick.label.is_empty() { 3 } else { 6 };
@@ -90,7 +93,7 @@ impl Area<'_, '_> {
                 if tick.label.is_empty() {
                     continue;
                 }
-                self.canvas.line(&[(x, y), at(tick.place, 1.0)], BLACK.mix(0.12))?;
+                self.canvas.line(&[(x, y), at(tick.place, 1.0)], tint(0.12))?;
                 match is_upright {
                     true => self.canvas.text(&tick.label, (x - 10, y), HPos::Right)?,
                     false => self.canvas.text(&tick.label, (x, y + 18), HPos::Center)?,

@@ -4,7 +4,7 @@ use anyhow::Result;
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
-use super::canvas::{GREY, LINE_HEIGHT, Legend, MARGIN, Mark, colour, picture, text_width};
+use super::canvas::{GREY, LINE_HEIGHT, Legend, MARGIN, Mark, colour, picture, text_width, tint};
 use super::reading::{Reading, failures, quantity};
 use super::scale::Scale;
 use crate::app::bench::column::Column;
@@ -34,9 +34,14 @@ pub(in crate::app::bench::render) fn plot(table: &Table, style: &Style) -> Resul
     let size = (legend.right + 2 * MARGIN, bottom + 2 * LINE_HEIGHT + MARGIN);
     picture(table, size, |canvas| {
         legend.draw(canvas)?;
+        for index in (0..table.rows.len() as i32).step_by(2) {
+            let top = top + index * row_height;
+            canvas
+                .rectangle([(MARGIN / 2, top), (right, top + row_height)], tint(0.045).filled())?;
+        }
         for tick in &scale.ticks {
-            let (x, shade) = (x(tick.place), if tick.label.is_empty() { 0.06 } else { 0.25 });
-            canvas.line(&[(x, top), (x, bottom)], BLACK.mix(shade))?;
+            let (x, shade) = (x(tick.place), if tick.label.is_empty() { 0.1 } else { 0.25 });
+            canvas.line(&[(x, top), (x, bottom)], tint(shade))?;
             if !tick.label.is_empty() {
                 canvas.text(&tick.label, (x, bottom + 16), HPos::Center)?;
             }
@@ -50,10 +55,6 @@ pub(in crate::app::bench::render) fn plot(table: &Table, style: &Style) -> Resul
         canvas.text(&title, (x(0.5), size.1 - LINE_HEIGHT * 2 / 3), HPos::Center)?;
         for (row, index) in table.rows.iter().zip(0..) {
             let top = top + index * row_height;
-            if index % 2 == 0 {
-                let band = [(MARGIN / 2, top), (right, top + row_height)];
-                canvas.rectangle(band, BLACK.mix(0.045).filled())?;
-            }
             canvas.text(&row.name, (left - MARGIN, top + row_height / 2), HPos::Right)?;
             for (series, &column) in table.columns.iter().enumerate() {
                 let Some(reading) = Reading::of(row, column, style) else { continue };

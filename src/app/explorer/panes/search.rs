@@ -20,12 +20,12 @@ use crate::search::{Event, Origin};
 
 const RULES: [&str; 4] = ["Start", "Internal", "Push", "Pop"];
 
-pub(crate) struct Steps;
+pub(crate) struct Search;
 pub(crate) struct Work;
 pub(crate) struct Rule;
 
 fn current(explorer: &Explorer) -> Option<StepId> {
-    Steps.cursor(explorer).map(|row| row as StepId)
+    Search.cursor(explorer).map(|row| row as StepId)
 }
 
 /// The position in [`RULES`] of the rule that `step` applies or tries.
@@ -42,17 +42,17 @@ fn rule(record: &Record, step: StepId) -> Option<usize> {
     })
 }
 
-impl Behaviour for Steps {
+impl Behaviour for Search {
     fn pane(&self) -> Pane {
-        Pane::Steps
+        Pane::Search
     }
 
     fn title(&self, _: &Explorer) -> String {
-        "Steps".into()
+        "What the search did".into()
     }
 
     fn hints(&self, _: &Explorer) -> &'static [Hint] {
-        &[("↑↓", "step"), ("←→", "node"), ("p", "pruning"), ("Enter", "graph")]
+        &[("↑↓", "rule"), ("←→", "node"), ("p", "pruning"), ("Enter", "graph")]
     }
 
     fn rows(&self, explorer: &Explorer) -> usize {
@@ -83,7 +83,7 @@ impl Behaviour for Steps {
             Command::Enter => return Some(vec![Action::Show(View::Graph)]),
             _ => return None,
         };
-        Some(vec![Action::Point(Pane::Steps, next as usize)])
+        Some(vec![Action::Point(Pane::Search, next as usize)])
     }
 
     fn edges(&self, explorer: &Explorer) -> Option<Vec<EdgeId>> {
