@@ -98,6 +98,7 @@ fn every_plot_marks_a_timeout_and_keeps_its_origin_out_of_the_picture() {
             assert!(words.iter().any(|text| text == word), "{plot} {metric}: {words:?}");
             assert!(!words.concat().contains("Abacus") && !words.concat().contains("secret"));
             assert!(metadata.contains("Abacus") && metadata.contains("pdta <secret>"));
+            assert!(!svg.contains("opacity=\"0."), "{plot}: some converters ignore opacity");
         }
     }
 }

@@ -20,12 +20,8 @@ mod trace;
 
 pub(crate) use crate::search::Derivation;
 pub(crate) use claim::{Claim, Confirmed, confirm, shows};
-#[cfg(feature = "explorer")]
 pub(crate) use frames::Frame;
-pub(crate) use narration::Narrator;
-#[cfg(feature = "explorer")]
-pub(crate) use narration::{Job, Line, Progress};
-#[cfg(feature = "explorer")]
+pub(crate) use narration::{Job, Line, Narrator, Progress};
 pub(crate) use obstacles::End;
 #[cfg(feature = "cli")]
 pub(crate) use parse::rational;
