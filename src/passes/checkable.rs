@@ -1,10 +1,11 @@
 //! Slicing and dead variables, as far as the checker of certificates can confirm them.
 //!
 //! The checker treats a dropped value as unknown, and lets only *simple* statements read it: assignments
-//! to cells and branches around them, whose terms have no call, no local and no operation on bits.
+//! to cells and branches around them, whose terms cannot fault, and have no call, no local and no
+//! operation on bits.
 
 use super::dead_variables::find_live_cells;
-use super::dependences::index_of;
+use super::dependences::{index_of, may_fault, may_miss};
 use super::slicing::slice_removing;
 use crate::base::{Budget, Limit, Options};
 use crate::model::code::{Place, Statement, Term};
@@ -41,29 +42,33 @@ pub(crate) fn reduce_checkably(
     Ok(reduced)
 }
 
-fn is_simple(statement: &Statement) -> bool {
+fn is_simple(network: &Network, statement: &Statement) -> bool {
     match statement {
-        Statement::Assign(Place::Cell(_), term) => is_simple_term(term),
-        Statement::Assign(Place::Element(_, index), term) => {
-            is_simple_term(index) && is_simple_term(term)
+        Statement::Assign(Place::Local(..), _) => false,
+        Statement::Assign(place, term) => {
+            let mut terms = index_of(place).into_iter().chain([term]);
+            !may_miss(network, place, &[]) && terms.all(|term| is_simple_term(network, term))
         }
         Statement::If(condition, then, otherwise) => {
-            is_simple_term(condition) && then.iter().chain(otherwise).all(is_simple)
+            is_simple_term(network, condition)
+                && then.iter().chain(otherwise).all(|inner| is_simple(network, inner))
         }
         _ => false,
     }
 }
 
-fn is_simple_term(term: &Term) -> bool {
+fn is_simple_term(network: &Network, term: &Term) -> bool {
     use Operator::{Add, Divide, Max, Min, Multiply, Remainder, Subtract};
-    let is_simple_on_top = match term {
+    let has_simple_form = match term {
         Term::After(..) | Term::Read(Place::Local(..)) => false,
         Term::Chain(_, rest) => rest.iter().all(|(op, _)| {
             matches!(op, Add | Subtract | Multiply | Divide | Remainder | Min | Max)
         }),
         _ => true,
     };
-    is_simple_on_top && term.operands().into_iter().all(is_simple_term)
+    has_simple_form
+        && !may_fault(network, term, &[])
+        && term.operands().into_iter().all(|operand| is_simple_term(network, operand))
 }
 
 /// Finds the cells that are read outside simple statements.
@@ -90,7 +95,7 @@ impl Reads<'_> {
 
     fn block(&mut self, block: &[Statement]) -> Result<(), Limit> {
         self.budget.spend(8 * block.len() as u64)?;
-        for statement in block.iter().filter(|statement| !is_simple(statement)) {
+        for statement in block.iter().filter(|statement| !is_simple(self.network, statement)) {
             match statement {
                 Statement::Assign(place, term) => {
                     self.terms(index_of(place).into_iter().chain([term]))?

@@ -84,7 +84,7 @@ fn contains(outer: Range, inner: Range) -> bool {
     outer.least <= inner.least && inner.most <= outer.most
 }
 
-fn may_miss(network: &Network, place: &Place, locals: &[Range]) -> bool {
+pub(super) fn may_miss(network: &Network, place: &Place, locals: &[Range]) -> bool {
     let (array, index) = match place {
         Place::Cell(_) => return false,
         Place::Element(array, index) => (&network.integers[*array as usize], index),
@@ -94,7 +94,7 @@ fn may_miss(network: &Network, place: &Place, locals: &[Range]) -> bool {
 }
 
 /// Whether the outermost operation of `term` may fault, if the `locals` have these ranges.
-fn may_fault(network: &Network, term: &Term, locals: &[Range]) -> bool {
+pub(super) fn may_fault(network: &Network, term: &Term, locals: &[Range]) -> bool {
     let range = |term| network.range_given(term, locals);
     match term {
         Term::Read(place) => may_miss(network, place, locals),

@@ -15,14 +15,14 @@ pub(crate) fn slice(
     visible: &[bool],
     budget: &Budget,
 ) -> Result<Option<Network>, Limit> {
-    slice_removing(network, visible, |_| true, budget)
+    slice_removing(network, visible, |_, _| true, budget)
 }
 
 /// Like [`slice()`], but keeps each assignment that fails `is_removable`.
 pub(super) fn slice_removing(
     network: &Network,
     visible: &[bool],
-    is_removable: fn(&Statement) -> bool,
+    is_removable: fn(&Network, &Statement) -> bool,
     budget: &Budget,
 ) -> Result<Option<Network>, Limit> {
     if visible.iter().all(|&is_visible| is_visible) {
@@ -35,7 +35,7 @@ pub(super) fn slice_removing(
     }
     let is_irrelevant = |statement: &Statement| {
         matches!(statement, Statement::Assign(Place::Cell(cell), term)
-            if !is_relevant[*cell as usize] && is_harmless(network, *cell, term) && is_removable(statement))
+            if !is_relevant[*cell as usize] && is_harmless(network, *cell, term) && is_removable(network, statement))
     };
     let mut sliced = network.clone();
     for program in &mut sliced.programs {

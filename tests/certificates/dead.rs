@@ -177,3 +177,12 @@ fn no_claim_can_be_widened_or_moved_to_another_question() {
         assert!(judge(&model, Some(GOAL), &options, &forged).is_err(), "line {dropped}");
     }
 }
+
+/// Whether these statements fault depends on `n` alone, which the checker cannot tell from the ranges.
+#[test]
+fn no_claim_is_made_that_the_checker_cannot_confirm() {
+    for statement in ["m=v[n]", "v[n]=m", "m=(m+1/(3-n))%2", "local i=m; m=i%2"] {
+        let rest = format!("int:1:0:3:0:m\nint:2:0:3:0:v\nedge:P:a:b:e{{do: n=1; {statement}}}");
+        proved(&model(&rest), Some(GOAL), &Options::default());
+    }
+}

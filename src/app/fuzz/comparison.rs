@@ -173,7 +173,11 @@ impl Comparison {
         for config in configs.iter().cycle().take(views.max(configs.len())) {
             reductions::check_view(subject, config, finding, dice, counts)?;
         }
-        for question in case.questions.iter().filter(|_| finding.states().is_some()) {
+        let mut questions = case.questions.clone();
+        if is_aimed || is_file {
+            questions.extend([(); 2].map(|()| reductions::deadlock_question(&subject.model, dice)));
+        }
+        for question in questions.iter().filter(|_| finding.states().is_some()) {
             reductions::check_query(subject, question, &configs, counts)?;
         }
         let asks = !case.questions.is_empty() && dice.chance(75);

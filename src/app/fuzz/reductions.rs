@@ -142,6 +142,15 @@ pub(super) fn check_view(
     Ok(())
 }
 
+/// Asks for a deadlock at a random location, or anywhere.
+pub(super) fn deadlock_question(model: &Model, dice: &mut Dice) -> Question {
+    let process = dice.below(model.processes.len());
+    let location = dice.below(model.processes[process].locations.len());
+    let mut parts = vec![Formula::Deadlock];
+    parts.extend(dice.chance(70).then_some(Formula::Int(Term::At(process, location))));
+    Question { query: Query::Possibly(Formula::All(parts)), non_zeno: false, written: None }
+}
+
 /// Asks `question` without reductions, and then under each of `configs`. The model has no fault.
 pub(super) fn check_query(
     subject: &Subject,

@@ -58,6 +58,9 @@ impl Builder<'_> {
         // In a wide range, a careless counter would give many states and no fault.
         let is_hazardous = self.dice.chance(if self.has(Feature::Large) { 2 } else { 15 })
             && !self.has(Feature::Wide);
+        if is_hazardous {
+            self.model.ints[log].initial = self.dice.number(1, MOST);
+        }
         let scratch = Scratch { temporary, log, data, is_hazardous };
         for at in 0..self.model.edges.len() {
             let mut edge = self.model.edges[at].clone();
@@ -153,11 +156,16 @@ impl Builder<'_> {
         let log = self.element(scratch.log, scratch.temporary);
         let value = Term::Int(log.clone());
         let data = Cell::first(scratch.data);
-        if scratch.is_hazardous && self.dice.chance(40) {
+        if scratch.is_hazardous && self.dice.chance(60) {
             let distance = arithmetic(Constant(MOST), Subtract, value.clone());
             let quotient = arithmetic(Constant(1), Divide, distance);
             let is_full = compare(value.clone(), Eq, Constant(MOST));
-            return match self.dice.below(4) {
+            return match self.dice.below(5) {
+                // Only the other integer decides whether this faults.
+                4 => {
+                    let inverse = arithmetic(Constant(1), Divide, Term::Int(data));
+                    SetInt(log, arithmetic(arithmetic(value, Add, inverse), Remainder, Constant(2)))
+                }
                 0 => SetInt(log, arithmetic(quotient, Remainder, Constant(2))),
                 1 => If(is_full, vec![SetInt(log, Constant(MOST + 1))], Vec::new()),
                 2 if self.model.ints[scratch.log].size > 1 => {
@@ -167,7 +175,11 @@ impl Builder<'_> {
             };
         }
         match self.dice.below(10) {
-            // This is the one harmless use that makes the log relevant.
+            // These two uses cannot fault, and make the log relevant.
+            9 => {
+                let then = vec![SetInt(log.clone(), Constant(1))];
+                If(self.test_of(log), then, vec![SetInt(data.clone(), successor(&data, 1))])
+            }
             0 => If(self.test_of(log), vec![SetInt(data, Constant(0))], Vec::new()),
             1 => If(self.test_of(log.clone()), vec![SetInt(log, Constant(MOST))], Vec::new()),
             2 | 3 => SetInt(log, successor(&Cell::first(scratch.temporary), MOST)),
