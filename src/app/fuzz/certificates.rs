@@ -35,7 +35,7 @@ pub(super) fn check(
     let options = Options { target, ..config.0.clone() };
     let judged = subject.call(config, options, |options, budget| {
         match confirm(&subject.parsed, query, options, budget) {
-            Err(CertificateError::Error(error)) => Err(error),
+            Err(CertificateError::Error(error)) if !has_too_many_cases(&error) => Err(error),
             judged => Ok(judged),
         }
     });
@@ -47,15 +47,21 @@ pub(super) fn check(
         Ok(Ok(Err(CertificateError::NoCertificate(why)))) => {
             ("an answer lacks its certificate", why)
         }
-        Ok(Ok(Err(error))) => ("a certificate does not pass", error.to_string()),
-        Ok(Err(fault)) => ("certifying meets a fault that no run has", fault.message),
-        Err(Halt::Skipped(Skip::TooLargeForEngine)) => {
+        Ok(Ok(Err(CertificateError::Error(_)))) | Err(Halt::Skipped(Skip::TooLargeForEngine)) => {
             counts.add(Count::Uncertified);
             return Ok(false);
         }
+        Ok(Ok(Err(error))) => ("a certificate does not pass", error.to_string()),
+        Ok(Err(fault)) => ("certifying meets a fault that no run has", fault.message),
         Err(halt) => return Err(halt.with_note(&format!("This is in certifying {asked}"))),
     };
     Err(disagreement(what, format!("{asked}: {why}")))
+}
+
+/// Whether the reference has met its limit on the cases of one condition, as it can with `deadlock`
+/// in a network.
+fn has_too_many_cases(error: &crate::Error) -> bool {
+    error.to_string().ends_with(&pdta_reference::Refusal::TooWide.to_string())
 }
 
 /// Certifies that no run reaches any of `states`.
