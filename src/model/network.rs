@@ -490,6 +490,6 @@ impl Network {
             .map(|(cell, v)| format!("{}={v}", self.cell_name(cell)));
         let mut parts: Vec<_> = locations.chain(values).take(1_001).collect();
         parts.iter_mut().skip(1_000).for_each(|rest| *rest = "…".into());
-        parts.join(" ")
+        parts.join(if self.listing.is_some() { ", " } else { " " })
     }
 }

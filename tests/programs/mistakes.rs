@@ -3,7 +3,12 @@
 use pdta::{Model, Options};
 
 /// A program in which `«»` marks the text under the caret, and a part of the message.
-const MISTAKES: [(&str, &str); 26] = [
+const MISTAKES: [(&str, &str); 31] = [
+    ("«#»define N 3\nthread M { }", "no preprocessor"),
+    ("thread M { «static» int n; }", "programs have no `static`"),
+    ("int n; thread M { «switch» (n) { } }", "programs have no `switch`"),
+    ("thread M { while (true) «break»; }", "programs have no `break`"),
+    ("task T priority 1 { work «2.5»; }", "finer unit"),
     ("int odd(int n)«;» thread M { }", "needs no prototype"),
     ("thread M { «work 1;» }", "`work` is for tasks"),
     ("resource r; thread M { «lock (r)» { } }", "`lock` is for tasks"),

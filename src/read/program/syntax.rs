@@ -17,7 +17,10 @@ const CLAUSES: [&str; 7] =
 
 /// Whether `text` starts as no other format does.
 pub(crate) fn starts_like_a_program(text: &str) -> bool {
+    // Such a line could also be a comment in a `.tck` file, but that has a `system`.
+    let is_directive = ["#define", "#include"].iter().any(|it| text.trim_start().starts_with(it));
     matches!(token::next(text, 0, false).text, "thread" | "task" | "resource" | "query")
+        || is_directive && !text.lines().any(|line| line.trim_start().starts_with("system"))
 }
 
 /// Looks through `text` before it is parsed. If it declares a thread or a task, gives the keywords
@@ -48,8 +51,11 @@ pub(crate) fn scan(text: &str, budget: &Budget) -> Result<Option<Redefined>, Lim
                 redefined.types.insert(keyword);
             } else if depth == 0 && next.text == "(" {
                 redefined.functions.insert(keyword);
-            } else if depth == 0 && matches!(previous, ";" | "}") && next.kind == Kind::Word {
-                is_program |= starts_thread(keyword, after(next).text, &redefined);
+            } else if depth == 0 && next.kind == Kind::Word {
+                let third = after(next).text;
+                let starts_declaration =
+                    matches!(previous, ";" | "}") || third == "{" || CLAUSES.contains(&third);
+                is_program |= starts_declaration && starts_thread(keyword, third, &redefined);
             }
         }
         previous = token.text;
@@ -68,6 +74,7 @@ impl<'t> Parser<'t, '_> {
     /// Reads a thread, a task or a list of resources, if one stands here.
     pub(crate) fn program_declaration(&mut self, document: &mut Document<'t>) -> Read<bool> {
         let Some(redefined) = &self.redefined.clone() else { return Ok(false) };
+        self.refuse_plain_c()?;
         if self.peek(1).kind != Kind::Word {
             return Ok(false);
         }
@@ -86,6 +93,41 @@ impl<'t> Parser<'t, '_> {
             return Ok(false);
         }
         Ok(true)
+    }
+
+    /// Names what C has and programs lack, where it could not be read as anything else.
+    fn refuse_plain_c(&self) -> Read<()> {
+        let word = self.token.text;
+        let is_before_block = || {
+            let mut ahead = self.fork();
+            ahead.expression().is_ok() && ahead.at("{")
+        };
+        let hint = match word {
+            "#" => {
+                "there is no preprocessor; write a constant as `const int N = 4;`, and a comment with `//`"
+            }
+            "static" | "volatile" | "extern" | "inline" | "unsigned"
+                if self.peek(1).kind == Kind::Word && self.peek(2).kind == Kind::Word =>
+            {
+                "leave it out; a variable that outlasts a call is global, and a range is `int[0, 255]`"
+            }
+            "switch" if is_before_block() => "use `if` and `else if`",
+            "break" | "continue" if self.peek(1).text == ";" => {
+                "end the loop by its condition, or with `return`"
+            }
+            _ => return Ok(()),
+        };
+        Err(Problem::new(self.token.span, format!("programs have no `{word}`")).hint(hint))
+    }
+
+    /// An expression that stands for a time or another whole number.
+    fn whole_number(&mut self) -> Read<Expression<'t>> {
+        let Token { kind, text, span } = self.token;
+        if kind == Kind::Number && text.contains('.') {
+            return Err(Problem::new(span, format!("`{text}` is not a whole number"))
+                .hint("measure time in a finer unit, such as tenths"));
+        }
+        self.expression()
     }
 
     fn thread(&mut self, earlier_queries: usize) -> Read<Thread<'t>> {
@@ -127,7 +169,7 @@ impl<'t> Parser<'t, '_> {
                     .hint("remove one of them"));
             }
             self.advance()?;
-            *clause = Some(self.expression()?);
+            *clause = Some(self.whole_number()?);
         }
         Ok(clauses)
     }
@@ -147,6 +189,7 @@ impl<'t> Parser<'t, '_> {
     /// Reads a statement that only programs have, if one stands here.
     pub(crate) fn program_statement(&mut self) -> Read<Option<Statement<'t>>> {
         let Some(redefined) = &self.redefined.clone() else { return Ok(None) };
+        self.refuse_plain_c()?;
         let start = self.token.span;
         let (span, action) = match (self.token.text, self.peek(1).text) {
             (_, ":") if self.token.kind == Kind::Word => (start, self.labelled()?),
@@ -198,16 +241,16 @@ impl<'t> Parser<'t, '_> {
     fn interval(&mut self) -> Read<Interval<'t>> {
         let start = self.token.span;
         if !self.eat("[")? {
-            let least = self.expression()?;
+            let least = self.whole_number()?;
             return Ok(Interval { text: least.text, least, most: None });
         }
-        let least = self.expression()?;
+        let least = self.whole_number()?;
         if !self.eat(",")? {
             return Err(self
                 .expected("`,`")
                 .hint("an interval is `[a, b]`; one value needs no brackets"));
         }
-        let most = Some(self.expression()?);
+        let most = Some(self.whole_number()?);
         if !self.eat("]")? {
             return Err(self.expected("`]`").hint("an interval includes both of its ends"));
         }

@@ -99,6 +99,11 @@ pub(super) fn parse<'t>(parser: &mut Parser<'t, '_>) -> Read<(Tree<'t>, Option<E
         Tree::Bounds(extremum, condition, parser.list(Parser::expression)?)
     } else if !parser.rest().contains("-->") {
         let problem = Problem::new(start, "this is not a query").hint(FORMS);
+        if let word @ ("sup" | "inf") = parser.token.text
+            && parser.peek(1).kind == Kind::Word
+        {
+            return Err(problem.hint(format!("put a colon before the term: `{word}: t`")));
+        }
         let is_formula = parser.expression().is_ok_and(|_| parser.is_at_end());
         return Err(if is_formula {
             problem.hint("put `E<>` before it for \"possibly\", or `A[]` for \"always\"")
