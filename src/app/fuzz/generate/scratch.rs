@@ -35,6 +35,12 @@ pub(super) fn successor(cell: &Cell, most: i64) -> Term {
     arithmetic(more, Remainder, Constant(most + 1))
 }
 
+/// The parity of a `term` that is at least -2. The ranges alone show that it fits any log, so only the
+/// term itself can make its assignment fault.
+fn parity(term: Term) -> Term {
+    arithmetic(arithmetic(term, Add, Constant(2)), Remainder, Constant(2))
+}
+
 impl Builder<'_> {
     /// Lays a temporary and a log over the first process, or over all.
     pub(super) fn add_scratch(&mut self) {
@@ -164,9 +170,9 @@ impl Builder<'_> {
                 // Only the other integer decides whether this faults.
                 4 => {
                     let inverse = arithmetic(Constant(1), Divide, Term::Int(data));
-                    SetInt(log, arithmetic(arithmetic(value, Add, inverse), Remainder, Constant(2)))
+                    SetInt(log, parity(arithmetic(value, Add, inverse)))
                 }
-                0 => SetInt(log, arithmetic(quotient, Remainder, Constant(2))),
+                0 => SetInt(log, parity(quotient)),
                 1 => If(is_full, vec![SetInt(log, Constant(MOST + 1))], Vec::new()),
                 2 if self.model.ints[scratch.log].size > 1 => {
                     SetInt(Cell::new(scratch.log, value), Constant(MOST))
