@@ -140,7 +140,7 @@ impl Explorer {
             }
             parts.extend(self.progress().map(|progress| vec![progress]));
         } else if matches!(self.session.ended, Some(Err(Error::Fault(_)))) {
-            parts.push(vec![Span::styled("! the model has a fault", BAD)]);
+            parts.push(vec![Span::styled("! a fault, F shows it", BAD)]);
         }
         if let Some(target) = &record.options.target {
             let name = shortened(&[&target.locations[..], &target.labels].concat().join(","), 20);

@@ -88,7 +88,8 @@ impl Explorer {
         }
         if is_fault && self.is_untouched && self.is_program() && self.evidence.is_none() {
             self.show_run(Subject::Fault);
-        } else if self.evidence != Some(Subject::Fault) {
+        } else if !is_fault || self.view.is_of_graph() {
+            // The other views name a fault in their top line, and keep their room.
             self.shows_error = true;
         }
     }

@@ -39,7 +39,11 @@ impl Axis {
         let crowding = (moments.len() as f64 / (2.0 * room)).max(1.0);
         let wanted = (whole * crowding * 2.0_f64.powi(zoom)).max(whole);
         // With whole columns for a unit, or whole units for a column, equal times look equal.
-        let scale = if wanted >= 1.0 { wanted.floor() } else { 1.0 / (1.0 / wanted).ceil() };
+        // At one column for a unit, a release would hide a short job, so that scale is avoided.
+        let scale = match wanted {
+            1.5.. => wanted.floor().max(2.0),
+            _ => 1.0 / (1.0 / wanted).ceil(),
+        };
         let half = (room / 2.0).floor();
         let page = ((cursor * scale / half).floor() * half - (half / 2.0).floor()).max(0.0);
         Self { first: page.min(((end * scale).floor() - room).max(0.0)), scale, columns }

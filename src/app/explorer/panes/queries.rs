@@ -182,10 +182,10 @@ fn sentences(explorer: &Explorer, reply: &Reply) -> Vec<(String, Style)> {
     );
     all.extend(answer.blocked_pop.iter().map(|caution| (caution.clone(), ACCENT)));
     all.extend(answer.explanation.iter().take(50).map(|line| (line.clone(), PLAIN)));
-    let reductions: Vec<_> = answer.techniques.iter().map(|it| it.name()).collect();
-    let with = if reductions.is_empty() { "" } else { ", with the reductions " };
+    let techniques: Vec<_> = answer.techniques.iter().map(|it| it.name()).collect();
+    let with = if techniques.is_empty() { "" } else { ". Techniques: " };
     let nodes = counted(answer.nodes, "node");
-    all.push((format!("The search took {nodes}{with}{}.", reductions.join(", ")), DIM));
+    all.push((format!("The search took {nodes}{with}{}.", techniques.join(", ")), DIM));
     all
 }
 

@@ -60,7 +60,10 @@ fn to_fault(model: Model, options: &Options, cancel: &Cancel) -> Found {
         Err(error) => Err(format!("No run is shown: {error}")),
     };
     let failure = timed.as_ref().ok().and_then(|timed| timed.failure.clone());
-    (failure.unwrap_or_default(), timed.map(|timed| Outline::new(timed, Vec::new())))
+    (
+        failure.unwrap_or_else(|| "Run to a fault".into()),
+        timed.map(|timed| Outline::new(timed, Vec::new())),
+    )
 }
 
 fn from_file(model: Model, options: &Options, path: &Path, cancel: &Cancel) -> Found {

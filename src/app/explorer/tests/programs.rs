@@ -84,6 +84,18 @@ fn the_debugger_steps_into_over_and_out_of_calls_in_both_directions() {
 }
 
 #[test]
+fn a_deadline_is_missed_only_by_a_job_that_ends_after_it() {
+    let events = |work: u32| {
+        let text = format!("clock t; task T priority 1 period 9 deadline 3 {{ work {work}; }}");
+        let mut user = open(&text, SMALL);
+        user.keys(":E<> t == 8\n\n");
+        let row = user.text().lines().nth(4).unwrap().to_owned();
+        row.matches(['↑', '↓', '✗']).collect::<String>()
+    };
+    assert_eq!([2, 3, 4].map(events), ["↑↓", "↑↓", "↑✗"]);
+}
+
+#[test]
 fn the_simulator_offers_statements() {
     open(SEND, SMALL).keys("3\n\n\n").snapshot("program_simulation");
 }
