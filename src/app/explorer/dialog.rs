@@ -93,10 +93,9 @@ impl Explorer {
             (Purpose::Query, (word, names)) if !word.is_empty() => {
                 return ("Query", joined(names.iter().cloned(), "  ", 400));
             }
-            (Purpose::Query, _) => (
-                "Query",
-                "E<> f   A[] f   sup{f}: t   inf{f}: t   A<> f   E[] f   f --> g   E[]<> f",
-            ),
+            (Purpose::Query, _) => {
+                ("Query", "E<> f   A[] f   sup{f}: t   A<> f   f --> g within 9   latency: f --> g")
+            }
             (Purpose::Find, _) => {
                 ("Find", "Locations, labels, x>=2, y-x<3, i==1, n12 or R3. Several must all hold.")
             }

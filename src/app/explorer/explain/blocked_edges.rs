@@ -10,7 +10,7 @@ use super::explanation::{Explanation, ROW, Tone};
 use super::indexed_model::IndexedModel;
 use super::search_step;
 use crate::evidence::graph::{Fit, Record, StepId};
-use crate::model::network::{Member, StackAction, Urgency};
+use crate::model::network::{Edge, Member, StackAction, Urgency};
 use crate::model::{Discrete, EdgeId, Network};
 use crate::search::{Event, NodeId, Origin};
 
@@ -173,13 +173,13 @@ fn obstacle(
     let has_edge = |member: &Member| member.process == edge.process && member.event == edge.event;
     let syncs = network.syncs.iter().filter(|sync| sync.members.iter().any(has_edge));
     let absent: Option<Vec<_>> = syncs
-        .map(|sync| sync.members.iter().find(|m| !can_join(record, model, &state, m)))
+        .map(|sync| {
+            sync.members.iter().find(|m| !has_edge(m) && !can_join(record, model, node, &state, m))
+        })
         .collect();
     let committed =
         state.locations.iter().find(|&&at| network.location(at).urgency == Urgency::Committed);
-    let written = record.written_stacks(record.node(node).state);
-    let mut tops = written.into_iter().flat_map(|written| &written.tops);
-    let written_top = tops.find(|(stack, _)| Some(*stack) == network.stack_of(edge));
+    let is_written = written_top(record, node, edge).is_some();
     Some(match (absent.as_deref(), committed, edge.stack) {
         (Some([member, ..]), ..) => {
             let (process, event) = (
@@ -200,9 +200,7 @@ fn obstacle(
                 format!("{name} is committed, so the next step has to leave a committed location."),
             )
         }
-        (.., StackAction::Pop { symbol, .. })
-            if written_top.is_some_and(|&(_, top)| top != Some(symbol)) =>
-        {
+        (.., StackAction::Pop { symbol, .. }) if is_written && !is_on_top(record, node, edge) => {
             let name = &network.symbols[symbol as usize];
             let stack = network.stack_name(network.stack_of_symbol(symbol));
             Explanation::new(
@@ -211,14 +209,7 @@ fn obstacle(
                 format!("{name} is not on top of {stack}."),
             )
         }
-        (.., StackAction::Pop { symbol, .. })
-            if written_top.is_none()
-                && record
-                    .root(record.node(node).root)
-                    .symbols
-                    .iter()
-                    .all(|top| top.name != symbol) =>
-        {
+        (.., StackAction::Pop { symbol, .. }) if !is_on_top(record, node, edge) => {
             let (root, name) = (record.node(node).root, &network.symbols[symbol as usize]);
             Explanation::new(
                 Tone::Blocked,
@@ -235,8 +226,30 @@ fn obstacle(
     })
 }
 
-/// Whether the integers leave `member` a way to play its part.
-fn can_join(record: &Record, model: &IndexedModel, state: &Discrete, member: &Member) -> bool {
+/// The top of the stack that `edge` acts on, if the search writes that stack out.
+fn written_top(record: &Record, node: NodeId, edge: &Edge) -> Option<Option<u32>> {
+    let stack = record.network().stack_of(edge)?;
+    let written = record.written_stacks(record.node(node).state)?;
+    written.tops.iter().find(|(own, _)| *own == stack).map(|&(_, top)| top)
+}
+
+/// Whether the symbol that `edge` pops, if any, can be on top in `node`.
+fn is_on_top(record: &Record, node: NodeId, edge: &Edge) -> bool {
+    let StackAction::Pop { symbol, .. } = edge.stack else { return true };
+    match written_top(record, node, edge) {
+        Some(top) => top == Some(symbol),
+        None => record.root(record.node(node).root).symbols.iter().any(|top| top.name == symbol),
+    }
+}
+
+/// Whether the integers and the stacks leave `member` a way to play its part.
+fn can_join(
+    record: &Record,
+    model: &IndexedModel,
+    node: NodeId,
+    state: &Discrete,
+    member: &Member,
+) -> bool {
     let network = record.network();
     let mut edges = model
         .edges_from(state.locations[member.process as usize])
@@ -244,6 +257,8 @@ fn can_join(record: &Record, model: &IndexedModel, state: &Discrete, member: &Me
         .map(|&id| network.edge(id));
     member.weak
         || edges.any(|edge| {
-            edge.event == member.event && network.inspect(network.guard(edge), state).is_ok()
+            edge.event == member.event
+                && is_on_top(record, node, edge)
+                && network.inspect(network.guard(edge), state).is_ok()
         })
 }

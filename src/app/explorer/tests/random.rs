@@ -12,8 +12,8 @@ use crate::app::explorer::state::dialog::{Dialog, Purpose};
 use crate::app::explorer::{App, BUNDLED, Example};
 
 /// No clocks; no node; wide letters and escapes; a fault; huge constants; bounds that outgrow their
-/// width, so that the search starts again; weak members and several starts.
-const ODD: [&str; 7] = [
+/// width, so that the search starts again; weak members and several starts; a program with a fault.
+const ODD: [&str; 8] = [
     "system:s\nevent:e\nprocess:P\nlocation:P:q{initial:}\nedge:P:q:q:e[push:a]\nedge:P:q:q:e[pop:a]",
     "system:s\nclock:1:x\nprocess:P\nlocation:P:q{initial: : invariant: x>1 : labels: goal}",
     "system:時計 # \x1b[2J\x07\u{202e}\nclock:2:時\nevent:é\nprocess:過程\n\tlocation:過程:場所場所場所場所場所場所{initial: : colour: \x1b[1m}
@@ -25,6 +25,8 @@ const ODD: [&str; 7] = [
      edge:P:q:q:e{provided: x==1000 && i<40 : do: x=0; i=i+1}",
     "system:s\nclock:1:x\nevent:e\nprocess:P\nlocation:P:a{initial:}\nlocation:P:b{initial: : urgent:}\nedge:P:a:b:e[push:s]
      edge:P:b:a:e[pop:s>1]\nprocess:Q\nlocation:Q:c{initial:}\nedge:Q:c:c:e{provided: x!=1}\nsync:P@e:Q@e?",
+    "int[0, 2] a[2]; clock x; void f(int n) { work [0, 2]; if (n > 0) f(n - 1); a[n]++; }
+     task T priority 1 period 7 jitter 1 deadline 2 { f(1); } thread U { delay [0, 3]; x = 0; }",
 ];
 
 const LETTERS: &str = "hjkljjllHJKLgG bf[]12345678923z+-/:nNtxymprcswuiReEdOavSF!?q0<=>é時";

@@ -12,7 +12,7 @@ use crate::app::explorer::explain::timed_run::TimedRun;
 use crate::app::explorer::{BUNDLED, Example};
 use crate::evidence::bridge;
 use crate::evidence::graph::{Fit, Record};
-use crate::search::{Event, NodeId, RootId};
+use crate::search::{Event, NodeId};
 use crate::{Model, Options, Order};
 
 /// Each bundled model, breadth first with eviction and depth first without.
@@ -70,7 +70,7 @@ fn the_run_to_a_node_ends_in_it_and_the_simulator_offers_only_what_the_search_tr
             let state = record.network().unpack(record.packed(record.node(node).state));
             assert_eq!(bridge::discrete(record.network(), timed.run.state()), state);
             assert!(timed.impossible.is_empty());
-            assert!(record.node(node).root != RootId::START || timed.run.depth() == 0);
+            assert!(!record.has_empty_stacks(node) || timed.run.depth() == 0);
             let real = timed.run.stacks().flat_map(|(_, frames)| frames.iter().rev());
             let shown = timed.open_calls(timed.last()).map(|call| &timed.calls[call]);
             let shown = shown.map(|call| (call.symbol as usize, &call.saved));
