@@ -6,11 +6,11 @@
 //! nodes that were evicted meanwhile. Verdicts, counts and runs are the same for any number of threads.
 
 use std::collections::VecDeque;
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
 use std::thread;
 use std::time::Duration;
-
-use crossbeam_channel::{Receiver, RecvTimeoutError, Sender, unbounded};
 
 use super::event::{Node, NodeId};
 use super::rules::Rules;
@@ -23,8 +23,6 @@ use crate::reduction::Swap;
 use crate::space::{Lookup, StateTable, Transition, TransitionId};
 use crate::zone::{self, PADDING, Signature};
 
-/// Nested expressions recurse, so a helper gets as much stack as a main thread usually has.
-const STACK_BYTES: usize = 8 << 20;
 /// While the main thread waits for a helper, it checks the limits this often.
 const WAIT: Duration = Duration::from_millis(2);
 
@@ -242,7 +240,7 @@ impl<'a> Helper<'a> {
 pub(super) struct Pipeline<'a> {
     jobs: Sender<Batch>,
     /// The batches that no helper has started. The main thread takes one when it has nothing to commit.
-    unstarted: Receiver<Batch>,
+    unstarted: &'a Mutex<Receiver<Batch>>,
     /// `None` says that a helper has panicked.
     done: Receiver<Option<Batch>>,
     own_helper: Helper<'a>,
@@ -277,15 +275,19 @@ pub(super) fn with_helpers<R>(
     budget: &Budget<'_>,
     work: impl FnOnce(&mut Pipeline<'_>) -> R,
 ) -> R {
-    let (jobs, unstarted) = unbounded::<Batch>();
-    let (results, done) = unbounded();
+    let (jobs, unstarted) = channel::<Batch>();
+    let unstarted = Mutex::new(unstarted);
+    let (results, done) = channel();
     let is_over = AtomicBool::new(false);
     let help = || {
         let _alarm = PanicAlarm(&results);
         let goes_on = |_| !is_over.load(Ordering::Relaxed);
         let budget = Budget::unlimited().with_listener(&goes_on);
         let mut helper = Helper::new(blueprint, &budget);
-        for mut batch in unstarted.iter().take_while(|_| !is_over.load(Ordering::Relaxed)) {
+        let next_batch = || unstarted.lock().ok()?.recv().ok();
+        while let Some(mut batch) = next_batch()
+            && !is_over.load(Ordering::Relaxed)
+        {
             helper.expand(&mut batch);
             _ = results.send(Some(batch));
         }
@@ -294,11 +296,13 @@ pub(super) fn with_helpers<R>(
         let started = if blueprint.strategy.starts_threads { helpers } else { 0 };
         for _ in 0..started {
             // If the system refuses a thread, the main thread does that thread's share.
-            _ = thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, help);
+            _ = thread::Builder::new()
+                .stack_size(tuning::THREAD_STACK_BYTES)
+                .spawn_scoped(scope, help);
         }
         let result = work(&mut Pipeline {
             jobs,
-            unstarted: unstarted.clone(),
+            unstarted: &unstarted,
             done,
             own_helper: Helper::new(blueprint, budget),
             sent: VecDeque::new(),
@@ -376,12 +380,17 @@ impl Pipeline<'_> {
         Ok(None)
     }
 
+    /// A helper holds the lock only while it is idle, and that helper will take the next batch.
+    fn take_unstarted(&self) -> Option<Batch> {
+        self.unstarted.try_lock().ok()?.try_recv().ok()
+    }
+
     /// Returns once the first batch has come back. Meanwhile the main thread works on other batches.
     fn wait_for_first(&mut self) -> Outcome {
         while self.sent[0].1.is_none() {
             let batch = if let Ok(batch) = self.done.try_recv() {
                 batch
-            } else if let Ok(mut batch) = self.unstarted.try_recv() {
+            } else if let Some(mut batch) = self.take_unstarted() {
                 // The nodes of the first batch are due now, and expanding them directly is cheaper.
                 if batch.number != self.first_number || self.own_helper.blueprint.strategy.eager {
                     self.own_helper.expand(&mut batch);

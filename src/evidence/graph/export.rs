@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use super::record::Record;
 use super::selection::{Part, Selection};
-use super::{dot, sheet, tikz};
+use super::{dot, tikz};
 use crate::base::Budget;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -12,6 +12,7 @@ pub(crate) enum Format {
     Dot,
     Tikz,
     /// The nodes alone.
+    #[cfg(feature = "cli")]
     Csv,
 }
 
@@ -32,7 +33,8 @@ impl Record {
         match format {
             Format::Dot => dot::write(&mut selection, out),
             Format::Tikz => tikz::write(&mut selection, out),
-            Format::Csv => sheet::write(&mut selection, out),
+            #[cfg(feature = "cli")]
+            Format::Csv => super::sheet::write(&mut selection, out),
         }?;
         Ok(selection.was_cut().then(|| selection.remark()).flatten())
     }
@@ -41,6 +43,7 @@ impl Record {
         self.export(Format::Dot, part, true, &Budget::unlimited(), out).map(drop)
     }
 
+    #[cfg(feature = "cli")]
     pub(crate) fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
         self.export(Format::Csv, &Part::All, true, &Budget::unlimited(), out).map(drop)
     }

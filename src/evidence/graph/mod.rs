@@ -12,6 +12,7 @@ mod names;
 pub(crate) mod record;
 mod recorder;
 mod selection;
+#[cfg(feature = "cli")]
 mod sheet;
 pub(crate) mod tex;
 mod tikz;

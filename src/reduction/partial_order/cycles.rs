@@ -4,6 +4,8 @@
 //! transitions could form a cycle in zero time, the postponed steps would never be taken. So every
 //! edge of a key transition has to be one of the edges that are found here.
 
+use std::collections::hash_map::Entry;
+
 use rustc_hash::FxHashMap;
 
 use crate::base::graph::{components, with_edges};
@@ -50,8 +52,8 @@ pub(super) fn acyclic_edges(
             else {
                 continue;
             };
-            if !without_resets.contains_key(&clock) {
-                without_resets.insert(clock, components_by(&|id| !resets(network, id, clock))?);
+            if let Entry::Vacant(entry) = without_resets.entry(clock) {
+                entry.insert(components_by(&|id| !resets(network, id, clock))?);
             }
             is_acyclic[id as usize] =
                 resets(network, id, clock) || !is_on_cycle(id, &without_resets[&clock]);
