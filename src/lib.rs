@@ -1,4 +1,4 @@
-//! A model checker for pushdown timed automata: real-valued clocks, and one unbounded stack.
+//! A model checker for pushdown timed automata: real-valued clocks, and unbounded stacks.
 //!
 //! Load a [`Model`], which is a program or a file in TChecker's format or one of UPPAAL's, and ask it
 //! [queries](query) in UPPAAL's notation.

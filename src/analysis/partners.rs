@@ -1,4 +1,5 @@
-//! Which edges can move together, and which guards can hold a step back by being true.
+//! Finds the edges that can synchronise, and the guards that priorities or weak synchronisation also
+//! test in negated form.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -13,7 +14,7 @@ pub(super) enum Role {
 
 /// A moment within a step at which a role changes the state.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Turn {
+pub(super) enum UpdatePhase {
     /// Its pop restores values, before all statements of the step.
     Restore(Role),
     /// Its statements run, at this position of a sync.
@@ -26,10 +27,11 @@ pub(super) struct Partners<'a> {
     syncs: FxHashMap<(u32, u32), Vec<(usize, usize)>>,
     /// Those positions, each once.
     positions: FxHashMap<Role, Vec<usize>>,
-    /// By array of channels.
+    /// For each array of channels, the roles that use it.
     users: Vec<Vec<Role>>,
     /// The roles with a pop that restores values.
     restoring: FxHashSet<Role>,
+    /// The optional participants: weak members of syncs, and receivers of broadcasts.
     weak: FxHashSet<Role>,
     /// The lowest priority of a channel and of a process, and whether any of each is higher.
     lowest: [(i32, bool); 2],
@@ -81,7 +83,7 @@ impl<'a> Partners<'a> {
         partners
     }
 
-    /// An edge without one moves alone.
+    /// The role of `edge`, or `None` if it does not synchronise.
     pub(super) fn role(&self, edge: &Edge) -> Option<Role> {
         let Edge { process, event, .. } = *edge;
         match &edge.channel {
@@ -101,12 +103,12 @@ impl<'a> Partners<'a> {
     }
 
     /// What can change the state in a step of `role` before its own statements run, at one of its
-    /// positions or at any. No turn comes before itself, not even by way of others.
-    pub(super) fn earlier(&self, role: Role, position: Option<usize>) -> Vec<Turn> {
-        let mut turns = Vec::new();
+    /// positions or at any. This order has no cycle.
+    pub(super) fn earlier(&self, role: Role, position: Option<usize>) -> Vec<UpdatePhase> {
+        let mut phases = Vec::new();
         let mut add = |other: Role, position: usize, runs_first: bool| {
-            turns.extend(self.restoring.contains(&other).then_some(Turn::Restore(other)));
-            turns.extend(runs_first.then_some(Turn::Run(other, position)));
+            phases.extend(self.restoring.contains(&other).then_some(UpdatePhase::Restore(other)));
+            phases.extend(runs_first.then_some(UpdatePhase::Run(other, position)));
         };
         match role {
             Role::Member { process, event } => {
@@ -131,7 +133,7 @@ impl<'a> Partners<'a> {
                 }
             }
         }
-        turns
+        phases
     }
 
     /// For each sync of `role`, the members that must take part.
@@ -146,9 +148,9 @@ impl<'a> Partners<'a> {
         })
     }
 
-    /// Whether a step can depend on the failure of the guard of `edge`: the edge stays out of a
-    /// synchronisation then, or it gives way to a step of a lower priority.
-    pub(super) fn is_negated(&self, edge: &Edge) -> bool {
+    /// Whether a step can depend on the failure of the guard of `edge`: a synchronisation that
+    /// leaves the edge out, or a step of a lower priority.
+    pub(super) fn is_tested_negated(&self, edge: &Edge) -> bool {
         let (network, role) = (self.network, self.role(edge));
         let [(of_channels, _), (of_processes, processes_differ)] = self.lowest;
         let priorities = match &edge.channel {
@@ -160,7 +162,8 @@ impl<'a> Partners<'a> {
             || role.is_some_and(|role| processes_differ || self.weak.contains(&role))
     }
 
-    /// Then a step can depend on the failure of an invariant after another step.
+    /// Whether priorities differ. If so, a step may be enabled because one of a higher priority would
+    /// violate its target's invariant.
     pub(super) fn has_priorities(&self) -> bool {
         self.lowest.iter().any(|&(_, differ)| differ)
     }

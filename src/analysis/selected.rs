@@ -1,9 +1,10 @@
 //! Finds the clocks that matter only for some values of an integer, which is called their *selector*.
 //!
-//! A model of preemption tests `entered[level]`, and saves `level` on the stack. Bounds by location
-//! keep each such clock everywhere, though it means nothing while its level neither runs nor waits.
+//! For example, a model of a scheduler has a clock `entered[p]` for each priority `p`. It tests
+//! `entered[level]`, and saves `level` on the stack. Bounds by location keep each such clock
+//! everywhere, though it means nothing while its priority is neither running nor preempted.
 //!
-//! A clock's *values* are those of the selector with which some test can read the clock. The clock is
+//! The *selecting values* of a clock are the values of the selector with which some test can read the clock. The clock is
 //! idle in a state if neither the selector, nor a saved value that a pop can assign to it, is one of
 //! them. An idle clock needs no bounds if every step that ends its idleness also resets it.
 
@@ -18,7 +19,7 @@ use crate::model::code::{ClockPlace, Place, Term};
 use crate::model::network::{Cell, Network, StackAction};
 use crate::model::range::Range;
 
-/// A set of values of a selector, with a bit for each distance from its least value.
+/// A set of values of a selector, in which bit `i` stands for its least value plus `i`.
 pub(crate) type Values = u64;
 
 #[derive(Clone, Debug)]
@@ -26,7 +27,7 @@ pub(crate) struct Selector {
     pub(crate) cell: u32,
     /// Each stack symbol whose pop can assign the selector, with the position of that saved value.
     pub(crate) saved_by: Vec<(u32, usize)>,
-    /// The clocks that need no bounds while they are idle, each with its values.
+    /// The clocks that need no bounds while they are idle, each with its selecting values.
     pub(crate) clocks: Vec<(Clock, Values)>,
 }
 
@@ -163,7 +164,7 @@ impl Candidate<'_> {
         values.fold(0, |all, value| all | Selector::only(self.cell, value))
     }
 
-    /// Runs `code` in all states in which the cell has this `value`.
+    /// Interprets `code` over intervals, with the cell fixed to `value`.
     fn run<T>(&self, value: i64, code: impl FnOnce(&mut Interpreter) -> T) -> Result<T, Limit> {
         let start = |variable: Variable| match variable == self.variable {
             true => Range::only(value),
@@ -175,7 +176,7 @@ impl Candidate<'_> {
     }
 }
 
-/// Whether every way through `changes` sets `clock` to a value that no clock decides.
+/// Whether every path through `changes` assigns `clock` a value that is not copied from a clock.
 fn always_resets(changes: &[Change], clock: Clock) -> bool {
     for change in changes {
         let resets = match change {

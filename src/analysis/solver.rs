@@ -42,7 +42,7 @@ pub(super) fn own_tests(
             Some(case.edge.source),
             case.edge.span,
             &case.guard.atoms[..],
-            partners.is_negated(case.edge),
+            partners.is_tested_negated(case.edge),
         )
     });
     let asked = timing.asked.iter().map(|(at, atom)| {

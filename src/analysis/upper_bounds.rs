@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::partners::{Role, Turn};
+use super::partners::{Role, UpdatePhase};
 use super::preimage::{Test, Tests};
 use super::ranged::{Difference, assignments};
 use super::timing::Timing;
@@ -150,8 +150,8 @@ impl AllCeilings {
             let earlier = partners.earlier(role, None);
             budget.spend(64 * earlier.len() as u64)?;
             let raising = earlier.iter().filter_map(|turn| match turn {
-                Turn::Restore(_) => None,
-                Turn::Run(other, _) => raised.get(other),
+                UpdatePhase::Restore(_) => None,
+                UpdatePhase::Run(other, _) => raised.get(other),
             });
             let lost: FxHashSet<_> = raising.flatten().collect();
             shared.insert(role, (spent(bounded)?, lost));

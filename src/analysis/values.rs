@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::groups::Groups;
 use super::interpret::{Interpreter, Memory};
-use super::partners::{Partners, Turn};
+use super::partners::{Partners, UpdatePhase};
 use super::ranged::RangedCondition;
 use super::slice::Slice;
 use super::variable::Variable;
@@ -38,7 +38,7 @@ pub(super) struct Values<'a> {
     /// What all processes leave in a variable at the end of a step, and what each does.
     left: FxHashMap<Variable, (Range, BTreeMap<u32, Range>)>,
     /// What a turn hands to those after it in a step, even if no state ever has it.
-    handed: FxHashMap<Turn, BTreeMap<Variable, Range>>,
+    handed: FxHashMap<UpdatePhase, BTreeMap<Variable, Range>>,
     /// By symbol and position.
     saved: FxHashMap<(u32, usize), Range>,
     steps: u64,
@@ -48,7 +48,7 @@ pub(super) struct Values<'a> {
 #[derive(Default)]
 struct Effect {
     saved: Vec<Range>,
-    handed: Vec<(Turn, Vec<(Variable, Range)>)>,
+    handed: Vec<(UpdatePhase, Vec<(Variable, Range)>)>,
     left: Vec<(Variable, Range)>,
     arrival: Option<Box<[Range]>>,
 }
@@ -245,10 +245,10 @@ impl<'a> Values<'a> {
         effect.saved = edge.saves.iter().map(|term| run.range(term)).collect::<Option<_>>()?;
         let role = self.partners.role(edge);
         self.restore(run, edge)?;
-        effect.handed.extend(role.map(|role| (Turn::Restore(role), written(run))));
+        effect.handed.extend(role.map(|role| (UpdatePhase::Restore(role), written(run))));
         self.execute(run, edge, Some(position))?;
         if let Some(role) = role {
-            effect.handed.push((Turn::Run(role, position), written(run)));
+            effect.handed.push((UpdatePhase::Run(role, position), written(run)));
             self.forget_untracked(run);
             for variable in run.memory.variables() {
                 run.memory.set(

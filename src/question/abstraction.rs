@@ -50,7 +50,7 @@ impl AbstractionParameters {
         let mut parameters = Self::of(network, objective.formula);
         if let Aim::Stacks(_, sum, _) = objective.aim {
             let has_size = sum.iter().any(|&(_, unit)| unit == StackUnit::Size);
-            parameters.view.tells_sizes = has_size && network.has_varying_sizes();
+            parameters.view.distinguishes_sizes = has_size && network.has_varying_sizes();
         }
         if let Aim::Clock(extremum, clock, horizon) = objective.aim {
             let comparison =
@@ -73,7 +73,7 @@ impl AbstractionParameters {
 
     /// Whether the search is that of plain reachability.
     pub(super) fn is_plain(&self) -> bool {
-        !self.tests_clocks() && self.view.is_blind()
+        !self.tests_clocks() && self.view.tracks_nothing()
     }
 
     /// Whether clocks or `deadlock` are asked about.
@@ -99,7 +99,7 @@ impl AbstractionParameters {
                 // No count is negative, so one that is above the bound decides the comparison.
                 let above = network.range(term).most.saturating_add(1).clamp(0, i64::MAX / 2);
                 for &(stack, unit) in sum {
-                    self.view.count(stack, unit, above);
+                    self.view.track_count(stack, unit, above);
                 }
             }
             Formula::Deadlock => self.add_deadlock(network),

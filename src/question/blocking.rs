@@ -3,7 +3,7 @@
 
 use super::abstraction::Context;
 use super::reachability::reachability;
-use super::stack_choice::find_with_any_plan;
+use super::stack_choice::find_with_any_stack_plan;
 use crate::base::{Options, tuning};
 use crate::model::code::{Atom, Condition, Term};
 use crate::model::network::{Edge, StackAction};
@@ -32,7 +32,7 @@ pub(crate) fn blocked_pop(context: Context<'_>, nodes: u64) -> Option<String> {
     };
     let find =
         |context: Context<'_>| vec![reachability(context, &[objective]).map(|mut it| it.remove(0))];
-    let finding = find_with_any_plan(Context { options, ..context }, find).pop()?.ok()?;
+    let finding = find_with_any_stack_plan(Context { options, ..context }, find).pop()?.ok()?;
     let names = processes.iter().map(|&at| format!("`{}`", network.processes[at as usize].name));
     finding.exists.then(|| {
         format!(

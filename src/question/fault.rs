@@ -1,7 +1,7 @@
 //! Finds a run that meets a fault.
 //!
-//! The searches for answers keep no runs unless they are asked to, and their reductions rename
-//! edges. So this is a search of its own, which is made once a fault is known to exist.
+//! The searches for answers record no predecessors unless they are asked to, and symmetry permutes
+//! the processes. So this is a search of its own, which is made once a fault is known to exist.
 
 use super::abstraction::{Abstraction, AbstractionParameters, Context};
 use super::stack_choice::choose_stacks;
@@ -12,7 +12,7 @@ use crate::reduction::{Aim, Objective};
 use crate::search::{self, Halt, Node, NodeId, Question, ReducedSystem};
 use crate::space::{Path, Space, TopView, TransitionId};
 
-/// A path that waits at its end until the guard of a step holds, and the edges of that step.
+/// A path that ends with a delay until the faulting step is enabled, and the edges of that step.
 pub(crate) type FaultyPath = (Path, Box<[EdgeId]>);
 
 /// `None` if no step of any run meets a fault.
@@ -32,21 +32,22 @@ pub(crate) fn path_to_fault(
 
 fn search_for_fault(context: Context<'_>) -> Result<Option<Result<FaultyPath, NoWitness>>, Error> {
     let mut parameters = AbstractionParameters::default();
-    // Each root then has one symbol on top, so every path to a node suits the pops of that node.
+    // Each root then has one symbol on top, so a pop of a node is enabled after every path to it.
     parameters.view.top = TopView::Whole;
     let abstraction = Abstraction::new(context, &parameters)?;
     let system = abstraction.system(None);
+    // The faulting step is appended to the run, so the run must be neither permuted nor reordered.
     let options =
         Options { witness: true, symmetry: false, local_time: false, ..context.sound_options() };
-    // Every reduction preserves faults, so the search may use all that suit a target that is nowhere.
-    let nowhere = Objective { formula: &Formula::Any(Box::default()), aim: Aim::Reach };
+    // The target is `false`, so only a fault ends the search early.
+    let empty_target = Objective { formula: &Formula::Any(Box::default()), aim: Aim::Reach };
     let reduced = ReducedSystem::default();
     let new_question = |_| FirstFault(None);
     let mut all = search::portfolio(
         (&system, &reduced),
         context.budget,
         &options,
-        &[nowhere],
+        &[empty_target],
         &new_question,
     )?;
     let finished = all.pop().expect("some search has ended");

@@ -10,7 +10,7 @@ use rustc_hash::FxHashSet;
 
 use super::abstraction::{Abstraction, AbstractionParameters, Context};
 use super::finding::Finding;
-use super::stack_choice::find_with_any_plan;
+use super::stack_choice::find_with_any_stack_plan;
 use super::target::Goal;
 use super::time_lock::TimeLock;
 use crate::base::{Error, Limit, Options};
@@ -44,7 +44,7 @@ pub(crate) fn list(
     observer: Option<&mut dyn Observer>,
 ) -> Result<(Finding, Listing), Error> {
     let state = RefCell::new((None, observer));
-    let mut found = find_with_any_plan(context, |context| {
+    let mut found = find_with_any_stack_plan(context, |context| {
         let (listing, observer) = &mut *state.borrow_mut();
         let mut observer = observer.as_deref_mut().map(|it| it as &mut dyn Observer);
         if let (Some(_), Some(observer)) = (&listing, &mut observer) {

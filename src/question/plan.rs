@@ -8,8 +8,8 @@ use super::extremum::time_bound;
 use super::finding::Finding;
 use super::intervals::intervals;
 use super::liveness;
-use super::reachability::{reachability, reachability_telling};
-use super::stack_choice::find_with_any_plan;
+use super::reachability::{reachability, reachability_with_callback};
+use super::stack_choice::find_with_any_stack_plan;
 use super::tasks::with_relevant_tasks;
 use super::turns::{Event, Searches, take_turns};
 use crate::analysis::Model;
@@ -17,14 +17,14 @@ use crate::base::{Budget, Error, Limit, Options};
 use crate::model::query::{Formula, Measure, Query};
 use crate::reduction::{Aim, Objective};
 
-/// What a query comes to: a finding for each of its terms, or else one of whether a run exists that
-/// shows it or refutes it. A query that is refused has the reason.
+/// One finding for each term of a query about bounds. Any other query has one finding, which says
+/// whether a witness or a counterexample exists. `Err` holds the reason for a refusal.
 pub(crate) type Findings = Result<Vec<Finding>, String>;
 
 /// The position of a query, and of one of its terms.
-type Place = (usize, usize);
+type TermIndex = (usize, usize);
 
-/// The formula that the runs sought for `query` meet, at their end or throughout.
+/// The formula that a witness or a counterexample of `query` satisfies, at its end or throughout.
 pub(super) fn sought(query: &Query) -> Option<Cow<'_, Formula>> {
     Some(match query {
         Query::Possibly(formula)
@@ -42,8 +42,8 @@ pub(super) fn sought(query: &Query) -> Option<Cow<'_, Formula>> {
     })
 }
 
-/// For each term of `query`, its aim if it can share a reachability search. A clock can share one
-/// only if it is followed to a given `horizon`.
+/// For each term of `query`, its aim if it can share a reachability search. The bound of a clock can
+/// share one only if it is computed up to a given `horizon`.
 fn aims(query: &Query, horizon: Option<i64>) -> Vec<Option<Aim<'_>>> {
     match query {
         Query::Possibly(_) | Query::Invariantly(_) => vec![Some(Aim::Reach)],
@@ -62,8 +62,8 @@ fn aims(query: &Query, horizon: Option<i64>) -> Vec<Option<Aim<'_>>> {
 }
 
 enum Search<'q> {
-    Shared(Vec<(Place, Objective<'q>)>),
-    Alone(Place, &'q Formula),
+    Shared(Vec<(TermIndex, Objective<'q>)>),
+    Alone(TermIndex, &'q Formula),
 }
 
 struct Plan<'q> {
@@ -86,8 +86,8 @@ pub(crate) fn answer(
     answer_up_to(context, queries, None, on_known)
 }
 
-/// Like [`answer`]. With a `horizon`, the bounds of clocks share a search, and a bound that is not below
-/// the horizon says only that the clock gets that far.
+/// Like [`answer`]. With a `horizon`, the bounds of clocks share a search, and a bound of `horizon` or
+/// more means only that the true bound is at least `horizon`.
 pub(super) fn answer_up_to(
     context: Context<'_>,
     queries: &[Query],
@@ -109,7 +109,7 @@ pub(super) fn answer_up_to(
     if plan.searches.is_empty() {
         return Ok(all);
     }
-    // Whatever is refused after this is refused for the sake of its query.
+    // The model is checked first, so that any later refusal concerns one query.
     model.ages(options.ages)?;
     if let Err(error) = model.own_clock_bounds(options.bounds, budget)
         && !matches!(error, Error::Stopped(_))
@@ -122,7 +122,7 @@ pub(super) fn answer_up_to(
         let (all, open_terms) = &mut *state.borrow_mut();
         let results = match event {
             Event::Done(_, results) => results,
-            Event::News(at) => {
+            Event::EarlyResult(at) => {
                 on_known(at, &Ok(vec![Finding { exists: true, ..Finding::default() }]));
                 return Ok(());
             }
@@ -156,9 +156,13 @@ impl<'q> Plan<'q> {
     ) -> Self {
         let Context { model, options, .. } = context;
         // An objective that makes the search larger shares it only with those that do so too.
-        let cost = |objective: &Objective<'_>| {
+        let group_key = |objective: &Objective<'_>| {
             let parameters = AbstractionParameters::of_objective(model.network(), objective);
-            (!parameters.is_plain(), parameters.query_tests.both_ways, !parameters.view.is_blind())
+            (
+                !parameters.is_plain(),
+                parameters.query_tests.both_ways,
+                !parameters.view.tracks_nothing(),
+            )
         };
         let mut shared = Vec::new();
         let mut alone = Vec::new();
@@ -166,18 +170,20 @@ impl<'q> Plan<'q> {
             let Some(formula) = formula.as_deref() else { continue };
             for (term, aim) in aims(query, horizon).into_iter().enumerate() {
                 match aim.map(|aim| Objective { formula, aim }) {
-                    Some(objective) => shared.push((cost(&objective), ((at, term), objective))),
+                    Some(objective) => {
+                        shared.push((group_key(&objective), ((at, term), objective)))
+                    }
                     None => alone.push(Search::Alone((at, term), formula)),
                 }
             }
         }
-        shared.sort_by_key(|&(cost, _)| cost);
+        shared.sort_by_key(|&(key, _)| key);
         let groups = shared.chunk_by(|a, b| a.0 == b.0);
         let groups = groups.map(|group| Search::Shared(group.iter().map(|it| it.1).collect()));
         Self { model, options, queries, searches: groups.chain(alone).collect() }
     }
 
-    fn alone(&self, context: Context<'_>, (at, term): Place, formula: &Formula) -> Found {
+    fn alone(&self, context: Context<'_>, (at, term): TermIndex, formula: &Formula) -> Found {
         match &self.queries[at] {
             Query::Bounds(extremum, _, terms) => {
                 time_bound(context, formula, *extremum, &terms[term].1)
@@ -196,14 +202,14 @@ type Found = Result<Finding, Error>;
 
 fn shared(
     context: Context<'_>,
-    group: &[(Place, Objective<'_>)],
+    group: &[(TermIndex, Objective<'_>)],
     tell: &dyn Fn(usize),
 ) -> Vec<Found> {
     let objectives: Vec<_> = group.iter().map(|&(_, objective)| objective).collect();
-    match reachability_telling(context, &objectives, &|reached| tell(group[reached].0.0)) {
+    match reachability_with_callback(context, &objectives, &|reached| tell(group[reached].0.0)) {
         Ok(findings) => findings.into_iter().map(Ok).collect(),
         Err(error @ (Error::Fault(_) | Error::Stopped(_))) => vec![Err(error); group.len()],
-        // The refusal may be for the sake of one objective.
+        // One objective may have caused the refusal, so each is tried alone.
         Err(_) => objectives
             .iter()
             .map(|&objective| Ok(reachability(context, &[objective])?.remove(0)))
@@ -213,15 +219,16 @@ fn shared(
 
 impl Searches for Plan<'_> {
     /// The position of an `E<>` or `A[]` whose run has been found.
-    type News = usize;
-    type Result = Vec<(Place, Found)>;
+    type EarlyResult = usize;
+    type Result = Vec<(TermIndex, Found)>;
 
     fn run(&self, number: usize, budget: &Budget, tell: &dyn Fn(usize)) -> Self::Result {
         let context = Context { model: self.model, options: self.options, budget };
         let (places, found) = match &self.searches[number] {
             Search::Alone(place, formula) => {
                 let find = |context: Context<'_>| vec![self.alone(context, *place, formula)];
-                let search = |context: Context<'_>, _: &[usize]| find_with_any_plan(context, find);
+                let search =
+                    |context: Context<'_>, _: &[usize]| find_with_any_stack_plan(context, find);
                 let aim = match &self.queries[place.0] {
                     Query::Bounds(extremum, _, terms)
                         if let Measure::Clock(clock) | Measure::ClockWhile(clock, _) =
@@ -239,7 +246,7 @@ impl Searches for Plan<'_> {
                 let (places, objectives): (Vec<_>, Vec<_>) = group.iter().copied().unzip();
                 let search = |context: Context<'_>, positions: &[usize]| {
                     let part: Vec<_> = positions.iter().map(|&at| group[at]).collect();
-                    find_with_any_plan(context, |context| shared(context, &part, tell))
+                    find_with_any_stack_plan(context, |context| shared(context, &part, tell))
                 };
                 (places, with_relevant_tasks(context, &objectives, &search))
             }
@@ -257,7 +264,7 @@ impl Searches for Plan<'_> {
         results.iter().any(|(_, found)| found.as_ref().is_ok_and(|it| it.stopped == Some(limit)))
     }
 
-    fn blame(results: &mut Self::Result, limit: Limit) {
+    fn set_stop_reason(results: &mut Self::Result, limit: Limit) {
         for finding in results.iter_mut().flat_map(|(_, found)| found) {
             if finding.stopped == Some(Limit::Interrupted) {
                 finding.stopped = Some(limit);

@@ -24,7 +24,7 @@ use crate::space::{ByState, Space, StateView, TransitionId};
 #[derive(Clone)]
 pub(super) struct Hit {
     pub(super) node: NodeId,
-    /// The constraints that a run has to wait for in the node.
+    /// The constraints that must hold after the last delay of the run.
     pub(super) end: Vec<Constraint>,
     pub(super) extent: Option<Extent>,
     /// A hit with a greater rank comes nearer to the supremum or the infimum that is sought.
@@ -48,16 +48,16 @@ struct Accumulator<'q> {
     objective: Objective<'q>,
     asks_deadlock: bool,
     truths: ByState<Truth>,
-    /// The projection is computed when the first state is seen, and only if it pays.
+    /// The part of a state that the formula reads. It is computed when the first state is seen.
     projection: OnceCell<Option<Projection>>,
-    /// The truth for each number of the projection.
+    /// Caches the truth of the formula for each value of the projection.
     projected_truths: Vec<Truth>,
     best: Option<Hit>,
-    /// For a sum over stacks: the best hit in each root, without the share of the summarised stack.
+    /// For a sum over stacks: the best hit in each root, with a sum that leaves out the summarised stack.
     by_root: Vec<Option<Hit>>,
     is_settled: bool,
     /// Whether another search of the portfolio answers the objective.
-    is_forgotten: bool,
+    is_delegated: bool,
 }
 
 impl<'q> Accumulator<'q> {
@@ -71,7 +71,7 @@ impl<'q> Accumulator<'q> {
             best: None,
             by_root: Vec::new(),
             is_settled: false,
-            is_forgotten: false,
+            is_delegated: false,
         }
     }
 
@@ -108,6 +108,7 @@ impl<'q> Accumulator<'q> {
         evaluator: &mut Evaluator<'_>,
     ) -> Result<(), Error> {
         let state = space.view(node.state);
+        // Deadlocks are tested in the copy of this state that knows its top symbol.
         if self.asks_deadlock && !evaluator.knows_top(state) {
             self.truths.set(node.state.into(), Truth::False);
             return Ok(());
@@ -130,7 +131,7 @@ impl<'q> Accumulator<'q> {
         node: &mut Expanded<'_, '_>,
         evaluator: &mut Evaluator<'_>,
     ) -> Result<(), Error> {
-        // With stopwatches many clocks share a search, and few nodes improve the bound of one of them.
+        // Most nodes cannot raise the supremum of a clock, and are skipped without building their zone.
         if let Aim::Clock(Extremum::Sup, &ClockPlace::Fixed(clock), _) = self.objective.aim
             && let Some(Hit { extent: Some(Extent::Bound { value, attained }), .. }) = self.best
             && node.space.network.has_stopwatches()
@@ -207,8 +208,8 @@ impl<'q> Accumulator<'q> {
     }
 }
 
-/// Fills in `hit` with the extreme value of `clock` in `piece`. Says whether that value lies beyond
-/// the `horizon`, where a zone shows only that the clock gets there.
+/// Fills in `hit` with the extreme value of `clock` in `piece`. Says whether a supremum exceeds the
+/// `horizon`, beyond which a zone is not exact. For an infimum, the result is always `false`.
 pub(super) fn measure_clock(
     hit: &mut Hit,
     piece: &Piece,
@@ -284,7 +285,7 @@ impl Question for Reachability<'_, '_> {
         self.time_lock.expanded(node);
         self.for_each_open(|accumulator, evaluator| {
             match accumulator.truths.get(node.node.state.into()) {
-                Truth::OnlyInDeadlocks if node.is_live() => Ok(()),
+                Truth::OnlyInDeadlocks if node.is_deadlock_free() => Ok(()),
                 Truth::DependsOnClocks | Truth::OnlyInDeadlocks => {
                     accumulator.expanded(node, evaluator)
                 }
@@ -303,7 +304,7 @@ impl Question for Reachability<'_, '_> {
         self.time_lock = TimeLock::default();
         self.open.clear();
         for (at, accumulator) in self.accumulators.iter_mut().enumerate() {
-            if !accumulator.is_forgotten {
+            if !accumulator.is_delegated {
                 *accumulator = Accumulator::new(accumulator.objective, accumulator.asks_deadlock);
                 self.open.push(at);
             }
@@ -311,26 +312,26 @@ impl Question for Reachability<'_, '_> {
         self.calls.iter_mut().for_each(Vec::clear);
     }
 
-    fn forget(&mut self, objective: usize) {
-        self.accumulators[objective].is_forgotten = true;
+    fn delegate(&mut self, objective: usize) {
+        self.accumulators[objective].is_delegated = true;
         if let Ok(at) = self.open.binary_search(&objective) {
             self.open.remove(at);
         }
     }
 }
 
-/// Answers `objectives` in one search. If the bound of a clock is not below its horizon, the finding
-/// says only that the clock gets beyond the horizon.
+/// Answers `objectives` in one search. A clock's bound at or above its horizon means only that the
+/// true bound is at least the horizon.
 pub(super) fn reachability(
     context: Context<'_>,
     objectives: &[Objective<'_>],
 ) -> Result<Vec<Finding>, Error> {
-    reachability_telling(context, objectives, &|_| {})
+    reachability_with_callback(context, objectives, &|_| {})
 }
 
 /// Like [`reachability`]. `on_reached` gets the position of each [`Aim::Reach`] as soon as it is
 /// met, while the search goes on for the others.
-pub(super) fn reachability_telling(
+pub(super) fn reachability_with_callback(
     context: Context<'_>,
     objectives: &[Objective<'_>],
     on_reached: &dyn Fn(usize),
@@ -339,6 +340,7 @@ pub(super) fn reachability_telling(
     let mut asks_deadlock = Vec::new();
     for objective in objectives {
         let own = AbstractionParameters::of_objective(context.model.network(), objective);
+        // Of these objectives, only those with `deadlock` test the clocks both ways.
         asks_deadlock.push(own.query_tests.both_ways);
         parameters.join(&own);
     }
@@ -361,7 +363,7 @@ pub(super) fn reachability_telling(
         }
     };
     let mut options = context.sound_options();
-    // The witness of a recursion names its pushes one by one, and symmetry would permute each differently.
+    // The witness of an unbounded stack lists the pushes of a cycle of calls, which symmetry would permute.
     options.symmetry &= !(asks_depth && options.witness);
     let mut findings = vec![Finding::default(); objectives.len()];
     for mut finished in
@@ -372,7 +374,7 @@ pub(super) fn reachability_telling(
         for (finding, accumulator) in findings.iter_mut().zip(accumulators) {
             let is_exhaustive = !accumulator.is_settled && !accumulator.asks_deadlock;
             *finding = match accumulator.objective.aim {
-                _ if accumulator.is_forgotten => continue,
+                _ if accumulator.is_delegated => continue,
                 Aim::Stacks(extremum, sum, _) => {
                     finished.sum(accumulator.by_root, extremum, sum)?
                 }

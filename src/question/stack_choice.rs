@@ -113,7 +113,7 @@ pub(crate) fn choose_stacks(
 }
 
 /// The findings of `find`, which is called again under another plan while it gives up on some.
-pub(super) fn find_with_any_plan(
+pub(super) fn find_with_any_stack_plan(
     context: Context<'_>,
     find: impl Fn(Context<'_>) -> Vec<Result<Finding, Error>>,
 ) -> Vec<Result<Finding, Error>> {

@@ -16,20 +16,21 @@ use crate::base::{Budget, Control, Error, Limit, Options, Progress};
 /// Some searches, numbered from 0.
 pub(super) trait Searches: Sync {
     /// What a search knows for certain before it ends.
-    type News: Send;
+    type EarlyResult: Send;
     type Result: Send;
 
-    fn run(&self, number: usize, budget: &Budget, tell: &dyn Fn(Self::News)) -> Self::Result;
+    fn run(&self, number: usize, budget: &Budget, tell: &dyn Fn(Self::EarlyResult))
+    -> Self::Result;
 
     /// Whether `limit` has cut `result` short.
     fn is_stopped_by(result: &Self::Result, limit: Limit) -> bool;
 
     /// Makes a `result` that was interrupted name `limit` as the reason.
-    fn blame(result: &mut Self::Result, limit: Limit);
+    fn set_stop_reason(result: &mut Self::Result, limit: Limit);
 }
 
 pub(super) enum Event<S: Searches> {
-    News(S::News),
+    EarlyResult(S::EarlyResult),
     Done(usize, S::Result),
 }
 
@@ -44,7 +45,7 @@ pub(super) fn take_turns<S: Searches>(
 ) -> Result<(), Error> {
     // Only the end of a search can be an error.
     let run = |number, budget: &Budget| {
-        searches.run(number, budget, &|news| drop(see(Event::News(news))))
+        searches.run(number, budget, &|news| drop(see(Event::EarlyResult(news))))
     };
     let mut hard = Vec::new();
     for number in 0..count {
@@ -120,7 +121,8 @@ fn rotate<S: Searches>(
     let work = |number: usize, events: Sender<Event<S>>| {
         let listener = |progress| turn.wait(number, progress);
         let budget = Budget::new(options).with_listener(&listener);
-        let result = searches.run(number, &budget, &|news| drop(events.send(Event::News(news))));
+        let result =
+            searches.run(number, &budget, &|news| drop(events.send(Event::EarlyResult(news))));
         drop(events.send(Event::Done(number, result)));
     };
     let (sender, events) = mpsc::channel();
@@ -152,7 +154,7 @@ fn rotate<S: Searches>(
                     Ok(Event::Done(number, mut result)) => {
                         started.retain(|it| it.0 != number);
                         if let Some(limit) = stopped {
-                            S::blame(&mut result, limit);
+                            S::set_stop_reason(&mut result, limit);
                         }
                         if has_company && S::is_stopped_by(&result, Limit::Memory) {
                             alone.push(number);

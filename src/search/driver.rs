@@ -18,7 +18,7 @@ use crate::zone::{BoundsId, Width, ZoneId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum End {
-    /// No rule adds anything.
+    /// The search has reached its fixed point.
     Complete,
     /// The question had seen enough.
     Answered,
@@ -288,12 +288,12 @@ fn add_initial_nodes<'m>(commit: &mut Commit<'_, 'm>, worker: &mut Worker<'m>) -
     }
     let system = commit.tables.space.system;
     let network = system.network;
-    let is_the_only_one = network.initial_locations().nth(1).is_none();
+    let is_sole_initial = network.initial_locations().nth(1).is_none();
     for locations in network.initial_locations() {
         match worker.initial(&locations, &commit.tables.space.states) {
             Ok(state) => {
                 worker.describe_state(state, &commit.tables.space.states);
-                commit.start(&mut worker.successor, is_the_only_one)?;
+                commit.start(&mut worker.successor, is_sole_initial)?;
             }
             Err(NoSuccessor::Blocked(_) | NoSuccessor::Unsynchronised) => {}
             Err(NoSuccessor::Fault(cause)) => {

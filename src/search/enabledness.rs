@@ -73,7 +73,7 @@ impl<'m> Worker<'m> {
         let is_reduced =
             order.as_ref().map_or(Ok(false), |order| sets.choose(order, network, &mut node));
         // The key transition of a stubborn set is enabled throughout the zone.
-        let is_live = match is_reduced {
+        let is_deadlock_free = match is_reduced {
             Ok(false) if rules_out_deadlocks => node.has_no_deadlock(),
             known => known,
         };
@@ -81,7 +81,11 @@ impl<'m> Worker<'m> {
         self.partial_order = order;
         self.stubborn = sets;
         sink.spend(effort)?;
-        Ok(Expansion { is_stuck: true, is_reduced: is_reduced?, is_live: is_live? })
+        Ok(Expansion {
+            is_stuck: true,
+            is_reduced: is_reduced?,
+            is_deadlock_free: is_deadlock_free?,
+        })
     }
 }
 

@@ -26,7 +26,8 @@ impl RootId {
     pub(crate) const START: Self = Self(0);
 }
 
-/// The first push of one symbol from one root into one root. Calls are numbered as they are added.
+/// Identifies a caller, a symbol that it pushes, and the callee that the push leads to.
+/// Calls are numbered as they are added.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct CallId(pub(crate) u32);
 
@@ -56,7 +57,7 @@ pub(crate) enum Origin {
 
 /// One thing that the search does. An event with a `state` has a zone, which the [`View`] shows.
 ///
-/// A transition that the integers of its source forbid has no event. Where diagonals cut a successor,
+/// A transition whose integer guard is false has no event. Where diagonals cut a successor,
 /// each piece has its own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Event {
@@ -77,7 +78,7 @@ pub(crate) enum Event {
         origin: Origin,
         first: bool,
     },
-    /// The set of `root` has a node that simulates the new one, or under `eq`, is equivalent.
+    /// The set of `root` has a node that simulates the new one, or with `--prune eq`, is equivalent.
     Covered {
         by: NodeId,
         root: RootId,
@@ -98,7 +99,7 @@ pub(crate) enum Event {
         callee: RootId,
         call: Option<CallId>,
     },
-    /// A pop gives `exit` if that is `new`, and otherwise a result that `exit` covers. The root may
+    /// If `new`, the pop has created `exit`. Otherwise `exit` covers the result of the pop. The root may
     /// have no caller yet.
     Popped {
         from: NodeId,
@@ -134,8 +135,8 @@ impl View<'_> {
 pub(crate) trait FixedPoint {
     fn space(&self) -> &Space<'_>;
 
-    /// A number for the invariant and the LU bounds of `state`. States with the same number read a
-    /// stored zone as the same zone.
+    /// The id of the invariant and the LU bounds of `state`. States with equal ids decode a stored
+    /// signature to the same zone.
     fn bounds(&mut self, state: StateId) -> Result<BoundsId, Limit>;
 
     /// A zone that is equivalent to the stored `zone` under the clock bounds of `state`.
@@ -153,7 +154,7 @@ pub(crate) trait Observer {
 
     fn see(&mut self, event: Event, view: &View<'_>);
 
-    /// No rule adds anything.
+    /// Called once the search has reached its fixed point.
     fn completed(&mut self, _search: &mut dyn FixedPoint) -> Result<(), Limit> {
         Ok(())
     }
@@ -165,8 +166,8 @@ pub(crate) trait Observer {
 impl Node {
     #[inline(always)]
     pub(crate) fn has_empty_stacks(self, space: &Space<'_>) -> bool {
-        let is_written = !space.system.stacks.written.is_empty();
+        let has_written_stacks = !space.system.stacks.written.is_empty();
         self.root == RootId::START
-            && (!is_written || space.view(self.state).stacks.are_written_empty())
+            && (!has_written_stacks || space.view(self.state).stacks.are_written_empty())
     }
 }

@@ -131,7 +131,7 @@ impl<'m, Q: Question> Member<'m, Q> {
     ) -> Result<Finished<'m, Q>, Error> {
         let reductions = self.search.blueprint.reductions.clone();
         techniques.extend(reductions.techniques());
-        if self.search.tables.has_passed_states {
+        if self.search.tables.has_compressed_paths {
             techniques.push(Technique::PathCompression);
         }
         if self.search.tables.reduced_nodes > 0 {

@@ -107,7 +107,7 @@ impl<'m> Sink<'m> for Buffer<'_> {
         Ok(())
     }
 
-    fn open_pop(&mut self, transition: &'m Transition) {
+    fn defer_pop(&mut self, transition: &'m Transition) {
         self.batch.successors.push(Record {
             transition: transition.id,
             signature: None,
@@ -166,7 +166,7 @@ impl Batch {
         for record in &self.successors[start.successors..end] {
             let transition = system.transition(record.transition);
             let Some(signature) = record.signature else {
-                rules.open_pop(transition);
+                rules.defer_pop(transition);
                 continue;
             };
             successor.state = None;

@@ -30,7 +30,7 @@ pub(crate) struct ReducedSystem<'m> {
 
 /// Searches `system` for a question that looks at nothing but `objectives`. `new_question` creates
 /// the question of each search, for the system of that search. Each objective is answered by the one
-/// search in the result whose question has not been told to forget it.
+/// search in the result whose question has not been told to delegate it.
 pub(crate) fn portfolio<'m, Q: Question>(
     (system, reduced): (&'m TransitionSystem<'m>, &'m ReducedSystem<'m>),
     budget: &'m Budget<'m>,
@@ -158,7 +158,7 @@ impl<'a, 'm: 'a, Q: Question> Portfolio<'a, 'm, Q> {
         let mut question = (self.new_question)(self.common.system);
         for (objective, &is_settled) in self.is_settled.iter().enumerate() {
             if only.map_or(is_settled, |only| only != objective) {
-                question.forget(objective);
+                question.delegate(objective);
             }
         }
         question
@@ -294,7 +294,7 @@ impl<'a, 'm: 'a, Q: Question> Portfolio<'a, 'm, Q> {
         self.is_settled[objective] = true;
         self.directed.retain(|planned| planned.objective != objective);
         for (main, _) in &mut self.mains {
-            main.question.forget(objective);
+            main.question.delegate(objective);
         }
         Ok(())
     }

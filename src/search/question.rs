@@ -44,7 +44,7 @@ pub(crate) trait Question {
     fn restart(&mut self);
 
     /// Another search of the portfolio answers the objective at this position.
-    fn forget(&mut self, _objective: usize) {}
+    fn delegate(&mut self, _objective: usize) {}
 }
 
 /// A node of one search, from which another search of the same transition system starts.
@@ -73,8 +73,8 @@ impl<'s> Expanded<'s, '_> {
     }
 
     /// Whether the node is known to hold no deadlock. If not, it may or may not hold one.
-    pub(crate) fn is_live(&self) -> bool {
-        self.expansion.is_live
+    pub(crate) fn is_deadlock_free(&self) -> bool {
+        self.expansion.is_deadlock_free
     }
 
     /// One entry of [`Self::zone`], for a search in global time.

@@ -1,6 +1,7 @@
 //! The four rules: Start, Internal, Push and Pop.
 //!
-//! The stack is never stored. Each root has the set of nodes that well-nested runs reach from it.
+//! These rules never store the stack that they summarise. Any written-out stack is part of the discrete
+//! state. Each root has the set of nodes that well-nested runs reach from it.
 //! For each root and symbol, a *summary* holds the callers, which are the roots that push that symbol
 //! into the root, and the exits, which are the results of the root's pops of that symbol. Every exit
 //! joins the set of every caller, whichever of the two is found first.
@@ -15,11 +16,11 @@ use crate::zone;
 
 impl Commit<'_, '_> {
     /// Start: an initial node joins the set of the start root. A push may lead back to that root
-    /// only if the root stands for a single node.
-    pub(super) fn start(&mut self, initial: &mut Successor, is_the_only_one: bool) -> Outcome {
+    /// only if there is exactly one initial node.
+    pub(super) fn start(&mut self, initial: &mut Successor, is_sole_initial: bool) -> Outcome {
         let state = self.tables.store_state(initial);
-        if is_the_only_one {
-            self.equivalent_root(state, initial, RootId::START);
+        if is_sole_initial {
+            self.find_or_insert_root(state, initial, RootId::START);
         }
         self.add_unless_covered(RootId::START, state, initial, Origin::Start)
     }
@@ -47,7 +48,7 @@ impl Commit<'_, '_> {
         successor: &mut Successor,
     ) -> Outcome {
         let new = self.next_root();
-        let callee = self.equivalent_root(state, successor, new);
+        let callee = self.find_or_insert_root(state, successor, new);
         if callee == new {
             self.add_root();
             self.add_unless_covered(
@@ -120,7 +121,7 @@ impl<'m> Sink<'m> for Rules<'_, '_, 'm> {
     fn successor(&mut self, transition: &'m Transition, successor: &mut Successor) -> Outcome {
         let (commit, from, id) = (&mut *self.commit, self.from, transition.id);
         commit.tables.successors += 1;
-        commit.tables.has_passed_states |= !successor.passed.is_empty();
+        commit.tables.has_compressed_paths |= !successor.passed.is_empty();
         let state = commit.tables.store_state(successor);
         match transition.stack {
             StackStep::None => commit.internal(from, id, state, successor),
@@ -129,8 +130,10 @@ impl<'m> Sink<'m> for Rules<'_, '_, 'm> {
         }
     }
 
-    fn open_pop(&mut self, transition: &'m Transition) {
-        let StackStep::Pop(symbol) = transition.stack else { unreachable!("only pops are open") };
+    fn defer_pop(&mut self, transition: &'m Transition) {
+        let StackStep::Pop(symbol) = transition.stack else {
+            unreachable!("only pops are deferred")
+        };
         if symbol.is_open() {
             self.commit.tables.open_pops.add_pop(self.from, transition.id, symbol);
         } else {

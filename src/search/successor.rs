@@ -74,7 +74,7 @@ pub(super) struct Expansion {
     /// No transition is possible anywhere in the zone, whatever the stack holds.
     pub(super) is_stuck: bool,
     /// The node certainly holds no deadlock.
-    pub(super) is_live: bool,
+    pub(super) is_deadlock_free: bool,
     /// Only the transitions of a stubborn set were tried.
     pub(super) is_reduced: bool,
 }
@@ -96,7 +96,7 @@ pub(super) trait Sink<'m> {
 
     /// The worker puts this pop off: its result depends on what its push saved, or it is one of very
     /// many, of which most have no caller.
-    fn open_pop(&mut self, transition: &'m Transition);
+    fn defer_pop(&mut self, transition: &'m Transition);
 
     fn blocked(&mut self, transition: &'m Transition, why: Block);
 

@@ -164,7 +164,7 @@ impl Symmetric {
     }
 
     /// Like [`Zones::sign`], but first orders the tied members of `sorted` by their clocks.
-    pub(super) fn sign(
+    pub(super) fn compute_signature(
         &mut self,
         sorted: Sorted,
         bounds: BoundsId,
@@ -173,7 +173,7 @@ impl Symmetric {
     ) -> Result<(), NoZone> {
         successor.swaps.clear();
         successor.swaps.extend(self.swaps.get(sorted.swaps));
-        zones.sign(bounds, &mut successor.zone)?;
+        zones.compute_signature(bounds, &mut successor.zone)?;
         let ties = self.ties.get(sorted.ties).iter();
         let mut ties = ties.filter(|tie| !self.clocks[tie.family as usize].is_empty()).peekable();
         // All pieces of a zone that diagonals split have to have the same swaps.
@@ -181,7 +181,7 @@ impl Symmetric {
             return Ok(());
         }
         let lanes = &successor.zone.lanes[..successor.zone.signature.blocks()];
-        zones.weigh(lanes, bounds, &mut self.weights);
+        zones.clock_weights(lanes, bounds, &mut self.weights);
         self.sorter.swaps.clear();
         for &tie in ties {
             let weight = |clock: Clock| self.weights.get(clock as usize).filter(|_| clock != 0);
@@ -197,7 +197,7 @@ impl Symmetric {
         }
         successor.swaps.extend(&self.sorter.swaps);
         zones.exchange(clock_pairs(&self.clocks, &self.sorter.swaps, &mut self.pairs));
-        zones.sign(bounds, &mut successor.zone)
+        zones.compute_signature(bounds, &mut successor.zone)
     }
 }
 

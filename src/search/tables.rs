@@ -42,7 +42,7 @@ pub(super) struct Tables<'m> {
     nodes: u64,
     pub(super) successors: u64,
     /// Whether some successor has passed a state, and the nodes that a stubborn set has reduced.
-    pub(super) has_passed_states: bool,
+    pub(super) has_compressed_paths: bool,
     pub(super) reduced_nodes: u64,
     pub(super) effort: u64,
     /// The effort at which the limits are checked next.
@@ -100,7 +100,7 @@ impl<'m> Tables<'m> {
             strategy,
             nodes: 0,
             successors: 0,
-            has_passed_states: false,
+            has_compressed_paths: false,
             reduced_nodes: 0,
             effort: 0,
             next_check: 0,
@@ -184,7 +184,7 @@ impl Commit<'_, '_> {
     }
 
     /// The root that is equivalent to `successor`. If there is none, `successor` becomes root `new`.
-    pub(super) fn equivalent_root(
+    pub(super) fn find_or_insert_root(
         &mut self,
         state: StateId,
         successor: &mut Successor,

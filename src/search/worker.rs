@@ -227,7 +227,7 @@ impl<'m> Worker<'m> {
             }
             if indexes_pops && matches!(transition.stack, StackStep::Pop(_)) {
                 sink.spend(4)?;
-                sink.open_pop(transition);
+                sink.defer_pop(transition);
                 expansion.is_stuck = false;
             } else {
                 expansion.is_stuck &= !self.try_transition(source, at, transition, sink)?;
@@ -423,7 +423,7 @@ impl<'m> Worker<'m> {
     ) -> Outcome<bool> {
         sink.spend(self.successor_effort)?;
         if matches!(transition.stack, StackStep::Pop(symbol) if symbol.is_open()) {
-            sink.open_pop(transition);
+            sink.defer_pop(transition);
             return Ok(true);
         }
         let target = match self.compute(source, at, transition, sink) {
@@ -484,7 +484,7 @@ impl<'m> Worker<'m> {
     pub(super) fn next_piece(&mut self, state: StateRef, stored: &StateTable) -> Result<(), Limit> {
         let bounds = self.bounds_of_node(state, stored)?;
         self.zones.next_piece();
-        self.zones.sign(bounds, &mut self.successor.zone).map_err(|_| Limit::Overflow)
+        self.zones.compute_signature(bounds, &mut self.successor.zone).map_err(|_| Limit::Overflow)
     }
 
     /// Computes the zone of the successor by `transition`, and returns its state.
@@ -609,7 +609,9 @@ impl<'m> Worker<'m> {
         }
         let bounds = self.bounds_of(effect.target, stored).map_err(NoSuccessor::Fault)?;
         let bounds = self.reset_and_delay(effect, bounds, stored)?;
-        self.zones.sign(bounds, &mut self.successor.zone).map_err(|why| self.failure(why))?;
+        self.zones
+            .compute_signature(bounds, &mut self.successor.zone)
+            .map_err(|why| self.failure(why))?;
         Ok(effect.target)
     }
 
@@ -637,7 +639,8 @@ impl<'m> Worker<'m> {
             .map_err(NoSuccessor::Fault)?;
         let bounds = self.reset_and_delay(Effect { updates, target }, bounds, stored)?;
         let symmetric = self.symmetric.as_mut().expect("the search uses symmetry");
-        let signed = symmetric.sign(sorted, bounds, &mut *self.zones, &mut self.successor);
+        let signed =
+            symmetric.compute_signature(sorted, bounds, &mut *self.zones, &mut self.successor);
         signed.map_err(|why| self.failure(why))?;
         Ok(target)
     }

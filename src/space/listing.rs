@@ -3,11 +3,11 @@
 use std::collections::BTreeSet;
 
 use super::cache::{Cache, Mask};
-use super::saved::Viewed;
+use super::saved::PackedView;
 use super::semantics::stack_edges;
 use super::stacks::WrittenStep;
 use super::states::StateRef;
-use super::steps::{Group, Listed, NetworkTransition, Sink, ZoneFilter};
+use super::steps::{Group, ListingResult, NetworkTransition, Sink, ZoneFilter};
 use super::system::TransitionSystem;
 use super::transitions::Label;
 use super::transitions::{Transition, TransitionFinder, TransitionKey};
@@ -106,7 +106,7 @@ pub(super) struct Listing<'a, 'm> {
     pub(super) state: &'a [u64],
     /// The helper clocks of ages that are in use in the state, and the state's view of the stack.
     pub(super) owned: u64,
-    pub(super) below: Viewed,
+    pub(super) below: PackedView,
     /// The monitor's labels with which a step of the network may be taken.
     pub(super) labels: &'a [Label],
     pub(super) out: &'a mut Vec<OutgoingTransition<'m>>,
@@ -266,12 +266,14 @@ fn summarised_step(
     system: &TransitionSystem<'_>,
     edge: &Edge,
     step: StackStep,
-    below: Viewed,
+    below: PackedView,
     values: &[i64],
 ) -> StackStep {
     let stacks = &system.stacks;
     match step {
-        _ if stacks.view.is_blind() && edge.saves.is_empty() && edge.restores.is_empty() => step,
+        _ if stacks.view.tracks_nothing() && edge.saves.is_empty() && edge.restores.is_empty() => {
+            step
+        }
         StackStep::None => step,
         StackStep::Push(symbol) => {
             let saved = stacks.saved.save(symbol.name, below, edge.size.unwrap_or(0), values);
@@ -315,8 +317,8 @@ impl Sink for Listing<'_, '_> {
         &mut self,
         group: Group,
         committed: bool,
-        list: impl FnOnce(&mut Self) -> Listed,
-    ) -> Listed {
+        list: impl FnOnce(&mut Self) -> ListingResult,
+    ) -> ListingResult {
         let network = self.system.network;
         let Some((cache, context)) = &mut self.cache else { return list(self) };
         let number = match group {

@@ -9,7 +9,7 @@ use std::sync::atomic::Ordering;
 
 use rustc_hash::FxBuildHasher;
 
-use super::saved::{Saved, StackView, Top, Viewed};
+use super::saved::{PackedView, Saved, StackView, Top};
 use crate::analysis::{StackStep, Symbol};
 use crate::base::intern::SharedInterner;
 use crate::base::{StackPlan, StackTrial};
@@ -67,7 +67,7 @@ impl<'m> Stacks<'m> {
                 }
             }
         }
-        let view = view.of(summarised);
+        let view = view.restricted_to(summarised);
         let trial = plan.trial.clone();
         Self { summarised, written, trial, view, users, ..Self::ignored(network) }
     }
@@ -188,7 +188,7 @@ impl<'m> Stacks<'m> {
 pub(crate) struct StackContents<'a> {
     pub(super) stacks: &'a Stacks<'a>,
     pub(super) state: &'a [u64],
-    pub(super) viewed: Viewed,
+    pub(super) viewed: PackedView,
 }
 
 impl<'a> StackContents<'a> {

@@ -66,7 +66,7 @@ impl<'m> TransitionSystem<'m> {
     ) -> Self {
         let extra_words = match monitor {
             Some(_) => Extra::Phase as usize + 1,
-            None if !stacks.view.is_blind() => Extra::StackView as usize + 1,
+            None if !stacks.view.tracks_nothing() => Extra::StackView as usize + 1,
             None => usize::from(ages.clock_count() > 0),
         };
         Self {
@@ -253,14 +253,17 @@ impl<'m> TransitionSystem<'m> {
             }
         }
         match transition.stack {
-            _ if self.stacks.view.is_blind() => {}
+            _ if self.stacks.view.tracks_nothing() => {}
             StackStep::None => {}
             StackStep::Push(symbol) => {
-                machine.state[at(Extra::StackView)] =
-                    self.stacks.saved.above(&self.stacks.view, symbol, &transition.values);
+                machine.state[at(Extra::StackView)] = self.stacks.saved.view_after_push(
+                    &self.stacks.view,
+                    symbol,
+                    &transition.values,
+                );
             }
             StackStep::Pop(symbol) => {
-                machine.state[at(Extra::StackView)] = self.stacks.saved.below(symbol);
+                machine.state[at(Extra::StackView)] = self.stacks.saved.view_after_pop(symbol);
             }
         }
         let Some(monitor) = self.monitor else { return };

@@ -1,6 +1,7 @@
 //! Matrices over the active clocks only (Daws and Yovine, RTSS 1996).
 //!
-//! A clock is *active* in a state if the state's bounds mention it. The value of any other clock cannot
+//! A clock is *active* in a state if the state's LU bounds, invariant or diagonals mention it.
+//! The value of any other clock cannot
 //! matter. This layer gives each active clock a *slot*, which is a clock of a smaller matrix, and
 //! renames all operations accordingly. In a stored zone, the active clocks of its state fill the first
 //! slots in ascending order.
@@ -21,7 +22,7 @@ struct Active {
     upper: i64,
 }
 
-/// The bounds of a state, as numbers of lists that use the model's clocks.
+/// The bounds of a state, as ids of interned lists that use the model's clocks.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct SparseBounds {
     active: u32,
@@ -91,9 +92,10 @@ impl Slots {
 pub(super) struct ActiveClocks {
     /// The operations on the small matrices.
     inner: Box<dyn Zones>,
+    /// The slots of the zone that is being expanded, and those of the successor.
     source: Slots,
     current: Slots,
-    /// For each number that this layer has given out: the bounds, and their number in `inner` once a
+    /// For each id that this layer has given out: the bounds, and their id in `inner` once a
     /// zone has entered a state with them.
     bounds: Vec<(SparseBounds, Option<BoundsId>)>,
     numbers: FxHashMap<SparseBounds, BoundsId>,
@@ -109,7 +111,7 @@ pub(super) struct ActiveClocks {
 }
 
 impl ActiveClocks {
-    /// `inner` has matrices of so many `slots`, and the model has `dimension` clocks. Both counts
+    /// `inner` has matrices of dimension `slots`, and the model has `dimension` clocks. Both counts
     /// include the zero clock.
     pub(super) fn new(inner: Box<dyn Zones>, slots: usize, dimension: usize) -> Self {
         let free = Slots { clocks: vec![0; slots], of_clock: vec![0; dimension] };
@@ -130,7 +132,7 @@ impl ActiveClocks {
         }
     }
 
-    /// Numbers the bounds whose clocks are in `self.active`, and whose invariant is `self.constraints`.
+    /// Interns the bounds whose clocks are in `self.active`, and whose invariant is `self.constraints`.
     /// A clock may be listed several times, and then gets the largest of its bounds.
     fn intern(&mut self, diagonals: &[Constraint], urgent: bool, stopped: &[Clock]) -> BoundsId {
         self.constraints.sort_unstable();
@@ -348,13 +350,13 @@ impl Zones for ActiveClocks {
         self.inner.reset_and_delay(&[], Some(inner)).map_err(|why| self.current.to_clocks(why))
     }
 
-    fn sign(&mut self, target: BoundsId, out: &mut SignedZone) -> Result<(), NoZone> {
+    fn compute_signature(&mut self, target: BoundsId, out: &mut SignedZone) -> Result<(), NoZone> {
         let in_slots = self.current.clocks[1..].iter();
         let is_arranged =
             self.active_clocks(target).iter().zip(in_slots).all(|(it, &clock)| it.clock == clock);
         let inner =
             if is_arranged { self.inner_bounds(target)? } else { self.arrange_for(target)? };
-        self.inner.sign(inner, out)
+        self.inner.compute_signature(inner, out)
     }
 
     fn next_piece(&mut self) {
@@ -381,10 +383,10 @@ impl Zones for ActiveClocks {
         self.inner.is_symmetric(&slots)
     }
 
-    fn weigh(&self, lanes: &[Block], bounds: BoundsId, weights: &mut [i32]) {
+    fn clock_weights(&self, lanes: &[Block], bounds: BoundsId, weights: &mut [i32]) {
         let inner = self.bounds[bounds.0 as usize].1.expect("a zone has entered the state");
         let mut by_slot = vec![0; self.current.clocks.len()];
-        self.inner.weigh(lanes, inner, &mut by_slot);
+        self.inner.clock_weights(lanes, inner, &mut by_slot);
         weights.fill(0);
         for (active, &weight) in self.active_clocks(bounds).iter().zip(&by_slot[1..]) {
             weights[active.clock as usize] = weight;

@@ -148,7 +148,7 @@ impl<I: Kernels<B, S, W>, B: Lane, S: Lane, const W: usize, const LONG: bool> Zo
         })
     }
 
-    fn sign(&mut self, target: BoundsId, out: &mut SignedZone) -> Result<(), NoZone> {
+    fn compute_signature(&mut self, target: BoundsId, out: &mut SignedZone) -> Result<(), NoZone> {
         vectorised!(self.current.isa, {
             if !self.bounds.get(target).diagonals.is_empty() {
                 self.split(target);
@@ -175,9 +175,9 @@ impl<I: Kernels<B, S, W>, B: Lane, S: Lane, const W: usize, const LONG: bool> Zo
         self.source.is_symmetric(pairs)
     }
 
-    fn weigh(&self, lanes: &[Block], bounds: BoundsId, weights: &mut [i32]) {
+    fn clock_weights(&self, lanes: &[Block], bounds: BoundsId, weights: &mut [i32]) {
         let bounds = self.bounds.get(bounds);
-        vectorised!(self.current.isa, self.signer.weigh(lanes, &bounds, weights));
+        vectorised!(self.current.isa, self.signer.clock_weights(lanes, &bounds, weights));
     }
 
     fn bound(&self, plus: Clock, minus: Clock) -> Bound {

@@ -84,7 +84,7 @@ pub(crate) trait Zones {
     ) -> Result<(), NoZone>;
 
     /// Splits the current zone along the diagonals of `target`, and writes the first piece to `out`.
-    fn sign(&mut self, target: BoundsId, out: &mut SignedZone) -> Result<(), NoZone>;
+    fn compute_signature(&mut self, target: BoundsId, out: &mut SignedZone) -> Result<(), NoZone>;
 
     /// Makes the next piece the current zone, after a piece that was not the last.
     fn next_piece(&mut self);
@@ -95,8 +95,8 @@ pub(crate) trait Zones {
     /// Whether swapping `pairs`, which have no clock in common, leaves the source unchanged.
     fn is_symmetric(&self, pairs: &[[Clock; 2]]) -> bool;
 
-    /// See [`super::signature::Signer::weigh`].
-    fn weigh(&self, lanes: &[Block], bounds: BoundsId, weights: &mut [i32]);
+    /// See [`super::signature::Signer::clock_weights`].
+    fn clock_weights(&self, lanes: &[Block], bounds: BoundsId, weights: &mut [i32]);
 
     /// The bound on `plus - minus` in the current zone. Local time does not support this.
     fn bound(&self, plus: Clock, minus: Clock) -> Bound;

@@ -213,7 +213,7 @@ impl<S: Lane> Signer<S> {
 
     /// Gives each clock a weight that grows with its values, and is the same in equivalent zones.
     #[inline(always)]
-    pub(super) fn weigh<B: Lane, const W: usize>(
+    pub(super) fn clock_weights<B: Lane, const W: usize>(
         &self,
         signature: &[Block],
         state: &BoundVectors<'_, B, W>,

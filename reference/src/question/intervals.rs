@@ -12,11 +12,13 @@ use super::replies::Reply;
 /// The widest range of values that is tried.
 const MOST_VALUES: i64 = 200;
 
-/// `answer` answers other queries on the same model.
+/// Answers other queries on the same model.
+type Answer<'a> = dyn FnMut(&[Query]) -> Result<Vec<Reply>, Error> + 'a;
+
 pub(super) fn intervals(
     formula: &Formula,
     measures: &[Measure],
-    answer: &mut dyn FnMut(&[Query]) -> Result<Vec<Reply>, Error>,
+    answer: &mut Answer<'_>,
 ) -> Result<Reply, Error> {
     let mut all = Vec::new();
     for measure in measures {

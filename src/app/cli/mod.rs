@@ -40,7 +40,7 @@ A model is a C-like program with threads and tasks. Or it is a file in TChecker'
 an edge may end in [push:a] or [pop:a], or in one of UPPAAL's, where the same stands in a comment.
 `pdta COMMAND --help` explains a command.";
 
-/// A model checker for pushdown timed automata: clocks, and one unbounded stack
+/// A model checker for real-time programs and for pushdown timed automata: clocks, and stacks
 #[derive(Parser)]
 // To define the flags of every command would slow the start of each.
 #[command(name = "pdta", version, after_help = EXAMPLES, defer = true)]

@@ -117,7 +117,11 @@ pub(super) fn error(error: &anyhow::Error) -> serde_json::Value {
 /// `, with symmetry`, or nothing.
 pub(super) fn with_techniques(techniques: &[Technique]) -> String {
     let names: Vec<_> = techniques.iter().map(|used| used.name()).collect();
-    if names.is_empty() { String::new() } else { format!(", with {}", names.join(" and ")) }
+    match &names[..] {
+        [] => String::new(),
+        [only] => format!(", with {only}"),
+        [others @ .., last] => format!(", with {} and {last}", others.join(", ")),
+    }
 }
 
 /// The answer, and what a reader should know before relying on it.

@@ -69,7 +69,8 @@ fn denies(query: &Query, answer: &Answer, run: &Run) -> Result<bool, RunError> {
                 let reached = run.measure(measure)?;
                 let is_within =
                     if *extremum == Extremum::Sup { reached < bound } else { reached > bound };
-                if !is_within && !(value.attained && reached == bound) {
+                let is_attained = value.attained && reached == bound;
+                if !is_within && !is_attained {
                     return Ok(true);
                 }
             }

@@ -160,7 +160,7 @@ impl End<'_> {
         if cells.len() > VALUES {
             values.push("…".into());
         }
-        let written = one_line(&self.network.text(*span));
+        let written = one_line(self.network.text(*span));
         let with = if values.is_empty() { "" } else { " with " };
         Some(format!("`{}` is false{with}{}", shortened(&written), values.join(" ")))
     }

@@ -47,7 +47,7 @@ pub(super) struct Builder<'c, 't, 'b> {
     pub(super) known_labels: Vec<Word<'t>>,
     /// The clock that times the waits, once there is one.
     pub(super) timer: Option<Clock>,
-    /// Whether some code assigns a global variable or a clock, or uses a channel.
+    /// Whether some code assigns a global variable or a clock, uses a channel, or asserts something.
     pub(super) has_effects: bool,
     /// The integer arrays from this one on are its own.
     first_array: u32,

@@ -191,8 +191,7 @@ pub(super) fn is_total(compiler: &Compiler, term: &Term) -> bool {
                     let is_shift = matches!(operator, Operator::ShiftLeft | Operator::ShiftRight);
                     let may_be_zero = compiler.known(part).0 <= 0;
                     let divides = matches!(operator, Operator::Divide | Operator::Remainder);
-                    !is_shift
-                        && !(divides && may_be_zero)
+                    !(is_shift || (divides && may_be_zero))
                         && is_total(compiler, part)
                         && compiler.is_within(&so_far, WORD)
                 })

@@ -1,9 +1,9 @@
 //! Cuts the clock values at which a guard holds, or fails, into convex cases.
 //!
-//! Cases may overlap. One that plainly contradicts itself is dropped at once, so that `n`
-//! inequalities on one clock make `n + 1` cases and not `2^n`. The zones find the other empty ones.
+//! Cases may overlap. A case with two opposite constraints is dropped at once, so that `n` tests
+//! of the form `x != c` on one clock make `n + 1` cases and not `2^n`. The zones find the other empty ones.
 
-use super::transition::{Listed, Meter};
+use super::transition::{ListingResult, Meter};
 use crate::base::Constraint;
 use crate::model::evaluate::ClockTests;
 
@@ -17,8 +17,12 @@ pub(super) fn is_implied(constraint: Constraint, known: &[Constraint]) -> bool {
         || known.iter().any(|k| (k.plus, k.minus) == (plus, minus) && k.bound <= bound)
 }
 
-/// Adds `constraints` to `case`. False if that leaves it plainly empty.
-pub(super) fn narrow(case: &mut Case, constraints: &[Constraint], meter: &Meter) -> Listed<bool> {
+/// Adds `constraints` to `case`. Returns `false` if one of them contradicts a constraint of `case`.
+pub(super) fn conjoin(
+    case: &mut Case,
+    constraints: &[Constraint],
+    meter: &Meter,
+) -> ListingResult<bool> {
     for &new in constraints {
         meter.spend(1 + case.len())?;
         if is_implied(new.negated(), case) {
@@ -37,8 +41,8 @@ pub(super) fn holding(
     cases: Vec<Case>,
     tests: &ClockTests,
     meter: &mut Meter,
-) -> Listed<Vec<Case>> {
-    let mut cases = narrowed(cases, &tests.all, meter)?;
+) -> ListingResult<Vec<Case>> {
+    let mut cases = conjoin_each(cases, &tests.all, meter)?;
     for alternatives in &tests.any {
         cases = split(cases, alternatives.len(), meter, |case, at, meter| {
             holding(vec![case], &alternatives[at], meter)
@@ -52,10 +56,10 @@ pub(super) fn failing(
     cases: Vec<Case>,
     tests: &ClockTests,
     meter: &mut Meter,
-) -> Listed<Vec<Case>> {
+) -> ListingResult<Vec<Case>> {
     split(cases, tests.all.len() + tests.any.len(), meter, |case, at, meter| {
         match tests.all.get(at) {
-            Some(test) => narrowed(vec![case], &[test.negated()], meter),
+            Some(test) => conjoin_each(vec![case], &[test.negated()], meter),
             None => tests.any[at - tests.all.len()]
                 .iter()
                 .try_fold(vec![case], |cases, alternative| failing(cases, alternative, meter)),
@@ -63,10 +67,14 @@ pub(super) fn failing(
     })
 }
 
-fn narrowed(cases: Vec<Case>, constraints: &[Constraint], meter: &Meter) -> Listed<Vec<Case>> {
+fn conjoin_each(
+    cases: Vec<Case>,
+    constraints: &[Constraint],
+    meter: &Meter,
+) -> ListingResult<Vec<Case>> {
     let mut kept = Vec::with_capacity(cases.len());
     for mut case in cases {
-        if narrow(&mut case, constraints, meter)? {
+        if conjoin(&mut case, constraints, meter)? {
             kept.push(case);
         }
     }
@@ -78,8 +86,8 @@ fn split(
     cases: Vec<Case>,
     count: usize,
     meter: &mut Meter,
-    branch: impl Fn(Case, usize, &mut Meter) -> Listed<Vec<Case>>,
-) -> Listed<Vec<Case>> {
+    branch: impl Fn(Case, usize, &mut Meter) -> ListingResult<Vec<Case>>,
+) -> ListingResult<Vec<Case>> {
     let mut parts = Vec::new();
     for case in cases {
         let first = parts.len();
@@ -93,6 +101,7 @@ fn split(
             }
             parts.extend(found);
         }
+        // The first part replaces its case, so only the further parts count towards the limit.
         parts[first..].iter().skip(1).try_for_each(|part| meter.count(part.len()))?;
     }
     Ok(parts)
@@ -105,41 +114,41 @@ mod tests {
     use super::*;
     use crate::base::{Bound, Budget};
 
-    /// Tests on two clocks and the zero clock, drawn from `dice`.
-    fn drawn(dice: &mut impl Iterator<Item = u8>, depth: u32) -> ClockTests {
+    /// Tests on two clocks and the zero clock, drawn from `bytes`.
+    fn random_tests(bytes: &mut impl Iterator<Item = u8>, depth: u32) -> ClockTests {
         let mut tests = ClockTests::default();
-        for _ in 0..dice.next().unwrap_or(0) % 3 {
-            let [a, b] = [(); 2].map(|()| u32::from(dice.next().unwrap_or(0)));
+        for _ in 0..bytes.next().unwrap_or(0) % 3 {
+            let [a, b] = [(); 2].map(|()| u32::from(bytes.next().unwrap_or(0)));
             let bound = Bound(i64::from(b % 12) - 5);
             tests.all.push(Constraint { plus: a % 3, minus: a / 3 % 3, bound });
         }
-        for _ in 0..u32::from(dice.next().unwrap_or(0)) % (depth + 1) {
-            tests.any.push(vec![drawn(dice, depth - 1), drawn(dice, depth - 1)]);
+        for _ in 0..u32::from(bytes.next().unwrap_or(0)) % (depth + 1) {
+            tests.any.push(vec![random_tests(bytes, depth - 1), random_tests(bytes, depth - 1)]);
         }
         tests
     }
 
-    fn meets(all: &[Constraint], halves: [i64; 3]) -> bool {
+    fn meets(all: &[Constraint], doubled: [i64; 3]) -> bool {
         all.iter().all(|c| {
-            let difference = halves[c.plus as usize] - halves[c.minus as usize];
+            let difference = doubled[c.plus as usize] - doubled[c.minus as usize];
             difference + i64::from(c.bound.is_strict()) <= 2 * c.bound.constant()
         })
     }
 
-    fn holds(tests: &ClockTests, halves: [i64; 3]) -> bool {
-        meets(&tests.all, halves)
-            && tests.any.iter().all(|any| any.iter().any(|each| holds(each, halves)))
+    fn holds(tests: &ClockTests, doubled: [i64; 3]) -> bool {
+        meets(&tests.all, doubled)
+            && tests.any.iter().all(|any| any.iter().any(|each| holds(each, doubled)))
     }
 
     quickcheck! {
-        fn cases_cover_exactly_the_values_that_they_should(dice: Vec<u8>) -> bool {
-            let (tests, budget) = (drawn(&mut dice.into_iter(), 2), Budget::unlimited());
+        fn cases_cover_exactly_the_values_that_they_should(bytes: Vec<u8>) -> bool {
+            let (tests, budget) = (random_tests(&mut bytes.into_iter(), 2), Budget::unlimited());
             let meter = &mut Meter::new(&budget);
             let inside = holding(vec![vec![]], &tests, meter).unwrap();
             let outside = failing(vec![vec![]], &tests, meter).unwrap();
-            (0..81).map(|at| [0, at / 9, at % 9]).all(|halves| {
-                let covers = |cases: &[Case]| cases.iter().any(|case| meets(case, halves));
-                covers(&inside) == holds(&tests, halves) && covers(&outside) != covers(&inside)
+            (0..81).map(|at| [0, at / 9, at % 9]).all(|doubled| {
+                let covers = |cases: &[Case]| cases.iter().any(|case| meets(case, doubled));
+                covers(&inside) == holds(&tests, doubled) && covers(&outside) != covers(&inside)
             })
         }
     }

@@ -2,7 +2,7 @@
 
 use super::outgoing::{ChannelEdge, OutgoingEdges};
 use super::participants::Participants;
-use super::transition::{Listed, Meter, NetworkTransition, unless_stopped};
+use super::transition::{ListingResult, Meter, NetworkTransition, unless_stopped};
 use crate::base::Limit;
 use crate::model::evaluate::{ClockTests, Machine};
 use crate::model::network::StackId;
@@ -149,7 +149,7 @@ impl Offers {
         parts: &mut Participants,
         meter: &mut Meter,
         each: &mut impl FnMut(NetworkTransition<'_>, Option<i32>),
-    ) -> Listed {
+    ) -> ListingResult {
         let failed = &self.failed_senders;
         if let Ok(at) = failed.binary_search_by_key(&sender, |it| (it.process, it.edge.edge)) {
             each(

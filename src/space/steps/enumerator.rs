@@ -4,7 +4,9 @@ use super::channels::{self, Offers};
 use super::outgoing::{OutgoingEdges, Partner, bit};
 use super::participants::Participants;
 use super::priorities::{self, Ranked};
-use super::transition::{Group, Listed, Meter, NetworkTransition, Sink, Unlisted, unless_stopped};
+use super::transition::{
+    Group, ListingResult, Meter, NetworkTransition, Sink, Unlisted, unless_stopped,
+};
 use super::zone_filter::ZoneFilter;
 use crate::model::evaluate::{ClockTests, Machine};
 use crate::model::{Cause, EdgeId, LocationId, Network};
@@ -75,7 +77,7 @@ impl Enumerator {
         machine: &mut Machine<'_>,
         meter: &mut Meter,
         sink: &mut impl Sink,
-    ) -> Listed {
+    ) -> ListingResult {
         let (plain, committed) = (Some(network.default_priority), self.committed);
         self.find_syncs(outgoing, meter)?;
         let mut next = 0;
@@ -114,7 +116,7 @@ impl Enumerator {
         machine: &mut Machine<'_>,
         meter: &mut Meter,
         sink: &mut impl Sink,
-    ) -> Listed {
+    ) -> ListingResult {
         let Self { locations, committed, parts, offers, .. } = self;
         // The offers are collected late, since the sink may have all the transitions in its cache.
         let mut is_collected = false;
@@ -134,7 +136,7 @@ impl Enumerator {
         Ok(())
     }
 
-    fn find_syncs(&mut self, outgoing: &OutgoingEdges, meter: &Meter) -> Listed {
+    fn find_syncs(&mut self, outgoing: &OutgoingEdges, meter: &Meter) -> ListingResult {
         self.ready.clear();
         if outgoing.watched.is_empty() {
             return Ok(());
@@ -165,7 +167,7 @@ impl Enumerator {
         edge: EdgeId,
         meter: &mut Meter,
         each: &mut impl FnMut(NetworkTransition<'_>),
-    ) -> Listed {
+    ) -> ListingResult {
         match unless_stopped(machine.guard(edge, &mut self.tests))? {
             Ok(false) => {}
             Err(fault) => {
@@ -192,7 +194,7 @@ impl Enumerator {
         sync: u32,
         meter: &mut Meter,
         each: &mut impl FnMut(NetworkTransition<'_>),
-    ) -> Listed {
+    ) -> ListingResult {
         let members = &network.syncs[sync as usize].members;
         let location = |process: u32| self.locations[process as usize];
         if self.committed && !members.iter().any(|m| network.is_committed(location(m.process))) {

@@ -15,5 +15,5 @@ mod zone_filter;
 
 pub(super) use enumerator::Enumerator;
 pub(super) use outgoing::OutgoingEdges;
-pub(super) use transition::{Group, Listed, NetworkTransition, Sink, Unlisted};
+pub(super) use transition::{Group, ListingResult, NetworkTransition, Sink, Unlisted};
 pub(super) use zone_filter::{Meets, ZoneFilter};

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::cases::{self, Case};
-use super::transition::{Listed, Meter, NetworkTransition};
+use super::transition::{ListingResult, Meter, NetworkTransition};
 use super::zone_filter::ZoneFilter;
 use crate::base::Constraint;
 use crate::model::evaluate::ClockTests;
@@ -63,7 +63,12 @@ impl Participants {
 
     /// Adds an edge whose guard's integers hold.
     #[inline]
-    pub(super) fn add(&mut self, edge: EdgeId, tests: &ClockTests, meter: &mut Meter) -> Listed {
+    pub(super) fn add(
+        &mut self,
+        edge: EdgeId,
+        tests: &ClockTests,
+        meter: &mut Meter,
+    ) -> ListingResult {
         self.may_stay_out &= !tests.is_empty();
         if self.may_stay_out {
             self.absences = cases::failing(std::mem::take(&mut self.absences), tests, meter)?;
@@ -125,7 +130,7 @@ impl Participants {
         committed: bool,
         meter: &mut Meter,
         each: &mut impl FnMut(NetworkTransition<'_>),
-    ) -> Listed {
+    ) -> ListingResult {
         let count =
             self.members.iter().fold(1, |count, (parts, _)| parts.len().saturating_mul(count));
         let filter = meter.filter.filter(|filter| count > filter.few && self.members.len() > 2);
@@ -156,7 +161,7 @@ impl Participants {
         filter: Option<&ZoneFilter<'_>>,
         changed: usize,
         meter: &Meter,
-    ) -> Listed<Option<usize>> {
+    ) -> ListingResult<Option<usize>> {
         meter.spend(self.members.len())?;
         self.edges.clear();
         self.guard.clear();
@@ -166,7 +171,7 @@ impl Participants {
             };
             let guard = &self.constraints[guard.clone()];
             let is_possible = match filter {
-                None => cases::narrow(&mut self.guard, guard, meter)?,
+                None => cases::conjoin(&mut self.guard, guard, meter)?,
                 Some(filter) => {
                     self.edges.extend(edge);
                     self.guard.extend_from_slice(guard);

@@ -1,7 +1,7 @@
 //! Cuts out of each transition the clock values at which one of a higher priority can be taken.
 
 use super::cases::{self, Case};
-use super::transition::{Listed, Meter, NetworkTransition, Unlisted, unless_stopped};
+use super::transition::{ListingResult, Meter, NetworkTransition, Unlisted, unless_stopped};
 use crate::base::Constraint;
 use crate::model::evaluate::{ClockTests, Machine};
 use crate::model::network::StackAction;
@@ -39,7 +39,7 @@ pub(super) fn resolve(
     transitions: &[Ranked],
     meter: &mut Meter,
     each: &mut impl FnMut(NetworkTransition<'_>),
-) -> Listed {
+) -> ListingResult {
     let lowest = transitions.iter().map(|transition| transition.priority).min();
     let (source, mut blockers, mut given) = (machine.state.clone(), Vec::new(), Vec::new());
     // The state has been entered, so its invariants hold.

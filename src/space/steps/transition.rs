@@ -33,8 +33,8 @@ pub(crate) trait Sink {
         &mut self,
         _: Group,
         _committed: bool,
-        list: impl FnOnce(&mut Self) -> Listed,
-    ) -> Listed {
+        list: impl FnOnce(&mut Self) -> ListingResult,
+    ) -> ListingResult {
         list(self)
     }
 }
@@ -55,7 +55,7 @@ pub(crate) enum Unlisted {
     Stopped(Limit),
 }
 
-pub(crate) type Listed<T = ()> = Result<T, Unlisted>;
+pub(crate) type ListingResult<T = ()> = Result<T, Unlisted>;
 
 impl From<Limit> for Unlisted {
     fn from(limit: Limit) -> Self {
@@ -96,13 +96,13 @@ impl<'a> Meter<'a> {
 
     /// A transition of a large `size`, in edges and constraints, counts as several.
     #[inline]
-    pub(super) fn count(&mut self, size: usize) -> Listed {
+    pub(super) fn count(&mut self, size: usize) -> ListingResult {
         self.transitions += 1 + size / 32;
         if self.transitions > limits::MOVES { Err(Unlisted::TooMany) } else { self.spend(8 + size) }
     }
 
     #[inline]
-    pub(super) fn spend(&self, effort: usize) -> Listed {
+    pub(super) fn spend(&self, effort: usize) -> ListingResult {
         Ok(self.budget.spend(effort as u64)?)
     }
 }

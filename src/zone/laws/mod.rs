@@ -182,7 +182,7 @@ fn run(draw: &mut Draw<'_>, seen: &mut Seen) -> Result<()> {
         };
         let result = left
             .and_then(|()| zones.reset_and_delay(&updates, Some(bounds_id)))
-            .and_then(|()| zones.sign(bounds_id, &mut piece));
+            .and_then(|()| zones.compute_signature(bounds_id, &mut piece));
         if result == Err(NoZone::Overflow) {
             assert_ne!(width, Width::Bits64, "a few steps cannot outgrow 64 bits");
             seen.overflows += 1;

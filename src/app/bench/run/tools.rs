@@ -167,6 +167,10 @@ impl Tools {
         let has_own_stack = own.iter().any(|flag| flag.starts_with("--stack"));
         flags.retain(|flag| !flag.starts_with("--") || !own.contains(flag));
         flags.retain(|flag| !(has_own_stack && flag.starts_with("--stack")));
+        // The peers use one thread, so a column uses more only if its recorded flags say so.
+        if !own.iter().any(|flag| flag.starts_with("-j") || flag.starts_with("--jobs")) {
+            flags.push("--jobs=1".into());
+        }
         let command = if question.query.is_some() { "query" } else { "check" };
         let mut words: Vec<OsString> = vec![program.into(), command.into(), "--json".into()];
         words.extend(flags.into_iter().chain(own).map(Into::into));
