@@ -162,7 +162,8 @@ impl TimedRun {
             failure: None,
             ends_in_fault: false,
         };
-        timed.note(Vec::new(), &timed.run.clocks().to_vec());
+        let clocks = timed.run.clocks().to_vec();
+        timed.note(Vec::new(), &clocks);
         for step in trace.steps.iter().take_while(|_| !cancel.is_raised()) {
             if let Err(error) = timed.take(&step.delay, &step.edges) {
                 timed.fail(step, &error);
@@ -184,7 +185,8 @@ impl TimedRun {
             return;
         };
         let edges = step.edges.iter().map(|&edge| edge as EdgeId).collect();
-        self.note(edges, &self.run.clocks().to_vec());
+        let clocks = self.run.clocks().to_vec();
+        self.note(edges, &clocks);
         let budget = Budget::unlimited();
         let narrator =
             self.progress.clone().map(|it| Narrator::resuming(self.network(), it, &budget));
@@ -222,7 +224,8 @@ impl TimedRun {
 
     pub(crate) fn wait(&mut self, delay: &Time) -> Result<(), RunError> {
         self.run.delay(delay)?;
-        self.note(Vec::new(), &self.run.clocks().to_vec());
+        let clocks = self.run.clocks().to_vec();
+        self.note(Vec::new(), &clocks);
         Ok(())
     }
 
