@@ -102,6 +102,9 @@ impl Explorer {
             (Purpose::OpenTrace, _) => {
                 ("Open a trace", "A file as --trace or an export writes it.")
             }
+            (Purpose::FindText, _) => {
+                ("Find in the source", "Any text. Then n goes to the next line that has it.")
+            }
             (Purpose::Wait, _) => ("Wait", "A delay such as 2, 3/2 or 0.25."),
             (Purpose::Save(what), _) => ("Save as", what.parts().0),
         };

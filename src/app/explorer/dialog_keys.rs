@@ -106,6 +106,7 @@ impl Explorer {
                     (_, "") => {}
                     (Purpose::Query, query) => self.perform(Action::Ask(query.into())),
                     (Purpose::OpenTrace, name) => self.show_run(Subject::File(typed_path(name))),
+                    (Purpose::FindText, text) => self.find_text(text.into(), 0, 1),
                     (Purpose::Find, query) => self.find(query),
                     (Purpose::Wait, delay) => {
                         self.perform(Action::Simulate(SimulatorAction::Wait(delay.into())))

@@ -120,7 +120,7 @@ impl Picker {
             },
         );
 
-        screen.position(list, self.cursor, length);
+        screen.position(list, "", self.cursor, length);
 
         let example = &self.examples[self.cursor];
         let inside = split_left(screen.frame(about, example.name, false), 1).1;

@@ -79,7 +79,9 @@ impl Explorer {
         if pane.is_list()
             && let Some(cursor) = own.cursor(self)
         {
-            screen.position(area, cursor, own.rows(self));
+            // The rows of a run are not its steps, which have numbers of their own.
+            let unit = if matches!(pane, Pane::Run | Pane::History) { "row " } else { "" };
+            screen.position(area, unit, cursor, own.rows(self));
         }
     }
 
@@ -173,12 +175,12 @@ impl Explorer {
             count(&|entry| entry.reply().is_some_and(|reply| reply.answer.verdict == verdict))
         };
         let counts = [
-            ('✓', with(Satisfaction::Satisfied), GOOD),
-            ('✗', with(Satisfaction::Violated), BAD),
-            ('!', count(&|entry| matches!(entry.status, Status::Failed(_))), BAD),
-            ('?', with(Satisfaction::Unknown), PLAIN),
-            ('◆', count(&|entry| entry.changed_from().is_some()), SECOND),
-            ('…', count(&|entry| matches!(entry.status, Status::Waiting)), ACCENT),
+            ("✓", with(Satisfaction::Satisfied), GOOD),
+            ("✗", with(Satisfaction::Violated), BAD),
+            (" failed", count(&|entry| matches!(entry.status, Status::Failed(_))), BAD),
+            (" unknown", with(Satisfaction::Unknown), PLAIN),
+            ("◆", count(&|entry| entry.changed_from().is_some()), SECOND),
+            ("…", count(&|entry| matches!(entry.status, Status::Waiting)), ACCENT),
         ];
         let counts =
             counts.into_iter().filter(|&(_, count, _)| count > 0 && self.view != View::Queries);

@@ -64,6 +64,7 @@ const HELP: &[(&str, &[(&str, &str)])] = &[
     (
         "Model",
         &[
+            ("/ n N", "find a text in the source; next; previous"),
             ("a O", "the automata or the text; all automata or one"),
             ("< >", "the previous or the next process"),
         ],

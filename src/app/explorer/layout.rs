@@ -2,6 +2,7 @@
 
 use ratatui::layout::Rect;
 
+use super::explain::outline::Row;
 use super::panes::registry::behaviour;
 use super::panes::timeline;
 use super::state::explorer::Explorer;
@@ -98,6 +99,12 @@ impl Explorer {
             return [vec![(Pane::Run, steps)], self.program_state(state), vec![source]].concat();
         }
         let (left, model) = columns(area, if is_wide { 65 } else { 100 });
+        // The sentences that follow a run are long, so they get the room of the variables.
+        let is_reading =
+            self.shown_run().is_some_and(|(outline, row)| matches!(outline.row(row), Row::Note(_)));
+        if is_reading && !is_wide && self.focus == Pane::Run {
+            return vec![(Pane::Run, area)];
+        }
         let (steps, variables) = columns(left, 55);
         let mut panes = vec![(Pane::Run, steps), (Pane::Variables, variables)];
         panes.extend(is_wide.then_some((self.model_pane(false), model)));

@@ -111,6 +111,27 @@ impl Explorer {
         }
     }
 
+    /// Shows the first line of the source that has `text`, going `by` lines from `start` round the end.
+    pub(crate) fn find_text(&mut self, text: String, start: isize, by: isize) {
+        let count = self.model.line_count() as isize;
+        let mut lines = (0..count).map(|at| (start + at * by).rem_euclid(count) as usize);
+        let Some(line) = lines.find(|&line| self.model.line(line).contains(&text)) else {
+            return self.complain(format!("The source has no `{text}`."));
+        };
+        self.automaton.shows_source = Some(true);
+        self.show(View::Model);
+        self.found_text = Some((text, line));
+    }
+
+    /// The run that was shown last, unless that was one to a node or its query is gone.
+    pub(crate) fn last_run(&self) -> Option<Subject> {
+        self.place.run.asked.clone().filter(|subject| match subject {
+            Subject::Node(_) => false,
+            Subject::Query(wanted) => self.queries.position(&wanted.query).is_some(),
+            Subject::Fault | Subject::File(_) => true,
+        })
+    }
+
     pub(crate) fn find(&mut self, query: &str) {
         let (record, query) = (self.session.record.clone(), query.to_owned());
         self.place.finding = Job::start(move |cancel| find::matches(&record, &query, cancel));

@@ -173,6 +173,10 @@ impl Explorer {
             Command::Show(View::Run) if let Some(run) = self.run_under_cursor() => {
                 self.show_run(run)
             }
+            Command::Show(View::Run) if !self.view.is_of_graph() && self.evidence.is_none() => {
+                self.evidence = self.last_run();
+                self.show(View::Run);
+            }
             Command::Show(view) => self.show(view),
             Command::Overview if self.view == View::Model => {
                 self.automaton.is_open = self.main_pane() == Pane::Automata;
@@ -182,6 +186,9 @@ impl Explorer {
             Command::Fault => self.show_run(Subject::Fault),
             Command::OpenTrace => self.dialog = Some(Dialog::prompt(Purpose::OpenTrace, "")),
             Command::Zoom => self.is_zoomed = !self.is_zoomed,
+            Command::Find if self.view == View::Model || self.focus == Pane::Source => {
+                self.dialog = Some(Dialog::prompt(Purpose::FindText, ""))
+            }
             Command::Find => self.dialog = Some(Dialog::prompt(Purpose::Find, "")),
             Command::Ask => self.perform(Action::Prompt(Purpose::Query, String::new())),
             Command::Visibility => {
@@ -193,6 +200,9 @@ impl Explorer {
                 self.automaton.process =
                     Some((self.drawn_process() as isize + by).rem_euclid(count) as usize);
                 self.cursors[Pane::Transitions as usize] = 0;
+            }
+            Command::Next(by) if let Some((text, line)) = self.found_text.clone() => {
+                self.find_text(text, line as isize + by, by)
             }
             Command::Next(by) => self.next_node(by),
             Command::Target => self.go_to_target(),
@@ -245,6 +255,7 @@ impl Explorer {
         (self.automaton.cursor, self.automaton.process) =
             (None, self.automaton.process.filter(|_| view != View::Run));
         self.source_shift.take();
+        self.found_text = None;
         self.enter();
     }
 

@@ -18,6 +18,8 @@ pub(crate) struct Offer {
     pub(crate) edges: Vec<EdgeId>,
     /// The least delay that enables it, or one just past a strict bound. Or why there is none.
     pub(crate) delay: Result<Time, String>,
+    /// Whether it would be taken, but for a fault of the model.
+    pub(crate) is_faulty: bool,
     /// The delays at which it may turn possible or impossible.
     points: Vec<Time>,
 }
@@ -137,9 +139,11 @@ impl Simulation {
         let mut offers = Vec::new();
         for edges in &candidates {
             let points = [self.turning_points(&ids(edges), &state), shared.clone()].concat();
-            let delay = match earliest(run, edges, points.clone()).map_err(|failure| *failure) {
+            let attempt = earliest(run, edges, points.clone()).map_err(|failure| *failure);
+            let is_faulty = matches!(attempt, Err((RunError::Fault(_), _)));
+            let delay = match attempt {
                 Ok(delay) => Ok(delay),
-                Err((why, _)) if is_of_threads(edges) && !matches!(why, RunError::Fault(_)) => {
+                Err(_) if is_of_threads(edges) && !is_faulty => {
                     continue;
                 }
                 Err((why, refused)) => {
@@ -154,13 +158,18 @@ impl Simulation {
                     Err(reasons.collect::<Vec<_>>().join(", and "))
                 }
             };
-            offers.push(Offer { edges: ids(edges), delay, points });
+            offers.push(Offer { edges: ids(edges), delay, is_faulty, points });
         }
         offers.sort_by_key(|offer| offer.delay.is_err());
         for (edge, why) in run.edges_without_step(&candidates) {
             if self.refusal.is_none() && !is_of_threads(&[edge]) {
                 let delay = Err(end.reason(&[edge], &why));
-                offers.push(Offer { edges: ids(&[edge]), delay, points: Vec::new() });
+                offers.push(Offer {
+                    edges: ids(&[edge]),
+                    delay,
+                    is_faulty: false,
+                    points: Vec::new(),
+                });
             }
         }
         self.offers = offers;

@@ -83,6 +83,9 @@ impl Behaviour for Queries {
         const ALL: [Hint; 4] =
             [("Enter", "its run"), ("E", "edit"), ("S", "store in the model"), ("d", "drop")];
         let Some(entry) = under_cursor(explorer) else { return &[] };
+        if entry.is_mistaken() && !entry.is_stored {
+            return &[("Enter", "edit"), ("d", "drop")];
+        }
         let has_run =
             entry.reply().is_some_and(|reply| reply.run_count() > 0) || entry.meets_fault();
         &ALL[usize::from(!has_run)..if entry.is_stored { 2 } else { 4 }]

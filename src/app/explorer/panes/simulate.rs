@@ -47,6 +47,9 @@ impl Behaviour for Choices {
         let possible = simulation.offers.iter().filter(|offer| offer.delay.is_ok()).count();
         let text = match (possible, simulation.offers.len() - possible) {
             _ if simulation.refusal.is_some() => "Next step".into(),
+            _ if simulation.offers.iter().any(|offer| offer.is_faulty) => {
+                format!("A step meets a fault; {possible} possible")
+            }
             (0, 0) => "No step is possible".into(),
             (0, blocked) => format!("No step is possible: {blocked} blocked"),
             (_, 0) => format!("Next step: {possible} possible"),
@@ -110,6 +113,7 @@ impl Behaviour for Choices {
         let (verdict, style) = match &offer.delay {
             Ok(delay) if delay.is_zero() => ("Possible now.".into(), DIM),
             Ok(delay) => (format!("Possible after a delay of {delay}."), DIM),
+            Err(why) if offer.is_faulty => (format!("It meets {why}."), BAD),
             Err(why) => (format!("Blocked: {why}."), BAD),
         };
         let code = match edge_code::in_full(network, &offer.edges) {
@@ -123,6 +127,7 @@ impl Behaviour for Choices {
             let offer = &simulation.offers[row];
             let (delay, style) = match &offer.delay {
                 Ok(delay) => (format!("+{delay}"), PLAIN),
+                Err(_) if offer.is_faulty => ("!".into(), BAD),
                 Err(_) => ("✗".into(), DIM),
             };
             let text = Span::styled(format!("{delay:<3} {}", step_text(&offer.edges)), style);

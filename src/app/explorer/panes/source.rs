@@ -9,7 +9,7 @@ use crate::app::explorer::state::explorer::Explorer;
 use crate::app::explorer::widgets::command::Command;
 use crate::app::explorer::widgets::hints::Hint;
 use crate::app::explorer::widgets::screen::{Screen, prefix, shortened, wrapped};
-use crate::app::explorer::widgets::theme::{ACCENT, BAD, BOLD, PLAIN, SECOND, dim};
+use crate::app::explorer::widgets::theme::{ACCENT, BAD, BOLD, CURSOR, PLAIN, SECOND, dim};
 use crate::app::explorer::widgets::views::Pane;
 use crate::model::EdgeId;
 use crate::model::listing::{Activity, Event};
@@ -76,7 +76,7 @@ impl Behaviour for Source {
     }
 
     fn hints(&self, _: &Explorer) -> &'static [Hint] {
-        &[("↑↓←→", "scroll"), ("a", "automata")]
+        &[("↑↓←→", "scroll"), ("/", "find"), ("a", "automata")]
     }
 
     fn act(&self, explorer: &Explorer, command: Command) -> Option<Vec<Action>> {
@@ -100,7 +100,8 @@ impl Behaviour for Source {
         let width = area.width.saturating_sub(digits as u16 + 3);
 
         // The first edge is in the middle, or off it so far that its nearest location is in sight.
-        let anchor = edges.first().or(locations.first()).copied().unwrap_or(0);
+        let found = explorer.found_text.as_ref().map(|&(_, line)| line);
+        let anchor = found.as_ref().or(edges.first()).or(locations.first()).copied().unwrap_or(0);
         let nearest = locations.iter().copied().min_by_key(|line| line.abs_diff(anchor));
         let middle = nearest
             .filter(|line| line.abs_diff(anchor) + WRAPS < height)
@@ -128,6 +129,7 @@ impl Behaviour for Source {
             let text = model.line(line).replace('\t', "    ");
             let shown = &text[prefix(&text, columns).len()..];
             let (sign, style) = match (edges.contains(&line), locations.contains(&line)) {
+                _ if found == Some(line) => ("/", BOLD.patch(CURSOR)),
                 (true, _) if is_fault => ("✗", BAD.patch(BOLD)),
                 (true, _) => ("►", SECOND.patch(BOLD)),
                 (_, true) => ("●", ACCENT.patch(BOLD)),

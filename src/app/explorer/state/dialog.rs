@@ -46,6 +46,7 @@ impl Export {
 pub(crate) enum Purpose {
     Query,
     Find,
+    FindText,
     Wait,
     OpenTrace,
     Save(Export),

@@ -93,6 +93,8 @@ pub(crate) struct Explorer {
     pub(crate) gantt_zoom: i32,
     /// How far the source is scrolled from its marked line, in columns and lines.
     pub(crate) source_shift: Cell<(usize, isize)>,
+    /// The text that was last found in the source, and its line from 0.
+    pub(crate) found_text: Option<(String, usize)>,
     pub(crate) simulator: Simulator,
     pub(crate) comparison: Comparison,
     /// The locations and the edges that the panes are about, for the source to mark.
@@ -141,6 +143,7 @@ impl Explorer {
             windows: Default::default(),
             zone: Default::default(),
             source_shift: Cell::default(),
+            found_text: None,
             simulator: Default::default(),
             comparison: Default::default(),
             spotlight: Default::default(),
@@ -324,6 +327,7 @@ impl Explorer {
                 (self.simulator, self.comparison, self.zone, self.spotlight) = Default::default();
                 self.dialog.take_if(|dialog| matches!(dialog, Dialog::Visibility { .. }));
                 self.load_error = None;
+                self.found_text = None;
                 self.say("Reloaded.");
                 self.mention_warnings("Reloaded, with");
             }

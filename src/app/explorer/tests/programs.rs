@@ -67,7 +67,10 @@ fn a_missed_deadline_opens_on_a_gantt_chart_beside_the_source() {
 fn a_failing_program_opens_at_the_failing_line() {
     let mut user = open(QUEUE, SMALL);
     user.sees("4 ✗     assert").sees("put(7), line 4: item=7").snapshot("program_fault");
-    user.sees("{len: 2, items: [5,").keys("R").sees("Blocked: a fault of the model");
+    user.sees("{len: 2, items: [5,")
+        .keys("R")
+        .sees("A step meets a fault")
+        .sees("It meets a fault");
     open(&format!("{QUEUE}query {{ A[] true }}"), SMALL).sees("4 ✗").keys("1").sees("! fault");
 }
 
@@ -93,6 +96,18 @@ fn a_deadline_is_missed_only_by_a_job_that_ends_after_it() {
         row.matches(['↑', '↓', '✗']).collect::<String>()
     };
     assert_eq!([2, 3, 4].map(events), ["↑↓", "↑↓", "↑✗"]);
+}
+
+#[test]
+fn the_source_is_searched_and_the_run_is_kept_meanwhile() {
+    let mut user = open(SEND, SMALL);
+    user.keys("5j4/sent\n")
+        .sees(" 1 / int[0, 9] sent")
+        .keys("n")
+        .sees(" 6 / ")
+        .keys("NN")
+        .sees("11 / ");
+    user.keys("/snet\n").sees("The source has no `snet`.").keys("2").sees("<= 4 is violated");
 }
 
 #[test]

@@ -19,6 +19,11 @@ fn a_deadlock_lists_the_edges_that_lack_a_partner() {
 }
 
 #[test]
+fn the_reasons_after_a_run_get_the_whole_width() {
+    at_deadlock(SMALL).keys("2jj").sees("appr[0]!: it waits for a process that can receive");
+}
+
+#[test]
 fn all_automata_are_drawn_together_or_listed() {
     at_deadlock(LARGE).sees("● Stop").sees("● Free").snapshot("simulate_wide");
     let mut user = at_deadlock(SMALL);

@@ -220,8 +220,8 @@ impl Screen<'_> {
     }
 
     /// Writes the cursor's position in the bottom border of `area`.
-    pub(crate) fn position(&mut self, area: Rect, cursor: usize, length: usize) {
-        let text = format!(" {} of {} ", grouped(cursor as u64 + 1), grouped(length as u64));
+    pub(crate) fn position(&mut self, area: Rect, unit: &str, cursor: usize, length: usize) {
+        let text = format!(" {unit}{} of {} ", grouped(cursor as u64 + 1), grouped(length as u64));
         let x = i32::from(area.width) - 1 - text.len() as i32;
         if x > 0 && area.height > 1 && length > 1 {
             self.put(area, (x, i32::from(area.height) - 1), &text, DIM);
