@@ -5,6 +5,7 @@
 //! the longest. The random numbers come from a counter, so the runs are the same each time. They
 //! neither push nor pop.
 
+use std::cell::Cell;
 use std::ops::{ControlFlow, RangeInclusive};
 
 use super::formula::{Cuts, Evaluator, Evaluators, Residue};
@@ -13,7 +14,7 @@ use crate::base::{Budget, Constraint, Error, StateBounds};
 use crate::model::network::StackAction;
 use crate::model::query::Formula;
 use crate::model::{EdgeId, LocationId};
-use crate::space::{Enabled, Path, Stage, TransitionSystem};
+use crate::space::{Enabled, Path, Stage, StateView, TransitionSystem};
 
 /// The lengths of runs are powers of two up to this one, and each length gets the same effort.
 const LONGEST: u32 = 17;
@@ -39,6 +40,17 @@ struct Valuation {
 
 /// Some delays, in the units of a valuation.
 type Window = RangeInclusive<i64>;
+
+/// The edges of a step, and the delays after which it is possible.
+type Step = (Box<[EdgeId]>, Window);
+
+fn has_deadlock(residue: &Residue) -> bool {
+    match residue {
+        Residue::Deadlock(_) => true,
+        Residue::All(parts) | Residue::Any(parts) => parts.iter().any(has_deadlock),
+        Residue::Known(_) | Residue::Test(_) => false,
+    }
+}
 
 impl Valuation {
     /// The delays of `within` after which all `constraints` hold.
@@ -105,6 +117,48 @@ impl<'m> RandomRuns<'m> {
         choices.map(|choices| choices[self.draw(choices.len() as u64) as usize]).collect()
     }
 
+    /// Draws one of the steps that some delay enables, with the `window` of its delays. If `tries_all`
+    /// is set, the second result is the longest delay after which some step is possible, or -1.
+    ///
+    /// The step is drawn by reservoir sampling, so that the statements of most others need not run.
+    fn draw_step(
+        &mut self,
+        state: StateView<'_>,
+        window: &dyn Fn(&[Constraint]) -> Window,
+        tries_all: bool,
+    ) -> Result<(Option<Step>, i64), Error> {
+        let network = self.system.network;
+        let seed = self.draw(u64::MAX);
+        let (mut drawn, mut last_step) = (None, -1);
+        let (candidates, wins) = (Cell::new(0), Cell::new(false));
+        let is_ahead = |_: &[EdgeId], guard: &[Constraint]| !window(guard).is_empty();
+        let is_chosen = |edges: &[EdgeId], guard: &[Constraint]| {
+            if !is_ahead(edges, guard) {
+                return false;
+            }
+            let has_no_action =
+                edges.iter().all(|&edge| network.edge(edge).stack == StackAction::None);
+            let count = candidates.get() + 1;
+            wins.set(has_no_action && mix(mix(seed ^ count)).is_multiple_of(count));
+            if has_no_action && !wins.get() {
+                candidates.set(count);
+            }
+            wins.get() || tries_all
+        };
+        self.enabled.chosen_steps(state, &is_ahead, is_chosen, |edges, condition| {
+            let delays = window(condition);
+            if !delays.is_empty() {
+                last_step = last_step.max(*delays.end());
+                if wins.get() {
+                    candidates.set(candidates.get() + 1);
+                    drawn = Some((edges.into(), delays));
+                }
+            }
+            ControlFlow::Continue(())
+        })?;
+        Ok((drawn, last_step))
+    }
+
     /// Makes one run. If that meets one of `targets`, returns the target's position and the path.
     ///
     /// # Errors
@@ -122,7 +176,6 @@ impl<'m> RandomRuns<'m> {
         let initial = self.initial_locations();
         let mut state = system.initial_state(&initial);
         let mut stages = Vec::new();
-        let mut steps: Vec<(Box<[EdgeId]>, Window)> = Vec::new();
         for _ in 0..length {
             self.steps += 1;
             self.budget.spend(100 * network.processes.len() as u64)?;
@@ -136,18 +189,14 @@ impl<'m> RandomRuns<'m> {
             if !allowed.contains(&0) {
                 break;
             }
-            steps.clear();
-            let is_ahead = |_: &[_], guard: &[_]| !now.window(&allowed, guard, &bounds).is_empty();
-            self.enabled.steps(view, &is_ahead, |edges, condition| {
-                steps.push((edges.into(), now.window(&allowed, condition, &bounds)));
-                ControlFlow::Continue(())
-            })?;
-            steps.retain(|(_, window)| !window.is_empty());
-            let last_step = steps.iter().map(|(_, window)| *window.end()).max().unwrap_or(-1);
-            for (at, target) in targets.iter().enumerate() {
-                let residue = self.evaluator.residue(target, true, view)?;
+            let residues = targets.iter().map(|target| self.evaluator.residue(target, true, view));
+            let residues = residues.collect::<Result<Vec<_>, _>>()?;
+            let window = |constraints: &[Constraint]| now.window(&allowed, constraints, &bounds);
+            let (step, last_step) =
+                self.draw_step(view, &window, residues.iter().any(has_deadlock))?;
+            for (at, residue) in residues.iter().enumerate() {
                 if let Some(window) =
-                    now.meeting(&residue, allowed.clone(), last_step, &bounds).first()
+                    now.meeting(residue, allowed.clone(), last_step, &bounds).first()
                 {
                     stages
                         .push(Stage { delay: Some((*window.start(), scale)), ..Stage::default() });
@@ -155,13 +204,7 @@ impl<'m> RandomRuns<'m> {
                     return Ok(Some((at, Path { initial, dimension, stages, loop_start: None })));
                 }
             }
-            steps.retain(|(edges, _)| {
-                edges.iter().all(|&edge| network.edge(edge).stack == StackAction::None)
-            });
-            if steps.is_empty() {
-                break;
-            }
-            let (edges, window) = steps.swap_remove(self.draw(steps.len() as u64) as usize);
+            let Some((edges, window)) = step else { break };
             let (first, mut last) = window.into_inner();
             if last == LATEST {
                 last = first + (system.largest_bound() + 1) * scale;

@@ -285,7 +285,10 @@ fn confirm(
         // The values so far are neither safe bounds nor known to be reached.
         finding.extent = None;
         finding.evidence = None;
-        return Ok(reach_target(queries, at).filter(|_| limit == Limit::Approximation));
+        // Random runs need no nodes and little memory, so they go on after those limits.
+        let goes_on =
+            matches!(limit, Limit::Approximation | Limit::Memory | Limit::Nodes | Limit::Overflow);
+        return Ok(reach_target(queries, at).filter(|_| goes_on));
     }
     let is_confirmed = match &finding.evidence {
         _ if !finding.exists => return Ok(None),

@@ -70,13 +70,24 @@ impl<'m> Enabled<'m> {
         &mut self,
         state: StateView<'_>,
         wanted: Meets<'_>,
+        each: impl FnMut(&[EdgeId], &[Constraint]) -> ControlFlow<()>,
+    ) -> Result<(), Error> {
+        self.chosen_steps(state, wanted, |_, _| true, each)
+    }
+
+    /// Like [`Self::steps`], but a step's statements run only if it `is_chosen` by its edges and its guard.
+    pub(crate) fn chosen_steps(
+        &mut self,
+        state: StateView<'_>,
+        wanted: Meets<'_>,
+        mut is_chosen: impl FnMut(&[EdgeId], &[Constraint]) -> bool,
         mut each: impl FnMut(&[EdgeId], &[Constraint]) -> ControlFlow<()>,
     ) -> Result<(), Error> {
         let (network, ages, machine) = (self.network, self.ages, &mut self.statements);
         let (mut all, mut target) = (Vec::new(), StateBounds::default());
         let ended = Cell::new(None::<Result<(), Limit>>);
         let visit = &mut |transition: NetworkTransition<'_>, _| {
-            if ended.get().is_some() {
+            if ended.get().is_some() || !is_chosen(transition.edges, transition.guard) {
                 return;
             }
             all.clear();

@@ -296,6 +296,9 @@ impl<I: Simd<B, W>, B: Lane, const W: usize, const LONG: bool> Dbm<I, B, W, LONG
             .map(|&y| (y, limits[y / W][y % W]))
             .filter(|&(_, limit)| limit != B::INFINITY);
         let longest = limited.map(|(y, limit)| limit.plus(self.get(y, 0))).min();
+        if longest == Some(B::ONE) {
+            return;
+        }
         let (isa, length) = (self.isa, self.row_length());
         for x in stopped.iter().map(|&x| x as usize).chain([0]) {
             let row = &mut self.vectors[x * length..][..length];
