@@ -19,6 +19,10 @@ pub(crate) struct Test {
 
 impl Test {
     pub(crate) fn holds_at(&self, clocks: &[Time]) -> bool {
+        // Subtracting fractions is slow, and most tests are on one clock.
+        if self.right == 0 {
+            return self.op.holds(&clocks[self.left], &whole(self.bound));
+        }
         self.op.holds(&clocks[self.left] - &clocks[self.right], whole(self.bound))
     }
 

@@ -17,8 +17,8 @@ use crate::base::{Bounds, Budget, Error, Options, Prune, Stack, Target};
 use crate::evidence::bridge::{ages, translate, translate_query};
 use crate::evidence::certificate::{Failure, Writer, write_liveness};
 use crate::model::code::{ClockAtom, ClockPlace, Term};
-use crate::model::query::{Extremum, Formula, Query};
-use crate::model::{Comparison, Footprint};
+use crate::model::query::{Extremum, Formula, Measure, Query};
+use crate::model::{Comparison, Footprint, Operator};
 use crate::passes::reduce_checkably;
 use crate::question::{Abstraction, AbstractionParameters, Context, Goal, choose_stacks};
 use crate::reduction::Reductions;
@@ -324,8 +324,11 @@ fn never(
                 if *extremum == Extremum::Sup { Comparison::Greater } else { Comparison::Less };
             let tests = terms.iter().zip(&claims).filter_map(|((_, measure), &claim)| {
                 let clock = measure.clock()?;
-                let (plus, minus, bound) =
-                    (clock.clone(), ClockPlace::ZERO, Term::Constant(claim?.value));
+                let mut bound = Term::Constant(claim?.value);
+                if let Measure::ClockPlus(_, term) = measure {
+                    bound = Term::Chain(bound.into(), [(Operator::Subtract, term.clone())].into());
+                }
+                let (plus, minus) = (clock.clone(), ClockPlace::ZERO);
                 Some(Formula::Clock(ClockAtom { plus, minus, comparison, bound }))
             });
             (Formula::All(tests.chain([f.clone()]).collect()), claims)

@@ -2,7 +2,7 @@
 
 use super::fault::replay_to_fault;
 use crate::base::{Error, NoWitness};
-use crate::evidence::witness::{Claim, approaches_bound, confirm};
+use crate::evidence::witness::{Claim, approaches_bound, attained_along, confirm};
 use crate::model::EdgeId;
 use crate::model::query::Query;
 use crate::question::{Context, Extent, Judge};
@@ -18,7 +18,20 @@ fn unless_spurious(result: Result<bool, NoWitness>) -> Result<bool, Error> {
     }
 }
 
+fn claim((term, extent): (usize, &Extent)) -> Claim {
+    match *extent {
+        Extent::Bound { value, attained } => Claim { term, bound: Some(value), attained },
+        _ => Claim { term, bound: None, attained: false },
+    }
+}
+
 impl Judge for Reference<'_> {
+    fn attained(&self, query: &Query, bounds: &[(usize, &Extent)], path: &Path) -> Vec<usize> {
+        let Context { model, options, budget } = self.0;
+        let claims = Vec::from_iter(bounds.iter().copied().map(claim));
+        attained_along(model, query, path, &claims, options, budget).unwrap_or_default()
+    }
+
     fn confirms(
         &self,
         query: &Query,
@@ -26,10 +39,7 @@ impl Judge for Reference<'_> {
         path: &Path,
     ) -> Result<bool, Error> {
         let Context { model, options, budget } = self.0;
-        let claim = bound.map(|(term, extent)| match *extent {
-            Extent::Bound { value, attained } => Claim { term, bound: Some(value), attained },
-            _ => Claim { term, bound: None, attained: false },
-        });
+        let claim = bound.map(claim);
         let Ok(confirmed) = confirm(model, query, path, claim, options, budget) else {
             return Ok(false);
         };

@@ -29,6 +29,9 @@ pub(crate) trait Judge {
         path: &Path,
     ) -> Result<bool, Error>;
 
+    /// The terms among `bounds` that take their very extent somewhere on a run along `path`.
+    fn attained(&self, query: &Query, bounds: &[(usize, &Extent)], path: &Path) -> Vec<usize>;
+
     /// Whether a run along `path` meets a fault in the step of `edges`.
     fn confirms_fault(&self, path: &Path, edges: &[EdgeId]) -> Result<bool, Error>;
 }
@@ -126,8 +129,17 @@ pub(crate) fn answer_with_stopwatches(
     seeker.open.clear();
     for (at, findings) in all.iter_mut().enumerate() {
         let is_found = seeker.found.iter().any(|(target, _)| target.query == at);
-        for (term, finding) in findings.iter_mut().flatten().enumerate().filter(|_| !is_found) {
-            seeker.open.extend(confirm(queries, (at, term), finding, judge)?);
+        let (Ok(findings), false) = (findings, is_found) else { continue };
+        // If the runs are to be shown, each term needs one that ends at its bound.
+        let attained = if options.witness {
+            Vec::new()
+        } else {
+            attained_together(&queries[at], findings, judge)
+        };
+        for (term, finding) in findings.iter_mut().enumerate() {
+            if !attained.contains(&term) {
+                seeker.open.extend(confirm(queries, (at, term), finding, judge)?);
+            }
         }
     }
     match seeker.persist(network.edges.len() as u64) {
@@ -153,6 +165,19 @@ pub(crate) fn answer_with_stopwatches(
         finding.time_lock = None;
     }
     Ok(all)
+}
+
+/// The terms whose bounds are all attained on one run, along the longest of their paths.
+fn attained_together(query: &Query, findings: &[Finding], judge: &dyn Judge) -> Vec<usize> {
+    let is_final = |finding: &Finding| finding.stopped.is_none() && !finding.is_inexact;
+    let finals = findings.iter().enumerate().filter(|(_, finding)| is_final(finding));
+    let bounds =
+        Vec::from_iter(finals.clone().filter_map(|(term, it)| Some((term, it.extent.as_ref()?))));
+    let paths = finals.filter_map(|(_, finding)| finding.evidence.as_ref()?.as_ref().ok());
+    match paths.max_by_key(|path| path.stages.len()) {
+        Some(path) if bounds.len() > 1 => judge.attained(query, &bounds, path),
+        _ => Vec::new(),
+    }
 }
 
 fn undecided(query: &Query) -> Findings {

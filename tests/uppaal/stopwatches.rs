@@ -81,6 +81,9 @@ fn a_bound_is_exact_only_if_runs_reach_or_approach_it() {
     assert_eq!(bound(&job(""), "sup{P.paused}: x"), (Some(10), true));
     assert_eq!(ask(&job(""), "inf{P.done}: t expect >= 9").as_expected, Some(true));
     assert_eq!(ask(&job(""), "inf{P.done}: t expect >= 12").as_expected, None);
+    let values = ask(&job(""), "inf{P.done}: x, t, n").values;
+    let exact = Vec::from_iter(values.iter().map(|value| (value.bound, value.is_exact)));
+    assert_eq!(exact, [(Some(10), true), (Some(10), false), (Some(0), true)]);
     let waits = job(", second -> early { }").replace(", early;", ", early { x' == 0 };");
     assert_eq!(bound(&waits, "sup: t"), (None, true));
     assert_eq!(bound(&waits, "sup: x"), (Some(10), true));

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use pdta_reference::query::{Fairness, Query as Plain};
 use pdta_reference::{
-    Ending, Extent, Flaw, RunError, Shown, Time, Witness, check_growth, check_witness,
+    Ending, Extent, Flaw, Run, RunError, Shown, Time, Witness, check_growth, check_witness,
 };
 
 use super::explanation;
@@ -78,6 +78,42 @@ pub(crate) fn confirm(
         Ok(None) => Ok(Err(NoWitness::Unconfirmed)),
         Err(rejection) => rejection.of_own_run().map(Err),
     }
+}
+
+/// The terms of those `claims` whose very bound the reference meets on the run along `path`, at the end
+/// of some delay. One long run often confirms many terms of a `sup`.
+pub(crate) fn attained_along(
+    model: &Model,
+    query: &Query,
+    path: &Path,
+    claims: &[Claim],
+    options: &Options,
+    budget: &Budget,
+) -> Option<Vec<usize>> {
+    let trace = Trace::along(model.network(), path, ROUNDS, budget).ok()?;
+    let checker = Checker::new(model.network(), query, &trace, options, budget).ok()?;
+    let Plain::Bounds(_, formula, measures) = &checker.query else { return None };
+    let Witness { initial, steps, last_delay, .. } = &checker.witness;
+    let mut run = Run::new(Arc::clone(&checker.model), initial, checker.ages()).ok()?;
+    let (mut attained, stop) = (Vec::new(), || checker.stop());
+    let moves = steps.iter().map(|(delay, edges)| (delay, Some(edges))).chain([(last_delay, None)]);
+    for (delay, edges) in moves.take_while(|_| !stop()) {
+        run.delay_until(delay, &stop).ok()?;
+        if (edges.is_none() || *delay != Time::default()) && run.holds(formula).ok()? {
+            for claim in claims.iter().filter(|claim| claim.attained) {
+                let bound = claim.bound.map(|bound| Time::from_integer(bound.into()));
+                if !attained.contains(&claim.term)
+                    && Some(run.measure(&measures[claim.term]).ok()?) == bound
+                {
+                    attained.push(claim.term);
+                }
+            }
+        }
+        if let Some(edges) = edges {
+            run.step_until(edges, &stop).ok()?;
+        }
+    }
+    Some(attained)
 }
 
 /// Checks that `trace` shows what a run can show of `query`, and says in sentences how it does.

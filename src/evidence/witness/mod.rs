@@ -19,6 +19,7 @@ mod timed;
 mod trace;
 
 pub(crate) use crate::search::Derivation;
+pub(crate) use claim::attained_along;
 pub(crate) use claim::{Claim, Confirmed, confirm, shows};
 pub(crate) use frames::Frame;
 pub(crate) use narration::{Job, Line, Narrator, Progress};
