@@ -92,6 +92,8 @@ pub(crate) const FIRST_STACK_ALLOWANCE: StackAllowance =
     StackAllowance { roots: 128, roots_per_stack: 4, lists: 4_096, depth: 16 };
 /// The nodes after which a search may end by itself because two stacks keep growing: about a second.
 pub(crate) const NODES_WITH_GROWING_STACKS: u64 = 1_000_000;
+/// This much effort counts as one such node, since summaries can take cubic time for few nodes.
+pub(crate) const EFFORT_PER_GROWING_NODE: u64 = 2_000;
 /// The nodes that the search for a blocked pop may take even if the answer took fewer.
 pub(crate) const NODES_FOR_BLOCKED_POPS: u64 = 10_000;
 

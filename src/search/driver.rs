@@ -242,7 +242,8 @@ impl<'m> Search<'m> {
         let Tables { space, stack_watch, zones, .. } = &self.tables;
         if let Some(watch) = stack_watch {
             let end = end.limit().map_or(Ok(end == End::Complete), Err);
-            watch.report(space, self.nodes(), zones.extent() as u64, end);
+            let size = self.nodes().max(self.tables.effort / tuning::EFFORT_PER_GROWING_NODE);
+            watch.report(space, size, zones.extent() as u64, end);
         }
     }
 
