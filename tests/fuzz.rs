@@ -6,7 +6,7 @@ use std::path::Path;
 use assert_cmd::cargo::cargo_bin_cmd;
 
 /// A case of the first seed that is too large for the reference.
-const SKIPPED: u64 = 59;
+const SKIPPED: u64 = 89;
 
 /// Runs the arguments in `folder`, and returns the exit code with all that was printed.
 fn pdta(folder: &Path, arguments: &str) -> (i32, String) {

@@ -249,7 +249,11 @@ impl<'m> Worker<'m> {
         let (positions, mut expansion) = self.list_transitions(source, sink)?;
         let mut untried: Vec<_> = positions.map(|at| (at, self.discrete.transition(at))).collect();
         untried.retain(|&(_, transition)| !self.is_skipped(transition, expansion));
+        let listed = untried.len();
         let has_left_some_out = walks.sample(&mut untried);
+        // Each walk lists them anew, and the effort of a new state grows with the edges too.
+        let edges = self.discrete.system.network.edges.len();
+        sink.spend(((listed - untried.len()) * (4 + edges / 256)) as u64)?;
         while !untried.is_empty() && !has_enough(sink) {
             sink.spend(4 * untried.len() as u64)?;
             let drawn = walks.draw(self.discrete.system.network, untried.iter().map(|it| it.1));
