@@ -5,8 +5,8 @@ use std::path::Path;
 
 use assert_cmd::cargo::cargo_bin_cmd;
 
-/// A case of the first seed that is too large for the reference.
-const SKIPPED: u64 = 89;
+/// A case of the first seed that is too large to try in every configuration.
+const SKIPPED: u64 = 36;
 
 /// Runs the arguments in `folder`, and returns the exit code with all that was printed.
 fn pdta(folder: &Path, arguments: &str) -> (i32, String) {
