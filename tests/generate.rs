@@ -105,7 +105,7 @@ fn the_final_location_is_reachable_as_the_manual_says() {
     for (instance, reachable) in cases {
         let expected = if reachable { "reachable" } else { "unreachable" };
         let mut check = assert_cmd::Command::new(env!("CARGO_BIN_EXE_pdta"));
-        check.args(["check", "-", "-l", "final", "--expect", expected]);
+        check.args(["check", "-", "-l", "final", "--stack", "empty", "--expect", expected]);
         let output = check.write_stdin(generate(&instance)).output().unwrap();
         assert!(output.status.success(), "{instance}: {output:?}");
     }

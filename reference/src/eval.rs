@@ -13,12 +13,11 @@ use crate::condition::{Condition, Test};
 use crate::constraint::Assignment;
 use crate::constraint::Stopped;
 use crate::error::Cause;
-use crate::formula::Tops;
 use crate::model::{Allowed, Atom, Cell, Comparison, Operator, Stack, Statement, Term};
 use crate::network::Network;
 use crate::print::cell_name;
-use crate::state::State;
-use crate::unknown::UNKNOWN;
+use crate::state::{State, UNKNOWN};
+use crate::top::Tops;
 
 /// Maps a stack to the values that a push onto it saves.
 pub(crate) type Saved = std::collections::BTreeMap<Stack, Vec<i64>>;

@@ -10,6 +10,7 @@ use crate::model::Stack;
 use crate::network::Network;
 use crate::query::{Count, Formula};
 use crate::state::State;
+use crate::top::Tops;
 use crate::watch::Halt;
 
 /// The clock conditions under which a formula holds, in a deadlock and outside one.
@@ -23,18 +24,6 @@ impl Meaning {
         self.in_deadlock != self.otherwise
     }
 }
-
-/// What is on top of a stack.
-#[derive(Clone, Copy)]
-pub(crate) struct Top<'a> {
-    pub symbol: usize,
-    pub values: &'a [i64],
-    /// The clock that measures the symbol's age, if ages are enforced.
-    pub age: Option<usize>,
-}
-
-/// The top of each stack that is not empty.
-pub(crate) type Tops<'a> = BTreeMap<Stack, Top<'a>>;
 
 /// Maps a count to a value from which on some formulas cannot tell its values apart. The formulas
 /// do not use the counts that it lacks.

@@ -69,6 +69,7 @@ mod step;
 #[cfg(test)]
 mod tests;
 mod time;
+mod top;
 mod unfolding;
 mod unknown;
 mod validate;

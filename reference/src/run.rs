@@ -12,12 +12,12 @@ use crate::condition::Condition;
 use crate::constraint::Stopped;
 use crate::error::{Cause, Fault, Refusal, RunError};
 use crate::eval::{Changes, Machine, Saved};
-use crate::formula::{Top, Tops};
 use crate::instance::Instance;
 use crate::model::{Model, Stack, StackAction};
 use crate::network::{Index, Network};
 use crate::state::State;
 use crate::time::{Ages, Time, whole};
+use crate::top::{Top, Tops};
 use crate::watch::Watch;
 
 /// A run of a model, at its last configuration. A delay or step that fails changes nothing.

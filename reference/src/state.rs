@@ -1,5 +1,8 @@
 //! The discrete part of a configuration.
 
+/// Stands for an unknown value. An integer whose range includes this number is always known.
+pub(crate) const UNKNOWN: i64 = i64::MIN;
+
 /// A discrete state: a configuration without its clocks and its stack.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 #[non_exhaustive]

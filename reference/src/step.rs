@@ -5,11 +5,11 @@ use crate::constraint::Assignment;
 use crate::constraint::Stopped;
 use crate::error::{Cause, Refusal};
 use crate::eval::Saved;
-use crate::formula::Tops;
 use crate::instance::Instance;
 use crate::model::{Comparison, Edge, Stack, StackAction};
 use crate::network::Network;
 use crate::state::State;
+use crate::top::Tops;
 use crate::watch::Halt;
 
 /// A step whose integer guards hold in some discrete state.

@@ -12,12 +12,12 @@ use crate::choices::{limit_choices, product};
 use crate::condition::Condition;
 use crate::constraint::{Assignment, Constraint, Valuations, limit_constant};
 use crate::error::{Cause, Fault, Refusal};
-use crate::formula::Tops;
 use crate::model::{Comparison, StackAction};
 use crate::network::Network;
 use crate::restriction::Restriction;
 use crate::state::State;
 use crate::step::{Effect, Step};
+use crate::top::Tops;
 use crate::watch::Halt;
 use crate::written::{Layout, Letter, Written};
 

@@ -9,10 +9,7 @@ use std::ops::Range;
 use crate::eval::arithmetic;
 use crate::model::{Cell, Operator, Statement, Term};
 use crate::network::Network;
-use crate::state::State;
-
-/// Stands for an unknown value. An integer whose range includes this number is always known.
-pub(crate) const UNKNOWN: i64 = i64::MIN;
+use crate::state::{State, UNKNOWN};
 
 /// The least and the greatest value that a term can have.
 type Interval = (i64, i64);

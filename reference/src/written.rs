@@ -6,11 +6,11 @@
 
 use std::collections::BTreeMap;
 
-use crate::formula::{Top, Tops};
 use crate::model::{Model, Stack, StackAction};
 use crate::network::Network;
 use crate::query::Unit;
 use crate::time::Ages;
+use crate::top::{Top, Tops};
 use crate::watch::Halt;
 
 /// [`deepen`] tries no greater height, and no further search after one with more nodes.

@@ -1,19 +1,8 @@
 //! The rates of clocks, and their initial values.
 
-use super::code::{ClockPlace, LocationId, Term};
+use super::code::{ClockPlace, LocationId, Rate};
 use super::network::Network;
-use crate::base::{Clock, Span};
-
-/// The rate of a clock in a location. The clock is *stopped*, so that delays do not change it, while
-/// some current location gives it the rate 0. A clock that has a rate somewhere is a *stopwatch*.
-#[derive(Clone, Debug)]
-pub(crate) struct Rate {
-    pub(crate) location: LocationId,
-    pub(crate) clock: ClockPlace,
-    /// Its value is 0 or 1.
-    pub(crate) term: Term,
-    pub(crate) span: Span,
-}
+use crate::base::Clock;
 
 impl Network {
     pub(crate) fn has_stopwatches(&self) -> bool {

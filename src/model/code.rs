@@ -309,3 +309,14 @@ impl Condition {
         self.atoms.iter().all(|(atom, _)| matches!(atom, Atom::Integer(term) if term.is_closed()))
     }
 }
+
+/// The rate of a clock in a location. The clock is *stopped*, so that delays do not change it, while
+/// some current location gives it the rate 0. A clock that has a rate somewhere is a *stopwatch*.
+#[derive(Clone, Debug)]
+pub(crate) struct Rate {
+    pub(crate) location: LocationId,
+    pub(crate) clock: ClockPlace,
+    /// Its value is 0 or 1.
+    pub(crate) term: Term,
+    pub(crate) span: Span,
+}

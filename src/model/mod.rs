@@ -20,8 +20,7 @@ pub(crate) mod validate;
 pub(crate) mod visit;
 
 pub(crate) use cause::Cause;
-pub(crate) use clocks::Rate;
-pub(crate) use code::LocationId;
+pub(crate) use code::{LocationId, Rate};
 pub(crate) use footprint::{Footprint, Variable, clock_variable};
 pub(crate) use network::{Discrete, EdgeId, LiveCells, Network, StackId};
 pub(crate) use operator::{Comparison, Operator};

@@ -4,8 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::clocks::Rate;
-use super::code::{Array, Condition, Function, LocationId, Place, Program, Statement, Term};
+use super::code::{Array, Condition, Function, LocationId, Place, Program, Rate, Statement, Term};
 use super::listing::{Listing, Origin};
 use super::operator::Comparison;
 use crate::base::text::printable;

@@ -15,9 +15,8 @@ use crate::condition::Condition;
 use crate::constraint::Stopped;
 use crate::error::Cause;
 use crate::network::Network;
-use crate::state::State;
+use crate::state::{State, UNKNOWN};
 use crate::step::Step;
-use crate::unknown::UNKNOWN;
 use crate::zone::Zone;
 
 /// One thread's access to a certificate.

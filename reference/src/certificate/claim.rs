@@ -34,3 +34,16 @@ impl Display for Claim {
         write!(f, "{sign}{} {}", if self.inclusive { "=" } else { "" }, self.value)
     }
 }
+
+/// What a valid certificate proves, and its size.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Proof {
+    /// For `sup` and `inf`, the bound that each term never passes, if it has one. Empty if no
+    /// configuration meets their condition, and for other queries.
+    pub claims: Vec<Option<Claim>>,
+    /// The number of its nodes, exits included.
+    pub nodes: usize,
+    /// The number of its roots.
+    pub roots: usize,
+}

@@ -12,9 +12,9 @@ use crate::choices::limit_choices;
 use crate::condition::Condition;
 use crate::constraint::{Assignment, Valuations};
 use crate::error::Cause;
-use crate::formula::{Top, Tops};
 use crate::model::{Stack, StackAction};
 use crate::step::Step;
+use crate::top::{Top, Tops};
 use crate::zone::Zone;
 
 /// An action on one stack, with the age guess and the saved values.

@@ -9,8 +9,7 @@ use super::lines::Lines;
 use super::rejection::{Checked, Obligation};
 use crate::model::Model;
 use crate::network::Network;
-use crate::state::State;
-use crate::unknown::UNKNOWN;
+use crate::state::{State, UNKNOWN};
 
 #[derive(Default)]
 pub(super) struct DeadIntegers {

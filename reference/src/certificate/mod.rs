@@ -25,7 +25,7 @@ mod threads;
 use std::io::BufRead;
 
 use self::checker::{Checker, Tables};
-pub use self::claim::Claim;
+pub use self::claim::{Claim, Proof};
 pub use self::liveness::{ClockBounds, check_liveness, prove_liveness};
 pub use self::rejection::{Obligation, Rejection};
 use self::{ages::AgeClocks, content::Certificate, target::Target};
@@ -37,19 +37,6 @@ use crate::watch::{Progress, Watch};
 
 /// A thread is started for each this many nodes, which take several milliseconds to check.
 const NODES_PER_THREAD: usize = 1_000;
-
-/// What a valid certificate proves, and its size.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Proof {
-    /// For `sup` and `inf`, the bound that each term never passes, if it has one. Empty if no
-    /// configuration meets their condition, and for other queries.
-    pub claims: Vec<Option<Claim>>,
-    /// The number of its nodes, exits included.
-    pub nodes: usize,
-    /// The number of its roots.
-    pub roots: usize,
-}
 
 /// Checks that `certificate` proves that no run meets a fault, and that `query` says "never": an
 /// `E<>` fails, an `A[]` holds, or the terms of a `sup` or `inf` stay within the claimed bounds.

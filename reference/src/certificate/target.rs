@@ -18,10 +18,10 @@ use super::split::restrict;
 use crate::condition::{Condition, Test};
 use crate::error::Cause;
 use crate::eval::Machine;
-use crate::formula::{Top, Tops};
 use crate::model::{Comparison, Stack};
 use crate::query::{Count, Formula, Query, Unit};
 use crate::state::State;
+use crate::top::{Top, Tops};
 
 /// Stands for an atom whose truth is unknown. It always holds, but unlike `TRUE` it does not cut
 /// short the evaluation of later parts.

@@ -7,7 +7,7 @@ use crate::error::Error;
 use crate::model::{Comparison, Operator, Term};
 use crate::query::{Extent, Extremum, Formula, Measure, Query};
 
-use super::replies::Reply;
+use super::reply::Reply;
 
 /// The widest range of values that is tried.
 const MOST_VALUES: i64 = 200;

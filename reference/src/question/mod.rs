@@ -9,8 +9,10 @@ mod latency;
 mod liveness;
 mod longest;
 mod replies;
+mod reply;
 mod summary_graph;
 
 pub(crate) use components::components;
 pub(crate) use exploration::{Exploration, Found, Scope};
-pub use replies::{Reply, Settings, answer_queries};
+pub use replies::{Settings, answer_queries};
+pub use reply::Reply;

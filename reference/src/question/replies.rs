@@ -2,6 +2,7 @@
 
 use super::exploration::{Exploration, Found, Scope};
 use super::intervals::intervals;
+use super::reply::Reply;
 use crate::class::Class;
 use crate::error::Error;
 use crate::graph::{GraphOptions, Tick};
@@ -34,26 +35,6 @@ impl Settings {
     pub fn new(ages: Ages) -> Self {
         Self { ages, non_zeno: false, height: 2, zones: false }
     }
-}
-
-/// The answer to one query.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Reply {
-    /// Whether the query is satisfied. A `sup` or `inf` gets `Verdict(false)` if no run meets its
-    /// condition.
-    Verdict(bool),
-    /// The bound of each term.
-    Bounds(Vec<Extent>),
-    /// For `bounds`, the intervals of each term in rising order, each with its two ends.
-    Intervals(Vec<Vec<[Extent; 2]>>),
-    /// The caller has asked to stop.
-    Stopped,
-    /// The answer may depend on the age of a symbol that has had [`Settings::height`] others above
-    /// it, or on the runs in which two stacks get too high to write one of them out.
-    Open,
-    /// The query cannot be answered with [`Settings::zones`], or it asks for the intervals of a term
-    /// with very many values.
-    Unsupported,
 }
 
 /// Answers `queries` in order, until `stop` returns true. All reachable states are found first.

@@ -5,9 +5,10 @@ use super::product::{Control, Product};
 use crate::certificate::bounds::Bounds;
 use crate::certificate::rejection::{Checked, Obligation};
 use crate::condition::Condition;
-use crate::formula::{Cutoffs, Top, Tops};
+use crate::formula::Cutoffs;
 use crate::model::{Edge, StackAction};
 use crate::query::Formula;
+use crate::top::{Top, Tops};
 
 impl Product<'_> {
     /// Whether a valuation meets `predicate` whenever it simulates one that does.

@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail};
 
 use super::args::Args;
+use super::job::Job;
 use super::live::Screen;
-use super::report::Job;
 use super::{results, sweep};
 use crate::app::cli::console::{Exit, Spinner, print_json, tell};
 use crate::app::cli::outputs;

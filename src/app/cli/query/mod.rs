@@ -2,6 +2,7 @@
 
 mod args;
 mod command;
+mod job;
 mod live;
 mod report;
 mod results;

@@ -7,7 +7,8 @@ use anyhow::Result;
 use indicatif::{ProgressBar, ProgressStyle};
 use serde_json::json;
 
-use super::report::{Job, Report};
+use super::job::Job;
+use super::report::Report;
 use super::results;
 use crate::api::side_by_side;
 use crate::app::cli::console::{Exit, interrupt_flag, print_json, tell};
