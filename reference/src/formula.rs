@@ -6,7 +6,6 @@ use crate::condition::{Condition, Test};
 use crate::constraint::{Constraint, Stopped};
 use crate::error::{Cause, Error, Fault};
 use crate::eval::Machine;
-use crate::model::Stack;
 use crate::network::Network;
 use crate::query::{Count, Formula};
 use crate::state::State;

@@ -260,7 +260,9 @@ fn a_clock_of_a_level_keeps_its_value_while_the_stack_saves_that_level() {
     let flags = "--stack any --stack-search written";
     let text = preemption("level=1; entered[1]=0; y=0");
     assert!(!reaches(&text, flags));
-    let ran = Folder::with(&text).run(&format!("check m.tck -l goal {flags} --certificate -"));
+    // The level is dead at the goal, and an integer that may be reset selects no clocks.
+    let certificate = format!("check m.tck -l goal {flags} --no-dead-variables --certificate -");
+    let ran = Folder::with(&text).run(&certificate);
     // The clocks are x, y and the three of `entered`. None of the last two matters at level 0.
     let idle = |line: &str| line.starts_with("bounds") && line.ends_with(" -1 -1 -1 -1");
     assert!(ran.exits(0).out.lines().any(idle), "{}", ran.out);

@@ -1,4 +1,4 @@
-//! The bound of one term of a `sup` or `inf`.
+//! What a certificate proves, with the bound of each term of a `sup` or `inf`.
 
 use std::fmt::{self, Display, Formatter};
 
