@@ -187,8 +187,8 @@ pub(super) fn run(args: Args) -> Result<Exit> {
     let allowance = if is_random { Allowance::CASE } else { Allowance::FILE };
     // The engine's cases are short, and one that is begun is finished.
     let is_short = is_random && args.checker.is_none();
-    let tester =
-        args.tester(if is_short { allowance } else { allowance.until(move || due.is_due()) })?;
+    let stoppable = allowance.clone().until(move || due.is_due());
+    let tester = args.tester(if is_short { allowance } else { stoppable.clone() })?;
 
     let start = Instant::now();
     stop.allow(args.timeout);
@@ -199,7 +199,8 @@ pub(super) fn run(args: Args) -> Result<Exit> {
     output::print(&fuzz::report(&summary, start.elapsed()))?;
     if let Some((failure, name, origin)) = found {
         stop.allow(Some(SHRINKING_TIME));
-        let failure = fuzz::shrink(&*tester, failure, &|| stop.is_due());
+        // A smaller model may be far harder than the case, so its test has to heed the time.
+        let failure = fuzz::shrink(&*args.tester(stoppable)?, failure, &|| stop.is_due());
         stop.allow(None);
         Saved { failure, name, command: &args.command(), origin }.write(&*tester, &args.out)?;
         return Ok(Exit::CheckFailed);
