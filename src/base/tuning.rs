@@ -130,6 +130,8 @@ pub(crate) const NODES_FOR_A_FAIR_RUN: u64 = 100_000;
 /// The effort after which a search starts threads: a few milliseconds, against the tenth of a
 /// millisecond that it takes to start one.
 pub(crate) const EFFORT_BEFORE_THREADS: u64 = 1_000_000;
+/// With this many nodes for each discrete state, most nodes find their transitions listed already.
+pub(crate) const NODES_PER_REPEATED_STATE: u64 = 4;
 /// The most nodes in one batch for a thread. A batch then takes about a hundred times as long as
 /// handing it over, and its results still fit the second-level cache.
 pub(crate) const BATCH_NODES: usize = 128;

@@ -271,9 +271,14 @@ fn helper_threads(
     let strategy = blueprint.strategy;
     // Threads work ahead on the queue of waiting nodes, and a depth-first search has no queue.
     let is_possible = !blueprint.is_watched && !strategy.shortest && strategy.order != Order::Dfs;
-    // Only the committing thread has a memo of steps. Where that mostly hits, one thread is faster.
-    let pays = until.saturating_sub(commit.tables.effort) >= tuning::EFFORT_BEFORE_THREADS
-        && 2 * worker.memo_hits < commit.tables.successors;
+    // Only the committing thread has a memo of steps, and keeps the transitions of each state. If both
+    // mostly hit, nothing is left for other threads to compute.
+    let tables = &*commit.tables;
+    let repeats_zones = 2 * worker.memo_hits >= tables.successors;
+    let repeats_states = u64::from(tables.waiting.next_node().0)
+        >= tuning::NODES_PER_REPEATED_STATE * tables.space.states.count() as u64;
+    let is_long = until.saturating_sub(tables.effort) >= tuning::EFFORT_BEFORE_THREADS;
+    let pays = is_long && !(repeats_zones && repeats_states);
     if !is_possible || !(pays || strategy.eager) {
         return 0;
     }

@@ -207,3 +207,24 @@ fn the_search_stops_before_the_memory_runs_out() {
         .output();
     crate::support::Ran::from(capped.unwrap()).exits(3).prints("unknown").prints("memory limit");
 }
+
+#[test]
+fn a_thousand_targets_fit_in_little_memory() {
+    let chain = lines(1_000, |at| {
+        let next = at + 1;
+        format!(
+            "location:P:s{next}\nedge:P:s{at}:s{next}:e{{provided: x>=1 : do: x=0}}\n# query: E<> P.s{next}"
+        )
+    });
+    let folder = Folder::with(model(&format!("location:P:s0\nedge:P:a:s0:e\n{chain}")));
+    let ran = folder.run("query m.tck --max-memory 100M");
+    assert_eq!(ran.exits(0).out.matches("satisfied").count(), 1_000);
+}
+
+#[test]
+fn many_copies_of_a_process_are_reduced_before_their_first_node() {
+    let text = "int n; process P(const int[1,600] i) { state a, b; init a;
+        trans a -> b { guard n < 3; assign n++; }, b -> a { assign n--; }; } system P;";
+    // Without symmetry, the first node alone has 600 successors.
+    Folder::with(text).run("check m.tck --max-nodes 10").exits(0);
+}
