@@ -1,6 +1,6 @@
 //! What an observer of the search gets to see.
 
-use super::successor::{Block, Successor};
+use super::successor::{BlockReason, Successor};
 use crate::base::{Limit, Zone};
 use crate::space::{Space, StateId, TransitionId};
 use crate::zone::{BoundsId, ZoneId, ZoneTable};
@@ -68,7 +68,7 @@ pub(crate) enum Event {
     Blocked {
         from: NodeId,
         transition: TransitionId,
-        why: Block,
+        why: BlockReason,
     },
     /// `node` joins the set of `root`, and the waiting list. If `first`, it goes ahead of the queue.
     Added {

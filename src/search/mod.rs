@@ -35,4 +35,4 @@ pub(crate) use event::{
 pub(crate) use member::Finished;
 pub(crate) use portfolio::{ReducedSystem, portfolio};
 pub(crate) use question::{Expanded, Question, Seed};
-pub(crate) use successor::{Block, Halt};
+pub(crate) use successor::{BlockReason, Halt};

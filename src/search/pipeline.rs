@@ -14,7 +14,7 @@ use std::time::Duration;
 
 use super::event::{Node, NodeId};
 use super::rules::Rules;
-use super::successor::{Block, Expansion, Halt, Outcome, Sink, Successor};
+use super::successor::{BlockReason, Expansion, Halt, Outcome, Sink, Successor};
 use super::tables::Tables;
 use super::worker::{Blueprint, Worker};
 use crate::base::{Budget, Limit, tuning};
@@ -117,7 +117,7 @@ impl<'m> Sink<'m> for Buffer<'_> {
         });
     }
 
-    fn blocked(&mut self, _: &'m Transition, _: Block) {}
+    fn blocked(&mut self, _: &'m Transition, _: BlockReason) {}
 
     fn fault(&mut self, _: &'m Transition, _: Cause) -> Outcome {
         Err(Halt::Limit(Limit::Interrupted))

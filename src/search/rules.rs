@@ -7,7 +7,7 @@
 //! joins the set of every caller, whichever of the two is found first.
 
 use super::event::{CallId, Event, ExitId, Node, Origin, RootId};
-use super::successor::{Block, Outcome, Sink, Successor};
+use super::successor::{BlockReason, Outcome, Sink, Successor};
 use super::tables::Commit;
 use crate::analysis::{StackStep, Symbol};
 use crate::model::Cause;
@@ -142,7 +142,7 @@ impl<'m> Sink<'m> for Rules<'_, '_, 'm> {
     }
 
     #[inline(always)]
-    fn blocked(&mut self, transition: &'m Transition, why: Block) {
+    fn blocked(&mut self, transition: &'m Transition, why: BlockReason) {
         let event = Event::Blocked { from: self.from.id, transition: transition.id, why };
         self.commit.notify(event, None, None);
     }

@@ -35,7 +35,7 @@ impl From<Error> for Halt {
 
 /// Why a transition gave no zone.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Block {
+pub(crate) enum BlockReason {
     /// The zone was empty after this constraint of the guard.
     Guard(Constraint),
     /// The zone was empty after this constraint of the target's invariant.
@@ -46,7 +46,7 @@ pub(crate) enum Block {
 
 /// Why a transition gives no successor.
 pub(super) enum NoSuccessor {
-    Blocked(Block),
+    Blocked(BlockReason),
     Fault(Cause),
     /// In local time, the reference clocks cannot all be equal.
     Unsynchronised,
@@ -98,7 +98,7 @@ pub(super) trait Sink<'m> {
     /// many, of which most have no caller.
     fn defer_pop(&mut self, transition: &'m Transition);
 
-    fn blocked(&mut self, transition: &'m Transition, why: Block);
+    fn blocked(&mut self, transition: &'m Transition, why: BlockReason);
 
     /// A run meets this fault in taking `transition`, if the stack allows the transition.
     fn fault(&mut self, transition: &'m Transition, cause: Cause) -> Outcome;

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use super::stores::{Key, Memo};
 use super::strategy::Strategy;
-use super::successor::{Block, Expansion, NoSuccessor, Outcome, Sink, Successor};
+use super::successor::{BlockReason, Expansion, NoSuccessor, Outcome, Sink, Successor};
 use super::symmetric::Symmetric;
 use super::walk::Walks;
 use crate::analysis::StackStep;
@@ -514,14 +514,16 @@ impl<'m> Worker<'m> {
         let known_failure = if guard == 0 { Some(None) } else { self.guards.get(&guard_key) };
         match known_failure {
             Some(Some(failed)) => {
-                return Err(NoSuccessor::Blocked(Block::Guard(transition.guard[failed as usize])));
+                return Err(NoSuccessor::Blocked(BlockReason::Guard(
+                    transition.guard[failed as usize],
+                )));
             }
             Some(None) => {}
             None => {
                 let met = self.apply_guard(source, transition, sink.source());
                 match &met {
                     Ok(()) => self.guards.insert(guard_key, None),
-                    Err(NoSuccessor::Blocked(Block::Guard(failed))) => {
+                    Err(NoSuccessor::Blocked(BlockReason::Guard(failed))) => {
                         let position = transition.guard.iter().position(|it| it == failed);
                         let position = position.expect("the constraint is part of the guard");
                         self.guards.insert(guard_key, Some(position as u32));
@@ -588,7 +590,7 @@ impl<'m> Worker<'m> {
             self.zones.touch(references.touched(&transition.edges));
         }
         self.zones.apply_guard(&transition.guard).map_err(|why| match why {
-            NoZone::Empty(constraint) => NoSuccessor::Blocked(Block::Guard(constraint)),
+            NoZone::Empty(constraint) => NoSuccessor::Blocked(BlockReason::Guard(constraint)),
             other => self.failure(other),
         })
     }
@@ -666,14 +668,14 @@ impl<'m> Worker<'m> {
         // The updates run even if the target is forbidden, because they may fault.
         let entered = self.zones.reset_and_delay(self.discrete.updates(effect), bounds);
         entered.map_err(|why| self.failure(why))?;
-        bounds.ok_or(NoSuccessor::Blocked(Block::Integers))
+        bounds.ok_or(NoSuccessor::Blocked(BlockReason::Integers))
     }
 
     /// Why there is no successor, if an operation after the guard has left no zone.
     #[inline(always)]
     pub(super) fn failure(&self, why: NoZone) -> NoSuccessor {
         match why {
-            NoZone::Empty(constraint) => NoSuccessor::Blocked(Block::Invariant(constraint)),
+            NoZone::Empty(constraint) => NoSuccessor::Blocked(BlockReason::Invariant(constraint)),
             NoZone::Unsynchronised => NoSuccessor::Unsynchronised,
             NoZone::Overflow => NoSuccessor::Overflow,
             NoZone::Negative(update) => {

@@ -15,7 +15,7 @@ use crate::evidence::graph::constraints::{bound, intersect, sum};
 use crate::model::code::{Atom, Term};
 use crate::model::evaluate::Machine;
 use crate::model::{EdgeId, LocationId, Network};
-use crate::search::{Block, Event, NodeId};
+use crate::search::{BlockReason, Event, NodeId};
 
 /// By how much the integers miss a guard, and then by how much the clocks do.
 type Margin = (u64, u64);
@@ -107,7 +107,7 @@ fn clock_margin(record: &Record, node: NodeId, edge: EdgeId) -> u64 {
         let transition = Some(record.transition(transition))
             .filter(|c| from == node && c.edges.contains(&edge))?;
         match record.event(step) {
-            Event::Blocked { why: Block::Guard(_), .. } => {
+            Event::Blocked { why: BlockReason::Guard(_), .. } => {
                 shortfall(record, node, &transition.guard)
             }
             Event::Blocked { .. } => None,

@@ -7,7 +7,7 @@ use crate::base::{Constraint, Zone};
 use crate::evidence::graph::constraints::{self, bound};
 use crate::evidence::graph::record::Scope;
 use crate::evidence::graph::{Record, StepId};
-use crate::search::{Block, Event, ExitId, NodeId, Origin, RootId};
+use crate::search::{BlockReason, Event, ExitId, NodeId, Origin, RootId};
 use crate::space::{StateId, TransitionId};
 
 /// The node and the move that `step` is about. For a return, those that pop.
@@ -129,10 +129,15 @@ fn added(record: &Record, node: NodeId, root: RootId, origin: Origin) -> Explana
     Explanation::new(Tone::New, brief, full)
 }
 
-fn blocked(record: &Record, from: NodeId, transition: TransitionId, why: Block) -> Explanation {
+fn blocked(
+    record: &Record,
+    from: NodeId,
+    transition: TransitionId,
+    why: BlockReason,
+) -> Explanation {
     let text = |constraint| constraints::constraint(constraint, &record.clocks);
     let (brief, full) = match why {
-        Block::Guard(needed) => {
+        BlockReason::Guard(needed) => {
             let is_age = needed.plus.max(needed.minus) as usize > record.network().clock_count();
             let what = if is_age { "age bound" } else { "guard" };
             let opposite =
@@ -157,14 +162,14 @@ fn blocked(record: &Record, from: NodeId, transition: TransitionId, why: Block) 
                 format!("The {what} empties the zone: it needs {}, {cause}.", text(needed)),
             )
         }
-        Block::Invariant(needed) => (
+        BlockReason::Invariant(needed) => (
             format!("invariant {}", text(needed)),
             format!(
                 "The guard can be met, but then the invariant {} of the target empties the zone.",
                 text(needed)
             ),
         ),
-        Block::Integers => (
+        BlockReason::Integers => (
             "invariant".into(),
             "The guard can be met, but then the integers break an invariant.".into(),
         ),
@@ -272,7 +277,7 @@ pub(crate) fn picture(record: &Record, step: StepId) -> Option<Picture<'_>> {
         Event::Popped { state, .. } if !lacks_caller(record, step) => {
             both(named("the exit", step), None, state)
         }
-        Event::Blocked { from, transition, why: Block::Guard(needed) } => {
+        Event::Blocked { from, transition, why: BlockReason::Guard(needed) } => {
             let solutions = |guard| constraints::solutions(record.clocks.len(), guard);
             let alone = [needed];
             let guard =
