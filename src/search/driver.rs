@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::blueprint::Blueprint;
 use super::event::{Event, ExitId, FixedPoint, Node, Observer};
 use super::pipeline::{self, Pipeline};
 use super::question::{Expanded, Question, Seed};
@@ -10,7 +11,7 @@ use super::strategy::Strategy;
 use super::successor::{Expansion, Halt, NoSuccessor, Outcome};
 use super::tables::{Commit, Tables};
 use super::walk::Walks;
-use super::worker::{Blueprint, Worker};
+use super::worker::Worker;
 use crate::base::{Budget, Error, Limit, Options, Order, Zone, tuning};
 use crate::reduction::{PartialOrder, Reductions};
 use crate::space::{Space, StateId, TransitionSystem};

@@ -3,6 +3,7 @@
 //! A [`worker`] computes the successors of a node, and hands them to the [`rules`], which commit them
 //! to the [`tables`]. The [`driver`] runs that loop, and the [`portfolio`] runs several such searches.
 
+mod blueprint;
 mod compression;
 mod derivation;
 mod directed;
@@ -18,6 +19,8 @@ mod question;
 mod rules;
 mod scheduler;
 mod stack_watch;
+mod state_bounds;
+mod step;
 mod stores;
 mod strategy;
 mod successor;

@@ -12,11 +12,12 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
 use std::thread;
 use std::time::Duration;
 
+use super::blueprint::Blueprint;
 use super::event::{Node, NodeId};
 use super::rules::Rules;
 use super::successor::{BlockReason, Expansion, Halt, Outcome, Sink, Successor};
 use super::tables::Tables;
-use super::worker::{Blueprint, Worker};
+use super::worker::Worker;
 use crate::base::{Budget, Limit, tuning};
 use crate::model::Cause;
 use crate::reduction::Swap;

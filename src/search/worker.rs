@@ -5,49 +5,21 @@ use std::cell::RefCell;
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::blueprint::Blueprint;
 use super::stores::{Key, Memo};
-use super::strategy::Strategy;
-use super::successor::{BlockReason, Expansion, NoSuccessor, Outcome, Sink, Successor};
+use super::successor::{Expansion, NoSuccessor, Outcome, Sink, Successor};
 use super::symmetric::Symmetric;
 use super::walk::Walks;
 use crate::analysis::StackStep;
 use crate::base::{Bound, Budget, Clock, Constraint, Limit, Prune, StateBounds, Zone, tuning};
-use crate::model::{Cause, LocationId};
-use crate::reduction::{InvisibleEdges, PartialOrder, Reductions, ReferenceClocks, StubbornSets};
-use crate::space::{
-    ByState, DiscreteWorker, Effect, Lookup, StateRef, StateTable, Transition, TransitionSystem,
-};
-use crate::zone::{
-    self, BoundsId, NoZone, Signature, Width, ZoneId, ZoneParameters, ZoneTable, Zones,
-};
-
-/// All that the workers of one search have in common.
-#[derive(Clone)]
-pub(super) struct Blueprint<'m> {
-    pub(super) system: &'m TransitionSystem<'m>,
-    pub(super) reductions: Reductions,
-    pub(super) strategy: Strategy,
-    pub(super) width: Width,
-    /// The slots for active clocks, if the matrices hold only those.
-    pub(super) slots: Option<usize>,
-    /// Whether whole matrices are stored, for an observer to look at.
-    pub(super) is_watched: bool,
-}
-
-impl Blueprint<'_> {
-    /// Sets the slots for active clocks, unless that many would not pay or cannot be used.
-    pub(super) fn set_slots(&mut self, slots: usize) {
-        let is_possible = self.reductions.active_clocks
-            && self.reductions.references.is_none()
-            && !self.is_watched;
-        let factor = if self.strategy.eager { 1 } else { 2 };
-        self.slots = (is_possible && factor * slots <= self.system.dimension()).then_some(slots);
-    }
-}
+use crate::model::LocationId;
+use crate::reduction::{InvisibleEdges, PartialOrder, ReferenceClocks, StubbornSets};
+use crate::space::{ByState, DiscreteWorker, Effect, Lookup, StateRef, StateTable, Transition};
+use crate::zone::{self, BoundsId, NoZone, Signature, ZoneId, ZoneParameters, ZoneTable, Zones};
 
 /// What a worker knows of the invariant and the LU bounds of a state.
 #[derive(Clone, Copy, Default)]
-enum KnownBounds {
+pub(super) enum KnownBounds {
     #[default]
     Unknown,
     /// The integers of the state break its invariant.
@@ -71,13 +43,13 @@ pub(super) enum Passage {
 pub(super) struct Source {
     pub(super) state: StateRef,
     pub(super) bounds: BoundsId,
-    zone: ZoneId,
+    pub(super) zone: ZoneId,
 }
 
 pub(super) struct Worker<'m> {
     pub(super) discrete: DiscreteWorker<'m>,
     pub(super) zones: Box<dyn Zones>,
-    symmetric: Option<Box<Symmetric>>,
+    pub(super) symmetric: Option<Box<Symmetric>>,
     pub(super) references: Option<Arc<ReferenceClocks>>,
     pub(super) compression: Option<Arc<InvisibleEdges>>,
     pub(super) passages: ByState<Passage>,
@@ -89,23 +61,23 @@ pub(super) struct Worker<'m> {
     pub(super) invariant: Vec<Constraint>,
     pub(super) target_invariant: Vec<Constraint>,
     pub(super) successor: Successor,
-    bounds: ByState<KnownBounds>,
+    pub(super) bounds: ByState<KnownBounds>,
     /// For each location, once it is asked for: its share in the bounds of a state, if it has one.
-    location_bounds: Vec<Option<Option<BoundsId>>>,
-    shares: Vec<BoundsId>,
-    scratch_bounds: StateBounds,
+    pub(super) location_bounds: Vec<Option<Option<BoundsId>>>,
+    pub(super) shares: Vec<BoundsId>,
+    pub(super) scratch_bounds: StateBounds,
     /// The stored zone that `zones` holds as its source, and the bounds under which it was read.
-    loaded: Option<(ZoneId, BoundsId)>,
+    pub(super) loaded: Option<(ZoneId, BoundsId)>,
     /// Whether the table stores whole matrices. Each successor then has to be computed.
-    stores_matrices: bool,
+    pub(super) stores_matrices: bool,
     /// Maps a source zone, its bounds and a guard to the position of the constraint at which the
     /// guard fails, or to `None` if the zone meets the guard.
-    guards: Memo<2, Option<u32>>,
+    pub(super) guards: Memo<2, Option<u32>>,
     /// Maps a source zone, its bounds, a guard, clock updates, the target's bounds and the target's
     /// ties under symmetry to the stored signature of the successor.
-    steps: Memo<5, Signature>,
+    pub(super) steps: Memo<5, Signature>,
     /// The key in `steps` of the current successor, if that is worth remembering.
-    step_key: Option<Key<5>>,
+    pub(super) step_key: Option<Key<5>>,
     /// The number of successors that came from `steps`.
     pub(super) memo_hits: u64,
     /// The effort of one successor, and that of listing the transitions of one state.
@@ -490,259 +462,11 @@ impl<'m> Worker<'m> {
         self.zones.next_piece();
         self.zones.compute_signature(bounds, &mut self.successor.zone).map_err(|_| Limit::Overflow)
     }
-
-    /// Computes the zone of the successor by `transition`, and returns its state.
-    #[inline(always)]
-    fn compute(
-        &mut self,
-        source: Source,
-        at: usize,
-        transition: &Transition,
-        sink: &impl Sink<'m>,
-    ) -> Result<StateRef, NoSuccessor> {
-        let stored = sink.states();
-        self.successor.passed.clear();
-        if self.stores_matrices {
-            self.apply_guard(source, transition, sink.source())?;
-            let effect =
-                self.discrete.effect(source.state, at, stored).map_err(NoSuccessor::Fault)?;
-            return self.pass_and_enter(effect, stored);
-        }
-        // The statements may run only if the zone meets the guard, since they may fault.
-        let guard = transition.guard_number;
-        let guard_key = (source.zone, [source.bounds.0, guard]);
-        let known_failure = if guard == 0 { Some(None) } else { self.guards.get(&guard_key) };
-        match known_failure {
-            Some(Some(failed)) => {
-                return Err(NoSuccessor::Blocked(BlockReason::Guard(
-                    transition.guard[failed as usize],
-                )));
-            }
-            Some(None) => {}
-            None => {
-                let met = self.apply_guard(source, transition, sink.source());
-                match &met {
-                    Ok(()) => self.guards.insert(guard_key, None),
-                    Err(NoSuccessor::Blocked(BlockReason::Guard(failed))) => {
-                        let position = transition.guard.iter().position(|it| it == failed);
-                        let position = position.expect("the constraint is part of the guard");
-                        self.guards.insert(guard_key, Some(position as u32));
-                    }
-                    Err(_) => {}
-                }
-                met?;
-            }
-        }
-        let effect = self.discrete.effect(source.state, at, stored).map_err(NoSuccessor::Fault)?;
-        let key = self.key_of_step(source, guard, effect, stored)?;
-        if let Some(signature) = key.and_then(|key| self.steps.get(&key)) {
-            self.successor.zone.signature = signature;
-            self.successor.zone.is_last = true;
-            self.successor.swaps.clear();
-            self.memo_hits += 1;
-            return Ok(effect.target);
-        }
-        if known_failure.is_some() {
-            self.apply_guard(source, transition, sink.source())?;
-        }
-        let target = self.pass_and_enter(effect, stored)?;
-        self.step_key =
-            key.filter(|_| self.successor.zone.is_last && self.successor.swaps.is_empty());
-        Ok(target)
-    }
-
-    /// The key of a step in the memo. A step whose target is passed or has to be sorted has none.
-    #[inline(always)]
-    fn key_of_step(
-        &mut self,
-        source: Source,
-        guard: u32,
-        effect: Effect,
-        stored: &StateTable,
-    ) -> Result<Option<Key<5>>, NoSuccessor> {
-        if self.compression.is_some() && self.only_step(effect.target, stored)?.is_some() {
-            return Ok(None);
-        }
-        let mut ties = 0;
-        if let Some(symmetric) = &mut self.symmetric {
-            let sorted = symmetric.sorted(effect.target, &mut self.discrete, stored);
-            if sorted.swaps != 0 {
-                return Ok(None);
-            }
-            ties = sorted.ties;
-        }
-        let target = self.bounds_of(effect.target, stored).map_err(NoSuccessor::Fault)?;
-        Ok(target
-            .map(|target| (source.zone, [source.bounds.0, guard, effect.updates, target.0, ties])))
-    }
-
-    /// Makes the current zone the part of the source that meets the guard of `transition`.
-    #[inline(always)]
-    fn apply_guard(
-        &mut self,
-        source: Source,
-        transition: &Transition,
-        stored: &[zone::Block],
-    ) -> Result<(), NoSuccessor> {
-        load(&mut *self.zones, &mut self.loaded, source, stored)
-            .map_err(|_| NoSuccessor::Overflow)?;
-        if let Some(references) = &self.references {
-            self.zones.touch(references.touched(&transition.edges));
-        }
-        self.zones.apply_guard(&transition.guard).map_err(|why| match why {
-            NoZone::Empty(constraint) => NoSuccessor::Blocked(BlockReason::Guard(constraint)),
-            other => self.failure(other),
-        })
-    }
-
-    #[inline(always)]
-    fn pass_and_enter(
-        &mut self,
-        mut effect: Effect,
-        stored: &StateTable,
-    ) -> Result<StateRef, NoSuccessor> {
-        if self.compression.is_some() {
-            effect = self.pass_through(effect, stored)?;
-        }
-        self.enter(effect, stored)
-    }
-
-    /// Turns the current zone into the successor that `effect` leads to, and returns its state.
-    #[inline(always)]
-    fn enter(&mut self, effect: Effect, stored: &StateTable) -> Result<StateRef, NoSuccessor> {
-        if self.symmetric.is_some() {
-            return self.enter_sorted(effect, stored);
-        }
-        let bounds = self.bounds_of(effect.target, stored).map_err(NoSuccessor::Fault)?;
-        let bounds = self.reset_and_delay(effect, bounds, stored)?;
-        self.zones
-            .compute_signature(bounds, &mut self.successor.zone)
-            .map_err(|why| self.failure(why))?;
-        Ok(effect.target)
-    }
-
-    /// Like [`Self::enter`], but for the state that stands for the target's orbit.
-    #[inline(never)]
-    fn enter_sorted(
-        &mut self,
-        effect: Effect,
-        stored: &StateTable,
-    ) -> Result<StateRef, NoSuccessor> {
-        let symmetric = self.symmetric.as_mut().expect("the search uses symmetry");
-        let sorted = symmetric.sorted(effect.target, &mut self.discrete, stored);
-        let target = self.discrete.resolve(sorted.state);
-        let mut updates = effect.updates;
-        if sorted.swaps != 0 {
-            let reset = self.zones.reset_and_delay(self.discrete.updates(effect), None);
-            self.zones.exchange(symmetric.clock_pairs(sorted));
-            reset.map_err(|why| self.failure(why))?;
-            updates = 0;
-        }
-        // A fault is worded for the state that the edges lead to, and not for the sorted one.
-        let bounds = self
-            .bounds_of(target, stored)
-            .or_else(|fault| self.bounds_of(effect.target, stored).and(Err(fault)))
-            .map_err(NoSuccessor::Fault)?;
-        let bounds = self.reset_and_delay(Effect { updates, target }, bounds, stored)?;
-        let symmetric = self.symmetric.as_mut().expect("the search uses symmetry");
-        let signed =
-            symmetric.compute_signature(sorted, bounds, &mut *self.zones, &mut self.successor);
-        signed.map_err(|why| self.failure(why))?;
-        Ok(target)
-    }
-
-    /// Applies the clock updates of `effect`, intersects with the target's invariant, and lets time
-    /// pass. `bounds` are those of the target, unless its integers break its invariant.
-    #[inline(always)]
-    pub(super) fn reset_and_delay(
-        &mut self,
-        effect: Effect,
-        bounds: Option<BoundsId>,
-        stored: &StateTable,
-    ) -> Result<BoundsId, NoSuccessor> {
-        if let Some(references) = &self.references {
-            let network = self.discrete.system.network;
-            let locations = network.locations_in(self.discrete.words(effect.target, stored));
-            self.zones.stop(references.stopped(network, locations));
-        }
-        // The updates run even if the target is forbidden, because they may fault.
-        let entered = self.zones.reset_and_delay(self.discrete.updates(effect), bounds);
-        entered.map_err(|why| self.failure(why))?;
-        bounds.ok_or(NoSuccessor::Blocked(BlockReason::Integers))
-    }
-
-    /// Why there is no successor, if an operation after the guard has left no zone.
-    #[inline(always)]
-    pub(super) fn failure(&self, why: NoZone) -> NoSuccessor {
-        match why {
-            NoZone::Empty(constraint) => NoSuccessor::Blocked(BlockReason::Invariant(constraint)),
-            NoZone::Unsynchronised => NoSuccessor::Unsynchronised,
-            NoZone::Overflow => NoSuccessor::Overflow,
-            NoZone::Negative(update) => {
-                let name = self.discrete.system.clock_name(update.clock);
-                NoSuccessor::Fault(Cause::new(format!("clock `{name}` would become negative")))
-            }
-        }
-    }
-
-    /// The bounds of `state`, unless its integers break its invariant.
-    #[inline(always)]
-    pub(super) fn bounds_of(
-        &mut self,
-        state: StateRef,
-        stored: &StateTable,
-    ) -> Result<Option<BoundsId>, Cause> {
-        match self.bounds.get(state) {
-            KnownBounds::Allowed(bounds) => Ok(Some(bounds)),
-            KnownBounds::Forbidden => Ok(None),
-            KnownBounds::Unknown => self.compute_bounds(state, stored),
-        }
-    }
-
-    #[inline(never)]
-    fn compute_bounds(
-        &mut self,
-        state: StateRef,
-        stored: &StateTable,
-    ) -> Result<Option<BoundsId>, Cause> {
-        let mut bounds = self.combine_location_bounds(state, stored);
-        if bounds.is_none()
-            && self.discrete.state_bounds(state, stored, &mut self.scratch_bounds)?
-        {
-            bounds = Some(self.zones.intern_bounds(&self.scratch_bounds));
-        }
-        self.bounds.set(state, bounds.map_or(KnownBounds::Forbidden, KnownBounds::Allowed));
-        Ok(bounds)
-    }
-
-    /// The bounds of `state`, if they can be put together from the shares of its locations.
-    fn combine_location_bounds(
-        &mut self,
-        state: StateRef,
-        stored: &StateTable,
-    ) -> Option<BoundsId> {
-        if !self.discrete.uses_caches() {
-            return None;
-        }
-        let network = self.discrete.system.network;
-        self.location_bounds.resize(network.locations.len(), None);
-        self.shares.clear();
-        for process in &network.processes {
-            let rank = process.field.get(self.discrete.words(state, stored));
-            let location = process.locations[rank as usize];
-            let share = self.location_bounds[location as usize].get_or_insert_with(|| {
-                let has_share = self.discrete.location_bounds(location, &mut self.scratch_bounds);
-                has_share.then(|| self.zones.intern_bounds(&self.scratch_bounds))
-            });
-            self.shares.push((*share)?);
-        }
-        Some(self.zones.combine_bounds(&self.shares))
-    }
 }
 
 /// Makes the `stored` zone of `source` the source of `zones`, unless it is `loaded` already.
 #[inline(always)]
-fn load(
+pub(super) fn load(
     zones: &mut dyn Zones,
     loaded: &mut Option<(ZoneId, BoundsId)>,
     source: Source,
