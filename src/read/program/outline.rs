@@ -195,31 +195,11 @@ impl<'t> Contents<'t> {
     fn expression(&mut self, tree: &Expression<'t>) {
         match &tree.form {
             Form::Name if self.is_in_condition => self.tested.push(tree.text),
-            Form::Name | Form::Number(_) | Form::Unsupported(_) => {}
             Form::Call(callee, arguments) => {
                 self.calls.push(callee.text);
                 self.expressions(arguments);
             }
-            Form::Field(part, _)
-            | Form::Location(part, _)
-            | Form::Minus(part)
-            | Form::Named(_, part)
-            | Form::Not(part)
-            | Form::Postfix(_, part)
-            | Form::Quantified(_, _, part)
-            | Form::Rate(part) => self.expression(part),
-            Form::Index(parts)
-            | Form::Power(parts)
-            | Form::Compare(_, parts)
-            | Form::Imply(parts)
-            | Form::Xor(parts)
-            | Form::Assign(_, parts) => self.expressions(&**parts),
-            Form::Choose(parts) => self.expressions(&**parts),
-            Form::All(parts) | Form::Any(parts) | Form::List(parts) => self.expressions(parts),
-            Form::Chain(first, rest) => {
-                self.expression(first);
-                self.expressions(rest.iter().map(|(_, part)| part));
-            }
+            form => form.for_each_part(|part| self.expression(part)),
         }
     }
 }

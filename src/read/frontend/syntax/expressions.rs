@@ -76,28 +76,8 @@ impl<'t> Parser<'t, '_> {
 
     /// An expression with this `form`, whose text runs from `start` to the current position.
     pub(crate) fn since(&self, start: Span, form: Form<'t>) -> Read<Expression<'t>> {
-        let deepest = |parts: &[Expression]| parts.iter().map(|part| part.depth).max().unwrap_or(0);
-        let depth = 1 + match &form {
-            Form::Number(_) | Form::Name | Form::Unsupported(_) => 0,
-            Form::Field(part, _)
-            | Form::Location(part, _)
-            | Form::Minus(part)
-            | Form::Named(_, part)
-            | Form::Not(part)
-            | Form::Postfix(_, part)
-            | Form::Quantified(_, _, part)
-            | Form::Rate(part) => part.depth,
-            Form::Index(parts)
-            | Form::Power(parts)
-            | Form::Compare(_, parts)
-            | Form::Imply(parts)
-            | Form::Xor(parts)
-            | Form::Assign(_, parts) => deepest(&**parts),
-            Form::Choose(parts) => deepest(&**parts),
-            Form::Call(callee, parts) => callee.depth.max(deepest(parts)),
-            Form::All(parts) | Form::Any(parts) | Form::List(parts) => deepest(parts),
-            Form::Chain(first, rest) => rest.iter().fold(first.depth, |d, p| d.max(p.1.depth)),
-        };
+        let mut depth = 1;
+        form.for_each_part(|part| depth = depth.max(1 + part.depth));
         let span = start.to(self.previous);
         // A pair of brackets usually holds two levels, as `(a && b || c)` does.
         if depth > 2 * limits::NESTING {

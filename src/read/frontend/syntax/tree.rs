@@ -321,3 +321,36 @@ impl Location<'_> {
         self.name.span.is_empty()
     }
 }
+
+impl<'t> Form<'t> {
+    /// Shows `see` the expressions directly inside this form, from left to right.
+    pub(crate) fn for_each_part(&self, mut see: impl FnMut(&Expression<'t>)) {
+        match self {
+            Self::Number(_) | Self::Name | Self::Unsupported(_) => {}
+            Self::Field(part, _)
+            | Self::Location(part, _)
+            | Self::Minus(part)
+            | Self::Named(_, part)
+            | Self::Not(part)
+            | Self::Postfix(_, part)
+            | Self::Quantified(_, _, part)
+            | Self::Rate(part) => see(part),
+            Self::Index(parts)
+            | Self::Power(parts)
+            | Self::Compare(_, parts)
+            | Self::Imply(parts)
+            | Self::Xor(parts)
+            | Self::Assign(_, parts) => parts.iter().for_each(see),
+            Self::Choose(parts) => parts.iter().for_each(see),
+            Self::All(parts) | Self::Any(parts) | Self::List(parts) => parts.iter().for_each(see),
+            Self::Call(callee, arguments) => {
+                see(callee);
+                arguments.iter().for_each(see);
+            }
+            Self::Chain(first, rest) => {
+                see(first);
+                rest.iter().for_each(|(_, part)| see(part));
+            }
+        }
+    }
+}
