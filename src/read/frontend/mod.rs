@@ -5,6 +5,7 @@ mod dependence;
 pub(super) mod load;
 mod meta;
 pub(super) mod problem;
+pub(super) mod rewrite;
 mod slice;
 mod state_variables;
 pub(super) mod syntax;

@@ -4,8 +4,9 @@ use std::mem::{replace, take};
 
 use super::compile::terms::runs_statements;
 use super::dependence::{Node, Reached, node_of};
+use super::rewrite::Rewrite;
 use crate::model::Network;
-use crate::model::code::{Atom, ClockPlace, Condition, Place, Statement, Term};
+use crate::model::code::{Place, Statement, Term};
 
 /// `removed` has all that depends on an unknown value. No guard, invariant or clock is among that.
 pub(super) fn slice(network: &mut Network, removed: &Reached) {
@@ -14,25 +15,26 @@ pub(super) fn slice(network: &mut Network, removed: &Reached) {
     let mut conditions = take(&mut network.conditions);
     let mut edges = take(&mut network.edges);
     let mut rates = take(&mut network.rates);
-    let slicer = Slicer { network, removed };
+    let mut slicer = Slicer { network, removed };
     for (id, function) in (0..).zip(&mut functions) {
         let body = take(&mut function.body);
         if !removed.contains_key(&Node::Function(id)) {
-            function.body = slicer.block(body);
+            function.body = slicer.sliced(body);
         }
     }
     for program in &mut programs {
-        program.statements = slicer.block(take(&mut program.statements).into()).into();
+        program.statements = slicer.sliced(take(&mut program.statements).into()).into();
     }
-    conditions.iter_mut().for_each(|condition| slicer.condition(condition));
+    for (atom, _) in conditions.iter_mut().flat_map(|condition| &mut condition.atoms) {
+        slicer.atom(atom);
+    }
     for edge in &mut edges {
         edge.saves.iter_mut().for_each(|term| slicer.term(term));
         edge.restores.iter_mut().flatten().for_each(|place| slicer.place(place));
         edge.channel.iter_mut().for_each(|action| slicer.term(&mut action.index));
     }
     for rate in &mut rates {
-        slicer.clock(&mut rate.clock);
-        slicer.term(&mut rate.term);
+        slicer.clock_terms([&mut rate.clock], &mut rate.term);
     }
     network.functions = functions;
     network.programs = programs;
@@ -46,6 +48,13 @@ struct Slicer<'a> {
     removed: &'a Reached,
 }
 
+/// A term whose value is known stays, and only the statements inside the term are sliced.
+impl Rewrite for Slicer<'_> {
+    fn block_in_term(&mut self, block: &mut Box<[Statement]>) {
+        *block = self.sliced(take(block));
+    }
+}
+
 impl Slicer<'_> {
     fn is_removed(&self, place: &Place) -> bool {
         self.removed.contains_key(&node_of(self.network, place))
@@ -56,49 +65,13 @@ impl Slicer<'_> {
             || term.operands().into_iter().any(|operand| self.is_unknown(operand))
     }
 
-    fn condition(&self, condition: &mut Condition) {
-        for (atom, _) in &mut condition.atoms {
-            match atom {
-                Atom::Integer(term) => self.term(term),
-                Atom::Clock(atom) => {
-                    self.clock(&mut atom.plus);
-                    self.clock(&mut atom.minus);
-                    self.term(&mut atom.bound);
-                }
-                Atom::Any(alternatives) => {
-                    alternatives.iter_mut().for_each(|one| self.condition(one))
-                }
-            }
-        }
-    }
-
-    fn clock(&self, place: &mut ClockPlace) {
-        if let ClockPlace::Element(_, index) = place {
-            self.term(index);
-        }
-    }
-
-    fn place(&self, place: &mut Place) {
-        if let Place::Element(_, index) | Place::Local(_, index) = place {
-            self.term(index);
-        }
-    }
-
-    /// Slices the statements inside a term whose own value is known.
-    fn term(&self, term: &mut Term) {
-        if let Term::After(statements, _) = term {
-            *statements = self.block(take(statements));
-        }
-        term.operands_mut().into_iter().for_each(|operand| self.term(operand));
-    }
-
     /// Adds to `code` what evaluating `term` does to the variables that stay.
-    fn effects(&self, term: &mut Term, code: &mut Vec<Statement>) {
+    fn effects(&mut self, term: &mut Term, code: &mut Vec<Statement>) {
         if !runs_statements(term) {
             return;
         }
         match term {
-            Term::After(statements, _) => code.extend(self.block(take(statements))),
+            Term::After(statements, _) => code.extend(self.sliced(take(statements))),
             Term::Choose(parts) => {
                 let [test, then, otherwise] = &mut **parts;
                 let arms = [then, otherwise].map(|arm| self.effects_of(arm));
@@ -126,7 +99,7 @@ impl Slicer<'_> {
         term.operands_mut().into_iter().for_each(|operand| self.effects(operand, code));
     }
 
-    fn effects_of(&self, term: &mut Term) -> Box<[Statement]> {
+    fn effects_of(&mut self, term: &mut Term) -> Box<[Statement]> {
         let mut code = Vec::new();
         self.effects(term, &mut code);
         code.into()
@@ -134,7 +107,7 @@ impl Slicer<'_> {
 
     /// Adds an `if` whose arms have been sliced. Under an unknown test, they have no effect left.
     fn branch(
-        &self,
+        &mut self,
         test: &mut Term,
         [then, otherwise]: [Box<[Statement]>; 2],
         code: &mut Vec<Statement>,
@@ -146,7 +119,7 @@ impl Slicer<'_> {
         code.push(Statement::If(replace(test, Term::Constant(0)).into(), then, otherwise));
     }
 
-    fn block(&self, block: Box<[Statement]>) -> Box<[Statement]> {
+    fn sliced(&mut self, block: Box<[Statement]>) -> Box<[Statement]> {
         let mut code = Vec::new();
         for mut statement in block {
             match &mut statement {
@@ -161,20 +134,18 @@ impl Slicer<'_> {
                     self.place(place);
                     self.term(term);
                 }
-                Statement::AssignClock(assignment) => {
-                    self.clock(&mut assignment.clock);
-                    self.clock(&mut assignment.from);
-                    self.term(&mut assignment.offset);
+                Statement::AssignClock(set) => {
+                    self.clock_terms([&mut set.clock, &mut set.from], &mut set.offset);
                 }
                 Statement::If(test, then, otherwise) => {
-                    let arms = [then, otherwise].map(|arm| self.block(take(arm)));
+                    let arms = [then, otherwise].map(|arm| self.sliced(take(arm)));
                     self.branch(test, arms, &mut code);
                     continue;
                 }
                 Statement::While(test, _) if self.is_unknown(test) => continue,
                 Statement::While(test, body) => {
                     self.term(test);
-                    *body = self.block(take(body));
+                    *body = self.sliced(take(body));
                 }
                 Statement::Declare(..) | Statement::Call(_) | Statement::Return => {}
             }

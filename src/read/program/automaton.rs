@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use super::code::{Rewrite, locals};
+use super::code::locals;
 use super::flow::{Flow, Kind, NodeId, Stop, Trigger};
 use super::liveness::{Liveness, Locals};
 use super::promotion::Promotion;
@@ -17,6 +17,7 @@ use crate::model::listing::{Activity, Event, Note, Origin};
 use crate::model::network::{ChannelAction, Edge, StackAction, Urgency};
 use crate::read::frontend::compile::Compiler;
 use crate::read::frontend::problem::Read;
+use crate::read::frontend::rewrite::Rewrite;
 
 /// A flow that is ready to become a process.
 pub(super) struct Lowered<'t> {

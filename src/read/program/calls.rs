@@ -181,14 +181,7 @@ impl<'t> Builder<'_, 't, '_> {
             parameters.push(Object { is_constant: parameter.is_constant, ..object });
             inputs.push(input);
         }
-        let result = match *function.result {
-            Type::Void => None,
-            _ => Some(self.compiler.local_object(
-                tree.name,
-                &function.result,
-                self.compiler.prefixes(&tree.result).is_constant,
-            )?),
-        };
+        let result = self.compiler.result_object(tree.name, &function)?;
         let mut outputs: Vec<_> = result.iter().flat_map(locals_of).collect();
         let is_integer = function.result.is_integer();
         let shown = outputs.first().filter(|_| is_integer).map(|&local| Term::Read(slot(local, 0)));

@@ -1,4 +1,4 @@
-//! Looks into compiled code, and rewrites it.
+//! Finds what compiled code reads and writes, and makes small pieces of code.
 
 use std::collections::BTreeSet;
 
@@ -84,80 +84,6 @@ pub(super) fn locals_of(object: &Object) -> impl Iterator<Item = u32> {
         Store::Local(local) => Some(*local),
         _ => None,
     })
-}
-
-/// Changes code in place, from the inside out. It does not go into the functions that are called.
-pub(super) trait Rewrite {
-    fn change_place(&mut self, _: &mut Place) {}
-
-    fn change_term(&mut self, _: &mut Term) {}
-
-    fn change_statement(&mut self, _: &mut Statement) {}
-
-    fn place(&mut self, place: &mut Place) {
-        if let Place::Element(_, index) | Place::Local(_, index) = place {
-            self.term(index);
-        }
-        self.change_place(place);
-    }
-
-    fn term(&mut self, term: &mut Term) {
-        match term {
-            Term::Read(place) => self.place(place),
-            Term::After(statements, value) => {
-                self.block(statements);
-                self.term(value);
-            }
-            _ => term.operands_mut().into_iter().for_each(|part| self.term(part)),
-        }
-        self.change_term(term);
-    }
-
-    fn block(&mut self, block: &mut [Statement]) {
-        for statement in block {
-            match statement {
-                Statement::Assign(place, term) => {
-                    self.place(place);
-                    self.term(term);
-                }
-                Statement::AssignClock(it) => {
-                    self.clock_terms([&mut it.clock, &mut it.from], &mut it.offset);
-                }
-                Statement::Declare(_, term) => self.term(term),
-                Statement::If(test, then, otherwise) => {
-                    self.term(test);
-                    self.block(then);
-                    self.block(otherwise);
-                }
-                Statement::While(test, body) => {
-                    self.term(test);
-                    self.block(body);
-                }
-                Statement::Call(_) | Statement::Return => {}
-            }
-            self.change_statement(statement);
-        }
-    }
-
-    fn atom(&mut self, atom: &mut Atom) {
-        match atom {
-            Atom::Integer(term) => self.term(term),
-            Atom::Clock(it) => self.clock_terms([&mut it.plus, &mut it.minus], &mut it.bound),
-            Atom::Any(parts) => {
-                let atoms = parts.iter_mut().flat_map(|part| &mut part.atoms);
-                atoms.for_each(|(atom, _)| self.atom(atom));
-            }
-        }
-    }
-
-    fn clock_terms(&mut self, clocks: [&mut ClockPlace; 2], term: &mut Term) {
-        for clock in clocks {
-            if let ClockPlace::Element(_, index) = clock {
-                self.term(index);
-            }
-        }
-        self.term(term);
-    }
 }
 
 /// Whether `term` surely has a value, and changes nothing.

@@ -4,12 +4,13 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
-use super::code::{Accesses, Rewrite, locals, locals_of};
+use super::code::{Accesses, locals, locals_of};
 use super::flow::{Call, Flow, Kind, NodeId};
 use crate::model::Network;
 use crate::model::code::{Place, Statement};
 use crate::read::frontend::compile::Compiler;
 use crate::read::frontend::problem::Read;
+use crate::read::frontend::rewrite::Rewrite;
 
 pub(super) type Locals = BTreeSet<u32>;
 

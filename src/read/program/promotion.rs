@@ -2,7 +2,6 @@
 
 use rustc_hash::FxHashMap;
 
-use super::code::Rewrite;
 use super::liveness::Locals;
 use crate::base::{Span, limits};
 use crate::model::code::{Place, Statement, Term};
@@ -11,6 +10,7 @@ use crate::read::frontend::compile::Compiler;
 use crate::read::frontend::compile::terms::constant;
 use crate::read::frontend::compile::types::{WORD, default_value};
 use crate::read::frontend::problem::{Problem, Read};
+use crate::read::frontend::rewrite::Rewrite;
 
 /// The integer array that takes the place of each promoted local.
 pub(super) struct Promotion(FxHashMap<u32, Cells>);

@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
-use super::code::{Accesses, Rewrite, Variable, is_total, slot};
+use super::code::{Accesses, Variable, is_total, slot};
 use super::flow::{Call, Flow, Kind, NodeId, Trigger};
 use super::liveness::Liveness;
 use crate::model::code::{Atom, ClockPlace, Place, Statement, Term};
@@ -17,6 +17,7 @@ use crate::model::network::Urgency;
 use crate::read::frontend::compile::Compiler;
 use crate::read::frontend::compile::objects::fault;
 use crate::read::frontend::problem::Read;
+use crate::read::frontend::rewrite::Rewrite;
 
 /// These bound the copies of code that joining makes: the nodes in one step, the steps that share
 /// their start, and the size of a term that stands in for a local.

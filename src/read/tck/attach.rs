@@ -23,9 +23,7 @@ impl Draft<'_> {
                 Some(Key::Invariant) => {}
                 _ => self.ignore(attribute),
             }
-            let is_flag =
-                matches!(attribute.key, Some(Key::Initial | Key::Urgent | Key::Committed));
-            if is_flag && !attribute.value.is_empty() {
+            if attribute.key.is_some_and(Key::is_flag) && !attribute.value.is_empty() {
                 let name = attribute.name.of(self.text);
                 self.findings.warnings.add(
                     Diagnostic::new(

@@ -25,7 +25,7 @@ pub(super) const KEYS: [(&str, Key); 7] = [
 ];
 
 impl Key {
-    fn is_flag(self) -> bool {
+    pub(super) fn is_flag(self) -> bool {
         matches!(self, Self::Initial | Self::Committed | Self::Urgent)
     }
 }

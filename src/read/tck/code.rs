@@ -5,8 +5,8 @@ use std::mem::take;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::draft::{Draft, Loaded, Meaning, Pending};
-use super::parser::Parser;
+use super::draft::{Draft, Meaning, Pending};
+use super::parser::{Parsed, Parser};
 use super::token::continues_name;
 use super::{statements, tree};
 use crate::base::{Budget, Diagnostic, Diagnostics, Limit, Span, limits};
@@ -40,7 +40,7 @@ impl Draft<'_> {
         let Self { text, variables, findings, .. } = self;
         let is_declared = |name: &str| variables.contains_key(name);
         let parser = |span: Span| Parser::new(text, span, &is_declared);
-        let condition = |spans: &[Span]| -> Loaded<Vec<_>> {
+        let condition = |spans: &[Span]| -> Parsed<Vec<_>> {
             spans.iter().map(|&span| parser(span)?.condition()).collect()
         };
         let program = |spans: &[Span]| {
@@ -107,7 +107,7 @@ impl Draft<'_> {
 /// The trees of the `texts` that have no error.
 fn parse_each<'s, T>(
     texts: impl Iterator<Item = &'s [Span]>,
-    parse: impl Fn(&[Span]) -> Loaded<T>,
+    parse: impl Fn(&[Span]) -> Parsed<T>,
     errors: &mut Diagnostics,
     budget: &Budget,
 ) -> Result<Vec<T>, Limit> {

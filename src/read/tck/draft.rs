@@ -2,11 +2,9 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::base::{Diagnostic, Span};
+use crate::base::Span;
 use crate::model::build::Findings;
 use crate::model::{EdgeId, LocationId, Network};
-
-pub(super) type Loaded<T> = Result<T, Diagnostic>;
 
 /// What a variable's name stands for: a position among the network's arrays.
 #[derive(Clone, Copy)]

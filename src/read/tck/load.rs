@@ -8,8 +8,9 @@ use std::collections::hash_map::Entry;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::declaration::{Declaration, Keyword, Scanner};
-use super::draft::{Draft, Loaded, Meaning};
+use super::draft::{Draft, Meaning};
 use super::foreign;
+use super::parser::Parsed;
 use super::token::{continues_name, number, starts_name};
 use crate::base::text::{grouped, nearest};
 use crate::base::{Budget, Diagnostic, Limit, Span, limits};
@@ -55,7 +56,7 @@ impl<'t> Draft<'t> {
         Ok(draft)
     }
 
-    fn declare(&mut self, declaration: &Declaration<'_>) -> Loaded<()> {
+    fn declare(&mut self, declaration: &Declaration<'_>) -> Parsed<()> {
         let is_first = !std::mem::replace(&mut self.has_system, true);
         if is_first && declaration.keyword != Keyword::System {
             self.findings.errors.add(
@@ -97,7 +98,7 @@ impl<'t> Draft<'t> {
         &self,
         declaration: &Declaration<'_>,
         form: &str,
-    ) -> Loaded<[Span; N]> {
+    ) -> Parsed<[Span; N]> {
         let fields = declaration.fields.try_into().ok();
         fields.filter(|fields: &[Span; N]| !fields.iter().any(|field| field.is_empty())).ok_or_else(
             || {
@@ -107,7 +108,7 @@ impl<'t> Draft<'t> {
         )
     }
 
-    fn declare_process(&mut self, declaration: &Declaration<'_>) -> Loaded<()> {
+    fn declare_process(&mut self, declaration: &Declaration<'_>) -> Parsed<()> {
         let [span] = self.fields(declaration, "process:NAME")?;
         let name = enter(self.text, &mut self.processes, span, self.locations.len() as u32)?;
         self.network.add_process(name, span);
@@ -117,7 +118,7 @@ impl<'t> Draft<'t> {
 
     /// Parses the size of a new array of `things`, of which the model may have `limit` and has
     /// `used` already.
-    fn size(&self, span: Span, used: usize, limit: usize, things: &str) -> Loaded<u32> {
+    fn size(&self, span: Span, used: usize, limit: usize, things: &str) -> Parsed<u32> {
         match number(self.text, span)? {
             ..=0 => Err(Diagnostic::new(span, "a size must be at least 1")),
             size if size > (limit - used) as i64 => {
@@ -132,7 +133,7 @@ impl<'t> Draft<'t> {
     }
 
     /// A variable's name has to be one word in an expression.
-    fn enter_variable(&mut self, span: Span, meaning: Meaning) -> Loaded<String> {
+    fn enter_variable(&mut self, span: Span, meaning: Meaning) -> Parsed<String> {
         let name = enter(self.text, &mut self.variables, span, meaning)?;
         if !name.starts_with(starts_name) || !name.chars().all(continues_name) {
             self.variables.remove(name);
@@ -142,7 +143,7 @@ impl<'t> Draft<'t> {
         Ok(name.into())
     }
 
-    fn declare_clock(&mut self, declaration: &Declaration<'_>) -> Loaded<()> {
+    fn declare_clock(&mut self, declaration: &Declaration<'_>) -> Parsed<()> {
         let [size, name] = self.fields(declaration, "clock:SIZE:NAME")?;
         let used = self.network.clock_count();
         let size = self.size(size, used, limits::CLOCKS, "clocks")?;
@@ -152,7 +153,7 @@ impl<'t> Draft<'t> {
         Ok(())
     }
 
-    fn declare_integer(&mut self, declaration: &Declaration<'_>) -> Loaded<()> {
+    fn declare_integer(&mut self, declaration: &Declaration<'_>) -> Parsed<()> {
         let [size, min, max, start, name] =
             self.fields(declaration, "int:SIZE:MIN:MAX:INITIAL:NAME")?;
         let first = self.network.cells.len();
@@ -172,7 +173,7 @@ impl<'t> Draft<'t> {
         Ok(())
     }
 
-    fn declare_location(&mut self, declaration: &Declaration<'_>) -> Loaded<()> {
+    fn declare_location(&mut self, declaration: &Declaration<'_>) -> Parsed<()> {
         let [process, name] = self.fields(declaration, "location:PROCESS:NAME")?;
         let process = self.process(process)?;
         let id = self.network.locations.len() as LocationId;
@@ -182,7 +183,7 @@ impl<'t> Draft<'t> {
         Ok(())
     }
 
-    fn declare_edge(&mut self, declaration: &Declaration<'_>) -> Loaded<()> {
+    fn declare_edge(&mut self, declaration: &Declaration<'_>) -> Parsed<()> {
         let [owner, source, target, event] =
             self.fields(declaration, "edge:PROCESS:SOURCE:TARGET:EVENT")?;
         let process = self.process(owner)?;
@@ -196,7 +197,7 @@ impl<'t> Draft<'t> {
         Ok(())
     }
 
-    fn declare_sync(&mut self, declaration: &Declaration<'_>) -> Loaded<()> {
+    fn declare_sync(&mut self, declaration: &Declaration<'_>) -> Parsed<()> {
         let malformed = |span| {
             Diagnostic::new(span, "expected `PROCESS@EVENT`, or `PROCESS@EVENT?` for a weak member")
                 .hint("members are separated by colons, as in `sync:P@a:Q@a`")
@@ -226,11 +227,11 @@ impl<'t> Draft<'t> {
         Ok(())
     }
 
-    fn process(&self, name: Span) -> Loaded<u32> {
+    fn process(&self, name: Span) -> Parsed<u32> {
         find(self.text, &self.processes, name, "process", || "process".into())
     }
 
-    fn event(&self, name: Span) -> Loaded<u32> {
+    fn event(&self, name: Span) -> Parsed<u32> {
         find(self.text, &self.events, name, "event", || "event".into())
     }
 }
@@ -240,7 +241,7 @@ fn enter<'t, T>(
     names: &mut FxHashMap<&'t str, T>,
     span: Span,
     value: T,
-) -> Loaded<&'t str> {
+) -> Parsed<&'t str> {
     let name = span.of(text);
     let is_usual = name.bytes().all(|b| b.is_ascii_alphanumeric() || b == b'_');
     if !is_usual
@@ -269,7 +270,7 @@ fn find(
     span: Span,
     kind: &str,
     form: impl FnOnce() -> String,
-) -> Loaded<u32> {
+) -> Parsed<u32> {
     let name = span.of(text);
     names.get(name).copied().ok_or_else(|| {
         let error = Diagnostic::new(span, format!("{kind} `{name}` is not declared"));

@@ -65,8 +65,7 @@ impl<'a> Narrator<'a> {
     }
 
     pub(crate) fn location(&self, process: u32) -> LocationId {
-        let process = &self.network.processes[process as usize];
-        process.locations[process.field.get(&self.machine.state) as usize]
+        self.network.location_in(process as usize, &self.machine.state)
     }
 
     /// What `process` is doing, unless a template has made it, and where in the source.

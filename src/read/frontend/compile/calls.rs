@@ -14,7 +14,7 @@ use crate::model::Operator;
 use crate::model::code::{Function, Place, Statement, Term};
 use crate::model::evaluate::Machine;
 use crate::read::frontend::problem::{Problem, Read};
-use crate::read::frontend::syntax::tree::{Expression, Form};
+use crate::read::frontend::syntax::tree::{Expression, Form, Word};
 
 /// What a call adds to the depth of nesting.
 const CALL_DEPTH: usize = 4;
@@ -215,13 +215,7 @@ impl<'t> Compiler<'t, '_> {
             inputs.push(self.input(parameter, reference.as_ref())?);
         }
         let name = function.tree.name;
-        let result = match *function.result {
-            Type::Void => None,
-            _ => {
-                let is_constant = self.prefixes(&function.tree.result).is_constant;
-                Some(self.local_object(name, &function.result, is_constant)?)
-            }
-        };
+        let result = self.result_object(name, function)?;
         self.context.function =
             Some(Frame { name: name.text, result: result.clone(), returned: None });
         let body = self.function_body(function.tree)?;
@@ -249,6 +243,19 @@ impl<'t> Compiler<'t, '_> {
             writes: self.context.writes.is_some(),
             depth: self.deepest - self.depth + CALL_DEPTH,
         }))
+    }
+
+    /// Adds the locals that hold the result of `function`, unless the function is `void`.
+    pub(crate) fn result_object(
+        &mut self,
+        name: Word,
+        function: &Signature,
+    ) -> Read<Option<Object>> {
+        if let Type::Void = *function.result {
+            return Ok(None);
+        }
+        let is_constant = self.prefixes(&function.tree.result).is_constant;
+        self.local_object(name, &function.result, is_constant).map(Some)
     }
 
     /// Declares a parameter, and returns the local to which the caller assigns the argument.

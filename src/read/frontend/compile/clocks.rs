@@ -143,7 +143,8 @@ impl<'t> Compiler<'t, '_> {
         Ok(if comparison == Comparison::Equal { negation(differ) } else { differ })
     }
 
-    fn are_truths(&self, left: &Value, right: &Value) -> bool {
+    /// Whether both values are conditions: formulas, or integers that can be only 0 or 1.
+    pub(crate) fn are_truths(&self, left: &Value, right: &Value) -> bool {
         [left, right].iter().all(|value| match value {
             Value::Integer(term) => self.is_within(term, (0, 1)),
             other => matches!(other, Value::Formula(_)),

@@ -281,11 +281,7 @@ impl<'t> Compiler<'t, '_> {
         span: Span,
     ) -> Read<Option<Value>> {
         use Value::{Formula, Integer, Nothing};
-        let is_truth = |value: &Value| match value {
-            Integer(term) => self.is_within(term, (0, 1)),
-            other => matches!(other, Formula(_)),
-        };
-        let are_truths = is_truth(&then) && is_truth(&otherwise);
+        let are_truths = self.are_truths(&then, &otherwise);
         Ok(Some(match (condition, then, otherwise) {
             (Integer(Term::Constant(value)), then, otherwise) => {
                 if value != 0 {

@@ -33,17 +33,7 @@ impl<'t> Compiler<'t, '_> {
             ));
         }
         function.parameters.iter().try_for_each(|parameter| parameter.refuse_clock_by_value())?;
-        let result = match *function.result {
-            Type::Void => None,
-            _ => {
-                let is_constant = self.prefixes(&function.tree.result).is_constant;
-                Some(self.local_object(
-                    Word { text: "", span: tree.span },
-                    &function.result,
-                    is_constant,
-                )?)
-            }
-        };
+        let result = self.result_object(Word { text: "", span: tree.span }, &function)?;
         self.defer(
             Deferred { function: Some(function), arguments, result, text: tree.text },
             tree.span,
