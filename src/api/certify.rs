@@ -163,7 +163,9 @@ pub(crate) fn write_with(
     let set = &model.read_queries(&texts, budget)?;
     let QuerySet { model, queries, .. } = set;
     let answers = Answered::new(set, options, budget)?.answers;
-    answers[0].stopped.map_or(Ok(()), |limit| Err(Error::Stopped(limit)))?;
+    if let Some(limit) = answers[0].stopped {
+        return Err(Error::Stopped(limit).into());
+    }
     write(Context { model, options, budget }, Subject::Query(&queries[0], &answers[0]), out)
 }
 

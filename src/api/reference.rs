@@ -40,9 +40,12 @@ pub(super) fn check(model: &Model, options: &Options, budget: &Budget) -> Result
 pub(super) fn answer(context: Context<'_>, queries: &[Query]) -> Result<Vec<Findings>, Error> {
     let Context { model, options, budget } = context;
     let mut all = bridge::answer(model.network(), queries, options, budget)?;
+    if !options.witness {
+        return Ok(all);
+    }
     let on_zones =
         &Options { engine: Engine::Zone, prune: Prune::Sim, max_nodes: None, ..options.clone() };
-    for (query, findings) in queries.iter().zip(&mut all).filter(|_| options.witness) {
+    for (query, findings) in queries.iter().zip(&mut all) {
         let Ok(findings) = findings else { continue };
         if !findings.iter().any(|finding| finding.exists) || matches!(query, Query::Intervals(..)) {
             continue;

@@ -50,7 +50,10 @@ pub(crate) fn write_liveness(
     let stop = |progress: pdta_reference::Progress<'_>| {
         let is_full = options.max_nodes.is_some_and(|most| progress.nodes > most);
         let limit = budget.spend(50).err().or(is_full.then_some(Limit::Nodes));
-        limit.map(|limit| failure.set(Some(Error::Stopped(limit)))).is_some()
+        if let Some(limit) = limit {
+            failure.set(Some(Error::Stopped(limit)));
+        }
+        limit.is_some()
     };
     let question = translate_query(network, query).expect("a liveness query is supported");
     let proved = prove_liveness(

@@ -71,11 +71,11 @@ impl Numbering {
             if *known == NONE {
                 let bounds = number(grown(&mut by_bounds, bounds_id), &mut all.bounds, || state);
                 // States that differ only in their view of the stack are one here.
-                let same = match space.system.has_extras() {
-                    true => by_words
-                        .entry((&space.states.get(state.0)[..written_end], bounds_id))
-                        .or_insert(NONE),
-                    false => &mut *known,
+                let same = if space.system.has_extras() {
+                    let words = &space.states.get(state.0)[..written_end];
+                    by_words.entry((words, bounds_id)).or_insert(NONE)
+                } else {
+                    &mut *known
                 };
                 *known = number(same, &mut all.states, || (state, bounds));
             }

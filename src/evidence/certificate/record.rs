@@ -79,7 +79,9 @@ impl Record {
             Event::Pushed { from, transition, callee, call, .. } => {
                 self.hints.push((Member::node(from), Member::node(self.roots[callee.0 as usize])));
                 let push = view.space.transition(transition);
-                if let (true, StackStep::Push(symbol)) = (self.keeps_pushes, push.stack) {
+                if self.keeps_pushes
+                    && let StackStep::Push(symbol) = push.stack
+                {
                     let size = view.space.network.pushed_size(&push.edges, symbol.name);
                     let caller = self.nodes[from.0 as usize].root;
                     self.pushes.insert((caller.0, callee.0, symbol.name, size));

@@ -106,8 +106,10 @@ impl<'a> Writer<'a> {
             return Ok(());
         }
         self.text.line("dead", |text| dropped.iter().for_each(|&cell| text.number(cell)))?;
-        for location in (0..network.locations.len() as u32).filter(|_| network.live_cells.is_some())
-        {
+        if network.live_cells.is_none() {
+            return Ok(());
+        }
+        for location in 0..network.locations.len() as u32 {
             space.budget.spend(dropped.len() as u64)?;
             let live =
                 Vec::from_iter(dropped.iter().filter(|&&cell| network.is_live_at(cell, location)));

@@ -53,9 +53,16 @@ impl<'a> Selection<'a> {
                 nodes.into_iter().collect()
             }
         };
-        let is_written = vec![false; record.node_count() as usize];
-        let (overtime, cut, lacks_links) = (None, None, false);
-        Self { record, nodes, is_complete, budget, is_written, overtime, cut, lacks_links }
+        Self {
+            record,
+            nodes,
+            is_complete,
+            budget,
+            is_written: vec![false; record.node_count() as usize],
+            overtime: None,
+            cut: None,
+            lacks_links: false,
+        }
     }
 
     /// Keeps only the oldest nodes, for a format that has room for no more.

@@ -232,7 +232,7 @@ impl<'a> Checker<'a> {
             let reached = &shown.values[term];
             let reason = format!("the run takes the term to {reached}, but its bound is {value}");
             let fits = Extent::Bound { value, attained }.fits(*extremum, reached);
-            return fits.then_some(None).ok_or(Rejection::Invalid { step: None, reason });
+            return if fits { Ok(None) } else { Err(Rejection::Invalid { step: None, reason }) };
         }
         let (ages, stop) = (self.ages(), || self.stop());
         match check_growth(&self.model, &self.witness, formula, &measures[term], ages, &stop) {

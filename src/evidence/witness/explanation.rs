@@ -146,14 +146,16 @@ fn repetition(
         None => format!("steps {first} to {last}"),
     };
     let mut lines = vec![format!("{steps} can be repeated for ever, though the delays may differ")];
-    lines.extend(
-        (growth > 0).then(|| {
-            format!("the stack grows by {} in each round", counted(growth as u64, "symbol"))
-        }),
-    );
-    lines.extend(diverges.map(|diverges| match diverges {
-        true => "time can diverge meanwhile".into(),
-        false => "all rounds together take a bounded time, so this run is Zeno".into(),
-    }));
+    if growth > 0 {
+        let symbols = counted(growth as u64, "symbol");
+        lines.push(format!("the stack grows by {symbols} in each round"));
+    }
+    match diverges {
+        Some(true) => lines.push("time can diverge meanwhile".into()),
+        Some(false) => {
+            lines.push("all rounds together take a bounded time, so this run is Zeno".into());
+        }
+        None => {}
+    }
     lines
 }

@@ -24,8 +24,12 @@ impl Trace {
             text += "}";
         }
         text += "\n]";
-        text.extend(self.last_delay.iter().map(|delay| format!(", \"last_delay\": \"{delay}\"")));
-        text.extend(self.loop_start.map(|start| format!(", \"loop\": {start}")));
+        if let Some(delay) = &self.last_delay {
+            text += &format!(", \"last_delay\": \"{delay}\"");
+        }
+        if let Some(start) = self.loop_start {
+            text += &format!(", \"loop\": {start}");
+        }
         printable_json(&(text + "}\n"))
     }
 }

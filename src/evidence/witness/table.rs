@@ -45,7 +45,9 @@ pub(crate) fn table(
         let fault = replay.fault_in(trace, budget);
         let mut sound = trace.clone();
         let faulty = fault.as_ref().map(|&(at, _)| sound.steps.split_off(at).swap_remove(0));
-        sound.last_delay.take_if(|_| faulty.is_some());
+        if faulty.is_some() {
+            sound.last_delay = None;
+        }
         let (table, notes) =
             story(&mut narrator, replay, (&sound, faulty.as_ref()), width, budget)?;
         return Ok(Shown {

@@ -35,10 +35,11 @@ impl Promotion {
         for &local in promoted {
             let (least, most) = compiler.local(local).held;
             let array = compiler.network.locals[local as usize].clone();
-            let (name, most) = match declared.contains(&local) {
-                true => (format!("{process}.{}", array.name), most),
+            let (name, most) = if declared.contains(&local) {
+                (format!("{process}.{}", array.name), most)
+            } else {
                 // The counter of a quantifier ends one past its range.
-                false => (format!("{process}.${local}"), most.saturating_add(1)),
+                (format!("{process}.${local}"), most.saturating_add(1))
             };
             let least = least.clamp(WORD.0, WORD.1);
             let range = (least, most.clamp(least, WORD.1));

@@ -194,12 +194,12 @@ fn not_an_attribute(text: &str, span: Span) -> Diagnostic {
             "write `do: {written}`; each attribute has a key, as in `{{provided: x>1 : do: x=0}}`"
         ))
     } else if let Some(key) = look_up(&KEYS, first) {
-        Diagnostic::new(span, format!("a colon is missing after `{first}`")).hint(
-            match key.is_flag() {
-                true => "a flag has an empty value, as in `{initial: : urgent:}`".into(),
-                false => format!("write `{first}: …`"),
-            },
-        )
+        let hint = if key.is_flag() {
+            "a flag has an empty value, as in `{initial: : urgent:}`".into()
+        } else {
+            format!("write `{first}: …`")
+        };
+        Diagnostic::new(span, format!("a colon is missing after `{first}`")).hint(hint)
     } else {
         error
             .hint("each attribute has a key, and colons separate them: `{provided: x>1 : do: x=0}`")

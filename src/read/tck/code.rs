@@ -180,7 +180,7 @@ fn action<'t>(
             }
         }
     }
-    let mut age = (!tree.pushes).then_some(0);
+    let mut age = if tree.pushes { None } else { Some(0) };
     if !tree.ages.is_empty() {
         age = Some(compiler.network.age_bounds.len() as u32);
         compiler.network.to_mut().age_bounds.push(tree.ages.clone());

@@ -49,7 +49,8 @@ type Stops = [bool; 256];
 const fn stops(mut bytes: &[u8]) -> Stops {
     let mut set = [false; 256];
     while let [byte, rest @ ..] = bytes {
-        (set[*byte as usize], bytes) = (true, rest);
+        set[*byte as usize] = true;
+        bytes = rest;
     }
     set
 }
@@ -66,8 +67,15 @@ pub(super) struct Scanner<'t> {
 
 impl<'t> Scanner<'t> {
     pub(super) fn new(text: &'t str) -> Self {
-        let (fields, parts, attributes, warnings, flaw) = Default::default();
-        Self { text, at: 0, fields, parts, attributes, warnings, flaw }
+        Self {
+            text,
+            at: 0,
+            fields: Vec::new(),
+            parts: Vec::new(),
+            attributes: Vec::new(),
+            warnings: Vec::new(),
+            flaw: None,
+        }
     }
 
     /// The next declaration. After an error, the scanner goes on with the next line.

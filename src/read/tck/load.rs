@@ -42,8 +42,9 @@ impl<'t> Draft<'t> {
             });
             if let Err(error) = declared {
                 budget.check()?;
-                let is_first = draft.findings.errors.is_empty();
-                if let Some(cause) = is_first.then(|| foreign::cause_of_errors(text)).flatten() {
+                if draft.findings.errors.is_empty()
+                    && let Some(cause) = foreign::cause_of_errors(text)
+                {
                     return refused(cause);
                 }
                 draft.findings.errors.add(error);

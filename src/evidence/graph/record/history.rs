@@ -175,17 +175,16 @@ impl Record {
             }
             Event::Added { node, root, state, origin, first } => {
                 let behind = self.work.front;
-                let (steps, evicted, degree, covers_others) = Default::default();
                 let new = Node {
                     root,
                     state,
                     added: step,
-                    steps,
-                    evicted,
-                    degree,
+                    steps: 0..0,
+                    evicted: None,
+                    degree: [0, 0],
                     first,
                     behind,
-                    covers_others,
+                    covers_others: false,
                 };
                 self.graph.add_node(new);
                 self.work.front = if first { Some(node) } else { behind };
@@ -230,8 +229,9 @@ impl Record {
                     }
                 }
                 let is_same = self.zone_number(step) == self.zone_number(self.node(entry).added);
-                self.exact_calls
-                    .extend(call.map(|_| is_same && self.steps[step as usize].is_exact));
+                if call.is_some() {
+                    self.exact_calls.push(is_same && self.steps[step as usize].is_exact);
+                }
                 if let (Some(_), StackStep::Push(symbol)) =
                     (call, self.transition(transition).stack)
                 {
@@ -286,10 +286,12 @@ impl Record {
 
     fn link_origin(&mut self, origin: Origin, to: NodeId, step: StepId) {
         let added = self.node(to).added;
-        let fit = match self.zone_number(added) == self.zone_number(step) {
-            _ if added == step => Fit::New,
-            true => Fit::Same,
-            false => Fit::Covered,
+        let fit = if added == step {
+            Fit::New
+        } else if self.zone_number(added) == self.zone_number(step) {
+            Fit::Same
+        } else {
+            Fit::Covered
         };
         let link = |kind| Link { kind, fit, step };
         match origin {

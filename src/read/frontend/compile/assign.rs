@@ -109,9 +109,10 @@ impl<'t> Compiler<'t, '_> {
                 // The range of the variable catches an overflow of a sum.
                 let is_checked = matches!(operator, Operator::Add | Operator::Subtract)
                     && !matches!(*object.kind, Type::Boolean);
-                let new = match is_checked {
-                    true => arithmetic(old.clone(), operator, step),
-                    false => self.operation(old.clone(), operator, step),
+                let new = if is_checked {
+                    arithmetic(old.clone(), operator, step)
+                } else {
+                    self.operation(old.clone(), operator, step)
                 };
                 self.set(object.clone(), new, tree.span, code)?;
                 if keeps_old {

@@ -329,7 +329,9 @@ impl<'t> Compiler<'t, '_> {
                 Argument::Copy(object) => self.copy(input, object, span, &mut code)?,
             }
         }
-        code.extend(routine.inline.is_none().then_some(Statement::Call(routine.function)));
+        if routine.inline.is_none() {
+            code.push(Statement::Call(routine.function));
+        }
         self.context.reads |= routine.reads;
         if routine.writes {
             self.context.writes.get_or_insert(span);

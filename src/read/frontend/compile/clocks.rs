@@ -213,7 +213,10 @@ impl<'t> Compiler<'t, '_> {
             ([Clock(plus)], []) => (plus.clone(), ClockPlace::ZERO),
             ([Clock(plus)], [Clock(minus)]) => (plus.clone(), minus.clone()),
             _ => {
-                let problem = Problem::unsupported(span, "comparisons of such sums").hint("compare an integer with a clock, the difference of two, or a sum of depths and sizes");
+                let problem = Problem::unsupported(span, "comparisons of such sums").hint(
+                    "compare an integer with a clock, the difference of two, or a sum of depths \
+                     and sizes",
+                );
                 return self.unknown(problem, vec![bound]).map(Value::Integer);
             }
         };
@@ -309,7 +312,9 @@ impl<'t> Compiler<'t, '_> {
                         None => Measure::Clock(clock.clone()),
                     })
                 }
-([Quantity::Clock(clock)], [], _) if this.job_condition(clock).is_none() => Ok(Measure::ClockPlus(clock.clone(), sum.offset)),
+                ([Quantity::Clock(clock)], [], _) if this.job_condition(clock).is_none() => {
+                    Ok(Measure::ClockPlus(clock.clone(), sum.offset))
+                }
                 _ => Err(Problem::unsupported(
                     tree.span,
                     "bounds of sums of clocks, and of terms that subtract a clock or a stack's depth or size",

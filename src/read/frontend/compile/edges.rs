@@ -274,8 +274,8 @@ impl<'t> Compiler<'t, '_> {
     pub(crate) fn channel(&mut self, tree: &'t Expression<'t>) -> Read<(u32, Term)> {
         match self.value(tree)? {
             Value::Object(object)
-                if let (false, Store::Channels(channel)) =
-                    (object.kind.has_parts(), object.stores[0]) =>
+                if !object.kind.has_parts()
+                    && let Store::Channels(channel) = object.stores[0] =>
             {
                 Ok((channel, *object.index))
             }
@@ -331,15 +331,12 @@ impl<'t> Compiler<'t, '_> {
         self.budget.spend(graph.template.edges.len() as u64)?;
         for edge in graph.template.edges.iter().filter(|edge| edge.source == target) {
             for branch in self.variants(graph, edge)? {
-                let misplaced = if !branch.guard.atoms.is_empty() || branch.channel.is_some() {
-                    Some("an edge out of a branch point cannot have a guard or a channel")
-                } else {
-                    branch
-                        .stack
-                        .is_some()
-                        .then_some("a stack action belongs on the edge into a branch point")
-                };
-                if let Some(message) = misplaced {
+                if !branch.guard.atoms.is_empty() || branch.channel.is_some() {
+                    let message = "an edge out of a branch point cannot have a guard or a channel";
+                    return Err(Problem::new(edge.span, message));
+                }
+                if branch.stack.is_some() {
+                    let message = "a stack action belongs on the edge into a branch point";
                     return Err(Problem::new(edge.span, message));
                 }
                 self.grow(variant.size, edge.span)?;

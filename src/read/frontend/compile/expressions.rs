@@ -378,7 +378,10 @@ impl<'t> Compiler<'t, '_> {
         let value = self.truth_value(body);
         let reads = self.context.reads || self.context.function.is_some();
         self.context.reads |= outer;
-        let (Ok(Value::Integer(term)), true) = (value, reads) else { return Ok(None) };
+        let term = match value {
+            Ok(Value::Integer(term)) if reads => term,
+            _ => return Ok(None),
+        };
         let (least, most) = self.known(&term);
         let times = |end: i64| end.saturating_mul(range.1 - range.0 + 1);
         let held = if quantifier == Quantifier::Sum {

@@ -35,13 +35,14 @@ impl<'t> Compiler<'t, '_> {
             self.grow(self.network.edges.len(), span)?;
             let network = self.network.to_mut();
             for edge in &mut network.edges {
-                let is_its_turn = edge.channel.as_ref().is_none_or(|action| match is_before {
-                    true => action.sends,
-                    false => {
+                let calls_hook = match &edge.channel {
+                    None => true,
+                    Some(action) if is_before => action.sends,
+                    Some(action) => {
                         !action.sends && !network.channels[action.channel as usize].is_broadcast
                     }
-                });
-                if !is_its_turn {
+                };
+                if !calls_hook {
                     continue;
                 }
                 let mut program = network.programs[edge.program as usize].clone();

@@ -226,7 +226,7 @@ impl<'t> Compiler<'t, '_> {
             (Some(result), Some(value)) => {
                 let is_integer = result.kind.is_integer();
                 self.assign(result, value, value.span, code)?;
-                if let (true, Some(Statement::Assign(_, term))) = (is_integer, code.last()) {
+                if is_integer && let Some(Statement::Assign(_, term)) = code.last() {
                     let range = self.known(term);
                     if let Some(frame) = &mut self.context.function {
                         frame.returned = Some(hull(frame.returned.unwrap_or(range), range));

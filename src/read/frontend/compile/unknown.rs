@@ -49,7 +49,9 @@ impl<'t> Compiler<'t, '_> {
         match reason {
             _ if !self.unknowns.are_refused => {}
             Reason::Unsupported(problem) => return Err(problem.clone().moved_to(span)),
-            &Reason::Unused(variable) => _ = self.unknowns.wanted.insert(variable),
+            &Reason::Unused(variable) => {
+                self.unknowns.wanted.insert(variable);
+            }
         }
         Ok(())
     }
