@@ -14,35 +14,36 @@ use crate::reduction::Technique;
 pub struct Answer {
     /// The query as it was given.
     pub query: String,
-    /// Whether it holds. A `sup` or `inf` is violated when no state meets its condition.
+    /// Whether the query holds. A `sup` or `inf` is violated when no state meets its condition.
     pub verdict: Satisfaction,
-    /// Whether it has the result that its `expect` clause names. `None` if it has no such clause,
-    /// or is unknown or unsupported.
+    /// Whether the query has the result that its `expect` clause names. `None` if the query has no
+    /// such clause, or is unknown or unsupported.
     pub as_expected: Option<bool>,
-    /// Why it is unsupported.
+    /// Why the query is unsupported.
     pub reason: Option<String>,
-    /// The limit that left it unknown.
+    /// The limit that left the verdict unknown.
     pub stopped: Option<Limit>,
     /// For `sup` and `inf`, the bound of each term. With an unknown verdict, the terms that runs
     /// have given a value so far.
     pub values: Vec<Value>,
-    /// The run that shows the verdict, or why there is none to give. Set if it was asked for and
-    /// a run can show this verdict. For `sup` and `inf` it is that of the first term.
+    /// The run that shows the verdict, or why there is none to give. Set if a witness was asked for
+    /// and a run can show this verdict. For `sup` and `inf` it is the run of the first term.
     pub witness: Option<Result<Trace, NoWitness>>,
     /// How that run ends or goes on, in sentences: why each edge of a deadlock is blocked, or what
     /// its loop does.
     pub explanation: Vec<String>,
-    /// Whether runs of the kind that the query is about exist, and time converges in all of them.
-    /// Then [`Options::non_zeno`](crate::Options::non_zeno) turns the verdict round.
+    /// Whether runs of the kind that the query is about exist, and all of them are Zeno runs. Then
+    /// [`Options::non_zeno`](crate::Options::non_zeno) reverses the verdict.
     pub only_zeno: bool,
-    /// Whether it is an `f --> g`, a `within` or a `latency` whose `f` never holds, so that it says
-    /// nothing about `g`.
+    /// Whether the query is an `f --> g`, a `within` or a `latency` whose `f` never holds, so that
+    /// the answer says nothing about `g`.
     pub is_vacuous: bool,
     /// A reachable state in which time stops and no step is possible, if the search for an answer
     /// that says "never" came across one. The answer may hold for that reason alone.
     pub time_lock: Option<String>,
     /// Whether an `A<>` or a `-->` is violated only by runs in which a process stays able to take a
-    /// step for ever and takes none. Then [`Options::fair`](crate::Options::fair) turns the verdict round.
+    /// step for ever and takes none. Then [`Options::fair`](crate::Options::fair) reverses the
+    /// verdict.
     pub only_unfair: bool,
     /// Whether the fairness that the query assumes leaves no maximal run at all. The verdict is then
     /// vacuous.
@@ -54,11 +55,11 @@ pub struct Answer {
     /// A caution, if processes that each pop only their own symbols from the shared stack can block
     /// each other's pops. They then almost surely should have local stacks.
     pub blocked_pop: Option<String>,
-    /// The nodes of its searches, some of which it may have shared with other queries.
+    /// The number of nodes in the query's largest search, which other queries may have shared.
     pub nodes: u64,
     /// The time that all queries took together.
     pub seconds: f64,
-    /// The techniques by which its searches got by with fewer nodes.
+    /// The reductions that the query's searches used.
     pub techniques: Vec<Technique>,
     /// Whether the query asks for values, as `sup` does.
     pub(crate) is_measure: bool,
@@ -69,14 +70,14 @@ pub struct Answer {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Satisfaction {
-    /// It holds.
+    /// The query holds.
     Satisfied,
-    /// It does not.
+    /// The query does not hold.
     Violated,
-    /// A limit stopped the search before either was known.
+    /// A limit stopped the search before the answer was known.
     #[default]
     Unknown,
-    /// It is of a kind that has no sound answer here.
+    /// The query is of a kind that has no sound answer here.
     Unsupported,
 }
 
@@ -90,13 +91,14 @@ pub struct Value {
     pub bound: Option<i64>,
     /// Whether some state has this very value. If not, states come as close to it as one likes.
     pub attained: bool,
-    /// Whether it is the bound, and not just how far runs had come when a limit was reached.
+    /// Whether `bound` is the result of a finished search, and not just how far runs had come when
+    /// a limit was reached.
     pub is_final: bool,
-    /// Whether it is the least upper or greatest lower bound. With stopwatches, a final value may be
-    /// only a safe bound: no run passes it, but none is known to reach or approach it.
+    /// Whether `bound` is the least upper or greatest lower bound. With stopwatches, a final value
+    /// may be only a safe bound: no run passes it, but none is known to reach or approach it.
     pub is_exact: bool,
     /// A run to the bound, or to within one time unit of it. For an unbounded term, a run with a
-    /// few rounds of what makes it grow. Set if it was asked for.
+    /// few rounds of what makes the term grow. Set if a witness was asked for.
     pub witness: Option<Result<Trace, NoWitness>>,
     /// What makes an unbounded term grow, as a sentence. Set with the witness.
     pub growth: Option<String>,
@@ -210,7 +212,7 @@ impl Answer {
 }
 
 impl Value {
-    /// Whether the exact bound meets `expectation`, given only that this one is safe.
+    /// Whether the exact bound surely meets `expectation`, given only that `self.bound` is safe.
     fn ensures(&self, expectation: Expectation) -> bool {
         match (expectation, self.extremum, self.bound) {
             (Expectation::AtMost(most), Extremum::Sup, Some(bound)) => bound <= most,

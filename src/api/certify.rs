@@ -36,9 +36,9 @@ pub struct Certified {
     /// For `sup` and `inf`, each bound that no state passes, such as `t <= 23`. Empty if no state
     /// meets their condition, and for other questions.
     pub bounds: Vec<String>,
-    /// The nodes and exits that it lists.
+    /// The number of nodes and exits in the certificate.
     pub nodes: u64,
-    /// The roots that it lists.
+    /// The number of roots in the certificate.
     pub roots: u64,
 }
 
@@ -52,15 +52,15 @@ pub enum CertificateError {
     /// The certificate does not prove the answer.
     #[error("the obligation `{obligation}` fails: {reason}")]
     Invalid {
-        /// The name of the first obligation that it fails.
+        /// The name of the first obligation that the certificate fails.
         obligation: String,
-        /// Where it does.
+        /// Where the certificate fails the obligation.
         reason: String,
     },
     /// The certificate is garbled or cut off. The message gives the line.
     #[error("{0}")]
     Unreadable(String),
-    /// Reading or writing it failed.
+    /// Reading or writing the certificate failed.
     #[error(transparent)]
     Io(#[from] io::Error),
     /// The question is malformed, a run meets a fault, the model is refused, or a limit is reached.
@@ -101,8 +101,8 @@ const SHOWN: &str = "a run shows this answer";
 
 /// Searches, and writes evidence that `query` says "never": an `E<>`, `E[]` or `E[]<>` fails, an
 /// `A[]`, `A<>` or `-->` holds, or no state passes the bounds of a `sup` or `inf`. With no query,
-/// the evidence is that the target of `options` is unreachable. Of the reductions, the search uses only
-/// slicing and dead variables.
+/// the evidence is that the target of `options` is unreachable. Of the reductions, the search uses
+/// only slicing and dead variables.
 ///
 /// ```
 /// use pdta::{Model, Options};
@@ -123,7 +123,7 @@ const SHOWN: &str = "a run shows this answer";
 /// ```
 ///
 /// # Errors
-/// The answer is another one, the search fails or reaches a limit, or `out` fails.
+/// The answer does not say "never", the search fails or reaches a limit, or `out` fails.
 pub fn write_certificate(
     model: &Model,
     query: Option<&str>,
@@ -209,7 +209,7 @@ fn goal(Context { model, options, .. }: Context<'_>) -> Result<&Target, Certific
 /// What a certificate is wanted for.
 #[derive(Clone, Copy)]
 pub(crate) enum Subject<'a> {
-    /// That of the options, with its verdict if that has been sought.
+    /// The target of the options, with its verdict if a search has been made.
     Target(Option<Verdict>),
     Query(&'a Query, &'a Answer),
 }
@@ -228,14 +228,16 @@ impl<'a> Subject<'a> {
     }
 }
 
-/// Writes nothing unless there is a certificate.
+/// Searches again, and writes the certificate for `subject`. Writes nothing if there is no
+/// certificate.
 pub(crate) fn write(
     context: Context<'_>,
     subject: Subject<'_>,
     out: &mut dyn Write,
 ) -> Result<(), CertificateError> {
     let Context { model, options, budget } = context;
-    // Global bounds are safe since they exceed the local ones, but they need not be inductive.
+    // A certificate needs local clock bounds. Global bounds are safe since they exceed the local
+    // bounds, but they need not be inductive.
     let (prune, bounds) = (Prune::Sim, Bounds::Local);
     let options = &Options { prune, bounds, stop_early: true, shortest: false, ..options.clone() };
     let (sought, claims) = match subject {

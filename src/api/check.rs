@@ -20,7 +20,8 @@ use crate::search::Observer;
 ///
 /// # Errors
 /// The target is not in the model, a run meets a fault, or the engine refuses the model. Under the
-/// default [`Stack::Both`](crate::Stack::Both), a target that is reachable only inside a call is an error too.
+/// default [`Stack::Both`](crate::Stack::Both), a target that is reachable only inside a call is an
+/// error too.
 pub fn check(model: &Model, options: &Options) -> Result<Outcome, Error> {
     check_with(model, options, &Budget::new(options))
 }
@@ -36,7 +37,8 @@ pub(crate) fn check_with(
     Ok(Outcome { witness: witness(context, evidence)?, ..outcome })
 }
 
-/// The outcome without its witness, which can take longer than the search, and the path for that.
+/// The outcome without its witness, and the path from which [`witness`] makes the witness. Making a
+/// witness can take longer than the search.
 pub(crate) fn decide(context: Context<'_>) -> Result<(Outcome, Evidence), Error> {
     let Context { model, options, budget } = context;
     let (mut outcome, mut evidence) = match (options.engine, options.graph) {
@@ -67,7 +69,8 @@ pub(crate) fn decide(context: Context<'_>) -> Result<(Outcome, Evidence), Error>
     Ok((outcome, evidence))
 }
 
-/// Gives the path its delays. No run is handed out before the reference has confirmed it.
+/// Turns the path in `evidence` into a run with exact delays. No run is returned before the
+/// reference has confirmed it.
 pub(crate) fn witness(
     Context { model, options, budget }: Context<'_>,
     evidence: Evidence,
@@ -129,7 +132,8 @@ fn on_zones(
         outcome.judge(context.options.stack, listing.target_met.0, listing.target_met.1);
     }
     if context.model.network().has_stopwatches() {
-        // The zones may hold states that no run reaches, so they prove only that a target is unreachable.
+        // With stopwatches, the zones may hold states that no run reaches, so they can prove only
+        // that a target is unreachable.
         if outcome.verdict != Some(Verdict::Unreachable) || context.options.list_states {
             outcome.verdict = outcome
                 .verdict
@@ -143,8 +147,8 @@ fn on_zones(
     Ok((outcome, finding.evidence))
 }
 
-/// A target or a fault that the zones of a model with stopwatches show is asked for again as a query,
-/// whose answer rests on a real run.
+/// Checks a model with stopwatches, whose zones overapproximate. If the zones show the target or a
+/// fault, the question is asked again as a query, whose answer rests on a real run.
 fn with_stopwatches(context: Context<'_>) -> Result<(Outcome, Evidence), Error> {
     let (Context { model, options, .. }, started) = (context, Instant::now());
     let mut outcome = match on_zones(context, None) {

@@ -19,8 +19,9 @@ pub struct Fault {
 }
 
 /// Searches for a run whose last step meets a fault, for when [`query`](crate::query) or
-/// [`check`](crate::check) has returned [`Error::Fault`]. The reference has replayed the run. If the
-/// model has several faults, this may be another one. `None` means that no step has any.
+/// [`check`](crate::check) has returned [`Error::Fault`]. The reference has replayed the run. If
+/// the model has several faults, the run may meet a different fault than the error named. `None`
+/// means that no step has a fault.
 ///
 /// ```
 /// use pdta::{Error, Model, Options};

@@ -10,8 +10,8 @@ use crate::read::{self, Loaded, query::Queries};
 
 /// Queries that have been read, each with its text and its expected result.
 pub(crate) struct QuerySet {
-    /// The model to ask. It may have more functions than the one that was loaded, and has the
-    /// warnings about the queries after its own.
+    /// The model on which to answer the queries. It may have more functions than the model that was
+    /// loaded, and its warnings end with those about the queries.
     pub(crate) model: Model,
     pub(crate) texts: Vec<String>,
     pub(crate) queries: Vec<Query>,
@@ -67,7 +67,7 @@ impl Model {
         self.network().queries.iter().map(String::as_str)
     }
 
-    /// What `texts` ask.
+    /// Compiles the queries in `texts`.
     pub(crate) fn read_queries(
         &self,
         texts: &[String],

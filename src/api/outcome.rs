@@ -23,9 +23,9 @@ pub struct Outcome {
     pub locations: Vec<String>,
     /// The number of reachable pairs of a location vector and integer values.
     pub discrete_states: u64,
-    /// Whether `discrete_states` is only a lower bound. With a target, a reduction may leave out states,
-    /// and then `locations` may lack some too. Or the symmetric copies of the states were too many to
-    /// count. The verdict does not depend on either.
+    /// Whether `discrete_states` is only a lower bound. With a target, a reduction may leave out
+    /// states, and then `locations` may lack some too. The symmetric copies of the states may also
+    /// be too many to count. Neither case affects the verdict.
     pub is_count_partial: bool,
     /// The nodes stored at the end, summed over all roots.
     pub nodes: u64,
@@ -33,8 +33,8 @@ pub struct Outcome {
     pub roots: u64,
     /// The time that the search took.
     pub seconds: f64,
-    /// A run to the target, or why there is none to give. Set if it was asked for and the target
-    /// is reachable.
+    /// A run to the target, or why there is none to give. Set if a witness was asked for and the
+    /// target is reachable.
     pub witness: Option<Result<Trace, NoWitness>>,
     /// What the search explored before it ended or was stopped. Set if it was asked for.
     pub graph: Option<Graph>,
@@ -48,7 +48,7 @@ pub struct Outcome {
     /// A caution, if processes that each pop only their own symbols from the shared stack can block
     /// each other's pops. They then almost surely should have local stacks.
     pub blocked_pop: Option<String>,
-    /// The techniques by which the search got by with fewer nodes.
+    /// The reductions that the search used.
     pub techniques: Vec<Technique>,
     /// Whether the search has shown that there is no blocked pop.
     pub(crate) never_blocks: bool,
@@ -62,11 +62,11 @@ pub struct Outcome {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Verdict {
-    /// Some run reaches it.
+    /// Some run reaches the target.
     Reachable,
-    /// No run reaches it.
+    /// No run reaches the target.
     Unreachable,
-    /// A limit stopped the search before either was known.
+    /// A limit stopped the search before the answer was known.
     Unknown,
 }
 

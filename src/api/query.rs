@@ -72,7 +72,7 @@ pub(crate) fn query_with(
 /// Answers that still lack their runs, which can take longer than the search.
 pub(crate) struct Answered {
     pub(crate) answers: Vec<Answer>,
-    /// By answer, and by term.
+    /// The paths that become the runs, by answer and then by term.
     evidence: Vec<Vec<Evidence>>,
 }
 
@@ -81,8 +81,8 @@ impl Answered {
         Self::telling(set, options, budget, &|_, _| {})
     }
 
-    /// `on_known` may get an answer early, with its position, while the search goes on for others.
-    /// It may get one answer more than once.
+    /// Like [`Self::new`], but `on_known` may get an answer early, with its position, while the
+    /// search goes on for other queries. `on_known` may get the same answer more than once.
     pub(crate) fn telling(
         set: &QuerySet,
         options: &Options,
@@ -134,7 +134,8 @@ impl Answered {
         Ok(answered)
     }
 
-    /// Gives each path its delays. No run is handed out before the reference has confirmed it.
+    /// Turns each path into a run with exact delays. No run is returned before the reference has
+    /// confirmed it.
     pub(crate) fn add_witnesses(
         &mut self,
         set: &QuerySet,

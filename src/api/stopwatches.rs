@@ -10,7 +10,8 @@ use crate::space::Path;
 
 pub(super) struct Reference<'a>(pub(super) Context<'a>);
 
-/// A path without a run is spurious, and only a limit makes that an error.
+/// A path along which no run is found counts as spurious, which gives `false`. Only a limit is an
+/// error.
 fn unless_spurious(result: Result<bool, NoWitness>) -> Result<bool, Error> {
     match result {
         Err(NoWitness::Stopped(limit)) => Err(limit.into()),

@@ -108,7 +108,7 @@ fn round<T: Send>(
     options: &Options,
     job: &(dyn Fn(usize, &Options) -> T + Sync),
 ) -> Vec<(T, Option<Duration>)> {
-    // The threads that no job needs help those that there are.
+    // If there are more threads than jobs, each job gets several threads.
     let helpers = NonZeroUsize::new(threads / jobs.len().clamp(1, threads));
     let options = &Options { jobs: helpers, ..options.clone() };
     let mut results: Vec<_> = jobs.iter().map(|_| None).collect();
@@ -125,7 +125,7 @@ fn round<T: Send>(
     };
     thread::scope(|scope| {
         for _ in 1..threads.min(jobs.len()) {
-            // If the system has no thread to give, the others do its part.
+            // If a thread cannot be started, the other threads do its share.
             let _ = thread::Builder::new().stack_size(THREAD_STACK_BYTES).spawn_scoped(scope, work);
         }
         work();

@@ -1,4 +1,4 @@
-//! Why an answer is right: runs, the recorded graph, and the bridge to the reference.
+//! Why an answer is right: runs, certificates, the recorded graph, and the bridge to the reference.
 
 pub(crate) mod bridge;
 pub(crate) mod certificate;

@@ -76,8 +76,8 @@ pub(crate) fn reach(
     })
 }
 
-/// Summaries cannot carry ages, so the stack is explicit, and higher in each round. The search is
-/// complete only if the model bounds that height itself.
+/// The reference's summaries cannot carry ages, so this search keeps the stack explicit, and allows
+/// a higher stack in each round. The search is complete only if the model itself bounds the height.
 fn deepen(
     model: &reference::model::Model,
     stop: &mut impl FnMut(reference::Progress<'_>) -> bool,
@@ -184,7 +184,8 @@ fn interval(ends: [reference::Extent; 2]) -> Interval {
     }
 }
 
-/// Keeps the ages of ever more symbols, for as long as the answer depends on those that it lost.
+/// The reference's reply to `query`. The reference keeps the ages of only so many symbols, so it is
+/// asked again with more while its answer depends on an age that it dropped.
 fn reply(
     model: &reference::model::Model,
     query: &Plain,

@@ -1,5 +1,5 @@
-//! Restates a network and its queries in the reference's own types, item for item and in the
-//! same order. The code is that which was written, with nothing folded.
+//! Restates a network and its queries in the reference's own types, item for item and in the same
+//! order. The reference gets the code as it was written, before any constant was folded.
 
 use std::ops::Range;
 
@@ -120,7 +120,7 @@ pub(crate) fn translate_query(network: &Network, query: &Query) -> Option<asked:
     })
 }
 
-/// Nothing, where one index from 0 names them.
+/// The names of the members of `array`. The list is empty if one index from 0 names the members.
 fn member_names(array: &Array) -> Vec<String> {
     let members = array.first..array.first + array.size;
     members.filter(|_| !array.dimensions.is_empty()).map(|at| array.member(at)).collect()
@@ -148,7 +148,8 @@ impl<'a> Code<'a> {
             from.event as usize,
         );
         edge.guard = self.condition(network.written_condition(from.guard));
-        // A function may be handed a local by reference.
+        // A function may get a local by reference, so in a model with functions all locals become
+        // temporaries.
         let locals =
             if network.functions.is_empty() { network.program(from).locals.clone() } else { 0..0 };
         edge.locals = locals.clone().map(|at| network.locals[at as usize].size as usize).collect();
@@ -312,7 +313,8 @@ impl<'a> Code<'a> {
         }
     }
 
-    /// `terms` under `&&` or `||`, whose `neutral` value makes a single one yield 0 or 1.
+    /// Joins `terms` by `&&` or `||`. A single term is joined with the `neutral` value, so that the
+    /// result is 0 or 1.
     fn joined(&self, terms: &[Term], join: Join, neutral: i64) -> plain::Term {
         match terms {
             [] => plain::Term::Constant(neutral),
@@ -329,7 +331,7 @@ impl<'a> Code<'a> {
         }
     }
 
-    /// The choice for an integer, for a local of the edge, or for a temporary.
+    /// Picks the option for the kind of `place`: an integer, a local of the edge, or a temporary.
     fn by_kind<T>(&self, place: &Place, [integer, local, temporary]: [T; 3]) -> T {
         match place {
             Place::Cell(_) | Place::Element(..) => integer,

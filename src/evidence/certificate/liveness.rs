@@ -11,7 +11,8 @@ use crate::model::query::Query;
 use crate::question::{Abstraction, Context, certificate_parameters};
 
 /// Writes the evidence that no run shows `query`. The prover searches by itself, and takes only the
-/// clock bounds from the engine's analysis. The outer error is a limit, or a failure of that analysis.
+/// clock bounds from the engine's analysis. The outer error is a limit, or a failure of that
+/// analysis.
 pub(crate) fn write_liveness(
     context: Context<'_>,
     query: &Query,
@@ -26,7 +27,8 @@ pub(crate) fn write_liveness(
         other => other.clone(),
     };
     let failure = Cell::new(None);
-    // Most proofs never ask for the bounds that go both ways.
+    // Each abstraction is made on first use, since most proofs never ask for the finer bounds of
+    // `both_ways`.
     let abstractions = [OnceCell::new(), OnceCell::new()];
     let bounds = |ranks: &[usize], both_ways: bool| {
         let abstraction = abstractions[usize::from(both_ways)].get_or_init(|| {

@@ -1,4 +1,5 @@
-//! Numbers what is left of a search without gaps, and with each state and each zone once.
+//! Numbers the nodes and exits that a search has kept, without gaps. Equal states share a number,
+//! and so do equal zones.
 
 use rustc_hash::FxHashMap;
 
@@ -10,12 +11,12 @@ use crate::search::{ExitId, FixedPoint};
 use crate::space::StateId;
 use crate::zone::ZoneId;
 
-/// What is left out of the certificate.
+/// The number of an item that has none yet, or that is left out of the certificate.
 const NONE: u32 = u32::MAX;
 
 /// A node or an exit as it is written.
 pub(super) struct Entry {
-    /// Its root or its frame.
+    /// The root of a node, or the frame of an exit.
     pub(super) set: u32,
     pub(super) state: u32,
     pub(super) zone: u32,
@@ -23,21 +24,22 @@ pub(super) struct Entry {
 
 #[derive(Default)]
 pub(super) struct Numbering {
-    /// A state for each record of bounds.
+    /// For each `bounds` record, a state that has these clock bounds.
     pub(super) bounds: Vec<StateId>,
-    /// Each with the number of its bounds.
+    /// Each state, with the number of its `bounds` record.
     pub(super) states: Vec<(StateId, u32)>,
     pub(super) zones: Vec<(StateId, ZoneId)>,
-    /// By frame of the record. One with no caller is left out.
+    /// The number of each frame of the record. A frame with no caller is left out.
     pub(super) frames: Vec<u32>,
     /// The nodes, and then the exits.
     pub(super) entries: Vec<Entry>,
     pub(super) nodes: usize,
-    /// Pairs of entries.
+    /// Pairs of entries, of which the second covers a successor of the first.
     pub(super) hints: Vec<(u32, u32)>,
 }
 
-/// The number of `item` in `items`, which gets it if `known` is `NONE`.
+/// The position of `item` in `items`, which `known` remembers. If `known` is `NONE`, the item is
+/// appended.
 fn number<T>(known: &mut u32, items: &mut Vec<T>, item: impl FnOnce() -> T) -> u32 {
     if *known == NONE {
         *known = items.len() as u32;
@@ -70,7 +72,8 @@ impl Numbering {
                 (bounds_ids[state.0 as usize].0, &mut by_state[state.0 as usize]);
             if *known == NONE {
                 let bounds = number(grown(&mut by_bounds, bounds_id), &mut all.bounds, || state);
-                // States that differ only in their view of the stack are one here.
+                // States that differ only in the extra words of the search, such as its view of the
+                // stack, are the same state in a certificate.
                 let same = if space.system.has_extras() {
                     let words = &space.states.get(state.0)[..written_end];
                     by_words.entry((words, bounds_id)).or_insert(NONE)

@@ -22,7 +22,7 @@ impl Member {
         Self(exit | Self::EXIT)
     }
 
-    /// Its position if the exits follow so many `nodes`.
+    /// The member's position in a list that has so many `nodes`, and then the exits.
     pub(super) fn position(self, nodes: usize) -> usize {
         (self.0 & !Self::EXIT) as usize + if self.0 & Self::EXIT == 0 { 0 } else { nodes }
     }
@@ -32,7 +32,7 @@ pub(super) struct Node {
     pub(super) root: RootId,
     pub(super) state: StateId,
     pub(super) zone: ZoneId,
-    /// Itself, or the later node that evicted it.
+    /// The node itself, or the later node that evicted it.
     pub(super) replacement: NodeId,
 }
 
@@ -40,7 +40,7 @@ pub(super) struct Node {
 pub(super) struct Frame {
     pub(super) callee: RootId,
     pub(super) symbol: Symbol,
-    /// One that calls it, if any does.
+    /// A transition that calls the frame, if there is one.
     pub(super) push: Option<TransitionId>,
 }
 
@@ -59,7 +59,7 @@ pub(super) struct Record {
     pub(super) keeps_pushes: bool,
     /// The caller, the callee, the symbol and the size of each push onto the summarised stack.
     pub(super) pushes: FxHashSet<(u32, u32, u32, i64)>,
-    /// The second covered a successor of the first.
+    /// Pairs of members, of which the second covered a successor of the first.
     pub(super) hints: Vec<(Member, Member)>,
 }
 

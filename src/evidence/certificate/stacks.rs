@@ -34,7 +34,8 @@ pub(super) fn add_sums(query: &Query, sums: &mut Vec<StackSum>) {
     }
 }
 
-/// The distinct shares of the `summarised` stack in `sums`, but for its depth, which each root has.
+/// The distinct parts of `sums` that are about the `summarised` stack. The depth alone is left out,
+/// since every `root` record has the depth anyway.
 pub(super) fn shares(sums: &[StackSum], summarised: Option<StackId>) -> Vec<Vec<StackUnit>> {
     let mut shares = Vec::new();
     for sum in sums {
@@ -77,8 +78,8 @@ pub(super) fn write_letter(text: &mut Text<'_>, space: &Space<'_>, symbol: Symbo
     values.iter().for_each(|&value| text.number(value));
 }
 
-/// Writes the written-out stacks, and the lists that `states` have on them. Returns the map from the
-/// search's numbers of lists to those of the certificate.
+/// Writes the written-out stacks, and the lists that `states` have on them. Returns the map from
+/// the search's numbers of lists to those of the certificate.
 pub(super) fn write_lists(
     text: &mut Text<'_>,
     space: &Space<'_>,

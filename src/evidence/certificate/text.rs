@@ -80,7 +80,7 @@ impl<'a> Text<'a> {
         }
     }
 
-    /// A short field is put together in a word, since a copy of unknown length costs more than that.
+    /// A short field is put together in a `u64`, which is faster than a copy of unknown length.
     #[inline(always)]
     fn field(&mut self, prefix: &[u8], number: i64) {
         if !(-99_999..=999_999).contains(&number) {

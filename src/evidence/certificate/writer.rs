@@ -16,7 +16,7 @@ use crate::search::{Event, FixedPoint, Observer, View};
 use crate::space::{Space, StateId};
 use rustc_hash::FxHashMap;
 
-/// It writes nothing for a search that ends early.
+/// The observer that writes a certificate. It writes nothing for a search that ends early.
 pub(crate) struct Writer<'a> {
     text: Text<'a>,
     claims: &'a [Option<Claim>],
@@ -99,7 +99,8 @@ impl<'a> Writer<'a> {
         Ok(())
     }
 
-    /// Claims that the values cannot matter which the passes have dropped.
+    /// Writes the `dead` and `live` records, which claim that the values dropped by the passes
+    /// cannot matter.
     fn dead_cells(&mut self, space: &Space<'_>) -> Result<(), Failure> {
         let (network, dropped) = (space.network, space.network.dropped_cells());
         if dropped.is_empty() {
@@ -213,7 +214,8 @@ impl<'a> Writer<'a> {
     }
 }
 
-/// The bounds of a state that the search has entered, so that only a limit can make it fail.
+/// Computes the clock bounds of `state`. The search has entered the state, so only a limit can make
+/// this fail.
 fn fill(space: &Space<'_>, state: StateId, state_bounds: &mut StateBounds) -> Result<(), Limit> {
     space
         .state_bounds(state, state_bounds)
@@ -222,7 +224,8 @@ fn fill(space: &Space<'_>, state: StateId, state_bounds: &mut StateBounds) -> Re
         .map_or(Ok(()), Err)
 }
 
-/// The helper clocks of upper age bounds, which are those with no `L`.
+/// The helper clocks of upper age bounds, which are those with no `L`. For each, the certificate
+/// has an integer flag that says whether some symbol owns the clock.
 fn flags(space: &Space<'_>, numbering: &Numbering) -> Result<Vec<Clock>, Limit> {
     let (Some(&state), mut state_bounds) = (numbering.bounds.first(), StateBounds::default())
     else {
@@ -244,7 +247,8 @@ impl Observer for Writer<'_> {
 
     fn completed(&mut self, search: &mut dyn FixedPoint) -> Result<(), Limit> {
         let numbering = Numbering::new(&self.record, search)?;
-        // If one of these overflows, the search starts again, so nothing may be written yet.
+        // If one of these zones overflows, the search starts again. So they are all computed before
+        // anything is written.
         for (state, slot) in numbering.unread_zones() {
             search.space().budget.spend(search.space().system.dimension().pow(2) as u64)?;
             search.zone(state, slot)?;

@@ -1,4 +1,4 @@
-//! Zones for a reader: the fewest constraints that describe one, and questions about one.
+//! Zones for display: the fewest constraints that describe a zone, and simple operations on zones.
 //!
 //! The reduction is that of Larsen, Larsson, Pettersson and Yi (RTSS 1997). Clocks at a fixed
 //! distance form a class, which equations describe. Between the classes' first clocks no cycle has
@@ -63,8 +63,8 @@ pub(crate) fn simulates(large: &Zone, small: &Zone, (lower, upper): (&[i64], &[i
 
 /// Constraints that hold in every zone that `zone` simulates under the bounds `L` and `U`.
 ///
-/// A value that is simulated may be greater only if the simulating one is above `L`, and less only
-/// if it is itself above `U`.
+/// A clock may be greater in the simulated valuation only if its simulating value is above `L`. It
+/// may be less only if its simulated value is above `U`.
 pub(super) fn common_to_equivalent(zone: &Zone, (lower, upper): (&[i64], &[i64])) -> Zone {
     let size = zone.dimension;
     let mut common = solutions(size, &[]).expect("there is no constraint");
@@ -114,8 +114,8 @@ pub(crate) fn constraint(
     }
 }
 
-/// The fewest constraints that describe `zone`, given that no clock is negative. They are found
-/// as they are asked for, as a list has room for only the first few.
+/// The fewest constraints that describe `zone`, given that no clock is negative. They are computed
+/// lazily, since a caller often shows only the first few.
 pub(crate) fn minimal(zone: &Zone, names: &[String]) -> impl Iterator<Item = String> {
     let mut classes: Vec<Vec<usize>> = Vec::new();
     for clock in 0..zone.dimension {
@@ -125,7 +125,8 @@ pub(crate) fn minimal(zone: &Zone, names: &[String]) -> impl Iterator<Item = Str
             None => classes.push(vec![clock]),
         }
     }
-    // The least clock of a class leads it, so that its bound of 0 covers the others.
+    // The least clock of a class comes first, so that its lower bound of 0 implies those of the
+    // other clocks.
     for class in &mut classes {
         let first = class[0];
         class.sort_by_key(|&clock| bound(zone, clock, first));
@@ -152,7 +153,7 @@ fn equations(zone: &Zone, class: &[usize], names: &[String]) -> Vec<String> {
     class.chunk_by(|&a, &b| offset(a) == offset(b)).filter_map(equation).collect()
 }
 
-/// What has to be said about `a - b`.
+/// The bounds on `a - b` that no other constraint implies, as text.
 fn range(zone: &Zone, firsts: &[usize], a: usize, b: usize, names: &[String]) -> Option<String> {
     let needed = |plus: usize, minus: usize| {
         let direct = bound(zone, plus, minus);

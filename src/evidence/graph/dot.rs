@@ -16,7 +16,7 @@ const LINE: usize = 48;
 /// of the ranking, which would take Graphviz minutes.
 const TANGLE: usize = 100;
 
-/// For each kind of link: its colour, a likeness of its arrow, and its meaning.
+/// For each kind of link: its colour, its arrow as the legend shows it, and its meaning.
 const LINKS: [(Kind, &str, &str, &str); 5] = [
     (Kind::Internal, "black", "───▶", "a step that keeps the stack"),
     (Kind::Push, "blue3", "━━▶▶", "a push, to the root that it calls"),
@@ -25,7 +25,8 @@ const LINKS: [(Kind, &str, &str, &str); 5] = [
     (Kind::Eviction, "gray45", "· · · ·≻", "an eviction"),
 ];
 
-/// A way in which a node stands out: its attributes, those of its likeness, and its meaning.
+/// A way in which a node stands out: the node's attributes, the attributes of its sample in the
+/// legend, and the meaning.
 type Mark = (&'static str, &'static str, &'static str);
 
 const MARKS: [Mark; 3] = [
@@ -95,7 +96,8 @@ pub(super) fn write(selection: &mut Selection, out: &mut dyn Write) -> io::Resul
         writeln!(out, "  {from} -> {to} [{key}={label}{}];", style(link))?;
         legend.note(link);
     }
-    // Last, or the clusters would inherit it.
+    // The legend is the graph's label. It comes last, since the clusters would otherwise inherit
+    // it.
     legend.write(selection.remark(), out)?;
     writeln!(out, "}}")
 }
@@ -135,7 +137,8 @@ impl Legend {
         self.has_covering |= link.fit == Fit::Covered && link.kind != Kind::Eviction;
     }
 
-    /// As the graph's label, so that programs find no nodes or edges but those of the search.
+    /// Writes the legend as the graph's label, so that programs find no nodes or edges but those of
+    /// the search.
     fn write(&self, remark: Option<String>, out: &mut dyn Write) -> io::Result<()> {
         let marks = MARKS.iter().zip(self.marks).filter(|(_, is_used)| *is_used);
         let marks = marks.map(|(&(_, frame, meaning), _)| {
@@ -161,7 +164,7 @@ impl Legend {
     }
 }
 
-/// The head and the colour give the kind, so that the line is free to be dotted.
+/// The arrowhead and the colour show the kind of link, so that a dotted line can show covering.
 fn style(link: Link) -> String {
     let (look, line) = match link.kind {
         Kind::Internal => ("", ""),

@@ -11,7 +11,7 @@ use crate::base::Budget;
 pub(crate) enum Format {
     Dot,
     Tikz,
-    /// The nodes alone.
+    /// A table of the nodes, without the links.
     #[cfg(feature = "cli")]
     Csv,
 }

@@ -84,7 +84,7 @@ impl Layout {
         if across.scale() > down.scale() { across } else { down }
     }
 
-    /// The factor by which it fits the page.
+    /// The factor by which the picture has to shrink to fit the page.
     pub(super) fn scale(&self) -> f64 {
         (0..2).map(|axis| PAGE[axis] / self.bounds.size[axis]).fold(1.0, f64::min)
     }
@@ -165,7 +165,7 @@ fn distance(a: Point, b: Point) -> f64 {
 }
 
 /// The best route past the rectangles `taken`, of which the vertices come first, and past the
-/// points of earlier lines. Returns its own points too.
+/// points of earlier lines. Also returns the points of the new route.
 fn route(arrow: &Arrow, taken: &[Rectangle], lines: &[Point]) -> (Route, Vec<Point>) {
     let (from, to) = (taken[arrow.from], taken[arrow.to]);
     let candidates = controls(&from, &to, arrow.from == arrow.to).into_iter().zip(0..);

@@ -1,7 +1,7 @@
 //! A search as a graph: recorded through the observer, and written as DOT, TikZ or CSV.
 //!
-//! The [`Recorder`] sits in the search and copies what it sees into batches. A [`Record`] takes
-//! those in, on the same thread or on another, and is a whole graph after each.
+//! The [`Recorder`] observes the search and copies its events into batches. A [`Record`] takes in
+//! the batches, on the same thread or on another, and is a consistent graph after each batch.
 
 pub(crate) mod constraints;
 mod dot;

@@ -1,4 +1,4 @@
-//! The words for states, zones and moves, all taken from the user's model.
+//! The words for states, zones and transitions, all taken from the user's model.
 
 use std::fmt;
 
@@ -19,7 +19,7 @@ impl fmt::Display for NodeId {
     }
 }
 
-/// With a capital, as the paper's own models have locations `r1`, `r2` and so on.
+/// A root's name has a capital, since the paper's own models have locations `r1`, `r2` and so on.
 impl fmt::Display for RootId {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(out, "R{}", self.0)
@@ -195,7 +195,7 @@ impl Network {
     /// The events of a step, and its guards and resets: `on call: x>=1, x:=0`.
     pub(crate) fn details_of(&self, edges: &[EdgeId]) -> String {
         if edges.iter().any(|&id| self.is_thread(self.edge(id).process)) {
-            // Its guards were never written, and its text has its statements.
+            // The guards of a program's step are generated, and `step_text` has its statements.
             return String::new();
         }
         let mut events: Vec<_> =
@@ -257,7 +257,7 @@ impl Record {
         }
     }
 
-    /// The edges of a move in one row, with the values that it pushes or pops.
+    /// The edges of a transition in one row, with the values that it pushes or pops.
     pub(crate) fn move_text(&self, transition: TransitionId) -> String {
         let transition = self.transition(transition);
         self.network().step_text(
@@ -267,7 +267,8 @@ impl Record {
         )
     }
 
-    /// The minimal constraints of a zone, or `true` if it has none, and what it does not speak for.
+    /// The minimal constraints of a zone, or `true` if it has none, with a note if the zone is not
+    /// exact.
     pub(crate) fn zone_text(
         &self,
         ShownZone { zone, scope }: &ShownZone,
@@ -280,7 +281,8 @@ impl Record {
         self.ages.symbol_name(self.network(), symbol)
     }
 
-    /// `push a` or `pop f(3, 8)`. With ages, the symbol says which bounds it owes.
+    /// `push a` or `pop f(3, 8)`. With ages, the symbol is followed by the age bounds that its pop
+    /// will have to meet.
     pub(crate) fn stack_text(&self, transition: TransitionId) -> Option<String> {
         let transition = self.transition(transition);
         let network = self.network();
@@ -316,7 +318,7 @@ impl Record {
         match self.stack_text(transition) {
             Some(push) if link.kind == Kind::Summary => push + " … pop",
             Some(action) => action,
-            // The channel comes first, to be left when a label is cut.
+            // The channel comes first, so that it still shows when a label is cut short.
             None if network.is_uppaal && !edges.is_empty() => {
                 let process =
                     |&id| network.processes[network.edge(id).process as usize].name.clone();
@@ -328,7 +330,7 @@ impl Record {
         }
     }
 
-    /// The guards and resets along a link that is one move.
+    /// The guards and resets along a link that is a single transition.
     pub(crate) fn link_conditions(&self, link: Link) -> String {
         let transition = self.choice_of(link).filter(|_| link.kind != Kind::Summary);
         transition

@@ -100,7 +100,7 @@ impl WrittenStacks {
 pub(crate) struct Batch {
     /// The search has started again, and all earlier batches are void.
     pub(crate) restart: bool,
-    /// Each with the number of its zone, if it has one.
+    /// Each event, with the number of its zone if it has a zone.
     pub(super) events: Vec<(Event, u32)>,
     pub(super) zones: Vec<Packed>,
     pub(super) words: Vec<u64>,

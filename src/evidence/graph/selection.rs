@@ -1,4 +1,4 @@
-//! Which nodes and links an export holds, and what it has to say about the others.
+//! Which nodes and links an export holds, and its remark on those that it leaves out.
 
 use std::collections::BTreeSet;
 use std::time::{Duration, Instant};
@@ -26,7 +26,7 @@ pub(super) struct Selection<'a> {
     pub(super) nodes: Vec<NodeId>,
     is_complete: bool,
     budget: &'a Budget<'a>,
-    /// By node.
+    /// Whether each node has been written.
     is_written: Vec<bool>,
     /// The limit that was reached, and when the overtime ends.
     overtime: Option<(Limit, Instant)>,

@@ -107,7 +107,7 @@ pub(super) fn write(selection: &mut Selection, out: &mut dyn Write) -> io::Resul
     let scale = layout.scale();
     let mut text = String::from("\\noindent\\begin{tikzpicture}[");
     text += &format!("scale={scale:.3}, transform shape,\n{STYLES}]\n");
-    // Or the control points would count as part of the picture.
+    // The bounding box is set by hand, since TikZ would include the control points in it.
     text += &format!("  \\path {};\n  \\begin{{scope}}[overlay]\n", rectangle(&layout.bounds));
     for (root, frame) in roots.iter().zip(&layout.frames) {
         let title = point(Layout::title(frame, TITLE_SIZE).centre);

@@ -30,13 +30,14 @@ pub(crate) struct Confirmed {
 #[derive(Clone, Copy)]
 pub(crate) struct Claim {
     pub(crate) term: usize,
-    /// `None` if it is unbounded.
+    /// `None` if the term is unbounded.
     pub(crate) bound: Option<i64>,
     pub(crate) attained: bool,
 }
 
 impl Trace {
-    /// This run as the reference takes it, which numbers `initial` within each process.
+    /// This run in the reference's type. `initial` has the rank of each initial location within its
+    /// process.
     pub(crate) fn for_reference(&self, initial: Vec<usize>) -> Witness {
         let steps = self.steps.iter().map(|step| (step.delay.clone(), step.edges.clone()));
         let mut witness = Witness::new(initial, steps.collect());
@@ -46,7 +47,8 @@ impl Trace {
     }
 }
 
-/// The run along the engine's `path`.
+/// Finds delays for the engine's `path`, and has the reference confirm that the run shows the
+/// answer to `query`.
 pub(crate) fn confirm(
     model: &Model,
     query: &Query,
@@ -80,8 +82,8 @@ pub(crate) fn confirm(
     }
 }
 
-/// The terms of those `claims` whose very bound the reference meets on the run along `path`, at the end
-/// of some delay. One long run often confirms many terms of a `sup`.
+/// The terms of those `claims` whose bound the reference attains on the run along `path`, at the
+/// end of some delay. One long run often confirms many terms of a `sup`.
 pub(crate) fn attained_along(
     model: &Model,
     query: &Query,
@@ -137,7 +139,7 @@ pub(crate) fn shows(
     Ok(lines)
 }
 
-/// Holds the longest wait of a run to the latency that the engine claims.
+/// Checks the longest wait of a run against the latency that the engine claims.
 fn check_latency(claim: Claim, shown: &Shown) -> Result<Option<String>, Rejection> {
     let Some(value) = claim.bound else {
         let remark = "the reference confirms this run, but not that its wait can grow at will";
@@ -145,8 +147,8 @@ fn check_latency(claim: Claim, shown: &Shown) -> Result<Option<String>, Rejectio
     };
     let waited = shown.wait.as_ref().map(|wait| wait.length.clone()).unwrap_or_default();
     let short = Time::from_integer(value.into()) - &waited;
-    // A wait counts from the limit of the moments of a request such as `x > 2`, so it may have the
-    // very length that no run attains.
+    // A wait for a request such as `x > 2` counts from the moment `x == 2`, so the run's wait may
+    // equal a latency that no run attains.
     let slack = Time::from_integer(i64::from(!claim.attained).into());
     if shown.ending == Ending::Reached && Time::default() <= short && short <= slack {
         return Ok(None);
@@ -198,7 +200,7 @@ impl<'a> Checker<'a> {
         check_witness(&self.model, &self.witness, &self.query, ages, non_zeno, &|| self.stop())
     }
 
-    /// Says so if the run is a counterexample that `--fair` would leave out.
+    /// A remark, if the run is a counterexample that `--fair` would leave out.
     fn unfairness(&self) -> Option<String> {
         let (query, fairness) = match &self.query {
             Plain::Assuming(query, fairness) => (&**query, fairness.clone()),
@@ -221,7 +223,8 @@ impl<'a> Checker<'a> {
         }
     }
 
-    /// Holds the run to a bound. The result is a remark, if that could be done only in part.
+    /// Checks the run against a claimed bound. Returns a remark if the claim could be checked only
+    /// in part.
     fn check_claim(&self, claim: Claim, shown: &Shown) -> Result<Option<String>, Rejection> {
         if let Plain::Latency(..) = self.query {
             return check_latency(claim, shown);

@@ -1,4 +1,4 @@
-//! Exact delays for a sequence of moves.
+//! Exact delays for a sequence of transitions.
 //!
 //! Each clock is the time since some step, plus a constant. So guards and invariants are bounds on
 //! differences of the steps' times. At any point only the steps that some clock refers to are
@@ -7,7 +7,7 @@
 //! length of the run.
 //!
 //! Times are multiples of `1/scale`, and `< c` means `<= c - 1/scale`. A scale above the number of
-//! steps loses no solution, as no simple cycle has more bounds. Smaller ones give simpler delays,
+//! steps loses no solution, as no simple cycle has more bounds. Smaller scales give simpler delays,
 //! so they are tried first.
 
 use pdta_reference::Time;
@@ -25,12 +25,13 @@ struct Gap {
 
 /// The bounds on a run's times. The run starts with step 0, at time 0.
 struct Timing {
-    /// In the order of the steps that make them. Those of step `s` end at `ends[s]`.
+    /// The bounds, in the order of the steps that make them. The bounds of step `s` end at
+    /// `ends[s]`.
     gaps: Vec<Gap>,
     ends: Vec<usize>,
 }
 
-/// The wait in each of `stages`, if they can be gone through at all.
+/// The delay in each of `stages`, if some run passes through them all.
 pub(super) fn earliest<'s>(
     dimension: usize,
     stages: impl Iterator<Item = &'s Stage>,
@@ -141,7 +142,7 @@ impl Live {
         self.steps.push(step);
     }
 
-    /// `None` if no times are left.
+    /// Adds a bound. Returns `None` if the bounds then have no solution.
     fn tighten(&mut self, earlier: u32, later: u32, most: i128) -> Option<()> {
         let (a, b) =
             (self.steps.binary_search(&earlier).ok()?, self.steps.binary_search(&later).ok()?);

@@ -121,7 +121,8 @@ fn ending(
     lines
 }
 
-/// The obstacles are those in the lock, which may come later than the last moment of `trace`.
+/// The sentence for a run that ends in a time lock. The lock may come later than the last moment of
+/// `trace`.
 fn time_lock(trace: &Trace, end: &Run) -> String {
     let shown: Time = trace.steps.iter().map(|step| &step.delay).chain(&trace.last_delay).sum();
     let more = if *end.now() > shown {

@@ -11,7 +11,7 @@ use crate::model::code::{Place, Statement, Term};
 use crate::model::evaluate::Machine;
 use crate::model::listing::{Listing, Origin};
 
-/// The values that are kept for one call.
+/// The most values that are kept for one call.
 const LOCALS: usize = 200;
 
 /// One call that has not returned, or the body of a thread.
@@ -43,7 +43,7 @@ impl Frame {
     }
 }
 
-/// A deep chain is freed in a loop, since the recursion of the default would overflow the stack.
+/// A deep chain is freed in a loop, since the default drop would recurse and overflow the stack.
 impl Drop for Frame {
     fn drop(&mut self) {
         let mut next = self.caller.take();
@@ -54,7 +54,7 @@ impl Drop for Frame {
 }
 
 /// The declared locals that `statement` has just assigned, with their values. `state` and `slots`
-/// are those that `machine` had before it.
+/// are those that `machine` had before the statement.
 pub(super) fn assigned_locals(
     network: &Network,
     listing: &Listing,

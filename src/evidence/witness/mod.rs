@@ -1,4 +1,4 @@
-//! From a derivation to a run: first its edges, then exact delays for them.
+//! Runs: their exact delays, their confirmation by the reference, their files and their display.
 
 mod claim;
 mod columns;

@@ -13,7 +13,7 @@ use crate::model::network::Edge;
 use crate::model::visit::{Part, visit};
 use crate::model::{EdgeId, Network};
 
-/// No more blocked steps than these are listed, and no more values for one guard.
+/// The most blocked steps that are listed, and the most values that are listed for one guard.
 const LISTED: usize = 50;
 const VALUES: usize = 20;
 
@@ -37,7 +37,8 @@ impl End<'_> {
         }
         let blocked = match self.run.blocked() {
             Ok(blocked) => {
-                // The end of a program's run has said what each thread waits for.
+                // The table of a program's run ends with what each thread waits for, so the steps
+                // of threads are left out here.
                 let is_of_thread =
                     |&edge: &usize| self.network.is_thread(self.network.edges[edge].process);
                 Vec::from_iter(

@@ -15,7 +15,8 @@ use crate::base::limits::{self, DELAY_CHARACTERS};
 use crate::base::text::{grouped, shortened};
 use crate::base::{Budget, decode, input};
 
-/// Read on its own, since another format may give the other fields another shape.
+/// The format is read first and by itself, since another format may give the other fields another
+/// shape.
 #[derive(Deserialize)]
 #[serde(expecting = "an object with a `format` and `steps`")]
 struct Version {
@@ -99,7 +100,7 @@ impl<'de> Deserialize<'de> for Whole {
     }
 }
 
-/// What is wanted, and how to get it from a rational.
+/// Reads a number. The fields are its description for an error, and its conversion from a rational.
 struct Number<'a, T>(fmt::Arguments<'a>, fn(Time) -> Option<T>);
 
 impl<T> Number<'_, T> {
@@ -166,7 +167,7 @@ impl Trace {
             text.trim_start().starts_with('{'),
             "it does not start with `{{`; a trace is one JSON object, with nothing around it"
         );
-        // An error quotes the value that it is about, however long.
+        // An error from `serde_json` quotes the whole offending value, so the message is shortened.
         let brief = |error: serde_json::Error| anyhow!("{}", shortened(&error.to_string()));
         let Version { format } = serde_json::from_str(text).map_err(brief)?;
         if let Some(Whole(format)) = format.as_ref().filter(|format| !(1..=2).contains(&format.0)) {

@@ -18,20 +18,21 @@ use crate::question::{Goal, find_location};
 /// Why a trace was not accepted.
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum Rejection {
-    /// It is no run of the model, or does not end where it should.
+    /// The trace is no run of the model, or does not end where it should.
     #[error("{reason}")]
     Invalid {
         /// The step that fails, from 1. `None` at the start or the end.
         step: Option<usize>,
         reason: String,
     },
-    /// It cannot be judged, or it meets a fault of the model.
+    /// The trace cannot be judged, or it meets a fault of the model.
     #[error(transparent)]
     Error(#[from] Error),
 }
 
 impl Rejection {
-    /// What becomes of an answer whose own run is not accepted: only a limit lets it stand.
+    /// Handles the rejection of a run that the engine has found. If a limit stopped the check, the
+    /// answer stands without a witness. Any other rejection is an error.
     pub(crate) fn of_own_run(self) -> Result<NoWitness, Error> {
         match self {
             Self::Error(Error::Stopped(limit)) => Ok(limit.into()),
@@ -51,7 +52,7 @@ pub(crate) struct Replay<'m> {
 }
 
 impl<'m> Replay<'m> {
-    /// Stands at the start of `trace`.
+    /// Starts a replay in the initial state of `trace`.
     pub(crate) fn start(model: &'m Model, trace: &Trace, ages: bool) -> Result<Self, Rejection> {
         let network = model.network();
         let ranks: Vec<_> =
@@ -102,7 +103,7 @@ impl<'m> Replay<'m> {
         }
     }
 
-    /// The delay in which a run ends.
+    /// Lets the last delay of a run pass.
     pub(crate) fn wait(&mut self, delay: &Time) -> Result<(), Rejection> {
         self.run
             .delay(delay)
@@ -118,7 +119,8 @@ impl<'m> Replay<'m> {
         self.locations().into_iter().map(|id| self.network.position_name(id)).collect()
     }
 
-    /// Checks that the run stands at `goal`, with the kind of `stack`.
+    /// Checks that the run stands at `goal`, and that the stacks are empty if `stack` asks for
+    /// that.
     pub(crate) fn check_end(&self, goal: Option<&Goal>, stack: Stack) -> Result<(), Rejection> {
         let depth = self.run.depth();
         let reason = if goal

@@ -2,8 +2,8 @@
 //!
 //! This is the dual simplex method without an objective. Each variable is written in terms of the
 //! slacks of as many inequalities as there are variables, and the current point is the one at which
-//! those slacks are 0. A pivot exchanges one of them for an inequality that the point violates. Always
-//! choosing the first candidate rules out cycles (Bland, 1977).
+//! those slacks are 0. A pivot exchanges one of them for an inequality that the point violates.
+//! Always choosing the first candidate rules out cycles (Bland, 1977).
 
 use std::collections::BTreeMap;
 

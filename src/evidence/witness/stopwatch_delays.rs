@@ -1,8 +1,8 @@
-//! Exact delays for a sequence of moves during which clocks stop.
+//! Exact delays for a sequence of transitions during which clocks stop.
 //!
-//! The value of a stopwatch is a sum of intervals, so its guards are general linear inequalities over
-//! the times of the steps. A step whose time follows from earlier ones gets no variable of its own,
-//! which leaves few variables in most models of scheduling.
+//! The value of a stopwatch is a sum of intervals, so its guards are general linear inequalities
+//! over the times of the steps. A step whose time follows from earlier ones gets no variable of its
+//! own, which leaves few variables in most models of scheduling.
 
 use pdta_reference::Time;
 use rustc_hash::FxHashSet;
@@ -11,8 +11,8 @@ use super::simplex::{self, Linear};
 use crate::base::{Bound, Budget, Clock, Constraint, NoWitness};
 use crate::space::Stage;
 
-/// A strict inequality has to hold by one of these fractions of a time unit. Larger ones give simpler
-/// delays, so they are tried first.
+/// A strict inequality has to hold by a margin of `1/m` time units, for an `m` in this list. Larger
+/// margins give simpler delays, so they are tried first.
 const MARGINS: [i128; 4] = [1, 2, 64, 1 << 30];
 
 type Sum = Linear<i128>;
@@ -76,7 +76,8 @@ impl Schedule {
                     value.runs = !value.runs;
                 }
             }
-            // An invariant is convex, so it has to hold only at the end of the wait at which it is tighter.
+            // An invariant is convex, so each of its constraints is checked at just one end of the
+            // delay: the end at which the constraint is tighter.
             let mut at_end = Vec::from_iter(stage.guard.iter().map(|it| split(&clocks, it)));
             let mut implied = Vec::new();
             for constraint in &stage.invariant {
@@ -157,7 +158,8 @@ impl Schedule {
     }
 }
 
-/// Whether the `next` stage asks for the upper bound `constraint` too, on a clock that is no smaller.
+/// Whether the invariant of the `next` stage has the upper bound `constraint` too, and `stage` does
+/// not set the clock. The later bound then implies the earlier.
 fn is_kept(constraint: &Constraint, stage: &Stage, next: Option<&&Stage>) -> bool {
     constraint.is_upper()
         && stage.updates.iter().all(|update| update.clock != constraint.plus)
@@ -180,11 +182,12 @@ fn exact(sum: &Sum) -> Linear<Time> {
     Linear { constant: whole(sum.constant), factors: factors.collect() }
 }
 
-/// Whether runs through `stages` come arbitrarily close to a bound, given that some run goes through
-/// them. The last constraint of the last guard has to ask for a value within one unit of that bound.
+/// Whether runs through `stages` come arbitrarily close to a bound, given that some run goes
+/// through them. The last constraint of the last guard has to ask for a value within one unit of
+/// that bound.
 ///
-/// The solutions form a convex set that is not empty, so each solution of the weak inequalities is a
-/// limit of solutions.
+/// The solutions form a convex set that is not empty, so each solution of the weak inequalities is
+/// a limit of solutions.
 pub(super) fn approaches(
     dimension: usize,
     stages: &[&Stage],

@@ -65,7 +65,7 @@ pub(super) fn story(
 struct Table<'a> {
     network: &'a Network,
     rows: Vec<[String; 6]>,
-    /// What the last row shows.
+    /// The line that the last row shows.
     last: Option<Line>,
 }
 

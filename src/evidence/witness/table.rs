@@ -191,7 +191,7 @@ fn event(replay: &Replay<'_>, edge: &Edge, budget: &Budget) -> String {
     resolved.unwrap_or_else(|| written.clone())
 }
 
-/// Of the integers, a row has those that its step changes.
+/// The row of one step. It shows only the integers that the step changes.
 fn row(
     replay: &Replay<'_>,
     delay: &Time,

@@ -29,7 +29,7 @@ pub(super) enum Node {
 #[derive(Clone, Copy)]
 pub(super) enum Use {
     Invariant(LocationId),
-    /// With the name of the label.
+    /// A label of an edge, with the name of that label.
     Edge(EdgeId, &'static str),
     Assertion,
 }
@@ -105,12 +105,12 @@ impl<'n> Dependence<'n> {
         Ok(graph)
     }
 
-    /// All that depends on some of `seeds`, with the seeds.
+    /// The seeds, and all nodes that depend on a seed.
     pub(super) fn dependents_of(&self, seeds: impl IntoIterator<Item = Node>) -> Reached {
         breadth_first(&self.dependents, seeds)
     }
 
-    /// All that some of `seeds` depends on, with the seeds.
+    /// The seeds, and all nodes on which a seed depends.
     pub(super) fn sources_of(&self, seeds: impl IntoIterator<Item = Node>) -> Reached {
         breadth_first(&self.sources, seeds)
     }

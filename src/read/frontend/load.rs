@@ -22,7 +22,7 @@ use crate::model::build::Findings;
 pub(crate) struct Loaded {
     pub(crate) network: Network,
     pub(crate) warnings: Vec<String>,
-    /// None for a `.tck` model, whose network has all of its names.
+    /// `None` for a `.tck` model, since its network has all the names that a query needs.
     pub(crate) symbols: Option<Arc<Symbols>>,
 }
 
@@ -35,7 +35,8 @@ self_cell::self_cell!(
     }
 );
 
-/// Adds processes to those of the templates. It gets the document and its text.
+/// A further pass of the compiler, which adds processes after those of the templates. Its arguments
+/// are the document and the document's text.
 type Extension = for<'t> fn(&mut Compiler<'t, '_>, &'t Document<'t>, &str) -> Read<()>;
 
 /// All that the parser has found.
@@ -74,7 +75,8 @@ impl Symbols {
         compiler
     }
 
-    /// The model of `network` again, with the `wanted` variables in its state, if it lacks some.
+    /// Compiles the model of `network` again with the `wanted` variables in its state. Returns
+    /// `None` if the model was compiled for these variables already.
     pub(crate) fn including(
         &self,
         wanted: FxHashSet<usize>,

@@ -10,7 +10,8 @@ use crate::model::Network;
 use crate::model::code::{Place, Statement, Term};
 use crate::model::visit::{Part, clock_terms, visit};
 
-/// What some code does with `meta` variables. An array counts as written once any of its members is.
+/// What some code does with `meta` variables. An array counts as written once any of its members
+/// is.
 #[derive(Clone, Default)]
 struct Accesses {
     read_first: FxHashSet<Node>,
@@ -20,7 +21,7 @@ struct Accesses {
 struct Analysis<'n> {
     network: &'n Network,
     meta: FxHashSet<Node>,
-    /// By function. A function calls only earlier ones.
+    /// The accesses of each function. A function calls only earlier functions.
     functions: Vec<Accesses>,
 }
 
@@ -42,7 +43,8 @@ pub(super) fn read_in_a_later_step(
         budget.spend(100 * function.body.len() as u64)?;
         analysis.functions.push(analysis.accesses(&function.body));
     }
-    // What every sender on an array of channels writes, its receivers may read in the same step.
+    // A receiver may read what every sender on its array of channels writes, since both run in the
+    // same step.
     let mut sent: FxHashMap<u32, FxHashSet<Node>> = FxHashMap::default();
     let mut received = Vec::new();
     for edge in &network.edges {
@@ -106,7 +108,8 @@ impl Analysis<'_> {
         term.operands().into_iter().for_each(|operand| self.term(operand, accesses));
     }
 
-    /// Unless the statements are `sure` to run, what they write counts only among themselves.
+    /// If the statements are not `sure` to run, their writes count only for the reads inside
+    /// `block`.
     fn block(&self, block: &[Statement], sure: bool, accesses: &mut Accesses) {
         let before = (!sure).then(|| accesses.surely_written.clone());
         for statement in block {

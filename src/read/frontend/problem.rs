@@ -5,7 +5,8 @@ use crate::base::{Diagnostic, Error, Limit, Source, Span};
 
 pub(crate) type Read<T> = Result<T, Problem>;
 
-/// It is boxed to keep the frames of the parser and the compiler small.
+/// An error in a model or a query. The details are boxed to keep the stack frames of the parser and
+/// the compiler small.
 #[derive(Clone, Debug)]
 pub(crate) struct Problem(Box<Details>);
 
@@ -51,7 +52,7 @@ impl Problem {
         self
     }
 
-    /// Hints at the candidate that `name` may be a slip for, if there is one.
+    /// Adds a hint if `name` looks like a misspelling of one of the `candidates`.
     pub(crate) fn suggest<'a>(
         self,
         name: &str,
@@ -63,7 +64,7 @@ impl Problem {
         }
     }
 
-    /// Names the part of the model, unless a smaller one is named already.
+    /// Names the part of the model that has the problem, unless an inner part is named already.
     pub(crate) fn inside(mut self, part: impl FnOnce() -> String) -> Self {
         self.0.part.get_or_insert_with(part);
         self
@@ -74,7 +75,7 @@ impl Problem {
         self
     }
 
-    /// Goes on with `clause`, which starts with its own comma.
+    /// Appends `clause`, which starts with its own comma, to the message.
     pub(crate) fn continued(mut self, clause: &str) -> Self {
         self.0.message += clause;
         self

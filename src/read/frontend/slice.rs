@@ -8,7 +8,8 @@ use super::rewrite::Rewrite;
 use crate::model::Network;
 use crate::model::code::{Place, Statement, Term};
 
-/// `removed` has all that depends on an unknown value. No guard, invariant or clock is among that.
+/// `removed` has every node that depends on an unknown value. The caller has made sure that no
+/// guard, invariant or clock is among these nodes.
 pub(super) fn slice(network: &mut Network, removed: &Reached) {
     let mut functions = take(&mut network.functions);
     let mut programs = take(&mut network.programs);
@@ -105,7 +106,8 @@ impl Slicer<'_> {
         code.into()
     }
 
-    /// Adds an `if` whose arms have been sliced. Under an unknown test, they have no effect left.
+    /// Adds an `if` whose arms have been sliced. If the test is unknown, the arms change only
+    /// removed variables, so just the effects of the test are added.
     fn branch(
         &mut self,
         test: &mut Term,

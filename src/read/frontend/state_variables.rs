@@ -1,7 +1,7 @@
 //! Decides which variables belong to the state.
 //!
-//! A variable leaves it if it depends on an unknown value such as a double, or if it is a `meta`
-//! variable or a stopwatch on which nothing depends.
+//! A variable leaves the state if it depends on an unknown value such as a double, or if it is a
+//! `meta` variable or a stopwatch on which nothing depends.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -25,8 +25,8 @@ fn node(store: Store) -> Option<Node> {
 }
 
 impl Compiler<'_, '_> {
-    /// Finishes a compiled model, unless more variables have to leave the state. The model is then
-    /// to be compiled again without those that this returns.
+    /// Returns the variables that have to leave the state, without which the model must be compiled
+    /// again. If there are none, finishes the network by slicing away the code on unknown values.
     pub(super) fn settle_state(&mut self) -> Read<FxHashMap<usize, Reason>> {
         let Unknowns { locals, variables, wanted, .. } = &self.unknowns;
         let rates = &self.network.rates;
@@ -84,7 +84,8 @@ impl Compiler<'_, '_> {
         Ok(leaving)
     }
 
-    /// Why a guard or its like, which depends on an unknown value, cannot be evaluated.
+    /// The error for the [`Use`] at position `at`, such as a guard, which depends on an unknown
+    /// value.
     fn refusal(&self, unknown: &Reached, at: usize, graph: &Dependence) -> Problem {
         let network = &*self.network;
         let (kind, span) = graph.uses[at];

@@ -24,9 +24,10 @@ pub(super) struct Lowered<'t> {
     pub(super) flow: Flow<'t>,
     pub(super) declared: Locals,
     pub(super) start: NodeId,
-    /// Where the body has ended for good, if it can.
+    /// The node at which the thread or the task has ended for good, unless it gets new jobs for
+    /// ever.
     pub(super) done: Option<NodeId>,
-    /// The first of the network's functions that was compiled for it.
+    /// The first of the network's functions that was compiled for this flow.
     pub(super) first_function: usize,
 }
 
@@ -40,11 +41,13 @@ struct Writer<'a, 't, 'b> {
     locations: BTreeMap<NodeId, LocationId>,
     /// The stack symbol of each call.
     symbols: FxHashMap<NodeId, u32>,
-    /// A location that its invariant rules out, once it is needed.
+    /// The target of the edges that only stop time. Its invariant is false, and it is added on
+    /// first use.
     never: Option<LocationId>,
 }
 
-/// Gives the location of each node that has become one.
+/// Adds the locations and edges of `process`, and returns the location of each node that has become
+/// a location.
 pub(super) fn add<'t>(
     compiler: &mut Compiler<'t, '_>,
     wiring: &mut Wiring,
@@ -65,7 +68,8 @@ pub(super) fn add<'t>(
     }
     let owner = compiler.network.processes[process as usize].clone();
     let mut promotion = Promotion::new(compiler, &promoted, declared, (&owner.name, owner.span))?;
-    // A plain function that takes a local by reference has its own copy of the code for that local.
+    // A plain function that takes a local by reference is compiled for that very local, so its body
+    // has to use the promoted cells too.
     for function in &mut compiler.network.to_mut().functions[*first_function..] {
         promotion.block(&mut function.body);
     }
@@ -230,7 +234,8 @@ impl Writer<'_, '_, '_> {
         name + if action.sends { "!" } else { "?" }
     }
 
-    /// Each call has a symbol of its own, as its return address. It bears the callee's name.
+    /// Each call has a stack symbol of its own, which serves as its return address. The symbol is
+    /// named after the callee.
     fn symbol(&mut self, call: NodeId) -> u32 {
         let name = &self.flow.procedures[self.flow.call(call).procedure].name;
         let network = self.compiler.network.to_mut();
@@ -240,7 +245,8 @@ impl Writer<'_, '_, '_> {
             .or_insert_with(|| network.add_symbol(StackId::Local(self.process), name))
     }
 
-    /// Adds the edges by which a stop holds up time, or the scheduling of other tasks.
+    /// Adds the edges of a stop that stand for no statement: those that consent to the scheduling
+    /// of other tasks, and those that keep time from passing.
     fn add_restraints(&mut self, node: NodeId, stop: &Stop) {
         let (location, span) = (self.locations[&node], self.flow.nodes[node].span);
         if stop.urgency == Urgency::Committed {
@@ -266,7 +272,8 @@ impl Writer<'_, '_, '_> {
         }
     }
 
-    /// Adds an edge on an urgent channel that is never taken. It stops time while it is offered.
+    /// Adds an edge on an urgent channel that is never taken. Time cannot pass while the edge could
+    /// synchronise.
     fn stop_time(
         &mut self,
         source: LocationId,

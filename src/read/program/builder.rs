@@ -1,4 +1,4 @@
-//! The state of the lowering of one thread, and how it appends to the control-flow graph.
+//! The builder that lowers the code of one thread or task to a control-flow graph.
 
 use std::collections::BTreeSet;
 
@@ -36,7 +36,7 @@ pub(super) struct Builder<'c, 't, 'b> {
     pub(super) at: NodeId,
     /// The statements that will fill that node.
     pending: Vec<Statement>,
-    /// What new nodes get.
+    /// The span and the labels that new nodes get.
     pub(super) span: Span,
     pub(super) labels: Vec<&'t str>,
     /// Inside a `lock`, the rank of the task's raised priority.
@@ -47,9 +47,11 @@ pub(super) struct Builder<'c, 't, 'b> {
     pub(super) known_labels: Vec<Word<'t>>,
     /// The clock that times the waits, once there is one.
     pub(super) timer: Option<Clock>,
-    /// Whether some code assigns a global variable or a clock, uses a channel, or asserts something.
+    /// Whether some code assigns a global variable or a clock, uses a channel, or asserts
+    /// something.
     pub(super) has_effects: bool,
-    /// The integer arrays from this one on are its own.
+    /// The first integer array that the thread declares itself. Assigning an earlier array is an
+    /// effect on others.
     first_array: u32,
 }
 
@@ -181,7 +183,7 @@ impl<'c, 't, 'b> Builder<'c, 't, 'b> {
         });
     }
 
-    /// Closes the current code with a test of `term`, which changes nothing.
+    /// Closes the current code with a test of `term`. The term must have no effects.
     pub(super) fn branch(&mut self, term: Term, yes: NodeId, no: NodeId) {
         self.close(match constant(&term) {
             Some(0) => Kind::Jump(no),

@@ -123,7 +123,7 @@ impl<'t> Builder<'_, 't, '_> {
         Ok(())
     }
 
-    /// The key of a call, and the locals that it lends.
+    /// The key of a call, and the caller's locals that the call passes by reference.
     fn key(&self, function: &Signature, arguments: &[Argument]) -> (FrameKey, Vec<u32>) {
         let mut lent = Vec::new();
         let mut referent = |&store: &Store| {
@@ -208,7 +208,8 @@ impl<'t> Builder<'_, 't, '_> {
         self.compiler.scoped_in(function.view, |compiler| compiler.symbol_size(size))
     }
 
-    /// What a parameter means in the body, and what the caller assigns for it.
+    /// The object that a parameter stands for in the body, and the local that the caller assigns,
+    /// if any.
     fn parameter(
         &mut self,
         parameter: &Parameter<'t>,
@@ -310,7 +311,8 @@ impl<'t> Builder<'_, 't, '_> {
         Ok(())
     }
 
-    /// A frame cannot save a clock.
+    /// Refuses a recursive procedure that declares a clock, since a clock cannot be saved on the
+    /// stack.
     fn refuse_recursive_clocks(&self) -> Read<()> {
         for (procedure, frame) in self.frames.iter().enumerate() {
             let Some(clock) = frame.clock else { continue };

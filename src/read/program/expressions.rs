@@ -1,8 +1,8 @@
 //! Takes compiled code apart at its calls of procedures.
 //!
 //! The shared compiler checks and compiles each expression as usual, and leaves a placeholder for
-//! each call of a procedure or of `any`. Here, what stands to the left of a placeholder is evaluated
-//! into temporaries, and `&&`, `||` and `?:` around one become branches.
+//! each call of a procedure or of `any`. Here, what stands to the left of a placeholder is
+//! evaluated into temporaries, and an `&&`, `||` or `?:` around a placeholder becomes a branch.
 
 use super::builder::Builder;
 use super::code::{Accesses, Variable, locals};
@@ -17,7 +17,8 @@ use crate::read::frontend::compile::terms::{self, arithmetic, compare, constant,
 use crate::read::frontend::problem::Read;
 use crate::read::frontend::syntax::tree::Expression;
 
-/// The most values of a choice that each get a branch. A wider one is made bit by bit.
+/// The most values of an `any` or a `work` that each get a branch. From a wider range, the value is
+/// chosen bit by bit.
 const MOST_BRANCHES: i64 = 64;
 
 impl<'t> Builder<'_, 't, '_> {
@@ -38,7 +39,7 @@ impl<'t> Builder<'_, 't, '_> {
         self.has_placeholder(|visit| visit.block(std::slice::from_ref(statement)))
     }
 
-    /// The value of an integer expression, as a term that keeps it.
+    /// Evaluates an integer expression now, and gives a term that keeps this value.
     pub(super) fn evaluated(&mut self, tree: &'t Expression<'t>) -> Read<Term> {
         let term = self.compiler.integer(tree)?;
         self.settled(term)
@@ -95,7 +96,7 @@ impl<'t> Builder<'_, 't, '_> {
             }
             Term::After(statements, value) => {
                 self.code(statements.into_vec())?;
-                // The value may read the locals of a plain function, which no step keeps.
+                // The value may read the locals of a plain function, which do not outlast a step.
                 self.settled(*value)?
             }
         })
@@ -269,7 +270,8 @@ impl<'t> Builder<'_, 't, '_> {
         })
     }
 
-    /// Gives `result` any value between two terms that keep theirs. `what` is their text.
+    /// Gives `result` any value from `least` to `most`, which must have been pinned. `what` is the
+    /// text of the range, for the fault if the range is empty.
     pub(super) fn choose(
         &mut self,
         result: &Place,
@@ -321,7 +323,8 @@ impl<'t> Builder<'_, 't, '_> {
             .grow(8 * MOST_BRANCHES.min(last.saturating_sub(first)).max(1) as usize, self.span)
     }
 
-    /// Adds to `result` any number up to `width` that keeps it at most `most`.
+    /// Adds to `result` any number up to `width`, bit by bit, such that `result` stays at most
+    /// `most`.
     fn add_bits(&mut self, result: &Place, most: &Term, width: u64) {
         for bit in (0..=width.ilog2().min(31)).rev() {
             let sum =

@@ -17,7 +17,7 @@ pub(super) struct Flow<'t> {
 }
 
 pub(super) struct Node<'t> {
-    /// The statement that it is part of.
+    /// The statement that the node is part of.
     pub(super) span: Span,
     /// The labels that hold while the thread is here.
     pub(super) labels: Vec<&'t str>,
@@ -25,12 +25,12 @@ pub(super) struct Node<'t> {
 }
 
 pub(super) enum Kind {
-    /// Not filled in. Control never gets to a node that stays so.
+    /// A node that is not filled in yet. Control never reaches a node that stays open.
     Open,
     Jump(NodeId),
-    /// Does nothing, and appears in runs.
+    /// An event that changes nothing, and is shown in runs.
     Note(Event, NodeId),
-    /// `is_visible` is whether a query can see its effect.
+    /// Runs statements. `is_visible` is whether a query can see their effect.
     Run {
         statements: Vec<Statement>,
         is_visible: bool,
@@ -41,7 +41,7 @@ pub(super) enum Kind {
     Call(Box<Call>),
     /// The end of a procedure, by its position.
     Return(usize),
-    /// A location of its own. Time can pass only in these.
+    /// A node that becomes a location. Time can pass only in such nodes.
     Stop(Box<Stop>),
     /// A fault with this message.
     Fault(String),
@@ -75,9 +75,10 @@ pub(super) struct Stop {
     pub(super) exits: Vec<Exit>,
     /// Time cannot pass while this holds.
     pub(super) is_urgent_if: Option<Term>,
-    /// For a task: its work does not end at this instant.
+    /// The guard under which a task's `work` does not end at this instant.
     pub(super) work_goes_on: Vec<Atom>,
-    /// For a task: it has no release and no end of a wait that must happen at this instant.
+    /// The guard under which neither a release of the task nor the end of its wait must happen at
+    /// this instant.
     pub(super) can_wait: Vec<Atom>,
 }
 
@@ -94,9 +95,11 @@ pub(super) enum Trigger {
     /// Time cannot pass while the guard holds, which must not test a clock.
     Urgent,
     Channel(ChannelAction),
-    /// A release of a job. It lets all work end first, and the earlier tasks' events too.
+    /// A release of a job. At one instant, it comes after every end of a `work`, and after the
+    /// releases and ends of waits of the tasks before it in the scheduler's order.
     Release,
-    /// A dispatch or an overrun. It lets all that must happen to other tasks at this instant go first.
+    /// A dispatch or an overrun. It comes after everything that must happen to other tasks at this
+    /// instant.
     Last,
 }
 
@@ -124,7 +127,7 @@ impl Stop {
         })
     }
 
-    /// All the tests that it makes.
+    /// The atoms of all guards and of the invariant.
     pub(super) fn atoms(&self) -> impl Iterator<Item = &Atom> {
         let guards = self.exits.iter().flat_map(|exit| &exit.guard);
         guards.chain(&self.invariant).chain(&self.work_goes_on).chain(&self.can_wait)

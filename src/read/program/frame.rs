@@ -43,6 +43,6 @@ pub(super) struct Frame<'t> {
     pub(super) result: Option<Object>,
     /// Where `return` goes.
     pub(super) leave: usize,
-    /// The first clock that the body declares.
+    /// Where the body first declares a clock.
     pub(super) clock: Option<crate::base::Span>,
 }

@@ -23,7 +23,7 @@ pub(super) struct Instance<'t> {
     pub(super) scope: usize,
     pub(super) size: i64,
     pub(super) deadline: Option<i64>,
-    /// Its position among the processor's tasks.
+    /// For a task, its position among the processor's tasks.
     pub(super) task: Option<usize>,
 }
 
@@ -207,7 +207,8 @@ pub(super) fn processor<'t>(
     Ok(processor)
 }
 
-/// Adds the query of each `deadline` to the stored ones, where its task stands among them.
+/// Adds a query for each `deadline` to the stored queries, at the position that its task has among
+/// them in the source.
 pub(super) fn store_deadlines<'t>(
     compiler: &mut Compiler<'t, '_>,
     instances: &mut [Instance<'t>],

@@ -15,16 +15,16 @@ use crate::read::frontend::rewrite::Rewrite;
 pub(super) type Locals = BTreeSet<u32>;
 
 pub(super) struct Liveness {
-    /// By node, before it.
+    /// For each node, the locals that are live before the node.
     live: Vec<Locals>,
 }
 
 /// What one node does to the live locals.
 #[derive(Default)]
 struct Transfer {
-    /// It may read them before it assigns them.
+    /// The locals that the node may read before it assigns them.
     reads: Locals,
-    /// It assigns the whole of them.
+    /// The locals that the node overwrites as a whole.
     kills: Locals,
     mentions: Locals,
 }
@@ -78,7 +78,8 @@ fn transfer(network: &Network, flow: &Flow, node: NodeId) -> Transfer {
         Kind::Branch(branches) => {
             of_accesses(Accesses::of_atoms(network, branches.iter().flat_map(|(guard, _)| guard)))
         }
-        // What `enter` assigns belongs to the callee's frame, even where that has the same places.
+        // What `enter` assigns belongs to the callee's frame, even in a recursion, where that frame
+        // has the caller's places. So the call kills only its outputs.
         Kind::Call(call) => Transfer {
             kills: flow.procedures[call.procedure].outputs.iter().copied().collect(),
             ..of_statements(network, &call.enter)

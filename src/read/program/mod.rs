@@ -118,8 +118,9 @@ fn lower<'t>(compiler: &mut Compiler<'t, '_>, document: &'t Document<'t>, text: 
         endings.push(threads::add(compiler, &processor, &mut wiring, instance)?);
     }
     refuse_unknown_values(compiler)?;
-    // Only a template can stop time, and otherwise the next job of a task with a period comes.
-    // Knowing that spares the search the finer zones that `deadlock` needs.
+    // Only a template can stop time. Without templates, the next job of a periodic or sporadic task
+    // can always come, so there is no deadlock. Knowing this spares the search the finer zones that
+    // `deadlock` needs.
     let always_moves = document.system.is_empty()
         && processor.tasks.iter().any(|task| task.timing.period.is_some());
     wiring.listing.is_no_deadlock =
@@ -128,8 +129,8 @@ fn lower<'t>(compiler: &mut Compiler<'t, '_>, document: &'t Document<'t>, text: 
     Ok(())
 }
 
-/// The front end drops what a model does with doubles where nothing depends on them. That would
-/// shift the statements that the listing points to.
+/// Refuses doubles and other unknown values in a program. The front end would slice away the code
+/// that uses them, which would shift the statements that the listing points to.
 fn refuse_unknown_values(compiler: &Compiler) -> Read<()> {
     match compiler.unknowns.locals.iter().min_by_key(|&(local, _)| local) {
         Some((_, Reason::Unsupported(problem))) => Err(problem.clone()),

@@ -12,10 +12,10 @@ use crate::read::frontend::syntax::tree::{
 /// What one body of a function or a thread contains.
 #[derive(Default)]
 pub(super) struct Contents<'t> {
-    /// The names that it calls.
+    /// The names that the body calls.
     calls: Vec<&'t str>,
     locks: Vec<&'t str>,
-    /// Whether it waits, works, locks, chooses a branch, has a label or declares a clock.
+    /// Whether the body waits, works, locks, chooses a branch, has a label or declares a clock.
     has_action: bool,
     /// The names in its conditions.
     tested: Vec<&'t str>,

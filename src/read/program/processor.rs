@@ -1,8 +1,8 @@
 //! The state that the tasks share, and the terms and statements of their scheduler.
 //!
 //! Each task has a *claim* on the processor: 0 if it wants none, twice the rank of its priority
-//! while it is ready, and one more once it has been dispatched. A lock raises the rank. The greatest
-//! claim has the processor, so a ready task does not preempt one of its own rank.
+//! while it is ready, and one more once it has been dispatched. A lock raises the rank. The
+//! greatest claim has the processor, so a ready task does not preempt one of its own rank.
 //!
 //! No clock stops. A `work` ends when the time since its start reaches the task's *need*: its own
 //! amount, plus each amount that another task starts meanwhile. Whatever preempts a task finishes
@@ -24,21 +24,22 @@ pub(super) struct Processor<'t> {
 
 pub(super) struct Task {
     pub(super) span: Span,
-    /// The position of its priority among those of all tasks, from 1.
+    /// The position of the task's priority among the priorities of all tasks, from 1.
     pub(super) rank: i64,
-    /// The highest rank to which a lock raises it.
+    /// The highest rank to which a lock raises the task.
     pub(super) top_rank: i64,
     pub(super) timing: Timing,
-    /// The cells of its claim and its need. The need is 0 outside of a `work`.
+    /// The cells of the task's claim and need. The need is 0 outside of a `work`.
     pub(super) claim: u32,
     pub(super) need: u32,
-    /// The time since its last job was due.
+    /// The time since the task's last job was due.
     pub(super) since_due: Clock,
 }
 
 #[derive(Clone, Copy)]
 pub(super) struct Timing {
-    /// The time from one job to the next, or the least such time. With none, there is one job.
+    /// The time from one job to the next, or the least such time. A task without a period has one
+    /// job.
     pub(super) period: Option<i64>,
     pub(super) is_sporadic: bool,
     pub(super) offset: i64,
@@ -46,7 +47,8 @@ pub(super) struct Timing {
 }
 
 impl Timing {
-    /// A need stops growing here, since the job cannot then end without an overrun.
+    /// The value at which a need stops growing. A job with so great a need cannot end without an
+    /// overrun.
     pub(super) fn greatest_need(self) -> Option<i64> {
         self.period.map(|period| period + 1)
     }
@@ -77,7 +79,7 @@ impl Task {
         read(self.need)
     }
 
-    /// Sets its need to `base` plus `amount`.
+    /// Sets the task's need to `base` plus `amount`, or to the greatest need if that is less.
     fn needing(&self, base: Term, amount: Term) -> Statement {
         let sum = match self.timing.greatest_need().map(Term::Constant) {
             None => arithmetic(base, Operator::Add, amount),

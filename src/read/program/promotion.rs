@@ -1,4 +1,4 @@
-//! Moves into the state the locals that some step leaves for a later one.
+//! Turns the locals that are live between two steps into variables of the state.
 
 use rustc_hash::FxHashMap;
 
@@ -24,7 +24,8 @@ struct Cells {
 }
 
 impl Promotion {
-    /// Adds the cells. Those of `declared` locals are named after them.
+    /// Adds the cells of the `promoted` locals. The cells of a `declared` local get the local's
+    /// name.
     pub(super) fn new(
         compiler: &mut Compiler,
         promoted: &Locals,
@@ -71,7 +72,8 @@ impl Promotion {
         cells.map(Place::Cell)
     }
 
-    /// Gives `local` its first value again, so that states do not differ by what is never read.
+    /// Resets `local` to its initial value, so that states do not differ in a value that is never
+    /// read.
     pub(super) fn clearing(&self, local: u32) -> impl Iterator<Item = Statement> + use<> {
         let initial = self.0.get(&local).map_or(0, |cells| cells.initial);
         self.places(local).map(move |place| Statement::Assign(place, Term::Constant(initial)))

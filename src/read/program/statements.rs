@@ -185,8 +185,9 @@ impl<'t> Builder<'_, 't, '_> {
         Ok(())
     }
 
-    /// Makes the calls in `code`, which assigns all of a procedure's `result`, and gives the rest.
-    /// That starts by clearing the arrays of the result, so that they are not live any earlier.
+    /// Makes the calls in `code`, which assigns all of a procedure's `result`, and returns the
+    /// remaining statements. These start by clearing the arrays of the result, so that the arrays
+    /// are not live any earlier.
     fn overwriting(
         &mut self,
         result: &Object,
@@ -251,11 +252,12 @@ impl<'t> Builder<'_, 't, '_> {
         Ok(())
     }
 
-    /// The label holds before the statement, and if that is a wait, until the wait ends.
+    /// The label holds before the statement. If the statement starts with a wait, the label holds
+    /// until the wait ends.
     fn labelled(&mut self, name: Word<'t>, mut statement: &'t Statement<'t>) -> Read<()> {
         self.flush();
         self.span = name.span;
-        // A query sees the label begin to hold.
+        // Reaching a label is a change that a query can see.
         self.run(Vec::new(), true);
         self.note(Event::Label);
         let mut names = vec![name];

@@ -1,8 +1,8 @@
 //! Cuts a flow into steps, each of which becomes an edge.
 //!
 //! An edge tests, then pushes or pops, then assigns. So a step takes in as many nodes as fit that
-//! order, where a test may move in front of simple assignments to locals. It makes at most one
-//! change that a query can see, so every state between two statements still shows.
+//! order, where a test may be hoisted above simple assignments to locals. A step makes at most one
+//! change that a query can see, so every state between two statements is still reached.
 
 use std::collections::BTreeSet;
 
@@ -19,10 +19,12 @@ use crate::read::frontend::compile::objects::fault;
 use crate::read::frontend::problem::Read;
 use crate::read::frontend::rewrite::Rewrite;
 
-/// These bound the copies of code that joining makes: the nodes in one step, the steps that share
-/// their start, and the size of a term that stands in for a local.
+// Joining nodes into steps copies their code, and these limits bound the size of the copies.
+/// The most nodes in one step.
 const MOST_NODES: usize = 48;
+/// The most steps into which successive branches may split one step.
 const MOST_WAYS: usize = 16;
+/// The size up to which a term may grow when locals are replaced by their values.
 const LARGEST_TERM: usize = 32;
 
 #[derive(Clone, Default)]
@@ -31,9 +33,9 @@ pub(super) struct Step {
     pub(super) target: NodeId,
     pub(super) trigger: Trigger,
     pub(super) guard: Vec<Atom>,
-    /// The call whose frame it pushes, with the saved values.
+    /// The call whose frame the step pushes, with the saved values.
     pub(super) push: Option<(NodeId, Vec<Term>)>,
-    /// The call whose frame it pops.
+    /// The call whose frame the step pops.
     pub(super) pop: Option<NodeId>,
     pub(super) statements: Vec<Statement>,
     pub(super) notes: Vec<Note>,
@@ -47,12 +49,15 @@ struct Path {
     /// The written locals whose values are known as terms on the source state.
     values: FxHashMap<u32, Term>,
     nodes: Vec<NodeId>,
+    /// The product of the numbers of branches at the tests that the step has taken in.
     ways: usize,
-    /// Whether it has taken a node that does more than to appear in runs.
+    /// Whether the step has done anything but take in notes.
     has_advanced: bool,
-    /// Whether a test that may fault would be made exactly when the program makes it.
+    /// Whether the guard can take the next test as it is. The step then evaluates the test exactly
+    /// when the program does, so the test may fault.
     is_exact: bool,
-    /// Whether an earlier statement, and whether the current one, has made a visible change.
+    /// Whether an earlier statement of the step has made a visible change, and whether the current
+    /// statement has.
     has_changed: bool,
     is_changing: bool,
 }
@@ -335,7 +340,8 @@ impl Cutter<'_, '_, '_> {
         guard.iter().map(moved).collect()
     }
 
-    /// A term that cannot fault, and has in the source state the value that `term` has after `path`.
+    /// A term that cannot fault, and whose value in the source state is the value that `term` has
+    /// after `path`.
     fn moved(&self, path: &Path, term: &Term) -> Option<Term> {
         struct Substitution<'a>(&'a FxHashMap<u32, Term>);
         impl Rewrite for Substitution<'_> {

@@ -17,7 +17,7 @@ const CLAUSES: [&str; 7] =
 
 /// Whether `text` starts as no other format does.
 pub(crate) fn starts_like_a_program(text: &str) -> bool {
-    // Such a line could also be a comment in a `.tck` file, but that has a `system`.
+    // A directive could also be a comment in a `.tck` file, but such a file has a `system` line.
     let is_directive = ["#define", "#include"].iter().any(|it| text.trim_start().starts_with(it));
     matches!(token::next(text, 0, false).text, "thread" | "task" | "resource" | "query")
         || is_directive && !text.lines().any(|line| line.trim_start().starts_with("system"))
@@ -95,7 +95,8 @@ impl<'t> Parser<'t, '_> {
         Ok(true)
     }
 
-    /// Names what C has and programs lack, where it could not be read as anything else.
+    /// Refuses a construct of C that programs lack, where the text could not be read as anything
+    /// else.
     fn refuse_plain_c(&self) -> Read<()> {
         let word = self.token.text;
         let is_before_block = || {
@@ -216,7 +217,7 @@ impl<'t> Parser<'t, '_> {
         Ok(Some(Statement::Action(span, action.into())))
     }
 
-    /// Whether the `delay`, `work` or `await` at hand is not the name of something.
+    /// Whether the current `delay`, `work` or `await` is a keyword, and not a declared name.
     fn is_at_keyword(&self, redefined: &Redefined) -> bool {
         let next = self.peek(1);
         match (next.kind, next.text) {
@@ -229,7 +230,7 @@ impl<'t> Parser<'t, '_> {
         }
     }
 
-    /// Whether `[a, b]` follows the word at hand, and not an index.
+    /// Whether an interval `[a, b]` follows the current word, and not an index.
     fn is_before_interval(&self) -> bool {
         let mut ahead = self.fork();
         ahead.advance().is_ok()

@@ -16,9 +16,9 @@ use crate::read::frontend::syntax::tree::{Interval, Statement, Word};
 /// The stops of a task outside of its body.
 #[derive(Default)]
 pub(super) struct Phases {
-    /// Those in which it has no job.
+    /// The stops in which the task has no job.
     pub(super) without_job: Vec<NodeId>,
-    /// Those in which it has a job that has not started.
+    /// The stops in which the task has a job that has not started.
     pub(super) before_start: Vec<NodeId>,
 }
 
@@ -69,10 +69,12 @@ impl<'c, 't> Builder<'c, 't, '_> {
         self.close(Kind::Stop(stop.into()));
     }
 
-    /// Closes the current code with `stop`, from which the next job is an overrun.
+    /// Closes the current code with `stop`, and adds an exit that reports an overrun if the next
+    /// job becomes due there.
     pub(super) fn close_during_job(&mut self, task: &Task, mut stop: Stop) {
         if let Some(period) = task.timing.period.map(Term::Constant) {
-            // A sporadic job need not come, and without an upper bound more zones simulate others.
+            // A sporadic job need not come, so its stop gets no invariant. Without that upper
+            // bound, more zones simulate each other.
             if !task.timing.is_sporadic {
                 stop.invariant.push(clock_test(task.since_due, AtMost, period.clone()));
             }
@@ -118,7 +120,7 @@ impl<'c, 't> Builder<'c, 't, '_> {
         self.run(vec![task.claiming(dispatched(task.rank))], true);
     }
 
-    /// The task that executes `what`, which only a task can.
+    /// The current task, or an error if a thread has the statement `what`, which is only for tasks.
     fn own_task(&self, what: &str, span: Span, hint: &str) -> Read<&'c Task> {
         self.task.ok_or_else(|| {
             let message = format!("`{what}` is for tasks, and `{}` is a thread", self.name);
@@ -148,7 +150,8 @@ impl<'c, 't> Builder<'c, 't, '_> {
         stop.work_goes_on.push(clock_test(timer, Less, task.need()));
         let mut has_ended = vec![clock_test(timer, AtLeast, task.need())];
         if let Some(period) = task.timing.period.filter(|_| task.timing.is_sporadic) {
-            // Such a need has stopped growing, so the work does not really end then.
+            // A need above the period has stopped growing, so reaching that need is an overrun and
+            // not the end of the work.
             let need_is = |comparison| {
                 Atom::Integer(compare(comparison, task.need(), Term::Constant(period)))
             };

@@ -21,7 +21,8 @@ use crate::read::frontend::compile::values::Value;
 use crate::read::frontend::problem::{Problem, Read};
 use crate::read::frontend::syntax::tree::{Statement, Word};
 
-/// Gives `instance` its locations and edges. The result holds once it has ended for good.
+/// Gives `instance` its locations and edges. Returns the condition that the instance has ended for
+/// good.
 pub(super) fn add<'t>(
     compiler: &mut Compiler<'t, '_>,
     processor: &Processor<'t>,
@@ -79,7 +80,8 @@ pub(super) fn add<'t>(
 }
 
 impl<'t> Builder<'_, 't, '_> {
-    /// Gives the node at which the body has ended for good, unless jobs come again and again.
+    /// Lowers the body. Returns the node at which the body has ended for good, or `None` for a task
+    /// that gets new jobs for ever.
     fn whole_body(&mut self, instance: &Instance<'t>, phases: &mut Phases) -> Read<Option<NodeId>> {
         let tree = instance.tree;
         let mut idle = None;
@@ -108,8 +110,9 @@ impl<'t> Builder<'_, 't, '_> {
     }
 }
 
-/// The wait at which a thread can start, if nothing can tell that from starting at `start`. That
-/// spares the search all orders in which the threads could get there.
+/// The first wait of a thread, if no query and no other thread can tell whether the thread starts
+/// there or at `start`. Starting at the wait spares the search all orders in which the threads
+/// could reach their first waits.
 fn first_wait(compiler: &Compiler, flow: &Flow, start: NodeId) -> Option<NodeId> {
     let mut node = flow.successors(start)[0];
     for _ in 0..flow.nodes.len() {

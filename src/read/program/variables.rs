@@ -25,7 +25,8 @@ impl<'t> Builder<'_, 't, '_> {
         }
     }
 
-    /// Those of a procedure or of a block. They belong to a frame, and no query can name them.
+    /// Declares the variables of a procedure or of a block. They belong to a frame, and no query
+    /// can name them.
     pub(super) fn local_variables(&mut self, names: &'t Names<'t>) -> Read<()> {
         if self.compiler.type_named(&names.kind)?.needs_reference() {
             let name =
@@ -51,7 +52,8 @@ impl<'t> Builder<'_, 't, '_> {
         self.code(code)
     }
 
-    /// Clocks, and the variables at the top of a thread's body. They are part of every state.
+    /// Declares clocks, or the variables at the top of a thread's body. They are part of every
+    /// state.
     pub(super) fn lasting_variables(&mut self, names: &'t Names<'t>, owner: Owner) -> Read<()> {
         self.begin(extent(names))?;
         let base = self.compiler.type_named(&names.kind)?;
@@ -93,7 +95,7 @@ impl<'t> Builder<'_, 't, '_> {
                 return Err(Problem::new(name.span, "a clock starts at 0")
                     .hint("assign it in a statement of its own"));
             }
-            // It starts at its default value, and gets the real one when its declaration runs.
+            // The variable starts at its default value, and is assigned when its declaration runs.
             if is_constant && matches!(*variable.kind, Type::Integer) {
                 variable.kind = Type::Range(WORD.0, WORD.1).into();
             }
@@ -113,7 +115,8 @@ impl<'t> Builder<'_, 't, '_> {
         Ok(())
     }
 
-    /// What a declaration does when it runs. Without `terms`, the integers get their first values.
+    /// The statements that a declaration runs. Without `terms`, the integers are reset to their
+    /// initial values.
     fn initialising(
         &mut self,
         object: &Object,

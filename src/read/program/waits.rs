@@ -51,7 +51,7 @@ impl<'t> Builder<'_, 't, '_> {
         Ok(*self.timer.insert(network.clock_count() as Clock))
     }
 
-    /// Evaluates both ends of `interval`. A negative or an empty one is a fault.
+    /// Evaluates both ends of `interval`. A negative duration or an empty interval is a fault.
     pub(super) fn bounds(&mut self, interval: &'t Interval<'t>) -> Read<[Term; 2]> {
         let least = self.evaluated(&interval.least)?;
         let most = match &interval.most {
@@ -120,7 +120,7 @@ impl<'t> Builder<'_, 't, '_> {
         Ok(term)
     }
 
-    /// Waits for all of `waits` together, and runs the statement after the one that ends first.
+    /// Waits for all of `waits` together, and runs the statement of the wait that ends first.
     pub(super) fn first(
         &mut self,
         waits: &[(&'t Wait<'t>, Option<&'t Statement<'t>>)],
@@ -185,7 +185,8 @@ impl<'t> Builder<'_, 't, '_> {
         Ok(())
     }
 
-    /// Sends in a step of its own, since the updates of a template that receives come after it.
+    /// Sends a broadcast in a step of its own, so that the updates of a receiving template run
+    /// before the sender's next statement.
     fn broadcast(&mut self, action: ChannelAction) {
         self.append(|next| {
             let mut stop = Stop::new(Activity::Executing, Urgency::Committed);

@@ -12,8 +12,9 @@ use crate::read::frontend::compile::Compiler;
 /// The events of the scheduler.
 ///
 /// At one instant, work ends first, then jobs are released and waits end, and last the processor is
-/// given. So each release and each dispatch needs the consent of all other tasks. They give it on
-/// edges of their own, since a clock that only its own process tests has far lower bounds.
+/// given. So each release and each dispatch needs the consent of all other tasks. Each task
+/// consents on an edge of its own, and so tests only its own clocks, which keeps their clock bounds
+/// small.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Signal {
     Release,
@@ -26,6 +27,7 @@ pub(super) enum Signal {
 }
 
 impl Signal {
+    /// The name of the event in the network.
     pub(super) fn name(self) -> &'static str {
         match self {
             Self::Release => "release",
@@ -44,6 +46,7 @@ pub(super) struct Wiring {
     line_ends: Vec<usize>,
     /// The channels that templates use.
     shared: FxHashSet<u32>,
+    /// Maps a channel that templates use to its urgent copy.
     twins: FxHashMap<u32, u32>,
     urgent_signal: Option<u32>,
 }
@@ -106,8 +109,10 @@ impl Wiring {
         ChannelAction { channel, index: Term::Constant(0), sends: true }
     }
 
-    /// Two threads that wait for each other on `channel` meet at once. A template on it must stay
-    /// free to wait, so in that case this gives an urgent twin, on which only the threads offer.
+    /// Makes `channel` urgent, since two threads that wait for each other on a channel meet at
+    /// once. A template must stay free to wait, though. So if a template uses `channel`, the
+    /// channel stays as it is, and the result is an urgent copy on which only the threads have
+    /// edges.
     pub(super) fn make_urgent(&mut self, compiler: &mut Compiler, channel: u32) -> Option<u32> {
         let declared = &mut compiler.network.to_mut().channels[channel as usize];
         if declared.is_broadcast || declared.is_urgent {
@@ -142,8 +147,8 @@ impl Wiring {
         network.listing = Some(self.listing.into());
     }
 
-    /// The task at `position` does `signal` while the earlier ones are calm, and the later ones
-    /// give `consent`.
+    /// Adds the synchronisation in which the task at `position` takes `signal`. Nothing may be due
+    /// for the tasks before it, and the tasks after it give `consent`.
     fn synchronise(
         &self,
         compiler: &mut Compiler,

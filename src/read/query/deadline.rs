@@ -11,7 +11,7 @@ use crate::read::frontend::problem::{Problem, Read};
 use crate::read::frontend::syntax::tree::Expression;
 
 /// The value of a constant term. An integer that nothing assigns counts as a constant, since
-/// TChecker's format has no other kind.
+/// TChecker's format cannot declare constants.
 pub(super) fn value<'t>(tree: &'t Expression<'t>, compiler: &mut Compiler<'t, '_>) -> Read<i64> {
     let term = match compiler.measure(tree)? {
         Measure::Integer(term) if never_changes(&compiler.network, &term) => term,

@@ -19,7 +19,7 @@ pub(super) enum Tree<'t> {
     Assuming(Box<Tree<'t>>, Vec<Assumption<'t>>),
     /// `f --> g within D`, or with no deadline, `latency: f --> g`.
     Wait(Expression<'t>, Expression<'t>, Option<Expression<'t>>),
-    /// With no extremum, it is a `bounds`.
+    /// `sup` or `inf`, or with no extremum, `bounds`.
     Bounds(Option<Extremum>, Option<Expression<'t>>, Vec<Expression<'t>>),
 }
 

@@ -19,7 +19,8 @@ pub(crate) struct Queries {
     pub(crate) expectations: Vec<Option<Expectation>>,
     /// The network with more functions, locals or cautions, if the queries add any.
     pub(crate) network: Option<Network>,
-    /// The model as it has been compiled again, if the queries read a variable that had left the state.
+    /// The model as it has been compiled again, if the queries read a variable that had left the
+    /// state.
     pub(crate) reloaded: Option<Loaded>,
     pub(crate) warnings: Vec<String>,
 }
@@ -97,7 +98,8 @@ fn parse<'t>(
     sources.iter().map(one).collect()
 }
 
-/// Stored queries go stale as a model is edited, so a mistake in one makes it `unsupported`.
+/// Stored queries go stale as a model is edited, so a stored query with a mistake is `unsupported`,
+/// and not an error.
 fn compile<'t>(
     sources: &[Source],
     trees: &'t [Read<(Tree<'t>, Option<Expectation>)>],

@@ -77,8 +77,9 @@ impl Draft<'_> {
         acting.push((id, number));
     }
 
-    /// Reports an attribute that has no effect where it stands. That is an error if it looks like
-    /// a slip for one that has an effect. Any other gets one warning for its name, as in TChecker.
+    /// Reports an attribute that has no effect where it stands. The attribute is an error if it
+    /// looks like a mistake for an attribute with an effect. Otherwise its name gets one warning,
+    /// as in TChecker.
     pub(super) fn ignore(&mut self, attribute: &Attribute) {
         let name = attribute.name.of(self.text);
         let lower = name.to_lowercase();

@@ -1,4 +1,4 @@
-//! Pairs what stands between the colons of `{key: value : …}`, and finds the colons that slipped.
+//! Pairs the keys and values of `{key: value : …}`, and finds missing and misplaced colons.
 
 use super::token::continues_name;
 use crate::base::{Diagnostic, Span};
@@ -55,7 +55,7 @@ pub(super) fn pair(
 ) -> Result<(), Diagnostic> {
     pair_in_order(text, parts, attributes, warnings).map_err(|error| {
         // If a value ends in a key, a colon is missing there, and all later keys and values are
-        // swapped. So that is the likely cause.
+        // swapped. So the missing colon is the likely cause of the error.
         let cause = attributes.iter().find_map(|attribute| {
             let last = words(text, attribute.value).last()?;
             let key = look_up(&KEYS, last.of(text))?;

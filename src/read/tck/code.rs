@@ -19,7 +19,8 @@ use crate::read::frontend::compile::{Compiler, Value};
 use crate::read::frontend::problem::{Kind, Problem, Read};
 use crate::read::frontend::syntax::tree::{Expression, Form, Word};
 
-/// A compiled stack action. Edges of several processes may share it, so it only names its symbol.
+/// A compiled stack action. Edges of several processes may share the action, and each process has
+/// its own local symbols, so the action has only the name of its symbol.
 struct Action<'t> {
     name: &'t str,
     is_local: bool,

@@ -104,7 +104,7 @@ impl<'t> Scanner<'t> {
         self.text.as_bytes().get(self.at).copied()
     }
 
-    /// Moves to the first byte that `stops`, and returns what lay before it.
+    /// Moves to the first byte that is in `stops`, and returns the trimmed span before that byte.
     #[inline(always)]
     fn until(&mut self, stops: &Stops) -> Span {
         let start = self.at;

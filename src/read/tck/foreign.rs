@@ -1,4 +1,5 @@
-//! Files that are not for this reader. Each gets one error, in place of one for each of its lines.
+//! Recognises files in other formats and dialects. Such a file gets one error, and not an error for
+//! each line.
 
 use super::declaration::{Declaration, Keyword};
 use super::token::skip_blanks;
@@ -33,9 +34,9 @@ pub(super) fn dialect(text: &str, declaration: &Declaration<'_>) -> Option<Diagn
     Some(refusal(mark.name, GENERALISED, "has guards and kinds of clock that pdta lacks"))
 }
 
-/// The likely reason why a file has errors, if that is not in its own lines.
+/// A cause for all errors of a file, if there is one: colour codes, or a dialect of TChecker.
 pub(super) fn cause_of_errors(text: &str) -> Option<Diagnostic> {
-    // Text that was copied from a terminal has these on most lines.
+    // Text that was copied from a terminal has colour codes on most lines.
     if let Some(at) = text.find("\x1b[") {
         let error = Diagnostic::new(Span::new(at, at + 2), "the file has terminal colour codes");
         return Some(error.hint("save it again without colours"));

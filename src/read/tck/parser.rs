@@ -193,7 +193,8 @@ impl<'t> Parser<'t> {
         parsed
     }
 
-    /// The limit on nesting bounds the depth of the tree, so that is not counted here.
+    /// An expression from `start` to the previous token. Its depth is left at 0, since the limit on
+    /// nesting bounds the depth already.
     fn since(&self, start: Span, form: Form<'t>) -> Expression<'t> {
         let span = start.to(self.previous);
         Expression { text: span.of(self.text), span, depth: 0, form }

@@ -1,4 +1,5 @@
-//! Compiles the statements of an edge. Its locals have no range, and share slots with other edges'.
+//! Compiles the statements of an edge. The locals of an edge have no range, and share their slots
+//! with the locals of other edges.
 
 use super::tree;
 use crate::base::{Span, limits};
@@ -83,7 +84,7 @@ impl<'t> Compiler<'t, '_> {
             return Err(Problem::new(name.span, format!("`{}` is already declared", name.text))
                 .hint("a local needs a name that no other variable has"));
         }
-        // A variable in a branch that is not taken leaves a size constant.
+        // A size counts as constant even if it has a variable in a branch that is not taken.
         self.simplifies = true;
         let size = size.map_or(Ok(Term::Constant(1)), |size| self.integer(size));
         self.simplifies = false;

@@ -1,4 +1,5 @@
-//! From XML to its elements, and to a text in which their code reads as it does in the editor.
+//! Parses XML into elements, and rewrites the text so that the code in the elements reads as it
+//! does in UPPAAL's editor.
 
 use roxmltree::{Attribute, Node, ParsingOptions};
 
@@ -14,7 +15,7 @@ pub(super) struct Element {
     /// Each value stays as it was written, with its escapes.
     attributes: Vec<(String, Span)>,
     pub(super) span: Span,
-    /// Empty if it has children.
+    /// The text inside the element, which is empty if the element has children.
     pub(super) content: Span,
     pub(super) children: Vec<Element>,
 }
@@ -37,8 +38,8 @@ impl Element {
     }
 }
 
-/// `xml` with the escapes in its texts resolved, line for line, and its root element.
-/// The place of a problem is in `xml`.
+/// Returns `xml` with the escapes in its texts resolved, line for line, and the root element. The
+/// span of a problem points into `xml` itself.
 pub(super) fn read(xml: &str, budget: &Budget) -> Read<(String, Element)> {
     let start = xml.len() - xml.trim_ascii_start().len();
     check_shape(xml, budget)?;
@@ -56,7 +57,8 @@ pub(super) fn read(xml: &str, budget: &Budget) -> Read<(String, Element)> {
     Ok((writer.text, root))
 }
 
-/// The XML parser recurses on nesting and expands entities, so both are looked for beforehand.
+/// Refuses deep nesting and entities before parsing, since the XML parser recurses on nesting and
+/// expands entities.
 fn check_shape(xml: &str, budget: &Budget) -> Read<()> {
     let (mut at, mut depth) = (0, 0_usize);
     while let Some(skipped) = xml[at..].find('<') {
@@ -69,14 +71,13 @@ fn check_shape(xml: &str, budget: &Budget) -> Read<()> {
             continue;
         }
         let (tag, is_in_quotes) = first_tag(rest);
-        // A `<` in a quoted part of the DOCTYPE could make a declaration look like a comment.
-
         if tag.starts_with("<!ENTITY") {
             return Err(Problem::unsupported(
                 Span::new(at, at + 8),
                 "declarations of XML entities",
             ));
         } else if tag.starts_with("<!") && is_in_quotes {
+            // A `<` in a quoted part of the DOCTYPE could make a declaration look like a comment.
             return Err(Problem::new(
                 Span::new(at, at + 2),
                 "this declaration has a `<` between quotes",

@@ -65,7 +65,8 @@ fn tag(element: &Element) -> Span {
 
 type Positions<'t> = FxHashMap<&'t str, usize>;
 
-/// Each element whose parts have a meaning, the parts that it may repeat, and those that it has once.
+/// The elements whose children have a meaning, each with the children that it may repeat and those
+/// that it has at most once.
 const PARTS: [(&[&str], &[&str], &[&str]); 6] = [
     (
         &["nta", "project"],
@@ -85,7 +86,7 @@ const PARTS: [(&[&str], &[&str], &[&str]); 6] = [
 
 const LABEL_KINDS: [&str; 5] = ["invariant", "select", "guard", "synchronisation", "assignment"];
 
-/// Code with a tag in it would be cut there.
+/// Refuses a tag inside code, since the code would be cut off at the tag.
 fn refuse_tags(element: &Element) -> Read<()> {
     match element.children.first() {
         Some(child) => {
@@ -232,7 +233,7 @@ impl<'t> Parser<'t, '_> {
         Ok(template)
     }
 
-    /// Reads a location. One without a name is named by its id.
+    /// Reads a location. A location without a name is named by its id.
     fn location(&mut self, element: &Element, id: &'t str, template: Word) -> Read<Location<'t>> {
         self.check_parts(element)?;
         let is_branch_point = element.name == "branchpoint";

@@ -25,7 +25,7 @@ pub(crate) struct Record {
     pub(crate) options: Options,
     pub(crate) derivation: Derivation,
     pub(crate) ages: Ages,
-    /// By clock, from the zero clock.
+    /// The names of the clocks, from the zero clock.
     pub(crate) clocks: Vec<String>,
     goal: Option<Goal>,
     graph: DiGraph<Node, Link>,
@@ -41,7 +41,7 @@ pub(crate) struct Record {
     words: Vec<u64>,
     written: Vec<WrittenStacks>,
     bounds: Vec<Arc<[i64]>>,
-    /// By location.
+    /// The count of nodes in each location.
     pub(crate) tallies: Vec<Tally>,
     /// The number of nodes that have not been evicted.
     pub(crate) size: u32,
@@ -140,7 +140,8 @@ impl Record {
         }
     }
 
-    /// Notes that `node` stands in for the zone of `step`, and says whether that has other values.
+    /// Notes that `node` stands in for the zone of `step`. Returns whether that zone has values
+    /// which the node's zone lacks.
     fn cover(&mut self, node: NodeId, step: StepId) -> bool {
         let zone = |step| &self.zones[self.zone_number(step) as usize];
         let has_others = !zone(self.node(node).added).includes(zone(step), self.clocks.len());
@@ -340,22 +341,23 @@ impl Record {
         &self.derivation.transitions[transition.0 as usize]
     }
 
-    /// The node that pushes, and its move.
+    /// The node that pushes, and its transition.
     pub(crate) fn call(&self, call: CallId) -> (NodeId, TransitionId) {
         self.derivation.calls[call.0 as usize]
     }
 
-    /// The node that pops, and its move.
+    /// The node that pops, and its transition.
     pub(crate) fn exit(&self, exit: ExitId) -> (NodeId, TransitionId) {
         self.derivation.exits[exit.0 as usize]
     }
 
-    /// Whether `step` is the push that made its callee, which the step before it added.
+    /// Whether the push at `step` created its callee. The previous step has then added the callee's
+    /// first node.
     pub(crate) fn is_first_call(&self, step: StepId) -> bool {
         matches!(self.event(step - 1), Event::Added { origin: Origin::Push { .. }, .. })
     }
 
-    /// The move that a link stands for: for a summary, its push.
+    /// The transition that a link stands for. For a summary, it is the push.
     pub(crate) fn choice_of(&self, link: Link) -> Option<TransitionId> {
         match self.event(link.step) {
             Event::Added { origin, .. } | Event::Covered { origin, .. } => match origin {
@@ -425,12 +427,14 @@ impl Record {
         self.steps[step as usize].zone
     }
 
-    /// The zone that the search computed, which is not for a reader: see [`Self::zone_at`].
+    /// The zone as the search computed it, which may have values that no run has. [`Self::zone_at`]
+    /// gives the zone to show.
     pub(crate) fn stored_zone(&self, step: StepId) -> Zone {
         self.zones[self.zone_number(step) as usize].unpack(self.clocks.len())
     }
 
-    /// The steps of the expansion of `node`, and its later pops. Late pops of others may be among them.
+    /// The steps of the expansion of `node`, and its later pops. Late pops of other nodes may be
+    /// among these steps.
     pub(crate) fn steps_of(&self, node: NodeId) -> impl Iterator<Item = StepId> {
         self.node(node)
             .steps

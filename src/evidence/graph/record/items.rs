@@ -16,12 +16,12 @@ pub(crate) struct Node {
     /// The steps that its expansion made. Empty until it is expanded.
     pub(crate) steps: Range<StepId>,
     pub(crate) evicted: Option<StepId>,
-    /// The number of its links, by [`Direction`].
+    /// The number of the node's links, by [`petgraph::Direction`].
     pub(super) degree: [u32; 2],
-    /// Whether it went to the front of the work list, and which node was at the front then.
+    /// Whether the node went to the front of the work list, and which node was at the front then.
     pub(super) first: bool,
     pub(super) behind: Option<NodeId>,
-    /// Whether it stands in for a zone that has values which its own lacks.
+    /// Whether the node covers a zone that has values which the node's own zone lacks.
     pub(super) covers_others: bool,
 }
 
@@ -33,7 +33,7 @@ pub(crate) enum Kind {
     Pop,
     /// From the node that pushes, to the same node as the matching pop.
     Summary,
-    /// From an evicted node to the one that simulates it.
+    /// From an evicted node to the node that simulates it.
     Eviction,
 }
 
@@ -56,22 +56,24 @@ pub(crate) struct Link {
 
 #[derive(Default)]
 pub(crate) struct Root {
-    /// Oldest first, so the root's own node leads. Evicted ones stay.
+    /// The root's nodes, oldest first, so the root's own node is the first. Evicted nodes stay in
+    /// the list.
     pub(crate) nodes: Vec<NodeId>,
-    /// The size of its set.
+    /// The number of the root's nodes that have not been evicted.
     pub(crate) size: u32,
-    /// The steps that gave it a caller, and those that gave it an exit.
+    /// The steps that gave the root a caller, and those that gave it an exit.
     pub(crate) calls: Vec<StepId>,
     pub(crate) exits: Vec<StepId>,
-    /// The steps by which it became a caller.
+    /// The steps by which the root became a caller.
     pub(crate) callees: Vec<StepId>,
     /// The symbols that its callers push.
     pub(crate) symbols: Vec<Symbol>,
-    /// Its first caller, and its position among that one's `children`.
+    /// The root's first caller, and the root's position among the `children` of that caller.
     pub(crate) parent: Option<(RootId, u32)>,
     pub(crate) children: Vec<RootId>,
     pub(crate) depth: u32,
-    /// Whether some run enters it, or a root above it, with other values than the first caller did.
+    /// Whether some run enters the root, or an ancestor, with other clock values than the first
+    /// caller did.
     pub(super) is_shared: bool,
 }
 
@@ -88,7 +90,7 @@ pub(super) struct Step {
     pub(super) zone: u32,
     /// Whether the zone is exactly what the path to this step reaches, and not just equivalent.
     pub(super) is_exact: bool,
-    /// After the event.
+    /// The work list after the event.
     pub(super) work: Work,
 }
 

@@ -1,4 +1,4 @@
-//! Zones as a reader gets them.
+//! Zones as they are shown to the user.
 //!
 //! The search keeps a zone only up to equivalence under `L` and `U`. A root holds the zone of its
 //! first caller, and hands the exits that it computes from that to all callers. So after the return
@@ -14,13 +14,14 @@ use crate::search::{Event, NodeId};
 /// What a zone says about the runs that it stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Scope {
-    /// Its values are those that the path to it reaches.
+    /// The zone has exactly the values that the path to it reaches.
     Exact,
-    /// Likewise, but it also stands in for runs with other values.
+    /// The zone is exact, but its node also covers runs with other values.
     Covering,
-    /// Likewise, but other callers enter its root with other values.
+    /// The zone is exact for the first caller, but other callers enter its root with other values.
     FirstCaller,
-    /// All of its runs meet its constraints, but the others are not known.
+    /// All runs of the node meet the zone's constraints, but may meet further constraints that are
+    /// not known.
     Partial,
 }
 
@@ -30,8 +31,8 @@ pub(crate) struct ShownZone {
 }
 
 impl Record {
-    /// The zone of a step whose event has a state. Under `naive`, which is there to show what goes
-    /// wrong, it is what the search believes.
+    /// The zone of a step whose event has a state. `--prune naive` exists to show what goes wrong,
+    /// so under that option the zone is shown as the search stored it.
     pub(crate) fn zone_at(&self, step: StepId) -> ShownZone {
         let zone = self.stored_zone(step);
         let (state, node) = match self.event(step) {

@@ -68,7 +68,8 @@ impl Narrator<'_> {
         Ok(())
     }
 
-    /// The name and the place of the local integer that `statement` assigns, if it is that simple.
+    /// The name and the place of the declared local that `statement` assigns, if the statement is
+    /// an assignment to a fixed place.
     fn assigned_local(&self, statement: &Statement) -> Option<(String, Place)> {
         let network = self.network;
         let Statement::Assign(place, _) = statement else { return None };

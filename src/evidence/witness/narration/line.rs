@@ -18,20 +18,20 @@ pub(crate) struct Line {
     pub(crate) effects: Vec<String>,
     /// The innermost calls, as `f(2) > g(1)`.
     pub(crate) calls: String,
-    /// Whether its statement began in an earlier step.
+    /// Whether the statement began in an earlier step.
     pub(crate) is_continued: bool,
-    /// The number of calls that are open when it begins.
+    /// The number of calls that are open when the line begins.
     pub(crate) depth: usize,
-    /// The innermost call of its thread after it.
+    /// The innermost call of the thread after the line.
     pub(crate) frame: Arc<Frame>,
-    /// The packed state after it.
+    /// The packed state after the line.
     pub(crate) state: Box<[u64]>,
-    /// The clocks that it sets.
+    /// The clocks that the line sets.
     pub(crate) clocks: Vec<Clock>,
-    /// The task that has the processor after it.
+    /// The task that has the processor after the line.
     pub(crate) running: Option<u32>,
     pub(crate) job: Option<Job>,
-    /// Whether a job of its task becomes due with it.
+    /// Whether a job of the task becomes due with this line.
     pub(crate) is_due: bool,
 }
 
@@ -49,7 +49,8 @@ impl Line {
         self.effects.last().is_some_and(|effect| effect == "fault")
     }
 
-    /// That a wait has ended goes without saying if its thread goes on with the `next` line.
+    /// Whether the line can be left out, because it says only that a wait has ended and the same
+    /// thread has the `next` line.
     pub(crate) fn goes_without_saying(&self, next: Option<&Self>) -> bool {
         self.effects == ["ends"] && next.is_some_and(|next| next.process == self.process)
     }

@@ -13,9 +13,9 @@ use crate::model::listing::{Activity, Listing, Origin};
 use crate::model::network::Edge;
 use crate::model::{LocationId, Network};
 
-/// The innermost calls that a line names.
+/// The most calls that a line names, from the innermost.
 const CALLS: usize = 3;
-/// The changes that a line lists.
+/// The most changes that a line lists.
 const CHANGES: usize = 12;
 
 pub(crate) struct Narrator<'a> {
@@ -27,7 +27,7 @@ pub(crate) struct Narrator<'a> {
     pub(super) purpose: Purpose,
 }
 
-/// What the statements at hand are for.
+/// What the statements that are being run are for.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Purpose {
     Source,
@@ -68,7 +68,7 @@ impl<'a> Narrator<'a> {
         self.network.location_in(process as usize, &self.machine.state)
     }
 
-    /// What `process` is doing, unless a template has made it, and where in the source.
+    /// What `process` is doing, and where in the source. A process of a template has no activity.
     pub(crate) fn position(&self, process: u32) -> (Option<Activity>, Span) {
         let location = self.location(process);
         let (activity, span) = match self.progress.fault {
@@ -91,7 +91,7 @@ impl<'a> Narrator<'a> {
         lasting.map(|(id, cell)| (self.network.cell_name(id), cell.get(&self.machine.state)))
     }
 
-    /// The fault that the run has met, with the very statement and the calls around it.
+    /// The fault that the run has met, with its statement and the calls that were open.
     pub(crate) fn fault(&self) -> Option<Error> {
         let (process, span, cause) = self.progress.fault.as_ref()?;
         let network = self.network;
@@ -104,7 +104,8 @@ impl<'a> Narrator<'a> {
         Some(Error::Fault(lines.iter().map(|line| printable(line)).collect::<Vec<_>>().join("\n")))
     }
 
-    /// Gives the current line what holds now.
+    /// Copies the current state, running task and frame into the last line, unless time has passed
+    /// since that line.
     pub(super) fn update_line(&mut self) {
         let running = self.running();
         let Some(line) = self.lines.last_mut().filter(|line| line.time == self.progress.now) else {
@@ -146,7 +147,8 @@ impl<'a> Narrator<'a> {
         });
     }
 
-    /// A step may begin in the middle of the statement at `span`, which then gets another line.
+    /// Adds `effect` to the current line. A step may begin in the middle of the statement at
+    /// `span`, and the statement then gets another line.
     pub(super) fn add_effect(&mut self, edge: &Edge, span: Span, effect: String) {
         if self
             .lines

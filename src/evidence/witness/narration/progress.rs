@@ -14,7 +14,8 @@ use crate::model::{Cause, Network, StackId};
 #[derive(Clone)]
 pub(crate) struct Progress {
     pub(super) now: Time,
-    /// Packed. While a narrator is at work, its machine has the state.
+    /// The packed state. While a narrator runs, its machine has the current state and this copy is
+    /// stale.
     pub(super) state: Vec<u64>,
     pub(super) saved: FxHashMap<StackId, Vec<Vec<i64>>>,
     /// By process, the calls that have not returned, as `f(2)`. The outermost comes first.

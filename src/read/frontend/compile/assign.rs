@@ -80,7 +80,8 @@ impl<'t> Compiler<'t, '_> {
         }
     }
 
-    /// Adds the assignment to `code`. If `is_used`, the result is its value after that.
+    /// Adds the assignment to `code`. If `is_used`, the result is the value of the expression,
+    /// which is valid once `code` has run.
     fn assignment(
         &mut self,
         tree: &'t Expression<'t>,

@@ -301,8 +301,8 @@ impl<'t> Compiler<'t, '_> {
         let is_constant =
             !routine.reads && !routine.writes && arguments.iter().all(Argument::is_constant);
         let mut code = Vec::new();
-        // An argument may call the same function. So the arguments before it are kept in
-        // temporaries until it is done.
+        // An argument may call the same function, which would overwrite the parameters. So the
+        // earlier arguments are kept in temporaries until the last such call is done.
         let last_call =
             arguments.iter().rposition(|argument| terms::runs_statements(argument.term()));
         for argument in &mut arguments[..last_call.filter(|&at| at > 0).map_or(0, |at| at + 1)] {
@@ -340,7 +340,7 @@ impl<'t> Compiler<'t, '_> {
     }
 
     /// The index of a reference argument. A bad index is a fault at the call, even if the function
-    /// never uses it.
+    /// never uses the argument.
     pub(crate) fn checked_index(&self, object: &Object) -> Term {
         let index = (*object.index).clone();
         let Store::Cells(array) = object.stores[0] else { return index };
@@ -361,7 +361,7 @@ impl<'t> Compiler<'t, '_> {
             if is_constant && let Some(table) = self.evaluate_now(&result, &code, span)? {
                 return Ok(Value::Object(table));
             }
-            // Another call may come before this result is used.
+            // The result is copied, since another call may overwrite it before it is used.
             let copy = self.copy_room(&result.kind, span)?;
             self.copy(copy.clone(), result, span, &mut code)?;
             let index = terms::after(code, Term::Constant(0)).into();

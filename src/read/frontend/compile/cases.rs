@@ -2,7 +2,8 @@
 //!
 //! A term can choose between integers, but not between variables, clocks, channels or processes.
 //! Where the compiler meets such a choice, as in `f(c ? u : v)` or `P(cur).x > 1`, it fails with a
-//! [`Split`]. The smallest expression around it whose cases can be joined then takes it up.
+//! [`Split`]. The smallest enclosing expression whose cases can be joined is then compiled once for
+//! each case.
 
 use super::compiler::{Compiler, Split};
 use super::terms;
@@ -66,7 +67,7 @@ impl<'t> Compiler<'t, '_> {
         }
     }
 
-    /// Runs `compile`. If that requests a split, compiles each case separately.
+    /// Runs `compile`. If `compile` requests a split, compiles each case separately.
     pub(crate) fn with_cases(&mut self, compile: Case<Self>) -> Read<Value> {
         compile(self).or_else(|problem| self.by_cases(problem, &|this| this.with_cases(compile)))
     }

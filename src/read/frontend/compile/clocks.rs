@@ -324,7 +324,7 @@ impl<'t> Compiler<'t, '_> {
     }
 }
 
-/// Adds `formula` to a conjunction, or without `holds` its negation.
+/// Adds the atoms of `formula` to `condition`. If `holds` is false, adds those of its negation.
 fn add_atoms(formula: Formula, holds: bool, span: Span, condition: &mut Condition) {
     let is_conjunction = matches!(formula, Formula::All(_)) == holds;
     let atom = match formula {

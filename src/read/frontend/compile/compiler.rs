@@ -1,4 +1,4 @@
-//! What the compiler knows, and its scopes and limits.
+//! The compiler's state, its scopes and its limits.
 
 use std::borrow::Cow;
 use std::mem::take;
@@ -47,7 +47,8 @@ pub(crate) struct Compiler<'t, 'b> {
     pub(crate) events: FxHashMap<String, u32>,
     pub(crate) symbols: FxHashMap<(StackId, &'t str), u32>,
     pub(crate) tables: Vec<Arc<[i64]>>,
-    /// One for each of the network's locals, once a local has been added.
+    /// The ranges of the network's locals, by local. The list is filled when the first local is
+    /// added.
     pub(crate) locals: Vec<Local>,
     pub(crate) routines: FxHashMap<RoutineKey, Arc<Routine>>,
     /// Whether each of the network's definitions has been applied.
@@ -78,16 +79,16 @@ pub(crate) struct SymbolTable<'t> {
     pub(crate) unknowns: Unknowns,
 }
 
-/// What is being compiled.
+/// What the compiler tracks about the piece of code that it is compiling.
 #[derive(Default)]
 pub(crate) struct Context<'t> {
     pub(crate) is_query: bool,
     /// Whether a constant condition makes this code unreachable.
     pub(crate) is_skipped: bool,
     pub(crate) function: Option<Frame<'t>>,
-    /// Whether it reads the state.
+    /// Whether the code so far reads the state.
     pub(crate) reads: bool,
-    /// Where it first changes the state.
+    /// Where the code first changes the state.
     pub(crate) writes: Option<Span>,
     /// The last call with constant arguments that could not be evaluated, and its fault.
     pub(crate) faulty_call: Option<(Span, Cause)>,
@@ -95,7 +96,8 @@ pub(crate) struct Context<'t> {
     pub(crate) cases: Vec<(&'t Expression<'t>, i64)>,
     /// The split into cases that the last error has requested.
     pub(crate) split: Option<Split<'t>>,
-    /// In the code of a thread, a task or a procedure: its calls, by their placeholders.
+    /// The deferred calls, by the local of their placeholder. It is `None` outside the code of a
+    /// thread, a task or a procedure.
     pub(crate) deferred: Option<FxHashMap<u32, Deferred<'t>>>,
 }
 
@@ -108,8 +110,8 @@ pub(crate) struct Split<'t> {
     pub(crate) range: (i64, i64),
 }
 
-/// A call that takes more than one step. In the compiled code it is a placeholder: a statement that
-/// declares a local of its own. The reader of programs replaces that.
+/// A call that takes more than one step. In the compiled code the call is a placeholder: a
+/// statement that declares a local of its own. The reader of programs replaces each placeholder.
 #[derive(Clone)]
 pub(crate) struct Deferred<'t> {
     /// A procedure, or `None` for `any`.
@@ -123,16 +125,16 @@ pub(crate) struct Deferred<'t> {
 pub(crate) struct Frame<'t> {
     pub(crate) name: &'t str,
     pub(crate) result: Option<Object>,
-    /// The least and the greatest integer that it may return.
+    /// The least and the greatest integer that the function may return.
     pub(crate) returned: Option<(i64, i64)>,
 }
 
 #[derive(Clone)]
 pub(crate) struct Local {
-    /// The values that may be assigned to it without a fault.
+    /// The values that may be assigned to the local without a fault.
     pub(crate) allowed: (i64, i64),
-    /// The values that it can hold. For a temporary, whose assignments are not checked, this range
-    /// is the narrower one.
+    /// The values that the local can hold. Assignments to a temporary are not checked, so for a
+    /// temporary this range is narrower than `allowed`.
     pub(crate) held: (i64, i64),
 }
 
@@ -196,7 +198,7 @@ pub(crate) struct Scope<'t> {
 }
 
 impl<'t, 'b> Compiler<'t, 'b> {
-    /// The scope of the global declarations. The one before it has the built-in names.
+    /// The scope of the global declarations. Scope 0 has the built-in names.
     pub(crate) const GLOBAL: usize = 1;
     /// The most operators, statements and edges, after all templates and quantifiers are expanded.
     const SIZE: usize = limits::CODE_BYTES;
@@ -287,7 +289,8 @@ impl<'t, 'b> Compiler<'t, 'b> {
         self.locals = table.locals;
         self.unknowns = table.unknowns;
         self.unknowns.are_refused = true;
-        // The functions in the network have lost what they did with unknown values.
+        // Slicing has removed the code on unknown values from the network's functions. So if the
+        // model has such values, a query compiles the functions again.
         if self.unknowns.locals.is_empty() {
             self.routines = table.routines;
         }

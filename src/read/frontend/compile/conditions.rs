@@ -21,7 +21,8 @@ pub(crate) fn negation(value: Value) -> Value {
     }
 }
 
-/// Whether a constant part settles a conjunction, or without `needs_all`, a disjunction.
+/// Whether `value` is a constant that decides a conjunction, or a disjunction if `needs_all` is
+/// false.
 pub(crate) fn decides(value: &Value, needs_all: bool) -> bool {
     matches!(value, Value::Integer(Term::Constant(value)) if (*value != 0) != needs_all)
 }
@@ -65,8 +66,8 @@ pub(crate) fn selection(test: Value, then: Value, otherwise: Value) -> Value {
     joined(false, vec![first, joined(true, vec![negation(test), otherwise])])
 }
 
-/// The number of atoms in a condition. A condition that is copied counts towards the limit on size
-/// each time.
+/// What a copy of a condition adds to the size of the model, which grows with the number of its
+/// atoms.
 pub(crate) fn weight(value: &Value) -> usize {
     fn atoms(formula: &Formula) -> usize {
         match formula {
@@ -78,7 +79,7 @@ pub(crate) fn weight(value: &Value) -> usize {
     if let Value::Formula(formula) = value { atoms(formula) } else { 1 }
 }
 
-/// Whether it surely has no fault, so that nothing is lost if it is left out.
+/// Whether `formula` surely has no fault, so that it can be left out where its value is not needed.
 pub(crate) fn is_harmless(formula: &Formula) -> bool {
     match formula {
         Formula::Integer(term) | Formula::Stacks(_, _, term) => terms::is_harmless(term),

@@ -23,7 +23,7 @@ use crate::read::frontend::syntax::tree::{
 /// The process whose declarations are being compiled.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Owner<'a> {
-    /// It is empty for the global declarations.
+    /// The name of the process, which is empty for the global declarations.
     pub(crate) process: &'a str,
     pub(crate) template: &'a str,
 }
@@ -106,7 +106,7 @@ impl<'t> Compiler<'t, '_> {
         Ok(())
     }
 
-    /// The value that the user gave for a variable or a constant.
+    /// The value that the user gave for a variable or a constant, as with `-D`.
     pub(crate) fn definition(&mut self, name: Word, kind: &Type, owner: Owner) -> Option<i64> {
         if self.defined.is_empty() || !kind.is_integer() {
             return None;
@@ -196,7 +196,8 @@ impl<'t> Compiler<'t, '_> {
         self.bind(name, binding)
     }
 
-    /// The initial value of a leaf that is given none. UPPAAL's own examples have ranges without 0.
+    /// The initial value of a leaf that is declared without one. A range without 0 gets only a
+    /// warning, since UPPAAL's own examples have such ranges.
     fn start_of(&mut self, leaf: &Leaf, name: Word) -> i64 {
         let value = leaf.kind.range(false).map_or(0, default_value);
         if value != 0 {
@@ -339,7 +340,8 @@ impl<'t> Compiler<'t, '_> {
         };
         let mut code = Vec::new();
         self.pin(&mut object, tree.span, &mut code)?;
-        // The leaves are assigned in their order, so the first member comes first.
+        // The leaves are assigned in their order, so `code`, which evaluates the index, is attached
+        // to the first member.
         for (leaf, members) in leaves.iter_mut().zip(self.members(&object, tree.span)?) {
             leaf.extend(
                 members.into_iter().map(|term| terms::after(std::mem::take(&mut code), term)),

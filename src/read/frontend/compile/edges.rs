@@ -38,11 +38,11 @@ struct Variant {
     selected: Vec<String>,
     program: Program,
     stack: Option<StackFields>,
-    /// What compiling it added to the size of the model.
+    /// What compiling the variant added to the size of the model.
     size: usize,
 }
 
-/// From the first expression to the last.
+/// The span from the first expression to the last.
 fn extent(all: &[Expression]) -> Span {
     all.iter().map(|tree| tree.span).reduce(Span::to).unwrap_or_default()
 }
@@ -187,7 +187,7 @@ impl<'t> Compiler<'t, '_> {
                 this.variants_by_channel(graph, edge, values, variants)
             })?;
             for variant in &mut variants[first..] {
-                // The test comes after the guard, and before the tests of the choices inside this one.
+                // The test comes after the guard, and before the tests of nested choices.
                 let at = variant.guard.atoms.len() - variant.channel_tests;
                 variant.guard.atoms.insert(at, (Atom::Integer(test.clone()), tree.span));
                 variant.channel_tests += 1;

@@ -142,7 +142,7 @@ impl<'t> Compiler<'t, '_> {
         })
     }
 
-    /// A name without an index. In a `.tck` model, that cannot be an array.
+    /// The value of a name without an index. In a `.tck` model, such a name cannot be an array.
     fn whole_variable(&mut self, tree: &Expression) -> Read<Value> {
         match self.name(tree.word())? {
             Value::Object(array) if self.is_in_tck_model() && array.kind.has_parts() => {
@@ -210,7 +210,7 @@ impl<'t> Compiler<'t, '_> {
         self.truth_value(tree).map(negation)
     }
 
-    /// `&&` or `||`. `imply` is the latter with its first part negated.
+    /// Compiles `&&` or `||`. An `imply` is an `||` whose first part is negated.
     fn junction(
         &mut self,
         needs_all: bool,

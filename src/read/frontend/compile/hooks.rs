@@ -11,7 +11,7 @@ use crate::read::frontend::syntax::tree::Expression;
 
 const AFTER: &str = "after_update";
 
-/// A hook as a function, and its text.
+/// The number of the function that a hook is compiled to, and the span of the hook.
 pub(crate) type Hook = (u32, Span);
 
 impl<'t> Compiler<'t, '_> {

@@ -1,8 +1,9 @@
 //! From trees to a network.
 //!
-//! A variable becomes one flat array for each field that it has at the bottom, so `list[i].id` is
-//! element `i` of the array of all `id`s. A reference is then some arrays and one index. A function
-//! is compiled when it is first called, once for each choice of arrays behind its references.
+//! A variable becomes one flat array for each *leaf*, which is a field that has no fields itself.
+//! So `list[i].id` is element `i` of the array of all `id`s. A reference is then some arrays and
+//! one index. A function is compiled when it is first called, once for each choice of arrays behind
+//! its references.
 
 pub(crate) mod assign;
 pub(crate) mod calls;

@@ -1,4 +1,5 @@
-//! What names mean: the model's own first, and in a query then processes, the stack and `deadlock`.
+//! Resolves names. The model's declarations come first. A query can also name processes, the parts
+//! of a stack and `deadlock`.
 
 use super::compiler::{Binding, Compiler, Split};
 use super::stack_parts::PARTS;
@@ -317,8 +318,8 @@ impl<'t> Compiler<'t, '_> {
             };
             Err(self.ask_for(split, "such uses of a process that a variable chooses"))
         } else if self.context.is_skipped {
-            // The process may not exist in code that is never evaluated, as in `forall (i : T) i <
-            // N imply P(i + 1).q`.
+            // The process need not exist in code that is never evaluated, as in
+            // `forall (i : T) i < N imply P(i + 1).q`.
             Ok(Some(Value::Process(id)))
         } else {
             Err(Problem::new(span, format!("there is no process `{name}`"))

@@ -91,7 +91,7 @@ impl Compiler<'_, '_> {
         if self.is_within(&term, range) { term } else { checked(term, range, name, is_index) }
     }
 
-    /// The result of an operation. UPPAAL's terms have 32 bits, and one that overflows is a fault.
+    /// `term` with a check for overflow. UPPAAL's terms have 32 bits, and an overflow is a fault.
     pub(crate) fn without_overflow(&self, term: Term) -> Term {
         if self.is_tck { term } else { self.within(term, WORD, "a term", false) }
     }
@@ -120,7 +120,8 @@ impl Compiler<'_, '_> {
         &self.locals[local as usize]
     }
 
-    /// Adds a local with slots of its own. No function recurses, so it needs no more than one copy.
+    /// Adds a local with slots of its own. No function recurses, so one copy of each local is
+    /// enough.
     pub(crate) fn add_local(&mut self, name: Word, size: u32, local: Local) -> Read<u32> {
         let locals = &mut self.network.to_mut().locals;
         let first = locals.last().map_or(0, |last| last.first + last.size);

@@ -86,8 +86,8 @@ impl<'t> Compiler<'t, '_> {
         })
     }
 
-    /// `formula`, where the end of a program is no deadlock, and a task with no job has a response
-    /// of 0.
+    /// Adapts a formula to a program: the end of the program is no deadlock, and a task with no job
+    /// has a response of 0.
     pub(super) fn in_program(&self, original: Formula) -> Formula {
         let Some(listing) = &self.network.listing else { return original };
         let all =

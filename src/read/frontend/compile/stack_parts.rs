@@ -93,8 +93,9 @@ impl<'t> Compiler<'t, '_> {
         })
     }
 
-    /// A local stack that is in use, if `stack` is the shared one and has no symbols. A query on it
-    /// would then be answered for a stack that is always empty, which is not what its author means.
+    /// A local stack that is in use, if `stack` is the shared stack and has no symbols. A query on
+    /// the shared stack would then be about a stack that is always empty, which is surely a
+    /// mistake.
     fn stack_instead_of(&self, stack: StackId) -> Option<StackId> {
         let network = &self.network;
         if stack != StackId::Shared || network.stacks().contains(&stack) {

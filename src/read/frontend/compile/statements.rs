@@ -68,7 +68,7 @@ impl<'t> Compiler<'t, '_> {
         self.scoped(|this| this.statement(statement, span, &mut code)).map(|()| code)
     }
 
-    /// `span` is that of the function's name.
+    /// `span` is the function's name, where an error about a limit is reported.
     fn statement(
         &mut self,
         statement: &'t tree::Statement<'t>,
@@ -108,7 +108,7 @@ impl<'t> Compiler<'t, '_> {
         Ok(())
     }
 
-    /// The value of the last expression. With none, it is true.
+    /// The value of the last expression, after the effects of the others. An empty test is true.
     fn test(&mut self, all: &'t [Expression<'t>]) -> Read<Term> {
         let Some((last, first)) = all.split_last() else { return Ok(Term::Constant(1)) };
         let mut code = Code::new();

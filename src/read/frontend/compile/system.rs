@@ -69,7 +69,8 @@ impl<'t> Instantiable<'t> {
 }
 
 impl<'t> Compiler<'t, '_> {
-    /// Adds all that the system uses. `has_old_syntax` is whether the text has the syntax of version 3.
+    /// Compiles the global declarations and the processes of the `system` line. `has_old_syntax` is
+    /// whether the text has the syntax of UPPAAL 3.
     pub(crate) fn document(
         &mut self,
         document: &'t Document<'t>,

@@ -30,7 +30,8 @@ pub(crate) fn arithmetic(left: Term, operator: Operator, right: Term) -> Term {
     }
 }
 
-/// The sum of any number of terms, in chains short enough to be nested link by link.
+/// The sum of any number of terms. The reference nests a chain once for each operator, so a long
+/// sum becomes a tree of short chains.
 pub(crate) fn total(mut terms: Vec<Term>) -> Term {
     const LINKS: usize = 32;
     let mut known = Term::Constant(0);
@@ -79,7 +80,7 @@ pub(crate) fn truth(term: Term) -> Term {
     if is_boolean(&term) { term } else { compare(Comparison::Unequal, term, Term::Constant(0)) }
 }
 
-/// Whether all of the terms hold, or without `needs_all`, any of them.
+/// The conjunction of `terms`, or their disjunction if `needs_all` is false.
 pub(crate) fn junction(needs_all: bool, terms: Vec<Term>) -> Term {
     let (mut kept, decided) = (Vec::new(), Term::Constant((!needs_all).into()));
     for term in terms {
@@ -113,7 +114,8 @@ pub(crate) fn after(statements: Vec<Statement>, term: Term) -> Term {
     if statements.is_empty() { term } else { Term::After(statements.into(), term.into()) }
 }
 
-/// Whether it surely has no effect and no fault, so that nothing is lost if it is left out.
+/// Whether `term` surely has no effect and no fault, so that it can be left out where its value is
+/// not needed.
 pub(crate) fn is_harmless(term: &Term) -> bool {
     match term {
         Term::Constant(_) | Term::At(_) | Term::Read(Place::Cell(_)) => true,
@@ -125,7 +127,7 @@ pub(crate) fn is_harmless(term: &Term) -> bool {
     }
 }
 
-/// Whether it calls a function or assigns.
+/// Whether `term` calls a function or assigns.
 pub(crate) fn runs_statements(term: &Term) -> bool {
     matches!(term, Term::After(..)) || term.operands().into_iter().any(runs_statements)
 }

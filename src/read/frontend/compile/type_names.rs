@@ -1,4 +1,4 @@
-//! From the types as they are written to what they hold.
+//! Resolves the types that the source writes to [`Type`]s.
 
 use std::sync::Arc;
 

@@ -11,7 +11,7 @@ use crate::model::code::Dimension;
 pub(crate) enum Type {
     /// Plain `int`.
     Integer,
-    /// It may be empty, but not as the type of a variable.
+    /// A bounded integer. The range may be empty, but not in the type of a variable.
     Range(i64, i64),
     Boolean,
     Clock,
@@ -30,7 +30,7 @@ pub(crate) enum Type {
     Unsupported(&'static str),
 }
 
-/// A struct. It keeps its totals, so that one access takes no time for each field.
+/// A struct. Its totals are stored, so that an access need not go through all fields.
 #[derive(Debug, Default)]
 pub(crate) struct Record {
     pub(crate) fields: Vec<Field>,
@@ -44,7 +44,7 @@ pub(crate) struct Record {
 pub(crate) struct Field {
     pub(crate) name: String,
     pub(crate) kind: Arc<Type>,
-    /// Its leaves, among those of the struct.
+    /// The positions of the field's leaves among the leaves of the struct.
     pub(crate) leaves: Range<usize>,
 }
 
@@ -84,7 +84,7 @@ pub(crate) struct Leaf {
 }
 
 impl Type {
-    /// The values that it holds, if it holds one integer.
+    /// The range of the type, if it is an integer type.
     pub(crate) fn range(&self, is_constant: bool) -> Option<(i64, i64)> {
         match *self {
             Self::Integer if is_constant => Some(WORD),
@@ -118,7 +118,7 @@ impl Type {
         self.has_leaf(|leaf| matches!(leaf, Self::Clock))
     }
 
-    /// Whether it holds a clock or a channel, which no local can hold.
+    /// Whether the type contains a clock or a channel, which no local can hold.
     pub(crate) fn needs_reference(&self) -> bool {
         self.has_leaf(|leaf| matches!(leaf, Self::Clock | Self::Channel { .. }))
     }
@@ -176,8 +176,8 @@ impl Type {
         }
     }
 
-    /// Whether one can be assigned to the other. As in UPPAAL, arrays need the same indices, and
-    /// structs the same fields in the same order.
+    /// Whether a value of either type can be assigned to the other. As in UPPAAL, arrays need the
+    /// same indices, and structs the same fields in the same order.
     pub(crate) fn matches(&self, other: &Self) -> bool {
         match (self, other) {
             _ if std::ptr::eq(self, other) => true,

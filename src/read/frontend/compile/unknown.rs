@@ -41,8 +41,9 @@ impl<'t> Compiler<'t, '_> {
         Ok(operands.into_iter().fold(value, |sum, term| arithmetic(sum, Operator::Add, term)))
     }
 
-    /// Called for each read of a local. A query has no answer if the local is unknown, unless it
-    /// is a variable that can come back into the state.
+    /// Records a read of `local`, if its value is unknown. A query that reads such a local is
+    /// unsupported, unless the local stands for an unused variable, which can be put back into the
+    /// state.
     pub(crate) fn note_unknown(&mut self, local: u32, span: Span) -> Read<()> {
         let Some(reason) = self.unknowns.locals.get(&local) else { return Ok(()) };
         self.context.reads = true;
@@ -78,7 +79,8 @@ impl<'t> Compiler<'t, '_> {
         if self.is_unknown(target) { self.number(tree) } else { self.integer(tree) }
     }
 
-    /// An integer, or an unknown value where a statistical query would compute with clocks.
+    /// The value of `tree` as a term. Clocks that are used as numbers, as in models for statistical
+    /// checking, give an unknown value.
     pub(crate) fn number(&mut self, tree: &'t Expression<'t>) -> Read<Term> {
         let value = self.operand(tree)?;
         self.as_number(value, tree)

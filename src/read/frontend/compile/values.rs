@@ -102,7 +102,7 @@ impl Sum {
         Box::new(Self { added: vec![quantity], subtracted: Vec::new(), offset: Term::Constant(0) })
     }
 
-    /// The depths and sizes that it adds, if it has no clock and subtracts none of them.
+    /// The depths and sizes in the sum, if the sum has no clock and subtracts nothing.
     pub(crate) fn of_stacks(&self) -> Option<StackSum> {
         if !self.subtracted.is_empty() {
             return None;

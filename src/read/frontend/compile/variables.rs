@@ -10,8 +10,8 @@ use crate::read::frontend::problem::Problem;
 pub(crate) struct Unknowns {
     /// The locals whose values are unknown.
     pub(crate) locals: FxHashMap<u32, Reason>,
-    /// Each leaf of each variable outside of functions. Its position is the same every time that
-    /// the model is compiled.
+    /// Each leaf of each variable outside of functions. The positions in this list are the same
+    /// every time that the model is compiled, so they identify the variables.
     pub(crate) variables: Vec<Variable>,
     /// The variables that an earlier compilation has found to be no part of the state.
     pub(crate) left_out: FxHashMap<usize, Reason>,
@@ -24,7 +24,8 @@ pub(crate) struct Unknowns {
 #[derive(Clone)]
 pub(crate) enum Reason {
     Unsupported(Problem),
-    /// Nothing depends on this `meta` variable or stopwatch.
+    /// Nothing depends on the `meta` variable or stopwatch at this position in
+    /// [`Unknowns::variables`].
     Unused(usize),
 }
 

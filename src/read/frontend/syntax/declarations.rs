@@ -149,7 +149,8 @@ impl<'t> Parser<'t, '_> {
         self.since(name.span, Form::Named(name, value.into()))
     }
 
-    /// Up to a `)` or the end. Version 3 has `int a, b; const c`.
+    /// Reads parameters up to a `)` or the end of the text. Version 3 writes them as
+    /// `int a, b; const c`.
     pub(crate) fn parameters(&mut self) -> Read<Vec<Names<'t>>> {
         let mut all: Vec<Names> = Vec::new();
         let mut shares_type = false;
@@ -201,7 +202,7 @@ impl<'t> Parser<'t, '_> {
         Ok(Declaration::Function(function))
     }
 
-    /// All that stands outside of templates, up to the end of the part.
+    /// Reads global declarations up to the end of the current part of the text.
     pub(crate) fn global_declarations(&mut self, document: &mut Document<'t>) -> Read<()> {
         while !self.is_at_end() {
             if self.program_declaration(document)? {

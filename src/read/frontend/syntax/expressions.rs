@@ -232,7 +232,9 @@ impl<'t> Parser<'t, '_> {
         self.since(sign.span, form)
     }
 
-    /// Up to UPPAAL 4.0, `not` covered all signs after it. In `.tck`, `!` covers a comparison.
+    /// Warns where a negation may be meant to cover more than its operand. Up to UPPAAL 4.0, `not`
+    /// bound less tightly than every operator that is not a word. In `.tck`, `!` covers a whole
+    /// comparison.
     fn warn_of_negation(&mut self, sign: Word, operand: &Expression) {
         let covered_more = match infix(self.token.text) {
             Some((Infix::Compare(_) | Infix::Arithmetic(_), _)) => {
@@ -270,7 +272,7 @@ impl<'t> Parser<'t, '_> {
         }
     }
 
-    /// Whether the `:` at hand is that of `P:q`.
+    /// Whether the current token, a `:`, joins a process and a location, as in `P:q`.
     fn is_at_location(&self) -> bool {
         let is_joined = self.previous.end() == self.token.span.start()
             && self.text[self.token.span.end()..].starts_with(continues_word);

@@ -1,6 +1,7 @@
 //! Finds stack actions that no edge has taken, because they are misspelt or misplaced.
 //!
-//! A stack action stands in a comment, so nothing else would notice. Prose has to stay harmless.
+//! A stack action stands in a comment, so no other check would notice the mistake. Ordinary prose
+//! in a comment must not cause an error.
 
 use rustc_hash::FxHashSet;
 
@@ -17,7 +18,7 @@ impl Parser<'_, '_> {
     pub(crate) fn find_lost_stack_actions(&mut self, document: &Document) -> Read<()> {
         let text = self.whole;
         let mut taken = FxHashSet::default();
-        // The locations and edges of each template, up to the end of their last line.
+        // For each template, the span from its first location or edge to its last.
         let mut graphs = Vec::new();
         for declaration in &document.declarations {
             let Declaration::Template(_, Ok(template)) = declaration else { continue };
@@ -93,7 +94,7 @@ fn misspelt_action(text: &str, comment: Span) -> Option<Span> {
 }
 
 fn is_misspelt(before: &str, word: &str, after: &str) -> bool {
-    /// One letter away from `pop`, and yet words of their own.
+    /// Ordinary words that are one letter away from `pop`.
     const ORDINARY: [&str; 4] = ["top", "pos", "hop", "op"];
     let is_exact = matches!(word, "push" | "pop");
     let is_near = ["push", "pop"].iter().any(|action| strsim::osa_distance(word, action) == 1);
@@ -107,7 +108,7 @@ fn is_misspelt(before: &str, word: &str, after: &str) -> bool {
     let bracket = before.strip_suffix('[');
     let after_colon = after.trim_start().strip_prefix(':');
     match (bracket, after_colon) {
-        // The edge has taken it, or it has been reported as belonging to no edge.
+        // A well-formed action belongs to an edge, or has been reported as belonging to none.
         (Some(_), Some(_)) if is_exact => false,
         // An index, as in `buffer[pop]`.
         (Some(array), None) if array.ends_with(continues_word) => false,
@@ -131,7 +132,8 @@ fn is_misspelt(before: &str, word: &str, after: &str) -> bool {
     }
 }
 
-/// What follows the stack symbol with which `text` starts, its values, its age bounds and its size.
+/// Skips the stack symbol with which `text` starts, with its values, age bounds and size, and
+/// returns the rest.
 fn past_symbol(text: &str) -> Option<&str> {
     let start = text.trim_start_matches(' ');
     let mut rest = start.trim_start_matches(continues_word).trim_start_matches(' ');

@@ -26,7 +26,7 @@ pub(crate) struct Parser<'t, 'b> {
     pub(crate) budget: &'b Budget<'b>,
     pub(crate) is_query: bool,
     pub(crate) names: Option<NameFinder<'b>>,
-    /// Present in a program, whose grammar has more.
+    /// `Some` exactly in a program, whose grammar has further declarations and statements.
     pub(crate) redefined: Option<Rc<Redefined>>,
     pub(crate) token: Token<'t>,
     pub(crate) previous: Span,
@@ -114,7 +114,7 @@ impl<'t, 'b> Parser<'t, 'b> {
         Word { text: span.of(self.whole), span }
     }
 
-    /// Takes all that stands before `at` as read.
+    /// Moves to the first token from position `at` on, and records the comments that it skips.
     pub(crate) fn skip_to(&mut self, at: usize) {
         self.previous = Span::new(at, at);
         self.token = token::next(self.text, at, self.is_query);
@@ -124,7 +124,8 @@ impl<'t, 'b> Parser<'t, 'b> {
         }
     }
 
-    /// Whether only version 3 could read the text, in which every variable is passed by reference.
+    /// Whether the text can only be in the syntax of version 3, which passes every variable by
+    /// reference.
     pub(crate) fn is_version_3(&self) -> bool {
         (self.has_old_syntax || self.has_old_instance) && !self.has_reference
     }

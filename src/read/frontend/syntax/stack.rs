@@ -12,7 +12,7 @@ pub(crate) struct StackMark {
     pushes: bool,
 }
 
-/// What follows `word`, in any letter case, and blanks at the start of `text`.
+/// The rest of `text`, if it starts with `word` in any letter case, after optional blanks.
 fn after<'t>(text: &'t str, word: &str) -> Option<&'t str> {
     let (start, rest) = text.trim_ascii_start().split_at_checked(word.len())?;
     start.eq_ignore_ascii_case(word).then_some(rest)

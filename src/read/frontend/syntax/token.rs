@@ -32,7 +32,7 @@ const SIGNS: &[&str] = &[
     "**", "<<", ">>", "||", "&&", "<=", ">=", "==", "!=", "++", "--",
 ];
 
-/// As pasted from a paper.
+/// Mathematical signs, as in text that is pasted from a paper, with their usual spellings.
 const SYMBOLS: &[(&str, &str)] = &[
     ("≤", "<="),
     ("≥", ">="),

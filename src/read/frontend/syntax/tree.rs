@@ -147,7 +147,7 @@ pub(crate) enum Statement<'t> {
     Each(Binder<'t>, Box<Statement<'t>>),
     Return(Span, Option<Expression<'t>>),
     Assert(Expression<'t>),
-    /// With the part of its text that a run shows.
+    /// A statement that only programs have, with the part of its text that a run shows.
     Action(Span, Box<Action<'t>>),
 }
 
@@ -193,7 +193,7 @@ pub(crate) struct Thread<'t> {
     pub(crate) body: Statement<'t>,
     /// Its closing brace.
     pub(crate) end: Span,
-    /// How many stored queries stand before it.
+    /// How many stored queries stand before the thread in the source.
     pub(crate) earlier_queries: usize,
 }
 
@@ -216,8 +216,9 @@ pub(crate) struct Function<'t> {
     pub(crate) body: Statement<'t>,
     /// Its closing brace.
     pub(crate) end: Span,
-    /// In a program: the size of its frame, and whether a call of it is a frame on a stack.
+    /// The size of the function's frame, which only a program can give.
     pub(crate) size: Option<Expression<'t>>,
+    /// Whether the function is a procedure of a program, whose calls are frames on a stack.
     pub(crate) is_procedure: bool,
 }
 
@@ -236,7 +237,7 @@ pub(crate) enum Declaration<'t> {
         is_before: bool,
         updates: Vec<Expression<'t>>,
     },
-    /// A name for something that is refused where it is used, and what that is.
+    /// A name whose every use is refused, with the unsupported construct in the plural.
     Unsupported(Word<'t>, &'static str),
 }
 
@@ -298,7 +299,7 @@ pub(crate) struct Document<'t> {
     /// The names on the `system` line, with their priorities.
     pub(crate) system: Vec<(Word<'t>, i32)>,
     pub(crate) queries: Vec<String>,
-    /// Only a program has these.
+    /// Only a program has threads and resources.
     pub(crate) threads: Vec<Thread<'t>>,
     pub(crate) resources: Vec<Word<'t>>,
 }
@@ -323,7 +324,7 @@ impl Location<'_> {
 }
 
 impl<'t> Form<'t> {
-    /// Shows `see` the expressions directly inside this form, from left to right.
+    /// Calls `see` on each expression directly inside this form, from left to right.
     pub(crate) fn for_each_part(&self, mut see: impl FnMut(&Expression<'t>)) {
         match self {
             Self::Number(_) | Self::Name | Self::Unsupported(_) => {}

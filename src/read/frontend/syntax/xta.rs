@@ -18,7 +18,7 @@ pub(crate) fn document<'t>(parser: &mut Parser<'t, '_>) -> Read<Document<'t>> {
 struct Draft<'t> {
     template: Template<'t>,
     positions: FxHashMap<&'t str, usize>,
-    /// Why it cannot be used, though it is well-formed.
+    /// Why the template cannot be used, though it is well-formed.
     refusal: Option<Problem>,
 }
 
@@ -102,7 +102,7 @@ impl<'t> Parser<'t, '_> {
             if !self.at(";") && !self.at("}") {
                 invariant = self.conjuncts()?;
             }
-            // An exponential rate only weighs the delays.
+            // An exponential rate only gives the delays probabilities, so it is skipped.
             if self.eat(";")? && !self.at("}") {
                 self.expression()?;
                 if self.eat(":")? {
