@@ -196,12 +196,14 @@ pub(crate) fn confirm(
     certify_with(model, query, options, budget, &mut &certificate[..])
 }
 
-fn lacking<T>(reason: &str) -> Result<T, CertificateError> {
+fn no_certificate<T>(reason: &str) -> Result<T, CertificateError> {
     Err(CertificateError::NoCertificate(reason.into()))
 }
 
 fn goal(Context { model, options, .. }: Context<'_>) -> Result<&Target, CertificateError> {
-    let Some(target) = &options.target else { return lacking("there is no target and no query") };
+    let Some(target) = &options.target else {
+        return no_certificate("there is no target and no query");
+    };
     Goal::new(model.network(), target)?;
     Ok(target)
 }
@@ -245,9 +247,9 @@ pub(crate) fn write(
             let proved = write_liveness(Context { options, ..context }, &query, out)?;
             return proved.map_err(CertificateError::of_rejection);
         }
-        Subject::Query(query, answer) => never(query, answer)?,
-        Subject::Target(Some(Verdict::Reachable)) => return lacking(REACHABLE),
-        Subject::Target(Some(Verdict::Unknown)) => return lacking(UNKNOWN),
+        Subject::Query(query, answer) => formula_and_claims(query, answer)?,
+        Subject::Target(Some(Verdict::Reachable)) => return no_certificate(REACHABLE),
+        Subject::Target(Some(Verdict::Unknown)) => return no_certificate(UNKNOWN),
         Subject::Target(_) => {
             goal(context)?;
             let model = &reduced(context, &Footprint::new(model.network()))?;
@@ -255,7 +257,7 @@ pub(crate) fn write(
             let outcome = observe(model, options, budget, &mut writer)?;
             outcome.require_one_reading(options)?;
             return match (outcome.verdict, outcome.stopped) {
-                (Some(Verdict::Reachable), _) => lacking(REACHABLE),
+                (Some(Verdict::Reachable), _) => no_certificate(REACHABLE),
                 (_, Some(limit)) => Err(Error::Stopped(limit).into()),
                 _ => Ok(writer.finish()?),
             };
@@ -277,7 +279,7 @@ pub(crate) fn write(
         let abstraction = Abstraction::new(Context { model, options, budget }, &parameters)?;
         let (system, plain) = (&abstraction.system(None), &Reductions::default());
         let searched =
-            search::run(system, budget, options, plain, &mut Everything, Some(&mut writer))?;
+            search::run(system, budget, options, plain, &mut NoQuestion, Some(&mut writer))?;
         stopped = searched.end.limit();
         Ok(stopped == Some(Limit::Stacks))
     })?;
@@ -307,7 +309,7 @@ fn about_runs(query: &Query, answer: &Answer) -> Option<Query> {
 }
 
 /// A formula with the tests that the certificate has to decide, and the bounds that it claims.
-fn never(
+fn formula_and_claims(
     query: &Query,
     answer: &Answer,
 ) -> Result<(Formula, Vec<Option<Claim>>), CertificateError> {
@@ -322,7 +324,7 @@ fn never(
             let claims: Vec<_> =
                 answer.values.iter().map(|value| claim(*extremum, value)).collect();
             if claims.iter().all(Option::is_none) {
-                return lacking("no term has a bound");
+                return no_certificate("no term has a bound");
             }
             let comparison =
                 if *extremum == Extremum::Sup { Comparison::Greater } else { Comparison::Less };
@@ -337,12 +339,14 @@ fn never(
             });
             (Formula::All(tests.chain([f.clone()]).collect()), claims)
         }
-        (Query::Intervals(..), _) => return lacking(INTERVALS),
-        (Query::Latency(..), Satisfaction::Satisfied) => return lacking("no term has a bound"),
-        (_, Satisfaction::Unknown) => return lacking(UNKNOWN),
-        (_, Satisfaction::Unsupported) => return lacking(UNSUPPORTED),
-        _ if answer.says_never(query) => return lacking("this kind of query has none"),
-        _ => return lacking(SHOWN),
+        (Query::Intervals(..), _) => return no_certificate(INTERVALS),
+        (Query::Latency(..), Satisfaction::Satisfied) => {
+            return no_certificate("no term has a bound");
+        }
+        (_, Satisfaction::Unknown) => return no_certificate(UNKNOWN),
+        (_, Satisfaction::Unsupported) => return no_certificate(UNSUPPORTED),
+        _ if answer.says_never(query) => return no_certificate("this kind of query has none"),
+        _ => return no_certificate(SHOWN),
     })
 }
 
@@ -353,9 +357,9 @@ fn claim(extremum: Extremum, value: &Value) -> Option<Claim> {
 }
 
 /// Asks nothing, so that the search is complete.
-struct Everything;
+struct NoQuestion;
 
-impl Question for Everything {
+impl Question for NoQuestion {
     fn added(&mut self, _: Node, _: &Space<'_>) -> Result<(), Halt> {
         Ok(())
     }
@@ -400,14 +404,14 @@ fn check_as_asked(
 ) -> Result<Certified, CertificateError> {
     let Context { model, options, budget } = context;
     if let Some(Query::Intervals(..)) = query {
-        return lacking(INTERVALS);
+        return no_certificate(INTERVALS);
     }
     let plain = translate(model.network());
     let question = if let Some(query) = query {
         let Some(question) =
             translate_query(model.network(), &query.with_fair_processes(options.fair))
         else {
-            return lacking(UNSUPPORTED);
+            return no_certificate(UNSUPPORTED);
         };
         question
     } else {

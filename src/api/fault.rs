@@ -50,11 +50,11 @@ pub fn find_fault(model: &Model, options: &Options) -> Result<Option<Fault>, Err
 
 pub(crate) fn find_fault_with(context: Context<'_>) -> Result<Option<Fault>, Error> {
     let Some(found) = path_to_fault(context)? else { return Ok(None) };
-    let (path, edges) = found.map_err(lacking)?;
+    let (path, edges) = found.map_err(no_witness_error)?;
     replay_to_fault(context, &path, &edges).map(Some)
 }
 
-fn lacking(why: NoWitness) -> Error {
+fn no_witness_error(why: NoWitness) -> Error {
     match why {
         NoWitness::Stopped(limit) => Error::Stopped(limit),
         why => Error::Refused(why.to_string()),
@@ -68,7 +68,7 @@ pub(super) fn replay_to_fault(
     edges: &[EdgeId],
 ) -> Result<Fault, Error> {
     let Context { model, options, budget } = context;
-    let mut trace = Trace::along(model.network(), path, 1, budget).map_err(lacking)?;
+    let mut trace = Trace::along(model.network(), path, 1, budget).map_err(no_witness_error)?;
     trace.end_with(edges);
     let replayed = Replay::start(model, &trace, options.ages)
         .and_then(|mut replay| trace.steps.iter().try_for_each(|step| replay.take(step, budget)));
@@ -81,6 +81,6 @@ pub(super) fn replay_to_fault(
             Ok(Fault { error: in_source.unwrap_or(error), trace })
         }
         Err(Rejection::Error(error)) => Err(error),
-        _ => Err(lacking(NoWitness::Unconfirmed)),
+        _ => Err(no_witness_error(NoWitness::Unconfirmed)),
     }
 }

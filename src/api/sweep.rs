@@ -70,7 +70,7 @@ pub(crate) fn side_by_side<T: Send>(
     let cores =
         options.jobs.or_else(|| thread::available_parallelism().ok()).map_or(1, usize::from);
     let mut results = round(&Vec::from_iter(0..count), cores, deadline, options, job);
-    let mut crowded = cores.min(count) > 1;
+    let mut has_shared_memory = cores.min(count) > 1;
     loop {
         let with = |limit| {
             let all = results.iter().enumerate();
@@ -80,8 +80,8 @@ pub(crate) fn side_by_side<T: Send>(
         let mut threads = cores;
         let share = share_of(deadline, again.len(), cores);
         again.retain(|&at| share > results[at].1.map(|before| before * 5 / 4));
-        if again.is_empty() && crowded {
-            crowded = false;
+        if again.is_empty() && has_shared_memory {
+            has_shared_memory = false;
             again = with(Limit::Memory);
             threads = 1;
         }

@@ -13,19 +13,19 @@ use crate::model::query::Query;
 use crate::question::{Extent, Finding, Findings};
 
 /// Tells the reference when to stop, and remembers why.
-struct Meter<'a> {
+struct LimitCheck<'a> {
     options: &'a Options,
     budget: &'a Budget<'a>,
     stopped: Option<Limit>,
     most_nodes: u64,
 }
 
-impl<'a> Meter<'a> {
+impl<'a> LimitCheck<'a> {
     fn new(options: &'a Options, budget: &'a Budget<'a>) -> Self {
         Self { options, budget, stopped: None, most_nodes: 0 }
     }
 
-    fn is_spent(&mut self, progress: reference::Progress<'_>) -> bool {
+    fn is_reached(&mut self, progress: reference::Progress<'_>) -> bool {
         let nodes = progress.nodes;
         self.most_nodes = self.most_nodes.max(nodes);
         self.budget.report(Progress { nodes, ..Progress::default() });
@@ -49,7 +49,7 @@ pub(crate) fn reach(
     options: &Options,
     budget: &Budget,
 ) -> Result<Reached, Error> {
-    let (model, mut meter) = (translate(network), Meter::new(options, budget));
+    let (model, mut limits) = (translate(network), LimitCheck::new(options, budget));
     let target = options.target.as_ref().map(|target| {
         reference::query::Target::new(&model, &target.labels, &target.locations)
             .ok_or_else(|| Error::Refused("the reference cannot find the target".into()))
@@ -59,7 +59,7 @@ pub(crate) fn reach(
     let mut stop = |progress: reference::Progress<'_>| {
         let counts = progress.empty_stack || options.stack == Stack::Any;
         (options.stop_early && counts && progress.state.is_some_and(is_goal))
-            || meter.is_spent(progress)
+            || limits.is_reached(progress)
     };
     let answer = if options.ages && network.age_bounds.len() > 1 {
         deepen(&model, &mut stop)
@@ -70,7 +70,7 @@ pub(crate) fn reach(
     };
     let answer = answer.map_err(|failure| error(network, failure))?;
     Ok(Reached {
-        stopped: meter.stopped.or((answer.complete && answer.bound_hit).then_some(Limit::Height)),
+        stopped: limits.stopped.or((answer.complete && answer.bound_hit).then_some(Limit::Height)),
         target_met: (answer.empty_stack.iter().any(is_goal), answer.any_stack.iter().any(is_goal)),
         answer,
     })
@@ -105,7 +105,7 @@ pub(crate) fn answer(
             let reason = if let Query::Unsupported(reason) = query { reason } else { "" };
             return Ok(Err(reason.into()));
         };
-        match findings(&model, &plain, Meter::new(options, budget)) {
+        match findings(&model, &plain, LimitCheck::new(options, budget)) {
             Err(reference::Error::Refused(why)) => {
                 Ok(Err(format!("the reference refuses it: {why}")))
             }
@@ -118,11 +118,11 @@ pub(crate) fn answer(
 fn findings(
     model: &reference::model::Model,
     query: &Plain,
-    mut meter: Meter<'_>,
+    mut limits: LimitCheck<'_>,
 ) -> Result<Findings, reference::Error> {
-    let non_zeno = meter.options.non_zeno;
-    let first = reply(model, query, non_zeno, &mut meter)?;
-    let mut finding = Finding { nodes: meter.most_nodes, ..Finding::default() };
+    let non_zeno = limits.options.non_zeno;
+    let first = reply(model, query, non_zeno, &mut limits)?;
+    let mut finding = Finding { nodes: limits.most_nodes, ..Finding::default() };
     match first {
         Reply::Verdict(satisfied) => finding.exists = satisfied == query.is_existential(),
         Reply::Bounds(extents) => {
@@ -133,7 +133,7 @@ fn findings(
             let found = |extent| Finding { exists: true, extent: Some(extent), ..finding.clone() };
             return Ok(Ok(each.map(found).collect()));
         }
-        Reply::Stopped => finding.stopped = meter.stopped,
+        Reply::Stopped => finding.stopped = limits.stopped,
         Reply::Open => finding.stopped = Some(Limit::Height),
         Reply::Intervals(terms) => {
             let found = |ends: Vec<[reference::Extent; 2]>| {
@@ -154,7 +154,7 @@ fn findings(
     }
     if finding.exists && query.is_liveness() && !query.measures_wait() && !non_zeno {
         let without = Reply::Verdict(!query.is_existential());
-        finding.only_zeno = reply(model, query, true, &mut meter)? == without;
+        finding.only_zeno = reply(model, query, true, &mut limits)? == without;
     }
     let (plain, fairness) = match query {
         Plain::Assuming(plain, fairness) => (&**plain, fairness.clone()),
@@ -163,10 +163,10 @@ fn findings(
     let is_refuted = finding.exists && matches!(plain, Plain::Eventually(_) | Plain::LeadsTo(..));
     if is_refuted && !fairness.processes {
         let fair = Plain::Assuming(plain.clone().into(), Fairness { processes: true, ..fairness });
-        finding.only_unfair = reply(model, &fair, non_zeno, &mut meter)? == Reply::Verdict(true);
+        finding.only_unfair = reply(model, &fair, non_zeno, &mut limits)? == Reply::Verdict(true);
     } else if !finding.exists && finding.stopped.is_none() && fairness != Fairness::default() {
         let any = Plain::Assuming(Plain::PotentiallyAlways(Formula::TRUE).into(), fairness);
-        finding.no_fair_run = reply(model, &any, non_zeno, &mut meter)? == Reply::Verdict(false);
+        finding.no_fair_run = reply(model, &any, non_zeno, &mut limits)? == Reply::Verdict(false);
     }
     Ok(Ok(vec![finding]))
 }
@@ -190,13 +190,13 @@ fn reply(
     model: &reference::model::Model,
     query: &Plain,
     non_zeno: bool,
-    meter: &mut Meter<'_>,
+    limits: &mut LimitCheck<'_>,
 ) -> Result<Reply, reference::Error> {
-    let mut settings = Settings::new(ages(meter.options.ages));
-    (settings.non_zeno, settings.zones) = (non_zeno, meter.options.engine == Engine::Rules);
+    let mut settings = Settings::new(ages(limits.options.ages));
+    (settings.non_zeno, settings.zones) = (non_zeno, limits.options.engine == Engine::Rules);
     for height in 1..=REFERENCE_HEIGHT {
         settings.height = height;
-        let stop = |progress: reference::Progress<'_>| meter.is_spent(progress);
+        let stop = |progress: reference::Progress<'_>| limits.is_reached(progress);
         match reference::answer_queries(model, std::slice::from_ref(query), settings, stop)?.pop() {
             Some(Reply::Open) | None => {}
             Some(reply) => return Ok(reply),

@@ -65,8 +65,8 @@ impl<'a> Writer<'a> {
         }
         self.dead_cells(search.space())?;
         self.states(search.space(), numbering, &flags, &lists)?;
-        for &(state, slot) in &numbering.zones {
-            let zone = search.zone(state, slot)?;
+        for &(state, zone_id) in &numbering.zones {
+            let zone = search.zone(state, zone_id)?;
             self.text.line("zone", |text| {
                 for (x, row) in zone.bounds.chunks(zone.dimension).enumerate() {
                     row[..x].iter().chain(&row[x + 1..]).for_each(|&bound| text.bound(bound));
@@ -249,9 +249,9 @@ impl Observer for Writer<'_> {
         let numbering = Numbering::new(&self.record, search)?;
         // If one of these zones overflows, the search starts again. So they are all computed before
         // anything is written.
-        for (state, slot) in numbering.unread_zones() {
+        for (state, zone_id) in numbering.unread_zones() {
             search.space().budget.spend(search.space().system.dimension().pow(2) as u64)?;
-            search.zone(state, slot)?;
+            search.zone(state, zone_id)?;
         }
         self.failure = self.write(search, &numbering).err();
         Ok(())

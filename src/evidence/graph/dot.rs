@@ -14,7 +14,7 @@ const LONGEST: usize = 1_000;
 const LINE: usize = 48;
 /// Covering edges run across the whole graph. If there are more than this many, they are left out
 /// of the ranking, which would take Graphviz minutes.
-const TANGLE: usize = 100;
+const MOST_RANKED_COVERINGS: usize = 100;
 
 /// For each kind of link: its colour, its arrow as the legend shows it, and its meaning.
 const LINKS: [(Kind, &str, &str, &str); 5] = [
@@ -87,12 +87,13 @@ pub(super) fn write(selection: &mut Selection, out: &mut dyn Write) -> io::Resul
         writeln!(out, "  }}")?;
     }
     let links = selection.links();
-    let is_tangled = links.iter().filter(|(_, link, _)| link.fit == Fit::Covered).count() > TANGLE;
+    let has_many_coverings = links.iter().filter(|(_, link, _)| link.fit == Fit::Covered).count()
+        > MOST_RANKED_COVERINGS;
     for (from, link, to) in links.into_iter().take_while(|_| selection.admits_link()) {
         let label = quoted(&[&record.link_text(link), &record.link_conditions(link)]);
         // Graphviz can fail on the ordinary label of an edge that it does not rank.
-        let is_free = is_tangled && link.fit == Fit::Covered;
-        let key = if is_free { "constraint=false, xlabel" } else { "label" };
+        let is_unranked = has_many_coverings && link.fit == Fit::Covered;
+        let key = if is_unranked { "constraint=false, xlabel" } else { "label" };
         writeln!(out, "  {from} -> {to} [{key}={label}{}];", style(link))?;
         legend.note(link);
     }
@@ -150,8 +151,8 @@ impl Legend {
         });
         let covering = ("· · · · ·".into(), "the node at the head stands in for another zone");
         let rows = marks.chain(links).chain(self.has_covering.then_some(covering));
-        let rows = rows.map(|(likeness, meaning)| {
-            format!(r#"<td cellpadding="0">{likeness}</td><td align="left">{meaning}</td>"#)
+        let rows = rows.map(|(sample, meaning)| {
+            format!(r#"<td cellpadding="0">{sample}</td><td align="left">{meaning}</td>"#)
         });
         let remark =
             remark.map(|text| format!(r#"<td colspan="2" align="left"><b>{text}</b></td>"#));

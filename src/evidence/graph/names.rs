@@ -212,8 +212,8 @@ impl Network {
     /// In a large network, `q×3` stands for three neighbours in locations of that name.
     pub(crate) fn state_text(&self, state: &Discrete, longest: usize) -> String {
         let name = |&id: &LocationId| self.short_location_name(id);
-        let is_crowd = state.locations.len() > 5;
-        let runs = state.locations.chunk_by(|a, b| is_crowd && name(a) == name(b));
+        let is_large = state.locations.len() > 5;
+        let runs = state.locations.chunk_by(|a, b| is_large && name(a) == name(b));
         let names = runs.map(|run| match run {
             [only] => name(only).into(),
             _ => format!("{}×{}", name(&run[0]), run.len()),
@@ -296,16 +296,16 @@ impl Record {
             };
             let owner = network.owner_prefix(network.stack_of_symbol(symbol.name), ':');
             let name = network.symbol_name(symbol.name, transition.values_of(symbol.name));
-            let owing = self.symbol_name(symbol);
-            let owed = &owing[network.symbols[symbol.name as usize].len()..];
-            texts.push(format!("{action} {owner}{name}{owed}"));
+            let with_bounds = self.symbol_name(symbol);
+            let age_bounds = &with_bounds[network.symbols[symbol.name as usize].len()..];
+            texts.push(format!("{action} {owner}{name}{age_bounds}"));
         }
         (!texts.is_empty()).then(|| texts.join(", "))
     }
 
     /// A link in a few words: its stack action, or else who takes which event.
     pub(crate) fn link_text(&self, link: Link) -> String {
-        let Some(transition) = self.choice_of(link) else { return "covered by".into() };
+        let Some(transition) = self.transition_of(link) else { return "covered by".into() };
         let (network, edges) = (self.network(), &self.transition(transition).edges);
         let event = |&id: &EdgeId| {
             let edge = network.edge(id);
@@ -332,7 +332,7 @@ impl Record {
 
     /// The guards and resets along a link that is a single transition.
     pub(crate) fn link_conditions(&self, link: Link) -> String {
-        let transition = self.choice_of(link).filter(|_| link.kind != Kind::Summary);
+        let transition = self.transition_of(link).filter(|_| link.kind != Kind::Summary);
         transition
             .map_or_else(String::new, |id| self.network().conditions_of(&self.transition(id).edges))
     }

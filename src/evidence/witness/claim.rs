@@ -98,8 +98,9 @@ pub(crate) fn attained_along(
     let Witness { initial, steps, last_delay, .. } = &checker.witness;
     let mut run = Run::new(Arc::clone(&checker.model), initial, checker.ages()).ok()?;
     let (mut attained, stop) = (Vec::new(), || checker.stop());
-    let moves = steps.iter().map(|(delay, edges)| (delay, Some(edges))).chain([(last_delay, None)]);
-    for (delay, edges) in moves.take_while(|_| !stop()) {
+    let all_steps =
+        steps.iter().map(|(delay, edges)| (delay, Some(edges))).chain([(last_delay, None)]);
+    for (delay, edges) in all_steps.take_while(|_| !stop()) {
         run.delay_until(delay, &stop).ok()?;
         if (edges.is_none() || *delay != Time::default()) && run.holds(formula).ok()? {
             for claim in claims.iter().filter(|claim| claim.attained) {

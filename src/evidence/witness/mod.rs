@@ -10,10 +10,10 @@ mod narration;
 mod obstacles;
 #[cfg(feature = "cli")]
 mod parse;
+mod program_table;
 mod replay;
 mod simplex;
 mod stopwatch_delays;
-mod story;
 mod table;
 mod timed;
 mod trace;

@@ -7,8 +7,8 @@ use serde_json::{Map, Value, json};
 use super::columns::{aligned, wrapped};
 use super::narration::Narrator;
 use super::obstacles::End;
+use super::program_table::program_table;
 use super::replay::{Rejection, Replay};
-use super::story::story;
 use super::trace::{Step, Trace};
 use crate::base::text::counted;
 use crate::base::{Budget, Error};
@@ -43,13 +43,13 @@ pub(crate) fn table(
 ) -> Result<Shown, Rejection> {
     if let Some(mut narrator) = Narrator::new(replay.network, budget) {
         let fault = replay.fault_in(trace, budget);
-        let mut sound = trace.clone();
-        let faulty = fault.as_ref().map(|&(at, _)| sound.steps.split_off(at).swap_remove(0));
+        let mut prefix = trace.clone();
+        let faulty = fault.as_ref().map(|&(at, _)| prefix.steps.split_off(at).swap_remove(0));
         if faulty.is_some() {
-            sound.last_delay = None;
+            prefix.last_delay = None;
         }
         let (table, notes) =
-            story(&mut narrator, replay, (&sound, faulty.as_ref()), width, budget)?;
+            program_table(&mut narrator, replay, (&prefix, faulty.as_ref()), width, budget)?;
         return Ok(Shown {
             table,
             json: trace.to_json(notes),

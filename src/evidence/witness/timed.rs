@@ -104,8 +104,8 @@ impl Derivation {
         options: &Options,
         node: NodeId,
     ) -> Result<Trace, NoWitness> {
-        let (initial, moves) = self.path(node)?;
-        self.timed(model, options, initial, &moves)
+        let (initial, transitions) = self.path(node)?;
+        self.timed(model, options, initial, &transitions)
     }
 
     /// The earliest delays for a path, or for the start of one.
@@ -114,8 +114,8 @@ impl Derivation {
         model: &Model,
         options: &Options,
         initial: &[LocationId],
-        moves: &[TransitionId],
+        transitions: &[TransitionId],
     ) -> Result<Trace, NoWitness> {
-        Trace::taking(model, options, &self.route(initial, moves), &Budget::unlimited())
+        Trace::taking(model, options, &self.route(initial, transitions), &Budget::unlimited())
     }
 }

@@ -153,7 +153,7 @@ fn compile(
             let leaving = compiler
                 .document(document, syntax.has_old_syntax, Span::new(end, end))
                 .and_then(|()| (syntax.extend)(&mut compiler, document, &source.text))
-                .and_then(|()| compiler.settle_state())
+                .and_then(|()| compiler.decide_state_variables())
                 .map_err(|problem| problem.into_error(&source))?;
             if let Some(message) = compiler.unused_definition() {
                 return Err(Error::Model(printable(&message).into()));

@@ -12,7 +12,7 @@ pub(crate) struct Problem(Box<Details>);
 
 #[derive(Clone, Debug)]
 struct Details {
-    kind: Kind,
+    kind: ProblemKind,
     span: Span,
     message: String,
     /// The part of the model, in the words of UPPAAL's editor.
@@ -21,7 +21,7 @@ struct Details {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Kind {
+pub(crate) enum ProblemKind {
     Mistake,
     /// Well-formed, but beyond a symbolic search.
     Unsupported,
@@ -32,13 +32,19 @@ impl Problem {
     #[cold]
     pub(crate) fn new(span: Span, message: impl Into<String>) -> Self {
         let message = message.into();
-        Self(Box::new(Details { kind: Kind::Mistake, span, message, part: None, hint: None }))
+        Self(Box::new(Details {
+            kind: ProblemKind::Mistake,
+            span,
+            message,
+            part: None,
+            hint: None,
+        }))
     }
 
     /// `things` is a plural, such as "stopwatches".
     pub(crate) fn unsupported(span: Span, things: &str) -> Self {
         let mut problem = Self::new(span, format!("{things} are not supported"));
-        problem.0.kind = Kind::Unsupported;
+        problem.0.kind = ProblemKind::Unsupported;
         problem
     }
 
@@ -85,7 +91,7 @@ impl Problem {
         self.0.span
     }
 
-    pub(crate) fn kind(&self) -> Kind {
+    pub(crate) fn kind(&self) -> ProblemKind {
         self.0.kind
     }
 
@@ -108,7 +114,7 @@ impl Problem {
 
     pub(crate) fn into_error(self, source: &Source) -> Error {
         match self.kind() {
-            Kind::Stopped(limit) => Error::Stopped(limit),
+            ProblemKind::Stopped(limit) => Error::Stopped(limit),
             _ => Error::at(source, &[self.diagnostic()]),
         }
     }
@@ -117,7 +123,7 @@ impl Problem {
 impl From<Limit> for Problem {
     fn from(limit: Limit) -> Self {
         let mut problem = Self::new(Span::default(), format!("the work {}", limit.effect()));
-        problem.0.kind = Kind::Stopped(limit);
+        problem.0.kind = ProblemKind::Stopped(limit);
         problem
     }
 }

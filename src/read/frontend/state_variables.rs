@@ -25,9 +25,10 @@ fn node(store: Store) -> Option<Node> {
 }
 
 impl Compiler<'_, '_> {
-    /// Returns the variables that have to leave the state, without which the model must be compiled
-    /// again. If there are none, finishes the network by slicing away the code on unknown values.
-    pub(super) fn settle_state(&mut self) -> Read<FxHashMap<usize, Reason>> {
+    /// Returns the variables that have to leave the state. The caller then compiles the model again
+    /// without them. If there are none, finishes the network by slicing away the code on unknown
+    /// values.
+    pub(super) fn decide_state_variables(&mut self) -> Read<FxHashMap<usize, Reason>> {
         let Unknowns { locals, variables, wanted, .. } = &self.unknowns;
         let rates = &self.network.rates;
         let mut leaving = FxHashMap::default();

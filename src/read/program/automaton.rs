@@ -5,11 +5,11 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use super::code::locals;
-use super::flow::{Flow, Kind, NodeId, Stop, Trigger};
+use super::composition::{Composition, SchedulerEvent};
+use super::flow::{FlowGraph, NodeId, NodeKind, Stop, Trigger};
 use super::liveness::{Liveness, Locals};
 use super::promotion::Promotion;
-use super::steps::{Step, Steps, cut};
-use super::wiring::{Signal, Wiring};
+use super::steps::{Step, Steps, split_into_steps};
 use crate::base::Span;
 use crate::model::StackId;
 use crate::model::code::{Atom, Condition, LocationId, Program, Statement, Term};
@@ -21,7 +21,7 @@ use crate::read::frontend::rewrite::Rewrite;
 
 /// A flow that is ready to become a process.
 pub(super) struct Lowered<'t> {
-    pub(super) flow: Flow<'t>,
+    pub(super) flow: FlowGraph<'t>,
     pub(super) declared: Locals,
     pub(super) start: NodeId,
     /// The node at which the thread or the task has ended for good, unless it gets new jobs for
@@ -33,9 +33,9 @@ pub(super) struct Lowered<'t> {
 
 struct Writer<'a, 't, 'b> {
     compiler: &'a mut Compiler<'t, 'b>,
-    wiring: &'a mut Wiring,
+    composition: &'a mut Composition,
     process: u32,
-    flow: &'a Flow<'t>,
+    flow: &'a FlowGraph<'t>,
     liveness: &'a Liveness,
     promotion: Promotion,
     locations: BTreeMap<NodeId, LocationId>,
@@ -50,14 +50,14 @@ struct Writer<'a, 't, 'b> {
 /// a location.
 pub(super) fn add<'t>(
     compiler: &mut Compiler<'t, '_>,
-    wiring: &mut Wiring,
+    composition: &mut Composition,
     process: u32,
     lowered: &mut Lowered<'t>,
 ) -> Read<BTreeMap<NodeId, LocationId>> {
     let liveness = Liveness::new(compiler, &mut lowered.flow, &lowered.declared)?;
     let Lowered { flow, declared, start, done, first_function } = &*lowered;
     let starts: Vec<_> = [*start].into_iter().chain(*done).collect();
-    let Steps { steps, locations } = cut(compiler, flow, &liveness, &starts)?;
+    let Steps { steps, locations } = split_into_steps(compiler, flow, &liveness, &starts)?;
 
     let mut promoted = Locals::new();
     for &node in &locations {
@@ -76,13 +76,13 @@ pub(super) fn add<'t>(
     for &local in &promoted {
         let array = promotion.array(local).expect("it has just been promoted");
         let origin = if declared.contains(&local) { Origin::Local } else { Origin::Generated };
-        wiring.set_origin(array, origin);
+        composition.set_origin(array, origin);
     }
-    wiring.listing.declared_locals.extend(declared);
+    composition.listing.declared_locals.extend(declared);
 
     let mut writer = Writer {
         compiler,
-        wiring,
+        composition,
         process,
         flow,
         liveness: &liveness,
@@ -94,8 +94,8 @@ pub(super) fn add<'t>(
     writer.add_locations(&locations, *done, declared)?;
     steps.into_iter().for_each(|step| writer.add_step(step));
     for node in locations {
-        if let Kind::Stop(stop) = &flow.nodes[node].kind {
-            writer.add_restraints(node, stop);
+        if let NodeKind::Stop(stop) = &flow.nodes[node].kind {
+            writer.add_auxiliary_edges(node, stop);
         }
     }
     Ok(writer.locations)
@@ -112,7 +112,7 @@ impl Writer<'_, '_, '_> {
         let mut on_line = FxHashMap::<usize, usize>::default();
         for &node in nodes {
             let span = self.flow.nodes[node].span;
-            let line = self.wiring.line(span);
+            let line = self.composition.line(span);
             let name = if Some(node) == done {
                 "done".into()
             } else {
@@ -121,14 +121,14 @@ impl Writer<'_, '_, '_> {
                 if *count == 1 { format!("line-{line}") } else { format!("line-{line}-{count}") }
             };
             let (activity, urgency, invariant) = match &self.flow.nodes[node].kind {
-                Kind::Stop(stop) => (stop.activity, stop.urgency, stop.invariant.clone()),
+                NodeKind::Stop(stop) => (stop.activity, stop.urgency, stop.invariant.clone()),
                 _ => (Activity::Executing, Urgency::Committed, Vec::new()),
             };
             self.compiler.grow(8, span)?;
             let id = self.add_location(&name, span, invariant);
-            self.wiring.set_activity(id, activity);
+            self.composition.set_activity(id, activity);
             let live = self.liveness.at(node).intersection(declared);
-            self.wiring.set_live_variables(
+            self.composition.set_live_variables(
                 id,
                 live.filter_map(|&local| self.promotion.array(local)).collect(),
             );
@@ -174,9 +174,9 @@ impl Writer<'_, '_, '_> {
         let program = self.add_program(&mut step, span);
         let (event, channel) = match step.trigger {
             Trigger::Guard => ("tau".into(), None),
-            Trigger::Urgent => ("tau".into(), Some(self.wiring.urgent_signal(self.compiler))),
-            Trigger::Release => (Signal::Release.name().into(), None),
-            Trigger::Last => (Signal::Last.name().into(), None),
+            Trigger::Urgent => ("tau".into(), Some(self.composition.urgent_signal(self.compiler))),
+            Trigger::Release => (SchedulerEvent::Release.name().into(), None),
+            Trigger::Schedule => (SchedulerEvent::Schedule.name().into(), None),
             Trigger::Channel(mut action) => {
                 self.promotion.term(&mut action.index);
                 (self.channel_event(&action), Some(action))
@@ -198,7 +198,7 @@ impl Writer<'_, '_, '_> {
             }
         }
         step.notes.iter_mut().for_each(|note| self.promotion.note(note));
-        self.wiring.set_notes(self.compiler.network.edges.len(), step.notes);
+        self.composition.set_notes(self.compiler.network.edges.len(), step.notes);
         let ends = [self.locations[&step.source], self.locations[&step.target]];
         let edge = self.add_edge(ends, &event, step.guard, span);
         edge.program = program;
@@ -247,27 +247,27 @@ impl Writer<'_, '_, '_> {
 
     /// Adds the edges of a stop that stand for no statement: those that consent to the scheduling
     /// of other tasks, and those that keep time from passing.
-    fn add_restraints(&mut self, node: NodeId, stop: &Stop) {
+    fn add_auxiliary_edges(&mut self, node: NodeId, stop: &Stop) {
         let (location, span) = (self.locations[&node], self.flow.nodes[node].span);
         if stop.urgency == Urgency::Committed {
             return;
         }
-        for signal in self.wiring.consents(self.process) {
+        for consent in self.composition.consents(self.process) {
             let mut guard = stop.work_goes_on.clone();
-            if signal == Signal::Calm {
+            if consent == SchedulerEvent::NothingDue {
                 guard.extend_from_slice(&stop.can_wait);
             }
-            self.add_edge([location, location], signal.name(), guard, span);
+            self.add_edge([location, location], consent.name(), guard, span);
         }
         if let Some(condition) = &stop.is_urgent_if {
-            let action = self.wiring.urgent_signal(self.compiler);
+            let action = self.composition.urgent_signal(self.compiler);
             self.stop_time(location, vec![Atom::Integer(condition.clone())], action, span);
         }
         for action in stop.channels() {
-            if let Some(channel) = self.wiring.make_urgent(self.compiler, action.channel) {
-                let mut twin = ChannelAction { channel, ..action.clone() };
-                self.promotion.term(&mut twin.index);
-                self.stop_time(location, Vec::new(), twin, span);
+            if let Some(channel) = self.composition.make_urgent(self.compiler, action.channel) {
+                let mut copy = ChannelAction { channel, ..action.clone() };
+                self.promotion.term(&mut copy.index);
+                self.stop_time(location, Vec::new(), copy, span);
             }
         }
     }

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashMap;
 
 use super::code::{Accesses, Variable};
-use super::flow::{Flow, Kind, Node, NodeId, Stop, Trigger};
+use super::flow::{FlowGraph, Node, NodeId, NodeKind, Stop, Trigger};
 use super::frame::{Frame, FrameKey};
 use super::processor::{Processor, Task};
 use crate::base::{Clock, Span};
@@ -24,7 +24,7 @@ pub(super) struct Builder<'c, 't, 'b> {
     pub(super) task: Option<&'c Task>,
     /// The name of the process.
     pub(super) name: &'c str,
-    pub(super) flow: Flow<'t>,
+    pub(super) flow: FlowGraph<'t>,
     /// One for each of the flow's procedures.
     pub(super) frames: Vec<Frame<'t>>,
     pub(super) frame_of: FxHashMap<FrameKey, usize>,
@@ -70,7 +70,7 @@ impl<'c, 't, 'b> Builder<'c, 't, 'b> {
             processor,
             task,
             name,
-            flow: Flow::default(),
+            flow: FlowGraph::default(),
             frames: Vec::new(),
             frame_of: FxHashMap::default(),
             procedure: None,
@@ -91,11 +91,11 @@ impl<'c, 't, 'b> Builder<'c, 't, 'b> {
 
     /// A new node, to be filled in later.
     pub(super) fn open(&mut self) -> NodeId {
-        self.flow.nodes.push(Node { span: self.span, labels: Vec::new(), kind: Kind::Open });
+        self.flow.nodes.push(Node { span: self.span, labels: Vec::new(), kind: NodeKind::Open });
         self.flow.nodes.len() - 1
     }
 
-    fn fill(&mut self, kind: Kind) {
+    fn fill(&mut self, kind: NodeKind) {
         self.flow.nodes[self.at] = Node { span: self.span, labels: self.labels.clone(), kind };
     }
 
@@ -112,11 +112,11 @@ impl<'c, 't, 'b> Builder<'c, 't, 'b> {
             Variable::Integers(array) => array < self.first_array,
             Variable::Clocks => true,
         });
-        self.append(|next| Kind::Run { statements, is_visible, next });
+        self.append(|next| NodeKind::Run { statements, is_visible, next });
     }
 
     /// Ends the current code with `kind`. What follows is unreachable until [`Self::resume`].
-    pub(super) fn close(&mut self, kind: Kind) {
+    pub(super) fn close(&mut self, kind: NodeKind) {
         self.flush();
         self.fill(kind);
         self.at = self.open();
@@ -130,12 +130,12 @@ impl<'c, 't, 'b> Builder<'c, 't, 'b> {
 
     /// Jumps to the open node `node`, and goes on there.
     pub(super) fn join(&mut self, node: NodeId) {
-        self.close(Kind::Jump(node));
+        self.close(NodeKind::Jump(node));
         self.resume(node);
     }
 
     /// Adds a node with one successor, and goes on there.
-    pub(super) fn append(&mut self, kind: impl FnOnce(NodeId) -> Kind) {
+    pub(super) fn append(&mut self, kind: impl FnOnce(NodeId) -> NodeKind) {
         self.flush();
         let next = self.open();
         self.fill(kind(next));
@@ -155,11 +155,11 @@ impl<'c, 't, 'b> Builder<'c, 't, 'b> {
 
     /// Adds statements of the scheduler or of a timer.
     pub(super) fn run(&mut self, statements: Vec<Statement>, is_visible: bool) {
-        self.append(|next| Kind::Run { statements, is_visible, next });
+        self.append(|next| NodeKind::Run { statements, is_visible, next });
     }
 
     pub(super) fn note(&mut self, event: Event) {
-        self.append(|next| Kind::Note(event, next));
+        self.append(|next| NodeKind::Note(event, next));
     }
 
     /// Starts the statement at `span`.
@@ -179,16 +179,16 @@ impl<'c, 't, 'b> Builder<'c, 't, 'b> {
         self.append(|next| {
             let mut stop = Stop::new(Activity::Executing, urgency);
             stop.add_exit(Vec::new(), Trigger::Guard, next);
-            Kind::Stop(stop.into())
+            NodeKind::Stop(stop.into())
         });
     }
 
     /// Closes the current code with a test of `term`. The term must have no effects.
     pub(super) fn branch(&mut self, term: Term, yes: NodeId, no: NodeId) {
         self.close(match constant(&term) {
-            Some(0) => Kind::Jump(no),
-            Some(_) => Kind::Jump(yes),
-            None => Kind::Branch(vec![
+            Some(0) => NodeKind::Jump(no),
+            Some(_) => NodeKind::Jump(yes),
+            None => NodeKind::Branch(vec![
                 (vec![Atom::Integer(term.clone())], yes),
                 (vec![Atom::Integer(not(term))], no),
             ]),

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::builder::Builder;
 use super::code::{locals_of, slot};
-use super::flow::{Call, Kind, Procedure};
+use super::flow::{Call, NodeKind, Procedure};
 use super::frame::{Frame, FrameKey, Referent};
 use crate::base::Span;
 use crate::model::code::{Statement, Term};
@@ -48,7 +48,7 @@ impl<'t> Builder<'_, 't, '_> {
             _ => listing::Argument::Written(span),
         };
         let arguments = frame.parameters.iter().zip(spans).map(shown).collect();
-        self.append(|next| Kind::Call(Call { procedure, enter, arguments, next }.into()));
+        self.append(|next| NodeKind::Call(Call { procedure, enter, arguments, next }.into()));
 
         let mut after = Vec::new();
         for (&(_, output), &own) in frame.borrowed.iter().zip(&lent) {
@@ -73,7 +73,7 @@ impl<'t> Builder<'_, 't, '_> {
         let mut bounds = [Term::Constant(0), Term::Constant(0)];
         for (bound, (argument, _)) in bounds.iter_mut().zip(arguments) {
             let Argument::Integer(term) = argument else { unreachable!("`any` takes integers") };
-            *bound = self.settled(term)?;
+            *bound = self.pinned_after_calls(term)?;
         }
         let local = result.into_iter().flat_map(locals_of).next().expect("`any` has a result");
         self.choose(&slot(local, 0), bounds, text)
@@ -87,16 +87,16 @@ impl<'t> Builder<'_, 't, '_> {
                 if let Some(range) = parameter.kind.range(parameter.is_constant) {
                     term = self.compiler.within(term, range, parameter.name.text, false);
                 }
-                Argument::Integer(self.settled(term)?)
+                Argument::Integer(self.pinned_after_calls(term)?)
             }
             Argument::Reference(mut object) => {
                 let index = self.compiler.checked_index(&object);
-                *object.index = self.settled(index)?;
+                *object.index = self.pinned_after_calls(index)?;
                 Argument::Reference(object)
             }
             Argument::Copy(mut object) => {
-                *object.index = self.settled(*object.index)?;
-                let copy = self.compiler.copy_room(&object.kind, span)?;
+                *object.index = self.pinned_after_calls(*object.index)?;
+                let copy = self.compiler.temporary_object(&object.kind, span)?;
                 let mut code: Vec<_> = locals_of(&copy).map(|local| self.cleared(local)).collect();
                 self.compiler.copy(copy.clone(), object, span, &mut code)?;
                 self.code(code)?;
@@ -187,7 +187,7 @@ impl<'t> Builder<'_, 't, '_> {
         let shown = outputs.first().filter(|_| is_integer).map(|&local| Term::Read(slot(local, 0)));
         outputs.extend(borrowed.iter().map(|&(_, output)| output));
         let size = tree.size.as_ref().map(|size| self.frame_size(&function, size)).transpose()?;
-        let (entry, leave, exit) = (self.open(), self.open(), self.open());
+        let (entry, epilogue, exit) = (self.open(), self.open(), self.open());
         let name = function.name.clone();
         self.flow.procedures.push(Procedure { name, size, entry, exit, outputs, result: shown });
         self.frame_of.insert(key.clone(), self.frames.len());
@@ -198,7 +198,7 @@ impl<'t> Builder<'_, 't, '_> {
             inputs,
             borrowed,
             result,
-            leave,
+            epilogue,
             clock: None,
         });
         Ok(self.frames.len() - 1)
@@ -298,16 +298,16 @@ impl<'t> Builder<'_, 't, '_> {
         self.span = tree.end;
         if let Some(message) = self.compiler.missing_result(tree) {
             self.begin(tree.end)?;
-            self.close(Kind::Fault(message));
+            self.close(NodeKind::Fault(message));
         }
-        self.join(frame.leave);
+        self.join(frame.epilogue);
         let mut code = Vec::new();
         for &(own, output) in &frame.borrowed {
             self.transfer(output, own, &mut code)?;
         }
         self.code(code)?;
         self.join(self.flow.procedures[procedure].exit);
-        self.close(Kind::Return(procedure));
+        self.close(NodeKind::Return(procedure));
         Ok(())
     }
 
@@ -338,7 +338,7 @@ impl<'t> Builder<'_, 't, '_> {
             if std::mem::replace(&mut is_seen[node], true) {
                 continue;
             }
-            if let Kind::Call(call) = &self.flow.nodes[node].kind {
+            if let NodeKind::Call(call) = &self.flow.nodes[node].kind {
                 if self.frames[call.procedure].key.function == function {
                     return true;
                 }

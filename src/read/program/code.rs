@@ -115,7 +115,7 @@ pub(super) fn is_total(compiler: &Compiler, term: &Term) -> bool {
                 && rest.iter().all(|(operator, part)| {
                     so_far = arithmetic(so_far.clone(), *operator, part.clone());
                     let is_shift = matches!(operator, Operator::ShiftLeft | Operator::ShiftRight);
-                    let may_be_zero = compiler.known(part).0 <= 0;
+                    let may_be_zero = compiler.range_of(part).0 <= 0;
                     let divides = matches!(operator, Operator::Divide | Operator::Remainder);
                     !(is_shift || (divides && may_be_zero))
                         && is_total(compiler, part)

@@ -6,7 +6,7 @@
 
 use super::builder::Builder;
 use super::code::{Accesses, Variable, locals};
-use super::flow::{Kind, NodeId};
+use super::flow::{NodeId, NodeKind};
 use crate::model::code::{Atom, ClockAtom, ClockPlace, Place, Statement, Term};
 use crate::model::query::Formula;
 use crate::model::visit::Visit;
@@ -42,11 +42,11 @@ impl<'t> Builder<'_, 't, '_> {
     /// Evaluates an integer expression now, and gives a term that keeps this value.
     pub(super) fn evaluated(&mut self, tree: &'t Expression<'t>) -> Read<Term> {
         let term = self.compiler.integer(tree)?;
-        self.settled(term)
+        self.pinned_after_calls(term)
     }
 
     /// Evaluates `term` now, with its calls, and gives a term that keeps this value.
-    pub(super) fn settled(&mut self, term: Term) -> Read<Term> {
+    pub(super) fn pinned_after_calls(&mut self, term: Term) -> Read<Term> {
         match self.term(term)? {
             Term::Read(Place::Local(local, index))
                 if self.compiler.network.locals[local as usize].name.is_empty() =>
@@ -74,7 +74,7 @@ impl<'t> Builder<'_, 't, '_> {
                 let mut left = self.term(*first)?;
                 for (operator, right) in rest {
                     if self.calls(&right) {
-                        left = self.settled(left)?;
+                        left = self.pinned_after_calls(left)?;
                     }
                     left = arithmetic(left, operator, self.term(right)?);
                 }
@@ -82,14 +82,18 @@ impl<'t> Builder<'_, 't, '_> {
             }
             Term::Compare(comparison, sides) => {
                 let [left, right] = *sides;
-                let left = if self.calls(&right) { self.settled(left)? } else { self.term(left)? };
+                let left = if self.calls(&right) {
+                    self.pinned_after_calls(left)?
+                } else {
+                    self.term(left)?
+                };
                 compare(comparison, left, self.term(right)?)
             }
             Term::All(_) | Term::Any(_) => {
                 self.selected(term, [Term::Constant(1), Term::Constant(0)], (0, 1))?
             }
             Term::Choose(_) => {
-                let range = self.compiler.known(&term);
+                let range = self.compiler.range_of(&term);
                 let Term::Choose(parts) = term else { unreachable!("it was just matched") };
                 let [test, then, otherwise] = *parts;
                 self.selected(test, [then, otherwise], range)?
@@ -97,7 +101,7 @@ impl<'t> Builder<'_, 't, '_> {
             Term::After(statements, value) => {
                 self.code(statements.into_vec())?;
                 // The value may read the locals of a plain function, which do not outlast a step.
-                self.settled(*value)?
+                self.pinned_after_calls(*value)?
             }
         })
     }
@@ -121,7 +125,7 @@ impl<'t> Builder<'_, 't, '_> {
         for (start, code) in [(yes, then), (no, otherwise)] {
             self.resume(start);
             self.code(code)?;
-            self.close(Kind::Jump(end));
+            self.close(NodeKind::Jump(end));
         }
         self.resume(end);
         Ok(())
@@ -130,14 +134,18 @@ impl<'t> Builder<'_, 't, '_> {
     fn place(&mut self, place: Place) -> Read<Place> {
         Ok(match place {
             Place::Cell(_) => place,
-            Place::Element(array, index) => Place::Element(array, self.settled(*index)?.into()),
-            Place::Local(local, index) => Place::Local(local, self.settled(*index)?.into()),
+            Place::Element(array, index) => {
+                Place::Element(array, self.pinned_after_calls(*index)?.into())
+            }
+            Place::Local(local, index) => {
+                Place::Local(local, self.pinned_after_calls(*index)?.into())
+            }
         })
     }
 
     fn clock_place(&mut self, clock: &mut ClockPlace) -> Read<()> {
         if let ClockPlace::Element(_, index) = clock {
-            **index = self.settled((**index).clone())?;
+            **index = self.pinned_after_calls((**index).clone())?;
         }
         Ok(())
     }
@@ -180,7 +188,7 @@ impl<'t> Builder<'_, 't, '_> {
                 self.test(*test, round, end)?;
                 self.resume(round);
                 self.code(body.into_vec())?;
-                self.close(Kind::Jump(head));
+                self.close(NodeKind::Jump(head));
                 self.resume(end);
             }
             Statement::Call(_) | Statement::Return => {
@@ -212,11 +220,11 @@ impl<'t> Builder<'_, 't, '_> {
             Formula::Clock(mut atom) => {
                 self.clock_place(&mut atom.plus)?;
                 self.clock_place(&mut atom.minus)?;
-                atom.bound = self.settled(atom.bound)?;
+                atom.bound = self.pinned_after_calls(atom.bound)?;
                 let negation = ClockAtom { comparison: atom.comparison.negated(), ..atom.clone() };
                 let branches =
                     vec![(vec![Atom::Clock(atom)], yes), (vec![Atom::Clock(negation)], no)];
-                self.close(Kind::Branch(branches));
+                self.close(NodeKind::Branch(branches));
                 Ok(())
             }
             _ => unreachable!("only a query names `deadlock` or a stack"),
@@ -236,7 +244,7 @@ impl<'t> Builder<'_, 't, '_> {
             test(self, part, next, no)?;
             self.resume(next);
         }
-        self.close(Kind::Jump(yes));
+        self.close(NodeKind::Jump(yes));
         Ok(())
     }
 
@@ -278,12 +286,12 @@ impl<'t> Builder<'_, 't, '_> {
         [least, most]: [Term; 2],
         what: &str,
     ) -> Read<()> {
-        let (first, last) = (self.compiler.known(&least).0, self.compiler.known(&most).1);
+        let (first, last) = (self.compiler.range_of(&least).0, self.compiler.range_of(&most).1);
         let at_most =
             |left: &Term, right: &Term| compare(Comparison::AtMost, left.clone(), right.clone());
         // The last two tests hold unless an earlier statement of the same step has a fault. They
         // keep some branch open in that case too, so that the fault is met.
-        let is_inhabited = junction(
+        let is_nonempty = junction(
             true,
             vec![
                 at_most(&least, &most),
@@ -293,29 +301,29 @@ impl<'t> Builder<'_, 't, '_> {
         );
         let (empty, end) = (self.open(), self.open());
         if last.saturating_sub(first) < MOST_BRANCHES {
-            let mut branches = vec![(terms::not(is_inhabited), empty)];
+            let mut branches = vec![(terms::not(is_nonempty), empty)];
             for value in (first..=last).map(Term::Constant) {
                 let is_inside =
                     junction(true, vec![at_most(&least, &value), at_most(&value, &most)]);
                 branches.push((is_inside, self.open()));
             }
             let starts: Vec<_> = branches[1..].iter().map(|&(_, start)| start).collect();
-            self.close(Kind::Branch(guarded(branches)));
+            self.close(NodeKind::Branch(guarded(branches)));
             for (start, value) in starts.into_iter().zip(first..) {
                 self.resume(start);
                 self.push(Statement::Assign(result.clone(), Term::Constant(value)));
-                self.close(Kind::Jump(end));
+                self.close(NodeKind::Jump(end));
             }
         } else {
             let start = self.open();
-            self.branch(is_inhabited, start, empty);
+            self.branch(is_nonempty, start, empty);
             self.resume(start);
             self.push(Statement::Assign(result.clone(), least));
             self.add_bits(result, &most, last.abs_diff(first));
-            self.close(Kind::Jump(end));
+            self.close(NodeKind::Jump(end));
         }
         self.resume(empty);
-        self.close(Kind::Fault(format!(
+        self.close(NodeKind::Fault(format!(
             "`{what}` has no value, as its first bound is the greater"
         )));
         self.resume(end);
@@ -331,7 +339,7 @@ impl<'t> Builder<'_, 't, '_> {
                 arithmetic(Term::Read(result.clone()), Operator::Add, Term::Constant(1 << bit));
             let has_room = compare(Comparison::AtMost, sum.clone(), most.clone());
             let (add, next) = (self.open(), self.open());
-            self.close(Kind::Branch(guarded(vec![(Term::Constant(1), next), (has_room, add)])));
+            self.close(NodeKind::Branch(guarded(vec![(Term::Constant(1), next), (has_room, add)])));
             self.resume(add);
             self.push(Statement::Assign(result.clone(), sum));
             self.join(next);

@@ -11,7 +11,7 @@ use crate::model::network::{ChannelAction, Urgency};
 pub(super) type NodeId = usize;
 
 #[derive(Default)]
-pub(super) struct Flow<'t> {
+pub(super) struct FlowGraph<'t> {
     pub(super) nodes: Vec<Node<'t>>,
     pub(super) procedures: Vec<Procedure>,
 }
@@ -21,10 +21,10 @@ pub(super) struct Node<'t> {
     pub(super) span: Span,
     /// The labels that hold while the thread is here.
     pub(super) labels: Vec<&'t str>,
-    pub(super) kind: Kind,
+    pub(super) kind: NodeKind,
 }
 
-pub(super) enum Kind {
+pub(super) enum NodeKind {
     /// A node that is not filled in yet. Control never reaches a node that stays open.
     Open,
     Jump(NodeId),
@@ -100,7 +100,7 @@ pub(super) enum Trigger {
     Release,
     /// A dispatch or an overrun. It comes after everything that must happen to other tasks at this
     /// instant.
-    Last,
+    Schedule,
 }
 
 impl Stop {
@@ -134,27 +134,31 @@ impl Stop {
     }
 }
 
-impl Flow<'_> {
+impl FlowGraph<'_> {
     /// The call that `node` is known to be.
     pub(super) fn call(&self, node: NodeId) -> &Call {
-        let Kind::Call(call) = &self.nodes[node].kind else { unreachable!("the node is a call") };
+        let NodeKind::Call(call) = &self.nodes[node].kind else {
+            unreachable!("the node is a call")
+        };
         call
     }
 
     /// The nodes that can follow `node` in its own procedure.
     pub(super) fn successors(&self, node: NodeId) -> Vec<NodeId> {
         match &self.nodes[node].kind {
-            Kind::Open | Kind::Return(_) | Kind::Fault(_) => Vec::new(),
-            Kind::Jump(next) | Kind::Note(_, next) | Kind::Run { next, .. } => vec![*next],
-            Kind::Branch(branches) => branches.iter().map(|(_, next)| *next).collect(),
-            Kind::Call(call) => vec![call.next],
-            Kind::Stop(stop) => stop.exits.iter().map(|exit| exit.next).collect(),
+            NodeKind::Open | NodeKind::Return(_) | NodeKind::Fault(_) => Vec::new(),
+            NodeKind::Jump(next) | NodeKind::Note(_, next) | NodeKind::Run { next, .. } => {
+                vec![*next]
+            }
+            NodeKind::Branch(branches) => branches.iter().map(|(_, next)| *next).collect(),
+            NodeKind::Call(call) => vec![call.next],
+            NodeKind::Stop(stop) => stop.exits.iter().map(|exit| exit.next).collect(),
         }
     }
 
     /// The first node from `node` on that is no jump. Every loop has a note, so there is one.
     pub(super) fn after_jumps(&self, mut node: NodeId) -> NodeId {
-        while let Kind::Jump(next) = self.nodes[node].kind {
+        while let NodeKind::Jump(next) = self.nodes[node].kind {
             node = next;
         }
         node

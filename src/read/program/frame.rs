@@ -42,7 +42,7 @@ pub(super) struct Frame<'t> {
     pub(super) borrowed: Vec<(u32, u32)>,
     pub(super) result: Option<Object>,
     /// Where `return` goes.
-    pub(super) leave: usize,
+    pub(super) epilogue: usize,
     /// Where the body first declares a clock.
     pub(super) clock: Option<crate::base::Span>,
 }

@@ -1,8 +1,8 @@
 //! One process for each thread and task, and for each value of its parameters, with its clauses.
 
+use super::composition::Composition;
 use super::outline::Outline;
 use super::processor::{Processor, Task, Timing, dispatched};
-use super::wiring::Wiring;
 use crate::base::{Clock, limits};
 use crate::model::listing::Origin;
 use crate::read::frontend::compile::Compiler;
@@ -79,7 +79,7 @@ fn instance<'t>(
         return Err(Problem::new(tree.name.span, format!("`{name}` is already declared"))
             .hint("remove one declaration, or rename it"));
     }
-    compiler.members.push(compiler.scope);
+    compiler.process_scopes.push(compiler.scope);
     let size = tree.clauses.size.as_ref().map_or(Ok(0), |size| compiler.symbol_size(size))?;
     Ok(Instance { tree, process, name, scope: compiler.scope, size, deadline: None, task: None })
 }
@@ -134,7 +134,7 @@ pub(super) fn processor<'t>(
     compiler: &mut Compiler<'t, '_>,
     document: &'t Document<'t>,
     instances: &mut [Instance<'t>],
-    wiring: &mut Wiring,
+    composition: &mut Composition,
 ) -> Read<Processor<'t>> {
     let mut processor = Processor::default();
     for resource in &document.resources {
@@ -184,15 +184,15 @@ pub(super) fn processor<'t>(
         }
         let mut add_cell = |name: &str, most: i64| {
             let array = network.add_integers(format!("{}.${name}", instance.name), (0, most), [0]);
-            wiring.set_origin(array, Origin::Generated);
+            composition.set_origin(array, Origin::Generated);
             network.cells.len() as u32 - 1
         };
         let claim = add_cell("claim", dispatched(top_rank));
         let need = add_cell("need", timing.greatest_need().unwrap_or(WORD.1));
         network.add_clocks(format!("{}.response", instance.name), 1);
         let since_due = network.clock_count() as Clock;
-        wiring.listing.generated_clocks.push(since_due);
-        wiring.tasks.push(instance.process);
+        composition.listing.generated_clocks.push(since_due);
+        composition.tasks.push(instance.process);
         instance.task = Some(processor.tasks.len());
         processor.tasks.push(Task {
             span,

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashMap;
 
 use super::code::{Accesses, locals, locals_of};
-use super::flow::{Call, Flow, Kind, NodeId};
+use super::flow::{Call, FlowGraph, NodeId, NodeKind};
 use crate::model::Network;
 use crate::model::code::{Place, Statement};
 use crate::read::frontend::compile::Compiler;
@@ -31,7 +31,11 @@ struct Transfer {
 
 impl Liveness {
     /// `declared` are the locals that the program declares in `flow`.
-    pub(super) fn new(compiler: &mut Compiler, flow: &mut Flow, declared: &Locals) -> Read<Self> {
+    pub(super) fn new(
+        compiler: &mut Compiler,
+        flow: &mut FlowGraph,
+        declared: &Locals,
+    ) -> Read<Self> {
         let mut transfers: Vec<_> =
             (0..flow.nodes.len()).map(|node| transfer(&compiler.network, flow, node)).collect();
         let tracked = tracked(compiler, flow, &transfers, declared);
@@ -63,31 +67,33 @@ impl Liveness {
     }
 
     /// The locals that the caller still needs after `call`.
-    pub(super) fn saved(&self, flow: &Flow, call: &Call) -> Vec<u32> {
+    pub(super) fn saved(&self, flow: &FlowGraph, call: &Call) -> Vec<u32> {
         let outputs = &flow.procedures[call.procedure].outputs;
         self.live[call.next].iter().copied().filter(|local| !outputs.contains(local)).collect()
     }
 }
 
-fn transfer(network: &Network, flow: &Flow, node: NodeId) -> Transfer {
+fn transfer(network: &Network, flow: &FlowGraph, node: NodeId) -> Transfer {
     let reading = |reads: Locals| Transfer { mentions: reads.clone(), reads, kills: Locals::new() };
     let of_accesses = |accesses: Accesses| reading(locals(&accesses.reads).collect());
     match &flow.nodes[node].kind {
-        Kind::Open | Kind::Jump(_) | Kind::Note(..) | Kind::Fault(_) => Transfer::default(),
-        Kind::Run { statements, .. } => of_statements(network, statements),
-        Kind::Branch(branches) => {
+        NodeKind::Open | NodeKind::Jump(_) | NodeKind::Note(..) | NodeKind::Fault(_) => {
+            Transfer::default()
+        }
+        NodeKind::Run { statements, .. } => of_statements(network, statements),
+        NodeKind::Branch(branches) => {
             of_accesses(Accesses::of_atoms(network, branches.iter().flat_map(|(guard, _)| guard)))
         }
         // What `enter` assigns belongs to the callee's frame, even in a recursion, where that frame
         // has the caller's places. So the call kills only its outputs.
-        Kind::Call(call) => Transfer {
+        NodeKind::Call(call) => Transfer {
             kills: flow.procedures[call.procedure].outputs.iter().copied().collect(),
             ..of_statements(network, &call.enter)
         },
-        Kind::Return(procedure) => {
+        NodeKind::Return(procedure) => {
             reading(flow.procedures[*procedure].outputs.iter().copied().collect())
         }
-        Kind::Stop(stop) => {
+        NodeKind::Stop(stop) => {
             let mut transfer = of_accesses(Accesses::of_atoms(network, stop.atoms()));
             for action in stop.channels() {
                 let reads = Accesses::of(network, |visit| visit.term(&action.index)).reads;
@@ -124,7 +130,7 @@ fn of_statements(network: &Network, statements: &[Statement]) -> Transfer {
 /// temporaries of the flow's own statements. Those of plain functions and of guards never do.
 fn tracked(
     compiler: &Compiler,
-    flow: &mut Flow,
+    flow: &mut FlowGraph,
     transfers: &[Transfer],
     declared: &Locals,
 ) -> Locals {
@@ -139,8 +145,8 @@ fn tracked(
     let mut own = Collector(Locals::new());
     for node in &mut flow.nodes {
         match &mut node.kind {
-            Kind::Run { statements, .. } => own.block(statements),
-            Kind::Call(call) => own.block(&mut call.enter),
+            NodeKind::Run { statements, .. } => own.block(statements),
+            NodeKind::Call(call) => own.block(&mut call.enter),
             _ => {}
         }
     }

@@ -8,6 +8,7 @@ mod automaton;
 mod builder;
 mod calls;
 mod code;
+mod composition;
 mod expressions;
 mod flow;
 mod frame;
@@ -23,12 +24,11 @@ mod tasks;
 mod threads;
 mod variables;
 mod waits;
-mod wiring;
 
 use rustc_hash::FxHashSet;
 
+use self::composition::Composition;
 use self::outline::Outline;
-use self::wiring::Wiring;
 use super::frontend::compile::Compiler;
 use super::frontend::compile::terms::junction;
 use super::frontend::compile::variables::Reason;
@@ -109,13 +109,13 @@ fn start_all_templates(document: &mut Document) {
 
 /// Adds the threads and tasks. The compiler has the declarations and the templates' processes.
 fn lower<'t>(compiler: &mut Compiler<'t, '_>, document: &'t Document<'t>, text: &str) -> Read<()> {
-    let mut wiring = Wiring::new(compiler, text);
+    let mut composition = Composition::new(compiler, text);
     let mut instances = instances::instances(compiler, document)?;
-    let processor = instances::processor(compiler, document, &mut instances, &mut wiring)?;
+    let processor = instances::processor(compiler, document, &mut instances, &mut composition)?;
     instances::store_deadlines(compiler, &mut instances)?;
     let mut endings = Vec::new();
     for instance in &instances {
-        endings.push(threads::add(compiler, &processor, &mut wiring, instance)?);
+        endings.push(threads::add(compiler, &processor, &mut composition, instance)?);
     }
     refuse_unknown_values(compiler)?;
     // Only a template can stop time. Without templates, the next job of a periodic or sporadic task
@@ -123,9 +123,9 @@ fn lower<'t>(compiler: &mut Compiler<'t, '_>, document: &'t Document<'t>, text: 
     // `deadlock` needs.
     let always_moves = document.system.is_empty()
         && processor.tasks.iter().any(|task| task.timing.period.is_some());
-    wiring.listing.is_no_deadlock =
+    composition.listing.is_no_deadlock =
         if always_moves { Term::Constant(1) } else { junction(true, endings) };
-    wiring.finish(compiler);
+    composition.finish(compiler);
     Ok(())
 }
 

@@ -108,14 +108,14 @@ impl Processor<'_> {
 
     /// Whether no other task has a greater claim than `claim`.
     pub(super) fn is_free_for(&self, task: &Task, claim: i64) -> Term {
-        let rivals = self.others(task).filter(|other| dispatched(other.top_rank) > claim);
+        let competitors = self.others(task).filter(|other| dispatched(other.top_rank) > claim);
         let yields =
             |other: &Task| compare(Comparison::AtMost, read(other.claim), Term::Constant(claim));
-        junction(true, rivals.map(yields).collect())
+        junction(true, competitors.map(yields).collect())
     }
 
     /// Whether no task is about to be dispatched: each claim is at most that of some working task.
-    pub(super) fn is_settled(&self) -> Term {
+    pub(super) fn has_no_pending_dispatch(&self) -> Term {
         let greatest = |claims: Vec<Term>| {
             let rest = claims.into_iter().map(|claim| (Operator::Max, claim));
             Term::Chain(Term::Constant(0).into(), rest.collect())

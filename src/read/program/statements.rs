@@ -2,7 +2,7 @@
 
 use super::builder::Builder;
 use super::code::{locals_of, slot};
-use super::flow::{Kind, NodeId};
+use super::flow::{NodeId, NodeKind};
 use crate::base::Span;
 use crate::model::code::{self, Term};
 use crate::model::listing::Event;
@@ -46,7 +46,7 @@ impl<'t> Builder<'_, 't, '_> {
             Statement::While { test, body, step } => self.while_loop(test, body, step),
             Statement::DoWhile(body, test) => self.do_loop(body, test),
             Statement::Each(binder, body) => self.scoped(|this| this.each(binder, body)),
-            Statement::Return(keyword, value) => self.leave(*keyword, value.as_ref()),
+            Statement::Return(keyword, value) => self.return_statement(*keyword, value.as_ref()),
             Statement::Assert(claim) => self.assertion(claim),
             Statement::Action(span, action) => self.action(*span, action),
         }
@@ -81,7 +81,7 @@ impl<'t> Builder<'_, 't, '_> {
         let (holds, fails) = (self.open(), self.open());
         self.condition(last, holds, fails)?;
         self.resume(fails);
-        self.close(Kind::Note(Event::Test(false), otherwise));
+        self.close(NodeKind::Note(Event::Test(false), otherwise));
         self.resume(holds);
         self.note(Event::Test(true));
         Ok(())
@@ -97,7 +97,7 @@ impl<'t> Builder<'_, 't, '_> {
             let otherwise = self.open();
             self.guard("if", test, otherwise)?;
             self.body(body)?;
-            self.close(Kind::Jump(end));
+            self.close(NodeKind::Jump(end));
             self.resume(otherwise);
         }
         self.body(last)?;
@@ -115,7 +115,7 @@ impl<'t> Builder<'_, 't, '_> {
         self.guard("while", test, end)?;
         self.body(body)?;
         self.effects(step)?;
-        self.close(Kind::Jump(head));
+        self.close(NodeKind::Jump(head));
         self.resume(end);
         Ok(())
     }
@@ -124,7 +124,7 @@ impl<'t> Builder<'_, 't, '_> {
         let (head, end) = (self.here(), self.open());
         self.body(body)?;
         self.guard("while", test, end)?;
-        self.close(Kind::Jump(head));
+        self.close(NodeKind::Jump(head));
         self.resume(end);
         Ok(())
     }
@@ -154,15 +154,15 @@ impl<'t> Builder<'_, 't, '_> {
             slot(local, 0),
             arithmetic(counter(), Operator::Add, Term::Constant(1)),
         ));
-        self.close(Kind::Jump(head));
+        self.close(NodeKind::Jump(head));
         self.resume(end);
         Ok(())
     }
 
-    fn leave(&mut self, keyword: Span, value: Option<&'t Expression<'t>>) -> Read<()> {
+    fn return_statement(&mut self, keyword: Span, value: Option<&'t Expression<'t>>) -> Read<()> {
         self.begin(value.map_or(keyword, |value| keyword.to(value.span)))?;
         let frame = self.procedure.map(|procedure| &self.frames[procedure]);
-        let target = frame.map_or(self.end, |frame| frame.leave);
+        let target = frame.map_or(self.end, |frame| frame.epilogue);
         let outer_ceiling = frame.and_then(|frame| frame.key.ceiling);
         let mut code = Vec::new();
         match (frame.and_then(|frame| frame.result.clone()), value) {
@@ -180,7 +180,7 @@ impl<'t> Builder<'_, 't, '_> {
         self.code(code)?;
         let ceiling = self.ceiling;
         self.set_ceiling(outer_ceiling);
-        self.close(Kind::Jump(target));
+        self.close(NodeKind::Jump(target));
         self.ceiling = ceiling;
         Ok(())
     }
@@ -214,7 +214,7 @@ impl<'t> Builder<'_, 't, '_> {
                 let (holds, fails) = (self.open(), self.open());
                 self.formula(formula(timed), holds, fails)?;
                 self.resume(fails);
-                self.close(Kind::Fault(message));
+                self.close(NodeKind::Fault(message));
                 self.resume(holds);
                 Ok(())
             }
@@ -242,11 +242,11 @@ impl<'t> Builder<'_, 't, '_> {
     fn either(&mut self, branches: &'t [Statement<'t>]) -> Read<()> {
         let starts: Vec<_> = branches.iter().map(|_| self.open()).collect();
         let end = self.open();
-        self.close(Kind::Branch(starts.iter().map(|&start| (Vec::new(), start)).collect()));
+        self.close(NodeKind::Branch(starts.iter().map(|&start| (Vec::new(), start)).collect()));
         for (start, branch) in starts.into_iter().zip(branches) {
             self.resume(start);
             self.statement(branch)?;
-            self.close(Kind::Jump(end));
+            self.close(NodeKind::Jump(end));
         }
         self.resume(end);
         Ok(())

@@ -9,7 +9,7 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashMap;
 
 use super::code::{Accesses, Variable, is_total, slot};
-use super::flow::{Call, Flow, Kind, NodeId, Trigger};
+use super::flow::{Call, FlowGraph, NodeId, NodeKind, Trigger};
 use super::liveness::Liveness;
 use crate::model::code::{Atom, ClockPlace, Place, Statement, Term};
 use crate::model::listing::{Event, Note};
@@ -23,7 +23,7 @@ use crate::read::frontend::rewrite::Rewrite;
 /// The most nodes in one step.
 const MOST_NODES: usize = 48;
 /// The most steps into which successive branches may split one step.
-const MOST_WAYS: usize = 16;
+const MOST_FAN_OUT: usize = 16;
 /// The size up to which a term may grow when locals are replaced by their values.
 const LARGEST_TERM: usize = 32;
 
@@ -50,7 +50,7 @@ struct Path {
     values: FxHashMap<u32, Term>,
     nodes: Vec<NodeId>,
     /// The product of the numbers of branches at the tests that the step has taken in.
-    ways: usize,
+    fan_out: usize,
     /// Whether the step has done anything but take in notes.
     has_advanced: bool,
     /// Whether the guard can take the next test as it is. The step then evaluates the test exactly
@@ -68,9 +68,9 @@ pub(super) struct Steps {
     pub(super) locations: Vec<NodeId>,
 }
 
-struct Cutter<'a, 't, 'b> {
+struct StepBuilder<'a, 't, 'b> {
     compiler: &'a mut Compiler<'t, 'b>,
-    flow: &'a Flow<'t>,
+    flow: &'a FlowGraph<'t>,
     liveness: &'a Liveness,
     found: Steps,
     is_location: Vec<bool>,
@@ -80,13 +80,13 @@ struct Cutter<'a, 't, 'b> {
 }
 
 /// All the steps that can follow from `starts`, which become the first locations.
-pub(super) fn cut<'t>(
+pub(super) fn split_into_steps<'t>(
     compiler: &mut Compiler<'t, '_>,
-    flow: &Flow<'t>,
+    flow: &FlowGraph<'t>,
     liveness: &Liveness,
     starts: &[NodeId],
 ) -> Read<Steps> {
-    let mut cutter = Cutter {
+    let mut builder = StepBuilder {
         compiler,
         flow,
         liveness,
@@ -95,39 +95,39 @@ pub(super) fn cut<'t>(
         calls: Vec::new(),
         is_called: vec![false; flow.nodes.len()],
     };
-    starts.iter().for_each(|&start| cutter.add_location(start));
+    starts.iter().for_each(|&start| builder.add_location(start));
     let (mut locations, mut calls) = (0, 0);
     loop {
-        if let Some(&location) = cutter.found.locations.get(locations) {
-            cutter.leave(location)?;
+        if let Some(&location) = builder.found.locations.get(locations) {
+            builder.add_steps_from(location)?;
             locations += 1;
-        } else if let Some(&call) = cutter.calls.get(calls) {
-            cutter.come_back(call)?;
+        } else if let Some(&call) = builder.calls.get(calls) {
+            builder.add_returns(call)?;
             calls += 1;
         } else {
-            return Ok(cutter.found);
+            return Ok(builder.found);
         }
     }
 }
 
-impl Cutter<'_, '_, '_> {
+impl StepBuilder<'_, '_, '_> {
     fn add_location(&mut self, node: NodeId) {
         if !std::mem::replace(&mut self.is_location[node], true) {
             self.found.locations.push(node);
         }
     }
 
-    fn leave(&mut self, source: NodeId) -> Read<()> {
+    fn add_steps_from(&mut self, source: NodeId) -> Read<()> {
         let node = &self.flow.nodes[source];
         let start = Path {
             step: Step { source, ..Step::default() },
-            ways: 1,
+            fan_out: 1,
             is_exact: true,
             is_changing: !node.labels.is_empty(),
             ..Path::default()
         };
         match &node.kind {
-            Kind::Stop(stop) => {
+            NodeKind::Stop(stop) => {
                 for exit in &stop.exits {
                     let mut path = start.clone();
                     path.step.trigger = exit.trigger.clone();
@@ -138,13 +138,13 @@ impl Cutter<'_, '_, '_> {
                 }
                 Ok(())
             }
-            Kind::Return(_) => Ok(()),
+            NodeKind::Return(_) => Ok(()),
             _ => self.extend(start, source),
         }
     }
 
     /// Adds the steps that return from the call at `node`.
-    fn come_back(&mut self, node: NodeId) -> Read<()> {
+    fn add_returns(&mut self, node: NodeId) -> Read<()> {
         let call = self.flow.call(node);
         let procedure = &self.flow.procedures[call.procedure];
         self.add_location(procedure.exit);
@@ -156,7 +156,7 @@ impl Cutter<'_, '_, '_> {
             ..Step::default()
         };
         let mut path =
-            Path { step, ways: 1, has_advanced: true, is_changing: true, ..Path::default() };
+            Path { step, fan_out: 1, has_advanced: true, is_changing: true, ..Path::default() };
         self.note(&mut path, node, Event::Return(procedure.result.clone()));
         self.extend(path, call.next)
     }
@@ -172,7 +172,7 @@ impl Cutter<'_, '_, '_> {
             node = flow.after_jumps(node);
             self.compiler.grow(4, flow.nodes[node].span)?;
             // Leaving a label is part of the statement that it marks.
-            if let Kind::Note(event, _) = &flow.nodes[node].kind
+            if let NodeKind::Note(event, _) = &flow.nodes[node].kind
                 && event.starts_statement()
                 && !path.nodes.is_empty()
             {
@@ -182,32 +182,32 @@ impl Cutter<'_, '_, '_> {
                 break;
             }
             path.nodes.push(node);
-            path.has_advanced |= !matches!(flow.nodes[node].kind, Kind::Note(..));
+            path.has_advanced |= !matches!(flow.nodes[node].kind, NodeKind::Note(..));
             node = match &flow.nodes[node].kind {
-                Kind::Note(event, next) => {
+                NodeKind::Note(event, next) => {
                     let mut event = event.clone();
                     if let Event::Work(amount) = &mut event
-                        && let Some(known @ Term::Constant(_)) = self.moved(&path, amount)
+                        && let Some(known @ Term::Constant(_)) = self.hoisted(&path, amount)
                     {
                         *amount = known;
                     }
                     self.note(&mut path, node, event);
                     *next
                 }
-                Kind::Run { statements, is_visible, next } => {
+                NodeKind::Run { statements, is_visible, next } => {
                     self.run(&mut path, statements);
                     path.is_changing |= is_visible;
                     *next
                 }
-                Kind::Branch(branches) => return self.branch(&path, branches),
-                Kind::Call(call) => self.call(&mut path, node, call),
-                Kind::Fault(message) => {
+                NodeKind::Branch(branches) => return self.branch(&path, branches),
+                NodeKind::Call(call) => self.call(&mut path, node, call),
+                NodeKind::Fault(message) => {
                     let span = flow.nodes[node].span;
                     self.compiler.evaluate(fault(message), span, &mut path.step.statements)?;
                     node = path.step.source;
                     break;
                 }
-                Kind::Open | Kind::Jump(_) | Kind::Stop(_) | Kind::Return(_) => {
+                NodeKind::Open | NodeKind::Jump(_) | NodeKind::Stop(_) | NodeKind::Return(_) => {
                     unreachable!("no step takes these in")
                 }
             };
@@ -221,7 +221,7 @@ impl Cutter<'_, '_, '_> {
     /// Whether `path` can take in `node`.
     fn fits(&self, path: &Path, node: NodeId) -> bool {
         let kind = &self.flow.nodes[node].kind;
-        if matches!(kind, Kind::Open | Kind::Stop(_) | Kind::Return(_))
+        if matches!(kind, NodeKind::Open | NodeKind::Stop(_) | NodeKind::Return(_))
             || path.nodes.contains(&node)
         {
             return false;
@@ -233,20 +233,20 @@ impl Cutter<'_, '_, '_> {
         }
         match kind {
             // A step ends before a statement rather than just after its beginning.
-            Kind::Note(event, next) if event.starts_statement() => {
+            NodeKind::Note(event, next) if event.starts_statement() => {
                 let next = self.flow.after_jumps(*next);
                 let is_effect = !matches!(
                     self.flow.nodes[next].kind,
-                    Kind::Note(..) | Kind::Stop(_) | Kind::Return(_)
+                    NodeKind::Note(..) | NodeKind::Stop(_) | NodeKind::Return(_)
                 );
                 !is_effect || self.fits(path, next)
             }
-            Kind::Run { is_visible, .. } => !(*is_visible && path.has_changed),
-            Kind::Branch(branches) => {
-                (path.ways == 1 || path.ways * branches.len() <= MOST_WAYS)
-                    && branches.iter().all(|(guard, _)| self.moved_guard(path, guard).is_some())
+            NodeKind::Run { is_visible, .. } => !(*is_visible && path.has_changed),
+            NodeKind::Branch(branches) => {
+                (path.fan_out == 1 || path.fan_out * branches.len() <= MOST_FAN_OUT)
+                    && branches.iter().all(|(guard, _)| self.hoisted_guard(path, guard).is_some())
             }
-            Kind::Call(call) => {
+            NodeKind::Call(call) => {
                 let has_stack_action = path.step.push.is_some() || path.step.pop.is_some();
                 !path.has_changed && !has_stack_action && self.saved_values(path, call).is_some()
             }
@@ -262,7 +262,7 @@ impl Cutter<'_, '_, '_> {
                 | Statement::Declare(local, term)
                     if network.locals[*local as usize].size == 1 =>
                 {
-                    self.moved(path, unchecked(term)).map(|value| (*local, value))
+                    self.hoisted(path, unchecked(term)).map(|value| (*local, value))
                 }
                 _ => None,
             };
@@ -278,7 +278,7 @@ impl Cutter<'_, '_, '_> {
 
     fn branch(&mut self, path: &Path, branches: &[(Vec<Atom>, NodeId)]) -> Read<()> {
         for (guard, next) in branches {
-            let guard = self.moved_guard(path, guard).expect("the branch fits");
+            let guard = self.hoisted_guard(path, guard).expect("the branch fits");
             let network = &self.compiler.network;
             let value = |atom: &Atom| {
                 if let Atom::Integer(term) = atom { network.constant(term) } else { None }
@@ -288,7 +288,7 @@ impl Cutter<'_, '_, '_> {
             }
             let guard: Vec<_> = guard.into_iter().filter(|atom| value(atom).is_none()).collect();
             let mut path = path.clone();
-            path.ways *= branches.len();
+            path.fan_out *= branches.len();
             // The integers of a guard are evaluated whatever the clocks are.
             path.is_exact &= guard.iter().all(|atom| matches!(atom, Atom::Integer(_)));
             path.step.guard.extend(guard);
@@ -314,35 +314,35 @@ impl Cutter<'_, '_, '_> {
         let size = |local: u32| self.compiler.network.locals[local as usize].size;
         let saved = self.liveness.saved(self.flow, call).into_iter();
         let slots = saved.flat_map(|local| (0..size(local)).map(move |at| slot(local, at)));
-        slots.map(|place| self.moved(path, &Term::Read(place))).collect()
+        slots.map(|place| self.hoisted(path, &Term::Read(place))).collect()
     }
 
     /// `guard` as a test of the source state, if it can be made there.
-    fn moved_guard(&self, path: &Path, guard: &[Atom]) -> Option<Vec<Atom>> {
+    fn hoisted_guard(&self, path: &Path, guard: &[Atom]) -> Option<Vec<Atom>> {
         if path.is_exact {
             return Some(guard.to_vec());
         }
         let allows_clocks = !path.step.writes.contains(&Variable::Clocks)
             && !matches!(path.step.trigger, Trigger::Urgent | Trigger::Channel(_));
-        let moved = |atom: &Atom| match atom {
-            Atom::Integer(term) => self.moved(path, term).map(Atom::Integer),
+        let hoisted = |atom: &Atom| match atom {
+            Atom::Integer(term) => self.hoisted(path, term).map(Atom::Integer),
             Atom::Clock(test) if allows_clocks => {
                 let are_fixed = matches!(
                     (&test.plus, &test.minus),
                     (ClockPlace::Fixed(_), ClockPlace::Fixed(_))
                 );
                 let mut test = test.clone();
-                test.bound = self.moved(path, &test.bound).filter(|_| are_fixed)?;
+                test.bound = self.hoisted(path, &test.bound).filter(|_| are_fixed)?;
                 Some(Atom::Clock(test))
             }
             _ => None,
         };
-        guard.iter().map(moved).collect()
+        guard.iter().map(hoisted).collect()
     }
 
     /// A term that cannot fault, and whose value in the source state is the value that `term` has
     /// after `path`.
-    fn moved(&self, path: &Path, term: &Term) -> Option<Term> {
+    fn hoisted(&self, path: &Path, term: &Term) -> Option<Term> {
         struct Substitution<'a>(&'a FxHashMap<u32, Term>);
         impl Rewrite for Substitution<'_> {
             fn change_term(&mut self, term: &mut Term) {
@@ -361,10 +361,10 @@ impl Cutter<'_, '_, '_> {
         {
             return None;
         }
-        let mut moved = term.clone();
-        Substitution(&path.values).term(&mut moved);
-        let is_small = accesses(&moved).size <= before.size.max(LARGEST_TERM);
-        (is_small && is_total(self.compiler, &moved)).then_some(moved)
+        let mut hoisted = term.clone();
+        Substitution(&path.values).term(&mut hoisted);
+        let is_small = accesses(&hoisted).size <= before.size.max(LARGEST_TERM);
+        (is_small && is_total(self.compiler, &hoisted)).then_some(hoisted)
     }
 }
 

@@ -6,7 +6,7 @@
 use crate::base::{Budget, Limit, Span};
 use crate::read::frontend::problem::{Problem, Read};
 use crate::read::frontend::syntax::parser::{Parser, Redefined};
-use crate::read::frontend::syntax::token::{self, Kind, Token};
+use crate::read::frontend::syntax::token::{self, Token, TokenKind};
 use crate::read::frontend::syntax::tree::{
     Action, Clauses, Document, Expression, Interval, Statement, Thread, Wait, WaitKind,
 };
@@ -36,7 +36,7 @@ pub(crate) fn scan(text: &str, budget: &Budget) -> Result<Option<Redefined>, Lim
     let mut typedef_depth = None;
     let mut previous = ";";
     let mut token = token::next(text, 0, false);
-    while token.kind != Kind::End && token.kind != Kind::Unclosed {
+    while token.kind != TokenKind::End && token.kind != TokenKind::Unclosed {
         budget.spend(10)?;
         let next = after(token);
         match token.text {
@@ -51,7 +51,7 @@ pub(crate) fn scan(text: &str, budget: &Budget) -> Result<Option<Redefined>, Lim
                 redefined.types.insert(keyword);
             } else if depth == 0 && next.text == "(" {
                 redefined.functions.insert(keyword);
-            } else if depth == 0 && next.kind == Kind::Word {
+            } else if depth == 0 && next.kind == TokenKind::Word {
                 let third = after(next).text;
                 let starts_declaration =
                     matches!(previous, ";" | "}") || third == "{" || CLAUSES.contains(&third);
@@ -75,7 +75,7 @@ impl<'t> Parser<'t, '_> {
     pub(crate) fn program_declaration(&mut self, document: &mut Document<'t>) -> Read<bool> {
         let Some(redefined) = &self.redefined.clone() else { return Ok(false) };
         self.refuse_plain_c()?;
-        if self.peek(1).kind != Kind::Word {
+        if self.peek(1).kind != TokenKind::Word {
             return Ok(false);
         }
         if starts_thread(self.token.text, self.peek(2).text, redefined) {
@@ -108,7 +108,7 @@ impl<'t> Parser<'t, '_> {
                 "there is no preprocessor; write a constant as `const int N = 4;`, and a comment with `//`"
             }
             "static" | "volatile" | "extern" | "inline" | "unsigned"
-                if self.peek(1).kind == Kind::Word && self.peek(2).kind == Kind::Word =>
+                if self.peek(1).kind == TokenKind::Word && self.peek(2).kind == TokenKind::Word =>
             {
                 "leave it out; a variable that outlasts a call is global, and a range is `int[0, 255]`"
             }
@@ -124,7 +124,7 @@ impl<'t> Parser<'t, '_> {
     /// An expression that stands for a time or another whole number.
     fn whole_number(&mut self) -> Read<Expression<'t>> {
         let Token { kind, text, span } = self.token;
-        if kind == Kind::Number && text.contains('.') {
+        if kind == TokenKind::Number && text.contains('.') {
             return Err(Problem::new(span, format!("`{text}` is not a whole number"))
                 .hint("measure time in a finer unit, such as tenths"));
         }
@@ -193,7 +193,7 @@ impl<'t> Parser<'t, '_> {
         self.refuse_plain_c()?;
         let start = self.token.span;
         let (span, action) = match (self.token.text, self.peek(1).text) {
-            (_, ":") if self.token.kind == Kind::Word => (start, self.labelled()?),
+            (_, ":") if self.token.kind == TokenKind::Word => (start, self.labelled()?),
             ("either", "{") => (start, Action::Either(self.alternatives(Self::block)?)),
             ("first", "{") => (start, Action::First(self.alternatives(Self::waiting_branch)?)),
             ("or", "{") => {
@@ -221,8 +221,8 @@ impl<'t> Parser<'t, '_> {
     fn is_at_keyword(&self, redefined: &Redefined) -> bool {
         let next = self.peek(1);
         match (next.kind, next.text) {
-            (Kind::Word, _) => !redefined.types.contains(self.token.text),
-            (Kind::Number, _) | (_, "-" | "+") => true,
+            (TokenKind::Word, _) => !redefined.types.contains(self.token.text),
+            (TokenKind::Number, _) | (_, "-" | "+") => true,
             (_, "(") => !redefined.functions.contains(self.token.text),
             (_, "!") => self.peek(2).text != ";",
             (_, "[") => self.is_before_interval(),

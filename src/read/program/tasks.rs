@@ -2,7 +2,7 @@
 
 use super::builder::Builder;
 use super::code::{clock_test, reset};
-use super::flow::{Kind, NodeId, Stop, Trigger};
+use super::flow::{NodeId, NodeKind, Stop, Trigger};
 use super::processor::{Task, dispatched, ready};
 use crate::base::Span;
 use crate::model::Comparison::{AtLeast, AtMost, Greater, Less};
@@ -66,7 +66,7 @@ impl<'c, 't> Builder<'c, 't, '_> {
         }
         let guard = if time > 0 { vec![test(AtLeast)] } else { Vec::new() };
         stop.add_exit(guard, Trigger::Release, due);
-        self.close(Kind::Stop(stop.into()));
+        self.close(NodeKind::Stop(stop.into()));
     }
 
     /// Closes the current code with `stop`, and adds an exit that reports an overrun if the next
@@ -79,13 +79,13 @@ impl<'c, 't> Builder<'c, 't, '_> {
                 stop.invariant.push(clock_test(task.since_due, AtMost, period.clone()));
             }
             // A job that can still end at this very instant is not overrun.
-            let mut guard = vec![Atom::Integer(self.processor.is_settled())];
+            let mut guard = vec![Atom::Integer(self.processor.has_no_pending_dispatch())];
             guard.push(clock_test(task.since_due, AtLeast, period));
             guard.extend(stop.work_goes_on.iter().chain(&stop.can_wait).cloned());
             let overrun = self.overrun(task);
-            stop.add_exit(guard, Trigger::Last, overrun);
+            stop.add_exit(guard, Trigger::Schedule, overrun);
         }
-        self.close(Kind::Stop(stop.into()));
+        self.close(NodeKind::Stop(stop.into()));
     }
 
     /// A node that reports an overrun.
@@ -96,7 +96,7 @@ impl<'c, 't> Builder<'c, 't, '_> {
         self.span = task.span;
         self.note(Event::Overrun);
         let name = self.name;
-        self.close(Kind::Fault(format!(
+        self.close(NodeKind::Fault(format!(
             "overrun: a job of `{name}` is due before its previous one has ended"
         )));
         self.resume(at);
@@ -109,7 +109,7 @@ impl<'c, 't> Builder<'c, 't, '_> {
         let is_free = self.processor.is_free_for(task, claim);
         let next = self.open();
         let mut stop = Stop::new(Activity::Ready, Urgency::None);
-        stop.add_exit(vec![Atom::Integer(is_free.clone())], Trigger::Last, next);
+        stop.add_exit(vec![Atom::Integer(is_free.clone())], Trigger::Schedule, next);
         stop.is_urgent_if = Some(is_free);
         self.close_during_job(task, stop);
         self.resume(next);
@@ -132,8 +132,8 @@ impl<'c, 't> Builder<'c, 't, '_> {
         let task = self.own_task("work", self.span, "a thread needs no processor; use `delay`")?;
         let [mut amount, most] = self.bounds(interval)?;
         if interval.most.is_some() {
-            let chosen =
-                self.temporary((self.compiler.known(&amount).0, self.compiler.known(&most).1))?;
+            let chosen = self
+                .temporary((self.compiler.range_of(&amount).0, self.compiler.range_of(&most).1))?;
             self.choose(&chosen, [amount, most], interval.text)?;
             amount = Term::Read(chosen);
         }

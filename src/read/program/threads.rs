@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 
 use super::automaton::{self, Lowered};
 use super::builder::Builder;
-use super::flow::{Flow, Kind, NodeId, Stop};
+use super::composition::Composition;
+use super::flow::{FlowGraph, NodeId, NodeKind, Stop};
 use super::instances::Instance;
 use super::processor::{Processor, Task};
 use super::tasks::Phases;
-use super::wiring::Wiring;
 use crate::model::code::{LocationId, Statement as Code, Term};
 use crate::model::listing::{self, Activity, Event, Scheduling};
 use crate::model::network::Urgency;
@@ -26,7 +26,7 @@ use crate::read::frontend::syntax::tree::{Statement, Word};
 pub(super) fn add<'t>(
     compiler: &mut Compiler<'t, '_>,
     processor: &Processor<'t>,
-    wiring: &mut Wiring,
+    composition: &mut Composition,
     instance: &Instance<'t>,
 ) -> Read<Term> {
     let tree = instance.tree;
@@ -45,12 +45,12 @@ pub(super) fn add<'t>(
     builder.procedure_bodies()?;
     let Builder { flow, declared, known_labels, timer, has_effects, .. } = builder;
     compiler.context = Context::default();
-    wiring.listing.generated_clocks.extend(timer);
+    composition.listing.generated_clocks.extend(timer);
 
     let start =
         if task.is_none() { first_wait(compiler, &flow, start).unwrap_or(start) } else { start };
     let mut lowered = Lowered { flow, declared, start, done, first_function };
-    let locations = automaton::add(compiler, wiring, instance.process, &mut lowered)?;
+    let locations = automaton::add(compiler, composition, instance.process, &mut lowered)?;
     let is_at = |nodes: &[NodeId]| {
         junction(
             false,
@@ -60,7 +60,7 @@ pub(super) fn add<'t>(
     phases.without_job.extend(done);
     let has_job = not(is_at(&phases.without_job));
     let has_started = not(is_at(&[phases.without_job, phases.before_start].concat()));
-    wiring.listing.threads.push(listing::Thread {
+    composition.listing.threads.push(listing::Thread {
         process: instance.process,
         is_task: task.is_some(),
         task: task.map(|task| Scheduling { rank: task.rank, top_rank: task.top_rank, has_effects }),
@@ -101,11 +101,11 @@ impl<'t> Builder<'_, 't, '_> {
         self.begin_with(Event::End, tree.end)?;
         self.run(self.task.iter().map(|task| task.claiming(0)).collect(), true);
         if let Some(idle) = idle {
-            self.close(Kind::Jump(idle));
+            self.close(NodeKind::Jump(idle));
             return Ok(None);
         }
         let done = self.here();
-        self.close(Kind::Stop(Stop::new(Activity::Done, Urgency::None).into()));
+        self.close(NodeKind::Stop(Stop::new(Activity::Done, Urgency::None).into()));
         Ok(Some(done))
     }
 }
@@ -113,17 +113,17 @@ impl<'t> Builder<'_, 't, '_> {
 /// The first wait of a thread, if no query and no other thread can tell whether the thread starts
 /// there or at `start`. Starting at the wait spares the search all orders in which the threads
 /// could reach their first waits.
-fn first_wait(compiler: &Compiler, flow: &Flow, start: NodeId) -> Option<NodeId> {
+fn first_wait(compiler: &Compiler, flow: &FlowGraph, start: NodeId) -> Option<NodeId> {
     let mut node = flow.successors(start)[0];
     for _ in 0..flow.nodes.len() {
         node = match &flow.nodes[node].kind {
-            Kind::Jump(next) | Kind::Note(_, next) => *next,
-            Kind::Run { statements, is_visible: false, next }
+            NodeKind::Jump(next) | NodeKind::Note(_, next) => *next,
+            NodeKind::Run { statements, is_visible: false, next }
                 if statements.iter().all(|statement| matches!(statement, Code::AssignClock(_))) =>
             {
                 *next
             }
-            Kind::Stop(stop) => {
+            NodeKind::Stop(stop) => {
                 // A thread that is not there yet would miss a broadcast.
                 let channels = &compiler.network.channels;
                 let can_miss =
@@ -156,18 +156,18 @@ fn add_task_members<'t>(
 fn add_labels<'t>(
     compiler: &mut Compiler<'t, '_>,
     instance: &Instance,
-    flow: &Flow<'t>,
+    flow: &FlowGraph<'t>,
     locations: &BTreeMap<NodeId, LocationId>,
     labels: &[Word<'t>],
 ) {
-    let mut carriers: BTreeMap<_, _> =
+    let mut by_label: BTreeMap<_, _> =
         labels.iter().map(|label| (label.text, (*label, Vec::new()))).collect();
     for (&node, &location) in locations {
         for label in &flow.nodes[node].labels {
-            carriers.get_mut(label).expect("each label is known").1.push(location);
+            by_label.get_mut(label).expect("each label is known").1.push(location);
         }
     }
-    for (label, locations) in carriers.into_values() {
+    for (label, locations) in by_label.into_values() {
         let network = compiler.network.to_mut();
         for name in [label.text.to_owned(), format!("{}.{}", instance.name, label.text)] {
             let id = network.labels.iter().position(|known| *known == name).unwrap_or_else(|| {

@@ -2,7 +2,7 @@
 
 use super::builder::Builder;
 use super::code::{clock_test, reset};
-use super::flow::{Kind, NodeId, Stop, Trigger};
+use super::flow::{NodeId, NodeKind, Stop, Trigger};
 use super::processor::{Task, ready};
 use crate::base::{Clock, Span, limits};
 use crate::model::Comparison::{AtLeast, AtMost, Greater, Less};
@@ -22,7 +22,7 @@ enum Awaited {
     Condition(Term),
     Partner(ChannelAction),
     /// The sending of a broadcast, which needs no partner.
-    Nothing(ChannelAction),
+    Broadcast(ChannelAction),
 }
 
 /// One branch of a `first`, or a wait by itself.
@@ -58,7 +58,7 @@ impl<'t> Builder<'_, 't, '_> {
             Some(most) => self.evaluated(most)?,
             None => least.clone(),
         };
-        if self.compiler.known(&least).0 < 0 {
+        if self.compiler.range_of(&least).0 < 0 {
             let message = format!("the duration `{}` is negative", interval.least.text);
             self.require(compare(AtLeast, least.clone(), Term::Constant(0)), &message)?;
         }
@@ -85,10 +85,14 @@ impl<'t> Builder<'_, 't, '_> {
             WaitKind::Channel { channel, sends } => {
                 self.has_effects = true;
                 let (channel, index) = self.compiler.channel(channel)?;
-                let action = ChannelAction { channel, index: self.settled(index)?, sends: *sends };
+                let action = ChannelAction {
+                    channel,
+                    index: self.pinned_after_calls(index)?,
+                    sends: *sends,
+                };
                 let is_broadcast = self.compiler.network.channels[channel as usize].is_broadcast;
                 Ok(if is_broadcast && *sends {
-                    Awaited::Nothing(action)
+                    Awaited::Broadcast(action)
                 } else {
                     Awaited::Partner(action)
                 })
@@ -133,7 +137,7 @@ impl<'t> Builder<'_, 't, '_> {
                 ended: self.open(),
             });
         }
-        if let [Branch { awaited: Awaited::Nothing(action), .. }] = &branches[..]
+        if let [Branch { awaited: Awaited::Broadcast(action), .. }] = &branches[..]
             && waits[0].1.is_none()
         {
             self.broadcast(action.clone());
@@ -154,7 +158,7 @@ impl<'t> Builder<'_, 't, '_> {
                 self.run(vec![task.claiming(0)], true);
                 self.close_during_job(task, stop);
             }
-            None => self.close(Kind::Stop(stop.into())),
+            None => self.close(NodeKind::Stop(stop.into())),
         }
         let (labels, end) = (std::mem::take(&mut self.labels), self.open());
         for (branch, (_, rest)) in branches.iter().zip(waits) {
@@ -171,7 +175,7 @@ impl<'t> Builder<'_, 't, '_> {
                 }
                 (None, Awaited::Time(_) | Awaited::Condition(_)) => self.note(Event::WaitEnds),
                 // The partners go on one after the other, in any order.
-                (None, Awaited::Partner(_) | Awaited::Nothing(_)) => {
+                (None, Awaited::Partner(_) | Awaited::Broadcast(_)) => {
                     self.note(Event::WaitEnds);
                     self.pause(Urgency::Urgent);
                 }
@@ -179,7 +183,7 @@ impl<'t> Builder<'_, 't, '_> {
             if let Some(rest) = rest {
                 self.statement(rest)?;
             }
-            self.close(Kind::Jump(end));
+            self.close(NodeKind::Jump(end));
         }
         self.resume(end);
         Ok(())
@@ -191,7 +195,7 @@ impl<'t> Builder<'_, 't, '_> {
         self.append(|next| {
             let mut stop = Stop::new(Activity::Executing, Urgency::Committed);
             stop.add_exit(Vec::new(), Trigger::Channel(action), next);
-            Kind::Stop(stop.into())
+            NodeKind::Stop(stop.into())
         });
         self.labels.clear();
         self.note(Event::WaitEnds);
@@ -219,7 +223,7 @@ impl<'t> Builder<'_, 't, '_> {
                 Awaited::Partner(action) => {
                     stop.add_exit(Vec::new(), Trigger::Channel(action.clone()), *ended);
                 }
-                Awaited::Nothing(action) => {
+                Awaited::Broadcast(action) => {
                     stop.urgency = Urgency::Urgent;
                     stop.can_wait.push(Atom::Integer(Term::Constant(0)));
                     stop.add_exit(Vec::new(), Trigger::Channel(action.clone()), *ended);
@@ -248,17 +252,18 @@ impl<'t> Builder<'_, 't, '_> {
         self.note(Event::Test(false));
         match (shortest_delay(branches), self.timer) {
             (Some(shortest), Some(timer)) => {
-                let mut ways = vec![(vec![clock_test(timer, AtMost, shortest.clone())], waiting)];
+                let mut choices =
+                    vec![(vec![clock_test(timer, AtMost, shortest.clone())], waiting)];
                 for branch in branches {
                     let Awaited::Time([least, _]) = &branch.awaited else { continue };
                     let can_be_first =
                         Atom::Integer(compare(AtMost, least.clone(), shortest.clone()));
                     let is_late = clock_test(timer, Greater, shortest.clone());
-                    ways.push((vec![can_be_first, is_late], branch.ended));
+                    choices.push((vec![can_be_first, is_late], branch.ended));
                 }
-                self.close(Kind::Branch(ways));
+                self.close(NodeKind::Branch(choices));
             }
-            _ => self.close(Kind::Jump(waiting)),
+            _ => self.close(NodeKind::Jump(waiting)),
         }
         self.labels.clear();
         self.resume(holds);

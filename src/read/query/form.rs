@@ -7,7 +7,7 @@ use crate::model::query::{Expectation, Extremum, Formula, Query};
 use crate::read::frontend::compile::Compiler;
 use crate::read::frontend::problem::{Problem, Read};
 use crate::read::frontend::syntax::parser::Parser;
-use crate::read::frontend::syntax::token::Kind;
+use crate::read::frontend::syntax::token::TokenKind;
 use crate::read::frontend::syntax::tree::Expression;
 
 type Path = fn(Formula) -> Query;
@@ -45,7 +45,7 @@ fn other_kind(parser: &Parser) -> Option<&'static str> {
     let [first, second, third] = [0, 1, 2].map(|ahead| parser.peek(ahead));
     Some(match (first.text, second.text, third.text) {
         ("Pr" | "simulate", "[", _) | ("Pr", "(", _) | ("Pmax", ..) => "statistical queries",
-        ("simulate", ..) if second.kind == Kind::Number => "statistical queries",
+        ("simulate", ..) if second.kind == TokenKind::Number => "statistical queries",
         ("E", "[", bound) if bound != "]" && !parser.rest().contains("-->") => {
             "statistical queries"
         }
@@ -100,7 +100,7 @@ pub(super) fn parse<'t>(parser: &mut Parser<'t, '_>) -> Read<(Tree<'t>, Option<E
     } else if !parser.rest().contains("-->") {
         let problem = Problem::new(start, "this is not a query").hint(FORMS);
         if let word @ ("sup" | "inf") = parser.token.text
-            && parser.peek(1).kind == Kind::Word
+            && parser.peek(1).kind == TokenKind::Word
         {
             return Err(problem.hint(format!("put a colon before the term: `{word}: t`")));
         }

@@ -9,7 +9,7 @@ use crate::model::Network;
 use crate::model::query::{Expectation, Query};
 use crate::read::frontend::compile::Compiler;
 use crate::read::frontend::load::{Loaded, Symbols};
-use crate::read::frontend::problem::{Kind, Problem, Read};
+use crate::read::frontend::problem::{Problem, ProblemKind, Read};
 use crate::read::frontend::syntax::parser::{NameFinder, Parser};
 use crate::read::frontend::syntax::token;
 
@@ -116,9 +116,9 @@ fn compile<'t>(
             .and_then(|(tree, _)| form::compile(tree, compiler));
         queries.push(query.or_else(|problem| {
             match problem.kind() {
-                Kind::Stopped(limit) => return Err(limit),
-                Kind::Mistake => mistakes.push(problem.diagnostic().as_error(source)),
-                Kind::Unsupported => {}
+                ProblemKind::Stopped(limit) => return Err(limit),
+                ProblemKind::Mistake => mistakes.push(problem.diagnostic().as_error(source)),
+                ProblemKind::Unsupported => {}
             }
             Ok(Query::Unsupported(problem.message()))
         })?);

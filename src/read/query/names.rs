@@ -128,9 +128,9 @@ impl<'n> Names<'n> {
             Meaning::Clocks(at) => Value::flat(Store::Clocks(at), &network.clocks[at as usize]),
             Meaning::Location(id) => Value::Integer(Term::At(id)),
             Meaning::Label(label) => {
-                let carriers =
+                let labelled =
                     (0..).zip(&network.locations).filter(|(_, l)| l.labels.contains(&label));
-                Value::Integer(Term::Any(carriers.map(|(id, _)| Term::At(id)).collect()))
+                Value::Integer(Term::Any(labelled.map(|(id, _)| Term::At(id)).collect()))
             }
         }
     }

@@ -69,12 +69,12 @@ impl Draft<'_> {
         if written.contains('(') && !self.has_room(written.len(), span) {
             return;
         }
-        let Pending { actions, acting, numbers, .. } = &mut self.pending;
+        let Pending { actions, edge_actions, numbers, .. } = &mut self.pending;
         let number = *numbers.entry((Role::Action, written)).or_insert_with(|| {
             actions.push(span);
             actions.len() as u32 - 1
         });
-        acting.push((id, number));
+        edge_actions.push((id, number));
     }
 
     /// Reports an attribute that has no effect where it stands. The attribute is an error if it

@@ -16,7 +16,7 @@ use crate::model::{Network, Operator, StackId};
 use crate::read::frontend::compile::compiler::Binding;
 use crate::read::frontend::compile::values::Store;
 use crate::read::frontend::compile::{Compiler, Value};
-use crate::read::frontend::problem::{Kind, Problem, Read};
+use crate::read::frontend::problem::{Problem, ProblemKind, Read};
 use crate::read::frontend::syntax::tree::{Expression, Form, Word};
 
 /// A compiled stack action. Edges of several processes may share the action, and each process has
@@ -33,7 +33,7 @@ struct Action<'t> {
 
 impl Draft<'_> {
     pub(super) fn compile(&mut self, budget: &Budget) -> Result<(), Limit> {
-        let Pending { conditions, programs, actions, acting, code_bytes, .. } =
+        let Pending { conditions, programs, actions, edge_actions, code_bytes, .. } =
             take(&mut self.pending);
         if code_bytes > limits::CODE_BYTES {
             return Ok(());
@@ -99,7 +99,7 @@ impl Draft<'_> {
         self.network.conditions.extend(conditions);
         self.network.programs.extend(programs);
         if errors.is_empty() {
-            attach(&mut self.network, &acting, &actions, budget)?;
+            attach(&mut self.network, &edge_actions, &actions, budget)?;
         }
         Ok(())
     }
@@ -137,10 +137,10 @@ fn compile_each<'t, T, C>(
         match compile(tree) {
             Ok(code) => all.push(code),
             Err(problem) => errors.add(match problem.kind() {
-                Kind::Stopped(limit) => return Err(limit),
-                Kind::Mistake => problem.diagnostic(),
+                ProblemKind::Stopped(limit) => return Err(limit),
+                ProblemKind::Mistake => problem.diagnostic(),
                 // In this grammar, the only unsupported code is a misplaced clock.
-                Kind::Unsupported => {
+                ProblemKind::Unsupported => {
                     Diagnostic::new(problem.span(), "a clock cannot be used this way").hint(
                         "a guard or invariant compares `x` or `x-y` with an integer term; \
                      a statement sets `x` to a term or to `y` plus a term",
@@ -165,11 +165,12 @@ fn action<'t>(
             continue;
         }
         let term = compiler.integer(value).map_err(|problem| match problem.kind() {
-            Kind::Unsupported => Problem::new(value.span, "a clock cannot be saved on the stack")
-                .hint(
+            ProblemKind::Unsupported => {
+                Problem::new(value.span, "a clock cannot be saved on the stack").hint(
                     "that would stop the clock, which makes reachability undecidable; \
                  bound the symbol's age instead, as in `[pop:f<=3]` with `--ages`",
-                ),
+                )
+            }
             _ => problem,
         })?;
         match (term, &value.form) {
@@ -197,15 +198,15 @@ fn action<'t>(
     })
 }
 
-/// Gives each edge in `acting` its action.
+/// Gives each edge in `edge_actions` its action.
 fn attach(
     network: &mut Network,
-    acting: &[(u32, u32)],
+    edge_actions: &[(u32, u32)],
     actions: &[Action],
     budget: &Budget,
 ) -> Result<(), Limit> {
     let mut symbols = FxHashMap::default();
-    for &(edge, action) in acting {
+    for &(edge, action) in edge_actions {
         let action = &actions[action as usize];
         budget.spend(4 + 20 * (action.saves.len() + action.restores.len()) as u64)?;
         let process = network.edge(edge).process;

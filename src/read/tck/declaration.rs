@@ -44,9 +44,9 @@ pub(super) struct Declaration<'s> {
 }
 
 /// A set of bytes. One look-up for each byte of the file is faster than several comparisons.
-type Stops = [bool; 256];
+type ByteSet = [bool; 256];
 
-const fn stops(mut bytes: &[u8]) -> Stops {
+const fn byte_set(mut bytes: &[u8]) -> ByteSet {
     let mut set = [false; 256];
     while let [byte, rest @ ..] = bytes {
         set[*byte as usize] = true;
@@ -94,7 +94,7 @@ impl<'t> Scanner<'t> {
                 stack,
             }),
             Err(error) => {
-                self.until(&const { stops(b"\n") });
+                self.until(&const { byte_set(b"\n") });
                 Err(error)
             }
         })
@@ -106,7 +106,7 @@ impl<'t> Scanner<'t> {
 
     /// Moves to the first byte that is in `stops`, and returns the trimmed span before that byte.
     #[inline(always)]
-    fn until(&mut self, stops: &Stops) -> Span {
+    fn until(&mut self, stops: &ByteSet) -> Span {
         let start = self.at;
         let rest = &self.text.as_bytes()[start..];
         self.at += rest.iter().position(|&b| stops[usize::from(b)]).unwrap_or(rest.len());
@@ -119,7 +119,7 @@ impl<'t> Scanner<'t> {
         self.warnings.clear();
         self.flaw = None;
         loop {
-            let field = self.until(&const { stops(b":{[#\n") });
+            let field = self.until(&const { byte_set(b":{[#\n") });
             push(&mut self.fields, field)?;
             if self.peek() != Some(b':') {
                 break;
@@ -128,7 +128,7 @@ impl<'t> Scanner<'t> {
         }
         let (keyword, mut stack) = (self.keyword()?, None);
         loop {
-            let rest = self.until(&const { stops(b"{[#\n") });
+            let rest = self.until(&const { byte_set(b"{[#\n") });
             if !rest.is_empty() && rest.of(self.text) != ";" {
                 return Err(Diagnostic::new(rest, "unexpected text after the declaration")
                     .hint("each declaration takes a line of its own; a comment starts with `#`"));
@@ -174,7 +174,7 @@ impl<'t> Scanner<'t> {
             if depth == 0 {
                 break;
             }
-            self.until(&const { stops(b"[]#\n") });
+            self.until(&const { byte_set(b"[]#\n") });
         }
         let inside = Span::new(open.end(), self.at - 1).trimmed(self.text);
         if !inside.is_empty() && stack.replace(inside).is_some() {
@@ -190,9 +190,9 @@ impl<'t> Scanner<'t> {
         self.parts.clear();
         let mut start = self.at;
         loop {
-            self.until(&const { stops(b":{}#") });
+            self.until(&const { byte_set(b":{}#") });
             match self.peek() {
-                Some(b'#') => _ = self.until(&const { stops(b"\n") }),
+                Some(b'#') => _ = self.until(&const { byte_set(b"\n") }),
                 Some(b':') if self.text[self.at..].starts_with(":=") => self.at += 2,
                 Some(stop @ (b':' | b'}')) => {
                     let first = skip_blanks(self.text, start, self.at);

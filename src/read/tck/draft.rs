@@ -49,7 +49,7 @@ pub(super) struct Pending<'t> {
     pub(super) programs: Vec<Vec<Span>>,
     pub(super) actions: Vec<Span>,
     /// The edges that have a stack action, with its position in `actions`.
-    pub(super) acting: Vec<(EdgeId, u32)>,
+    pub(super) edge_actions: Vec<(EdgeId, u32)>,
     pub(super) numbers: FxHashMap<(Role, &'t str), u32>,
     /// The size of all code. Equal texts count each time, since the reference has a copy for each
     /// edge.

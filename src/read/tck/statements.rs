@@ -8,7 +8,7 @@ use crate::read::frontend::compile::compiler::{Binding, Local};
 use crate::read::frontend::compile::objects::ANY;
 use crate::read::frontend::compile::values::Store;
 use crate::read::frontend::compile::{Compiler, Value};
-use crate::read::frontend::problem::{Kind, Problem, Read};
+use crate::read::frontend::problem::{Problem, ProblemKind, Read};
 use crate::read::frontend::syntax::tree::{Expression, Word};
 
 pub(super) fn program<'t>(
@@ -65,7 +65,7 @@ impl<'t> Compiler<'t, '_> {
 
     fn tck_test(&mut self, test: &'t Expression<'t>) -> Read<Box<Term>> {
         self.integer(test).map(Box::new).map_err(|problem| match problem.kind() {
-            Kind::Unsupported => Problem::new(test.span, "a statement cannot test a clock")
+            ProblemKind::Unsupported => Problem::new(test.span, "a statement cannot test a clock")
                 .hint("write one edge for each case, with the test under `provided:`"),
             _ => problem,
         })

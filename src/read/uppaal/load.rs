@@ -3,7 +3,7 @@
 use super::{markup, xml};
 use crate::base::{Budget, Error, Source};
 use crate::read::frontend::load::{Loaded, load};
-use crate::read::frontend::syntax::token::{self, Kind};
+use crate::read::frontend::syntax::token::{self, TokenKind};
 use crate::read::frontend::syntax::xta;
 
 /// Whether `source` is XML, or starts as only UPPAAL's textual format does.
@@ -30,12 +30,12 @@ pub(crate) fn is_uppaal(source: &Source) -> bool {
     let text = &source.text;
     let first = token::next(text, 0, false);
     let second = token::next(text, first.span.end(), false);
-    let is_declaration = first.kind == Kind::Word
-        && (second.kind == Kind::Word
+    let is_declaration = first.kind == TokenKind::Word
+        && (second.kind == TokenKind::Word
             || matches!(second.text, "[" | "{")
-            || second.kind == Kind::Quoted)
+            || second.kind == TokenKind::Quoted)
         && (STARTS.contains(&first.text) || first.text.ends_with("_t") || first.text == "hybrid");
-    source.is_xml() || is_declaration || first.kind == Kind::Unclosed && first.text == "/*"
+    source.is_xml() || is_declaration || first.kind == TokenKind::Unclosed && first.text == "/*"
 }
 
 pub(crate) fn read(

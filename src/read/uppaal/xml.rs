@@ -6,7 +6,7 @@ use super::markup::Element;
 use crate::base::Span;
 use crate::base::text::nearest;
 use crate::model::network::Urgency;
-use crate::read::frontend::problem::{Kind, Problem, Read};
+use crate::read::frontend::problem::{Problem, ProblemKind, Read};
 use crate::read::frontend::syntax::labels::Label;
 use crate::read::frontend::syntax::parser::Parser;
 use crate::read::frontend::syntax::token;
@@ -34,7 +34,8 @@ pub(crate) fn document<'t>(parser: &mut Parser<'t, '_>, root: &Element) -> Read<
             _ => parser.template(element, name),
         };
         let template = template.map_err(|p| p.inside(|| format!("template `{}`", name.text)));
-        if template.as_ref().is_err_and(|problem| matches!(problem.kind(), Kind::Stopped(_))) {
+        if template.as_ref().is_err_and(|problem| matches!(problem.kind(), ProblemKind::Stopped(_)))
+        {
             return template.map(|_| document);
         }
         if template.is_err() {
@@ -185,7 +186,7 @@ impl<'t> Parser<'t, '_> {
         let Some(name) = element.first("name") else { return Ok(None) };
         let content = name.content;
         self.enter_code(name)?;
-        let is_one_word = self.peek(1).kind == token::Kind::End;
+        let is_one_word = self.peek(1).kind == token::TokenKind::End;
         let span = if is_one_word { self.token.span } else { content.trimmed(self.text) };
         Ok((!self.is_at_end()).then(|| self.word_at(span)))
     }

@@ -10,7 +10,7 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::EdgeRef;
 use rustc_hash::FxHashMap;
 
-use super::items::{Fit, Kind, Link, Node, Root, Step, StepId, Tally, Work};
+use super::items::{Fit, Kind, Link, Node, Root, Step, StepId, Tally, WorkList};
 use crate::analysis::{Ages, Model, StackStep};
 use crate::base::{Error, Options, Stack, Zone};
 use crate::evidence::graph::recorder::{Batch, Packed, WrittenStacks};
@@ -48,7 +48,7 @@ pub(crate) struct Record {
     /// The first node that meets the target with the stack asked for, and the first with any.
     pub(crate) target: Option<NodeId>,
     pub(crate) target_with_any_stack: Option<NodeId>,
-    work: Work,
+    work: WorkList,
     /// The node that left the work list last.
     pub(crate) expanding: Option<NodeId>,
 }
@@ -84,7 +84,7 @@ impl Record {
             size: 0,
             target: None,
             target_with_any_stack: None,
-            work: Work::default(),
+            work: WorkList::default(),
             expanding: None,
         })
     }
@@ -149,7 +149,7 @@ impl Record {
         has_others
     }
 
-    fn share(&mut self, root: RootId) {
+    fn mark_shared(&mut self, root: RootId) {
         let mut pending = vec![root];
         while let Some(root) = pending.pop() {
             let root = &mut self.roots[root.0 as usize];
@@ -226,7 +226,7 @@ impl Record {
                 if !self.is_first_call(step) {
                     self.link_origin(Origin::Push { from, transition }, entry, step);
                     if self.cover(entry, step) || !self.steps[step as usize].is_exact {
-                        self.share(callee);
+                        self.mark_shared(callee);
                     }
                 }
                 let is_same = self.zone_number(step) == self.zone_number(self.node(entry).added);
@@ -358,7 +358,7 @@ impl Record {
     }
 
     /// The transition that a link stands for. For a summary, it is the push.
-    pub(crate) fn choice_of(&self, link: Link) -> Option<TransitionId> {
+    pub(crate) fn transition_of(&self, link: Link) -> Option<TransitionId> {
         match self.event(link.step) {
             Event::Added { origin, .. } | Event::Covered { origin, .. } => match origin {
                 Origin::Start => None,
@@ -376,7 +376,7 @@ impl Record {
     /// The model's edges behind a link: for a summary, those that push and those that pop.
     pub(crate) fn edges_of(&self, link: Link) -> Vec<EdgeId> {
         let pop = (link.kind == Kind::Summary).then_some(Link { kind: Kind::Pop, ..link });
-        let transitions = [link].into_iter().chain(pop).filter_map(|link| self.choice_of(link));
+        let transitions = [link].into_iter().chain(pop).filter_map(|link| self.transition_of(link));
         transitions.flat_map(|transition| &self.transition(transition).edges).copied().collect()
     }
 
@@ -468,10 +468,10 @@ impl Record {
     /// The length of the work list after `step`, and its nodes from the one that is served next.
     /// The listing gives up on a long stretch of nodes that no longer wait.
     pub(crate) fn work_list(&self, step: StepId) -> (u32, impl Iterator<Item = NodeId>) {
-        const PATIENCE: usize = 20_000;
-        let Work { front, queue, waiting } = self.steps[step as usize].work;
-        let stack = std::iter::successors(front, |&node| self.node(node).behind).take(PATIENCE);
-        let queue = (queue..self.node_count()).map(NodeId).take(PATIENCE);
+        const MOST_SCANNED: usize = 20_000;
+        let WorkList { front, queue, waiting } = self.steps[step as usize].work;
+        let stack = std::iter::successors(front, |&node| self.node(node).behind).take(MOST_SCANNED);
+        let queue = (queue..self.node_count()).map(NodeId).take(MOST_SCANNED);
         let queue = queue.take_while(move |&node| self.node(node).added <= step);
         let all = stack.chain(queue.filter(|&node| !self.node(node).first));
         let stays = move |node: &NodeId| self.node(*node).evicted.is_none_or(|at| at > step);

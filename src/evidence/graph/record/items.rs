@@ -79,7 +79,7 @@ pub(crate) struct Root {
 
 /// The work list: a stack linked through the nodes, and after it a queue in the nodes' order.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Work {
+pub(super) struct WorkList {
     pub(super) front: Option<NodeId>,
     pub(super) queue: u32,
     pub(super) waiting: u32,
@@ -91,7 +91,7 @@ pub(super) struct Step {
     /// Whether the zone is exactly what the path to this step reaches, and not just equivalent.
     pub(super) is_exact: bool,
     /// The work list after the event.
-    pub(super) work: Work,
+    pub(super) work: WorkList,
 }
 
 /// The nodes in one location.

@@ -72,7 +72,7 @@ impl<'a> Narrator<'a> {
     pub(crate) fn position(&self, process: u32) -> (Option<Activity>, Span) {
         let location = self.location(process);
         let (activity, span) = match self.progress.fault {
-            Some((culprit, span, _)) if culprit == process => (Activity::Executing, span),
+            Some((faulty, span, _)) if faulty == process => (Activity::Executing, span),
             _ => (self.listing.activity(location), self.network.location(location).span),
         };
         (self.listing.thread(process).map(|_| activity), span)

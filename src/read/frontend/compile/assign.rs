@@ -308,7 +308,7 @@ impl<'t> Compiler<'t, '_> {
     }
 
     /// Adds the locals that hold a temporary copy of an array or a struct.
-    pub(crate) fn copy_room(&mut self, kind: &Arc<Type>, span: Span) -> Read<Object> {
+    pub(crate) fn temporary_object(&mut self, kind: &Arc<Type>, span: Span) -> Read<Object> {
         self.local_object(Word { text: "a copy", span }, kind, true)
     }
 }

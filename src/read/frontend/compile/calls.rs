@@ -88,7 +88,7 @@ impl<'t> Compiler<'t, '_> {
     fn function(&mut self, callee: &'t Expression<'t>) -> Read<Option<Arc<Signature<'t>>>> {
         let binding = match &callee.form {
             Form::Field(base, name) if self.context.is_query => match self.owner(base)? {
-                Value::Process(process) => self.scopes[self.members[process as usize]]
+                Value::Process(process) => self.scopes[self.process_scopes[process as usize]]
                     .names
                     .get(name.text)
                     .map(|(_, binding)| binding),
@@ -187,7 +187,7 @@ impl<'t> Compiler<'t, '_> {
         let references: Vec<_> = arguments.iter().map(reference).collect();
         let key = (function.view.scope, function.tree.name.span.start(), references);
         if let Some(routine) = self.routines.get(&key).cloned() {
-            return self.reach(routine.depth, span).map(|()| routine);
+            return self.check_depth(routine.depth, span).map(|()| routine);
         }
         let (outer, deepest) = (std::mem::take(&mut self.context), self.deepest);
         self.deepest = self.depth;
@@ -313,7 +313,7 @@ impl<'t> Compiler<'t, '_> {
                 }
                 Argument::Reference(object) => self.pin(object, span, &mut code)?,
                 Argument::Copy(object) => {
-                    let copy = self.copy_room(&object.kind, span)?;
+                    let copy = self.temporary_object(&object.kind, span)?;
                     self.copy(copy.clone(), std::mem::replace(object, copy), span, &mut code)?;
                 }
             }
@@ -362,7 +362,7 @@ impl<'t> Compiler<'t, '_> {
                 return Ok(Value::Object(table));
             }
             // The result is copied, since another call may overwrite it before it is used.
-            let copy = self.copy_room(&result.kind, span)?;
+            let copy = self.temporary_object(&result.kind, span)?;
             self.copy(copy.clone(), result, span, &mut code)?;
             let index = terms::after(code, Term::Constant(0)).into();
             return Ok(Value::Object(Object { index, is_constant: true, ..copy }));
@@ -380,7 +380,7 @@ impl<'t> Compiler<'t, '_> {
             return Ok(Value::Integer(term));
         }
         // This check cannot fail. It tells the analysis of clock bounds the range of the result.
-        let range = routine.returned.unwrap_or_else(|| self.known(&term));
+        let range = routine.returned.unwrap_or_else(|| self.range_of(&term));
         let name = &self.network.functions[routine.function as usize].name;
         Ok(Value::Integer(checked(term, range, name, false)))
     }

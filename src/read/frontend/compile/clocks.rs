@@ -236,7 +236,7 @@ impl<'t> Compiler<'t, '_> {
             return Ok(term);
         }
         let widest = if self.is_tck { (-most, most) } else { WORD };
-        let (least, greatest) = self.known(&term);
+        let (least, greatest) = self.range_of(&term);
         let range = (least.clamp(widest.0, widest.1), greatest.clamp(widest.0, widest.1));
         let is_plain = range == (least, greatest) && self.context.function.is_none();
         Ok(if is_plain || constant(&term).is_some() {

@@ -32,7 +32,7 @@ pub(crate) struct Compiler<'t, 'b> {
     pub(crate) warned: FxHashSet<usize>,
     pub(crate) budget: &'b Budget<'b>,
     /// The names for a query on a `.tck` model.
-    pub(crate) outside: Option<&'b dyn TckNames>,
+    pub(crate) tck_names: Option<&'b dyn TckNames>,
     /// Whether terms have 64 bits and every variable is an array, as in `.tck`.
     pub(crate) is_tck: bool,
     /// Whether a constant may drop the variables beside it, as in `0 && i`. In a `.tck` model it may
@@ -42,7 +42,7 @@ pub(crate) struct Compiler<'t, 'b> {
     /// The innermost scope.
     pub(crate) scope: usize,
     /// The scope of each process.
-    pub(crate) members: Vec<usize>,
+    pub(crate) process_scopes: Vec<usize>,
     pub(crate) processes: FxHashMap<String, u32>,
     pub(crate) events: FxHashMap<String, u32>,
     pub(crate) symbols: FxHashMap<(StackId, &'t str), u32>,
@@ -71,7 +71,7 @@ pub(crate) struct Compiler<'t, 'b> {
 #[derive(Clone)]
 pub(crate) struct SymbolTable<'t> {
     scopes: Vec<Scope<'t>>,
-    members: Vec<usize>,
+    process_scopes: Vec<usize>,
     processes: FxHashMap<String, u32>,
     tables: Vec<Arc<[i64]>>,
     locals: Vec<Local>,
@@ -207,7 +207,7 @@ impl<'t, 'b> Compiler<'t, 'b> {
 
     pub(crate) fn new(
         network: Cow<'b, Network>,
-        outside: Option<&'b dyn TckNames>,
+        tck_names: Option<&'b dyn TckNames>,
         budget: &'b Budget<'b>,
     ) -> Self {
         let mut built_in = Scope::default();
@@ -232,12 +232,12 @@ impl<'t, 'b> Compiler<'t, 'b> {
             warnings: Diagnostics::default(),
             warned: FxHashSet::default(),
             budget,
-            outside,
-            is_tck: outside.is_some(),
+            tck_names,
+            is_tck: tck_names.is_some(),
             simplifies: true,
             scopes: vec![built_in, global],
             scope: Self::GLOBAL,
-            members: Vec::new(),
+            process_scopes: Vec::new(),
             processes: FxHashMap::default(),
             events: FxHashMap::default(),
             symbols: FxHashMap::default(),
@@ -272,7 +272,7 @@ impl<'t, 'b> Compiler<'t, 'b> {
     pub(crate) fn symbol_table(&mut self) -> SymbolTable<'t> {
         SymbolTable {
             scopes: take(&mut self.scopes),
-            members: take(&mut self.members),
+            process_scopes: take(&mut self.process_scopes),
             processes: take(&mut self.processes),
             tables: take(&mut self.tables),
             locals: take(&mut self.locals),
@@ -283,7 +283,7 @@ impl<'t, 'b> Compiler<'t, 'b> {
 
     pub(crate) fn restore(&mut self, table: SymbolTable<'t>) {
         self.scopes = table.scopes;
-        self.members = table.members;
+        self.process_scopes = table.process_scopes;
         self.processes = table.processes;
         self.tables = table.tables;
         self.locals = table.locals;
@@ -380,7 +380,7 @@ impl<'t, 'b> Compiler<'t, 'b> {
     }
 
     /// Records that evaluation nests `levels` deeper than here, and fails past the limit.
-    pub(crate) fn reach(&mut self, levels: usize, span: Span) -> Read<()> {
+    pub(crate) fn check_depth(&mut self, levels: usize, span: Span) -> Read<()> {
         self.deepest = self.deepest.max(self.depth + levels);
         // The parser of `.tck` limits the nesting by itself, and there are no calls.
         if self.depth + levels > Self::DEPTH && !self.is_in_tck_model() {
@@ -397,7 +397,7 @@ impl<'t, 'b> Compiler<'t, 'b> {
         inner: impl FnOnce(&mut Self) -> Read<T>,
     ) -> Read<T> {
         self.grow(1, span)?;
-        self.reach(levels, span)?;
+        self.check_depth(levels, span)?;
         self.depth += levels;
         let result = inner(self);
         self.depth -= levels;

@@ -15,7 +15,7 @@ use crate::base::{Clock, Update};
 use crate::base::{Diagnostic, Span, limits};
 use crate::model::code::{Array, Statement, Term};
 use crate::model::network::Channel;
-use crate::read::frontend::problem::{Kind, Problem, Read};
+use crate::read::frontend::problem::{Problem, ProblemKind, Read};
 use crate::read::frontend::syntax::tree::{
     Declarator, Expression, Form, Function, Names, Prefixes, Word,
 };
@@ -80,7 +80,7 @@ impl<'t> Compiler<'t, '_> {
                 (Some(value), _) => Some(vec![vec![Term::Constant(value)]]),
                 (None, Some(tree)) => match self.initial_terms(&kind, tree) {
                     // An unsupported declaration is an error only if the system uses it.
-                    Err(problem) if problem.kind() == Kind::Unsupported => {
+                    Err(problem) if problem.kind() == ProblemKind::Unsupported => {
                         self.bind(name, Binding::Refused(problem))?;
                         continue;
                     }
@@ -157,14 +157,16 @@ impl<'t> Compiler<'t, '_> {
             }
             let values = match &initial {
                 Some(terms) => terms[at].iter().map(|term| self.evaluated(term, span)).collect(),
-                None => Ok(vec![self.start_of(&leaf, name); leaf.size as usize]),
+                None => Ok(vec![self.default_initial_value(&leaf, name); leaf.size as usize]),
             };
             let unsupported =
                 |things| Err(Reason::Unsupported(Problem::unsupported(name.span, things)));
             let left_out =
                 self.unknowns.left_out.get(&self.unknowns.variables.len()).filter(|_| !is_constant);
             let values = match (values, &*leaf.kind, left_out) {
-                (Err(problem), ..) if problem.kind() != Kind::Unsupported => return Err(problem),
+                (Err(problem), ..) if problem.kind() != ProblemKind::Unsupported => {
+                    return Err(problem);
+                }
                 (_, Type::Unsupported(things), _) => unsupported(things),
                 (_, Type::Clock, _) if prefixes.is_hybrid => unsupported("hybrid clocks"),
                 (.., Some(reason)) => Err(reason.clone()),
@@ -198,7 +200,7 @@ impl<'t> Compiler<'t, '_> {
 
     /// The initial value of a leaf that is declared without one. A range without 0 gets only a
     /// warning, since UPPAAL's own examples have such ranges.
-    fn start_of(&mut self, leaf: &Leaf, name: Word) -> i64 {
+    fn default_initial_value(&mut self, leaf: &Leaf, name: Word) -> i64 {
         let value = leaf.kind.range(false).map_or(0, default_value);
         if value != 0 {
             let message = format!("`{}` starts at {value}, as 0 is out of its range", name.text);
@@ -312,11 +314,11 @@ impl<'t> Compiler<'t, '_> {
                     },
                 )
             }
-            _ => this.spread_value(kind, tree, leaves),
+            _ => this.flatten_expression(kind, tree, leaves),
         })
     }
 
-    fn spread_value(
+    fn flatten_expression(
         &mut self,
         kind: &Type,
         tree: &'t Expression<'t>,

@@ -195,8 +195,8 @@ impl<'t> Compiler<'t, '_> {
     /// An integer or a formula.
     pub(crate) fn truth_value(&mut self, tree: &'t Expression<'t>) -> Read<Value> {
         // A label of a `.tck` model may be all digits.
-        if let (Some(outside), Form::Number(_)) = (self.outside, &tree.form)
-            && let Some(label) = outside.meaning(tree.word())?
+        if let (Some(tck), Form::Number(_)) = (self.tck_names, &tree.form)
+            && let Some(label) = tck.meaning(tree.word())?
         {
             return Ok(label);
         }
@@ -307,7 +307,7 @@ impl<'t> Compiler<'t, '_> {
                 if then.kind.has_parts() && !then.kind.needs_reference() =>
             {
                 let (copy, mut codes) =
-                    (self.copy_room(&then.kind, span)?, [Vec::new(), Vec::new()]);
+                    (self.temporary_object(&then.kind, span)?, [Vec::new(), Vec::new()]);
                 self.copy(copy.clone(), then, span, &mut codes[0])?;
                 self.copy(copy.clone(), otherwise, span, &mut codes[1])?;
                 let [then, otherwise] = codes.map(Vec::into_boxed_slice);
@@ -382,7 +382,7 @@ impl<'t> Compiler<'t, '_> {
             Ok(Value::Integer(term)) if reads => term,
             _ => return Ok(None),
         };
-        let (least, most) = self.known(&term);
+        let (least, most) = self.range_of(&term);
         let times = |end: i64| end.saturating_mul(range.1 - range.0 + 1);
         let held = if quantifier == Quantifier::Sum {
             (times(least).min(0), times(most).max(0))

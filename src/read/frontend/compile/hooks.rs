@@ -73,7 +73,7 @@ impl<'t> Compiler<'t, '_> {
             return Ok(());
         }
         self.grow(broadcasts.iter().map(|(_, array)| 16 * array.size as usize).sum(), span)?;
-        self.members.push(Self::GLOBAL);
+        self.process_scopes.push(Self::GLOBAL);
         let network = self.network.to_mut();
         let process = network.add_process(AFTER, span);
         let location = network.add_location(process, "ready", span);

@@ -47,12 +47,12 @@ impl<'t> Compiler<'t, '_> {
     pub(crate) fn name(&mut self, name: Word) -> Read<Value> {
         let found = self.find(name.text);
         // UPPAAL reserves the word in queries, so a variable of that name cannot hide the predicate.
-        if self.context.is_query && self.outside.is_none() && name.text == "deadlock" {
+        if self.context.is_query && self.tck_names.is_none() && name.text == "deadlock" {
             return Ok(Value::Formula(Formula::Deadlock.into()));
         }
-        if let Some(outside) = self.outside
+        if let Some(tck) = self.tck_names
             && found.is_none_or(|(_, scope)| scope <= Self::GLOBAL)
-            && let Some(value) = outside.meaning(name)?
+            && let Some(value) = tck.meaning(name)?
         {
             return Ok(value);
         }
@@ -133,13 +133,13 @@ impl<'t> Compiler<'t, '_> {
                 return problem.hint(format!("did you mean `{whole}`?"));
             }
             if let Some((_, bare)) = text.rsplit_once('.')
-                && self.outside.is_some_and(|outside| outside.names().iter().any(|n| n == bare))
+                && self.tck_names.is_some_and(|tck| tck.names().iter().any(|n| n == bare))
             {
                 return problem.hint(not_a_member(bare));
             }
             names.extend(BUILT_IN.map(String::from));
             names.extend(self.processes.keys().map(|p| p.split('(').next().unwrap_or(p).into()));
-            names.extend(self.outside.iter().flat_map(|outside| outside.names()));
+            names.extend(self.tck_names.iter().flat_map(|tck| tck.names()));
         }
         let declared = scopes().flat_map(|scope| scope.names.keys().copied());
         problem.suggest(text, declared.chain(names.iter().map(String::as_str)))
@@ -153,7 +153,9 @@ impl<'t> Compiler<'t, '_> {
         let owner = || {
             let location = self.network.locations.iter().find(|location| *location.name == *name);
             let declares = |&scope: &usize| self.scopes[scope].names.contains_key(name);
-            location.map(|l| l.process as usize).or_else(|| self.members.iter().position(declares))
+            location
+                .map(|l| l.process as usize)
+                .or_else(|| self.process_scopes.iter().position(declares))
         };
         let member = || owner().map(|process| format!("{}.{name}", processes[process].name));
         names.find(is_member).cloned().or_else(member)
@@ -170,7 +172,7 @@ impl<'t> Compiler<'t, '_> {
         if self.context.is_query && matches!(base.form, Form::Name) {
             let whole =
                 format!("{}{}{}", base.text, if is_location { ':' } else { '.' }, name.text);
-            if self.outside.is_some() {
+            if self.tck_names.is_some() {
                 return self.name(Word { text: &whole, span });
             }
             let declared =
@@ -245,7 +247,7 @@ impl<'t> Compiler<'t, '_> {
 
     fn member_of_process(&mut self, process: u32, name: Word, is_location: bool) -> Read<Value> {
         let (network, Word { text, span }) = (&self.network, name);
-        let declared = &self.scopes[self.members[process as usize]].names;
+        let declared = &self.scopes[self.process_scopes[process as usize]].names;
         let process = &network.processes[process as usize];
         self.budget.spend(process.locations.len() as u64)?;
         let locations = process.locations.iter().map(|&id| (id, network.short_location_name(id)));

@@ -43,7 +43,7 @@ pub(crate) fn field_position(record: &Record, name: Word) -> Read<usize> {
 
 impl Compiler<'_, '_> {
     /// The least and the greatest value of a term. It may overestimate.
-    pub(crate) fn known(&self, term: &Term) -> (i64, i64) {
+    pub(crate) fn range_of(&self, term: &Term) -> (i64, i64) {
         let of_cell = |cell: u32| {
             let cell = &self.network.cells[cell as usize];
             (cell.least, cell.most)
@@ -59,19 +59,19 @@ impl Compiler<'_, '_> {
                 entries.iter().map(|&entry| (entry, entry)).reduce(hull).unwrap_or(ANY)
             }
             Term::Within(term, allowed) => {
-                let (least, most) = self.known(term);
+                let (least, most) = self.range_of(term);
                 let inside = |end: i64| end.max(allowed.least).min(allowed.most);
                 (inside(least), inside(most))
             }
-            Term::After(_, term) => self.known(term),
+            Term::After(_, term) => self.range_of(term),
             Term::Minus(term) => {
-                let (least, most) = self.known(term);
+                let (least, most) = self.range_of(term);
                 (most.saturating_neg(), least.saturating_neg())
             }
-            Term::Choose(terms) => hull(self.known(&terms[1]), self.known(&terms[2])),
+            Term::Choose(terms) => hull(self.range_of(&terms[1]), self.range_of(&terms[2])),
             Term::Chain(first, rest) => {
-                rest.iter().fold(self.known(first), |left, (operator, right)| {
-                    let right = self.known(right);
+                rest.iter().fold(self.range_of(first), |left, (operator, right)| {
+                    let right = self.range_of(right);
                     let result =
                         Range::new(left.0, left.1).apply(*operator, Range::new(right.0, right.1));
                     (result.least, result.most)
@@ -83,7 +83,7 @@ impl Compiler<'_, '_> {
     }
 
     pub(crate) fn is_within(&self, term: &Term, range: (i64, i64)) -> bool {
-        hull(self.known(term), range) == range
+        hull(self.range_of(term), range) == range
     }
 
     /// The value of `term`, with a check that it is within `range`.
@@ -102,7 +102,7 @@ impl Compiler<'_, '_> {
         if self.is_tck || !matches!(operator, ShiftLeft | ShiftRight) {
             return self.without_overflow(arithmetic(left, operator, right));
         }
-        let distance = match self.known(&right) {
+        let distance = match self.range_of(&right) {
             (_, ..32) => right,
             _ => checked(right, (WORD.0, 31), "a shift's distance", false),
         };
@@ -152,7 +152,7 @@ impl Compiler<'_, '_> {
         if constant(&term).is_some() {
             return Ok(term);
         }
-        let place = self.temporary(self.known(&term), span)?;
+        let place = self.temporary(self.range_of(&term), span)?;
         code.push(Statement::Assign(place.clone(), term));
         Ok(Term::Read(place))
     }

@@ -50,8 +50,8 @@ impl<'t> Compiler<'t, '_> {
             return Err(Problem::new(tree.span, "`any` takes two bounds").hint("as in `any(0, 9)`"));
         };
         let (least, most) = (self.integer(first)?, self.integer(last)?);
-        let start = self.known(&least).0;
-        let range = (start, self.known(&most).1.max(start));
+        let start = self.range_of(&least).0;
+        let range = (start, self.range_of(&most).1.max(start));
         let Place::Local(local, _) = self.temporary(range, tree.span)? else {
             unreachable!("a temporary is a local")
         };

@@ -86,7 +86,7 @@ impl<'t> Compiler<'t, '_> {
             While { test, body, step } => this.while_loop(test, body, step, span, code),
             DoWhile(body, test) => this.do_loop(body, test, span, code),
             Each(binder, body) => this.scoped(|this| this.each(binder, body, span, code)),
-            Return(keyword, value) => this.leave(*keyword, value.as_ref(), code),
+            Return(keyword, value) => this.return_statement(*keyword, value.as_ref(), code),
             Assert(claim) => this.assertion(claim, code),
             Action(span, _) => {
                 Err(Problem::new(*span, "a template's function cannot have this statement").hint(
@@ -211,7 +211,7 @@ impl<'t> Compiler<'t, '_> {
         Ok(())
     }
 
-    fn leave(
+    fn return_statement(
         &mut self,
         keyword: Span,
         value: Option<&'t Expression<'t>>,
@@ -227,7 +227,7 @@ impl<'t> Compiler<'t, '_> {
                 let is_integer = result.kind.is_integer();
                 self.assign(result, value, value.span, code)?;
                 if is_integer && let Some(Statement::Assign(_, term)) = code.last() {
-                    let range = self.known(term);
+                    let range = self.range_of(term);
                     if let Some(frame) = &mut self.context.function {
                         frame.returned = Some(hull(frame.returned.unwrap_or(range), range));
                     }

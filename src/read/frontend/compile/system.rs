@@ -231,7 +231,7 @@ impl<'t> Compiler<'t, '_> {
         let (owner, parameters) =
             (Owner { process, template: name.text }, self.parameters(&template.parameters)?);
         self.open(global);
-        self.members.push(self.scope);
+        self.process_scopes.push(self.scope);
         let body = || {
             parameters
                 .iter()

@@ -1,7 +1,7 @@
 //! Types, variables, functions, instances and the `system` line.
 
 use super::parser::Parser;
-use super::token::{self, Kind};
+use super::token::{self, TokenKind};
 use super::tree::{
     Base, Declaration, Declarator, Document, Expression, Form, Function, Instance, Names, Prefixes,
     Size, TypeName,
@@ -30,7 +30,7 @@ impl<'t> Parser<'t, '_> {
         // Models from before a word was reserved use it as a name.
         let is_operand = || {
             let next = self.peek(1);
-            next.kind != Kind::Word && !matches!(next.text, "[" | "{" | "]")
+            next.kind != TokenKind::Word && !matches!(next.text, "[" | "{" | "]")
         };
         TYPE_WORDS.contains(&self.token.text) && !is_operand()
     }
@@ -50,12 +50,13 @@ impl<'t> Parser<'t, '_> {
             self.advance()?;
         }
         // Version 3 has `const N 5`, and `const id` as a parameter.
-        let is_bare = |this: &Self| this.peek(1).kind != Kind::Word && this.peek(1).text != "&";
+        let is_bare =
+            |this: &Self| this.peek(1).kind != TokenKind::Word && this.peek(1).text != "&";
         if prefixes.is_constant && !TYPE_WORDS.contains(&self.token.text) && is_bare(self) {
             self.has_old_syntax = true;
             return Ok(TypeName { span: start, prefixes, base: Base::Integer });
         }
-        if self.token.kind != Kind::Word {
+        if self.token.kind != TokenKind::Word {
             return Err(self.expected("a type"));
         }
         let word = self.advance()?;
@@ -169,7 +170,7 @@ impl<'t> Parser<'t, '_> {
             let next = self.peek(1);
             shares_type = !is_group_end
                 && !TYPE_WORDS.contains(&self.token.text)
-                && (next.kind != Kind::Word && next.text != "&");
+                && (next.kind != TokenKind::Word && next.text != "&");
             self.has_old_syntax |= is_group_end || shares_type;
         }
         Ok(all)
@@ -211,8 +212,10 @@ impl<'t> Parser<'t, '_> {
             let next = self.peek(1);
             let declaration = match (self.token.text, next.text) {
                 (";", _) => self.advance().map(|_| None)?,
-                ("chan", "priority") if self.peek(2).kind == Kind::Word => Some(self.priorities()?),
-                ("process", _) if next.kind == Kind::Word => Some(self.process()?),
+                ("chan", "priority") if self.peek(2).kind == TokenKind::Word => {
+                    Some(self.priorities()?)
+                }
+                ("process", _) if next.kind == TokenKind::Word => Some(self.process()?),
                 ("system", _) => self.system(document).map(|()| None)?,
                 ("progress" | "gantt", "{") => {
                     self.advance().and_then(|_| self.skip_braces()).map(|_| None)?
@@ -230,10 +233,10 @@ impl<'t> Parser<'t, '_> {
                     self.expect("}")?;
                     Some(Declaration::Hook { is_before, updates })
                 }
-                ("IO", _) if next.kind == Kind::Word && self.peek(2).text == "{" => {
+                ("IO", _) if next.kind == TokenKind::Word && self.peek(2).text == "{" => {
                     return Err(Problem::unsupported(self.token.span, "games"));
                 }
-                ("import", _) if next.kind == Kind::Quoted => {
+                ("import", _) if next.kind == TokenKind::Quoted => {
                     self.imports(document).map(|()| None)?
                 }
                 ("dynamic", _) if self.peek(2).text == "(" => {
@@ -243,7 +246,9 @@ impl<'t> Parser<'t, '_> {
                     Some(Declaration::Unsupported(name, "dynamic processes"))
                 }
                 (_, "=" | ":=" | "(") => Some(self.instance()?),
-                _ if self.token.kind != Kind::Word => return Err(self.expected("a declaration")),
+                _ if self.token.kind != TokenKind::Word => {
+                    return Err(self.expected("a declaration"));
+                }
                 _ => Some(self.local_declaration()?),
             };
             document.declarations.extend(declaration);

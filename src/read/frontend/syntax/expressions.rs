@@ -1,7 +1,7 @@
 //! Expressions, with the precedence that UPPAAL has had since version 4.1.
 
 use super::parser::{Parser, too_deep};
-use super::token::{Kind, continues_word};
+use super::token::{TokenKind, continues_word};
 use super::tree::{Binder, Expression, Form, Quantifier, Word};
 use crate::base::{Diagnostic, Span, limits};
 use crate::model::{Comparison, Operator};
@@ -240,7 +240,9 @@ impl<'t> Parser<'t, '_> {
             Some((Infix::Compare(_) | Infix::Arithmetic(_), _)) => {
                 sign.text == "not" || self.names.is_some()
             }
-            Some(_) => sign.text == "not" && self.token.kind == Kind::Sign && self.names.is_none(),
+            Some(_) => {
+                sign.text == "not" && self.token.kind == TokenKind::Sign && self.names.is_none()
+            }
             None => false,
         };
         if covered_more && !self.warnings.is_full() {
@@ -281,7 +283,7 @@ impl<'t> Parser<'t, '_> {
 
     fn member(&mut self) -> Read<Word<'t>> {
         self.advance()?;
-        if self.token.kind == Kind::Number { self.advance() } else { self.name() }
+        if self.token.kind == TokenKind::Number { self.advance() } else { self.name() }
     }
 
     /// The end of the name that starts here, in a model whose names are not UPPAAL's.
@@ -302,7 +304,7 @@ impl<'t> Parser<'t, '_> {
             "sum" => Some(Quantifier::Sum),
             _ => None,
         };
-        let is_word = self.token.kind == Kind::Word && infix(self.token.text).is_none();
+        let is_word = self.token.kind == TokenKind::Word && infix(self.token.text).is_none();
         let form = match quantifier {
             Some(quantifier) if self.peek(1).text == "(" && self.peek(3).text == ":" => {
                 self.quantified(quantifier)?
@@ -343,14 +345,14 @@ impl<'t> Parser<'t, '_> {
         let form = match (self.token.kind, self.token.text) {
             (_, "true") => Form::Number(1),
             (_, "false") => Form::Number(0),
-            (Kind::Number, text) => number(text, start)?,
-            (Kind::Quoted, quoted) if self.is_query => {
+            (TokenKind::Number, text) => number(text, start)?,
+            (TokenKind::Quoted, quoted) if self.is_query => {
                 self.advance()?;
                 let text = &quoted[1..quoted.len() - 1];
                 return Ok(Expression { text, span: start, depth: 1, form: Form::Name });
             }
-            (Kind::Quoted, _) => Form::Unsupported("strings"),
-            (_, "spawn") if self.peek(2).text == "(" && self.peek(1).kind == Kind::Word => {
+            (TokenKind::Quoted, _) => Form::Unsupported("strings"),
+            (_, "spawn") if self.peek(2).text == "(" && self.peek(1).kind == TokenKind::Word => {
                 self.advance()?;
                 self.advance()?;
                 self.arguments()?;

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
-use super::token::{self, Kind, Token};
+use super::token::{self, Token, TokenKind};
 use super::tree::Word;
 use crate::base::{Budget, Diagnostics, Span, limits};
 use crate::read::frontend::problem::{Problem, Read};
@@ -152,7 +152,7 @@ impl<'t, 'b> Parser<'t, 'b> {
     }
 
     pub(crate) fn is_at_end(&self) -> bool {
-        self.token.kind == Kind::End
+        self.token.kind == TokenKind::End
     }
 
     pub(crate) fn eat(&mut self, text: &str) -> Read<bool> {
@@ -164,7 +164,11 @@ impl<'t, 'b> Parser<'t, 'b> {
     }
 
     pub(crate) fn name(&mut self) -> Read<Word<'t>> {
-        if self.token.kind == Kind::Word { self.advance() } else { Err(self.expected("a name")) }
+        if self.token.kind == TokenKind::Word {
+            self.advance()
+        } else {
+            Err(self.expected("a name"))
+        }
     }
 
     pub(crate) fn finish(&self, wanted: &str) -> Read<()> {
@@ -174,8 +178,10 @@ impl<'t, 'b> Parser<'t, 'b> {
     pub(crate) fn expected(&self, wanted: &str) -> Problem {
         let Token { kind, text: found, span } = self.token;
         let problem = match kind {
-            Kind::Unclosed => return Problem::new(span, format!("this `{found}` is never closed")),
-            Kind::End => {
+            TokenKind::Unclosed => {
+                return Problem::new(span, format!("this `{found}` is never closed"));
+            }
+            TokenKind::End => {
                 let end = Span::new(self.previous.end(), self.previous.end());
                 return Problem::new(end, format!("expected {wanted}"));
             }
@@ -189,7 +195,7 @@ impl<'t, 'b> Parser<'t, 'b> {
             "\x1b" => problem.hint("the file has terminal colour codes; save it without them"),
             "\0" => problem.hint("this is a NUL byte, which no text has"),
             "#" => problem.hint("a comment starts with `//`"),
-            _ if kind == Kind::Word => problem.suggest(found, ["and", "or", "imply"]),
+            _ if kind == TokenKind::Word => problem.suggest(found, ["and", "or", "imply"]),
             _ => problem,
         }
     }

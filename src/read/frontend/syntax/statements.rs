@@ -1,7 +1,7 @@
 //! The bodies of functions.
 
 use super::parser::Parser;
-use super::token::Kind;
+use super::token::TokenKind;
 use super::tree::{Expression, Statement};
 use crate::read::frontend::problem::{Problem, Read};
 
@@ -42,8 +42,8 @@ impl<'t> Parser<'t, '_> {
 
     fn simple_statement(&mut self) -> Read<Statement<'t>> {
         let next = self.peek(1);
-        let is_named_type = self.token.kind == Kind::Word
-            && next.kind == Kind::Word
+        let is_named_type = self.token.kind == TokenKind::Word
+            && next.kind == TokenKind::Word
             && !matches!(self.token.text, "not" | "spawn")
             && !matches!(next.text, "and" | "or" | "xor" | "imply");
         let statement = match self.token.text {

@@ -3,7 +3,7 @@
 use crate::base::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Kind {
+pub(crate) enum TokenKind {
     Word,
     /// Starts with a digit. It may be a decimal, or malformed.
     Number,
@@ -17,7 +17,7 @@ pub(crate) enum Kind {
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Token<'t> {
-    pub(crate) kind: Kind,
+    pub(crate) kind: TokenKind,
     /// A sign has its usual spelling here, whichever it has in the text.
     pub(crate) text: &'t str,
     pub(crate) span: Span,
@@ -71,7 +71,7 @@ pub(crate) fn next(text: &str, at: usize, is_query: bool) -> Token<'_> {
         |kind, length| Token { kind, text: &rest[..length], span: Span::new(at, at + length) };
     let word =
         |from: usize| rest[from..].find(|c| !continues_word(c)).map_or(rest.len(), |n| from + n);
-    let Some(first) = rest.chars().next() else { return token(Kind::End, 0) };
+    let Some(first) = rest.chars().next() else { return token(TokenKind::End, 0) };
     if first.is_ascii_digit() {
         let mut end = word(0);
         for joint in [".", "+-"] {
@@ -83,16 +83,18 @@ pub(crate) fn next(text: &str, at: usize, is_query: bool) -> Token<'_> {
                 end = word(end + 1);
             }
         }
-        return token(Kind::Number, end);
+        return token(TokenKind::Number, end);
     }
     if continues_word(first) && first != '#' {
-        return token(Kind::Word, word(0));
+        return token(TokenKind::Word, word(0));
     }
     if rest.starts_with("/*") {
-        return token(Kind::Unclosed, 2);
+        return token(TokenKind::Unclosed, 2);
     }
     if let Some(inside) = rest.strip_prefix('"') {
-        return inside.find('"').map_or(token(Kind::Unclosed, 1), |n| token(Kind::Quoted, n + 2));
+        return inside
+            .find('"')
+            .map_or(token(TokenKind::Unclosed, 1), |n| token(TokenKind::Quoted, n + 2));
     }
     let others: &[_] = if is_query {
         &[("-->", "-->"), ("=>", "=>"), ("=<", "=<")]
@@ -101,8 +103,8 @@ pub(crate) fn next(text: &str, at: usize, is_query: bool) -> Token<'_> {
     };
     let mut spellings = others.iter().chain(SYMBOLS).copied().chain(SIGNS.iter().map(|&s| (s, s)));
     match spellings.find(|(written, _)| rest.starts_with(written)) {
-        Some((written, text)) => Token { text, ..token(Kind::Sign, written.len()) },
-        None => token(Kind::Sign, first.len_utf8()),
+        Some((written, text)) => Token { text, ..token(TokenKind::Sign, written.len()) },
+        None => token(TokenKind::Sign, first.len_utf8()),
     }
 }
 

@@ -16,38 +16,38 @@ use crate::read::frontend::compile::Compiler;
 /// consents on an edge of its own, and so tests only its own clocks, which keeps their clock bounds
 /// small.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Signal {
+pub(super) enum SchedulerEvent {
     Release,
     /// A dispatch or an overrun.
-    Last,
+    Schedule,
     /// The consent that the task's work does not end now.
-    Steady,
+    NoWorkEnds,
     /// The consent that nothing at all must happen to the task now.
-    Calm,
+    NothingDue,
 }
 
-impl Signal {
+impl SchedulerEvent {
     /// The name of the event in the network.
     pub(super) fn name(self) -> &'static str {
         match self {
             Self::Release => "release",
-            Self::Last => "schedule",
-            Self::Steady => "steady",
-            Self::Calm => "calm",
+            Self::Schedule => "schedule",
+            Self::NoWorkEnds => "steady",
+            Self::NothingDue => "calm",
         }
     }
 }
 
-pub(super) struct Wiring {
+pub(super) struct Composition {
     pub(super) listing: Listing,
     /// The processes of the tasks. Releases at one instant come in this order.
     pub(super) tasks: Vec<u32>,
     /// Where each line of the source ends.
     line_ends: Vec<usize>,
     /// The channels that templates use.
-    shared: FxHashSet<u32>,
+    template_channels: FxHashSet<u32>,
     /// Maps a channel that templates use to its urgent copy.
-    twins: FxHashMap<u32, u32>,
+    urgent_copies: FxHashMap<u32, u32>,
     urgent_signal: Option<u32>,
 }
 
@@ -58,7 +58,7 @@ fn set<T: Clone>(all: &mut Vec<T>, at: usize, value: T, default: T) {
     all[at] = value;
 }
 
-impl Wiring {
+impl Composition {
     /// The network has the processes of all templates by now, and `text` is its source.
     pub(super) fn new(compiler: &Compiler, text: &str) -> Self {
         let actions = compiler.network.edges.iter().filter_map(|edge| edge.channel.as_ref());
@@ -66,8 +66,8 @@ impl Wiring {
             listing: Listing::default(),
             tasks: Vec::new(),
             line_ends: memchr::memchr_iter(b'\n', text.as_bytes()).collect(),
-            shared: actions.map(|action| action.channel).collect(),
-            twins: FxHashMap::default(),
+            template_channels: actions.map(|action| action.channel).collect(),
+            urgent_copies: FxHashMap::default(),
             urgent_signal: None,
         }
     }
@@ -93,10 +93,10 @@ impl Wiring {
     }
 
     /// The consents that other tasks ask of `process`.
-    pub(super) fn consents(&self, process: u32) -> Vec<Signal> {
+    pub(super) fn consents(&self, process: u32) -> Vec<SchedulerEvent> {
         match self.tasks.iter().position(|&task| task == process) {
-            Some(0) if self.tasks.len() > 1 => vec![Signal::Calm],
-            Some(1..) => vec![Signal::Steady, Signal::Calm],
+            Some(0) if self.tasks.len() > 1 => vec![SchedulerEvent::NothingDue],
+            Some(1..) => vec![SchedulerEvent::NoWorkEnds, SchedulerEvent::NothingDue],
             _ => Vec::new(),
         }
     }
@@ -118,14 +118,14 @@ impl Wiring {
         if declared.is_broadcast || declared.is_urgent {
             return None;
         }
-        if !self.shared.contains(&channel) {
+        if !self.template_channels.contains(&channel) {
             declared.is_urgent = true;
             return None;
         }
         let (name, size) = (format!("${}", declared.array.name), declared.array.size);
         Some(
             *self
-                .twins
+                .urgent_copies
                 .entry(channel)
                 .or_insert_with(|| add_urgent_channel(compiler, &name, size, false)),
         )
@@ -135,8 +135,18 @@ impl Wiring {
     pub(super) fn finish(mut self, compiler: &mut Compiler) {
         if self.tasks.len() > 1 {
             for position in 0..self.tasks.len() {
-                self.synchronise(compiler, position, Signal::Release, Signal::Steady);
-                self.synchronise(compiler, position, Signal::Last, Signal::Calm);
+                self.synchronise(
+                    compiler,
+                    position,
+                    SchedulerEvent::Release,
+                    SchedulerEvent::NoWorkEnds,
+                );
+                self.synchronise(
+                    compiler,
+                    position,
+                    SchedulerEvent::Schedule,
+                    SchedulerEvent::NothingDue,
+                );
             }
         }
         let network = compiler.network.to_mut();
@@ -147,23 +157,24 @@ impl Wiring {
         network.listing = Some(self.listing.into());
     }
 
-    /// Adds the synchronisation in which the task at `position` takes `signal`. Nothing may be due
+    /// Adds the synchronisation in which the task at `position` takes `event`. Nothing may be due
     /// for the tasks before it, and the tasks after it give `consent`.
     fn synchronise(
         &self,
         compiler: &mut Compiler,
         position: usize,
-        signal: Signal,
-        consent: Signal,
+        event: SchedulerEvent,
+        consent: SchedulerEvent,
     ) {
         let process = self.tasks[position];
-        let earlier = self.tasks[..position].iter().map(|&other| (other, Signal::Calm));
+        let earlier =
+            self.tasks[..position].iter().map(|&other| (other, SchedulerEvent::NothingDue));
         let later = self.tasks[position + 1..].iter().map(|&other| (other, consent));
         let mut members = Vec::new();
-        for (process, signal) in [(process, signal)].into_iter().chain(earlier).chain(later) {
+        for (process, event) in [(process, event)].into_iter().chain(earlier).chain(later) {
             members.push(Member {
                 process,
-                event: compiler.add_event(signal.name().into()),
+                event: compiler.add_event(event.name().into()),
                 weak: false,
             });
         }

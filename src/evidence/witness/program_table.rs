@@ -20,7 +20,7 @@ const ANNOTATED_STEPS: usize = 10_000;
 const HEADING: [&str; 6] = ["time", "who", "line", "statement", "effect", "calls"];
 
 /// The table, and the notes on each step for the run's file. `faulty` is a last step that fails.
-pub(super) fn story(
+pub(super) fn program_table(
     narrator: &mut Narrator<'_>,
     replay: &mut Replay<'_>,
     (trace, faulty): (&Trace, Option<&Step>),
@@ -143,14 +143,14 @@ fn ending(narrator: &Narrator<'_>, replay: &Replay<'_>) -> Vec<String> {
         let (activity, span) = narrator.position(process);
         let is_running = narrator.running() == Some(process);
         let place =
-            Whereabouts { location: narrator.location(process), activity, span, is_running };
+            ProcessPosition { location: narrator.location(process), activity, span, is_running };
         lines.extend(place.sentence(network, narrator.calls(process)));
     }
     lines
 }
 
 /// Where a process is in a program.
-struct Whereabouts {
+struct ProcessPosition {
     location: LocationId,
     /// `None` if a template has made the process.
     activity: Option<Activity>,
@@ -159,7 +159,7 @@ struct Whereabouts {
     is_running: bool,
 }
 
-impl Whereabouts {
+impl ProcessPosition {
     /// Says what the process is doing in the `open` calls. There is nothing to say of an idle task.
     fn sentence(&self, network: &Network, open: &[String]) -> Option<String> {
         let name = &network.processes[network.location(self.location).process as usize].name;
