@@ -3,10 +3,11 @@
 //! A push guesses which bounds its pop will ask for, and writes the guess into the symbol. One
 //! helper clock serves all symbols with the same bound, because the stack nests them:
 //!
-//! - Of the symbols that owe an upper bound, the oldest is popped last. So if it is in time, all
-//!   are. It *owns* the clock: its push resets it, and a bit of the state says that it is in use.
-//! - Of the symbols that owe a lower bound, the one pushed last decides. It is the one being
-//!   popped, or a younger one that was old enough at its own pop. So each push resets the clock.
+//! - Of the symbols that owe an upper bound, the oldest is popped last. So if the oldest meets the
+//!   bound, all do. That symbol *owns* the clock: its push resets the clock, and a bit of the state
+//!   says that the clock is in use.
+//! - Of the symbols that owe a lower bound, the youngest decides. The youngest is the symbol being
+//!   popped, or a later symbol that was old enough at its own pop. So each push resets the clock.
 //!
 //! A symbol that is never popped owes nothing, so it can always guess to owe no upper bound.
 //! Each stack has helper clocks of its own.
@@ -24,9 +25,10 @@ pub(crate) struct Symbol {
     pub(crate) name: u32,
     guess: Guess,
     owner: bool,
-    /// Whether it is pushed never to be popped. See [`Ages::with_top_clock`].
+    /// Whether the symbol is pushed never to be popped. See [`Ages::with_top_clock`].
     pub(crate) stays: bool,
-    /// The number of what its push saved, or 0 for nothing.
+    /// The number under which the values that its push saved are interned, or 0 if it saved
+    /// nothing.
     pub(crate) saved: u32,
 }
 
@@ -45,7 +47,7 @@ impl Symbol {
         self.saved != 0
     }
 
-    /// The symbol as a pop names it, which takes it with whatever was saved.
+    /// The symbol as a pop names it. An open symbol matches whatever values were saved.
     pub(crate) fn opened(self) -> Self {
         self.with_saved(Self::OPEN)
     }
@@ -61,7 +63,7 @@ impl Symbol {
         let owed = helper(self.guess.upper) << 16 | helper(self.guess.lower) << 1;
         let flags =
             u32::from(self.owner) | u32::from(self.stays) << 9 | u32::from(self.has_saved()) << 10;
-        // What was saved includes the name.
+        // The number `saved` determines the name too, so it can take the place of the name.
         (if self.has_saved() { self.saved } else { self.name }, owed | flags)
     }
 }
@@ -89,13 +91,14 @@ pub(crate) struct Ages {
     stacks: Vec<StackId>,
     /// Maps a symbol and the age bounds of one of its pops to the guess that the pop takes. `None`
     /// if no age meets the bounds.
-    wanted: FxHashMap<(u32, u32), Option<Guess>>,
+    pop_guesses: FxHashMap<(u32, u32), Option<Guess>>,
     /// By symbol.
     guesses: Vec<Vec<Guess>>,
     /// By symbol: its top clock, if some pop of it has an age bound. The top clock of a stack has
     /// the age of the last symbol that was pushed onto it to stay.
     top_clocks: Vec<Option<Clock>>,
-    /// The number of the first top clock, and the largest constant that any is compared with.
+    /// The number of the first top clock, and the largest constant that a top clock is compared
+    /// with.
     first_top_clock: usize,
     largest_age: i64,
 }
@@ -117,9 +120,13 @@ impl Ages {
                 );
                 return Err(Diagnostic::new(edge.span, message));
             }
-            ages.wanted.insert((symbol, age), guess);
+            ages.pop_guesses.insert((symbol, age), guess);
             let guesses = &mut ages.guesses[symbol as usize];
-            guesses.extend(guess.filter(|guess| !guesses.contains(guess)));
+            if let Some(guess) = guess
+                && !guesses.contains(&guess)
+            {
+                guesses.push(guess);
+            }
         }
         for guesses in &mut ages.guesses {
             if guesses.iter().all(|guess| guess.upper.is_some()) {
@@ -131,7 +138,8 @@ impl Ages {
 
     /// Whether a pop is possible depends on the true age of the top symbol, which no guess gives.
     /// But no run pops the symbol that is on top at its end. So a push may also guess that its
-    /// symbol *stays*, and reset one more clock. Where such a symbol is on top, that has its age.
+    /// symbol *stays*, and reset one more clock. While such a symbol is on top, that *top clock*
+    /// holds its age.
     pub(crate) fn with_top_clock(mut self, network: &Network) -> Self {
         self.first_top_clock = network.clock_count() + self.helpers.len() + 1;
         self.top_clocks = vec![None; network.symbols.len()];
@@ -151,7 +159,8 @@ impl Ages {
         self
     }
 
-    /// The clock on which to test the age bounds of `symbol`, if it has any that count.
+    /// The clock on which to test the age bounds of `symbol`, if top clocks are in use and some pop
+    /// of the symbol has an age bound.
     pub(crate) fn top_clock(&self, symbol: u32) -> Option<Clock> {
         *self.top_clocks.get(symbol as usize)?
     }
@@ -219,7 +228,8 @@ impl Ages {
         if owed.is_empty() { name.clone() } else { format!("{name}({})", owed.join(",")) }
     }
 
-    /// The ways to perform `action` when the helpers in the bit set `owned` are in use.
+    /// Calls `each` with every stack step that performs `action` when the helpers in the bit set
+    /// `owned` are in use.
     pub(crate) fn steps(&self, action: StackAction, owned: u64, mut each: impl FnMut(StackStep)) {
         let is_owned = |helper: u8| owned >> helper & 1 == 1;
         match action {
@@ -240,7 +250,7 @@ impl Ages {
             }
             StackAction::Pop { symbol: name, age } => {
                 let Some(guess) =
-                    self.wanted.get(&(name, age)).copied().unwrap_or(Some(Guess::default()))
+                    self.pop_guesses.get(&(name, age)).copied().unwrap_or(Some(Guess::default()))
                 else {
                     return;
                 };
@@ -265,8 +275,11 @@ impl Ages {
         let (StackStep::Push(symbol) | StackStep::Pop(symbol)) = step else { return 0 };
         let owned = symbol.guess.upper.filter(|_| symbol.owner);
         if let StackStep::Push(_) = step {
-            let top = self.top_clock(symbol.name).filter(|_| symbol.stays);
-            updates.extend(top.map(|clock| Update { clock, from: 0, offset: 0 }));
+            if symbol.stays
+                && let Some(clock) = self.top_clock(symbol.name)
+            {
+                updates.push(Update { clock, from: 0, offset: 0 });
+            }
             for helper in [symbol.guess.lower, owned].into_iter().flatten() {
                 let Constraint { plus, minus, .. } = self.helpers[helper as usize];
                 updates.push(Update { clock: plus.max(minus), from: 0, offset: 0 });

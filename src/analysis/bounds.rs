@@ -17,7 +17,8 @@ pub(crate) struct ClockBounds {
     /// The tests of location `l` are `local[starts[l]..starts[l + 1]]`. Empty for global bounds.
     local: Vec<(Test, i64)>,
     starts: Vec<u32>,
-    /// The integers on whose values some clocks' bounds depend. [`Self::fill`] does not heed them.
+    /// The integers on whose values some clocks' bounds depend. [`Self::fill`] ignores the
+    /// selectors.
     pub(crate) selectors: Vec<Selector>,
 }
 
@@ -82,18 +83,21 @@ impl ClockBounds {
         Ok(Self { local, starts, ..Self::default() })
     }
 
-    /// The same bounds for every location: the largest that any has.
+    /// The same bounds for every location: the largest bounds that any location has.
     fn merged(self) -> Self {
         Self { everywhere: Tests::from_iter(self.local).iter().collect(), ..Self::default() }
     }
 
-    /// Global bounds for a model that cannot diverge, read off its guards and invariants.
+    /// Global bounds for a model without diagonals and copies of clocks, read off its guards and
+    /// invariants.
     fn of_guards(timing: &Timing, both_ways: bool, budget: &Budget) -> Solved<Self> {
         let mut all = Tests::default();
         own_tests(timing, Bounds::Global, budget, |_, tests| {
             for (test, constant) in tests.iter() {
                 all.add(test, constant);
-                all.add(if both_ways { test.negated() } else { test }, constant);
+                if both_ways {
+                    all.add(test.negated(), constant);
+                }
             }
             Ok(())
         })?;

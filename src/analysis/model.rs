@@ -29,8 +29,13 @@ impl Model {
         warnings: Vec<String>,
         symbols: Option<Arc<Symbols>>,
     ) -> Self {
-        let (local, global) = Default::default();
-        Self(Arc::new(Parts { network, warnings, symbols, local, global }))
+        Self(Arc::new(Parts {
+            network,
+            warnings,
+            symbols,
+            local: OnceLock::new(),
+            global: OnceLock::new(),
+        }))
     }
 
     pub(crate) fn symbols(&self) -> Option<&Arc<Symbols>> {
@@ -42,7 +47,7 @@ impl Model {
         &self.0.network.name
     }
 
-    /// Likely slips in the model, each with its place in the source.
+    /// Likely mistakes in the model, each with its place in the source.
     pub fn warnings(&self) -> impl Iterator<Item = &str> {
         self.0.warnings.iter().map(String::as_str)
     }
@@ -51,7 +56,8 @@ impl Model {
         &self.0.network
     }
 
-    /// The clock bounds for the model's own tests, or why it has none. They are computed once.
+    /// The clock bounds for the model's own tests, or why no such bounds exist. The bounds are
+    /// computed once.
     pub(crate) fn own_clock_bounds(
         &self,
         kind: Bounds,

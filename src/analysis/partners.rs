@@ -15,9 +15,9 @@ pub(super) enum Role {
 /// A moment within a step at which a role changes the state.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum UpdatePhase {
-    /// Its pop restores values, before all statements of the step.
+    /// The role's pop restores values, before all statements of the step.
     Restore(Role),
-    /// Its statements run, at this position of a sync.
+    /// The role's statements run, at this position of a sync.
     Run(Role, usize),
 }
 
@@ -25,7 +25,7 @@ pub(super) struct Partners<'a> {
     network: &'a Network,
     /// For each process and event, its syncs and its position in each.
     syncs: FxHashMap<(u32, u32), Vec<(usize, usize)>>,
-    /// Those positions, each once.
+    /// For each role, its distinct positions in syncs.
     positions: FxHashMap<Role, Vec<usize>>,
     /// For each array of channels, the roles that use it.
     users: Vec<Vec<Role>>,
@@ -33,7 +33,8 @@ pub(super) struct Partners<'a> {
     restoring: FxHashSet<Role>,
     /// The optional participants: weak members of syncs, and receivers of broadcasts.
     weak: FxHashSet<Role>,
-    /// The lowest priority of a channel and of a process, and whether any of each is higher.
+    /// For the channels and then for the processes: the lowest priority, and whether any priority
+    /// is higher.
     lowest: [(i32, bool); 2],
 }
 
@@ -49,16 +50,24 @@ impl<'a> Partners<'a> {
             lowest(of_channels.chain([network.default_priority]).collect()),
             lowest(network.processes.iter().map(|process| process.priority).collect()),
         ];
-        let (syncs, positions, restoring, weak) = Default::default();
-        let users = vec![Vec::new(); network.channels.len()];
-        let mut partners = Self { network, syncs, positions, users, restoring, weak, lowest };
+        let mut partners = Self {
+            network,
+            syncs: FxHashMap::default(),
+            positions: FxHashMap::default(),
+            users: vec![Vec::new(); network.channels.len()],
+            restoring: FxHashSet::default(),
+            weak: FxHashSet::default(),
+            lowest,
+        };
         for (id, sync) in network.syncs.iter().enumerate() {
             for (position, member) in sync.members.iter().enumerate() {
                 let (process, event) = (member.process, member.event);
                 partners.syncs.entry((process, event)).or_default().push((id, position));
                 let role = Role::Member { process, event };
                 partners.positions.entry(role).or_default().push(position);
-                partners.weak.extend(member.weak.then_some(role));
+                if member.weak {
+                    partners.weak.insert(role);
+                }
             }
         }
         for positions in partners.positions.values_mut() {
@@ -102,13 +111,18 @@ impl<'a> Partners<'a> {
         self.role(edge).and_then(|role| self.positions.get(&role)).map_or(&[0], Vec::as_slice)
     }
 
-    /// What can change the state in a step of `role` before its own statements run, at one of its
-    /// positions or at any. This order has no cycle.
+    /// The phases that can change the state in a step of `role` before the role's own statements
+    /// run. The role is at `position` of a sync, or with `None` at any position. This order has no
+    /// cycle.
     pub(super) fn earlier(&self, role: Role, position: Option<usize>) -> Vec<UpdatePhase> {
         let mut phases = Vec::new();
         let mut add = |other: Role, position: usize, runs_first: bool| {
-            phases.extend(self.restoring.contains(&other).then_some(UpdatePhase::Restore(other)));
-            phases.extend(runs_first.then_some(UpdatePhase::Run(other, position)));
+            if self.restoring.contains(&other) {
+                phases.push(UpdatePhase::Restore(other));
+            }
+            if runs_first {
+                phases.push(UpdatePhase::Run(other, position));
+            }
         };
         match role {
             Role::Member { process, event } => {
@@ -162,8 +176,8 @@ impl<'a> Partners<'a> {
             || role.is_some_and(|role| processes_differ || self.weak.contains(&role))
     }
 
-    /// Whether priorities differ. If so, a step may be enabled because one of a higher priority would
-    /// violate its target's invariant.
+    /// Whether priorities differ. If so, a step may be enabled because a step of a higher priority
+    /// would violate its target's invariant.
     pub(super) fn has_priorities(&self) -> bool {
         self.lowest.iter().any(|&(_, differ)| differ)
     }

@@ -1,7 +1,7 @@
 //! What a clock test after some statements amounts to before them.
 //!
-//! `x = y + d` turns a test of `x` into one of `y`, with its constant moved by `d`. Resetting one
-//! clock of a diagonal turns it into a plain bound on the other.
+//! `x = y + d` turns a test of `x` into a test of `y`, with its constant moved by `d`. Resetting
+//! one clock of a diagonal turns the diagonal into a plain bound on the other clock.
 
 use std::collections::BTreeMap;
 
@@ -49,11 +49,13 @@ impl From<Limit> for Obstacle {
 
 type Bounded<T = ()> = Result<T, Obstacle>;
 
-/// Tests with their largest constants. That of a diagonal is in the test, and 0 here.
+/// Tests with their largest constants. The constant of a diagonal is part of its test, so a
+/// diagonal maps to 0.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Tests(BTreeMap<Test, i64>);
 
-/// Stands for any constant from here on, and leaves room to add bounds up in 64 bits.
+/// Stands for every constant that is at least this large. It is small enough to leave room to add
+/// bounds up in 64 bits.
 pub(super) const ENDLESS: i64 = 1000 * limits::CLOCK_CONSTANT;
 
 impl FromIterator<(Test, i64)> for Tests {
@@ -73,14 +75,15 @@ impl Tests {
         constant <= self.0.get(&test).copied().unwrap_or(NO_BOUND)
     }
 
-    /// Whether this was news. No clock is negative, so a negative constant tests nothing.
+    /// Returns whether the test is new, or its constant has grown. No clock is negative, so a
+    /// negative constant tests nothing.
     pub(super) fn add(&mut self, test: Test, constant: i64) -> bool {
         let constant = constant.min(ENDLESS);
-        let is_news = !self.has(test, constant);
-        if is_news {
+        let is_new = !self.has(test, constant);
+        if is_new {
             self.0.insert(test, constant);
         }
-        is_news
+        is_new
     }
 
     fn effort(&self) -> u64 {
@@ -114,15 +117,14 @@ impl Tests {
         Ok(())
     }
 
-    /// What `atoms` can test, and if `negated`, the opposite as well.
+    /// The tests that `atoms` can make. With `negated`, the negations of these tests are included.
     pub(super) fn of_atoms(atoms: &[RangedAtom], negated: bool, budget: &Budget) -> Bounded<Self> {
         let mut tests = Self::default();
         for atom in atoms {
             let mut parts = Vec::new();
-            for comparison in
-                [atom.comparison].into_iter().chain(negated.then(|| atom.comparison.negated()))
-            {
-                constraints(1, 0, comparison, 0, |part| parts.push(part));
+            constraints(1, 0, atom.comparison, 0, |part| parts.push(part));
+            if negated {
+                constraints(1, 0, atom.comparison.negated(), 0, |part| parts.push(part));
             }
             for (plus, minus) in atom
                 .plus
@@ -142,12 +144,12 @@ impl Tests {
         Ok(tests)
     }
 
-    /// The tests before `changes` that decide these after them.
+    /// The tests before `changes` that decide the tests of `self` after `changes`.
     pub(super) fn before(self, changes: &[Change], budget: &Budget) -> Bounded<Self> {
         Backwards { lowering: false, budget }.block(changes, self, &Self::default())
     }
 
-    /// The tests before `changes` that decide whether they make a clock negative.
+    /// The tests before `changes` that decide whether the changes make a clock negative.
     pub(super) fn of_lowering(changes: &[Change], budget: &Budget) -> Bounded<Self> {
         Backwards { lowering: true, budget }.block(changes, Self::default(), &Self::default())
     }
@@ -160,7 +162,7 @@ struct Backwards<'a> {
 }
 
 impl Backwards<'_> {
-    /// `returned` is what matters after the innermost call.
+    /// `returned` holds the tests after the innermost call, where a `return` goes on.
     fn block(&self, block: &[Change], mut tests: Tests, returned: &Tests) -> Bounded<Tests> {
         for change in block.iter().rev() {
             if !matches!(change, Change::Assign(_)) {
@@ -183,10 +185,11 @@ impl Backwards<'_> {
     }
 
     fn any_number_of(&self, assignments: &[RangedAssignment], tests: &mut Tests) -> Bounded {
-        // As in Bellman and Ford's algorithm, more rounds than tests mean a cycle that raises one.
+        // As in Bellman and Ford's algorithm, more rounds than tests mean a cycle that raises a
+        // constant.
         let (mut rounds, mut latest) = (0, tests.clone());
         loop {
-            let (mut news, is_endless) = (Tests::default(), rounds > tests.0.len() + 1);
+            let (mut added, is_endless) = (Tests::default(), rounds > tests.0.len() + 1);
             for assignment in assignments {
                 let mut before = latest.clone();
                 self.assignment(assignment, &mut before)?;
@@ -196,15 +199,15 @@ impl Backwards<'_> {
                         let is_raised = is_endless && !matches!(test, Test::Diagonal(_));
                         let constant = if is_raised { ENDLESS } else { constant };
                         tests.add(test, constant);
-                        news.add(test, constant);
+                        added.add(test, constant);
                     }
                 }
             }
             tests.check_size()?;
-            if news.0.is_empty() {
+            if added.0.is_empty() {
                 return Ok(());
             }
-            (rounds, latest) = (rounds + 1, news);
+            (rounds, latest) = (rounds + 1, added);
         }
     }
 
@@ -221,10 +224,10 @@ impl Backwards<'_> {
             match test {
                 Test::Lower(_) => largest[0] = largest[0].max(Some(constant)),
                 Test::Upper(_) => largest[1] = largest[1].max(Some(constant)),
-                Test::Diagonal(one)
-                    if clocks.contains(&one.plus) || clocks.contains(&one.minus) =>
+                Test::Diagonal(diagonal)
+                    if clocks.contains(&diagonal.plus) || clocks.contains(&diagonal.minus) =>
                 {
-                    touched.push(one)
+                    touched.push(diagonal)
                 }
                 Test::Diagonal(_) => {}
             }

@@ -13,7 +13,7 @@ pub(crate) struct QueryTests {
 /// An atom that counts as tested, as it is written.
 #[derive(Clone, Debug)]
 pub(crate) struct QueryTest {
-    /// With none, it is tested in every state.
+    /// The location where the atom is tested, or `None` for every state.
     pub(crate) at: Option<LocationId>,
     pub(crate) atom: ClockAtom,
 }

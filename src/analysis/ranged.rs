@@ -8,7 +8,7 @@ use crate::model::code::{ClockAssignment, ClockPlace, Term};
 use crate::model::network::Network;
 use crate::model::range::Range;
 
-/// One of these clocks.
+/// The clocks that a place may stand for.
 pub(super) type Clocks = RangeInclusive<Clock>;
 
 /// The clocks that `place` can stand for, if its index has the range that `index` gives.
@@ -37,7 +37,7 @@ pub(super) struct RangedAtom {
     pub(super) minus: Clocks,
     pub(super) comparison: Comparison,
     pub(super) bound: Range,
-    /// Its place in the model. That of a question has none.
+    /// The place of the atom in the model, or `None` for an atom of a question.
     pub(super) span: Option<Span>,
 }
 
@@ -50,7 +50,7 @@ pub(super) struct Difference {
 }
 
 impl RangedAtom {
-    /// What holds whenever it does.
+    /// The bounds on differences that the atom implies.
     pub(super) fn implied(&self) -> impl Iterator<Item = Difference> + use<> {
         use Comparison::*;
         let clocks = single(&self.plus).zip(single(&self.minus));
@@ -65,9 +65,9 @@ impl RangedAtom {
 /// A guard or an invariant.
 #[derive(Debug, Default)]
 pub(super) struct RangedCondition {
-    /// All that it can test.
+    /// All atoms that the condition can test.
     pub(super) atoms: Vec<RangedAtom>,
-    /// What holds whenever it does.
+    /// The bounds on differences that the condition implies.
     pub(super) implied: Vec<Difference>,
 }
 
@@ -80,7 +80,7 @@ pub(super) struct RangedAssignment {
 }
 
 impl RangedAssignment {
-    /// Leaves out the offsets that are faults. None is left if all are.
+    /// Leaves out the offsets that are faults. Returns `None` if every offset is a fault.
     pub(super) fn new(
         code: &ClockAssignment,
         clock: Clocks,
@@ -96,7 +96,7 @@ impl RangedAssignment {
         })
     }
 
-    /// By the declared ranges alone.
+    /// The assignment `code`, with each integer in its declared range.
     pub(super) fn declared(network: &Network, code: &ClockAssignment) -> Option<Self> {
         let clocks = |place| clocks_at(network, place, |index| Some(network.range(index)));
         Self::new(code, clocks(&code.clock)?, clocks(&code.from)?, network.range(&code.offset))
@@ -110,7 +110,7 @@ impl RangedAssignment {
         self.offset.least < 0
     }
 
-    /// Whether its clock may be greater afterwards.
+    /// Whether the assigned clock may be greater afterwards.
     pub(super) fn may_raise(&self) -> bool {
         let is_own = single(&self.clock).is_some() && self.clock == self.from;
         self.offset.most > 0 || (self.is_copy() && !is_own)
@@ -122,8 +122,8 @@ impl RangedAssignment {
 pub(super) enum Change {
     Assign(RangedAssignment),
     Either(Vec<Change>, Vec<Change>),
-    /// Any of these, any number of times, in any order. That covers every run of a loop, and
-    /// spares nested loops a fixed point within a fixed point.
+    /// Any of these assignments, any number of times, in any order. That covers every run of a
+    /// loop, and spares nested loops a fixed point within a fixed point.
     Repeat(Vec<RangedAssignment>),
     Call(Vec<Change>),
     /// Leaves the innermost call.

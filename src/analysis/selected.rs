@@ -4,9 +4,10 @@
 //! `entered[level]`, and saves `level` on the stack. Bounds by location keep each such clock
 //! everywhere, though it means nothing while its priority is neither running nor preempted.
 //!
-//! The *selecting values* of a clock are the values of the selector with which some test can read the clock. The clock is
-//! idle in a state if neither the selector, nor a saved value that a pop can assign to it, is one of
-//! them. An idle clock needs no bounds if every step that ends its idleness also resets it.
+//! The *selecting values* of a clock are the values of the selector with which some test can read
+//! the clock. The clock is idle in a state if neither the selector, nor a saved value that a pop
+//! can assign to it, is a selecting value. An idle clock needs no bounds if every step that ends
+//! its idleness also resets it.
 
 use std::collections::BTreeSet;
 
@@ -52,7 +53,7 @@ pub(super) fn find_selectors(
     }
     let code = network.conditions.len() + network.programs.len() + network.edges.len();
     let mut selectors = Vec::new();
-    let mut room = tuning::SELECTOR_RUNS;
+    let mut runs_left = tuning::SELECTOR_RUNS;
     for id in cells {
         let cell = &network.cells[id as usize];
         let count = Range::new(cell.least, cell.most).count();
@@ -60,9 +61,9 @@ pub(super) fn find_selectors(
         let variable = array.at(network, index).next().filter(|it| it.member.is_some());
         if let Some(variable) = variable
             && count <= Values::BITS.into()
-            && let Some(rest) = room.checked_sub(count * (code + network.clock_count()) as u64)
+            && let Some(rest) = runs_left.checked_sub(count * (code + network.clock_count()) as u64)
         {
-            room = rest;
+            runs_left = rest;
             let candidate = Candidate { network, budget, id, cell, variable };
             selectors.extend(candidate.selector(query_tests)?);
         }
@@ -92,7 +93,8 @@ impl Candidate<'_> {
         let mut clocks = self.clocks_with_values(query_tests)?;
         for value in self.cell.least..=self.cell.most {
             let before = Selector::only(self.cell, value);
-            // Drops the clocks that are idle before some step, and not after it, unless it resets them.
+            // Drops the clocks that are idle before some step, and not after it, unless the step
+            // resets them.
             let mut follow = |after: Values, changes: &[Change]| {
                 clocks.retain(|&(clock, values)| {
                     values & before != 0 || values & after == 0 || always_resets(changes, clock)
@@ -166,9 +168,12 @@ impl Candidate<'_> {
 
     /// Interprets `code` over intervals, with the cell fixed to `value`.
     fn run<T>(&self, value: i64, code: impl FnOnce(&mut Interpreter) -> T) -> Result<T, Limit> {
-        let start = |variable: Variable| match variable == self.variable {
-            true => Range::only(value),
-            false => variable.declared(self.network),
+        let start = |variable: Variable| {
+            if variable == self.variable {
+                Range::only(value)
+            } else {
+                variable.declared(self.network)
+            }
         };
         let mut run = Interpreter::new(self.network, Memory::new(&start), self.budget);
         let result = code(&mut run);

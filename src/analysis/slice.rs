@@ -8,16 +8,18 @@ use super::variable::{ArrayId, Variable};
 use crate::base::{Budget, Limit};
 use crate::model::network::{Edge, Network, StackAction};
 
-/// Each process tells its locations apart for at most this many of the variables that it writes.
+/// For at most this many of the variables that a process writes, the analysis keeps a separate
+/// range at each location of the process. These are its *followed* variables.
 const FOLLOWED: usize = 64;
 
-/// Leaving an array out is always sound: it then has its declared range.
+/// The arrays whose values the analysis tracks. Leaving an array out is always sound, since the
+/// array then has its declared range.
 pub(super) struct Slice {
     /// By array of cells.
     tracked: Vec<bool>,
-    /// By edge: whether it or an invariant at one of its ends mentions a tracked array.
+    /// By edge: whether the edge or an invariant at one of its ends mentions a tracked array.
     pub(super) involved: Vec<bool>,
-    /// By process, sorted.
+    /// By process: its followed variables, sorted.
     pub(super) followed: Vec<Vec<Variable>>,
     /// The constants in the code that is involved, and their neighbours, sorted.
     pub(super) constants: Vec<i64>,
@@ -39,11 +41,13 @@ impl Slice {
             sets_clocks: Vec::new(),
         };
         let mut wanted = Uses::of(network, |visit| {
-            query_tests.atoms.iter().for_each(|need| visit.clock_atom(&need.atom))
+            query_tests.atoms.iter().for_each(|test| visit.clock_atom(&test.atom))
         })
         .reads;
         let mut note = |uses: Uses| {
-            wanted.extend(uses.reads.iter().filter(|_| uses.has_clock_terms));
+            if uses.has_clock_terms {
+                wanted.extend(&uses.reads);
+            }
             budget.spend(4 * uses.size + 8).map(|()| uses.has_clocks)
         };
         for condition in &network.conditions {
@@ -75,8 +79,9 @@ impl Slice {
         arrays.flat_map(|array| array.at(network, array.indices(network)))
     }
 
-    /// Tracks `wanted`, what an edge that writes a tracked array reads, and what a condition
-    /// reads beside one. A stack symbol counts as an array, which a push writes and a pop reads.
+    /// Tracks `wanted`, what an edge that writes a tracked array reads, and what a condition reads
+    /// together with a tracked array. A stack symbol counts as an array, which a push writes and a
+    /// pop reads.
     fn track(
         &mut self,
         network: &Network,
@@ -84,7 +89,8 @@ impl Slice {
         budget: &Budget,
     ) -> Result<(), Limit> {
         let arrays = network.integers.len();
-        // A graph of arrays, symbols and pieces of code, in which each leads to what it depends on.
+        // A graph of arrays, symbols and pieces of code, in which each vertex leads to what it
+        // depends on.
         let mut depends = vec![Vec::new(); arrays + network.symbols.len()];
         let mut link = |causes: Vec<u32>, effects: Vec<u32>| {
             let code = depends.len() as u32;
@@ -133,11 +139,11 @@ impl Slice {
                         .flat_map(|&c| [c.saturating_sub(1), c, c.saturating_add(1)]),
                 );
                 let written: Vec<_> =
-                    uses.written().filter(|&one| self.tracks(one)).take(FOLLOWED).collect();
+                    uses.written().filter(|&it| self.tracks(it)).take(FOLLOWED).collect();
                 let followed = &mut self.followed[edge.process as usize];
                 for variable in written {
-                    if let (Err(at), true) =
-                        (followed.binary_search(&variable), followed.len() < FOLLOWED)
+                    if followed.len() < FOLLOWED
+                        && let Err(at) = followed.binary_search(&variable)
                     {
                         followed.insert(at, variable);
                     }

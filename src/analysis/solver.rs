@@ -4,8 +4,8 @@
 //! needed after an edge amounts to before that edge (Gastin, Mukherjee and Srivathsan, CAV 2019).
 //! Ignoring the stack only adds paths, and so only adds tests.
 //!
-//! A process can also change a clock that another one tests. Whatever such an edge turns a foreign
-//! test into is needed where that edge starts.
+//! A process can also change a clock that another process tests. Such a test is *foreign* to the
+//! edge that changes the clock, and its preimage under that edge is needed where the edge starts.
 
 use std::collections::{BTreeMap, BinaryHeap};
 
@@ -15,7 +15,7 @@ use super::groups::Groups;
 use super::preimage::{ENDLESS, Obstacle, Test, Tests};
 use super::ranged::assignments;
 use super::timing::Timing;
-use super::upper_bounds::AllCeilings;
+use super::upper_bounds::ModelUpperBounds;
 use crate::base::{Bounds, Budget, Clock, Constraint, NO_BOUND, Span, limits};
 use crate::model::LocationId;
 
@@ -25,8 +25,9 @@ pub(super) const LOCAL_TESTS: usize = 4_000_000;
 /// An obstacle comes with the place where it was met.
 pub(super) type Solved<T = ()> = Result<T, (Obstacle, Span)>;
 
-/// Gives `each` the tests that a location makes itself, or with none, that every state does.
-/// For global bounds, a condition that stands in several places is given only in the first.
+/// Calls `each` with a location and the tests that it makes itself, or with `None` and the tests
+/// that every state makes. For global bounds, a condition that stands in several places is given
+/// only in the first.
 pub(super) fn own_tests(
     timing: &Timing,
     kind: Bounds,
@@ -45,7 +46,7 @@ pub(super) fn own_tests(
             partners.is_tested_negated(case.edge),
         )
     });
-    let asked = timing.asked.iter().map(|(at, atom)| {
+    let query_atoms = timing.query_atoms.iter().map(|(at, atom)| {
         let span = at.map_or(network.processes[0].span, |at| network.location(at).span);
         (*at, span, std::slice::from_ref(atom), false)
     });
@@ -54,7 +55,7 @@ pub(super) fn own_tests(
         !atoms.is_empty() && (kind == Bounds::Local || seen.insert((atoms.as_ptr(), negated)))
     });
     let own = own.map(|tests| (tests, limits::CLOCK_CONSTANT));
-    let mut all = own.chain(asked.map(|tests| (tests, limits::HORIZON)));
+    let mut all = own.chain(query_atoms.map(|tests| (tests, limits::HORIZON)));
     all.try_for_each(|((at, span, atoms, negated), most)| {
         if let Some(atom) = atoms.iter().find(|atom| atom.bound.magnitude() > most) {
             return Err((Obstacle::Term, atom.span.unwrap_or(span)));
@@ -71,7 +72,7 @@ pub(super) fn solve(
     both_ways: bool,
     budget: &Budget,
 ) -> Solved<FxHashMap<(LocationId, Test), i64>> {
-    let upper_bounds = AllCeilings::new(timing, budget);
+    let upper_bounds = ModelUpperBounds::new(timing, budget);
     let upper_bounds = upper_bounds.map_err(|limit| (limit.into(), Span::new(0, 0)))?;
     let mut solver = Solver::new(timing, &upper_bounds, both_ways, budget);
     solver.seed()?;
@@ -88,39 +89,42 @@ pub(super) fn solve(
     Ok(solver.needed)
 }
 
-/// Tests that agree in this are pulled back together, since one assignment may turn each of many
-/// into each of many.
+/// Tests with the same batch are pulled back together, since one assignment may turn each of many
+/// tests into each of many others.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Batch {
     are_diagonals: bool,
     constant: i64,
     location: LocationId,
-    /// How often the constant has grown on its way here, since it last was at a upper_bound.
+    /// How often the constant has grown in being pulled back, since it was last cut to an upper
+    /// bound.
     raises: u32,
 }
 
 struct Solver<'a> {
     timing: &'a Timing<'a>,
-    upper_bounds: &'a AllCeilings,
+    upper_bounds: &'a ModelUpperBounds,
     both_ways: bool,
     budget: &'a Budget<'a>,
     needed: FxHashMap<(LocationId, Test), i64>,
-    /// The largest constant first: then it is final, unless some edge lowers a clock.
+    /// The largest constant comes first, so a constant is final when it is taken, unless some edge
+    /// lowers a clock.
     queue: BinaryHeap<(Batch, Test)>,
     /// For each clock, the cases that may set it: to a constant, and from another clock.
     setters: Vec<[Vec<u32>; 2]>,
-    /// For each test, the processes whose need went through the others' edges, with its constant.
+    /// For each test, the processes from which it has been pulled back through foreign edges, each
+    /// with the constant that it had.
     shared: FxHashMap<Test, Vec<(u32, i64)>>,
     diagonals: FxHashSet<Constraint>,
-    /// A test that is raised more often has gone round a cycle that raises it. It will do so up
-    /// to a upper_bound on that cycle, or for ever.
+    /// A test that is raised more often has gone round a cycle that raises it. Its constant will go
+    /// on growing up to an upper bound on that cycle, or for ever.
     most_raises: u32,
 }
 
 impl<'a> Solver<'a> {
     fn new(
         timing: &'a Timing,
-        upper_bounds: &'a AllCeilings,
+        upper_bounds: &'a ModelUpperBounds,
         both_ways: bool,
         budget: &'a Budget,
     ) -> Self {
@@ -129,7 +133,7 @@ impl<'a> Solver<'a> {
         let mut most_raises = 0u32;
         let is_shared = network.processes.len() > 1 && timing.can_diverge();
         for (id, case) in (0..).zip(&timing.cases) {
-            let clocks = assignments(&case.changes).map(|one| one.clock.clone().count());
+            let clocks = assignments(&case.changes).map(|it| it.clock.clone().count());
             if case.lowers() {
                 let clocks = clocks.sum::<usize>().min(network.clock_count());
                 most_raises = (most_raises + clocks as u32).min(u32::MAX / 4);
@@ -143,17 +147,16 @@ impl<'a> Solver<'a> {
                 }
             }
         }
-        let (needed, queue, shared, diagonals) = Default::default();
         Self {
             timing,
             upper_bounds,
             both_ways,
             budget,
-            needed,
-            queue,
+            needed: FxHashMap::default(),
+            queue: BinaryHeap::new(),
             setters,
-            shared,
-            diagonals,
+            shared: FxHashMap::default(),
+            diagonals: FxHashSet::default(),
             most_raises,
         }
     }
@@ -195,7 +198,8 @@ impl<'a> Solver<'a> {
         Some((batch, tests))
     }
 
-    /// The cases of other processes that have yet to be given some of `tests`, with those.
+    /// The cases of other processes that some of `tests` have yet to be pulled back through, each
+    /// with those tests.
     fn foreign(&mut self, batch: Batch, tests: &Tests) -> BTreeMap<u32, Tests> {
         let process = self.timing.network.location(batch.location).process;
         let mut due = BTreeMap::<u32, Tests>::new();
@@ -212,7 +216,8 @@ impl<'a> Solver<'a> {
             }
             let done = self.shared.entry(test).or_default();
             done.retain(|&(_, known)| known >= constant);
-            // Every edge is foreign to one of two processes.
+            // Every edge is foreign to at least one of any two processes, so a third process adds
+            // nothing.
             if done.len() < 2 && done.iter().all(|&(other, _)| other != process) {
                 done.push((process, constant));
                 for &case in setters
@@ -225,8 +230,9 @@ impl<'a> Solver<'a> {
         due
     }
 
-    /// QueryTests at the source of a case what `tests` amount to there. A case that is not their `own`
-    /// process's leaves that process where it is, still needing the unchanged tests.
+    /// Records that the preimage of `tests` under case `id` is needed at the source of the case.
+    /// `own` says whether the case belongs to the process that needs `tests`. A foreign case leaves
+    /// that process where it is, and the process still needs the unchanged tests.
     fn pull_back(&mut self, batch: Batch, tests: &Tests, id: u32, own: bool) -> Solved {
         let (timing, upper_bounds) = (self.timing, self.upper_bounds);
         let case = &timing.cases[id as usize];
@@ -238,11 +244,12 @@ impl<'a> Solver<'a> {
                 });
             }
             let at_once = raises > self.most_raises;
-            // A foreign test may be one from the middle of a step, where no invariant holds.
+            // A foreign test may come from the middle of a step, where no invariant holds.
             let has_arrived = own || timing.partners.role(edge).is_none();
             let target = upper_bounds.of_location(has_arrived.then_some(edge.target));
-            // After a copy, one of several tests may also be what another has turned into. That
-            // other one is not pulled back again for the locations that need it alone.
+            // After a copy, one test of the batch may also be the preimage of another. The preimage
+            // then has to count as new, because the other test is not pulled back again for the
+            // locations that need only that test.
             let are_apart = tests.iter().nth(1).is_none()
                 || !assignments(&case.changes).any(|assignment| assignment.is_copy());
             let is_kept = are_apart && (has_arrived || !upper_bounds.are_needed());
@@ -290,7 +297,7 @@ impl<'a> Solver<'a> {
         {
             return Err(Obstacle::Diagonals);
         }
-        // Past `most_raises`, the first upper_bound on the way would have ended the count.
+        // Past `most_raises`, the first upper bound on the cycle would have reset `raises`.
         if raises > 2 * self.most_raises + 1 || constant == ENDLESS {
             return Err(Obstacle::Constants);
         }

@@ -24,13 +24,13 @@ pub(super) struct Timing<'a> {
     pub(super) invariants: Vec<Rc<RangedCondition>>,
     pub(super) cases: Vec<Case<'a>>,
     /// The atoms of the question, each where it is tested.
-    pub(super) asked: Vec<(Option<LocationId>, RangedAtom)>,
+    pub(super) query_atoms: Vec<(Option<LocationId>, RangedAtom)>,
 }
 
-/// An edge, for some values of the integers. One that they never enable has no case.
+/// An edge, for some values of the integers. An edge that the integers never enable has no case.
 pub(super) struct Case<'a> {
     pub(super) edge: &'a Edge,
-    /// That of its source.
+    /// The invariant of the edge's source.
     pub(super) invariant: Rc<RangedCondition>,
     pub(super) guard: Rc<RangedCondition>,
     pub(super) changes: Rc<[Change]>,
@@ -44,19 +44,22 @@ impl<'a> Timing<'a> {
     ) -> Result<Self, Limit> {
         let (slice, partners) = (Slice::new(network, query_tests, budget)?, Partners::new(network));
         let values = Values::new(network, &slice, &partners, budget)?;
-        let reader = Reader { network, values: &values, budget };
+        let evaluator = Evaluator { network, values: &values, budget };
         // Most code means the same wherever it stands.
         let mut conditions = Vec::new();
         for condition in &network.conditions {
             let has_clocks = condition.clock_atoms().next().is_some();
-            let ranged =
-                if has_clocks { reader.run(None, |run| run.condition(condition))? } else { None };
+            let ranged = if has_clocks {
+                evaluator.run(None, |run| run.condition(condition))?
+            } else {
+                None
+            };
             conditions.push(Rc::new(ranged.unwrap_or_default()));
         }
         let mut programs = Vec::new();
         for (program, &sets_clocks) in network.programs.iter().zip(&slice.sets_clocks) {
             let statements = if sets_clocks { &program.statements[..] } else { &[] };
-            programs.push(reader.run(None, |run| {
+            programs.push(evaluator.run(None, |run| {
                 run.call(statements);
                 Rc::<[Change]>::from(std::mem::take(&mut run.changes))
             })?);
@@ -68,7 +71,7 @@ impl<'a> Timing<'a> {
                 anywhere.clone()
             } else {
                 let here =
-                    reader.run(Some(id), |run| run.condition(network.invariant(location)))?;
+                    evaluator.run(Some(id), |run| run.condition(network.invariant(location)))?;
                 Rc::new(here.unwrap_or_default())
             });
         }
@@ -84,46 +87,48 @@ impl<'a> Timing<'a> {
                 guard: conditions[edge.guard as usize].clone(),
                 changes: programs[edge.program as usize].clone(),
             };
-            // An edge that lowers a clock can get a model refused, so it must not count if it is dead.
+            // An edge that lowers a clock can get a model refused, so it must not count if no run
+            // takes it.
             if case.lowers() || is_involved && !slice.is_empty() {
-                reader.split(edge, &mut Vec::new(), CASES, &mut cases)?;
+                evaluator.split(edge, &mut Vec::new(), CASES, &mut cases)?;
             } else {
                 cases.push(case);
             }
         }
-        let mut asked = Vec::new();
-        for need in &query_tests.atoms {
-            asked.extend(
-                reader.run(need.at, |run| run.clock_atom(&need.atom))?.map(|atom| (need.at, atom)),
-            );
+        let mut query_atoms = Vec::new();
+        for test in &query_tests.atoms {
+            if let Some(atom) = evaluator.run(test.at, |run| run.clock_atom(&test.atom))? {
+                query_atoms.push((test.at, atom));
+            }
         }
-        Ok(Self { network, partners, invariants, cases, asked })
+        Ok(Self { network, partners, invariants, cases, query_atoms })
     }
 
     /// Whether tests change on their way back through edges, so that bounds may not exist.
     pub(super) fn can_diverge(&self) -> bool {
         let conditions = self.cases.iter().map(|case| &case.guard).chain(&self.invariants);
         let mut atoms =
-            conditions.flat_map(|one| &one.atoms).chain(self.asked.iter().map(|one| &one.1));
+            conditions.flat_map(|it| &it.atoms).chain(self.query_atoms.iter().map(|it| &it.1));
         atoms.any(|atom| *atom.minus.end() != 0 && *atom.plus.end() != 0)
-            || self.cases.iter().any(|case| assignments(&case.changes).any(|one| one.is_copy()))
+            || self.cases.iter().any(|case| assignments(&case.changes).any(|it| it.is_copy()))
     }
 }
 
 impl Case<'_> {
     pub(super) fn lowers(&self) -> bool {
-        !self.changes.is_empty() && assignments(&self.changes).any(|one| one.lowers())
+        !self.changes.is_empty() && assignments(&self.changes).any(|it| it.lowers())
     }
 }
 
-struct Reader<'a, 'v> {
+struct Evaluator<'a, 'v> {
     network: &'a Network,
     values: &'v Values<'v>,
     budget: &'v Budget<'v>,
 }
 
-impl<'a> Reader<'a, '_> {
-    /// Runs `code` in the states with a location, or in all.
+impl<'a> Evaluator<'a, '_> {
+    /// Runs `code` on the values of the states with the location `at`, or with `None` of all
+    /// states.
     fn run<T>(
         &self,
         at: Option<LocationId>,
@@ -138,13 +143,14 @@ impl<'a> Reader<'a, '_> {
         run.steps().map(|_| result)
     }
 
-    /// Adds at most `room` cases of `edge` for the states with the `fixed` values. If it lowers a
-    /// clock, each value of an index is a case, so that `x[i]<=5` is seen to bound `x[i]=x[i]-1`.
+    /// Adds at most `most_cases` cases of `edge` for the states with the `fixed` values. If the
+    /// edge lowers a clock, each value of an index is a case, so that `x[i]<=5` is seen to bound
+    /// `x[i]=x[i]-1`.
     fn split(
         &self,
         edge: &'a Edge,
         fixed: &mut Vec<(Variable, i64)>,
-        room: u64,
+        most_cases: u64,
         cases: &mut Vec<Case<'a>>,
     ) -> Result<(), Limit> {
         let found = self.run(Some(edge.source), |run| {
@@ -152,19 +158,20 @@ impl<'a> Reader<'a, '_> {
                 .iter()
                 .for_each(|&(variable, value)| run.memory.set(variable, Range::only(value)));
             let [invariant, guard] = self.values.enable(run, edge)?.map(Rc::new);
-            // The guard decides whether a fault in the statements is met, so it counts anyway.
+            // The guard decides whether a fault in the statements is met, so the case counts even
+            // if the statements always fault.
             self.values.restore(run, edge).and_then(|()| self.values.execute(run, edge, None));
             let changes = std::mem::take(&mut run.changes).into();
             Some((Case { edge, invariant, guard, changes }, run.undecided))
         })?;
         let Some((case, undecided)) = found else { return Ok(()) };
         let index =
-            undecided.filter(|&index| case.lowers() && fixed.iter().all(|one| one.0 != index));
+            undecided.filter(|&index| case.lowers() && fixed.iter().all(|it| it.0 != index));
         match index.map(|index| (index, self.values.at(edge.source, index))) {
-            Some((index, range)) if range.count() <= room && fixed.len() < 8 => {
+            Some((index, range)) if range.count() <= most_cases && fixed.len() < 8 => {
                 for value in range.values() {
                     fixed.push((index, value));
-                    self.split(edge, fixed, room / range.count(), cases)?;
+                    self.split(edge, fixed, most_cases / range.count(), cases)?;
                     fixed.pop();
                 }
             }

@@ -20,12 +20,11 @@ const CHAIN: usize = 8;
 pub(super) struct UpperBounds(BTreeMap<Clock, i64>);
 
 impl UpperBounds {
-    /// These, and what follows from them and `differences`.
+    /// These bounds, and the bounds that follow from them and `differences`.
     fn with<'a>(mut self, differences: impl Iterator<Item = &'a Difference> + Clone) -> Self {
         for _ in 0..CHAIN {
             let mut has_changed = false;
-            for &Difference { plus, minus, most } in differences.clone().filter(|one| one.plus != 0)
-            {
+            for &Difference { plus, minus, most } in differences.clone().filter(|it| it.plus != 0) {
                 if let Some(base) = if minus == 0 { Some(0) } else { self.of(minus) } {
                     has_changed |= self.lower(plus, base.saturating_add(most).max(0));
                 }
@@ -49,22 +48,25 @@ impl UpperBounds {
         is_lower
     }
 
-    /// What holds if both do.
+    /// The bounds that hold if both `self` and `other` hold.
     fn and(mut self, other: &Self) -> Self {
         other.0.iter().for_each(|(&clock, &upper_bound)| _ = self.lower(clock, upper_bound));
         self
     }
 
-    /// What holds if one of the two does.
+    /// The bounds that hold if `self` or `other` holds.
     fn or(mut self, other: &Self) -> Self {
         self.0.retain(|&clock, own| {
-            other.of(clock).map(|upper_bound| *own = upper_bound.max(*own)).is_some()
+            let Some(upper_bound) = other.of(clock) else { return false };
+            *own = upper_bound.max(*own);
+            true
         });
         self
     }
 
-    /// Tests that do the work of `tests` under these upper_bounds, each with whether it is now at its
-    /// upper_bound. With `at_once`, every test of a clock that has a upper_bound is raised to it.
+    /// Tests that do the work of `tests` under these upper bounds, each with its constant and with
+    /// whether that constant is now the upper bound. With `at_once`, every test of a clock that has
+    /// an upper bound is raised to that bound.
     pub(super) fn cut(
         &self,
         tests: &Tests,
@@ -75,14 +77,19 @@ impl UpperBounds {
                 Test::Lower(clock) | Test::Upper(clock) => {
                     (test, self.of(clock).filter(|&upper_bound| at_once || upper_bound <= constant))
                 }
-                // A diagonal that a upper_bound makes true, or false, gives way to that upper_bound.
-                Test::Diagonal(one) => {
-                    match (self.of(one.plus), self.of(one.minus), one.bound.constant()) {
+                // A diagonal that an upper bound makes always true, or always false, is replaced by
+                // a test of that bound.
+                Test::Diagonal(diagonal) => {
+                    match (
+                        self.of(diagonal.plus),
+                        self.of(diagonal.minus),
+                        diagonal.bound.constant(),
+                    ) {
                         (Some(upper_bound), _, bound) if bound > upper_bound => {
-                            (Test::Upper(one.plus), Some(upper_bound))
+                            (Test::Upper(diagonal.plus), Some(upper_bound))
                         }
                         (_, Some(upper_bound), bound) if bound < -upper_bound => {
-                            (Test::Lower(one.minus), Some(upper_bound))
+                            (Test::Lower(diagonal.minus), Some(upper_bound))
                         }
                         _ => (test, None),
                     }
@@ -93,9 +100,10 @@ impl UpperBounds {
     }
 }
 
-/// The upper_bounds of a model. Where no clock is lowered, none are needed.
+/// The upper bounds at each case and location of a model. If no clock is lowered, no bounds are
+/// needed, and the lists are empty.
 #[derive(Default)]
-pub(super) struct AllCeilings {
+pub(super) struct ModelUpperBounds {
     /// By case, when its statements start.
     cases: Vec<UpperBounds>,
     /// By location.
@@ -103,7 +111,7 @@ pub(super) struct AllCeilings {
     none: UpperBounds,
 }
 
-impl AllCeilings {
+impl ModelUpperBounds {
     pub(super) fn new(timing: &Timing, budget: &Budget) -> Result<Self, Limit> {
         let Timing { network, partners, invariants, cases, .. } = timing;
         if !cases.iter().any(|case| case.lowers()) {
@@ -113,12 +121,12 @@ impl AllCeilings {
             budget.spend(16 + 16 * upper_bounds.0.len() as u64).map(|()| upper_bounds)
         };
         let locations =
-            invariants.iter().map(|one| spent(UpperBounds::default().with(one.implied.iter())));
+            invariants.iter().map(|it| spent(UpperBounds::default().with(it.implied.iter())));
         let locations = locations.collect::<Result<Vec<_>, _>>()?;
         // What a process bounds in all of its locations is bounded in every state.
         let always = network.processes.iter().fold(UpperBounds::default(), |always, process| {
             let each = process.locations.iter().map(|&at| locations[at as usize].clone());
-            always.and(&each.reduce(|all, one| all.or(&one)).unwrap_or_default())
+            always.and(&each.reduce(|all, next| all.or(&next)).unwrap_or_default())
         });
         let mut own = Vec::new();
         let mut of_roles = FxHashMap::<Role, UpperBounds>::default();
@@ -133,12 +141,13 @@ impl AllCeilings {
                     role,
                     known.map_or_else(|| upper_bounds.clone(), |known| known.or(&upper_bounds)),
                 );
-                let raising = assignments(&case.changes).filter(|one| one.may_raise());
-                raised.entry(role).or_default().extend(raising.flat_map(|one| one.clock.clone()));
+                let raising = assignments(&case.changes).filter(|it| it.may_raise());
+                raised.entry(role).or_default().extend(raising.flat_map(|it| it.clock.clone()));
             }
             own.push(upper_bounds);
         }
-        // For each role, what its partners' guards bound, and what they may raise before its turn.
+        // For each role, what its partners' guards bound, and what they may raise before the role's
+        // own statements run.
         let mut shared = FxHashMap::default();
         for &role in of_roles.keys() {
             let syncs = partners.required(role).map(|members| {
@@ -146,10 +155,10 @@ impl AllCeilings {
                     .filter_map(|member| of_roles.get(&member))
                     .fold(UpperBounds::default(), UpperBounds::and)
             });
-            let bounded = syncs.reduce(|all, one| all.or(&one)).unwrap_or_default();
+            let bounded = syncs.reduce(|all, next| all.or(&next)).unwrap_or_default();
             let earlier = partners.earlier(role, None);
             budget.spend(64 * earlier.len() as u64)?;
-            let raising = earlier.iter().filter_map(|turn| match turn {
+            let raising = earlier.iter().filter_map(|phase| match phase {
                 UpdatePhase::Restore(_) => None,
                 UpdatePhase::Run(other, _) => raised.get(other),
             });

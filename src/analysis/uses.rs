@@ -17,31 +17,29 @@ pub(super) struct Uses<'a> {
     pub(super) constants: Vec<i64>,
     /// Whether a clock is tested or set.
     pub(super) has_clocks: bool,
-    /// Whether that takes more than constants.
+    /// Whether a clock test or assignment has an index, a bound or an offset that is not constant.
     pub(super) has_clock_terms: bool,
-    /// The parts that were looked at.
+    /// The number of parts that were visited.
     pub(super) size: u64,
 }
 
 impl<'a> Uses<'a> {
     pub(super) fn of(network: &'a Network, code: impl FnOnce(&mut Visit<'a, '_>)) -> Self {
-        let (reads, writes, assignments, constants) = Default::default();
-        let (has_clocks, has_clock_terms, size) = Default::default();
         let mut uses = Self {
             network,
-            reads,
-            writes,
-            assignments,
-            constants,
-            has_clocks,
-            has_clock_terms,
-            size,
+            reads: BTreeSet::new(),
+            writes: BTreeSet::new(),
+            assignments: Vec::new(),
+            constants: Vec::new(),
+            has_clocks: false,
+            has_clock_terms: false,
+            size: 0,
         };
         visit(network, code, |part| uses.note(part));
         uses
     }
 
-    /// The arrays of cells that it writes.
+    /// The arrays of cells that the code writes.
     pub(super) fn written_arrays(&self) -> impl Iterator<Item = u32> {
         self.writes.iter().filter_map(|variable| match variable.array {
             ArrayId::Cells(array) => Some(array),
@@ -49,7 +47,7 @@ impl<'a> Uses<'a> {
         })
     }
 
-    /// Each variable that it may write.
+    /// Each variable that the code may write.
     pub(super) fn written(&self) -> impl Iterator<Item = Variable> {
         self.writes.iter().flat_map(|&Variable { array, member }| {
             let only = member.map(|member| Range::only(member.into()));

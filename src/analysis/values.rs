@@ -1,7 +1,7 @@
 //! The values that the integers can take in a run, ignoring the clocks and the stack's order.
 //!
 //! Each process is run on ranges until nothing grows. In a location, a variable has a value with
-//! which the process arrived, or one that another process writes anywhere.
+//! which the process arrived, or a value that another process writes anywhere.
 
 use std::collections::{BTreeMap, VecDeque};
 use std::iter::repeat;
@@ -20,12 +20,13 @@ use crate::model::network::{Edge, Network, StackAction};
 use crate::model::range::Range;
 use crate::model::{EdgeId, LocationId};
 
-/// For this many steps of the interpreter, a range grows by just what is added to it. Then it
-/// grows to the next constant of the model, or by about a quarter.
+/// For this many steps of the interpreter, a range grows by just what is added to it. Afterwards a
+/// range grows to the next constant of the model, or by about a quarter.
 const EXACT_STEPS: u64 = 50_000;
-/// After this many, and some more for each edge, it grows to its declared end at once.
+/// After this many steps, and some more for each edge, a range grows to its declared end at once.
 const GRADUAL_STEPS: u64 = 2_000_000;
-/// Among more processes that write a variable, one more makes little difference.
+/// If more processes than this write a variable, excluding the values of one process makes little
+/// difference, so all values are joined.
 const FEW_WRITERS: usize = 16;
 
 pub(super) struct Values<'a> {
@@ -35,9 +36,10 @@ pub(super) struct Values<'a> {
     /// By location, if it is reached: the followed variables of its process, on arrival.
     arrivals: Vec<Option<Box<[Range]>>>,
     initial: FxHashMap<Variable, Range>,
-    /// What all processes leave in a variable at the end of a step, and what each does.
+    /// The values that steps leave in each variable: of all processes together, and by process.
     left: FxHashMap<Variable, (Range, BTreeMap<u32, Range>)>,
-    /// What a turn hands to those after it in a step, even if no state ever has it.
+    /// The values that a phase of a step passes to the later phases, even if no state ever has
+    /// these values.
     handed: FxHashMap<UpdatePhase, BTreeMap<Variable, Range>>,
     /// By symbol and position.
     saved: FxHashMap<(u32, usize), Range>,
@@ -60,10 +62,18 @@ impl<'a> Values<'a> {
         partners: &'a Partners<'a>,
         budget: &Budget,
     ) -> Result<Self, Limit> {
-        let (initial, left, handed, saved) = Default::default();
         let arrivals = vec![slice.is_empty().then(Box::default); network.locations.len()];
-        let mut values =
-            Self { network, slice, partners, arrivals, initial, left, handed, saved, steps: 0 };
+        let mut values = Self {
+            network,
+            slice,
+            partners,
+            arrivals,
+            initial: FxHashMap::default(),
+            left: FxHashMap::default(),
+            handed: FxHashMap::default(),
+            saved: FxHashMap::default(),
+            steps: 0,
+        };
         if !slice.is_empty() {
             values.solve(budget)?;
         }
@@ -92,19 +102,21 @@ impl<'a> Values<'a> {
         }
     }
 
-    /// `range`, and at least what all processes but one leave in `variable`.
+    /// `range`, joined with at least the values that the processes other than `except` leave in
+    /// `variable`.
     fn with_left(&self, range: Range, variable: Variable, except: Option<u32>) -> Range {
         match self.left.get(&variable) {
             None => range,
             Some((all, each)) if each.len() > FEW_WRITERS => range.join(*all),
             Some((_, each)) => {
                 let others = each.iter().filter(|&(&process, _)| Some(process) != except);
-                others.fold(range, |all, (_, &one)| all.join(one))
+                others.fold(range, |all, (_, &left)| all.join(left))
             }
         }
     }
 
-    /// Goes on where the source's invariant and the guard of `edge` hold, and gives those two.
+    /// Narrows the memory of `run` to where the source's invariant and the guard of `edge` hold,
+    /// and returns the clock parts of both.
     pub(super) fn enable(
         &self,
         run: &mut Interpreter,
@@ -144,14 +156,16 @@ impl<'a> Values<'a> {
                 .role(edge)
                 .into_iter()
                 .flat_map(|role| self.partners.earlier(role, position));
-            for (&variable, &range) in earlier.filter_map(|turn| self.handed.get(&turn)).flatten() {
-                run.memory.admit(variable, range);
+            for (&variable, &range) in earlier.filter_map(|phase| self.handed.get(&phase)).flatten()
+            {
+                run.memory.weak_update(variable, range);
             }
         }
         run.call(&self.network.program(edge).statements)
     }
 
-    /// Nothing records what partners write to an array that is not tracked, so it may be anything.
+    /// Nothing records what partners write to an array that is not tracked, so such an array may
+    /// have any declared value.
     fn forget_untracked(&self, run: &mut Interpreter) {
         for variable in run.memory.variables() {
             if !variable.is_local() && !self.slice.tracks(variable) {
@@ -168,12 +182,12 @@ impl<'a> Values<'a> {
         }
         for (location, arrival) in network.locations.iter().zip(&mut self.arrivals) {
             let followed = self.slice.followed[location.process as usize].iter();
-            *arrival = location.initial.then(|| followed.map(|one| self.initial[one]).collect());
+            *arrival = location.initial.then(|| followed.map(|it| self.initial[it]).collect());
         }
         let outgoing =
             Groups::new(network.locations.len(), network.edges.iter().map(|edge| edge.source));
-        // A run takes an edge that lies on no cycle at most once. Where partners wait for each other's
-        // values, it takes two passes to follow.
+        // A run takes an edge that lies on no cycle at most once. Where partners wait for each
+        // other's values, following such an edge takes two passes.
         let is_repeated = on_cycles(network);
         let mut passes = 2 * is_repeated.iter().filter(|&&is_repeated| !is_repeated).count();
         loop {
@@ -240,12 +254,14 @@ impl<'a> Values<'a> {
         effect: &mut Effect,
     ) -> Option<()> {
         let written =
-            |run: &Interpreter| run.written().filter(|&(one, _)| self.slice.tracks(one)).collect();
+            |run: &Interpreter| run.written().filter(|&(it, _)| self.slice.tracks(it)).collect();
         self.enable(run, edge)?;
         effect.saved = edge.saves.iter().map(|term| run.range(term)).collect::<Option<_>>()?;
         let role = self.partners.role(edge);
         self.restore(run, edge)?;
-        effect.handed.extend(role.map(|role| (UpdatePhase::Restore(role), written(run))));
+        if let Some(role) = role {
+            effect.handed.push((UpdatePhase::Restore(role), written(run)));
+        }
         self.execute(run, edge, Some(position))?;
         if let Some(role) = role {
             effect.handed.push((UpdatePhase::Run(role, position), written(run)));
@@ -264,12 +280,12 @@ impl<'a> Values<'a> {
         Some(())
     }
 
-    /// Adds what other edges can see of `effect`, and says whether it is news.
+    /// Adds what other edges can see of `effect`, and says whether any range has grown.
     fn share(&mut self, edge: &Edge, effect: &Effect) -> bool {
-        let (network, growth, mut is_news) = (self.network, self.growth(), false);
+        let (network, widening, mut has_grown) = (self.network, self.widening(), false);
         let mut add = |known: Option<Range>, new: Range, declared: Range| {
-            let grown = known.map_or(new, |old| growth.apply(old, new, declared));
-            is_news |= known != Some(grown);
+            let grown = known.map_or(new, |old| widening.apply(old, new, declared));
+            has_grown |= known != Some(grown);
             grown
         };
         if let StackAction::Push { symbol } = edge.stack {
@@ -278,10 +294,10 @@ impl<'a> Values<'a> {
                 self.saved.insert((symbol, position), add(known, range, Range::ALL));
             }
         }
-        for (turn, &(variable, range)) in
-            effect.handed.iter().flat_map(|(turn, all)| repeat(*turn).zip(all))
+        for (phase, &(variable, range)) in
+            effect.handed.iter().flat_map(|(phase, all)| repeat(*phase).zip(all))
         {
-            let handed = self.handed.entry(turn).or_default();
+            let handed = self.handed.entry(phase).or_default();
             handed.insert(
                 variable,
                 add(handed.get(&variable).copied(), range, variable.declared(network)),
@@ -293,46 +309,46 @@ impl<'a> Values<'a> {
             each.insert(edge.process, grown);
             *all = all.join(grown);
         }
-        is_news
+        has_grown
     }
 
-    /// Whether this way to arrive at the target of `edge` is news.
+    /// Adds `arrival` to the values at the target of `edge`, and says whether they have changed.
     fn arrive(&mut self, edge: &Edge, mut arrival: Box<[Range]>) -> bool {
-        let (growth, followed) = (self.growth(), &self.slice.followed[edge.process as usize]);
+        let (widening, followed) = (self.widening(), &self.slice.followed[edge.process as usize]);
         let known = &mut self.arrivals[edge.target as usize];
         for ((new, &old), variable) in arrival.iter_mut().zip(known.iter().flatten()).zip(followed)
         {
-            *new = growth.apply(old, *new, variable.declared(self.network));
+            *new = widening.apply(old, *new, variable.declared(self.network));
         }
         known.replace(arrival) != *known
     }
 
-    fn growth(&self) -> Growth<'a> {
+    fn widening(&self) -> Widening<'a> {
         let allowance = 200 * self.network.edges.len() as u64;
         match self.steps {
-            ..EXACT_STEPS => Growth::Exact,
-            steps if steps < GRADUAL_STEPS + allowance => Growth::Gradual(&self.slice.constants),
-            _ => Growth::Declared,
+            ..EXACT_STEPS => Widening::Exact,
+            steps if steps < GRADUAL_STEPS + allowance => Widening::Gradual(&self.slice.constants),
+            _ => Widening::Declared,
         }
     }
 }
 
-/// By edge: whether its process can come back to it.
+/// By edge: whether the edge lies on a cycle of its process.
 fn on_cycles(network: &Network) -> Vec<bool> {
     let ends = network.edges.iter().map(|edge| (edge.source, edge.target));
     let component = components(&with_edges(network.locations.len(), ends.clone()));
     ends.map(|(source, target)| component[source as usize] == component[target as usize]).collect()
 }
 
-/// How far a range grows when it has to.
+/// How far a range is widened when it gains a value.
 #[derive(Clone, Copy)]
-enum Growth<'a> {
+enum Widening<'a> {
     Exact,
     Gradual(&'a [i64]),
     Declared,
 }
 
-impl Growth<'_> {
+impl Widening<'_> {
     fn apply(self, old: Range, new: Range, declared: Range) -> Range {
         let new = old.join(new);
         let (below, above) = match self {

@@ -16,7 +16,7 @@ pub(super) enum ArrayId {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct Variable {
     pub(super) array: ArrayId,
-    /// With none, it stands for all members.
+    /// The index in the array, or `None` if the variable stands for all members.
     pub(super) member: Option<u32>,
 }
 

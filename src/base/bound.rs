@@ -26,7 +26,7 @@ impl Bound {
         self.0 & 1 == 0
     }
 
-    /// The bound on a sum, which is strict if either is.
+    /// The bound on a sum, which is strict if either bound is strict.
     pub(crate) fn plus(self, other: Self) -> Self {
         if self == Self::INFINITY || other == Self::INFINITY {
             return Self::INFINITY;
@@ -71,12 +71,12 @@ impl Constraint {
         updates.iter().rfold(self, Self::before_update)
     }
 
-    /// Whether a delay can make it false.
+    /// Whether a delay can make the constraint false.
     pub(crate) fn is_upper(self) -> bool {
         self.plus != 0 && self.minus == 0
     }
 
-    /// Whether a delay can make it true.
+    /// Whether a delay can make the constraint true.
     pub(crate) fn is_lower(self) -> bool {
         self.plus == 0 && self.minus != 0
     }
@@ -112,7 +112,7 @@ pub(crate) struct StateBounds {
     /// `L` and `U` by clock. Both are 0 for the zero clock.
     pub(crate) lower: Vec<i64>,
     pub(crate) upper: Vec<i64>,
-    /// The diagonals that matter here. No zone of the state lies on both sides of one.
+    /// The diagonals that matter here. No zone of the state lies on both sides of such a diagonal.
     pub(crate) diagonals: Vec<Constraint>,
 }
 

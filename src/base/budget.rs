@@ -34,7 +34,7 @@ pub enum Limit {
 }
 
 impl Limit {
-    /// Its name in JSON.
+    /// The name of the limit in JSON.
     pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Timeout => "timeout",
@@ -49,7 +49,7 @@ impl Limit {
         }
     }
 
-    /// What it did, to follow a subject such as "the search".
+    /// A phrase that says what happened, to follow a subject such as "the search".
     pub(crate) fn effect(self) -> &'static str {
         match self {
             Self::Timeout => "reached its time limit",
@@ -66,11 +66,11 @@ impl Limit {
 }
 
 /// Reading the memory in use takes a system call.
-const INTERVAL: Duration = Duration::from_millis(2);
+const MEASURE_INTERVAL: Duration = Duration::from_millis(2);
 /// The address space that the work may take between two measurements.
-const SLACK: u64 = 4 << 20;
+const ADDRESS_SPACE_MARGIN: u64 = 4 << 20;
 
-/// The time runs from when it is made.
+/// The limits on some work. Its time counts from the creation of the budget.
 #[derive(Clone)]
 pub(crate) struct Budget<'a> {
     started: Instant,
@@ -90,7 +90,8 @@ impl<'a> Budget<'a> {
 
     /// The time and the memory that `options` allow.
     pub(crate) fn new(options: &Options) -> Self {
-        let first_measure = if options.max_memory.is_some() { Duration::ZERO } else { INTERVAL };
+        let first_measure =
+            if options.max_memory.is_some() { Duration::ZERO } else { MEASURE_INTERVAL };
         Self {
             started: Instant::now(),
             timeout: options.timeout,
@@ -139,7 +140,7 @@ impl<'a> Budget<'a> {
         if self.effort.get() < Self::EFFORT { Ok(()) } else { self.check() }
     }
 
-    /// Fails if a limit has been reached. It reads the clock, so inner loops use `spend`.
+    /// Fails if a limit has been reached. Reading the time is slow, so inner loops use `spend`.
     #[cold]
     pub(crate) fn check(&self) -> Result<(), Limit> {
         self.effort.set(0);
@@ -158,7 +159,7 @@ impl<'a> Budget<'a> {
             return Err(Limit::Interrupted);
         }
         self.reserve(0)?;
-        self.next_measure.set(elapsed + INTERVAL);
+        self.next_measure.set(elapsed + MEASURE_INTERVAL);
         Ok(())
     }
 
@@ -171,7 +172,8 @@ impl<'a> Budget<'a> {
         let is_over_limit = held > *self.max_memory.get_or_init(default_limit);
         // An array that doubles asks for as much again as the process holds. The mapped code and
         // the threads' stacks count towards the cap, but they do not double.
-        let needed = (used.virtual_mem + bytes + used.physical_mem * 3 / 2) as u64 + SLACK;
+        let needed =
+            (used.virtual_mem + bytes + used.physical_mem * 3 / 2) as u64 + ADDRESS_SPACE_MARGIN;
         if is_over_limit || needed > memory::address_space_limit() {
             Err(Limit::Memory)
         } else {

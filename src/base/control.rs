@@ -9,11 +9,11 @@ use std::sync::atomic::{AtomicBool, Ordering};
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
 pub struct Progress {
-    /// The nodes that it stores.
+    /// The number of nodes that the search stores.
     pub nodes: u64,
-    /// Its roots.
+    /// The number of roots of the search.
     pub roots: u64,
-    /// The nodes that it has yet to expand.
+    /// The number of nodes that the search has yet to expand.
     pub waiting: u64,
 }
 

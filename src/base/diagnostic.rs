@@ -5,24 +5,25 @@ use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 use super::{Source, Span};
 use crate::base::text::{printable, printable_lines, shortened};
 
-/// A complaint about one place. It is boxed to keep the results of the parser small.
+/// An error or a warning about one place. The details are boxed to keep the results of the parser
+/// small.
 #[derive(Clone, Debug)]
-pub(crate) struct Diagnostic(Box<Complaint>);
+pub(crate) struct Diagnostic(Box<Details>);
 
 #[derive(Clone, Debug)]
-struct Complaint {
+struct Details {
     span: Span,
     message: String,
     hint: Option<String>,
     is_doubtful: bool,
-    /// Whether it is the last one that there was room for.
+    /// Whether this diagnostic fills the list, so that later diagnostics may have been dropped.
     is_cut_off: bool,
 }
 
 impl Diagnostic {
     pub(crate) fn new(span: Span, message: impl Into<String>) -> Self {
         let (message, hint) = (message.into(), None);
-        Self(Box::new(Complaint { span, message, hint, is_doubtful: false, is_cut_off: false }))
+        Self(Box::new(Details { span, message, hint, is_doubtful: false, is_cut_off: false }))
     }
 
     /// Marks a warning that could change a verdict, and so is repeated beside it.
@@ -36,7 +37,7 @@ impl Diagnostic {
         self
     }
 
-    /// Hints at `nearest`, if there is one, and at what to do `otherwise`.
+    /// Adds a hint that suggests the name `nearest`, if given, and says what to do `otherwise`.
     pub(crate) fn suggest(self, nearest: Option<&str>, otherwise: impl Into<String>) -> Self {
         let otherwise = otherwise.into();
         self.hint(match nearest {
@@ -56,7 +57,7 @@ impl Diagnostic {
     fn render(&self, level: Level<'_>, source: &Source) -> String {
         // A generated model may have megabytes on one line.
         const SHOWN: usize = 400;
-        let Complaint { span, message, hint, is_cut_off, .. } = &*self.0;
+        let Details { span, message, hint, is_cut_off, .. } = &*self.0;
         let text = source.text.as_str();
         let line_start = text[..span.start()].rfind('\n').map_or(0, |at| at + 1);
         let line_end = text[span.start()..].find('\n').map_or(text.len(), |at| span.start() + at);
@@ -114,18 +115,18 @@ impl Diagnostics {
         self.0.is_empty()
     }
 
-    /// `FILE:LINE: message` for each doubtful one, in the order of the file.
+    /// `FILE:LINE: message` for each doubtful warning, in the order of the file.
     pub(crate) fn doubts(&self, source: &Source) -> Vec<String> {
         let mut all: Vec<_> = self.0.iter().map(|d| &*d.0).filter(|d| d.is_doubtful).collect();
         all.sort_by_key(|doubt| doubt.span.start());
-        let line = |doubt: &Complaint| {
+        let line = |doubt: &Details| {
             let (line, message) = (source.line(doubt.span), shortened(&doubt.message));
             printable(&format!("{}:{line}: {message}", source.name)).into_owned()
         };
         all.into_iter().map(line).collect()
     }
 
-    /// All of them, in the order of the file.
+    /// All diagnostics, in the order of the file.
     pub(crate) fn sorted(mut self) -> Vec<Diagnostic> {
         self.0.sort_by_key(|diagnostic| diagnostic.0.span.start());
         if let Some(last) = self.0.get_mut(Self::MOST - 1) {

@@ -80,7 +80,8 @@ impl Error {
         Some(Place { file: file.into(), line: line.parse().ok()?, column })
     }
 
-    /// Like any other message, this one leaves its first `error:` to whoever prints it.
+    /// The error that shows `diagnostics`. Its message lacks the first `error:`, because the code
+    /// that prints an error adds that prefix.
     pub(crate) fn at(source: &Source, diagnostics: &[Diagnostic]) -> Self {
         let all: Vec<_> = diagnostics.iter().map(|d| d.as_error(source)).collect();
         Self::Model(all.join("\n\n").trim_start_matches("error: ").into())

@@ -7,14 +7,14 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, EdgeIndex, NodeIndex};
 use petgraph::visit::EdgeRef;
 
-/// So many `vertices`, and room for so many `edges`.
+/// A graph with the given number of `vertices`, and capacity for the given number of `edges`.
 pub(crate) fn with_vertices<E>(vertices: usize, edges: usize) -> DiGraph<(), E> {
     let mut graph = DiGraph::with_capacity(vertices, edges);
     (0..vertices).for_each(|_| _ = graph.add_node(()));
     graph
 }
 
-/// So many `vertices`, and `edges` numbered in their order.
+/// A graph with the given number of `vertices`, and with `edges` numbered in their order.
 pub(crate) fn with_edges(
     vertices: usize,
     edges: impl ExactSizeIterator<Item = (u32, u32)>,
@@ -24,7 +24,8 @@ pub(crate) fn with_edges(
     graph
 }
 
-/// For each vertex, the number of its strongly connected component. It takes no recursion.
+/// For each vertex, the number of its strongly connected component. Kosaraju's algorithm is used
+/// because it does not recurse.
 pub(crate) fn components<E>(graph: &DiGraph<(), E>) -> Vec<usize> {
     let mut component = vec![0; graph.node_count()];
     for (number, members) in kosaraju_scc(graph).into_iter().enumerate() {
@@ -62,13 +63,14 @@ pub(crate) fn lightest_paths(graph: &DiGraph<(), i64>) -> Paths {
     paths
 }
 
-/// The heaviest paths. No weight may be negative, and vertex 0 has to reach all others. A vertex has
-/// none if it lies on a cycle with some weight, or behind such a cycle.
+/// The heaviest paths. No weight may be negative, and vertex 0 has to reach all others. A vertex
+/// has no heaviest path if it lies on a cycle with some weight, or behind such a cycle.
 pub(crate) fn heaviest_paths(graph: &DiGraph<(), i64>) -> Paths {
     let component = components(graph);
     let count = component.iter().max().map_or(0, |last| last + 1);
     let mut is_unbounded = vec![false; count];
-    // For each component: the heaviest way into it, as its weight, its vertex and its last edge.
+    // For each component: the weight, the last vertex and the last edge of the heaviest path into
+    // the component.
     let mut entries = vec![None; count];
     entries[component[0]] = Some((0_i64, NodeIndex::new(0), None));
     // The components are numbered in reverse topological order.
@@ -87,7 +89,8 @@ pub(crate) fn heaviest_paths(graph: &DiGraph<(), i64>) -> Paths {
             }
         }
     }
-    // Within a bounded component no edge has any weight, so any way on from its entry will do.
+    // Within a bounded component no edge has any weight, so any path from the component's entry
+    // will do.
     let bounded = entries.into_iter().zip(is_unbounded).filter(|(_, is_unbounded)| !is_unbounded);
     let mut pending: VecDeque<_> = bounded.filter_map(|(entry, _)| entry).collect();
     let mut paths = vec![None; graph.node_count()];

@@ -12,7 +12,7 @@ use super::budget::Budget;
 use super::error::Error;
 
 const BLOCK: usize = 1 << 16;
-/// How much is read between two looks at the memory.
+/// How many bytes are read between two checks of the memory limit.
 const PIECE: u64 = 1 << 20;
 /// The [`name`] of standard input.
 pub(crate) const STANDARD: &str = "<stdin>";
@@ -45,7 +45,8 @@ pub(crate) fn open<'b>(path: &Path, budget: &'b Budget) -> io::Result<Box<dyn Bu
     if is_plain {
         return Ok(Box::new(BufReader::new(source(path)?)));
     }
-    // A read cannot be called off, so its thread is left to end with its stream.
+    // A blocking read cannot be cancelled, so the thread is detached, and ends when the stream
+    // does.
     let ((sender, blocks), path) = (mpsc::sync_channel(4), path.to_owned());
     let pass_on = move || {
         let passed = source(&path).and_then(|source| {
@@ -81,7 +82,7 @@ fn source(path: &Path) -> io::Result<Box<dyn Read>> {
     Ok(if is_standard(path) { Box::new(io::stdin()) } else { Box::new(File::open(path)?) })
 }
 
-/// What another thread reads.
+/// The blocks that a reading thread sends. Waiting for a block checks the budget.
 struct Stream<'b> {
     blocks: Receiver<io::Result<Vec<u8>>>,
     current: Cursor<Vec<u8>>,

@@ -143,7 +143,7 @@ pub(crate) fn mix(word: u64) -> u64 {
     product as u64 ^ (product >> 64) as u64
 }
 
-/// A hash of some words. Its products do not wait for each other.
+/// A hash of some words. The multiplications are independent, so the processor can overlap them.
 #[inline(always)]
 pub(crate) fn hash_words(words: impl IntoIterator<Item = u64>) -> u64 {
     words.into_iter().fold(0, |hash: u64, word| hash.rotate_left(23).wrapping_add(mix(word)))

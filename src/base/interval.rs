@@ -6,13 +6,13 @@ use std::fmt;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Interval {
-    /// Its lower end.
+    /// The lower end.
     pub least: i64,
-    /// Whether the term takes that very value.
+    /// Whether the term takes the value `least` itself.
     pub includes_least: bool,
-    /// Its upper end, unless it has none.
+    /// The upper end, or `None` if the interval is unbounded.
     pub most: Option<i64>,
-    /// Whether the term takes that very value.
+    /// Whether the term takes the value `most` itself.
     pub includes_most: bool,
 }
 

@@ -4,13 +4,14 @@ pub(crate) const MODEL_BYTES: u64 = 64 << 20;
 pub(crate) const TRACE_BYTES: u64 = 128 << 20;
 /// One guard, invariant or list of statements.
 pub(crate) const ATTRIBUTE_BYTES: usize = 1 << 20;
-/// All of them together. Compiled, they take up to 50 times the room of their text.
+/// All guards, invariants and statements together. Compiled, they take up to 50 times the room of
+/// their text.
 pub(crate) const CODE_BYTES: usize = 16 << 20;
 /// The fields of one declaration, and its attributes' keys and values.
 pub(crate) const FIELDS: usize = 1_000_000;
 /// Parsing and evaluation recurse on nesting, and on nothing else.
 pub(crate) const NESTING: usize = 100;
-/// In one comparison or statement. The reference nests a term once for each.
+/// The operators in one comparison or statement. The reference nests a term once for each operator.
 pub(crate) const OPERATORS: usize = 1_000;
 pub(crate) const CLOCKS: usize = 2_500;
 /// The cells of all `int` declarations together, and of the locals of one edge.
@@ -29,7 +30,7 @@ pub(crate) const DIAGONALS: usize = 4_096;
 pub(crate) const AGE_BOUNDS: usize = 64;
 /// The size of one stack symbol. No stack that fits in memory adds these up past 64 bits.
 pub(crate) const SYMBOL_SIZE: i64 = 1_000_000_000;
-/// The ways to leave one discrete state.
+/// The transitions out of one discrete state.
 pub(crate) const MOVES: usize = 1_000_000;
 pub(crate) const TRACE_STEPS: u64 = 1_000_000;
 /// The characters of one delay in a trace.
@@ -40,7 +41,8 @@ pub(crate) const DENOMINATOR_BITS: u64 = 4_096;
 pub(crate) const REFERENCE_HEIGHT: usize = 12;
 /// The conditions `fair(h1, h2)` of one query. Each doubles the cases that a search goes through.
 pub(crate) const FAIRNESS_REQUESTS: usize = 10;
-/// The ways to leave one discrete state that weak fairness looks through, for whether a process can move.
+/// The transitions of one discrete state that weak fairness examines, to decide whether a process
+/// can move.
 pub(crate) const STEPS_FOR_FAIRNESS: usize = 10_000;
 
 /// The largest initial value of a clock.

@@ -25,7 +25,7 @@ pub(super) fn address_space_limit() -> u64 {
 }
 
 /// The bytes that are left under the tightest limit of a group of this process or of a group above
-/// it. Slurm and systemd set theirs on a nested group. `memberships` is the text of
+/// it. Slurm and systemd set their limits on a nested group. `memberships` is the text of
 /// `/proc/self/cgroup`, and the groups are mounted at `mount`.
 fn free_in_control_groups(memberships: &str, mount: &Path) -> Option<u64> {
     let mut free = Vec::new();

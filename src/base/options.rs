@@ -18,9 +18,10 @@ pub struct Options {
     pub ages: bool,
     /// Whether a `reachable` verdict comes with a run.
     pub witness: bool,
-    /// Whether the outcome holds the explored graph. Only the zone engine has one.
+    /// Whether the outcome holds the explored graph. Only the zone engine records a graph.
     pub graph: bool,
-    /// Who answers. The settings from here to `shortest` matter to the zone engine alone.
+    /// The engine that answers. The settings from here to `shortest` matter to the zone engine
+    /// alone.
     pub engine: Engine,
     /// When a node or a root counts as known already.
     pub prune: Prune,
@@ -32,7 +33,7 @@ pub struct Options {
     pub evict: bool,
     /// Whether the search ends as soon as it meets the target.
     pub stop_early: bool,
-    /// Whether a second search, which heads for the target, takes turns with the one in
+    /// Whether a second search, which heads for the target, takes turns with the main search in
     /// [`Order::Auto`].
     pub guidance: bool,
     /// Whether states that differ only by an exchange of like processes are searched once.
@@ -76,13 +77,14 @@ pub struct Options {
     pub control: Control,
     /// Whether the outcome lists the discrete states, for the fuzzer to compare.
     pub(crate) list_states: bool,
-    /// The effort after which reductions are looked for. With 0, each that applies is used from the
-    /// start, and so is the memory of guards and statements, as the fuzzer's small models need it.
+    /// The effort after which reductions are looked for. With 0, every reduction that applies is
+    /// used from the start, and so is the cache of guards and statements. The fuzzer needs 0,
+    /// because its models are small.
     pub(crate) head_start: u64,
     /// If this is false, a search makes the batches for all its `jobs`, but expands them itself. The
     /// fuzzer can then test many threads on few cores.
     pub(crate) starts_threads: bool,
-    /// What `stack_search` has come to for the search at hand.
+    /// The representation of the stacks that `stack_search` has chosen for the current search.
     pub(crate) stack_plan: StackPlan,
 }
 

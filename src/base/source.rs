@@ -11,7 +11,7 @@ pub(crate) struct Span {
 
 impl Span {
     pub(crate) fn new(start: usize, end: usize) -> Self {
-        // The limit on a file's size keeps both in range.
+        // The limit on a file's size keeps both offsets within 32 bits.
         Self { start: start as u32, end: end as u32 }
     }
 

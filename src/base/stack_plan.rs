@@ -1,4 +1,5 @@
-//! How a search represents the stacks of a model, and what it tells the caller who chose that.
+//! How a search represents the stacks of a model, and what the search reports to the caller that
+//! chose the representation.
 //!
 //! Stacks are named here by their position among the stacks of the network.
 
@@ -20,13 +21,14 @@ impl Default for StackPlan {
 }
 
 impl StackPlan {
-    /// Whether the plan writes out some stack of a network that has this many.
+    /// Whether the plan writes out some stack of a network that has this number of `stacks`.
     pub(crate) fn has_written(&self, stacks: usize) -> bool {
         stacks > usize::from(self.summarised.is_some())
     }
 }
 
-/// A plan on trial. A search that passes the allowance ends with [`Limit::Stacks`](super::Limit).
+/// The limits under which a plan is tried. A search that exceeds the allowance ends with
+/// [`Limit::Stacks`](super::Limit).
 #[derive(Debug)]
 pub(crate) struct StackTrial {
     pub(crate) allowance: StackAllowance,

@@ -6,7 +6,7 @@
 pub struct Target {
     /// Labels, each of which some location of the state carries.
     pub labels: Vec<String>,
-    /// Locations, as `P:q`, or as `q` where only one process has that.
+    /// Locations, as `P:q`, or as `q` where only one process has a location of that name.
     pub locations: Vec<String>,
 }
 

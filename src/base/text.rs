@@ -1,4 +1,4 @@
-//! Keeps users' text plain text on its way out.
+//! Escapes users' text for output, so that no terminal or spreadsheet interprets it.
 
 use std::borrow::Cow;
 
@@ -31,7 +31,7 @@ pub(crate) fn one_line(text: &str) -> String {
 }
 
 /// JSON text in which every control character in a string is written as an escape. JSON itself
-/// asks that only for the first 32.
+/// requires escapes only for the first 32 characters.
 pub(crate) fn printable_json(json: &str) -> String {
     let mut safe = String::with_capacity(json.len());
     for c in json.chars() {
@@ -69,7 +69,7 @@ pub(crate) fn spreadsheet_text(text: &str) -> Cow<'_, str> {
     }
 }
 
-/// The candidate that `name` is most likely a slip for.
+/// The candidate that `name` is most likely a misspelling of.
 pub(crate) fn nearest<'a>(
     name: &str,
     candidates: impl IntoIterator<Item = &'a str>,
@@ -98,7 +98,7 @@ pub(crate) fn grouped(count: u64) -> String {
     }
 }
 
-/// `count` and `noun`, in the plural unless there is one.
+/// `count` and `noun`, in the plural unless `count` is 1.
 pub(crate) fn counted(count: u64, noun: &str) -> String {
     format!("{} {noun}{}", grouped(count), if count == 1 { "" } else { "s" })
 }

@@ -112,15 +112,18 @@ impl Network {
         if findings.errors.is_empty() {
             self.lay_out(|_| true);
             self.fold(budget)?;
-            validate::check(&self, budget, &mut |flaw, complaint| {
-                let Findings { errors, warnings } = &mut findings;
-                if flaw.is_error() { errors } else { warnings }.add(advise(flaw, complaint));
+            validate::check(&self, budget, &mut |flaw, diagnostic| {
+                let list =
+                    if flaw.is_error() { &mut findings.errors } else { &mut findings.warnings };
+                list.add(advise(flaw, diagnostic));
             })?;
         }
         if findings.errors.is_empty() {
             let (starts, warning) = starts::find(&self, budget)?;
             self.starts = starts;
-            warning.into_iter().for_each(|warning| findings.warnings.add(warning));
+            if let Some(warning) = warning {
+                findings.warnings.add(warning);
+            }
         }
         self.doubts = findings.warnings.doubts(&self.source);
         let warnings = findings.warnings.sorted();
@@ -133,7 +136,7 @@ impl Network {
         Ok((self, warnings))
     }
 
-    /// Assigns the bits of a packed state. A cell gets none unless it `is_kept`, given its number.
+    /// Assigns the bits of a packed state. A cell gets bits only if `is_kept` holds for its number.
     pub(crate) fn lay_out(&mut self, is_kept: impl Fn(usize) -> bool) {
         let mut bits = 0;
         for (number, cell) in self.cells.iter_mut().enumerate() {

@@ -22,11 +22,11 @@ pub(crate) enum Term {
     /// A disjunction, evaluated from the left until one part holds.
     Any(Box<[Term]>),
     Choose(Box<[Term; 3]>),
-    /// Whether the process of this location is there. Only queries have it.
+    /// Whether the process of this location is there. This term occurs only in queries.
     At(LocationId),
     /// An entry of a constant array.
     Table(Arc<[i64]>, Box<Term>),
-    /// The value of the term. It is a fault if that is not among the allowed values.
+    /// The value of the term. A value outside the allowed range is a fault.
     Within(Box<Term>, Arc<Allowed>),
     /// Runs the statements, and then gives the term: a call, or an assignment as an expression.
     /// Outside a program, the statements assign locals only.
@@ -75,15 +75,16 @@ pub(crate) struct ClockAtom {
 pub(crate) enum Atom {
     Integer(Term),
     Clock(ClockAtom),
-    /// Alternatives with clocks among them, evaluated from the left until one holds by its
-    /// integers alone. In an invariant, the integers leave at most one that has clocks.
+    /// Alternatives with clocks among them, evaluated from the left until one holds by its integers
+    /// alone. In an invariant, the integers leave at most one alternative that has clocks.
     Any(Box<[Condition]>),
 }
 
 /// A guard or an invariant: a conjunction, evaluated from the left.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Condition {
-    /// Equal conditions are compiled once, so a span is that of the first one with this text.
+    /// Equal conditions are compiled once, so the spans point into the first condition with this
+    /// text.
     pub(crate) atoms: Vec<(Atom, Span)>,
 }
 
@@ -168,10 +169,11 @@ pub(crate) struct Program {
     /// it occurs.
     pub(crate) span: Span,
     pub(crate) statements: Vec<Statement>,
-    /// The network's locals that it declares. Those of different programs may share their slots.
+    /// The network's locals that the program declares. The locals of different programs may share
+    /// their slots.
     pub(crate) locals: Range<u32>,
     /// Every clock assignment in `statements`, however deep, and in the functions that they call.
-    /// Finishing the network fills it in.
+    /// Finishing the network fills in this list.
     pub(crate) clock_assignments: Vec<ClockAssignment>,
 }
 
@@ -210,8 +212,8 @@ impl Place {
 }
 
 impl Term {
-    /// The terms directly inside it, in the order of their evaluation. Those of statements are not
-    /// among them.
+    /// The direct subterms, in the order of their evaluation. The terms inside the statements of an
+    /// `After` are left out.
     pub(crate) fn operands(&self) -> Vec<&Self> {
         match self {
             Self::Constant(_) | Self::At(_) | Self::Read(Place::Cell(_)) => Vec::new(),
@@ -282,7 +284,7 @@ impl Term {
         }
     }
 
-    /// Whether it has no variable. It may still fault, as `1/0` does.
+    /// Whether the term has no variable. A closed term may still fault, as `1/0` does.
     pub(crate) fn is_closed(&self) -> bool {
         !self.reads()
     }
@@ -304,7 +306,7 @@ impl Condition {
         })
     }
 
-    /// Whether it has no variable and no clock.
+    /// Whether the condition has no variable and no clock.
     pub(crate) fn is_closed(&self) -> bool {
         self.atoms.iter().all(|(atom, _)| matches!(atom, Atom::Integer(term) if term.is_closed()))
     }

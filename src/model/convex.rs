@@ -5,7 +5,10 @@ use super::operator::Comparison;
 use crate::base::{Budget, Diagnostic, Limit};
 
 /// An error at the first atom that may make `invariant` non-convex, if there is one.
-pub(super) fn split(invariant: &Condition, budget: &Budget) -> Result<Option<Diagnostic>, Limit> {
+pub(super) fn find_non_convex_atom(
+    invariant: &Condition,
+    budget: &Budget,
+) -> Result<Option<Diagnostic>, Limit> {
     for (atom, span) in &invariant.atoms {
         match atom {
             Atom::Clock(atom) if atom.comparison == Comparison::Unequal => {
@@ -22,7 +25,7 @@ pub(super) fn split(invariant: &Condition, budget: &Budget) -> Result<Option<Dia
                     )));
                 }
                 for alternative in alternatives {
-                    if let Some(error) = split(alternative, budget)? {
+                    if let Some(error) = find_non_convex_atom(alternative, budget)? {
                         return Ok(Some(error));
                     }
                 }
@@ -48,7 +51,7 @@ fn are_exclusive(alternatives: &[Condition], budget: &Budget) -> Result<bool, Li
     Ok(true)
 }
 
-/// A comparison, with a constant on its right if it has one.
+/// A comparison. If only one side is a constant, that side is on the right.
 type Test<'a> = (&'a Term, Comparison, &'a Term);
 
 fn integer_tests(condition: &Condition) -> Vec<Test<'_>> {
@@ -82,8 +85,8 @@ fn contradict((left, first, a): Test<'_>, (other, second, b): Test<'_>) -> bool 
         _ if a == b => (0, 0),
         _ => return false,
     };
-    // If some value meets both tests, then so does one that is equal or adjacent to one of their
-    // bounds.
+    // If some value meets both tests, then so does a value that is equal or adjacent to one of
+    // their bounds.
     let mut near = [a, b].into_iter().flat_map(|c| [c.saturating_sub(1), c, c.saturating_add(1)]);
     !near.any(|value| first.holds(value, a) && second.holds(value, b))
 }

@@ -47,8 +47,8 @@ pub(crate) struct Machine<'a> {
 
 /// How a block ends.
 #[derive(PartialEq, Eq)]
-enum Flow {
-    Onwards,
+enum Completion {
+    Normal,
     Return,
 }
 
@@ -333,7 +333,7 @@ impl<'a> Machine<'a> {
     fn update(&mut self, assignment: &ClockAssignment) -> Result<Update, Cause> {
         let (clock, from) = (self.clock(&assignment.clock)?, self.clock(&assignment.from)?);
         let offset = self.term(&assignment.offset)?;
-        let trouble = match assignment.offset {
+        let problem = match assignment.offset {
             _ if offset < 0 && from == 0 => "would become negative",
             _ if offset > limits::CLOCK_CONSTANT => "is set to more than the limit of 10^12",
             Term::Constant(_) => return Ok(Update { clock, from, offset }),
@@ -341,7 +341,7 @@ impl<'a> Machine<'a> {
             _ => return Ok(Update { clock, from, offset }),
         };
         let name = self.network.clock_name(clock);
-        Err(Cause::new(format!("clock `{name}` {trouble} ({offset})")))
+        Err(Cause::new(format!("clock `{name}` {problem} ({offset})")))
     }
 }
 
@@ -364,7 +364,8 @@ fn outside(value: i64, least: i64, most: i64, name: &str, is_index: bool) -> Cau
     }
 }
 
-/// The one or two constraints that make up a comparison. Those of `!=` are alternatives.
+/// The one or two constraints that make up a comparison. The two constraints of `!=` are
+/// alternatives.
 pub(crate) fn constraints(
     plus: Clock,
     minus: Clock,
@@ -395,16 +396,16 @@ impl Machine<'_> {
         self.statement(statement).map(drop)
     }
 
-    fn block(&mut self, block: &[Statement]) -> Result<Flow, Cause> {
+    fn block(&mut self, block: &[Statement]) -> Result<Completion, Cause> {
         for statement in block {
-            if self.statement(statement)? == Flow::Return {
-                return Ok(Flow::Return);
+            if self.statement(statement)? == Completion::Return {
+                return Ok(Completion::Return);
             }
         }
-        Ok(Flow::Onwards)
+        Ok(Completion::Normal)
     }
 
-    fn statement(&mut self, statement: &Statement) -> Result<Flow, Cause> {
+    fn statement(&mut self, statement: &Statement) -> Result<Completion, Cause> {
         let network = self.network;
         match statement {
             Statement::Assign(place, term) => {
@@ -419,7 +420,7 @@ impl Machine<'_> {
                 let update = self.update(assignment)?;
                 self.updates.push(update);
                 let count = self.updates.len() as u64;
-                within(count, limits::CLOCK_ASSIGNMENTS, "one step", "clock assignments")?;
+                check_limit(count, limits::CLOCK_ASSIGNMENTS, "one step", "clock assignments")?;
             }
             Statement::Declare(local, term) => {
                 let (value, local) = (self.term(term)?, self.local(*local));
@@ -434,11 +435,16 @@ impl Machine<'_> {
                 let size = statement.size(&network.locals);
                 while self.term(condition)? != 0 {
                     (self.rounds, self.operations) = (self.rounds + 1, self.operations + size);
-                    within(self.rounds, limits::ROUNDS, "a `while` loop", "rounds")?;
-                    within(self.operations, limits::OPERATIONS, "a `while` loop", "operations")?;
+                    check_limit(self.rounds, limits::ROUNDS, "a `while` loop", "rounds")?;
+                    check_limit(
+                        self.operations,
+                        limits::OPERATIONS,
+                        "a `while` loop",
+                        "operations",
+                    )?;
                     self.budget.spend(size)?;
-                    if self.block(body)? == Flow::Return {
-                        return Ok(Flow::Return);
+                    if self.block(body)? == Completion::Return {
+                        return Ok(Completion::Return);
                     }
                 }
             }
@@ -447,9 +453,9 @@ impl Machine<'_> {
                 self.budget.spend(8 + body.len() as u64)?;
                 self.block(body)?;
             }
-            Statement::Return => return Ok(Flow::Return),
+            Statement::Return => return Ok(Completion::Return),
         }
-        Ok(Flow::Onwards)
+        Ok(Completion::Normal)
     }
 
     /// Gives the `values` that a push saved to the places that a pop names.
@@ -478,13 +484,13 @@ impl Machine<'_> {
     }
 }
 
-/// The effort of evaluating the code at `text` once. Without loops and calls, that is proportional
-/// to its length.
+/// The effort of evaluating the code at `text` once. Without loops and calls, the effort is
+/// proportional to the length of the text.
 fn effort(text: Span) -> u64 {
     (text.end() - text.start()) as u64 / 4
 }
 
-fn within(count: u64, limit: u64, what: &str, units: &str) -> Result<(), Cause> {
+fn check_limit(count: u64, limit: u64, what: &str, units: &str) -> Result<(), Cause> {
     if count <= limit {
         return Ok(());
     }

@@ -20,8 +20,8 @@ impl Network {
         }
     }
 
-    /// Folds all code, keeps what it changes in `written`, and lists each program's clock
-    /// assignments.
+    /// Folds all code, keeps the originals of the changed code in `written`, and lists each
+    /// program's clock assignments.
     pub(super) fn fold(&mut self, budget: &Budget) -> Result<(), Limit> {
         let mut conditions = std::mem::take(&mut self.conditions);
         let mut programs = std::mem::take(&mut self.programs);
@@ -81,7 +81,8 @@ struct Folder<'a> {
     network: &'a Network,
     budget: &'a Budget<'a>,
     machine: Machine<'a>,
-    /// Most code has nothing to fold. A dry run finds that out without a copy.
+    /// Most code has nothing to fold. A dry run changes nothing, and tells whether the original has
+    /// to be copied.
     is_dry_run: bool,
     has_folded: bool,
     terms: u64,
@@ -162,7 +163,7 @@ impl<'a> Folder<'a> {
         }
     }
 
-    /// Whether the term is closed.
+    /// Folds `term`, and returns whether it is closed.
     fn term(&mut self, term: &mut Term) -> bool {
         self.terms += 1;
         let is_closed = match term {

@@ -15,13 +15,13 @@ pub(crate) struct Listing {
     pub(crate) activities: Vec<Activity>,
     /// For each location, the arrays of the current frame's variables that may still be read.
     pub(crate) live_variables: Vec<Vec<u32>>,
-    /// For each integer array, whose variable it is.
+    /// For each integer array, the kind of variable that it holds.
     pub(crate) origins: Vec<Origin>,
     /// The locals that are variables of procedures or of blocks.
     pub(crate) declared_locals: BTreeSet<u32>,
     /// The clocks that time the waits and the releases, which the program does not declare.
     pub(crate) generated_clocks: Vec<Clock>,
-    /// A state in which this holds is no deadlock, whether or not it has a step.
+    /// A state in which this term holds is no deadlock, whether or not it has a step.
     pub(crate) is_no_deadlock: Term,
 }
 
@@ -31,7 +31,7 @@ pub(crate) struct Thread {
     pub(crate) process: u32,
     pub(crate) is_task: bool,
     pub(crate) task: Option<Scheduling>,
-    /// What its own `size` adds to that of its stack in the current state.
+    /// What the thread's own `size` adds to the size of its stack in the current state.
     pub(crate) own_size: Term,
     /// A task's clock since its job was due, and the condition that it has a job.
     pub(crate) response: Option<(Clock, Term)>,
@@ -42,10 +42,11 @@ pub(crate) struct Thread {
 /// How a task can affect the others.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Scheduling {
-    /// The position of its priority among all, and the highest to which a lock raises it.
+    /// The rank of the task's priority among all priorities, and the highest rank to which a lock
+    /// raises the task.
     pub(crate) rank: i64,
     pub(crate) top_rank: i64,
-    /// Whether it assigns a global variable or a clock, or uses a channel.
+    /// Whether the task assigns a global variable or a clock, or uses a channel.
     pub(crate) has_effects: bool,
 }
 
@@ -78,7 +79,7 @@ pub(crate) enum Activity {
 #[derive(Clone, Debug)]
 pub(crate) struct Note {
     pub(crate) span: Span,
-    /// How many of the edge's statements run before it.
+    /// How many of the edge's statements run before the event.
     pub(crate) position: usize,
     pub(crate) event: Event,
 }
@@ -121,7 +122,8 @@ pub(crate) enum Argument {
 }
 
 impl Event {
-    /// Whether the state before it is one between two statements, which queries see.
+    /// Whether the state before this event lies between two statements, so that queries see the
+    /// state.
     pub(crate) fn starts_statement(&self) -> bool {
         matches!(self, Self::Statement | Self::Condition(_) | Self::End)
     }

@@ -4,7 +4,7 @@ use super::code::LocationId;
 use super::network::{Discrete, LiveCells, Network};
 
 impl LiveCells {
-    /// `live_at` lists for each location those of the cells that are `sometimes_dead` that are live there.
+    /// `live_at` lists, for each location, the `sometimes_dead` cells that are live there.
     pub(crate) fn new(
         network: &Network,
         sometimes_dead: impl Iterator<Item = u32>,
@@ -73,7 +73,7 @@ impl Network {
         (0..self.cells.len() as u32).filter(is_dropped).collect()
     }
 
-    /// Whether a process at `location` keeps `cell` live, which is one of the dropped cells.
+    /// Whether a process at `location` keeps `cell` live. `cell` is one of the dropped cells.
     pub(crate) fn is_live_at(&self, cell: u32, location: LocationId) -> bool {
         let (word, mask) = self.cells[cell as usize].field.bits();
         let mut live = self.live_cells.iter().flat_map(|it| &it.at_location[location as usize]);

@@ -17,9 +17,9 @@ pub(crate) type EdgeId = u32;
 pub(crate) struct Network {
     pub(crate) source: Source,
     pub(crate) name: String,
-    /// Whether it was read from UPPAAL's formats, whose notation its names then have.
+    /// Whether the network was read from UPPAAL's formats, whose notation its names then have.
     pub(crate) is_uppaal: bool,
-    /// Only a program has one.
+    /// The relation to the source lines, if the network was compiled from a program.
     pub(crate) listing: Option<Arc<Listing>>,
     pub(crate) processes: Vec<Process>,
     pub(crate) locations: Vec<Location>,
@@ -46,7 +46,7 @@ pub(crate) struct Network {
     /// The integers that live only while a program or a function runs.
     pub(crate) locals: Vec<Array>,
     pub(crate) channels: Vec<Channel>,
-    /// The priority of steps that use no channel. A greater one wins.
+    /// The priority of steps that use no channel. The greater priority wins.
     pub(crate) default_priority: i32,
     /// The queries that the model stores, as written.
     pub(crate) queries: Vec<String>,
@@ -92,8 +92,8 @@ pub(crate) struct Field {
 }
 
 impl Field {
-    /// Allocates a field for the values up to `largest`, after the `used` bits. It does not cross a
-    /// word boundary.
+    /// Allocates a field for the values up to `largest`, after the `used` bits. The field does not
+    /// cross a word boundary.
     pub(super) fn after(used: &mut usize, largest: u64) -> Self {
         let bits = (u64::BITS - largest.leading_zeros()) as usize;
         if bits == 0 {
@@ -132,7 +132,7 @@ pub(crate) struct Process {
     pub(crate) name: String,
     pub(crate) span: Span,
     pub(crate) locations: Vec<LocationId>,
-    /// Decides between steps whose channels have the same priority. A greater one wins.
+    /// Decides between steps whose channels have the same priority. The greater priority wins.
     pub(crate) priority: i32,
     /// Holds a position in `locations`.
     pub(crate) field: Field,
@@ -152,7 +152,7 @@ pub(crate) struct Location {
     pub(crate) span: Span,
     pub(crate) name: Box<str>,
     pub(crate) process: u32,
-    /// Its position among the locations of its process.
+    /// The position of the location among the locations of its process.
     pub(crate) rank: u32,
     pub(crate) initial: bool,
     pub(crate) urgency: Urgency,
@@ -185,7 +185,8 @@ pub(crate) struct Edge {
     pub(crate) guard: u32,
     pub(crate) program: u32,
     pub(crate) stack: StackAction,
-    /// The size of the symbol that a push puts on its stack, if it gives one. It is not negative.
+    /// The size of the symbol that a push puts on its stack, if the push gives a size. A size is
+    /// not negative.
     pub(crate) size: Option<i64>,
     /// What a push saves with its symbol, read in the source state.
     pub(crate) saves: Box<[Term]>,
@@ -202,7 +203,7 @@ pub(crate) struct Channel {
     pub(crate) array: Array,
     pub(crate) is_broadcast: bool,
     pub(crate) is_urgent: bool,
-    /// The priority of each member. A greater one wins.
+    /// The priority of each member. The greater priority wins.
     pub(crate) priorities: Box<[i32]>,
 }
 
@@ -406,7 +407,8 @@ impl Network {
         format!("{} at line {}", self.processes[process as usize].name, self.source.line(span))
     }
 
-    /// `P:q` for each of `locations`. In place of those of a thread, it has their labels.
+    /// `P:q` for each of `locations`. The location of a thread is replaced by its labels, since its
+    /// name is generated.
     pub(crate) fn location_keys(&self, locations: impl Iterator<Item = LocationId>) -> Vec<String> {
         let mut keys = Vec::new();
         let mut seen = FxHashSet::default();
@@ -458,14 +460,13 @@ impl Network {
         for &id in edges.iter().filter(|&&id| !self.is_auxiliary(id)).take(10) {
             let edge = self.edge(id);
             let (file, line) = (&self.source.name, self.source.line(edge.span));
-            let culprit = match self.is_thread(edge.process) {
-                true => format!(
-                    "by {} in a step that starts",
-                    self.processes[edge.process as usize].name
-                ),
-                false => format!("on edge {}", self.edge_name(id)),
+            let origin = if self.is_thread(edge.process) {
+                let thread = &self.processes[edge.process as usize].name;
+                format!("by {thread} in a step that starts")
+            } else {
+                format!("on edge {}", self.edge_name(id))
             };
-            lines.push(format!("  {culprit} at {file}:{line}"));
+            lines.push(format!("  {origin} at {file}:{line}"));
         }
         let name = self.state_name(state);
         let place =
@@ -488,7 +489,9 @@ impl Network {
             .filter(|&(cell, _)| is_declared(cell) && is_known[cell as usize])
             .map(|(cell, v)| format!("{}={v}", self.cell_name(cell)));
         let mut parts: Vec<_> = locations.chain(values).take(1_001).collect();
-        parts.iter_mut().skip(1_000).for_each(|rest| *rest = "…".into());
+        if let Some(excess) = parts.get_mut(1_000) {
+            *excess = "…".into();
+        }
         parts.join(if self.listing.is_some() { ", " } else { " " })
     }
 }

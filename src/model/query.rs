@@ -92,7 +92,8 @@ impl Query {
         }
     }
 
-    /// Whether a run can show that the query is violated, and none that it is satisfied.
+    /// Whether a run can show that the query is violated, while no run can show that it is
+    /// satisfied.
     pub(crate) fn is_universal(&self) -> bool {
         match self {
             Self::Invariantly(_) | Self::Eventually(_) | Self::LeadsTo(..) | Self::Within(..) => {
@@ -128,7 +129,7 @@ impl Query {
 /// Says which maximal runs are fair. A run that ends counts as repeating its last state for ever.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Fairness {
-    /// `fair`: no process is able to take a step at every moment from some time on, and takes none.
+    /// `fair`: a process that can take a step at every moment from some time on does take a step.
     pub(crate) processes: bool,
     pub(crate) conditions: Vec<FairCondition>,
 }
@@ -139,8 +140,8 @@ impl Fairness {
     }
 }
 
-/// `fair(response)` or `fair(request, response)`. The response has to hold again and again, if there
-/// is no request or the request does so too.
+/// `fair(response)` or `fair(request, response)`. The response has to hold infinitely often. With a
+/// request, that is required only of runs in which the request holds infinitely often.
 #[derive(Clone, Debug)]
 pub(crate) struct FairCondition {
     pub(crate) request: Option<Formula>,

@@ -1,4 +1,5 @@
-//! Sets of integers as intervals with a stride, and their arithmetic. It may overestimate.
+//! Sets of integers as intervals with a stride, and their arithmetic. A result may hold more values
+//! than the exact set.
 
 use num_integer::Integer;
 
@@ -74,7 +75,7 @@ impl Range {
         (least <= most).then_some(Self { least: least as i64, most: most as i64, stride })
     }
 
-    /// Its values that lie between the ends of `other`.
+    /// The values of this range that lie between the ends of `other`.
     pub(crate) fn within(self, other: Self) -> Option<Self> {
         self.stretched(self.least.max(other.least), self.most.min(other.most))
     }
@@ -100,8 +101,8 @@ impl Range {
         Self::only(0).apply(Operator::Subtract, self)
     }
 
-    /// The range of the results of `operator`. It may saturate, since an operation that overflows
-    /// is a fault and has no result.
+    /// The range of the results of `operator`. The ends may saturate, since an operation that
+    /// overflows is a fault and has no result.
     pub(crate) fn apply(self, operator: Operator, right: Self) -> Self {
         if let (Some(a), Some(b)) = (self.single(), right.single())
             && let Ok(value) = apply(operator, a, b)

@@ -9,7 +9,7 @@ pub(crate) enum StackUnit {
     Depth,
     /// The sum of their sizes.
     Size,
-    /// 1 if this symbol is on the stack, and else 0. It is only ever compared with 0.
+    /// 1 if this symbol is on the stack, and else 0. This count is only ever compared with 0.
     Has(u32),
 }
 
@@ -87,7 +87,7 @@ impl Network {
         self.owner_prefix(stack, '.') + "stack"
     }
 
-    /// The size with which one of `edges` pushes `symbol`, or 0 if it gives none.
+    /// The size with which one of `edges` pushes `symbol`, or 0 if the push gives no size.
     pub(crate) fn pushed_size(&self, edges: &[EdgeId], symbol: u32) -> i64 {
         let mut edges = edges.iter().map(|&edge| self.edge(edge));
         edges

@@ -62,7 +62,7 @@ fn false_atom(
             first.get_or_insert(atom.1);
         }
         // A false integer atom ends the evaluation, so the later atoms cannot fault. A false clock
-        // atom does not end it.
+        // atom does not end the evaluation.
         if !holds {
             break;
         }

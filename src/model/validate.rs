@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::code::{Atom, Condition, Term};
-use super::convex::split;
+use super::convex::find_non_convex_atom;
 use super::network::{Edge, Network, StackAction, StackId};
 use crate::base::text::{counted, nearest};
 use crate::base::{Budget, Diagnostic, Diagnostics, Limit, Span, limits};
@@ -72,7 +72,7 @@ fn large_constant(span: Span) -> Diagnostic {
         .hint("measure time in a larger unit")
 }
 
-/// Why a stack symbol cannot have `size`, if it cannot.
+/// Why a stack symbol cannot have `size`, or `None` if the size is allowed.
 pub(crate) fn wrong_size(size: i64) -> Option<&'static str> {
     if size < 0 {
         Some("a size cannot be negative")
@@ -87,7 +87,7 @@ fn invariants_are_convex(network: &Network, budget: &Budget, report: Report) -> 
     let mut seen = vec![false; network.conditions.len()];
     for location in &network.locations {
         if !std::mem::replace(&mut seen[location.invariant as usize], true)
-            && let Some(error) = split(network.invariant(location), budget)?
+            && let Some(error) = find_non_convex_atom(network.invariant(location), budget)?
         {
             report(Flaw::NotConvex, error);
         }
@@ -95,7 +95,8 @@ fn invariants_are_convex(network: &Network, budget: &Budget, report: Report) -> 
     Ok(())
 }
 
-/// Steps over channels depend on the state, so the search refuses those when it meets them.
+/// Steps over channels depend on the state, so the search refuses a step of that kind with two
+/// stack actions only when it meets the step.
 fn syncs_have_one_stack_action(network: &Network, report: Report) {
     let edges = network.edges.iter().filter(|edge| network.stack_of(edge) == Some(StackId::Shared));
     let acting: FxHashSet<_> = edges.map(|edge| (edge.process, edge.event)).collect();
@@ -121,13 +122,13 @@ fn symbols_keep_their_value_count(network: &Network, report: Report) {
     if network.edges.iter().all(|edge| count(edge) == 0) {
         return;
     }
-    let (mut firsts, mut room) = (FxHashMap::default(), Diagnostics::MOST);
+    let (mut firsts, mut reports_left) = (FxHashMap::default(), Diagnostics::MOST);
     for edge in &network.edges {
         let (StackAction::Push { symbol } | StackAction::Pop { symbol, .. }) = edge.stack else {
             continue;
         };
         let first = *firsts.entry(symbol).or_insert(edge);
-        if count(first) != count(edge) && room > 0 {
+        if count(first) != count(edge) && reports_left > 0 {
             let message = format!(
                 "`{}` has {} here, and {} on line {}",
                 network.symbols[symbol as usize],
@@ -137,7 +138,7 @@ fn symbols_keep_their_value_count(network: &Network, report: Report) {
             );
             let hint = "a symbol has one number of values throughout; a pop drops one with `_`";
             report(Flaw::ValueCount, Diagnostic::new(edge.span, message).hint(hint));
-            room -= 1;
+            reports_left -= 1;
         }
     }
 }
@@ -149,14 +150,14 @@ fn popped_symbols_are_pushed(network: &Network, report: Report) {
             pushed[symbol as usize] = true;
         }
     }
-    let (mut settled, mut room) = (pushed.clone(), Diagnostics::MOST);
+    let (mut settled, mut reports_left) = (pushed.clone(), Diagnostics::MOST);
     for edge in &network.edges {
         if let StackAction::Pop { symbol, .. } = edge.stack
             && !std::mem::replace(&mut settled[symbol as usize], true)
-            && room > 0
+            && reports_left > 0
         {
             report(Flaw::NeverPushed, never_pushed(network, edge, symbol, &pushed).doubtful());
-            room -= 1;
+            reports_left -= 1;
         }
     }
 }

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::code::{Atom, ClockAtom, ClockPlace, Condition, Place, Statement, Term};
 use super::network::Network;
 
-/// What a visit comes across. The terms and statements inside it follow.
+/// A part of the code. A visit reports a part before the terms and statements inside it.
 #[derive(Clone, Copy)]
 pub(crate) enum Part<'a> {
     Term(&'a Term),
@@ -15,7 +15,7 @@ pub(crate) enum Part<'a> {
     Written(&'a Place),
 }
 
-/// Shows `see` each part of the code that it is given.
+/// Calls `see` for each part of the visited code.
 pub(crate) struct Visit<'a, 's> {
     see: &'s mut dyn FnMut(Part<'a>),
     called: FxHashSet<u32>,
@@ -54,7 +54,7 @@ impl<'a> Visit<'a, '_> {
             match atom {
                 Atom::Integer(term) => self.term(term),
                 Atom::Clock(atom) => self.clock_atom(atom),
-                Atom::Any(alternatives) => alternatives.iter().for_each(|one| self.condition(one)),
+                Atom::Any(alternatives) => alternatives.iter().for_each(|it| self.condition(it)),
             }
         }
     }
@@ -86,7 +86,9 @@ impl<'a> Visit<'a, '_> {
                     self.block(body);
                 }
                 Statement::Call(function) => {
-                    self.unvisited.extend(self.called.insert(*function).then_some(function));
+                    if self.called.insert(*function) {
+                        self.unvisited.push(*function);
+                    }
                 }
                 Statement::Return => {}
             }

@@ -1,11 +1,11 @@
 //! Slicing and dead variables, as far as the checker of certificates can confirm them.
 //!
-//! The checker treats a dropped value as unknown, and lets only *simple* statements read it: assignments
-//! to cells and branches around them, whose terms cannot fault, and have no call, no local and no
-//! operation on bits.
+//! The checker treats a dropped value as unknown, and lets only *simple* statements read such a
+//! value: assignments to cells and branches around them, whose terms cannot fault, and have no
+//! call, no local and no operation on bits.
 
 use super::dead_variables::find_live_cells;
-use super::dependences::{index_of, may_fault, may_miss};
+use super::dependences::{index_of, may_be_out_of_bounds, may_fault};
 use super::slicing::slice_removing;
 use crate::base::{Budget, Limit, Options};
 use crate::model::code::{Place, Statement, Term};
@@ -47,7 +47,8 @@ fn is_simple(network: &Network, statement: &Statement) -> bool {
         Statement::Assign(Place::Local(..), _) => false,
         Statement::Assign(place, term) => {
             let mut terms = index_of(place).into_iter().chain([term]);
-            !may_miss(network, place, &[]) && terms.all(|term| is_simple_term(network, term))
+            !may_be_out_of_bounds(network, place, &[])
+                && terms.all(|term| is_simple_term(network, term))
         }
         Statement::If(condition, then, otherwise) => {
             is_simple_term(network, condition)

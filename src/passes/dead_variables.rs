@@ -152,7 +152,7 @@ impl Analysis<'_> {
 struct Walk<'a> {
     analysis: &'a Analysis<'a>,
     used: Cells,
-    /// The cells that have been assigned on every way to the current statement.
+    /// The cells that have been assigned on every path to the current statement.
     defined: Cells,
     /// The cells that have been assigned at every `return` so far.
     defined_at_returns: Cells,

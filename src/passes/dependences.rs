@@ -84,7 +84,7 @@ fn contains(outer: Range, inner: Range) -> bool {
     outer.least <= inner.least && inner.most <= outer.most
 }
 
-pub(super) fn may_miss(network: &Network, place: &Place, locals: &[Range]) -> bool {
+pub(super) fn may_be_out_of_bounds(network: &Network, place: &Place, locals: &[Range]) -> bool {
     let (array, index) = match place {
         Place::Cell(_) => return false,
         Place::Element(array, index) => (&network.integers[*array as usize], index),
@@ -97,7 +97,7 @@ pub(super) fn may_miss(network: &Network, place: &Place, locals: &[Range]) -> bo
 pub(super) fn may_fault(network: &Network, term: &Term, locals: &[Range]) -> bool {
     let range = |term| network.range_given(term, locals);
     match term {
-        Term::Read(place) => may_miss(network, place, locals),
+        Term::Read(place) => may_be_out_of_bounds(network, place, locals),
         Term::Table(entries, index) => {
             !contains(Range::new(0, entries.len() as i64 - 1), range(index))
         }
@@ -314,7 +314,7 @@ impl<'a> Dependences<'a> {
         self.depends(written, code);
         self.term(term, code, control);
         if let Some(index) = index_of(place) {
-            let user = if may_miss(network, place, &self.locals) {
+            let user = if may_be_out_of_bounds(network, place, &self.locals) {
                 self.observed_code(control)
             } else {
                 code

@@ -1,4 +1,4 @@
-//! What the interpreter keeps, and how it follows two ways at once.
+//! The state of the abstract interpreter, and how it follows both branches of a condition.
 
 use std::collections::BTreeMap;
 use std::mem::{replace, take};
@@ -17,10 +17,11 @@ pub(in crate::analysis) struct Interpreter<'a> {
     pub(in crate::analysis) memory: Memory<'a>,
     /// What holds at each `return` so far of the innermost call.
     pub(super) returned: Option<Memory<'a>>,
-    /// All that each variable was given, and the step at which it last was.
+    /// For each variable, all values that were assigned to it, and the step of the last assignment.
     pub(super) written: BTreeMap<Variable, (Range, u64)>,
     pub(in crate::analysis) changes: Vec<Change>,
-    /// A cell whose several values left open which clock is meant.
+    /// A cell that the index of a clock reads and that has several values, so that the clock is not
+    /// determined.
     pub(in crate::analysis) undecided: Option<Variable>,
     pub(super) is_in_clock_index: bool,
     pub(super) steps: u64,
@@ -34,24 +35,23 @@ impl<'a> Interpreter<'a> {
         memory: Memory<'a>,
         budget: &'a Budget<'a>,
     ) -> Self {
-        let (returned, written, changes, undecided, is_in_clock_index, steps, depth, stopped) =
-            Default::default();
         Self {
             network,
             budget,
             memory,
-            returned,
-            written,
-            changes,
-            undecided,
-            is_in_clock_index,
-            steps,
-            depth,
-            stopped,
+            returned: None,
+            written: BTreeMap::new(),
+            changes: Vec::new(),
+            undecided: None,
+            is_in_clock_index: false,
+            steps: 0,
+            depth: 0,
+            stopped: None,
         }
     }
 
-    /// The steps that it has taken. If a limit has stopped it, its results mean nothing.
+    /// The number of steps taken, or the limit that stopped the interpreter. After a stop, its
+    /// results mean nothing.
     pub(in crate::analysis) fn steps(&self) -> Result<u64, Limit> {
         self.stopped.map_or(Ok(self.steps), Err)
     }
@@ -74,7 +74,7 @@ impl<'a> Interpreter<'a> {
     }
 
     /// Runs `code` from `memory`, and gives what holds afterwards and the changes on the way.
-    pub(super) fn starting(
+    pub(super) fn run_from(
         &mut self,
         memory: Option<Memory<'a>>,
         code: impl FnOnce(&mut Self) -> Option<()>,
@@ -104,8 +104,8 @@ impl<'a> Interpreter<'a> {
             self.memory = holds.or(fails)?;
             return code(self, outcome);
         }
-        let (then, first) = self.starting(holds, |this| code(this, true));
-        let (otherwise, second) = self.starting(fails, |this| code(this, false));
+        let (then, first) = self.run_from(holds, |this| code(this, true));
+        let (otherwise, second) = self.run_from(fails, |this| code(this, false));
         self.note_either(first, second);
         self.memory = Memory::either(then, otherwise)?;
         Some(())

@@ -31,7 +31,7 @@ impl<'a> Memory<'a> {
     }
 
     /// Allows the values of `range` too.
-    pub(in crate::analysis) fn admit(&mut self, variable: Variable, range: Range) {
+    pub(in crate::analysis) fn weak_update(&mut self, variable: Variable, range: Range) {
         self.set(variable, self.get(variable).join(range));
     }
 
@@ -44,8 +44,9 @@ impl<'a> Memory<'a> {
         self.known.len() as u64
     }
 
-    /// Allows the values of `other` too, and says whether there were new ones. `grow` is given
-    /// each variable that gains some, with its range before and after, and may add more.
+    /// Allows the values of `other` too, and says whether any value was new. `grow` is given each
+    /// variable that gains values, with its range before and after, and may widen the range
+    /// further.
     pub(super) fn absorb(
         &mut self,
         other: &Self,
@@ -62,7 +63,8 @@ impl<'a> Memory<'a> {
         has_grown
     }
 
-    /// What holds after one of two ways.
+    /// The join of the memories after two branches. `None` stands for a branch that no run
+    /// completes.
     pub(super) fn either(first: Option<Self>, second: Option<Self>) -> Option<Self> {
         match (first, second) {
             (Some(mut first), Some(second)) => {

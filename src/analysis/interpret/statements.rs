@@ -13,7 +13,8 @@ use crate::model::range::Range;
 /// After this many steps, or this deep in the code, no loop, branch or call is entered.
 const STEPS: u64 = 200_000;
 const DEPTH: u32 = 100;
-/// A loop is followed round by round, through at most this many that may be its last.
+/// A loop is followed round by round, through at most this many rounds that may be its last. After
+/// those, the ranges are widened.
 const UNCERTAIN_ROUNDS: u32 = 32;
 
 impl<'a> Interpreter<'a> {
@@ -37,11 +38,11 @@ impl<'a> Interpreter<'a> {
         if is_certain {
             self.memory.set(variable, range)
         } else {
-            self.memory.admit(variable, range)
+            self.memory.weak_update(variable, range)
         }
     }
 
-    /// Runs statements that a `return` leaves.
+    /// Runs `body` as a call: a `return` leaves `body`, and the code after the call goes on.
     pub(in crate::analysis) fn call(&mut self, body: &[Statement]) -> Option<()> {
         let (returned, changes) = (self.returned.take(), take(&mut self.changes));
         let end = self.block(body).and_then(|()| self.copy());
@@ -114,7 +115,8 @@ impl<'a> Interpreter<'a> {
                 let most = if new.most > old.most { declared.most } else { new.most };
                 new.stretched(least, most).unwrap_or(declared)
             };
-            // The last round starts from all that any round can, so it stands for them all.
+            // The last round starts from a fixed point, which includes the start of every round. So
+            // its changes cover those of all rounds.
             let entry = head.clone();
             let (after, changes) = loop {
                 let (after, changes) = self.round(Some(head.clone()), condition, body, &mut None);
@@ -124,7 +126,7 @@ impl<'a> Interpreter<'a> {
             };
             self.note_any_of(assignments(&changes).cloned().collect());
             let head = Memory::either(Some(entry), after);
-            self.starting(head, |this| {
+            self.run_from(head, |this| {
                 this.branches(condition).map(|[_, fails]| exit = Memory::either(exit.take(), fails))
             });
         }
@@ -143,14 +145,15 @@ impl<'a> Interpreter<'a> {
     ) -> (Option<Memory<'a>>, [Vec<Change>; 2]) {
         let mut branches = [None, None];
         let (_, first) =
-            self.starting(head, |this| this.branches(condition).map(|both| branches = both));
+            self.run_from(head, |this| this.branches(condition).map(|both| branches = both));
         let [holds, fails] = branches;
         *exit = Memory::either(exit.take(), fails);
-        let (after, second) = self.starting(holds, |this| this.block(body));
+        let (after, second) = self.run_from(holds, |this| this.block(body));
         (after, [first, second])
     }
 
-    /// Notes that these may run in any way, and that a `return` may follow.
+    /// Notes that `assignments` may run any number of times and in any order, and that a `return`
+    /// may follow.
     fn note_any_of(&mut self, assignments: Vec<RangedAssignment>) {
         if !assignments.is_empty() {
             self.changes.push(Change::Repeat(assignments));

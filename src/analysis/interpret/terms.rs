@@ -13,7 +13,8 @@ use crate::model::{Comparison, Operator};
 #[derive(Clone, Copy)]
 struct Value {
     range: Range,
-    /// It is this variable plus this offset, as of this step. So a test of it tells of that.
+    /// A variable, an offset and a step, such that the value is the variable plus the offset as of
+    /// that step. A test of the value then narrows the variable too.
     origin: Option<(Variable, i64, u64)>,
 }
 
@@ -87,33 +88,34 @@ impl<'a> Interpreter<'a> {
         })
     }
 
-    /// A term that is a fault outside `allowed`.
+    /// Evaluates `term`, whose values outside `allowed` are faults, and so are dropped.
     fn within(&mut self, term: &Term, allowed: Range) -> Option<Value> {
         let value = self.term(term)?;
         let value = Value { range: value.range.within(allowed)?, ..value };
-        if let Some((variable, range)) = self.lesson(value) {
+        if let Some((variable, range)) = self.implied_range(value) {
             self.memory.set(variable, self.memory.get(variable).within(range)?);
         }
         Some(value)
     }
 
     /// What the range of `value` says of the variable that it comes from.
-    fn lesson(&self, value: Value) -> Option<(Variable, Range)> {
+    fn implied_range(&self, value: Value) -> Option<(Variable, Range)> {
         let (variable, offset, step) = value.origin?;
         let is_current = self.written.get(&variable).is_none_or(|&(_, last)| last < step);
         is_current.then(|| (variable, value.range.apply(Operator::Subtract, Range::only(offset))))
     }
 
-    /// The variables that `place` can be, and whether it is all of one.
+    /// The variables that `place` can be, and whether `place` is exactly one integer, so that an
+    /// assignment replaces its values.
     pub(super) fn place(&mut self, place: &Place) -> Option<(Vec<Variable>, bool)> {
-        let (array, index) = match place {
-            Place::Cell(cell) => (Variable::place_of(self.network, *cell).0, Err(*cell)),
-            Place::Element(array, index) => (ArrayId::Cells(*array), Ok(index)),
-            Place::Local(local, index) => (ArrayId::Local(*local), Ok(index)),
+        let network = self.network;
+        let mut element = |array: ArrayId, index: &Term| {
+            Some((array, self.within(index, array.indices(network))?.range))
         };
-        let indices = match index {
-            Ok(index) => self.within(index, array.indices(self.network))?.range,
-            Err(cell) => Variable::place_of(self.network, cell).1,
+        let (array, indices) = match place {
+            Place::Cell(cell) => Variable::place_of(network, *cell),
+            Place::Element(array, index) => element(ArrayId::Cells(*array), index)?,
+            Place::Local(local, index) => element(ArrayId::Local(*local), index)?,
         };
         let variables: Vec<_> = array.at(self.network, indices).collect();
         self.spend(variables.len() as u64)?;
@@ -123,7 +125,7 @@ impl<'a> Interpreter<'a> {
 
     fn read(&mut self, place: &Place) -> Option<Value> {
         let (variables, is_exact) = self.place(place)?;
-        let range = variables.iter().map(|&one| self.memory.get(one)).reduce(Range::join)?;
+        let range = variables.iter().map(|&it| self.memory.get(it)).reduce(Range::join)?;
         if self.is_in_clock_index && is_exact && !variables[0].is_local() && range.count() > 1 {
             self.undecided.get_or_insert(variables[0]);
         }
@@ -137,8 +139,8 @@ impl<'a> Interpreter<'a> {
                 let (left, right) = (self.term(&sides[0])?, self.term(&sides[1])?);
                 Some([*comparison, comparison.negated()].map(|c| self.assuming(left, c, right)))
             }
-            Term::All(terms) => self.until(terms, false),
-            Term::Any(terms) => self.until(terms, true),
+            Term::All(terms) => self.short_circuit(terms, false),
+            Term::Any(terms) => self.short_circuit(terms, true),
             _ => {
                 let (value, zero) = (self.term(term)?, Range::only(0).into());
                 Some(
@@ -159,19 +161,20 @@ impl<'a> Interpreter<'a> {
             Value { range: right.range.compared(comparison.mirrored(), left.range)?, ..right },
         ];
         let mut memory = self.copy()?;
-        for (variable, range) in sides.into_iter().filter_map(|side| self.lesson(side)) {
+        for (variable, range) in sides.into_iter().filter_map(|side| self.implied_range(side)) {
             memory.set(variable, memory.get(variable).within(range)?);
         }
         Some(memory)
     }
 
-    /// Evaluates `terms` until one has the `outcome`, which is then that of all.
-    fn until(&mut self, terms: &[Term], outcome: bool) -> Option<Branches<'a>> {
+    /// Evaluates `terms` until some term has the `outcome`, which is then the outcome of the whole
+    /// conjunction or disjunction.
+    fn short_circuit(&mut self, terms: &[Term], outcome: bool) -> Option<Branches<'a>> {
         let (mut decided, mut open) = (None, self.copy());
         for term in terms {
             let mut branches = [None, None];
             let (_, changes) =
-                self.starting(open, |this| this.branches(term).map(|both| branches = both));
+                self.run_from(open, |this| this.branches(term).map(|both| branches = both));
             self.note_either(changes, Vec::new());
             open = branches[usize::from(outcome)].take();
             decided = Memory::either(decided, branches[usize::from(!outcome)].take());
@@ -197,12 +200,12 @@ impl<'a> Interpreter<'a> {
         })
     }
 
-    /// Goes on where the integers meet `condition`.
+    /// Narrows the memory to the values that meet `condition`, and returns its clock part.
     pub(in crate::analysis) fn condition(
         &mut self,
         condition: &Condition,
     ) -> Option<RangedCondition> {
-        // The clock atoms matter only where all the others hold, also those to their right.
+        // The clock atoms matter only where all integer atoms hold, including those to their right.
         for (atom, _) in &condition.atoms {
             if let Atom::Integer(term) = atom {
                 let [holds, _] = self.branches(term)?;
@@ -234,15 +237,16 @@ impl<'a> Interpreter<'a> {
         for alternative in alternatives {
             self.spend(self.memory.size())?;
             let (mut ranged, before) = (None, undecided.clone());
-            // The later alternatives are read only where this one does not hold by its integers.
+            // The later alternatives are read only where this alternative does not hold by its
+            // integers.
             if let [(Atom::Integer(term), _)] = &alternative.atoms[..] {
-                (undecided, _) = self.starting(undecided, |this| {
+                (undecided, _) = self.run_from(undecided, |this| {
                     let [_, fails] = this.branches(term)?;
                     fails.map(|memory| this.memory = memory)
                 });
             }
             let (memory, _) = self
-                .starting(before, |this| this.condition(alternative).map(|one| ranged = Some(one)));
+                .run_from(before, |this| this.condition(alternative).map(|it| ranged = Some(it)));
             let Some(RangedCondition { atoms, implied }) = ranged else { continue };
             after = Memory::either(after, memory);
             all.atoms.extend(atoms);
@@ -250,12 +254,10 @@ impl<'a> Interpreter<'a> {
             self.spend((common.len() * implied.len()) as u64)?;
             common.retain_mut(|kept| {
                 let alike =
-                    implied.iter().filter(|one| (one.plus, one.minus) == (kept.plus, kept.minus));
-                alike
-                    .map(|one| one.most)
-                    .min()
-                    .map(|most| kept.most = most.max(kept.most))
-                    .is_some()
+                    implied.iter().filter(|it| (it.plus, it.minus) == (kept.plus, kept.minus));
+                let Some(most) = alike.map(|it| it.most).min() else { return false };
+                kept.most = most.max(kept.most);
+                true
             });
         }
         all.implied.extend(common?);
