@@ -13,7 +13,8 @@ pub(crate) struct Objective<'a> {
 
 #[derive(Clone, Copy)]
 pub(crate) enum Aim<'a> {
-    /// Whether there is such a configuration. The first that is found settles the objective.
+    /// Whether there is such a configuration. The first such configuration that is found settles
+    /// the objective.
     Reach,
     /// The search has to meet all such configurations.
     All,

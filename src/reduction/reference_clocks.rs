@@ -59,7 +59,8 @@ impl ReferenceClocks {
             let references = variables.iter().filter_map(|&at| of_variable[at as usize]);
             let own = 1 << of_process[edge.process as usize];
             let all = ReferenceSet::MAX >> (ReferenceSet::BITS as usize - count);
-            // A push or a pop synchronises everything, because roots and exits are compared in global time.
+            // A push or a pop synchronises all reference clocks, because roots and exits are
+            // compared in global time.
             if edge.stack == StackAction::None {
                 references.fold(own, |set, t| set | 1 << t)
             } else {
@@ -197,8 +198,9 @@ impl Uses {
         Ok(Self { edges, invariants, users, is_written })
     }
 
-    /// The *part* of each variable, and the number of parts. The first parts are the processes, each
-    /// with what it alone uses. Each further one has all that some set of processes shares.
+    /// The *part* of each variable, and the number of parts. The first parts are the processes,
+    /// each with what it alone uses. Each further part has all variables that some set of processes
+    /// shares.
     fn parts(&self, network: &Network) -> (Vec<Option<u32>>, usize) {
         let (mut shared, processes) = (BTreeMap::new(), network.processes.len());
         let parts = self.users.iter().zip(&self.is_written).map(|(users, &is_written)| {
@@ -209,8 +211,9 @@ impl Uses {
         (parts.collect(), processes + shared.len())
     }
 
-    /// Merges a process with the variables of its invariants, since those hold at all times. Also
-    /// merges it with a part that all its edges touch, which loses nothing and makes zones smaller.
+    /// Merges a process with the variables of its invariants, since invariants hold at all times.
+    /// Also merges the process with a part that all its edges touch, which loses nothing and makes
+    /// zones smaller.
     fn merged(&self, network: &Network, parts: &[Option<u32>], count: usize) -> UnionFind<u32> {
         // The last part is for the clocks that no process uses.
         let mut merged = UnionFind::new(count + 1);
@@ -233,8 +236,9 @@ impl Uses {
     }
 }
 
-/// Makes each broadcast and each weak `sync` touch all that could take part. Whether a process stays
-/// out of such a step depends on its state at the time of the step.
+/// Makes each broadcast and each weak `sync` touch the reference clocks of every process that could
+/// take part. Whether a process stays out of such a step depends on its state at the time of the
+/// step.
 fn add_absent_partners(network: &Network, touched: &mut [ReferenceSet]) {
     let mut receivers = vec![0; network.channels.len()];
     let mut ports: FxHashMap<(u32, u32), ReferenceSet> = FxHashMap::default();

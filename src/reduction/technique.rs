@@ -11,12 +11,14 @@ pub enum Technique {
     /// The search that answered gave processes times of their own. See
     /// [`local_time`](crate::Options::local_time).
     LocalTime,
-    /// Some variables, or some tasks of a program, were left out of the states. See [`slicing`](crate::Options::slicing).
+    /// Some variables, or some tasks of a program, were left out of the states. See
+    /// [`slicing`](crate::Options::slicing).
     Slicing,
     /// Some variables were reset where their values cannot matter. See
     /// [`dead_variables`](crate::Options::dead_variables).
     DeadVariables,
-    /// Some states were passed and not stored. See [`path_compression`](crate::Options::path_compression).
+    /// Some states were passed and not stored. See
+    /// [`path_compression`](crate::Options::path_compression).
     PathCompression,
     /// Some independent steps were taken in one order only. See
     /// [`partial_order`](crate::Options::partial_order).
@@ -32,7 +34,7 @@ pub enum Technique {
 }
 
 impl Technique {
-    /// Its name in reports and in JSON.
+    /// The name of the technique in reports and in JSON.
     pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Guidance => "guidance",

@@ -45,9 +45,9 @@ impl Reductions {
         }
     }
 
-    /// Runs the passes that `options` allow, and looks for symmetry. Returns the resulting network, if
-    /// the passes have changed anything. It is bisimilar to `network` in all that `objectives` read,
-    /// so it serves questions about cycles too.
+    /// Runs the passes that `options` allow, and looks for symmetry. Returns the resulting network,
+    /// if the passes have changed anything. The result is bisimilar to `network` in all that
+    /// `objectives` read, so it serves questions about cycles too.
     pub(crate) fn of_passes_and_symmetry(
         network: &Network,
         objectives: &[Objective<'_>],
@@ -72,7 +72,8 @@ impl Reductions {
             reductions.symmetry = Symmetry::find(sliced, objectives, budget)?.map(Arc::new);
         }
         if options.dead_variables {
-            // A cell that names a member of a family must not be reset, as that would single one out.
+            // A cell that names a member of a family must not be reset, as a reset would single out
+            // one member.
             let mut kept = visibility.cells().to_vec();
             for &cell in reductions.symmetry.iter().flat_map(|symmetry| &symmetry.identity_cells) {
                 kept[cell as usize] = true;
@@ -108,7 +109,8 @@ impl Reductions {
             && network.locations.iter().any(|it| it.urgency != Urgency::None);
         let postpones =
             options.partial_order && network.processes.len() > 1 && !network.has_stopwatches();
-        // Both reductions leave out states that are no deadlock, in favour of ones that may be.
+        // Both reductions leave out states that are no deadlock, in favour of states that may be
+        // deadlocks.
         if (compresses || postpones) && !visibility.seeks_no_deadlock {
             let invisible = visibility.invisible_edges(network, budget)?;
             if postpones {
@@ -121,7 +123,7 @@ impl Reductions {
         Ok((reduced, reductions))
     }
 
-    /// Whether a search with these reductions may differ from one without.
+    /// Whether a search with these reductions may differ from a search without reductions.
     pub(crate) fn has_any(&self) -> bool {
         self.techniques().next().is_some()
             || self.compression.is_some()

@@ -50,7 +50,7 @@ impl Mask {
 
 /// The results of numbered pieces of code.
 pub(super) struct Cache<V> {
-    /// For each piece of code, once it has been asked for: the bits that it depends on.
+    /// For each piece of code, once its mask has been computed: the bits that the code depends on.
     masks: Vec<Option<Option<Mask>>>,
     results: FxHashMap<Key, V>,
 }

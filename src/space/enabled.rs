@@ -63,9 +63,9 @@ impl<'m> Enabled<'m> {
 
     /// Gives `each` the edges and the condition of each step that the tops of the stacks allow. The
     /// condition has the step's guard, its age bound, and what the target's invariant amounts to
-    /// before the step. The age of a top that does not stay is not known, so its bound is left out.
-    /// A step that faults counts as possible; the search reports it. Steps may be left out whose
-    /// guard is not `wanted`.
+    /// before the step. The age of a top that does not stay is not known, so the bound on that age
+    /// is left out. A step that faults counts as possible; the search reports it. A step may be
+    /// left out if its guard is not `wanted`.
     pub(crate) fn steps(
         &mut self,
         state: StateView<'_>,

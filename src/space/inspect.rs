@@ -13,8 +13,8 @@ impl Network {
         words
     }
 
-    /// The clock constraints of `condition` in `state`, with those of all alternatives. Or else the
-    /// first atom that the integers make false, or that faults.
+    /// The clock constraints of `condition` in `state`, with those of all alternatives. The error
+    /// is the first atom that the integers make false, or that faults.
     pub(crate) fn inspect(
         &self,
         condition: &Condition,
@@ -32,8 +32,9 @@ impl Network {
         Ok(tests.constraints())
     }
 
-    /// The clock values at which taking `edges` in `state` may turn possible or impossible: those
-    /// in their guards, and in the invariants before and after. A delay changes nothing else.
+    /// The clock values at which taking `edges` in `state` may turn possible or impossible: the
+    /// constants in the guards of the edges, and in the invariants before and after. A delay
+    /// changes nothing else.
     pub(crate) fn thresholds(&self, edges: &[EdgeId], state: &Discrete) -> Vec<(Clock, i128)> {
         let invariants = |state: &Discrete| {
             let all = state.locations.iter().map(|&id| self.invariant(self.location(id)));

@@ -47,7 +47,7 @@ pub(super) struct GroupCache<'m> {
     /// the tops of the written-out stacks that the group pops.
     contexts: Interner<u64>,
     context: Vec<u64>,
-    /// For each group, once it has been asked for: the slots of those stacks.
+    /// For each group, once computed: the slots of the written-out stacks that the group pops.
     popped_slots: Vec<Option<Box<[usize]>>>,
 }
 
@@ -93,7 +93,7 @@ impl GroupCache<'_> {
     }
 }
 
-/// One way to do the stack actions of a step.
+/// One choice of guesses for the stack actions of a step.
 #[derive(Clone)]
 struct Actions {
     summarised: StackStep,
@@ -169,20 +169,22 @@ impl Listing<'_, '_> {
         values
     }
 
-    /// Adds a transition for each way to do the stack actions of `key.edges`.
+    /// Adds a transition for each choice of guesses for the stack actions of `key.edges`.
     #[inline(never)]
     fn add_with_written_stacks(&mut self, key: TransitionKey<'_>) {
         let system = self.system;
-        if !stack_edges(system.network, key.edges).all(|(edge, symbol)| self.finds(edge, symbol)) {
+        if !stack_edges(system.network, key.edges)
+            .all(|(edge, symbol)| self.finds_its_symbol(edge, symbol))
+        {
             return;
         }
-        let mut ways = vec![Actions { summarised: StackStep::None, written: Vec::new() }];
+        let mut choices = vec![Actions { summarised: StackStep::None, written: Vec::new() }];
         let mut summarised_values = Vec::new();
         let mut failure = None;
         for (edge, symbol) in stack_edges(system.network, key.edges) {
             let values = self.saved_values(edge, key.fault, &mut failure);
             let slot = system.stacks.slot_of(symbol);
-            let earlier = std::mem::take(&mut ways);
+            let earlier = std::mem::take(&mut choices);
             system.ages.steps(edge.stack, self.owned, |step| {
                 let mut written = None;
                 let mut summarised = None;
@@ -195,16 +197,17 @@ impl Listing<'_, '_> {
                 if written.is_none() && summarised.is_none() {
                     return;
                 }
-                for way in &earlier {
-                    let mut way = way.clone();
-                    way.summarised = summarised.unwrap_or(way.summarised);
-                    way.written.extend(written.clone());
-                    ways.push(way);
+                for choice in &earlier {
+                    let mut choice = choice.clone();
+                    choice.summarised = summarised.unwrap_or(choice.summarised);
+                    choice.written.extend(written.clone());
+                    choices.push(choice);
                 }
             });
-            // The guesses of many actions multiply. That many ways are refused in any case.
-            ways.truncate(limits::MOVES + 1);
-            if let Err(limit) = self.machine.budget().spend(16 * ways.len() as u64) {
+            // The guesses of many actions multiply. A state with more transitions than the limit is
+            // refused, so the further choices need not be kept.
+            choices.truncate(limits::MOVES + 1);
+            if let Err(limit) = self.machine.budget().spend(16 * choices.len() as u64) {
                 self.stopped = Some(limit);
                 return;
             }
@@ -213,14 +216,14 @@ impl Listing<'_, '_> {
             }
         }
         let fault = key.fault.or(failure.as_ref());
-        for Actions { summarised, written } in &ways {
+        for Actions { summarised, written } in &choices {
             let key = TransitionKey { stack: *summarised, written, fault, ..key };
             self.add_with_labels(key, &summarised_values);
         }
     }
 
     /// Whether `edge` finds its `symbol` on top, if it pops a written-out stack.
-    fn finds(&self, edge: &Edge, symbol: u32) -> bool {
+    fn finds_its_symbol(&self, edge: &Edge, symbol: u32) -> bool {
         let stacks = &self.system.stacks;
         let (StackAction::Pop { .. }, Some(slot)) = (edge.stack, stacks.slot_of(symbol)) else {
             return true;
@@ -373,7 +376,7 @@ fn mask_of(system: &TransitionSystem<'_>, group: Group, budget: &Budget) -> Opti
     processes.sort_unstable();
     processes.dedup();
     let locations = processes.iter().map(|&at| network.processes[at as usize].locations.len());
-    // If a limit has been reached, the search notices that at its next check.
+    // If a limit has been reached, the search notices the limit at its next check.
     budget.spend(4 * (network.words + edges.len() + locations.sum::<usize>()) as u64).ok()?;
     if matches!(group, Group::Send(_)) && processes.len() > tuning::CACHED_RECEIVERS {
         return None;

@@ -1,7 +1,8 @@
 //! The discrete side of a search: states, and the transitions between them.
 //!
-//! A [`TransitionSystem`] defines them, and threads share it. A [`DiscreteWorker`] computes them for
-//! one thread. A [`Space`] holds the states that a search has stored.
+//! A [`TransitionSystem`] defines the states and transitions, and is shared by all threads. A
+//! [`DiscreteWorker`] computes transitions for one thread. A [`Space`] holds the states that a
+//! search has stored.
 
 mod cache;
 mod enabled;

@@ -15,7 +15,7 @@ pub(crate) struct StateView<'a> {
 }
 
 /// A finite automaton that runs beside the network, starting in phase 0. A monitor may forbid steps
-/// of the network, but never adds one. Its *silent* moves take no edge, so neither committed
+/// of the network, but never adds a step. Its *silent* moves take no edge, so neither committed
 /// locations nor priorities block them.
 ///
 /// Several threads share one monitor, and each passes its own budget.
@@ -23,7 +23,7 @@ pub(crate) trait Monitor: Sync {
     /// The time between two ticks, if some label ticks. Zones then need one more clock.
     fn tick(&self) -> Option<i64>;
 
-    /// Whether every move from `phase` resets the tick clock, without waiting for it.
+    /// Whether every move from `phase` resets the tick clock, without waiting for a tick.
     fn resets_tick_clock(&self, _phase: u32) -> bool {
         false
     }

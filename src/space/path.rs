@@ -12,7 +12,7 @@ use crate::model::{Cause, EdgeId, LocationId};
 pub(crate) type PackedStates = FxHashSet<Box<[u64]>>;
 
 /// The initial locations of a run, and its transitions. A long run repeats few transitions, so each
-/// distinct one is stored once.
+/// distinct transition is stored once.
 #[derive(Clone, Debug)]
 pub(crate) struct Route {
     pub(crate) initial: Vec<LocationId>,

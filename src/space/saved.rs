@@ -1,4 +1,5 @@
-//! What pushes save beside their symbols: the values of terms, the symbol's size in bytes, and the view of the stack below.
+//! What pushes save beside their symbols: the values of terms, the symbol's size in bytes, and the
+//! view of the stack below.
 //!
 //! The saved data belongs to the call, and is no part of the callee's states. So callers that differ
 //! only in what they save share a root, and the cost follows the values that runs really save.
@@ -62,7 +63,7 @@ impl StackView {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Top<'a> {
     pub(crate) name: u32,
-    /// Whether it was pushed never to be popped, so that a clock has its exact age.
+    /// Whether the symbol was pushed never to be popped, so that a clock has its exact age.
     pub(crate) stays: bool,
     pub(crate) values: &'a [i64],
 }
@@ -135,7 +136,7 @@ impl Saved {
         Some(Top { name: *name as u32, stays: *stays != 0, values })
     }
 
-    /// The count of `unit` up to its cutoff, or 0 if `view` does not keep it.
+    /// The count of `unit` up to its cutoff, or 0 if `view` does not keep that count.
     pub(super) fn count(&self, view: &StackView, viewed: PackedView, unit: StackUnit) -> i64 {
         let at = view.cutoffs.iter().position(|known| known.1 == unit);
         at.and_then(|at| self.records.get(viewed as u32).get(at).copied()).unwrap_or(0)

@@ -47,8 +47,8 @@ pub(super) fn take<'v>(
     Ok(())
 }
 
-/// Sets the invariant, the urgency and the stopped clocks of `state_bounds` to those of the machine's state. Says whether
-/// the integers of that state meet the invariants.
+/// Sets the invariant, the urgency and the stopped clocks of `state_bounds` to those of the
+/// machine's state. Says whether the integers of that state meet the invariants.
 #[inline(always)]
 pub(super) fn invariant(
     network: &Network,

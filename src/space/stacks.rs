@@ -104,7 +104,7 @@ impl<'m> Stacks<'m> {
         self.written.len().div_ceil(2)
     }
 
-    /// The slot of the stack that `symbol` belongs to, if that is written out.
+    /// The slot of the stack that `symbol` belongs to, if the stack is written out.
     #[inline(always)]
     pub(super) fn slot_of(&self, symbol: u32) -> Option<usize> {
         self.written.binary_search(&self.network.stack_of_symbol(symbol)).ok()
@@ -127,7 +127,7 @@ impl<'m> Stacks<'m> {
         self.list(self.number(state, slot))
     }
 
-    /// The list with this number, and those below it.
+    /// The list with this number, and then each of its tails.
     pub(crate) fn downwards(&self, number: u32) -> impl Iterator<Item = &List> {
         std::iter::successors(self.list(number), |list| self.list(list.below))
     }
@@ -192,7 +192,7 @@ pub(crate) struct StackContents<'a> {
 }
 
 impl<'a> StackContents<'a> {
-    /// The number of the list on `stack`, or 0 if that is not written out.
+    /// The number of the list on `stack`, or 0 if the stack is not written out.
     fn number(self, stack: StackId) -> u32 {
         let slot = self.stacks.written.binary_search(&stack);
         slot.map_or(0, |slot| self.stacks.number(self.state, slot))
@@ -206,7 +206,7 @@ impl<'a> StackContents<'a> {
         Some(Top { name: top.name, stays: top.stays, values: self.stacks.values(top) })
     }
 
-    /// The top of the stack that `symbol` belongs to, if it is that symbol.
+    /// The top of the stack that `symbol` belongs to, if the top is `symbol`.
     pub(crate) fn top_named(self, symbol: u32) -> Option<Top<'a>> {
         self.top(self.stacks.network.stack_of_symbol(symbol)).filter(|top| top.name == symbol)
     }

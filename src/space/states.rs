@@ -139,7 +139,8 @@ impl<'m> Space<'m> {
         Self { system, network: system.network, budget, states: StateTable::new(system.width) }
     }
 
-    /// The network's part of a state. With age bounds or a monitor, several states may share it.
+    /// The network's part of a state. With age bounds or a monitor, several states may have the
+    /// same such part.
     #[inline(always)]
     pub(crate) fn packed(&self, state: StateId) -> &[u64] {
         &self.states.get(state.0)[..self.network.words]

@@ -13,7 +13,8 @@ use crate::base::{Clock, NO_BOUND, StackPlan, StateBounds, Update};
 use crate::model::evaluate::Machine;
 use crate::model::{Cause, LocationId, Network};
 
-/// The words that follow the network's own words and its written-out stacks in a state, if ages or a question need any.
+/// The words that follow the network's own words and its written-out stacks in a state, if ages or
+/// a question need such words.
 #[derive(Clone, Copy)]
 pub(super) enum Extra {
     /// The helper clocks that some symbol owns, as a bit set.
@@ -105,8 +106,9 @@ impl<'m> TransitionSystem<'m> {
         1 + self.network.clock_count() + self.ages.clock_count() + ticks
     }
 
-    /// Removes the bounds of the clocks that `selector` leaves idle in `state`. Nothing is known to be
-    /// idle if a pass resets the selector, or if the summarised stack saves it.
+    /// Removes the bounds of the clocks that `selector` leaves idle in `state`. Nothing is known to
+    /// be idle if a pass resets the selector, or if a push saves the selector on the summarised
+    /// stack.
     fn free_idle_clocks(&self, selector: &Selector, state: &[u64], bounds: &mut StateBounds) {
         let slots = selector.saved_by.iter().map(|&(symbol, _)| self.stacks.slot_of(symbol));
         let slots = slots.collect::<Option<BTreeSet<_>>>();

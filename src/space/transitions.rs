@@ -15,8 +15,8 @@ use crate::model::{Cause, EdgeId, Network};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct TransitionId(pub(crate) u32);
 
-/// Edges that are taken together, with one convex clock guard, one action for each stack and one move of the
-/// monitor. The same transition may leave many states.
+/// Edges that are taken together, with one convex clock guard, one action for each stack and one
+/// move of the monitor. The same transition may leave many states.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Transition {
     pub(crate) id: TransitionId,
@@ -59,7 +59,10 @@ impl TransitionKey<'_> {
 impl Transition {
     /// The values that the transition saves or restores with `symbol`.
     pub(crate) fn values_of(&self, symbol: u32) -> &[i64] {
-        let is_of_symbol = |written: &&WrittenStep| matches!(written.step, StackStep::Push(it) | StackStep::Pop(it) if it.name == symbol);
+        let is_of_symbol = |written: &&WrittenStep| match written.step {
+            StackStep::Push(it) | StackStep::Pop(it) => it.name == symbol,
+            StackStep::None => false,
+        };
         self.written.iter().find(is_of_symbol).map_or(&self.values, |written| &written.values)
     }
 
@@ -95,12 +98,13 @@ impl Transitions {
     }
 }
 
-/// Finds the transitions for one thread, and takes the lock of the shared table only for those that
-/// are new to the thread.
+/// Finds the transitions for one thread, and takes the lock of the shared table only for
+/// transitions that are new to the thread.
 pub(super) struct TransitionFinder<'m> {
     network: &'m Network,
     shared: &'m Transitions,
-    /// For each edge, the last transition that ended in it. That is usually the next one too.
+    /// For each edge, the last transition that was found with this edge as its last. The next
+    /// request is usually for the same transition.
     recent: Vec<Option<&'m Transition>>,
     /// The transitions that this thread has found in the shared table.
     known: Index,

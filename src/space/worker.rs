@@ -46,16 +46,17 @@ pub(crate) struct DiscreteWorker<'m> {
     pub(crate) system: &'m TransitionSystem<'m>,
     pub(crate) lookup: Lookup,
     private: StateTable,
-    /// For each private state, its number among the stored states, once that is known.
+    /// For each private state, its number among the stored states, once the number is known.
     stored_as: ByState<Option<StateId>>,
     listings: ByState<Listings>,
-    /// The kept transitions, and from position `kept` on those of the state that was listed last.
+    /// The kept transitions, followed from position `kept` by the transitions of the state that was
+    /// listed last.
     outgoing: Vec<OutgoingTransition<'m>>,
     kept: usize,
     finder: TransitionFinder<'m>,
     updates: Interner<Update>,
     enumerator: Enumerator,
-    /// The effects that are still to be computed before the caches are used.
+    /// The number of effects that are still to be computed before the caches are used.
     uncached: usize,
     unfiltered: usize,
     groups: GroupCache<'m>,
@@ -68,8 +69,8 @@ pub(crate) struct DiscreteWorker<'m> {
 }
 
 impl<'m> DiscreteWorker<'m> {
-    /// An `eager` worker uses from the start what pays only on large models, so that the fuzzer's
-    /// small models test it.
+    /// An `eager` worker uses the caches and the zone filter from the start. They pay only on large
+    /// models, but the fuzzer's small models have to test them.
     pub(crate) fn new(
         system: &'m TransitionSystem<'m>,
         budget: &'m Budget<'m>,
@@ -117,7 +118,8 @@ impl<'m> DiscreteWorker<'m> {
         StateRef::private(self.private.intern(words))
     }
 
-    /// The stored state that `state` is, if the worker knows of one, and else `state` itself.
+    /// The stored state that equals `state`, if the worker knows such a state, and else `state`
+    /// itself.
     #[inline(always)]
     pub(crate) fn resolve(&self, state: StateRef) -> StateRef {
         if state.stored().is_some() {
@@ -225,8 +227,8 @@ impl<'m> DiscreteWorker<'m> {
             && bounds.diagonals.is_empty()
     }
 
-    /// The positions of the transitions that the integers of `state` allow. Transitions may be left
-    /// out whose guard the zone does not meet. The positions are valid until the next call.
+    /// The positions of the transitions that the integers of `state` allow. A transition may be
+    /// left out if the zone does not meet its guard. The positions are valid until the next call.
     #[inline(always)]
     pub(crate) fn transitions(
         &mut self,
@@ -269,7 +271,8 @@ impl<'m> DiscreteWorker<'m> {
         state: StateRef,
         stored: &StateTable,
     ) -> Result<Option<&'m Transition>, Limit> {
-        // A step that is large enough to test the zone has many transitions, so it is cut short.
+        // A step that is large enough to test the zone has many transitions, so a filter that
+        // rejects everything cuts its listing short.
         let filter = ZoneFilter::new(&|_, _| false, self.unfiltered);
         let end = self.outgoing.len();
         let listed = self.append_transitions(state, stored, &filter);
@@ -447,5 +450,6 @@ impl<'m> DiscreteWorker<'m> {
 
 #[inline(always)]
 fn words<'a>(state: StateRef, stored: &'a StateTable, private: &'a StateTable) -> &'a [u64] {
-    if state.stored().is_some() { stored } else { private }.get(state.position())
+    let table = if state.stored().is_some() { stored } else { private };
+    table.get(state.position())
 }

@@ -1,10 +1,9 @@
 //! Matrices over the active clocks only (Daws and Yovine, RTSS 1996).
 //!
-//! A clock is *active* in a state if the state's LU bounds, invariant or diagonals mention it.
-//! The value of any other clock cannot
-//! matter. This layer gives each active clock a *slot*, which is a clock of a smaller matrix, and
-//! renames all operations accordingly. In a stored zone, the active clocks of its state fill the first
-//! slots in ascending order.
+//! A clock is *active* in a state if the state's LU bounds, invariant or diagonals mention it. The
+//! value of any other clock cannot matter. This layer gives each active clock a *slot*, which is a
+//! clock of a smaller matrix, and renames all operations accordingly. In a stored zone, the active
+//! clocks of its state fill the first slots in ascending order.
 
 use rustc_hash::FxHashMap;
 
@@ -37,7 +36,7 @@ struct SparseBounds {
 struct Slots {
     /// For each slot, its clock. A free slot has 0.
     clocks: Vec<Clock>,
-    /// For each clock, its slot. A clock without one has 0.
+    /// For each clock, its slot. A clock without a slot has 0.
     of_clock: Vec<Clock>,
 }
 
@@ -207,8 +206,8 @@ impl ActiveClocks {
         Ok(inner)
     }
 
-    /// The slot of `clock` in the current zone. A clock that has none gets a free slot, and the value 0,
-    /// which is as good as any other value for a clock that is not active.
+    /// The slot of `clock` in the current zone. A clock without a slot gets a free slot, and the
+    /// value 0, which is as good as any other value for a clock that is not active.
     fn slot_for(&mut self, clock: Clock) -> Result<Clock, NoZone> {
         if let Some(slot) = self.current.slot(clock) {
             return Ok(slot);
@@ -298,7 +297,8 @@ impl Zones for ActiveClocks {
         self.current.fill([].into_iter());
     }
 
-    /// A zone over all clocks needs a slot for each.
+    /// A zone over all clocks needs a slot for each clock, so importing always reports a lack of
+    /// slots.
     fn import(&mut self, _: &Zone) -> Result<(), NoZone> {
         self.lacks_slots = true;
         Err(NoZone::Overflow)

@@ -117,7 +117,8 @@ simd! {
     above: avx2._mm256_cmpgt_epi64,
 }
 
-// Wider than a register, and rare: the compiler vectorises the plain bodies as it can.
+// These vectors are wider than a register and rarely used, so the compiler vectorises the plain
+// bodies as it can.
 impl Simd<i32, 16> for V3 {}
 
 impl<L: Lane, const W: usize> Pack<L, L, W> for V3 {

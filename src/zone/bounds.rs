@@ -22,7 +22,8 @@ struct Rest {
 }
 
 pub(super) struct BoundVectors<'a, B, const W: usize> {
-    /// `2L` for each clock. A lane is negative if `L` is minus infinity, or if it has no clock.
+    /// `2L` for each clock. A lane is negative if `L` is minus infinity, or if the lane belongs to
+    /// no clock.
     pub(super) twice_lower: &'a [[B; W]],
     /// The bound `<= -U` for each clock. A lane is infinite if `U` is minus infinity.
     pub(super) minus_upper: &'a [[B; W]],
@@ -106,7 +107,7 @@ impl<B: Lane, const W: usize> BoundsTable<B, W> {
             diagonals: self.constraints.intern(&state_bounds.diagonals),
             stopped: self.clocks.intern(&state_bounds.stopped),
         };
-        self.share(rest)
+        self.intern_last(rest)
     }
 
     /// The conjunction of the invariants of `parts`, with the largest of their LU bounds. No part
@@ -123,12 +124,13 @@ impl<B: Lane, const W: usize> BoundsTable<B, W> {
             self.vectors.push(all);
         }
         let urgent = parts.iter().any(|&BoundsId(part)| self.rests[part as usize].urgent);
-        self.share(Rest { urgent, invariant: 0, diagonals: 0, stopped: 0 })
+        self.intern_last(Rest { urgent, invariant: 0, diagonals: 0, stopped: 0 })
     }
 
-    /// Numbers the bounds whose vectors were appended last, and removes them again if they are known.
+    /// Numbers the bounds whose vectors were appended last, and removes those vectors again if
+    /// equal bounds are stored already.
     #[inline(always)]
-    fn share(&mut self, rest: Rest) -> BoundsId {
+    fn intern_last(&mut self, rest: Rest) -> BoundsId {
         let (size, new) = (3 * self.row_length, self.rests.len() as u32);
         let vectors = |id: u32| &self.vectors[id as usize * size..][..size];
         let others = u64::from(rest.invariant) << 32 | u64::from(rest.diagonals);

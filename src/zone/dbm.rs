@@ -24,7 +24,7 @@ pub(super) struct Dbm<I, B, const W: usize, const LONG: bool> {
     extremes: Extremes<B, W>,
 }
 
-/// The least entry written in each lane, and one more than the greatest finite one.
+/// The least entry written in each lane, and one more than the greatest finite entry.
 #[derive(Clone, Copy)]
 struct Extremes<B, const W: usize> {
     least: [B; W],
@@ -67,7 +67,7 @@ impl<B: Lane, const W: usize> Addend<B, W> {
         )
     }
 
-    /// The tighter of `own` and this plus `distance`, which may be infinite.
+    /// The tighter of `own` and `self` plus `distance`, which may be infinite.
     #[inline(always)]
     fn relax(self, isa: impl Simd<B, W>, own: [B; W], distance: B) -> [B; W] {
         let is_cut_off = isa.equal(isa.splat(distance), isa.splat(B::INFINITY));
@@ -127,7 +127,7 @@ impl<I: Simd<B, W>, B: Lane, const W: usize, const LONG: bool> Dbm<I, B, W, LONG
         isa.bits(isa.or(too_low, isa.above(greatest, isa.splat(B::narrow(B::SAFE + 1))))) != 0
     }
 
-    /// `bound` in this width. One that does not fit counts as an overflow.
+    /// `bound` in this width. A bound that does not fit counts as an overflow.
     #[inline(always)]
     fn fit(&mut self, bound: Bound) -> B {
         if !(-B::SAFE..=B::SAFE).contains(&bound.0) {
@@ -189,7 +189,8 @@ impl<I: Simd<B, W>, B: Lane, const W: usize, const LONG: bool> Dbm<I, B, W, LONG
         (known != B::INFINITY) & (known.wide() <= constraint.bound.0)
     }
 
-    /// Intersects with `constraint`. If nothing would be left, it does nothing and says `false`.
+    /// Intersects with `constraint`. If nothing would be left, the zone stays as it is and the
+    /// result is `false`.
     #[inline(always)]
     pub(super) fn constrain(&mut self, constraint: Constraint) -> bool {
         if self.implies(constraint) {
@@ -262,7 +263,8 @@ impl<I: Simd<B, W>, B: Lane, const W: usize, const LONG: bool> Dbm<I, B, W, LONG
         self.derive(x, from, behind);
     }
 
-    /// Lets time pass while each clock stays within its lane of `limits`, as it is already.
+    /// Lets time pass while each clock stays within its lane of `limits`. The zone has to meet
+    /// these limits already.
     ///
     /// Neither differences nor lower bounds change, so only row 0 is computed anew.
     #[inline(always)]
@@ -285,7 +287,8 @@ impl<I: Simd<B, W>, B: Lane, const W: usize, const LONG: bool> Dbm<I, B, W, LONG
     /// Grows to a zone that has every valuation to which a delay leads while the `stopped` clocks stand
     /// still, and the others stay within their lanes of `limits`. The exact result need not be a zone.
     ///
-    /// A delay raises `y - x` only if `y` runs and `x` does not, and then by its own length.
+    /// A delay raises `y - x` only if `y` runs and `x` does not, and then by the length of the
+    /// delay.
     #[inline(never)]
     pub(super) fn elapse_with_stopped(&mut self, limits: &[[B; W]], stopped: &[Clock]) {
         let clocks = 1..self.dimension;

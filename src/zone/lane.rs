@@ -32,7 +32,7 @@ pub(super) trait Lane:
         if self == Self::INFINITY { Bound::INFINITY } else { Bound(self.wide()) }
     }
 
-    /// The sum of any bound and a finite one, which is strict if either is.
+    /// The sum of any bound and a finite bound. The sum is strict if either bound is strict.
     #[inline(always)]
     fn plus(self, finite: Self) -> Self {
         let sum = self.wrapping_add(finite).wrapping_sub((self | finite) & Self::ONE);

@@ -21,8 +21,8 @@ pub(crate) enum NoZone {
     Unsynchronised,
     /// This update would make its clock negative, which is a fault of the model.
     Negative(Update),
-    /// A bound outgrew its integer type, or the active clocks outgrew their slots. The search has to
-    /// start again with more room.
+    /// A bound outgrew its integer type, or the active clocks outgrew their slots. The search has
+    /// to start again with wider integers or more slots.
     Overflow,
 }
 
@@ -52,7 +52,7 @@ pub(crate) trait Zones {
     /// Replaces `constraints` by those of the invariant, in ascending order.
     fn list_invariant(&self, bounds: BoundsId, constraints: &mut Vec<Constraint>);
 
-    /// Makes the current zone the one in which all clocks are 0.
+    /// Makes the current zone the zone in which all clocks are 0.
     fn start(&mut self);
 
     /// Makes `zone`, which has to be canonical, the current zone. Local time does not support this.
@@ -60,7 +60,8 @@ pub(crate) trait Zones {
         unreachable!("no search in local time starts from seeds")
     }
 
-    /// Makes the source a zone that is equivalent, under `bounds`, to one that a table has `stored`.
+    /// Makes the source a zone that is equivalent, under `bounds`, to the zone that a table has
+    /// `stored`.
     fn load_source(&mut self, stored: &[Block], bounds: BoundsId) -> Result<(), NoZone>;
 
     /// In local time, sets the reference clocks that the next step synchronises.

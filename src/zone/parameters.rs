@@ -12,7 +12,8 @@ pub(crate) struct ZoneParameters<'a> {
     pub(crate) simulation: bool,
     /// Whether whole matrices are stored beside their signatures, for users to look at.
     pub(crate) exact: bool,
-    /// If set, the matrices have so many slots for the active clocks, with one for the zero clock.
+    /// If set, the matrices have this many slots for the active clocks, including the slot of the
+    /// zero clock.
     pub(crate) slots: Option<usize>,
     /// In local time: the reference clock of each clock, and the number of reference clocks.
     pub(crate) references: Option<(&'a [Reference], usize)>,

@@ -111,9 +111,9 @@ impl<S: Lane> Signer<S> {
         out: &mut Vec<Block>,
     ) -> Signature {
         let (isa, n, length) = (zone.isa, zone.dimension, zone.row_length());
-        let room = ((n * n + state.diagonals.len() + W) / LANES + 2) * size_of::<S>();
-        if out.len() < room {
-            out.resize(room, Block::default());
+        let blocks_needed = ((n * n + state.diagonals.len() + W) / LANES + 2) * size_of::<S>();
+        if out.len() < blocks_needed {
+            out.resize(blocks_needed, Block::default());
         }
         let lanes: &mut [S] = cast_slice_mut(out);
         let mut end = 0;
@@ -124,7 +124,7 @@ impl<S: Lane> Signer<S> {
                 let (lowest, minus_u) =
                     (isa.splat(row[0][0]), isa.splat(state.minus_upper[part][at % W]));
                 let (threshold, is_above) = (threshold(isa, lowest), isa.above(minus_u, lowest));
-                // Each row overwrites the padding of the one before.
+                // Each row overwrites the padding of the row before.
                 for (k, &bounds) in row.iter().enumerate() {
                     let twice_lower = state.twice_lower[k];
                     let capped = isa.least(bounds, isa.add(threshold, twice_lower));
@@ -194,7 +194,7 @@ impl<S: Lane> Signer<S> {
             at += if minus_u == B::INFINITY { 0 } else { n };
         }
         // Floyd and Warshall's closure. No shortest path passes a clock that lacks a row or an `L`.
-        // The bounds that were kept are tight, so a row that has lost none stays as it is.
+        // The bounds that were kept are tight, so a row that has lost no bound stays as it is.
         let (bounded, free) = order.split_at(bounded);
         for &pivot in bounded.iter().take_while(|_| loosened > 0) {
             if state.twice_lower.as_flattened()[pivot] >= B::ZERO {

@@ -1,7 +1,7 @@
 //! The few vector operations that the kernels are written in.
 //!
-//! Each has a plain body, lane by lane, that runs anywhere. Processors with AVX2 get the same
-//! operations as single instructions: see [`super::avx2`].
+//! Each operation has a plain body, lane by lane, that runs anywhere. Processors with AVX2 get the
+//! same operations as single instructions: see [`super::avx2`].
 
 use std::array::from_fn;
 
@@ -82,7 +82,7 @@ pub(super) trait Simd<L: Lane, const W: usize>: Isa {
 
 /// Conversions between `W` bounds of `B` and as many signature lanes of `S`.
 pub(super) trait Pack<B: Lane, S: Lane, const W: usize>: Isa {
-    /// A value that does not fit becomes the nearest that does.
+    /// A value that does not fit becomes the nearest value that fits.
     #[inline(always)]
     fn pack(self, wide: [B; W]) -> [S; W] {
         from_fn(|at| S::narrow(wide[at].wide().clamp(S::MINUS_INFINITY.wide(), S::INFINITY.wide())))

@@ -44,8 +44,8 @@ pub(crate) struct Members<'a> {
 pub(crate) struct ZoneTable {
     /// The distinct signatures, one after the other, and then unused blocks.
     signatures: Vec<Block>,
-    /// For each used block, the length of the signature that starts there, or 0 if none does. A
-    /// length that does not fit is recorded as the largest that does.
+    /// For each used block, the length of the signature that starts there, or 0 if no signature
+    /// starts there. A length that does not fit in a byte is recorded as `u8::MAX`.
     lengths: Vec<u8>,
     index: Index,
     /// The start of the signature that was looked up last.
@@ -106,7 +106,8 @@ impl ZoneTable {
         self.layout.export(blocks)
     }
 
-    /// Gives `signature` its id. Its `lanes` are stored unless an equal signature is.
+    /// Gives `signature` its id. Its `lanes` are stored unless an equal signature is stored
+    /// already.
     #[inline(always)]
     pub(crate) fn store(&mut self, signature: &mut Signature, lanes: &[Block]) -> SignatureId {
         signature.id().unwrap_or_else(|| {
@@ -122,8 +123,8 @@ impl ZoneTable {
             length(lengths, start) == new.len()
                 && new.iter().zip(&self.signatures[start..]).all(|(a, b)| a == b)
         };
-        // Roots repeat each other's loops, and so meet signatures in the order in which those were
-        // stored. Trying the last signature and the next one spares a cache miss in the index.
+        // Roots repeat each other's loops, and so meet signatures in the order of their storing.
+        // Trying the last signature and its successor spares a cache miss in the index.
         let guesses = [self.recent, self.recent + new.len()];
         let guess = guesses.into_iter().find(|&start| start < end && is_at(start));
         self.recent = guess.unwrap_or_else(|| {
@@ -247,7 +248,7 @@ fn cover<I: Simd<S, LANES> + Simd<i64, 4>, S: Lane>(
     let (new, _) = cast_slice::<_, S>(lanes).as_chunks();
     let stored: &[S] = cast_slice(stored);
     let evicts = simulated.is_some();
-    // Recent zones are the most like the new one, so the scan goes backwards.
+    // Recent zones are the most like the new zone, so the scan goes backwards.
     let mut end = fingerprints.len();
     while end > 0 {
         let start = end.saturating_sub(GROUP);

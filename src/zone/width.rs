@@ -1,6 +1,7 @@
 //! Picks the narrowest integers that a model's constants fit in, and the instruction set.
 //!
-//! Each combination is compiled separately, so only those are listed that benchmarks gain from.
+//! Each combination is compiled separately, so a combination is listed only if benchmarks gain from
+//! it.
 
 use super::active::ActiveClocks;
 use super::global::GlobalTime;
@@ -34,8 +35,8 @@ impl Width {
     pub(crate) fn for_constants(largest: i64) -> Self {
         // A bound takes twice its constant, and may be the sum of two bounds.
         match largest.saturating_mul(4) {
-            room if room <= i16::SAFE => Self::Bits16,
-            room if room <= i32::SAFE => Self::Bits32,
+            needed if needed <= i16::SAFE => Self::Bits16,
+            needed if needed <= i32::SAFE => Self::Bits32,
             _ => Self::Bits64,
         }
     }

@@ -28,7 +28,8 @@ impl Accesses {
         }
     }
 
-    /// The accesses by another process that do not commute with these, or that these wait for.
+    /// The accesses by another process that do not commute with these accesses, or that these
+    /// accesses wait for.
     pub(super) fn conflicting(&self) -> Self {
         let [reads, writes, sends, receives] = self.0;
         Self([writes, std::array::from_fn(|at| reads[at] | writes[at]), receives, sends])

@@ -58,8 +58,9 @@ pub(super) fn acyclic_edges(
             is_acyclic[id as usize] =
                 resets(network, id, clock) || !is_on_cycle(id, &without_resets[&clock]);
         }
-        // A cycle that takes no time has none of those edges. Of such a cycle, the edges out of urgent
-        // locations may be keys, provided that some edge of the cycle is not.
+        // A cycle that takes no time has none of the edges that were just marked. On such a cycle,
+        // the edges out of urgent locations may be keys, provided that some edge of the cycle
+        // leaves a location that is not urgent.
         let leaves_urgent =
             |id: EdgeId| network.location(network.edge(id).source).urgency != Urgency::None;
         let instant = components_by(&|id| !is_acyclic[id as usize])?;

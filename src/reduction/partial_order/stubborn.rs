@@ -28,10 +28,11 @@ pub(crate) trait Instant {
 pub(crate) struct StubbornSets {
     /// The locations of the node.
     pub(crate) locations: Vec<LocationId>,
-    /// For each process, whether it is in the best set so far, and in the set that is being built.
+    /// For each process, whether the process is in the best set so far, and in the set that is
+    /// being built.
     best: Vec<bool>,
     members: Vec<bool>,
-    /// For each process, once it is needed: all that it can access before time passes.
+    /// For each process, once computed: all that the process can access before time passes.
     ahead: Vec<Option<Accesses>>,
     /// For each process, whether it has been tried as the start of a set.
     is_tried: Vec<bool>,
@@ -50,7 +51,8 @@ impl StubbornSets {
         takes_part(&self.best, network, transition)
     }
 
-    /// Chooses the stubborn set that has the fewest transitions. Says whether that leaves any out.
+    /// Chooses the stubborn set that has the fewest transitions. Says whether the set leaves out
+    /// any transition.
     pub(crate) fn choose(
         &mut self,
         order: &PartialOrder,

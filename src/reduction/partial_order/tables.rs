@@ -45,8 +45,8 @@ pub(super) struct EdgeFacts {
     pub(super) accesses: Accesses,
     /// A lower bound in the guard that stays false, once it is false, until time passes.
     pub(super) wait: Option<Constraint>,
-    /// Whether the edge may be part of a key transition: it is invisible, and cannot be repeated for
-    /// ever at one instant.
+    /// Whether the edge may be part of a key transition: it is invisible, and cannot be repeated
+    /// for ever at one instant.
     pub(super) may_be_key: bool,
 }
 
@@ -206,7 +206,8 @@ impl Users {
 
 /// Says which variables several processes use.
 struct Sharing {
-    /// For each variable that several processes use and one writes, its number in [`Accesses`].
+    /// For each variable that several processes use and some process writes, its number in
+    /// [`Accesses`].
     numbers: Vec<Option<u32>>,
     /// For each variable, the processes whose invariants read it.
     invariants: Vec<Users>,
@@ -284,8 +285,8 @@ impl Channels {
         Self { syncs }
     }
 
-    /// What `edge` sends and receives. With `only_passive`, only the steps count that can take place
-    /// without the edge, and that the edge has to join if it can.
+    /// What `edge` sends and receives. With `only_passive`, a step counts only if it can take place
+    /// without the edge, and if the edge has to join if it can.
     fn accesses(&self, network: &Network, edge: &Edge, only_passive: bool) -> Accesses {
         let mut accesses = Accesses::default();
         if let Some(action) = &edge.channel {

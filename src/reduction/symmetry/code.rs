@@ -9,7 +9,7 @@ use crate::model::query::Formula;
 use crate::model::{StackId, StackUnit};
 
 impl Description<'_> {
-    /// A term whose value goes to something of `sort`.
+    /// Describes a term whose value is used as a value of `sort`.
     pub(super) fn term(&mut self, term: &Term, sort: Sort) -> Node {
         match term {
             Term::Constant(value) => self.value(sort, *value),
@@ -40,7 +40,7 @@ impl Description<'_> {
         }
     }
 
-    /// `term` as a table over the values of its argument, if those can be names.
+    /// `term` as a table over the values of its argument, if those values can be names.
     fn function(
         &mut self,
         term: &Term,
@@ -103,7 +103,7 @@ impl Description<'_> {
         }
     }
 
-    /// A term of which it only matters whether it is 0.
+    /// Describes a term that is used as a condition, so that only its comparison with 0 matters.
     fn truth(&mut self, term: &Term) -> Node {
         match self.sort_of(term) {
             Some(NUMBER) | None => self.term(term, NUMBER),

@@ -1,7 +1,7 @@
 //! Describes a network and a question: all on which the answer depends, and no more.
 //!
-//! Stack symbols and saved values are numbers here. So they name no process, and a configuration
-//! is symmetric to those that differ from it outside the stack alone.
+//! Stack symbols and saved values are numbers here. So they name no process, and a symmetry leaves
+//! the stack of a configuration unchanged.
 
 use rustc_hash::FxHashSet;
 
@@ -17,11 +17,11 @@ pub(super) struct Described {
     pub(super) structure: Structure,
     /// By edge.
     pub(super) edges: Vec<Node>,
-    /// By cell, unless it holds numbers.
+    /// The sort of each cell, or `None` for a cell that holds numbers.
     pub(super) sorts: Vec<Option<Sort>>,
 }
 
-/// Gives nothing for a network that is too large.
+/// Returns `None` for a network that is too large.
 pub(super) fn describe(
     network: &Network,
     objectives: &[Objective<'_>],

@@ -1,8 +1,9 @@
-//! A structure in the making, and the sorts of the integers in it.
+//! Builds the structure of a network, and infers the sorts of its integers.
 //!
-//! Integers that are only copied, compared for equality and looked up by can name processes. Their
-//! values are names too. Which those are is known only when all code has been seen, so the code is
-//! gone through twice: a *draft* joins the sorts and collects their values, and makes no node.
+//! Integers that are only copied, compared for equality and used as indices can name processes.
+//! Their values are names too. Which integers are of this kind is known only when all code has been
+//! seen, so the code is traversed twice: a *draft* joins the sorts and collects their values, and
+//! makes no node.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -13,10 +14,11 @@ use super::structure::{Head, Name, Node, Sort, Structure};
 use crate::model::Network;
 use crate::model::code::{Place, Term};
 
-/// The sort of what is computed with. Its values are numbers, which no symmetry changes.
+/// The sort of the integers that are used in arithmetic. Its values are numbers, which no symmetry
+/// changes.
 pub(super) const NUMBER: Sort = 0;
 
-/// A description that takes more is not worth the search for its symmetries.
+/// A description that takes more effort is not worth the search for its symmetries.
 pub(super) const MOST_EFFORT: u64 = 4_000_000;
 
 /// Code that several places use, and that is described once.
@@ -25,18 +27,19 @@ pub(super) enum Shared {
     Condition(u32),
     Program(u32),
     Function(u32),
-    /// That the cells of this array have one sort.
+    /// The joining of the sorts of all cells of this array.
     Array(u32),
 }
 
 pub(super) struct Description<'m> {
     pub(super) network: &'m Network,
     pub(super) structure: Structure,
-    /// What has to hold of the names. The whole is the set of these.
+    /// What has to hold of the names. The root of the structure is the set of these facts.
     pub(super) facts: Vec<Node>,
     /// Over [`NUMBER`], the cells and the locals.
     sorts: UnionFind<Sort>,
-    /// The constants and the initial values of each sort. No other value can get into it.
+    /// The constants and the initial values of each sort. No other value can reach a variable of
+    /// that sort.
     values: BTreeMap<Sort, BTreeSet<i64>>,
     shared: FxHashMap<Shared, Node>,
     is_draft: bool,
@@ -53,8 +56,16 @@ impl<'m> Description<'m> {
         let sorts = UnionFind::new(1 + network.cells.len() + network.locals.len());
         let cells = (0..).zip(&network.cells);
         let values = cells.map(|(at, cell)| (sort_of_cell(at), [cell.initial].into())).collect();
-        let (structure, facts, shared) = Default::default();
-        Self { network, structure, facts, sorts, values, shared, is_draft: true, effort: 0 }
+        Self {
+            network,
+            structure: Structure::default(),
+            facts: Vec::new(),
+            sorts,
+            values,
+            shared: FxHashMap::default(),
+            is_draft: true,
+            effort: 0,
+        }
     }
 
     pub(super) fn end_draft(&mut self) {
@@ -84,7 +95,7 @@ impl<'m> Description<'m> {
         }
     }
 
-    /// A constant has none: it takes that of its surroundings.
+    /// The sort of `term`, or `None` for a constant, which takes the sort of its context.
     pub(super) fn sort_of(&self, term: &Term) -> Option<Sort> {
         match term {
             Term::Constant(_) => None,
@@ -95,7 +106,7 @@ impl<'m> Description<'m> {
         }
     }
 
-    /// Such a description leaves things out, and has to be dropped.
+    /// A description that is too large leaves things out, and has to be dropped.
     pub(super) fn is_too_large(&self) -> bool {
         self.effort > MOST_EFFORT
     }
@@ -128,7 +139,7 @@ impl<'m> Description<'m> {
         fact
     }
 
-    /// The node of `name`. On its first use, `facts` says what it is.
+    /// The node of `name`. On its first use, `facts` adds the facts about the name.
     pub(super) fn name_with(&mut self, name: Name, facts: impl FnOnce(&mut Self, Node)) -> Node {
         if self.is_draft {
             return 0;

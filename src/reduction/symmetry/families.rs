@@ -1,8 +1,8 @@
 //! Guesses the families of a structure from the colours of its names, and checks each guess.
 //!
-//! A *family* is some *members* that can be permuted at will, or in a *ring* rotated. A member is one or more processes, with
-//! their variables and the values that name them. A *column* holds the names that play one part, one
-//! for each member.
+//! A *family* is some *members* that can be permuted at will, or only rotated if the family is a
+//! *ring*. A member is one or more processes, with their variables and the values that name them. A
+//! *column* holds the names that play one part, one for each member.
 
 use super::structure::{Colours, Head, Name, Node, Permutation, Structure};
 use crate::base::intern::mix;
@@ -10,7 +10,7 @@ use crate::base::{Budget, Limit};
 
 /// A colouring that is coarser than it could be only makes for worse guesses.
 const ROUNDS: usize = 12;
-/// The wrong guesses after which no more are made.
+/// The number of wrong guesses after which no more families are guessed.
 const FAILURES: usize = 8;
 
 pub(super) type Columns = Vec<Vec<Node>>;
@@ -23,7 +23,7 @@ pub(super) struct Found {
 /// Families that have no name in common.
 pub(super) fn families(structure: &Structure, budget: &Budget) -> Result<Vec<Found>, Limit> {
     let mut colours = structure.plain_colours();
-    settle(structure, &mut colours, budget)?;
+    refine_until_stable(structure, &mut colours, budget)?;
     let mut processes = structure.sorted(&colours);
     processes.retain(|&(_, node)| matches!(structure.head(node), Head::Name(Name::Process(_))));
     let mut classes: Vec<Vec<Node>> = processes
@@ -48,8 +48,12 @@ pub(super) fn families(structure: &Structure, budget: &Budget) -> Result<Vec<Fou
     Ok(found)
 }
 
-/// Refines `colours` until that tells no more names apart, and says how many rounds it took.
-fn settle(structure: &Structure, colours: &mut Colours, budget: &Budget) -> Result<usize, Limit> {
+/// Refines `colours` until a round tells no more names apart, and returns the number of rounds.
+fn refine_until_stable(
+    structure: &Structure,
+    colours: &mut Colours,
+    budget: &Budget,
+) -> Result<usize, Limit> {
     let mut classes = 0;
     for round in 1..=ROUNDS {
         budget.spend(structure.size())?;
@@ -62,7 +66,7 @@ fn settle(structure: &Structure, colours: &mut Colours, budget: &Budget) -> Resu
     Ok(ROUNDS)
 }
 
-/// The family that has one of `processes` in each member, if there is one.
+/// The family that has one of `processes` in each member, if such a family exists.
 fn family(
     structure: &Structure,
     colours: &Colours,
@@ -76,7 +80,7 @@ fn family(
         colours
     };
     let mut before = marked(&|at| at);
-    let rounds = settle(structure, &mut before, budget)?;
+    let rounds = refine_until_stable(structure, &mut before, budget)?;
     let before = structure.sorted(&before);
     // With the processes marked in another order, each name takes the colour of its preimage.
     let guess = |image: &dyn Fn(usize) -> usize| {

@@ -10,7 +10,7 @@ use crate::model::Network;
 use crate::model::network::Field;
 use crate::reduction::objective::Objective;
 
-/// The exchange of two members of a family. In a ring, it is only a part of a symmetry.
+/// The exchange of two members of a family. In a ring, one exchange is only a part of a symmetry.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Swap {
     pub(crate) family: u32,
@@ -21,10 +21,12 @@ pub(crate) struct Swap {
 pub(crate) struct Symmetry {
     pub(super) described: Described,
     pub(super) families: Vec<Family>,
-    /// All that may hold an identity: first those that belong to no member, and so many.
+    /// The holders that may hold an identity. The first `fixed_pointers` of them belong to no
+    /// member.
     pointers: Vec<Holder>,
     fixed_pointers: usize,
-    /// The identities in each *domain*, by their numbers. That is a sort, or a process's locations.
+    /// The identities in each *domain*, by their numbers. A domain is a sort, or a process's
+    /// locations.
     identities: Vec<Vec<(i64, Identity)>>,
     /// For each column of identities, the number for each member.
     numbers: Vec<Vec<i64>>,
@@ -59,7 +61,8 @@ pub(super) struct Identity {
 }
 
 impl Family {
-    /// The swaps that move each member back by so many `places`. It has the number `family`.
+    /// The swaps that move each member back by this number of `places`. `family` is the number of
+    /// this family.
     pub(super) fn rotation(&self, family: u32, places: u32) -> impl Iterator<Item = Swap> {
         let size = self.size as u32;
         let reversal = move |(start, end): (u32, u32)| {
@@ -222,7 +225,8 @@ impl Symmetry {
     }
 }
 
-/// Whether two processes have as many locations and as many edges. Most networks end here.
+/// Whether two processes have the same numbers of locations and of edges. Most networks fail this
+/// cheap test, and so are never described.
 fn has_like_processes(network: &Network) -> bool {
     let mut sizes: Vec<_> = network.processes.iter().map(|p| (p.locations.len(), 0)).collect();
     if sizes.len() > 1 {

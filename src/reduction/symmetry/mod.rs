@@ -1,7 +1,7 @@
 //! Finds processes that can be exchanged at will, so that one state can stand for its orbit.
 //!
 //! The network and the question are written out as one [`structure`]. A permutation is guessed from
-//! that, and accepted only if it maps the structure onto itself.
+//! the structure, and accepted only if it maps the structure onto itself.
 
 mod code;
 mod describe;

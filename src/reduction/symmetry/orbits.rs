@@ -1,4 +1,5 @@
-//! Counts and lists the states for which a reduced search has stored one each.
+//! Counts and lists the states of the orbits, of which a reduced search stores only
+//! representatives.
 
 use rustc_hash::FxHashSet;
 
@@ -19,7 +20,7 @@ impl<'a> Orbits<'a> {
         Self { symmetry, sorter: Sorter::default(), listed: FxHashSet::default() }
     }
 
-    /// The size of the orbit of a sorted `state`, up to `u64::MAX`. There is none if other sorted
+    /// The size of the orbit of a sorted `state`, up to `u64::MAX`. Returns `None` if other sorted
     /// states may be in that orbit.
     pub(crate) fn size(&mut self, state: &[u64]) -> Option<u64> {
         if !self.sorter.sort_state(self.symmetry, &mut state.to_vec()) {
@@ -50,24 +51,28 @@ impl<'a> Orbits<'a> {
         mut each: impl FnMut(&[u64]),
     ) -> Result<(), Limit> {
         let mut pending = Vec::new();
-        pending.extend(self.listed.insert(state.into()).then(|| state.to_vec()));
+        if self.listed.insert(state.into()) {
+            pending.push(state.to_vec());
+        }
         while let Some(state) = pending.pop() {
             each(&state);
             for (family, members) in (0..).zip(&self.symmetry.families) {
                 budget.spend(members.size as u64 * (32 + state.len() as u64))?;
-                // A rotation, and the exchange of two, generate every permutation.
+                // A rotation, and the exchange of two members, generate every permutation.
                 let exchange = (!members.is_ring).then(|| vec![Swap { family, members: [0, 1] }]);
                 for swaps in exchange.into_iter().chain([members.rotation(family, 1).collect()]) {
                     let mut image = state.clone();
                     self.symmetry.apply(&swaps, &mut image);
-                    pending.extend(self.listed.insert(image[..].into()).then_some(image));
+                    if self.listed.insert(image[..].into()) {
+                        pending.push(image);
+                    }
                 }
             }
         }
         Ok(())
     }
 
-    /// Marks each location that is symmetric to a marked one.
+    /// Marks each location that is symmetric to a marked location.
     pub(crate) fn spread(&self, is_marked: &mut [bool]) {
         let location = |name| if let Name::Location(id) = name { Some(id as usize) } else { None };
         for family in 0..self.symmetry.families.len() {

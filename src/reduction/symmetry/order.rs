@@ -1,5 +1,5 @@
-//! Says where it matters in which order the processes of one step act. Where it does, that order
-//! tells them apart.
+//! Says where it matters in which order the processes of one step act. Where the order matters, it
+//! tells the processes apart.
 
 use std::collections::BTreeMap;
 
@@ -25,7 +25,8 @@ pub(super) fn syncs<'m>(
     }
     let mut ports = FxHashMap::default();
     for (&port, edges) in &edges {
-        // A false guard keeps a later one from its fault.
+        // A false guard hides the fault of a later guard, so the order of guards that may fault
+        // matters.
         let is_harmless = edges.iter().all(|edge| network.guard(edge).is_harmless(network));
         ports.insert(port, (statements(network, edges, budget)?, is_harmless));
     }
@@ -83,7 +84,8 @@ fn statements<'m>(
 
 /// Whether none of `footprints` writes what another uses.
 fn commute<'a, 'm: 'a>(footprints: impl IntoIterator<Item = &'a Footprint<'m>>) -> bool {
-    // By variable: the first to use it, whether another does, and whether any writes it.
+    // By variable: the first footprint that uses the variable, whether another footprint uses it
+    // too, and whether any footprint writes it.
     let mut uses = FxHashMap::default();
     footprints.into_iter().enumerate().all(|(user, footprint)| {
         footprint.accesses().all(|(variable, writes)| {

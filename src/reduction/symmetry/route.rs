@@ -1,4 +1,5 @@
-//! Turns the moves of a reduced search, which renames members at each step, into those of a run.
+//! Turns the moves of a reduced search, which renames members at each step, into the moves of a
+//! run.
 
 use rustc_hash::FxHashMap;
 
@@ -10,7 +11,8 @@ use crate::space::Transition;
 
 impl Symmetry {
     /// The transitions of a run that makes each of `moves` in turn, where the search has followed
-    /// each with its swaps. `end` is about the search's last state, and then about the run's.
+    /// each move with its swaps. The constraints in `end` are renamed from the search's last state
+    /// to the run's last state.
     pub(crate) fn permuted_back<'a>(
         &self,
         network: &Network,

@@ -1,7 +1,8 @@
 //! Picks the state that stands for an orbit, by sorting the members of each family.
 //!
-//! The pick is the same for all states of an orbit, unless a member holds the identity of another.
-//! To be exact then is to decide whether two graphs are isomorphic, and an orbit may have several.
+//! This *representative* is the same for all states of an orbit, unless a member holds the identity
+//! of another member. A unique representative would then amount to deciding graph isomorphism, so
+//! such an orbit may have several representatives.
 
 use std::cmp::Ordering;
 use std::ops::Range;
@@ -23,7 +24,8 @@ impl Tie {
     }
 }
 
-/// One thing that tells members apart, whatever their numbers. It is a number, to be compared fast.
+/// One thing that tells members apart, whatever their numbers. A key is a single number, so that
+/// comparing keys is fast.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Key(u128);
 
@@ -32,7 +34,8 @@ impl Key {
         Self(value.into())
     }
 
-    /// The member's own identity, or in a ring that of one so far `ahead`.
+    /// The member's own identity, or in a ring the identity of the member that is `ahead` places
+    /// further on.
     fn near(column: u32, ahead: u32) -> Self {
         Self(1 << 64 | u128::from(column) << 32 | u128::from(ahead))
     }
@@ -43,7 +46,7 @@ impl Key {
     }
 }
 
-/// Room to sort in, and what the last sorting did.
+/// Scratch memory for sorting, and the swaps and ties of the last sorting.
 #[derive(Default)]
 pub(crate) struct Sorter {
     pub(crate) swaps: Vec<Swap>,
@@ -52,13 +55,15 @@ pub(crate) struct Sorter {
     pub(super) periods: Vec<u32>,
     keys: Vec<Key>,
     order: Vec<u32>,
-    /// By position: the class of the member that is there, and of the one that belongs there.
+    /// By position: the class of the member that is there, and the class of the member that belongs
+    /// there.
     present: Vec<u32>,
     wanted: Vec<u32>,
 }
 
 impl Sorter {
-    /// Turns `state` into the one that stands for it, and says whether no other does.
+    /// Turns `state` into a representative of its orbit, and says whether the orbit has no other
+    /// representative.
     pub(crate) fn sort_state(&mut self, symmetry: &Symmetry, state: &mut [u64]) -> bool {
         self.swaps.clear();
         self.ties.clear();
@@ -106,18 +111,17 @@ impl Sorter {
                     symmetry.apply(&[Swap { family, members: [member - 1, member] }], &mut changed);
                 }
                 if member == end || changed != state {
-                    self.ties.extend((member - start > 1).then_some(Tie {
-                        family,
-                        start,
-                        end: member,
-                    }));
+                    if member - start > 1 {
+                        self.ties.push(Tie { family, start, end: member });
+                    }
                     start = member;
                 }
             }
         }
     }
 
-    /// Adds the swaps that put the members of `tie` in order. One that is in its place stays.
+    /// Adds the swaps that put the members of `tie` in order. A member that is already in its place
+    /// is not moved.
     pub(crate) fn sort(&mut self, tie: Tie, compare: impl Fn(u32, u32) -> Ordering) {
         let Self { order, present, wanted, swaps, .. } = self;
         order.clear();
@@ -144,13 +148,14 @@ impl Sorter {
     }
 }
 
-/// Gives each member of `family` as many keys, and says whether they tell all about it.
+/// Gives each member of `family` the same number of keys, and says whether the keys describe each
+/// member completely.
 fn fill_keys(symmetry: &Symmetry, family: u32, state: &[u64], keys: &mut Vec<Key>) -> bool {
     let members = &symmetry.families[family as usize];
     let (size, width, mut is_exact) = (members.size as u32, 1 + members.holders.len(), true);
     keys.clear();
     keys.resize(members.size * width, Key::plain(u64::MAX));
-    // The first key is the first variable outside the members that names this one.
+    // The first key is the first variable outside the members that names the member.
     for (at, pointer) in symmetry.fixed_pointers().iter().enumerate().rev() {
         if let Some(named) = symmetry.identity(pointer, state).filter(|it| it.family == family) {
             keys[named.member as usize * width] = Key::plain(at as u64);

@@ -24,7 +24,7 @@ pub(super) enum Head {
     Set(&'static str, i64),
 }
 
-/// The things that a symmetry may exchange, each with those of its own kind.
+/// The things that a symmetry may exchange, each only with names of its own kind.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Name {
     Process(u32),
@@ -45,7 +45,7 @@ pub(super) type Sort = u32;
 
 #[derive(Default)]
 pub(super) struct Structure {
-    /// With the hash of each, which for a name is that of its kind.
+    /// The head of each node, with its hash. The hash of a name depends only on its kind.
     heads: Vec<(Head, u64)>,
     parts: Vec<Node>,
     ends: Vec<u32>,
@@ -53,10 +53,10 @@ pub(super) struct Structure {
     names: FxHashMap<Name, Node>,
 }
 
-/// A colour for each node. Those of names are what counts.
+/// A colour for each node. Only the colours of names are kept between rounds.
 pub(super) type Colours = Vec<u64>;
 
-/// The image of each node. Only those of names count.
+/// The image of each node. Only the images of names count, since they determine the rest.
 pub(super) type Permutation = Vec<Node>;
 
 impl Structure {
@@ -64,7 +64,7 @@ impl Structure {
         self.heads.len()
     }
 
-    /// The effort of one pass over it.
+    /// The effort of one pass over the structure.
     pub(super) fn size(&self) -> u64 {
         (self.heads.len() + self.parts.len()) as u64
     }
@@ -121,8 +121,8 @@ impl Structure {
     }
 
     fn find(&self, (head, head_hash): (Head, u64), parts: &[Node]) -> Option<Node> {
-        let is_it = |&node: &Node| self.parts(node) == parts && self.head(node) == head;
-        self.index.find(hash(head_hash, parts), is_it).copied()
+        let is_equal = |&node: &Node| self.parts(node) == parts && self.head(node) == head;
+        self.index.find(hash(head_hash, parts), is_equal).copied()
     }
 
     pub(super) fn identity(&self) -> Permutation {
@@ -140,8 +140,8 @@ impl Structure {
         self.find(self.heads[node as usize], parts)
     }
 
-    /// Whether a mapping of the names is a symmetry: it permutes those of each kind, and maps the
-    /// last node, which holds all others, to itself.
+    /// Whether a mapping of the names is a symmetry: it permutes the names of each kind, and maps
+    /// the last node, which holds all others, to itself.
     pub(super) fn is_symmetry(&self, mut images: Permutation) -> bool {
         let (mut parts, mut is_taken) = (Vec::new(), vec![false; self.len()]);
         for (node, &(head, _)) in self.heads.iter().enumerate() {
@@ -167,8 +167,8 @@ impl Structure {
         self.heads.iter().map(|&(_, hash)| hash).collect()
     }
 
-    /// Lets the colour of each name depend on all places where it occurs. A symmetry that keeps
-    /// the old colours keeps the new ones.
+    /// Lets the colour of each name depend on all places where it occurs. A symmetry that keeps the
+    /// old colours keeps the new colours too.
     pub(super) fn refine(&self, colours: &mut Colours) {
         let place = |head, at: usize| if let Head::List(..) = head { mix(at as u64) } else { 0 };
         for (node, &(head, head_hash)) in self.heads.iter().enumerate() {
@@ -178,7 +178,7 @@ impl Structure {
                 colours[node] = mix(parts.fold(head_hash, u64::wrapping_add));
             }
         }
-        // Leaving out the whole, whose colour would only tell unlike colourings apart.
+        // The root is left out, since its colour would only tell unlike colourings apart.
         for (node, &(head, _)) in self.heads.iter().enumerate().rev().skip(1) {
             let context = mix(colours[node]);
             for (at, &part) in self.parts(node as Node).iter().enumerate() {
@@ -188,7 +188,7 @@ impl Structure {
         }
     }
 
-    /// The names by colour, and those of one colour with the oldest first.
+    /// The names by colour, and the names of one colour with the oldest first.
     pub(super) fn sorted(&self, colours: &Colours) -> Vec<(u64, Node)> {
         let mut names: Vec<_> = self.names.values().map(|&n| (colours[n as usize], n)).collect();
         names.sort_unstable();

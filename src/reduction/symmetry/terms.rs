@@ -1,4 +1,5 @@
-//! The shapes of terms in which order and arithmetic mean less than they seem to.
+//! Recognises terms that stay symmetric in spite of their form: fixed functions of one argument,
+//! and sums, conjunctions and disjunctions whose operands may be reordered.
 
 use crate::base::limits;
 use crate::model::code::{Atom, ClockAtom, ClockPlace, Condition, Place, Term};
@@ -82,10 +83,11 @@ pub(super) fn summands<'t>(network: &Network, term: &'t Term) -> Option<Vec<&'t 
 
 /// Something that a conjunction or a disjunction evaluates.
 pub(super) trait Operand {
-    /// Whether it has neither an effect nor a fault, so that its place does not matter.
+    /// Whether the operand has neither an effect nor a fault, so that its position does not matter.
     fn is_harmless(&self, network: &Network) -> bool;
 
-    /// Its own operands, if it is itself a conjunction, or without `all` a disjunction.
+    /// The operands of this operand, if it is a conjunction and `all` is set, or a disjunction and
+    /// `all` is not set.
     fn operands(&self, _all: bool) -> Option<&[Self]>
     where
         Self: Sized,
@@ -130,7 +132,7 @@ impl<T> Operand for (Atom, T) {
         match &self.0 {
             Atom::Integer(term) => term.is_harmless(network),
             Atom::Clock(atom) => atom.is_harmless(network),
-            Atom::Any(alternatives) => alternatives.iter().all(|one| one.is_harmless(network)),
+            Atom::Any(alternatives) => alternatives.iter().all(|it| it.is_harmless(network)),
         }
     }
 }
@@ -160,7 +162,8 @@ impl Operand for Formula {
     }
 }
 
-/// The operands of a conjunction, or without `all` a disjunction, with no brackets among them.
+/// Adds `operands` to `into`, with nested conjunctions flattened if `all` is set, and nested
+/// disjunctions otherwise.
 pub(super) fn flattened<'t, T: Operand>(operands: &'t [T], all: bool, into: &mut Vec<&'t T>) {
     for operand in operands {
         match operand.operands(all) {

@@ -1,7 +1,8 @@
 //! Cuts the clock values at which a guard holds, or fails, into convex cases.
 //!
-//! Cases may overlap. A case with two opposite constraints is dropped at once, so that `n` tests
-//! of the form `x != c` on one clock make `n + 1` cases and not `2^n`. The zones find the other empty ones.
+//! Cases may overlap. A case with two opposite constraints is dropped at once, so that `n` tests of
+//! the form `x != c` on one clock make `n + 1` cases and not `2^n`. Other empty cases are detected
+//! only when they are intersected with a zone.
 
 use super::transition::{ListingResult, Meter};
 use crate::base::Constraint;
@@ -81,7 +82,8 @@ fn conjoin_each(
     Ok(kept)
 }
 
-/// Replaces each case by its parts in `count` branches, unless it lies wholly within one.
+/// Replaces each case by its parts in `count` branches, unless the case lies wholly within one
+/// branch.
 fn split(
     cases: Vec<Case>,
     count: usize,

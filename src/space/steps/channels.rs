@@ -29,13 +29,14 @@ struct Failure {
 /// What the processes of one state send and receive.
 #[derive(Default)]
 pub(super) struct Offers {
-    /// By process, then in file order, and so are those that failed.
+    /// By process, then in file order. `failed_senders` has the same order.
     senders: Vec<Offer>,
     /// By channel, then by process, then in file order.
     receivers: Vec<Offer>,
     failed_senders: Vec<Failure>,
     failed_receivers: Vec<Failure>,
-    /// One for each offer. The others keep their room for the next state.
+    /// The clock tests of each offer. Further entries only keep their allocations for the next
+    /// state.
     tests: Vec<ClockTests>,
     /// By array: whether some sender is on it.
     is_offered: Vec<bool>,
@@ -53,17 +54,19 @@ impl Offers {
         locations: &[LocationId],
         committed: bool,
     ) -> Result<(), Limit> {
-        let mut heard = std::mem::take(&mut self.committed);
-        heard.clear();
+        let mut committed_arrays = std::mem::take(&mut self.committed);
+        committed_arrays.clear();
         for &location in locations.iter().filter(|&&at| committed && network.is_committed(at)) {
-            heard.extend(outgoing.receiving.at(location).iter().map(|edge| edge.array));
+            committed_arrays.extend(outgoing.receiving.at(location).iter().map(|edge| edge.array));
         }
-        heard.sort_unstable();
+        committed_arrays.sort_unstable();
         let may_move = |location, array| {
-            !committed || network.is_committed(location) || heard.binary_search(&array).is_ok()
+            !committed
+                || network.is_committed(location)
+                || committed_arrays.binary_search(&array).is_ok()
         };
         let result = self.evaluate(network, outgoing, machine, locations, may_move);
-        self.committed = heard;
+        self.committed = committed_arrays;
         result
     }
 
@@ -187,7 +190,8 @@ impl Offers {
         }
         parts.clear();
         parts.add(sender.edge, &self.tests[sender.tests as usize], meter)?;
-        // A binary step takes one of all the partners, and a broadcast one of each process.
+        // A binary step takes one receiver in all, and a broadcast takes one receiver of each
+        // process.
         let mut process = None;
         for receiver in partners {
             let member = if declared.is_broadcast { receiver.process } else { 0 };
@@ -211,8 +215,8 @@ impl Offers {
     }
 }
 
-/// Whether the guards allow a step over an urgent channel. An edge that faults is not enabled
-/// here; listing the steps reports it.
+/// Whether the guards allow a step over an urgent channel. An edge that faults is not enabled here;
+/// listing the steps reports the fault.
 pub(super) fn is_urgent(
     network: &Network,
     outgoing: &OutgoingEdges,

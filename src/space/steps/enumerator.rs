@@ -25,8 +25,8 @@ pub(crate) struct Enumerator {
 }
 
 impl Enumerator {
-    /// Gives `sink` the transitions out of the state that `machine` holds, but for some that miss the zone
-    /// of `filter`.
+    /// Gives `sink` the transitions out of the state that `machine` holds, except perhaps
+    /// transitions whose guards the zone of `filter` does not meet.
     pub(crate) fn transitions(
         &mut self,
         network: &Network,
@@ -59,8 +59,8 @@ impl Enumerator {
         })
     }
 
-    /// Whether an urgent channel stops time in the state that `machine` holds. Only a limit makes
-    /// it fail.
+    /// Whether an urgent channel stops time in the state that `machine` holds. An error is always a
+    /// limit, and never a fault.
     pub(crate) fn stops_time(
         network: &Network,
         outgoing: &OutgoingEdges,

@@ -35,7 +35,7 @@ impl<T> ByLocation<T> {
 pub(super) struct ChannelEdge {
     pub(super) edge: EdgeId,
     pub(super) array: u32,
-    /// The channel, numbered across the arrays, if every state gives the same.
+    /// The channel, numbered across the arrays, if every state gives the same channel.
     pub(super) channel: Option<u32>,
 }
 
@@ -58,7 +58,7 @@ pub(super) fn bit(location: LocationId) -> u64 {
 }
 
 /// When a `sync` is listed: after the lone edges of its first strong member's process, by event.
-/// Those with no strong member come last. The paper's node counts depend on this order.
+/// Syncs with no strong member come last. The paper's node counts depend on this order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct SyncOrder {
     pub(super) process: u32,
@@ -123,7 +123,7 @@ impl OutgoingEdges {
         synchronous.sort_unstable();
         let mut listening = vec![Vec::new(); network.channels.len()];
         receiving.iter().for_each(|(_, it)| listening[it.array as usize].push(it.edge));
-        weigh(network, &mut roles);
+        compute_loads(network, &mut roles);
         let sync_order = sync_order(network);
         watch(network, &sync_order, &mut roles, |member| numbers[&(member.process, member.event)]);
         roles.retain(|role| !role.watched.is_empty());
@@ -171,7 +171,7 @@ impl OutgoingEdges {
     }
 }
 
-fn weigh(network: &Network, roles: &mut [Role]) {
+fn compute_loads(network: &Network, roles: &mut [Role]) {
     let mut loads = vec![0; if roles.is_empty() { 0 } else { network.locations.len() }];
     for role in roles.iter_mut() {
         role.sources.sort_unstable();

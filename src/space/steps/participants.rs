@@ -15,10 +15,11 @@ const FEW: usize = 16;
 /// One way for one member to take part in a step, or to stay out of it.
 struct Participation {
     edge: Option<EdgeId>,
-    /// Positions in [`Participants::constraints`]. With none, no clock value allows the part, and it is
-    /// kept only since no clock guard holds up a fault.
+    /// Positions in [`Participants::constraints`]. `None` means that no clock value allows the
+    /// part. Such a part is kept because a fault of another member counts whatever the clock guards
+    /// say.
     guard: Option<Range<usize>>,
-    /// What the integers say.
+    /// Whether the integer atoms of the guard hold, or the fault that they meet.
     holds: Result<bool, Cause>,
 }
 
@@ -27,9 +28,11 @@ struct Participation {
 pub(super) struct Participants {
     parts: Vec<Participation>,
     constraints: Vec<Constraint>,
-    /// For each member, its positions in `parts`, and the one that is being combined.
+    /// For each member, its positions in `parts`, and the position of its part in the current
+    /// combination.
     members: Vec<(Range<usize>, usize)>,
-    /// Whether the integers may let the current member stay out, and where the clocks then do.
+    /// Whether the integers may let the current member stay out, and the clock values at which the
+    /// member then stays out.
     may_stay_out: bool,
     absences: Vec<Case>,
     has_fault: bool,
@@ -109,7 +112,8 @@ impl Participants {
         }
     }
 
-    /// Closes the current member. False if it has no part, so that there is no step.
+    /// Closes the current member. Returns `false` if the member has no part, so that there is no
+    /// step.
     #[inline]
     pub(super) fn end_member(&mut self) -> bool {
         if std::mem::take(&mut self.may_stay_out) {
@@ -122,8 +126,8 @@ impl Participants {
         first < self.parts.len()
     }
 
-    /// Counts through all combinations, the last member fastest. If the state is `committed`, a transition
-    /// has to leave a committed location.
+    /// Enumerates all combinations of parts, with the last member changing fastest. If the state is
+    /// `committed`, a transition has to leave a committed location.
     pub(super) fn combine(
         &mut self,
         network: &Network,
@@ -135,7 +139,8 @@ impl Participants {
             self.members.iter().fold(1, |count, (parts, _)| parts.len().saturating_mul(count));
         let filter = meter.filter.filter(|filter| count > filter.few && self.members.len() > 2);
         let prunes = (count > FEW || filter.is_some()) && !self.has_fault;
-        // The first transition is not held to the zone, so that a watcher learns why the step is blocked.
+        // The first transition is not tested against the zone, so that an observer learns why the
+        // step is blocked.
         let mut changed = self.members.len();
         loop {
             let contradicting =
@@ -154,8 +159,9 @@ impl Participants {
         }
     }
 
-    /// The first member whose part contradicts those before it: plainly, or in the zone of `filter` if
-    /// there is one. That is asked from the member on that has `changed`.
+    /// The first member whose part contradicts the parts before it. Without a `filter`, only
+    /// opposite constraints contradict. With a `filter`, its zone is tested for the members from
+    /// `changed` on, since the earlier parts are as in the last combination.
     fn first_contradiction(
         &mut self,
         filter: Option<&ZoneFilter<'_>>,
@@ -175,9 +181,9 @@ impl Participants {
                 Some(filter) => {
                     self.edges.extend(edge);
                     self.guard.extend_from_slice(guard);
-                    let is_asked = member >= changed && !guard.is_empty();
-                    meter.spend(if is_asked { 64 * self.guard.len() } else { guard.len() })?;
-                    !is_asked || filter.meets(&self.edges, &self.guard)
+                    let tests_zone = member >= changed && !guard.is_empty();
+                    meter.spend(if tests_zone { 64 * self.guard.len() } else { guard.len() })?;
+                    !tests_zone || filter.meets(&self.edges, &self.guard)
                 }
             };
             if !is_possible {

@@ -1,4 +1,5 @@
-//! Cuts out of each transition the clock values at which one of a higher priority can be taken.
+//! Cuts out of each transition the clock values at which a transition of a higher priority can be
+//! taken.
 
 use super::cases::{self, Case};
 use super::transition::{ListingResult, Meter, NetworkTransition, Unlisted, unless_stopped};
@@ -82,7 +83,8 @@ pub(super) fn resolve(
     Ok(())
 }
 
-/// What the invariants after `edges` ask of the clocks before them, if the integers meet them.
+/// What the invariants after `edges` require of the clocks before the step, if the integers meet
+/// those invariants.
 fn invariants_after(
     network: &Network,
     machine: &mut Machine<'_>,

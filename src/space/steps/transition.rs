@@ -1,11 +1,12 @@
-//! What a listing gives, and what it may cost.
+//! The transitions that the enumerator lists, and the limits on listing them.
 
 use super::zone_filter::ZoneFilter;
 use crate::base::text::{grouped, printable};
 use crate::base::{Budget, Constraint, Error, Limit, limits};
 use crate::model::{Cause, Discrete, EdgeId, LocationId, Network};
 
-/// Edges to take together, if the clocks meet `guard`. Then `fault` stops the run, if there is one.
+/// Edges to take together, if the clocks meet `guard`. If there is a `fault`, taking the edges
+/// stops the run.
 #[derive(Clone, Copy)]
 pub(crate) struct NetworkTransition<'a> {
     pub(crate) edges: &'a [EdgeId],
@@ -16,7 +17,7 @@ pub(crate) struct NetworkTransition<'a> {
 /// Edges whose transitions are listed together, and depend on little of the state.
 #[derive(Clone, Copy)]
 pub(crate) enum Group {
-    /// Those that leave this location alone.
+    /// The edges that leave this location without synchronising.
     Alone(LocationId),
     Sync(u32),
     /// This sender, with its receivers.
@@ -25,10 +26,11 @@ pub(crate) enum Group {
 
 /// Takes the transitions out of a state.
 pub(crate) trait Sink {
-    /// `priority` is that of the transition's channel. A guard or an index that faults has none.
+    /// `priority` is that of the transition's channel. A transition whose guard or index faults has
+    /// no priority.
     fn add(&mut self, transition: NetworkTransition<'_>, priority: Option<i32>);
 
-    /// Calls `list` for the transitions of `group`, unless it knows them.
+    /// Calls `list` for the transitions of `group`, unless the sink has them cached.
     fn group(
         &mut self,
         _: Group,
@@ -85,7 +87,7 @@ impl Unlisted {
 pub(super) struct Meter<'a> {
     transitions: usize,
     budget: &'a Budget<'a>,
-    /// The zone that may spare it some transitions.
+    /// The filter by which a step with many combinations skips those that the zone does not meet.
     pub(super) filter: Option<&'a ZoneFilter<'a>>,
 }
 
@@ -107,7 +109,8 @@ impl<'a> Meter<'a> {
     }
 }
 
-/// Sets a limit apart from a fault of the model.
+/// Separates a limit, which is the outer error, from a fault of the model, which is the inner
+/// error.
 #[inline]
 pub(super) fn unless_stopped<T>(result: Result<T, Cause>) -> Result<Result<T, Cause>, Limit> {
     match result.as_ref().err().and_then(Cause::limit) {

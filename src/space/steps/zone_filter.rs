@@ -9,7 +9,8 @@ use std::cell::Cell;
 use crate::base::Constraint;
 use crate::model::EdgeId;
 
-/// Says whether the zone meets a guard, given some of the edges of the step. In doubt it says yes.
+/// Says whether the zone meets a guard, given some of the edges of the step. The answer `true` is
+/// always safe.
 pub(crate) type Meets<'a> = &'a dyn Fn(&[EdgeId], &[Constraint]) -> bool;
 
 pub(crate) struct ZoneFilter<'a> {

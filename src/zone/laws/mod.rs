@@ -1,7 +1,7 @@
 //! What must hold of the zone kernels, checked on operations drawn from raw bytes.
 //!
-//! The property tests and the `zones` fuzz target both run this. The kernels are compared with
-//! their plain twin at every width, with and without vector instructions. The twin in turn is
+//! The property tests and the `zones` fuzz target both run this module. The kernels are compared
+//! with their plain twin at every width, with and without vector instructions. The twin in turn is
 //! compared with concrete valuations.
 
 mod plain;
@@ -17,14 +17,14 @@ use super::table::{Entry, Members, ZoneId, ZoneTable};
 use super::width::Width;
 use crate::base::{Bound, Clock, Constraint, NO_BOUND, StateBounds, Update};
 
-/// Both sides of each size at which lanes get wider, or rows longer.
+/// Values on both sides of each size at which lanes get wider, or rows longer.
 const LARGEST: [i64; 12] =
     [1, 2, 5, 62, 63, 2_730, 2_731, 16_382, 16_383, 178_956_970, 178_956_971, 1_000_000_000_000];
 const DIMENSIONS: [usize; 12] = [1, 2, 3, 3, 3, 4, 4, 5, 8, 9, 16, 17];
 /// Valuations are multiples of `1/SCALE`.
 const SCALE: i128 = 4;
 
-/// What one check came across, to show that it checks something.
+/// Counts of the outcomes that the checks met, so that a test can assert that they are not vacuous.
 #[derive(Debug, Default)]
 pub(crate) struct Seen {
     pub(crate) simulating: usize,
@@ -84,7 +84,7 @@ impl<'a> Draw<'a> {
         Ok(all)
     }
 
-    /// At times with several upper bounds, which the kernels meet in one pass.
+    /// An invariant, which sometimes has several upper bounds, which the kernels meet in one pass.
     fn invariant(&mut self) -> Result<Vec<Constraint>> {
         let mut all = self.constraints(1)?;
         for _ in 0..*self.bytes.choose(&[0, 0, 0, 3])? {
@@ -107,7 +107,9 @@ impl<'a> Draw<'a> {
                 (from, constant),
                 (from, -constant),
             ])?;
-            all.extend((clock != 0).then_some(Update { clock, from, offset }));
+            if clock != 0 {
+                all.push(Update { clock, from, offset });
+            }
         }
         Ok(all)
     }
@@ -135,7 +137,8 @@ impl<'a> Draw<'a> {
     }
 }
 
-/// A stored zone, with its twin and a valuation that a concrete run leads to, if one does.
+/// A stored zone, with its twin and a valuation that a concrete run leads to, if there is such a
+/// run.
 struct Known {
     id: ZoneId,
     bounds_id: BoundsId,
@@ -206,7 +209,8 @@ fn run(draw: &mut Draw<'_>, seen: &mut Seen) -> Result<()> {
     Ok(())
 }
 
-/// Opens a stored zone. What comes back is canonical, includes it, and is equivalent to it.
+/// Loads a stored zone, and checks that the result is canonical, includes the original zone, and is
+/// equivalent to the original.
 fn reopen(
     zones: &mut dyn Zones,
     table: &ZoneTable,
@@ -256,12 +260,17 @@ fn compare(
         assert_eq!(old.entry.signature == id, simulates && is_simulated);
         let found = simulated.iter().filter(|&&position| position % known.len() == at).count();
         assert!(by.is_some() || found == 3 * usize::from(is_simulated));
-        *if simulates { &mut seen.simulating } else { &mut seen.not_simulating } += 1;
+        if simulates {
+            seen.simulating += 1;
+        } else {
+            seen.not_simulating += 1;
+        }
     }
     id
 }
 
-/// The twin's successor, after checking that it ends as the kernels' `result` did.
+/// The twin's successor, after checking that the twin succeeds or fails as the kernels' `result`
+/// did.
 fn twin(
     from: &Plain,
     guard: &[Constraint],
@@ -276,9 +285,9 @@ fn twin(
     let updated =
         met.map(|zone| updates.iter().try_fold(zone, |zone, &update| zone.update(update)));
     assert_eq!(updated == Some(None), matches!(result, Err(NoZone::Negative(_))));
-    let arrived = updated.flatten().and_then(|zone| zone.arrive(state_bounds));
-    assert_eq!(arrived.is_some(), result.is_ok());
-    arrived
+    let entered = updated.flatten().and_then(|zone| zone.enter(state_bounds));
+    assert_eq!(entered.is_some(), result.is_ok());
+    entered
 }
 
 fn holds(constraints: &[Constraint], point: &[i128]) -> bool {
@@ -302,8 +311,12 @@ fn follow(
         point[update.clock as usize] =
             point[update.from as usize] + i128::from(update.offset) * SCALE;
     }
-    holds(&state_bounds.invariant, &point).then_some(())?;
-    point[1..].iter_mut().for_each(|value| *value += if state_bounds.urgent { 0 } else { delay });
+    if !holds(&state_bounds.invariant, &point) {
+        return None;
+    }
+    if !state_bounds.urgent {
+        point[1..].iter_mut().for_each(|value| *value += delay);
+    }
     holds(&state_bounds.invariant, &point).then_some(point)
 }
 

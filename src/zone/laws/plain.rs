@@ -69,7 +69,7 @@ impl Plain {
         (new.0[0][x] <= ZERO).then_some(new)
     }
 
-    pub(super) fn arrive(self, state_bounds: &StateBounds) -> Option<Self> {
+    pub(super) fn enter(self, state_bounds: &StateBounds) -> Option<Self> {
         let mut zone = self.meet(&state_bounds.invariant)?;
         if !state_bounds.urgent {
             zone.0[1..].iter_mut().for_each(|row| row[0] = INFINITY);
