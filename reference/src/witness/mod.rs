@@ -3,10 +3,14 @@
 
 mod blocked;
 mod check;
+mod finite;
 mod flaw;
+mod lasso;
 mod monitor;
 mod observe;
+mod types;
 
-pub use check::{Ending, Shown, Witness, check_growth, check_witness};
+pub use check::{check_growth, check_witness};
 pub use flaw::Flaw;
 pub use monitor::Wait;
+pub use types::{Ending, Shown, Witness};
