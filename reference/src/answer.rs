@@ -93,9 +93,9 @@ pub(crate) fn unfold<T>(
     }
 }
 
-/// The reachable states, as far as `search` gets before `stop` returns true. With a
-/// `height`, one search writes out all stacks but the first up to that height. Without one, the
-/// height grows until it suffices.
+/// The reachable states, as far as `search` gets before `stop` returns true. With a `height`, one
+/// search writes out all stacks but the first up to that height. Without a `height`, the height
+/// grows until it suffices.
 pub(crate) fn answer(
     model: &Model,
     ages: Ages,
@@ -127,7 +127,8 @@ pub(crate) fn answer(
     }
 }
 
-/// For each symbol, the largest constant that its age on `stack` is compared with, if that counts.
+/// For each symbol, the largest constant that its age on `stack` is compared with, or `None` if
+/// ages are ignored or no pop tests that age.
 pub(crate) fn age_constants(model: &Model, ages: Ages, stack: Stack) -> Vec<Option<i64>> {
     let mut max_constants = vec![None; model.symbols.len()];
     for edge in
@@ -135,7 +136,9 @@ pub(crate) fn age_constants(model: &Model, ages: Ages, stack: Stack) -> Vec<Opti
     {
         if let StackAction::Pop(symbol, bounds) = &edge.stack {
             let largest = bounds.iter().map(|&(_, bound)| bound.max(0)).max();
-            max_constants.get_mut(*symbol).into_iter().for_each(|old| *old = largest.max(*old));
+            if let Some(old) = max_constants.get_mut(*symbol) {
+                *old = largest.max(*old);
+            }
         }
     }
     max_constants

@@ -85,7 +85,7 @@ impl Search<'_> {
         Ok(())
     }
 
-    /// The stack and the zone after the action of `transition`, if that is possible.
+    /// The stack and the zone after the action of `transition`, if the action is possible.
     fn act(
         &self,
         transition: &Transition,

@@ -19,7 +19,7 @@ pub(crate) struct Abstraction<'a> {
     pub fractions: &'a BTreeSet<usize>,
     /// The constraints that must be true or false throughout each zone.
     pub cuts: &'a [Constraint],
-    /// See [`GraphOptions::idles`](crate::graph::Extras::idles).
+    /// See [`GraphOptions::idles`](crate::graph::GraphOptions::idles).
     pub idles: bool,
     pub watch: &'a Watch<'a>,
 }
@@ -27,7 +27,8 @@ pub(crate) struct Abstraction<'a> {
 /// A region or a zone. Every finite or infinite path through classes belongs to a run of the model,
 /// and every run has such a path.
 pub(crate) trait Class: Valuations {
-    /// Whether the valuations of a class are bisimilar, so that each can make all of its moves.
+    /// Whether the valuations of a class are bisimilar, so that each valuation can make all moves
+    /// of the class.
     const IS_REGION: bool;
 
     /// Identifies a class. Each abstraction has finitely many keys.

@@ -42,7 +42,7 @@ impl Test {
         })
     }
 
-    /// The test that holds before `assignment` exactly when this one holds after it.
+    /// The test that holds before `assignment` exactly when `self` holds after it.
     fn before(mut self, assignment: &Assignment) -> Self {
         if self.left == assignment.clock {
             self.left = assignment.from;
@@ -146,7 +146,7 @@ impl Condition {
         }
     }
 
-    /// The condition that holds before `assignments` exactly when this one holds after them.
+    /// The condition that holds before `assignments` exactly when `self` holds after them.
     pub(crate) fn before(&self, assignments: &[Assignment]) -> Self {
         match self {
             Self::Test(test) => Self::Test(assignments.iter().rfold(*test, Test::before)),

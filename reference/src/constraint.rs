@@ -13,7 +13,7 @@ pub(crate) fn limit_constant(constant: i64) -> Result<i64, Refusal> {
     if constant.unsigned_abs() <= LARGEST { Ok(constant) } else { Err(Refusal::HugeConstant) }
 }
 
-/// `<= value` if inclusive, and `< value` otherwise. A lesser bound is a tighter one.
+/// `<= value` if inclusive, and `< value` otherwise. A lesser bound is tighter.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct Bound {
     pub value: i64,
@@ -64,7 +64,7 @@ impl Constraint {
         self.bound >= Bound::ZERO
     }
 
-    /// The constraint that holds before `assignment` exactly when this one holds after it.
+    /// The constraint that holds before `assignment` exactly when `self` holds after it.
     pub(crate) fn before(mut self, assignment: &Assignment) -> Self {
         if self.left == assignment.clock {
             self.left = assignment.from;

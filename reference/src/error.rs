@@ -72,7 +72,7 @@ pub struct Fault {
 /// The kinds of fault.
 #[derive(Clone, Debug, Error, PartialEq, Eq, Hash)]
 #[non_exhaustive]
-#[allow(missing_docs, reason = "the messages say it")]
+#[allow(missing_docs, reason = "the messages describe the variants")]
 pub enum Cause {
     #[error("a result does not fit in 64 bits")]
     Overflow,
@@ -108,7 +108,7 @@ pub enum Cause {
 /// Why a concrete run cannot start, wait or take a step.
 #[derive(Clone, Debug, Error, PartialEq, Eq)]
 #[non_exhaustive]
-#[allow(missing_docs, reason = "the messages say it")]
+#[allow(missing_docs, reason = "the messages describe the variants")]
 pub enum RunError {
     #[error(transparent)]
     Refused(#[from] Refusal),

@@ -12,7 +12,7 @@ use crate::state::State;
 use crate::top::Tops;
 use crate::watch::Halt;
 
-/// The clock conditions under which a formula holds, in a deadlock and outside one.
+/// The clock conditions under which a formula holds, in a deadlock and outside a deadlock.
 pub(crate) struct Meaning {
     pub in_deadlock: Condition,
     pub otherwise: Condition,
@@ -24,8 +24,8 @@ impl Meaning {
     }
 }
 
-/// Maps a count to a value from which on some formulas cannot tell its values apart. The formulas
-/// do not use the counts that it lacks.
+/// Maps a count to its *cutoff*. The formulas in question cannot tell apart the values from the
+/// cutoff on, and do not use a count that has no entry.
 pub(crate) type Cutoffs = BTreeMap<Count, i64>;
 
 impl Network<'_> {
@@ -50,7 +50,9 @@ impl Network<'_> {
         count: &dyn Fn(Count) -> i64,
     ) -> Result<Meaning, Halt> {
         let given = |deadlock| {
-            self.ask(state, |machine| Given { tops, count, deadlock }.condition(machine, formula))
+            self.ask(state, |machine| {
+                FormulaContext { tops, count, deadlock }.condition(machine, formula)
+            })
         };
         Ok(Meaning { in_deadlock: given(true)?, otherwise: given(false)? })
     }
@@ -158,13 +160,13 @@ fn past(conjunction: &[Constraint], stopped: &Stopped) -> Condition {
 
 /// What a formula can ask about, apart from the discrete state and the clocks.
 #[derive(Clone, Copy)]
-struct Given<'a> {
+struct FormulaContext<'a> {
     tops: &'a Tops<'a>,
     count: &'a dyn Fn(Count) -> i64,
     deadlock: bool,
 }
 
-impl Given<'_> {
+impl FormulaContext<'_> {
     fn condition(self, machine: &mut Machine, formula: &Formula) -> Result<Condition, Cause> {
         Ok(match formula {
             Formula::Int(term) => Condition::constant(machine.holds(term)?),

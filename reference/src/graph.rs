@@ -69,7 +69,7 @@ pub(crate) enum MoveKind {
     Idle,
     /// A step, given by its index among the transitions of the control state.
     Step { transition: usize, ticks: bool },
-    /// A pop that tests an age which is lost. It leads nowhere.
+    /// A pop that tests an age which is lost. The move leads nowhere.
     Unknown,
 }
 
@@ -104,7 +104,7 @@ pub(crate) struct Graph<'a, C: Class> {
     /// [`GraphOptions::under_approximates`] is set.
     by_control: FxHashMap<(usize, Vec<usize>), Vec<usize>>,
     /// The counts of the letters below those that a node holds, and the number of each such table.
-    /// Table 0 is that of the empty stack.
+    /// Table 0 belongs to the empty stack.
     counts: Vec<BTreeMap<Count, i64>>,
     count_numbers: FxHashMap<BTreeMap<Count, i64>, usize>,
     /// The moves of each node, once they have been computed.

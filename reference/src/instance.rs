@@ -183,9 +183,12 @@ impl<'a> Network<'a> {
     pub(crate) fn instances(self, state: &State) -> Result<Vec<Instance>, Halt> {
         let alone = |edge| Instance::of(vec![edge]);
         let mut instances: Vec<_> = self.asynchronous(state).into_iter().map(alone).collect();
-        let parts = |member: &Member| match member.weak {
-            true => join_or_stay_out(self.obligations(state, member)),
-            false => self.member_edges(state, member).iter().copied().map(alone).collect(),
+        let parts = |member: &Member| {
+            if member.weak {
+                join_or_stay_out(self.obligations(state, member))
+            } else {
+                self.member_edges(state, member).iter().copied().map(alone).collect()
+            }
         };
         for sync in self.syncs_from(state) {
             let parts: Vec<_> = self.model.syncs[sync].iter().map(parts).collect();
@@ -228,8 +231,8 @@ impl<'a> Network<'a> {
         Ok(instances)
     }
 
-    /// Adds an instance for each way to pick one item from each list of `parts`, unless it has no
-    /// edge.
+    /// Adds an instance for each way to pick one item from each list of `parts`, unless the
+    /// instance would have no edge.
     fn combine(
         self,
         parts: &[Vec<Instance>],
@@ -243,7 +246,9 @@ impl<'a> Network<'a> {
                 instance.edges.extend(&part.edges);
                 instance.absent.extend_from_slice(&part.absent);
             }
-            instances.extend(Some(instance).filter(|instance| !instance.edges.is_empty()));
+            if !instance.edges.is_empty() {
+                instances.push(instance);
+            }
         }
         limit_choices(instances.len())?;
         Ok(())
@@ -251,7 +256,7 @@ impl<'a> Network<'a> {
 }
 
 /// The choices of a process that must join a step if it can: one for each of its edges, and staying
-/// out if they can all be disabled.
+/// out if the edges can all be disabled.
 fn join_or_stay_out(offers: Vec<Offer>) -> Vec<Instance> {
     let mut choices = Vec::from_iter(offers.iter().map(|&(edge, _)| Instance::of(vec![edge])));
     if offers.iter().all(|(_, when)| *when != Condition::TRUE) {

@@ -1,7 +1,7 @@
 //! Slow, plain reference checkers for pushdown timed automata.
 //!
-//! This crate says what a model means, in code short enough to read in a sitting. It shares
-//! nothing with the `pdta` engine, whose answers it exists to check.
+//! This crate says what a model means, in code that is plain and never optimised. It shares nothing
+//! with the `pdta` engine, whose answers it exists to check.
 //!
 //! | Entry | Clocks | Stack |
 //! |---|---|---|
@@ -12,8 +12,8 @@
 //! | [`Run`] | exact rationals | explicit, with ages |
 //! | [`check_witness`], [`check_growth`] | exact rationals, and zones along one run | as in that run |
 //!
-//! With several stacks, the table holds for one of them. The searches write out the others up to a
-//! height, and say so if a run passes it.
+//! With several stacks, the table holds for one of the stacks. The searches write out the others up
+//! to a height, and say so if a run passes that height.
 //!
 //! ```
 //! use pdta_reference::model::{Edge, Location, Model, Process, StackAction};

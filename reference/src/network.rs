@@ -27,7 +27,7 @@ pub(crate) struct Index {
     /// Maps a port to the synchronisations that have it as a member.
     syncs: FxHashMap<Port, Vec<usize>>,
     /// Maps a port to the synchronisations that it triggers. A synchronisation can happen only if
-    /// one of its triggers has an edge, so the others need not be looked at.
+    /// one of its triggers has an edge, so the other synchronisations need not be looked at.
     triggered: FxHashMap<Port, Vec<usize>>,
     /// For each location of each process, the events of the triggers that have an edge there.
     triggers: Vec<Vec<FxHashSet<usize>>>,
@@ -57,7 +57,7 @@ impl Index {
             }
         }
 
-        // Any strong member will do as the only trigger. The one whose source locations have the
+        // Any strong member will do as the only trigger. The member whose source locations have the
         // fewest edges tends to trigger least often. Without a strong member, every member is a
         // trigger.
         let mut source_edges: FxHashMap<Port, usize> = FxHashMap::default();

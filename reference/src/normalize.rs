@@ -48,10 +48,10 @@ impl Zone {
             .map_or(Ok(Vec::new()), |zone| zone.normalized(max_constants, diagonals, watch))
     }
 
-    /// The normal forms of this zone. They hold only valuations that are equivalent to some of this
-    /// zone's. The zone is split along `diagonals`, each part is extrapolated, and its diagonals
-    /// are then restored. Extrapolation stays within the regions that a zone touches (Bouyer,
-    /// *Forward analysis of updatable timed automata*, 2004).
+    /// The normal forms of this zone. They hold only valuations that are equivalent to valuations
+    /// of this zone. The zone is split along `diagonals`, each part is extrapolated, and its
+    /// diagonals are then restored. Extrapolation stays within the regions that a zone touches
+    /// (Bouyer, *Forward analysis of updatable timed automata*, 2004).
     pub(crate) fn normalized(
         self,
         max_constants: &[Option<i64>],

@@ -40,7 +40,7 @@ impl Point {
         self.is_below(clock, abstraction) || abstraction.fractions.contains(&clock)
     }
 
-    /// Lets time pass until a clock leaves an integer or reaches one.
+    /// Lets time pass until a clock leaves an integer or reaches an integer.
     fn advance(&mut self) {
         let clocks = &mut self.0[1..];
         if clocks.iter().any(|&(_, rank)| rank == 0) {
@@ -71,9 +71,9 @@ impl Class for Point {
         // are renumbered.
         let mut ranks = Vec::from_iter(all.clone().filter_map(rank).filter(|&rank| rank > 0));
         ranks.sort_unstable();
-        let afresh = |rank| ranks.partition_point(|&other| other <= rank);
+        let renumbered = |rank| ranks.partition_point(|&other| other <= rank);
         Region {
-            clocks: all.map(|x| (whole(x), rank(x).map(afresh))).collect(),
+            clocks: all.map(|x| (whole(x), rank(x).map(renumbered))).collect(),
             diagonals: abstraction.diagonals.iter().map(|d| self.satisfies(d)).collect(),
         }
     }

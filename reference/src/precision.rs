@@ -27,7 +27,7 @@ pub(crate) type QueryTests<'a> = &'a dyn Fn(&Unfolding, &ControlState) -> Result
 
 #[derive(Clone, Debug)]
 pub(crate) struct Precision {
-    /// For each clock, the largest constant that matters, if any does.
+    /// For each clock, the largest constant that matters, or `None` if no constant matters.
     pub max_constants: Vec<Option<i64>>,
     pub diagonals: BTreeSet<Constraint>,
 }

@@ -51,7 +51,9 @@ impl Model {
     /// Why a condition fails on its integers. A large state is cut short.
     pub(crate) fn false_in(&self, state: &State) -> String {
         let mut parts = Vec::from_iter(self.parts(state).take(41));
-        parts.iter_mut().skip(40).for_each(|rest| *rest = "…".into());
+        if let Some(excess) = parts.get_mut(40) {
+            *excess = "…".into();
+        }
         format!("it is false in {}", parts.join(" "))
     }
 
@@ -61,7 +63,8 @@ impl Model {
         format!("{}{separator}{}", process.name, process.locations[location].name)
     }
 
-    /// A query about this model, as `pdta query` reads it; a malformed one as a comment.
+    /// A query about this model, as `pdta query` reads it. A malformed query is printed as a
+    /// comment.
     pub fn query_text(&self, query: &Query) -> String {
         match self.validate_query(query) {
             Ok(()) => Printer { model: self, locals: &[], uppaal: true }.query(query),
@@ -120,9 +123,9 @@ impl Display for Operator {
     }
 }
 
-/// The model as a file; a malformed one as a comment that says so. Local `n` is named `local_n`,
-/// and must be declared before its first use. What the format lacks, such as a channel or a call,
-/// is written so that no reader accepts it.
+/// The model as a TChecker file. A malformed model is printed as a comment that names the defect.
+/// Local `n` is named `local_n`, and must be declared before its first use. What the format lacks,
+/// such as a channel or a call, is written so that no reader accepts it.
 impl Display for Model {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
         if let Err(refusal) = self.validate() {
@@ -369,7 +372,10 @@ impl Printer<'_> {
             Query::Latency(f, g) => format!("latency: {} --> {}", self.formula(f), self.formula(g)),
             Query::Repeatedly(f) => format!("E[]<> {}", self.formula(f)),
             Query::Assuming(query, fairness) => {
-                let mut parts = Vec::from_iter(fairness.processes.then(|| "fair".to_owned()));
+                let mut parts = Vec::new();
+                if fairness.processes {
+                    parts.push("fair".to_owned());
+                }
                 for condition in &fairness.conditions {
                     let formulas = condition.request.iter().chain([&condition.response]);
                     parts

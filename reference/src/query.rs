@@ -168,7 +168,7 @@ impl Measure {
 pub enum Unit {
     /// The symbols.
     Depth,
-    /// Their sizes. Every push onto the stack must have one.
+    /// Their sizes. Every push onto the stack must have a size.
     Size,
     /// The occurrences of one symbol. The text of a query can only ask [`Formula::has`].
     Symbol(usize),
@@ -204,7 +204,7 @@ pub enum Extent {
     Bound {
         /// The bound.
         value: i64,
-        /// Whether some run gives the term this very value.
+        /// Whether some run gives the term the value `value` itself.
         attained: bool,
     },
     /// The term has no finite bound.
@@ -247,7 +247,8 @@ pub enum Query {
     /// `E[]<> f`: some run has infinitely many steps, and `f` holds at some moment between two
     /// consecutive steps infinitely often.
     Repeatedly(Formula),
-    /// `f --> g within D`: after `f`, no run waits for `g` longer than `D`, and none ends without it.
+    /// `f --> g within D`: after `f`, no run waits for `g` longer than `D`, and no run ends without
+    /// `g`.
     Within(Formula, Formula, i64),
     /// `latency: f --> g`: the least `D` for which [`Query::Within`] holds.
     Latency(Formula, Formula),
@@ -261,8 +262,8 @@ pub enum Query {
 /// Says which maximal runs are fair. A run that ends counts as repeating its last state for ever.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Fairness {
-    /// Weak fairness for processes: no process is able to take a step at every moment from some
-    /// time on, and yet takes none.
+    /// Weak fairness for processes: a process that can take a step at every moment from some time
+    /// on does take a step.
     pub processes: bool,
     /// A fair run meets all of these.
     pub conditions: Vec<FairCondition>,
@@ -271,9 +272,10 @@ pub struct Fairness {
 /// `fair(response)`, or `fair(request, response)`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct FairCondition {
-    /// If there is a request, the condition binds only the runs in which it holds again and again.
+    /// If there is a request, the condition binds only the runs in which the request holds
+    /// infinitely often.
     pub request: Option<Formula>,
-    /// What has to hold again and again.
+    /// What has to hold infinitely often.
     pub response: Formula,
 }
 
@@ -316,7 +318,7 @@ pub(crate) struct LivenessObjective {
 pub(crate) struct FairCase {
     /// What holds at every moment from some time on: `always`, and that some requests are not made.
     pub finally: Formula,
-    /// What holds again and again: `infinitely_often`, and the responses of the other conditions.
+    /// What holds infinitely often: `infinitely_often`, and the responses of the other conditions.
     pub recurring: Vec<Formula>,
 }
 

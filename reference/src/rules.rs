@@ -41,7 +41,9 @@ pub fn faults(
 ) -> Result<Option<Vec<Fault>>, Refusal> {
     let (mut faults, mut known) = (Vec::new(), FxHashSet::default());
     let result = search(model, stop, &mut |fault| {
-        faults.extend(known.insert(fault.clone()).then_some(fault));
+        if known.insert(fault.clone()) {
+            faults.push(fault);
+        }
         Ok(())
     });
     match result {
@@ -81,7 +83,7 @@ struct Node {
     moves: Option<Vec<(Action, Arrival)>>,
 }
 
-/// The sets `S(r)`. Set 0 is that of the initial nodes, and no push leads to it.
+/// The sets `S(r)`. Set 0 starts with the initial nodes, and no push leads to it.
 struct Sets<'a> {
     unfolding: &'a Unfolding<'a>,
     precisions: &'a [Precision],
@@ -103,7 +105,8 @@ impl Sets<'_> {
         let mut starts = Vec::new();
         for control in 0..self.unfolding.initial {
             match self.unfolding.is_start(control) {
-                Ok(is_start) => starts.extend(is_start.then_some(control)),
+                Ok(true) => starts.push(control),
+                Ok(false) => {}
                 Err(fault) => (self.on_fault)(fault)?,
             }
         }
@@ -149,7 +152,7 @@ impl Sets<'_> {
         Ok(())
     }
 
-    /// Push: `node` becomes a root, unless an equivalent one exists. Returns the root's set.
+    /// Push: `node` becomes a root, unless an equivalent root exists. Returns the root's set.
     fn push(&mut self, node: usize) -> Result<usize, Halt> {
         let set = *self.roots.entry(node).or_insert(self.sets.len());
         if set == self.sets.len() {

@@ -44,7 +44,8 @@ impl<'a> Step<'a> {
         })
     }
 
-    /// What the step's pops ask of the ages of `tops`, or `None` if one does not find its symbol.
+    /// What the step's pops ask of the ages of `tops`, or `None` if some pop does not find its
+    /// symbol.
     pub(crate) fn pop_condition(&self, tops: &Tops) -> Option<Condition> {
         let mut ages = Vec::new();
         for (stack, symbol, bounds) in self.pops() {

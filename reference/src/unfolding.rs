@@ -73,7 +73,8 @@ impl Transition<'_> {
         })
     }
 
-    /// For each assignment that can make a clock negative, the constraint under which it does.
+    /// For each assignment that can make a clock negative, the constraint under which the
+    /// assignment does so.
     pub(crate) fn underflows(&self) -> impl Iterator<Item = Constraint> {
         self.assignments.iter().enumerate().filter_map(|(done, assignment)| {
             Some(self.assignments[..done].iter().rfold(assignment.underflow()?, Constraint::before))
@@ -95,7 +96,7 @@ pub(crate) struct Unfolding<'m> {
     pub layout: Layout,
     /// If there is a restriction, only the steps that it allows are unfolded.
     restriction: Option<&'m Restriction>,
-    /// The control states. The first `initial` of them are the initial ones.
+    /// The control states. The first `initial` of them are the initial control states.
     pub control_states: Vec<ControlState<'m>>,
     pub initial: usize,
     numbers: FxHashMap<(State, Written, usize), usize>,
@@ -354,7 +355,7 @@ impl<'m> Unfolding<'m> {
         summarised
     }
 
-    /// Whether the invariant of an initial control state holds when all clocks are 0.
+    /// Whether the invariant of an initial control state holds at the initial values of the clocks.
     pub(crate) fn is_start(&self, control: usize) -> Result<bool, Fault> {
         let invariant = self.control_states[control].invariant.as_ref();
         let invariant = invariant.map_err(|cause| self.fault(control, &[], cause.clone()))?;

@@ -1,8 +1,9 @@
 //! Integers whose values are unknown. Only the states of a certificate have them.
 //!
 //! Such a state stands for all states that have any values in those integers. An evaluation that
-//! never reads an unknown integer has the same result in all of them. A *harmless* statement may read
-//! one: whatever the values are, it can only assign integers, and those become unknown in turn.
+//! never reads an unknown integer has the same result in all of them. A *harmless* statement may
+//! read an unknown integer: whatever the values are, the statement cannot fault and can only assign
+//! integers, which become unknown in turn.
 
 use std::ops::Range;
 
@@ -47,8 +48,8 @@ impl Network<'_> {
         self.interval(term).filter(|&(least, most)| min <= least && most <= max)
     }
 
-    /// Bounds `term` by the declared ranges of the integers. Returns `None` if the term may fault, or
-    /// has a form that is not looked into.
+    /// Bounds `term` by the declared ranges of the integers. Returns `None` if the term may fault,
+    /// or has a form that this analysis does not handle.
     fn interval(self, term: &Term) -> Option<Interval> {
         if term.is_constant() {
             let value = self.machine(&State::new(Vec::new(), Vec::new())).term(term).ok()?;

@@ -6,7 +6,8 @@ use crate::model::{
 };
 use crate::query::{Count, Formula, Measure, Query, Unit};
 
-/// The largest size of a symbol, and the largest initial value of a clock. It keeps sums within 64 bits.
+/// The largest size of a symbol, and the largest initial value of a clock. This limit keeps sums
+/// within 64 bits.
 const MAX_SIZE: i64 = 1 << 30;
 
 impl Model {

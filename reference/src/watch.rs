@@ -57,8 +57,12 @@ impl Watch<'_> {
     pub(crate) fn over<T>(stop: impl FnMut(Progress) -> bool, work: impl FnOnce(&Watch) -> T) -> T {
         let stop = RefCell::new(stop);
         let stop = |progress: Progress| stop.borrow_mut()(progress);
-        let (nodes, stopped, unknown_read) = Default::default();
-        work(&Watch { stop: &stop, nodes, stopped, unknown_read })
+        work(&Watch {
+            stop: &stop,
+            nodes: Cell::new(0),
+            stopped: Cell::new(false),
+            unknown_read: Cell::new(None),
+        })
     }
 
     pub(crate) fn count_node(&self, state: &State, empty_stack: bool) -> Result<(), Halt> {

@@ -13,7 +13,7 @@ use crate::time::Ages;
 use crate::top::{Top, Tops};
 use crate::watch::Halt;
 
-/// [`deepen`] tries no greater height, and no further search after one with more nodes.
+/// [`deepen`] tries no greater height, and starts no further search after a search with more nodes.
 const MAX_HEIGHT: usize = 200;
 const MAX_NODES: u64 = 200_000;
 
@@ -87,9 +87,9 @@ impl Layout {
     }
 }
 
-/// Calls `search` with one layout after another, until it says that the height did not get in its
-/// way. Each stack is tried as the summarised one. The height grows for the choice whose last
-/// search was the smallest.
+/// Calls `search` with one layout after another, until `search` returns `true`, which says that the
+/// height sufficed. Each stack is tried as the summarised stack. The height grows for the choice
+/// whose last search was the smallest.
 pub(crate) fn deepen(
     network: Network,
     ages: Ages,

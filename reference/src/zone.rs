@@ -106,7 +106,7 @@ impl Zone {
     /// `stopped`. The exact result need not be a zone. The zone must be within `invariant`.
     ///
     /// The invariant allows no delay longer than `longest`. A delay raises `x - y` only if `x` runs
-    /// and `y` does not, and then by its own length.
+    /// and `y` does not, and then by the length of the delay.
     pub(crate) fn delay_with(&mut self, stopped: &Stopped, invariant: &[Constraint]) {
         let upper_bounds = invariant.iter().filter(|c| stopped.runs(c.left) && c.right == 0);
         let slack =

@@ -167,7 +167,8 @@ impl AgeClocks {
         self.flag_names(model).chain(tops)
     }
 
-    /// `L` and `U` for each of these clocks. The age of a top needs them only for a symmetric simulation.
+    /// `L` and `U` for each helper clock and top clock. A top clock needs bounds only for a
+    /// symmetric simulation.
     pub(super) fn constants(&self, is_symmetric: bool) -> impl Iterator<Item = (i64, i64)> {
         let helpers = self.bounds.iter().map(|(_, c)| match c.left {
             0 => (-c.bound.value, NO_BOUND),
@@ -209,7 +210,7 @@ impl AgeClocks {
         }))
     }
 
-    /// The ways to push `symbol` onto `stack` in `state`.
+    /// The guesses and roles with which a push can put `symbol` onto `stack` in `state`.
     pub(super) fn pushes(&self, stack: Stack, symbol: usize, state: &State) -> Vec<(Guess, Role)> {
         let owns = |guess: Guess| guess.upper != 0 && state.ints[self.flag(guess.upper)] == 0;
         let mut guesses = self.guesses.get(&(stack, symbol)).cloned().unwrap_or_default();
@@ -235,8 +236,8 @@ impl AgeClocks {
         }
     }
 
-    /// Adds to `effect` what popping `letter` does to the flags. The letter's guess must be that of
-    /// a pop.
+    /// Adds to `effect` what popping `letter` does to the flags. The letter's guess must be a guess
+    /// that some pop takes.
     pub(super) fn pop(&self, letter: &Letter, effect: &mut Effect) {
         if letter.role == Role::Owner && letter.guess.upper != 0 {
             effect.state.ints[self.flag(letter.guess.upper)] = 0;

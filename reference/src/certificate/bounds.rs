@@ -25,8 +25,9 @@ pub(super) struct Bounds {
 }
 
 impl Bounds {
-    /// Whether each valuation of `zone` is simulated by one of `by`, by the test of Herbreteau,
-    /// Srivathsan and Walukiewicz (*Better abstractions for timed automata*, 2012).
+    /// Whether each valuation of `zone` is simulated by some valuation of `by`, according to the
+    /// test of Herbreteau, Srivathsan and Walukiewicz (*Better abstractions for timed automata*,
+    /// 2012).
     pub(super) fn covers(&self, by: &Zone, zone: &Zone) -> bool {
         let clocks = 0..self.lower.len();
         let is_low = |&x: &usize| zone.get(0, x) >= entry(-self.upper[x], true);
@@ -45,8 +46,8 @@ impl Bounds {
             && self.diagonals.iter().all(|d| self.diagonals.binary_search(&d.negated()).is_ok())
     }
 
-    /// Whether `w` meets `condition` whenever it simulates a `v` that does, given that both meet
-    /// all of `known`.
+    /// Whether `w` meets `condition` whenever `w` simulates a `v` that meets `condition`, given
+    /// that both meet all of `known`.
     pub(super) fn preserves(
         &self,
         condition: &Condition,
@@ -77,9 +78,10 @@ impl Bounds {
         while !left.is_empty() {
             let count = left.len();
             for (part, open) in std::mem::take(&mut left) {
-                match self.preserves(part, &known, watch)? {
-                    true => known.push(open),
-                    false => left.push((part, open)),
+                if self.preserves(part, &known, watch)? {
+                    known.push(open);
+                } else {
+                    left.push((part, open));
                 }
             }
             if left.len() == count {
@@ -90,7 +92,7 @@ impl Bounds {
     }
 
     /// Whether `w` still simulates `v` under the bounds `after`, when both have undergone
-    /// `assignments` from where all that is `known` holds.
+    /// `assignments` from valuations that meet all of `known`.
     pub(super) fn entails(
         &self,
         after: &Self,
@@ -147,13 +149,13 @@ impl Bounds {
         known: &[&Condition],
         watch: &Watch,
     ) -> Checked<bool> {
-        let (clock, ceiling) = match (constraint.left, constraint.right) {
+        let (clock, max_constant) = match (constraint.left, constraint.right) {
             _ if self.has(constraint) => return Ok(true),
             (clock, 0) => (clock, self.upper[clock]),
             (0, clock) => (clock, self.lower[clock]),
             _ => return Ok(false),
         };
-        self.follows(Constraint::new(clock, 0, ceiling, true), known, watch)
+        self.follows(Constraint::new(clock, 0, max_constant, true), known, watch)
     }
 
     fn follows(

@@ -42,7 +42,7 @@ pub(super) struct Tables<'a> {
     pub infos: Vec<StateInfo>,
     /// The nodes of each state, sorted by set.
     members: Vec<Vec<u32>>,
-    /// The hints of the certificate. Those of each node are sorted by state and set.
+    /// The hints of the certificate. The hints of each node are sorted by state and set.
     hints: Vec<u32>,
     /// The frames of each root, sorted by symbol.
     pub frames: Vec<Vec<usize>>,
@@ -140,24 +140,25 @@ impl<'a> Checker<'a> {
 
     /// Prepares the state `number` for checking. Returns `None` if its invariant is false or
     /// faults. No run is in such a state, and the fault is reported at the step that enters it.
-    pub(super) fn visit(&self, number: usize) -> Checked<Option<StateCheck<'_>>> {
+    pub(super) fn prepare_state(&self, number: usize) -> Checked<Option<StateCheck<'_>>> {
         let (Certificate { states, zones, depths, .. }, watch) =
             (self.certificate, self.network.watch);
         let invariant = self.infos[number].invariant.as_ref().ok();
         let Some(invariant) = invariant.filter(|all| !all.is_false()) else { return Ok(None) };
         let (state, bounds) = (&states[number].0, self.bounds(number));
         let (steps, nodes, exits) = (self.network.steps(state)?, Vec::new(), Vec::new());
-        let mut visit = StateCheck { number, state, bounds, invariant, steps, nodes, exits };
-        self.require_preserved(&visit, invariant, &[], || "its invariant".into())?;
+        let mut prepared = StateCheck { number, state, bounds, invariant, steps, nodes, exits };
+        self.require_preserved(&prepared, invariant, &[], || "its invariant".into())?;
         for node in self.members[number].iter().map(|&node| node as usize) {
             watch.poll()?;
             let (set, zone) = (self.certificate.nodes[node].set, self.certificate.nodes[node].zone);
             let mut parts = vec![zones[zone].clone()];
             restrict(&mut parts, invariant, watch)?;
-            let sources = if set < depths.len() { &mut visit.nodes } else { &mut visit.exits };
+            let sources =
+                if set < depths.len() { &mut prepared.nodes } else { &mut prepared.exits };
             sources.extend(parts.into_iter().map(|zone| Source { node, set, zone }));
         }
-        Ok(Some(visit))
+        Ok(Some(prepared))
     }
 
     /// Whether each of `zones`, cut along the diagonals of the state `number`, is covered there.
@@ -212,23 +213,23 @@ impl<'a> Checker<'a> {
     /// `known` hold. `what` names the condition in the message.
     pub(super) fn require_preserved(
         &self,
-        visit: &StateCheck,
+        prepared: &StateCheck,
         condition: &Condition,
         known: &[&Condition],
         what: impl FnOnce() -> String,
     ) -> Checked {
-        let holds = visit.bounds.preserves(condition, known, self.network.watch)?;
-        self.require_bounds(visit, holds, what)
+        let holds = prepared.bounds.preserves(condition, known, self.network.watch)?;
+        self.require_bounds(prepared, holds, what)
     }
 
     pub(super) fn require_bounds(
         &self,
-        visit: &StateCheck,
+        prepared: &StateCheck,
         holds: bool,
         what: impl FnOnce() -> String,
     ) -> Checked {
         Obligation::Bounds.require(holds, || {
-            format!("the clock bounds of {} do not cover {}", self.describe(visit.state), what())
+            format!("the clock bounds of {} do not cover {}", self.describe(prepared.state), what())
         })
     }
 

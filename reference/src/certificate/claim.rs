@@ -8,11 +8,11 @@ use crate::query::Extremum;
 /// A value that a term never passes. It prints as `<= 23`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Claim {
-    /// Whether it bounds the term from above or from below.
+    /// Whether the claim bounds the term from above or from below.
     pub extremum: Extremum,
     /// The bound.
     pub value: i64,
-    /// Whether the term may have this very value.
+    /// Whether the term may have the value `value` itself.
     pub inclusive: bool,
 }
 
@@ -39,11 +39,11 @@ impl Display for Claim {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Proof {
-    /// For `sup` and `inf`, the bound that each term never passes, if it has one. Empty if no
-    /// configuration meets their condition, and for other queries.
+    /// For `sup` and `inf`, the bound that each term never passes, if the term has such a bound.
+    /// Empty if no configuration meets their condition, and for other queries.
     pub claims: Vec<Option<Claim>>,
-    /// The number of its nodes, exits included.
+    /// The number of the certificate's nodes, exits included.
     pub nodes: usize,
-    /// The number of its roots.
+    /// The number of the certificate's roots.
     pub roots: usize,
 }

@@ -6,7 +6,7 @@ use std::borrow::Cow;
 use super::ages::{AgeClocks, Guess, Letter, Role};
 use super::checker::{Candidates, Checker, CoverSets, Source, StateCheck, StateInfo};
 use super::rejection::{Checked, Obligation};
-use super::split::{check_constant, cut, meets, restrict};
+use super::split::{check_offsets, cut, meets, restrict, underflow};
 use super::stacks::List;
 use crate::choices::limit_choices;
 use crate::condition::Condition;
@@ -51,7 +51,7 @@ struct Outcome<'a> {
     /// The target state, if the certificate lists it.
     target: Option<usize>,
     invariant: Cow<'a, Condition>,
-    /// The letter that it pushes onto the summarised stack, with its size.
+    /// The letter that the move pushes onto the summarised stack, with its size.
     pushed: Option<(Letter, i64)>,
 }
 
@@ -88,24 +88,33 @@ impl Checker<'_> {
                 invariant.map_err(|cause| self.fault(&cause, "an invariant", &state))?;
             let start = vec![network.model.initialised(Zone::zero(self.age_clocks.size()))];
             let target = self.number(&state);
-            let holds =
-                self.enters(start, target, &invariant, CoverSets::Set(0), Candidates::All(None))?;
+            let holds = self.covers_after_delay(
+                start,
+                target,
+                &invariant,
+                CoverSets::Set(0),
+                Candidates::All(None),
+            )?;
             Obligation::Start
                 .require(holds, || format!("root 0 does not cover {}", self.describe(&state)))?;
         }
         Ok(())
     }
 
-    pub(super) fn check_steps(&self, visit: &StateCheck) -> Checked {
-        for step in &visit.steps {
+    pub(super) fn check_steps(&self, prepared: &StateCheck) -> Checked {
+        for step in &prepared.steps {
             let summarised_pop = step.pops().find(|pop| Some(pop.0) == self.certificate.summarised);
-            for mv in self.moves(visit, step)? {
+            for mv in self.moves(prepared, step)? {
                 let Some((stack, symbol, ages)) = summarised_pop else {
-                    self.follow(visit, &mv, visit.nodes.iter().map(|source| (source, source.set)))?;
+                    self.follow(
+                        prepared,
+                        &mv,
+                        prepared.nodes.iter().map(|source| (source, source.set)),
+                    )?;
                     continue;
                 };
                 if let Some(guess) = self.age_clocks.guess(stack, ages)? {
-                    self.check_pop(visit, &mv, stack, symbol, guess)?;
+                    self.check_pop(prepared, &mv, stack, symbol, guess)?;
                 }
             }
         }
@@ -113,21 +122,22 @@ impl Checker<'_> {
     }
 
     /// All ways to choose the actions of `step`, except for a pop of the summarised stack.
-    fn moves<'s>(&'s self, visit: &StateCheck, step: &'s Step) -> Checked<Vec<Move<'s>>> {
+    fn moves<'s>(&'s self, prepared: &StateCheck, step: &'s Step) -> Checked<Vec<Move<'s>>> {
         let mut moves = vec![Move { step, guard: step.guard.clone(), actions: Vec::new() }];
         for &(stack, edge) in &step.actions {
             let mut actions = Vec::new();
             match edge.stack {
                 StackAction::Push(symbol) => {
                     let size = edge.size.unwrap_or(0);
-                    for (guess, role) in self.age_clocks.pushes(stack, symbol, visit.state) {
+                    for (guess, role) in self.age_clocks.pushes(stack, symbol, prepared.state) {
                         actions.push(Action::Push { symbol, size, guess, role });
                     }
                 }
                 StackAction::Pop(symbol, ref ages)
                     if Some(stack) != self.certificate.summarised =>
                 {
-                    if let Some(List { top, .. }) = self.certificate.written.get(visit.state, stack)
+                    if let Some(List { top, .. }) =
+                        self.certificate.written.get(prepared.state, stack)
                         && top.symbol == symbol
                         && Some(top.guess) == self.age_clocks.guess(stack, ages)?
                         && top.role != Role::Stays
@@ -151,7 +161,7 @@ impl Checker<'_> {
     /// whose letter the pop can take. `mv` has the other actions of the step.
     fn check_pop(
         &self,
-        visit: &StateCheck,
+        prepared: &StateCheck,
         mv: &Move,
         stack: Stack,
         symbol: usize,
@@ -159,7 +169,7 @@ impl Checker<'_> {
     ) -> Checked {
         let letter = |&frame: &usize| &self.certificate.frames[frame].letter;
         let mut pops = Vec::new();
-        for source in &visit.nodes {
+        for source in &prepared.nodes {
             self.network.watch.poll()?;
             let frames = &self.frames[source.set];
             let frames = &frames[frames.partition_point(|frame| letter(frame).symbol < symbol)..];
@@ -172,17 +182,17 @@ impl Checker<'_> {
         pops.sort_by_key(|&(letter, _)| letter);
         pops.chunk_by(|a, b| a.0 == b.0).try_for_each(|pops| {
             let pop = mv.with(stack, Action::Pop(pops[0].0), self.age_clocks);
-            self.follow(visit, &pop, pops.iter().map(|&(_, source)| source))
+            self.follow(prepared, &pop, pops.iter().map(|&(_, source)| source))
         })
     }
 
-    pub(super) fn check_returns(&self, visit: &StateCheck) -> Checked {
-        for &Source { node, set, ref zone } in &visit.exits {
+    pub(super) fn check_returns(&self, prepared: &StateCheck) -> Checked {
+        for &Source { node, set, ref zone } in &prepared.exits {
             for &caller in &self.certificate.frames[set - self.frames.len()].callers {
                 let (cover_sets, tried) = (CoverSets::Set(caller), Candidates::All(Some(node)));
-                let holds = self.covers(visit.number, vec![zone.clone()], cover_sets, tried)?;
+                let holds = self.covers(prepared.number, vec![zone.clone()], cover_sets, tried)?;
                 Obligation::Returns.require(holds, || {
-                    let state = self.describe(visit.state);
+                    let state = self.describe(prepared.state);
                     format!("root {caller} does not cover the exit {node}, in {state}")
                 })?;
             }
@@ -194,12 +204,12 @@ impl Checker<'_> {
     /// the source. After a push, they must be covered in a callee of that set.
     fn follow<'s>(
         &self,
-        visit: &StateCheck,
+        prepared: &StateCheck,
         mv: &Move,
         sources: impl Iterator<Item = (&'s Source, usize)>,
     ) -> Checked {
         let (watch, name) = (self.network.watch, || self.step_name(mv.step));
-        self.require_preserved(visit, &mv.guard, &[visit.invariant], || {
+        self.require_preserved(prepared, &mv.guard, &[prepared.invariant], || {
             format!("the guard of {}", name())
         })?;
         let mut known = None;
@@ -215,16 +225,21 @@ impl Checker<'_> {
             }
             let outcome = match known {
                 Some(ref outcome) => outcome,
-                None => known.insert(self.outcome(visit, mv)?),
+                None => known.insert(self.outcome(prepared, mv)?),
             };
             if meets(&zones, &outcome.underflow, watch)? {
-                return Err(self.fault(&Cause::NegativeClock, &name(), visit.state));
+                return Err(self.fault(&Cause::NegativeClock, &name(), prepared.state));
             }
             let cover_sets =
                 outcome.pushed.as_ref().map_or(CoverSets::Set(set), |(letter, size)| {
                     CoverSets::Callees(set, letter, *size)
                 });
-            if self.arrives(zones, outcome, cover_sets, Candidates::Hinted(source.node))? {
+            if self.covers_after_assignments(
+                zones,
+                outcome,
+                cover_sets,
+                Candidates::Hinted(source.node),
+            )? {
                 continue;
             }
             // The producer of the certificate may have split the guard into other convex parts.
@@ -238,10 +253,14 @@ impl Checker<'_> {
                 None if set >= self.frames.len() => Obligation::Pops,
                 None => Obligation::Steps,
             };
-            let holds =
-                self.arrives(zones, outcome, cover_sets, Candidates::All(Some(source.node)))?;
+            let holds = self.covers_after_assignments(
+                zones,
+                outcome,
+                cover_sets,
+                Candidates::All(Some(source.node)),
+            )?;
             obligation.require(holds, || {
-                let (node, state) = (source.node, self.describe(visit.state));
+                let (node, state) = (source.node, self.describe(prepared.state));
                 format!("nothing covers what {} gives from node {node}, in {state}", name())
             })?;
         }
@@ -249,16 +268,16 @@ impl Checker<'_> {
     }
 
     /// Runs the statements of `mv`, and checks that simulation survives them.
-    fn outcome(&self, visit: &StateCheck, mv: &Move) -> Checked<Outcome<'_>> {
+    fn outcome(&self, prepared: &StateCheck, mv: &Move) -> Checked<Outcome<'_>> {
         let (network, name) = (self.network, || self.step_name(mv.step));
-        let fault = |cause: &Cause| self.fault(cause, &name(), visit.state);
+        let fault = |cause: &Cause| self.fault(cause, &name(), prepared.state);
         let mut tops = Tops::new();
         for &(stack, action) in &mv.actions {
             if let Action::Pop(Letter { symbol, values, .. }) = action {
                 tops.insert(stack, Top { symbol: *symbol, values, age: None });
             }
         }
-        let mut effect = network.effect(visit.state, mv.step, &tops).map_err(|c| fault(&c))?;
+        let mut effect = network.effect(prepared.state, mv.step, &tops).map_err(|c| fault(&c))?;
         let written = &self.certificate.written;
         let mut pushed = None;
         for &(stack, action) in &mv.actions {
@@ -281,34 +300,33 @@ impl Checker<'_> {
         }
         self.certificate.dead.forget(&mut effect.state);
         let (assignments, target) = (effect.assignments, self.number(&effect.state));
-        assignments
-            .iter()
-            .try_fold(0, |sum, each| check_constant(sum + check_constant(each.offset)?.abs()))?;
-        let underflow =
-            Condition::any(assignments.iter().enumerate().filter_map(|(done, each)| {
-                Some(Condition::from(each.underflow()?).before(&assignments[..done]))
-            }));
+        check_offsets(&assignments)?;
+        let underflow = underflow(&assignments);
         let invariant = match target {
             Some(target) => Cow::Borrowed(self.infos[target].invariant.as_ref().map_err(fault)?),
             None => Cow::Owned(network.invariant(&effect.state).map_err(|c| fault(&c))?),
         };
 
-        let known = [visit.invariant, &mv.guard, &invariant.before(&assignments)];
-        self.require_preserved(visit, &underflow, &known[..2], || {
+        let known = [prepared.invariant, &mv.guard, &invariant.before(&assignments)];
+        self.require_preserved(prepared, &underflow, &known[..2], || {
             format!("what {} subtracts", name())
         })?;
-        self.require_preserved(visit, known[2], &known[..2], || {
+        self.require_preserved(prepared, known[2], &known[..2], || {
             format!("the invariant after {}", name())
         })?;
         if let Some(target) = target {
-            let holds =
-                visit.bounds.entails(self.bounds(target), &assignments, &known, network.watch)?;
-            self.require_bounds(visit, holds, || format!("those after {}", name()))?;
+            let holds = prepared.bounds.entails(
+                self.bounds(target),
+                &assignments,
+                &known,
+                network.watch,
+            )?;
+            self.require_bounds(prepared, holds, || format!("those after {}", name()))?;
         }
         Ok(Outcome { assignments, underflow, target, invariant, pushed })
     }
 
-    fn arrives(
+    fn covers_after_assignments(
         &self,
         mut zones: Vec<Zone>,
         outcome: &Outcome,
@@ -318,12 +336,12 @@ impl Checker<'_> {
         for assignment in &outcome.assignments {
             zones.iter_mut().for_each(|zone| zone.assign(assignment));
         }
-        self.enters(zones, outcome.target, &outcome.invariant, cover_sets, tried)
+        self.covers_after_delay(zones, outcome.target, &outcome.invariant, cover_sets, tried)
     }
 
-    /// Whether the valuations are covered that `zones` reach by entering `target` and waiting
+    /// Whether nodes cover all valuations that `zones` reach by entering `target` and waiting
     /// there.
-    fn enters(
+    fn covers_after_delay(
         &self,
         mut zones: Vec<Zone>,
         target: Option<usize>,

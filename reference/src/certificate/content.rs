@@ -73,7 +73,7 @@ pub(super) struct Names {
 
 /// Reads the records of one `kind`, and looks up the name of each among `known`. Items with equal
 /// names are matched in order. A name that is not known stands for `unknown`, or is an error if
-/// that is `None`.
+/// `unknown` is `None`.
 fn resolve<T: Copy>(
     lines: &mut Lines,
     kind: &str,

@@ -1,7 +1,7 @@
 //! The claim that some integers are dead: their values cannot matter, except at certain locations.
 //!
-//! The checker does not believe the claim. It makes those values unknown, and rejects the certificate
-//! if it ever has to read one.
+//! The checker does not trust the claim. It makes those values unknown, and rejects the certificate
+//! if it ever has to read an unknown value.
 
 use rustc_hash::FxHashMap;
 
@@ -47,7 +47,7 @@ impl DeadIntegers {
         Ok(claim)
     }
 
-    /// Makes the integers unknown that are dead in `state`.
+    /// Makes each integer that is dead in `state` unknown.
     pub(super) fn forget(&self, state: &mut State) {
         if self.dead.is_empty() {
             return;

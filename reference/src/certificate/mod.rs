@@ -35,14 +35,14 @@ use crate::query::Query;
 use crate::time::Ages;
 use crate::watch::{Progress, Watch};
 
-/// A thread is started for each this many nodes, which take several milliseconds to check.
+/// At most one thread is used per this many nodes, which take several milliseconds to check.
 const NODES_PER_THREAD: usize = 1_000;
 
 /// Checks that `certificate` proves that no run meets a fault, and that `query` says "never": an
 /// `E<>` fails, an `A[]` holds, or the terms of a `sup` or `inf` stay within the claimed bounds.
 ///
-/// # Errors
-/// It does not, it cannot be read, or `stop` has returned true.
+/// # Errors The certificate does not prove the claim, it cannot be read, or `stop` has returned
+/// true.
 pub fn check(
     model: &Model,
     ages: Ages,
@@ -53,8 +53,8 @@ pub fn check(
     check_on_threads(model, ages, query, certificate, 1, stop)
 }
 
-/// Like [`check`], with the same result, on up to so many `threads`. Only the calling thread calls
-/// `stop`.
+/// Like [`check`], with the same result, on at most this number of `threads`. Only the calling
+/// thread calls `stop`.
 ///
 /// # Errors
 /// As for [`check`].
@@ -100,11 +100,11 @@ impl Checker<'_> {
     }
 
     fn check_state(&self, state: usize, target: &Target) -> Result<(), Rejection> {
-        let checked = self.visit(state).and_then(|visit| {
-            let Some(visit) = visit else { return Ok(()) };
-            self.check_target(&visit, target)?;
-            self.check_steps(&visit)?;
-            self.check_returns(&visit)
+        let checked = self.prepare_state(state).and_then(|prepared| {
+            let Some(prepared) = prepared else { return Ok(()) };
+            self.check_target(&prepared, target)?;
+            self.check_steps(&prepared)?;
+            self.check_returns(&prepared)
         });
         let place = || self.describe(&self.certificate.states[state].0);
         self.network.check_no_unknown_read(place).and(checked)

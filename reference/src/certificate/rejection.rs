@@ -11,13 +11,13 @@ use crate::watch::Halt;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Obligation {
-    /// The model has its clocks, integers and locations.
+    /// The model has the certificate's clocks, integers and locations.
     Names,
-    /// It claims bounds of the kind that the query asks for.
+    /// The certificate claims bounds of the kind that the query asks for.
     Claims,
-    /// No step, invariant or query depends on an integer where that is claimed to be dead.
+    /// No step, invariant or query depends on an integer where the integer is claimed to be dead.
     Dead,
-    /// The depths of each root follow from those of its callers.
+    /// The depths of each root follow from the depths of its callers.
     Depths,
     /// The first root covers the initial configurations.
     Start,
@@ -63,13 +63,13 @@ impl Obligation {
 #[derive(Debug, Error)]
 #[non_exhaustive]
 pub enum Rejection {
-    /// The first obligation that it fails, and where.
+    /// The first obligation that the certificate fails, and where.
     #[error("the obligation `{0}` fails: {1}")]
     Unmet(Obligation, String),
     /// The line with this number is garbled or missing.
     #[error("line {0}: {1}")]
     Malformed(u64, String),
-    /// Reading it failed.
+    /// Reading the certificate failed.
     #[error(transparent)]
     Io(#[from] std::io::Error),
     /// No certificate of this kind can answer the query, for the reason given.

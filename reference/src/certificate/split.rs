@@ -2,7 +2,7 @@
 
 use super::rejection::{Checked, Rejection};
 use crate::condition::{Condition, Test};
-use crate::constraint::Constraint;
+use crate::constraint::{Assignment, Constraint};
 use crate::model::Comparison;
 use crate::watch::Watch;
 use crate::zone::Zone;
@@ -13,6 +13,21 @@ pub(super) const MAX_CLOCKS: usize = 1 << 12;
 
 pub(super) fn check_constant(constant: i64) -> Checked<i64> {
     if constant.unsigned_abs() <= 1 << 44 { Ok(constant) } else { Err(Rejection::TooLarge) }
+}
+
+/// Applies the limit on constants to the offsets of one step together, since they may add up.
+pub(super) fn check_offsets(assignments: &[Assignment]) -> Checked {
+    assignments
+        .iter()
+        .try_fold(0, |sum, each| check_constant(sum + check_constant(each.offset)?.abs()))?;
+    Ok(())
+}
+
+/// The clock values from which `assignments` would make some clock negative.
+pub(super) fn underflow(assignments: &[Assignment]) -> Condition {
+    Condition::any(assignments.iter().enumerate().filter_map(|(done, each)| {
+        Some(Condition::from(each.underflow()?).before(&assignments[..done]))
+    }))
 }
 
 /// A test in terms of constraints. `==` and `!=` combine two simpler tests, and every other test is

@@ -1,8 +1,8 @@
 //! What a certificate says about the stacks.
 //!
-//! Its roots summarise one stack. Each other stack is written out: a state has the number of the
-//! list that is on it. A root bounds the depth of the summarised stack, and any other sums over it
-//! that the certificate declares.
+//! The certificate's roots summarise one stack. Each other stack is written out: a state has the
+//! number of the list that is on it. A root bounds the depth of the summarised stack, and any other
+//! sums over it that the certificate declares.
 
 use std::ops::RangeInclusive;
 
@@ -34,7 +34,7 @@ pub(super) struct WrittenStacks {
 }
 
 impl WrittenStacks {
-    /// The number of lists, with the empty one.
+    /// The number of lists, including the empty list.
     pub(super) fn list_count(&self) -> usize {
         self.lists.len() + 1
     }
@@ -60,7 +60,7 @@ impl WrittenStacks {
         self.lists.get(number.checked_sub(1)?)
     }
 
-    /// The contents of `stack` in `state`, or `None` if it is empty or not written out.
+    /// The contents of `stack` in `state`, or `None` if the stack is empty or not written out.
     pub(super) fn get(&self, state: &State, stack: Stack) -> Option<&List> {
         self.list(state.ints[self.slot(state, stack)?] as usize)
     }

@@ -1,8 +1,8 @@
 //! The obligation that no node meets what the query looks for.
 //!
-//! A node does not say what is on the summarised stack. Its root does: the top is the letter of one
-//! of its frames, and the depth and the sums are within its ranges. In root 0 the stack may also be
-//! empty.
+//! A node does not say what is on the summarised stack. The node's root does: the top is the letter
+//! of one of its frames, and the depth and the sums are within its ranges. In root 0 the stack may
+//! also be empty.
 
 use std::collections::hash_map::Entry;
 use std::ops::RangeInclusive;
@@ -29,7 +29,8 @@ const UNKNOWN: Condition =
     Condition::Test(Test { left: 0, right: 0, op: Comparison::Le, bound: 0 });
 
 pub(super) struct Target {
-    /// A configuration has to meet them all. Each is evaluated only where those before it hold.
+    /// A configuration has to meet all of these formulas. Each formula is evaluated only where the
+    /// earlier formulas hold.
     formulas: Vec<Formula>,
     pub has_deadlock: bool,
     reads_top: bool,
@@ -161,10 +162,10 @@ impl<'a> Stacks<'a> {
 type Deadlocks<'a> = FxHashMap<Option<&'a Letter>, Condition>;
 
 impl<'a> Checker<'a> {
-    pub(super) fn check_target(&self, visit: &StateCheck, target: &Target) -> Checked {
+    pub(super) fn check_target(&self, prepared: &StateCheck, target: &Target) -> Checked {
         let certificate = self.certificate;
         for &stack in &certificate.written.stacks {
-            if let Some(list) = certificate.written.get(visit.state, stack)
+            if let Some(list) = certificate.written.get(prepared.state, stack)
                 && !self.age_clocks.shows_age(stack, &list.top)
             {
                 return Ok(());
@@ -173,18 +174,19 @@ impl<'a> Checker<'a> {
         let shows_age = |top: &&Letter| {
             certificate.summarised.is_some_and(|stack| self.age_clocks.shows_age(stack, top))
         };
-        let state = &certificate.states[visit.number].0;
+        let state = &certificate.states[prepared.number].0;
         let mut deadlocks = Deadlocks::default();
-        for sources in visit.nodes.chunk_by(|a, b| a.set == b.set) {
+        for sources in prepared.nodes.chunk_by(|a, b| a.set == b.set) {
             let root = sources[0].set;
             let tops = self.frames[root].iter().map(|&frame| &certificate.frames[frame].letter);
             let tops = tops.filter(shows_age).take(if target.reads_top { usize::MAX } else { 1 });
             for top in tops.map(Some).chain((root == 0).then_some(None)) {
                 let stacks = Stacks { certificate, state, root, top };
                 self.network.watch.poll()?;
-                let meets = self.meets_target(visit, sources, target, &stacks, &mut deadlocks)?;
+                let meets =
+                    self.meets_target(prepared, sources, target, &stacks, &mut deadlocks)?;
                 Obligation::Target.require(!meets, || {
-                    format!("a node of root {root} meets it, in {}", self.describe(visit.state))
+                    format!("a node of root {root} meets it, in {}", self.describe(prepared.state))
                 })?;
             }
         }
@@ -193,7 +195,7 @@ impl<'a> Checker<'a> {
 
     fn meets_target(
         &self,
-        visit: &StateCheck,
+        prepared: &StateCheck,
         sources: &[Source],
         target: &Target,
         stacks: &Stacks<'a>,
@@ -202,21 +204,27 @@ impl<'a> Checker<'a> {
         let mut zones = None;
         for formula in &target.formulas {
             let reduce = |deadlocks| {
-                let reduced =
-                    stacks.reduce(&mut self.network.machine(visit.state), formula, true, deadlocks);
-                reduced.map_err(|cause| self.fault(&cause, "the query", visit.state))
+                let reduced = stacks.reduce(
+                    &mut self.network.machine(prepared.state),
+                    formula,
+                    true,
+                    deadlocks,
+                );
+                reduced.map_err(|cause| self.fault(&cause, "the query", prepared.state))
             };
             let mut condition = reduce(None)?;
             if condition.is_false() {
                 return Ok(false);
             }
             for test in condition.tests().into_iter().map(Condition::Test) {
-                self.require_preserved(visit, &test, &[visit.invariant], || "the query".into())?;
+                self.require_preserved(prepared, &test, &[prepared.invariant], || {
+                    "the query".into()
+                })?;
             }
             if target.has_deadlock {
                 condition = reduce(Some(match known.entry(stacks.top) {
                     Entry::Occupied(entry) => entry.into_mut(),
-                    Entry::Vacant(entry) => entry.insert(self.deadlocks(visit, stacks)?),
+                    Entry::Vacant(entry) => entry.insert(self.deadlocks(prepared, stacks)?),
                 }))?;
             }
             let zones =
@@ -232,9 +240,9 @@ impl<'a> Checker<'a> {
     /// The clock values at which no step is possible, now or after a delay. Simulation preserves
     /// deadlocks only if it is symmetric and preserves whether each step is possible, so both are
     /// required here.
-    fn deadlocks(&self, visit: &StateCheck, stacks: &Stacks) -> Checked<Condition> {
-        let is_symmetric = visit.bounds.is_symmetric(self.age_clocks.exact_clocks());
-        self.require_bounds(visit, is_symmetric, || "`deadlock`, which needs L = U".into())?;
+    fn deadlocks(&self, prepared: &StateCheck, stacks: &Stacks) -> Checked<Condition> {
+        let is_symmetric = prepared.bounds.is_symmetric(self.age_clocks.exact_clocks());
+        self.require_bounds(prepared, is_symmetric, || "`deadlock`, which needs L = U".into())?;
         let mut live = Vec::new();
         let mut tops = Tops::new();
         for &stack in self.certificate.written.stacks.iter().chain(&self.certificate.summarised) {
@@ -243,17 +251,17 @@ impl<'a> Checker<'a> {
                 tops.insert(stack, Top { symbol: *symbol, values, age });
             }
         }
-        for step in &visit.steps {
+        for step in &prepared.steps {
             let Some(age) = step.pop_condition(&tops) else { continue };
             // A step that faults is never enabled in a covered zone, by the obligation `faults`.
-            let Ok(possible) = self.network.possible(visit.state, step, &tops) else { continue };
-            let possible = Condition::all([visit.invariant.clone(), age, possible]);
-            self.require_preserved(visit, &possible, &[], || self.step_name(step))?;
-            if !self.infos[visit.number].time_passes {
+            let Ok(possible) = self.network.possible(prepared.state, step, &tops) else { continue };
+            let possible = Condition::all([prepared.invariant.clone(), age, possible]);
+            self.require_preserved(prepared, &possible, &[], || self.step_name(step))?;
+            if !self.infos[prepared.number].time_passes {
                 live.push(possible);
                 continue;
             }
-            live.push(self.network.eventually(&possible, visit.state)?);
+            live.push(self.network.eventually(&possible, prepared.state)?);
         }
         Ok(Condition::any(live).negated())
     }

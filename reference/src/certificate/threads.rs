@@ -1,4 +1,5 @@
-//! Shares the states of a certificate among threads. The result is that of checking them in order.
+//! Shares the states of a certificate among threads. The result is the same as if one thread
+//! checked the states in order.
 
 use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
@@ -24,7 +25,7 @@ pub(super) fn check_in_batches(
     check: impl Fn(Range<usize>, &Watch) -> Checked + Sync,
 ) -> Checked {
     let (next, is_stopped) = (AtomicUsize::new(0), AtomicBool::new(false));
-    // The batches are taken in order, so those before a failed one have all been started.
+    // The batches are taken in order, so the batches before a failed batch have all been started.
     let work = |watch: &Watch| -> Option<(usize, Rejection)> {
         loop {
             let first = next.fetch_add(BATCH, Relaxed);
@@ -39,7 +40,7 @@ pub(super) fn check_in_batches(
     };
     let help = || Watch::over(|_| is_stopped.load(Relaxed), work);
     thread::scope(|scope| {
-        // If the system refuses a thread, the others do its share.
+        // If the system refuses a thread, the other threads do its share.
         let spawn =
             |_| thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, help).ok();
         let helpers = Vec::from_iter((1..threads).filter_map(spawn));

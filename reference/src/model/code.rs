@@ -223,7 +223,7 @@ pub enum Statement {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Function {
-    /// Its name.
+    /// The name of the function.
     pub name: String,
     /// The statements of the function.
     pub body: Vec<Statement>,

@@ -32,9 +32,9 @@ pub struct Model {
     pub syncs: Vec<Vec<Member>>,
     /// The channel arrays. A single channel is an array of size 1.
     pub channels: Vec<Channels>,
-    /// The priority of the steps that use no channel. A greater one wins.
+    /// The priority of the steps that use no channel. The greater priority wins.
     pub default_priority: i32,
-    /// The functions. A function may call only those that come before it in this list.
+    /// The functions. A function may call only the functions that come before it in this list.
     pub functions: Vec<Function>,
     /// The sizes of the arrays that live for one evaluation: the parameters, locals and results
     /// of functions, and the variables of quantifiers. Every cell starts at 0.
@@ -89,7 +89,7 @@ pub struct Clocks {
     pub size: usize,
     /// One initial value for each cell. If this is empty, all cells start at 0.
     pub initials: Vec<i64>,
-    /// The name of each cell in messages. If empty, they are `name[0]`, `name[1]` and so on.
+    /// The name of each cell in messages. If this is empty, the names are `name[0]` and so on.
     pub names: Vec<String>,
 }
 
@@ -116,7 +116,7 @@ pub struct Ints {
     pub initial: i64,
     /// One initial value for each cell. If this is empty, all cells start at `initial`.
     pub initials: Vec<i64>,
-    /// The name of each cell in messages. If empty, they are `name[0]`, `name[1]` and so on.
+    /// The name of each cell in messages. If this is empty, the names are `name[0]` and so on.
     pub names: Vec<String>,
 }
 
@@ -141,7 +141,7 @@ pub struct Channels {
     /// No time passes while a step on an urgent channel is enabled. The guards of such steps must
     /// not test clocks.
     pub urgent: bool,
-    /// The priority of each cell. If empty, it is [`Model::default_priority`].
+    /// The priority of each cell. If this is empty, each has [`Model::default_priority`].
     pub priorities: Vec<i32>,
 }
 
@@ -178,7 +178,7 @@ pub struct Process {
     pub name: String,
     /// Its locations.
     pub locations: Vec<Location>,
-    /// Decides between steps whose channels have the same priority. A greater one wins.
+    /// Decides between steps whose channels have the same priority. The greater priority wins.
     pub priority: i32,
 }
 
@@ -206,7 +206,7 @@ pub struct Location {
     /// Clocks with their rates. A clock is *stopped*, so that delays do not change it, while some
     /// current location gives it the rate 0. Any other value lets it run.
     pub rates: Vec<(Cell, Term)>,
-    /// The labels that it carries.
+    /// The labels that the location carries.
     pub labels: Vec<String>,
 }
 
@@ -221,13 +221,13 @@ impl Location {
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Edge {
-    /// The process that it belongs to.
+    /// The process that the edge belongs to.
     pub process: usize,
-    /// The location that it leaves.
+    /// The location that the edge leaves.
     pub source: usize,
-    /// The location that it enters.
+    /// The location that the edge enters.
     pub target: usize,
-    /// Its event.
+    /// The event of the edge.
     pub event: usize,
     /// A conjunction, evaluated from left to right until an integer atom is false.
     pub guard: Vec<Atom>,
@@ -235,9 +235,9 @@ pub struct Edge {
     pub locals: Vec<usize>,
     /// The updates of integers and clocks, in the order in which they run.
     pub statements: Vec<Statement>,
-    /// What it does to a stack.
+    /// What the edge does to a stack.
     pub stack: StackAction,
-    /// Whether that stack is the local stack of its process, and not the shared one.
+    /// Whether that stack is the local stack of the edge's process, and not the shared stack.
     pub local: bool,
     /// The size of the symbol that a push puts on the stack. It is not negative.
     pub size: Option<i64>,
@@ -246,8 +246,8 @@ pub struct Edge {
     /// The integers into which a pop restores the saved values. This happens after the guards of
     /// the step are evaluated, and before its statements run. `None` drops a value.
     pub restores: Vec<Option<Cell>>,
-    /// The edge's action on a channel. An edge that has one synchronises only through that channel,
-    /// and its event is just a name.
+    /// The edge's action on a channel. An edge with such an action synchronises only through its
+    /// channel, and its event is just a name.
     pub channel: Option<ChannelAction>,
 }
 
@@ -257,7 +257,7 @@ impl Edge {
         Self { process, source, target, event, ..Self::default() }
     }
 
-    /// The stack on which it pushes or pops.
+    /// The stack on which the edge pushes or pops.
     pub fn acts_on(&self) -> Option<Stack> {
         let stack = if self.local { Stack::Local(self.process) } else { Stack::Shared };
         (self.stack != StackAction::None).then_some(stack)

@@ -1,13 +1,13 @@
 //! The bounds of integers, clocks and sums over stacks where a formula holds.
 //!
 //! Both sums and clocks are found as the weights of longest paths. For a sum, a push onto the
-//! summarised stack weighs what its letter adds, and a pop weighs minus that.
+//! summarised stack weighs what its letter adds, and a pop weighs the negation of that amount.
 //!
 //! The value of a clock may have been copied from other clocks. So each node is tagged with the
-//! *carrier*, the clock that holds the value at that moment. It is clock 0 before the value is
-//! first set. An assignment weighs its offset, and a delay weighs 1 when the carrier reaches an
-//! integer. The total weight is the integer part of the value. Regions notice each such integer,
-//! because they keep the fractional parts of all carriers, however large the values are.
+//! *carrier*, the clock that holds the value at that moment. The carrier is clock 0 before the
+//! value is first set. An assignment weighs its offset, and a delay weighs 1 when the carrier
+//! reaches an integer. The total weight is the integer part of the value. Regions notice each such
+//! integer, because they keep the fractional parts of all carriers, however large the values are.
 
 use std::collections::BTreeSet;
 
@@ -153,7 +153,8 @@ impl<C: Class> Exploration<'_, C> {
                 Action::Pop(letter) => -sign * weight(letter),
             })?;
         self.heaviest(&summary_graph, sign, formula, |graph, head| {
-            // The path has weighed the letters below the node, so they count as none here.
+            // The path has weighed the letters below the node, so table 0, of the empty stack,
+            // keeps them from counting twice.
             let counts = sum.iter().map(|&count| i128::from(graph.count(head.node, 0, count)));
             let offset = i128::from(ask(graph, head, |machine| machine.term(term))?);
             Ok((Weight::of(i128::from(sign) * (counts.sum::<i128>() + offset)), true))
@@ -189,10 +190,12 @@ impl<C: Class> Exploration<'_, C> {
     fn carriers(&self, clock: &Cell) -> BTreeSet<usize> {
         let unfolding = self.graph.unfolding;
         let control_states = self.reached.iter().map(|&control| &unfolding.control_states[control]);
-        let named =
-            control_states.clone().flat_map(|p| unfolding.network.machine(&p.state).clock(clock));
-        let assignments =
-            control_states.flat_map(|p| &p.transitions).flat_map(|each| &each.assignments);
+        let named = control_states
+            .clone()
+            .flat_map(|control| unfolding.network.machine(&control.state).clock(clock));
+        let assignments = control_states
+            .flat_map(|control| &control.transitions)
+            .flat_map(|each| &each.assignments);
         let copies = assignments.filter(|each| each.from != 0).map(|each| (each.clock, each.from));
         let (copies, mut carriers) = (BTreeSet::from_iter(copies), BTreeSet::from_iter(named));
         let mut pending = Vec::from_iter(carriers.iter().copied());
@@ -237,9 +240,9 @@ impl<C: Class> Exploration<'_, C> {
 }
 
 impl Exploration<'_, Point> {
-    /// The bound of a clock plus a term. The values that a clock can have after one path form an interval with
-    /// integer ends. So if a run ends at a value that is no integer, other runs come arbitrarily
-    /// close to the integers on both sides.
+    /// The bound of a clock plus a term. The values that a clock can have after one path form an
+    /// interval with integer ends. So if a run ends at a value that is no integer, other runs come
+    /// arbitrarily close to the integers on both sides.
     fn clock(
         mut self,
         sign: i64,

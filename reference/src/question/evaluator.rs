@@ -64,7 +64,7 @@ impl<'f> FormulaEvaluator<'f> {
         self.used_lost_age |=
             node.held.is_empty() && top.and_then(|l| graph.age_constant(l)).is_some();
         let is_deadlocked = if C::IS_REGION {
-            self.meets_no_step(graph, head)?
+            self.is_region_deadlocked(graph, head)?
         } else {
             holds(match self.deadlocks.entry((node.control, top)) {
                 Entry::Occupied(known) => known.into_mut(),
@@ -76,9 +76,13 @@ impl<'f> FormulaEvaluator<'f> {
         Ok(if is_deadlocked { in_deadlock } else { otherwise })
     }
 
-    /// Whether the region of `head` is deadlocked: no step leaves it, or any region that a delay
-    /// leads to.
-    fn meets_no_step<C: Class>(&mut self, graph: &mut Graph<C>, head: Head) -> Result<bool, Halt> {
+    /// Whether the region of `head` is deadlocked: no step leaves that region, nor any region that
+    /// a delay leads to.
+    fn is_region_deadlocked<C: Class>(
+        &mut self,
+        graph: &mut Graph<C>,
+        head: Head,
+    ) -> Result<bool, Halt> {
         let (mut node, mut passed) = (head.node, FxHashSet::default());
         let is_deadlocked = loop {
             if let Some(&known) = self.deadlocked.get(&(node, head.pushed)) {

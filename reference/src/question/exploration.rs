@@ -68,7 +68,10 @@ impl Scope<'_> {
         mut work: impl FnMut(&mut Exploration<C>) -> Result<T, Halt>,
     ) -> Result<T, Halt> {
         let age_constants = age_constants(self.network.model, self.ages, self.layout.summarised);
-        age_constants.iter().flatten().try_for_each(|&cutoff| limit_constant(cutoff).map(drop))?;
+        age_constants
+            .iter()
+            .flatten()
+            .try_for_each(|&max_constant| limit_constant(max_constant).map(drop))?;
         let height =
             if age_constants.iter().any(Option::is_some) { self.options.height } else { 0 };
         let options = GraphOptions { height, age_constants, ..self.options.clone() };
@@ -113,9 +116,9 @@ impl Scope<'_> {
             .expect("the last round is whole"))
     }
 
-    /// The clock tests that the formulas make in `control`. For each possible top of the stack, zones
-    /// also need the tests that decide whether a fair process can move, and those that
-    /// `of_deadlock` gives if a formula mentions `deadlock`. Regions decide those anyway.
+    /// The clock tests that the formulas make in `control`. For each possible top of the stack,
+    /// zones also need the tests that decide whether a fair process can move, and those that
+    /// `of_deadlock` gives if a formula mentions `deadlock`. Regions decide all these tests anyway.
     fn tests<C: Class>(
         &self,
         unfolding: &Unfolding,

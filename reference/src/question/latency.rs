@@ -1,9 +1,9 @@
 //! The longest wait from one formula to another.
 //!
 //! The model has a spare clock, which nothing tests. A run may start to wait at any moment at which
-//! the request holds and the response does not. That resets the spare clock, and the wait goes on
-//! until the response holds. A delay weighs 1 when the spare clock reaches an integer, so the
-//! weight of the longest path is the integer part of the longest wait.
+//! the request holds and the response does not. Starting to wait resets the spare clock, and the
+//! wait goes on until the response holds. A delay weighs 1 when the spare clock reaches an integer,
+//! so the weight of the longest path is the integer part of the longest wait.
 
 use super::evaluator::{FormulaEvaluator, has_step};
 use super::exploration::{Exploration, Found};
@@ -23,7 +23,8 @@ const WAITING: usize = 1;
 
 impl<C: Class> Exploration<'_, C> {
     /// The least upper bound of the waits from `request` to `response`, which is 0 if no run waits.
-    /// It is unbounded too if a run can end during a wait. The model's last clock must be spare.
+    /// The result is unbounded too if a run can end during a wait. The model's last clock must be
+    /// spare.
     pub(super) fn latency(
         &self,
         request: &Formula,

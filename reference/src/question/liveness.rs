@@ -4,7 +4,7 @@
 //! becomes a summary edge, and any other push a call edge. So a run with infinitely many marks of
 //! each kind exists exactly if some strongly connected component has an edge with each mark. A
 //! summary edge has the marks of all runs that it stands for, since a cycle can take a different
-//! one each time.
+//! run each time.
 //!
 //! Each fairness condition adds a mark. A condition with a request may instead be met by ceasing to
 //! make the request, so each set of ceased requests is searched by itself.
@@ -70,7 +70,7 @@ impl<C: Class> Exploration<'_, C> {
         let [mut trigger, mut always, mut finally, mut at_end] =
             formulas.map(FormulaEvaluator::new);
         let mut recurring = Vec::from_iter(case.recurring.iter().map(FormulaEvaluator::new));
-        let mut ability = Ability::default();
+        let mut can_move = CanMove::default();
 
         // The label of a move is its index in `marks`. The marks of a move say whether it is a step
         // in the last stage, whether it ticks, which recurring formulas hold at its source, and
@@ -113,7 +113,7 @@ impl<C: Class> Exploration<'_, C> {
                 for formula in &mut recurring {
                     holding.push(formula.holds(graph, head)?);
                 }
-                let able = ability.of(graph, head, processes)?;
+                let able = can_move.of(graph, head, processes)?;
                 let control = &graph.unfolding.control_states[graph.nodes[head.node].control];
                 let mut followed = Vec::new();
                 for each in moves.iter().filter(|each| each.kind != MoveKind::Idle) {
@@ -141,21 +141,21 @@ impl<C: Class> Exploration<'_, C> {
         let exists = can_end || has_marked_cycle(&summary_graph, &marks);
         let evaluators = [trigger, always, finally, at_end].into_iter().chain(recurring);
         let used_lost_age =
-            evaluators.into_iter().any(|each| each.used_lost_age) || ability.used_lost_age;
+            evaluators.into_iter().any(|each| each.used_lost_age) || can_move.used_lost_age;
         Ok(Found::unless(used_lost_age || (summary_graph.lacks_runs && !exists), exists))
     }
 }
 
 /// Decides which processes can take a step from a head without a delay.
 #[derive(Default)]
-struct Ability {
+struct CanMove {
     /// Caches the condition for each process, by control state and top letter.
     conditions: FxHashMap<(usize, Option<usize>), Vec<Condition>>,
     /// Whether an answer may have depended on an age that is lost.
     used_lost_age: bool,
 }
 
-impl Ability {
+impl CanMove {
     fn of<C: Class>(
         &mut self,
         graph: &Graph<C>,

@@ -48,8 +48,8 @@ pub(super) fn longest(
     start: impl Fn(usize) -> i64,
     watch: &Watch,
 ) -> Result<Vec<Weight>, Halt> {
-    // There is one variable for each vertex, the weight from its root. After those comes one for
-    // each root, the weight from the start.
+    // There is one variable for each vertex, the weight from its root. After those comes one
+    // variable for each root, the weight from the start.
     let root = |vertex: usize| summary_graph.vertices.len() + summary_graph.vertices[vertex].root;
     let entries = summary_graph.entries.iter().map(|&head| {
         let vertex = &summary_graph.vertices[head];

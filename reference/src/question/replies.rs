@@ -60,7 +60,8 @@ pub fn answer_queries(
     Ok(replies)
 }
 
-/// Answers `queries` on one graph. Of a `bounds`, it decides only whether the condition is met.
+/// Answers `queries` on one graph. For a `bounds` query, this decides only whether the condition is
+/// met.
 fn answer_together(
     model: &Model,
     queries: &[Query],
@@ -80,9 +81,10 @@ fn answer_together(
             layout,
             restriction: None,
             formulas: queries.iter().flat_map(Query::formulas).collect(),
-            fair_processes: match queries.iter().any(Query::has_fair_processes) {
-                true => (0..model.processes.len()).collect(),
-                false => Vec::new(),
+            fair_processes: if queries.iter().any(Query::has_fair_processes) {
+                (0..model.processes.len()).collect()
+            } else {
+                Vec::new()
             },
             ages: settings.ages,
             options: GraphOptions {

@@ -14,10 +14,11 @@ pub enum Reply {
     Intervals(Vec<Vec<[Extent; 2]>>),
     /// The caller has asked to stop.
     Stopped,
-    /// The answer may depend on the age of a symbol that has had [`Settings::height`](super::Settings::height) others above
-    /// it, or on the runs in which two stacks get too high to write one of them out.
+    /// The answer may depend on the age of a symbol that has had
+    /// [`Settings::height`](super::Settings::height) other symbols above it, or on the runs in
+    /// which two stacks get too high to write one of them out.
     Open,
-    /// The query cannot be answered with [`Settings::zones`](super::Settings::zones), or it asks for the intervals of a term
-    /// with very many values.
+    /// The query cannot be answered with [`Settings::zones`](super::Settings::zones), or it asks
+    /// for the intervals of a term with very many values.
     Unsupported,
 }

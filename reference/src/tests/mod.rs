@@ -1,4 +1,4 @@
-//! The reference checked against itself, and against answers worked out by hand.
+//! The reference checked against itself, and against answers that follow from short arguments.
 
 mod channels;
 mod data;
@@ -133,7 +133,7 @@ fn searches(model: &Model) -> [Result<Answer, Error>; 3] {
     ]
 }
 
-/// Checks the states reachable with an empty stack, written as `q1 q0 n=0` is: `100`.
+/// Checks the states reachable with an empty stack. The state `q1 q0 n=0` is written `100`.
 #[track_caller]
 fn assert_reaches(model: &Model, expected: &str) {
     for answer in searches(model) {

@@ -63,9 +63,10 @@ impl Arbitrary for Model {
         for position in 0..6 + below(g, 4) {
             let process = usize::from(position >= 6) % sizes.len();
             let source = position % (sizes[process] - 1);
-            let target = match forward_only || bool::arbitrary(g) {
-                true => source + 1,
-                false => below(g, sizes[process]),
+            let target = if forward_only || bool::arbitrary(g) {
+                source + 1
+            } else {
+                below(g, sizes[process])
             };
             let mut edge = Edge::new(process, source, target, below(g, 2));
             edge.guard = (0..below(g, 3)).map(|_| atom(g, &[Lt, Le, Eq, Ne, Ge, Gt])).collect();
@@ -93,7 +94,8 @@ impl Arbitrary for Model {
     }
 }
 
-/// Holds `property` to `count` models. It says whether it applied, which must be the common case.
+/// Checks `property` on `count` models. The property returns whether it applied, which must be the
+/// common case.
 pub(super) fn for_random_models(count: u64, property: impl Fn(&Model, &mut Gen) -> bool) {
     let applied = (0..count).filter(|&seed| {
         let mut g = Gen::from_size_and_seed(10, seed);

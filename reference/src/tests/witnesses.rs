@@ -174,7 +174,7 @@ fn growth_needs_a_whole_round_of_what_grows() {
 
 #[test]
 fn a_loop_is_confirmed_without_a_search_of_the_model() {
-    // It has 2^60 states.
+    // The model has 2^60 states.
     let edges = (0..60).flat_map(|p| [edge(0, 1).of(p), edge(1, 0).of(p).then(set(X, 0))]);
     let model = model(&[2; 60], edges).within(0, clock(X, Le, 1_000_000));
     let witness = Witness { initial: vec![0; 60], ..lasso(&[(1, 2), (1, 3)], 0) };

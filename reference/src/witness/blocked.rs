@@ -14,7 +14,7 @@ use crate::time::{Time, whole};
 impl Run {
     /// The steps that leave the current locations but are impossible now, and the edges that lack a
     /// partner, each with the reason. If the guards of a step hold only after a delay, the reason
-    /// is the one that applies after that delay.
+    /// that applies after that delay is given.
     ///
     /// # Errors
     /// There are too many steps to list.
@@ -24,7 +24,7 @@ impl Run {
         let mut steps =
             Vec::from_iter(alone.into_iter().map(|(edge, why)| (vec![edge], Some(why))));
         steps.extend(candidates.into_iter().map(|edges| (edges, None)));
-        steps.sort_by(|one, other| one.0.cmp(&other.0));
+        steps.sort_by(|a, b| a.0.cmp(&b.0));
         Ok(steps.into_iter().filter_map(move |(edges, known)| {
             let attempt = |network: Network| {
                 self.check_step(&edges).map_err(|why| {
@@ -37,8 +37,8 @@ impl Run {
         }))
     }
 
-    /// The edges that leave the current locations and are in none of the [`candidates`](Self::candidates),
-    /// each with the reason.
+    /// The edges that leave the current locations and are in none of the
+    /// [`candidates`](Self::candidates), each with the reason.
     pub fn edges_without_step(&self, candidates: &[Vec<usize>]) -> Vec<(usize, RunError)> {
         let offered = BTreeSet::from_iter(candidates.iter().flatten().copied());
         let mut alone = Vec::new();
@@ -77,8 +77,8 @@ impl Run {
         later.delay(&delay).and_then(|()| later.check_step(edges)).err()
     }
 
-    /// Why `edge` is part of no step.
-    /// If `why` is a guard that needs a clock to get further than time can pass, says that.
+    /// A more precise reason than `why`, if `why` is a guard that needs a clock to get further than
+    /// time can pass.
     fn too_early(&self, network: Network, why: &RunError) -> Option<RunError> {
         let &RunError::Guard { edge, .. } = why else { return None };
         let guard = network.machine(self.state()).condition(&self.model.edges[edge].guard).ok()?;
@@ -105,6 +105,7 @@ impl Run {
         })
     }
 
+    /// Why `edge` is part of no step.
     fn why_alone(&self, network: Network, edge: usize) -> RunError {
         let (model, state) = (network.model, self.state());
         let guard = network.machine(state).condition(&model.edges[edge].guard);

@@ -9,7 +9,7 @@ use crate::watch::Halt;
 /// Why a [`Witness`](crate::Witness) is not accepted. Steps count from 1.
 #[derive(Clone, Debug, Error, PartialEq, Eq)]
 #[non_exhaustive]
-#[allow(missing_docs, reason = "the messages say it")]
+#[allow(missing_docs, reason = "the messages describe the variants")]
 pub enum Flaw {
     #[error("step {step} fails: {error}")]
     Step { step: usize, error: Box<RunError> },

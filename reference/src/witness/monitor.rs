@@ -15,10 +15,10 @@ pub(super) struct AlwaysMonitor<'a> {
     pub stop: &'a dyn Fn() -> bool,
     /// Whether `always` has held since the start, or since a moment at which the trigger held.
     pub is_on: bool,
-    /// While `is_on`: the time since which it has been. If the trigger has no first moment, as with
-    /// `x > 2`, it is the limit of those moments.
+    /// While `is_on`: the time at which the monitor came on. If the trigger has no first moment, as
+    /// with `x > 2`, this is the infimum of its moments.
     since: Time,
-    /// The longest stretch for which it has been on.
+    /// The longest stretch for which the monitor has been on.
     pub longest: Option<Wait>,
 }
 

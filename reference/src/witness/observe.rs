@@ -97,7 +97,7 @@ impl Run {
         let now = self.valuation(&Time::zero());
         let tests = conditions.into_iter().flat_map(Condition::tests);
         let stopped = self.stopped();
-        let meetings = tests.filter_map(|test| {
+        let crossings = tests.filter_map(|test| {
             let distance = || whole(test.bound) - &now[test.left] + &now[test.right];
             match stopped.slope(test.left, test.right) {
                 0 => None,
@@ -105,7 +105,7 @@ impl Run {
             }
         });
         let is_within = |delay: &Time| delay.is_positive() && limit.is_none_or(|end| delay < end);
-        let mut moments = BTreeSet::from_iter(meetings.filter(is_within));
+        let mut moments = BTreeSet::from_iter(crossings.filter(is_within));
         let beyond = moments.last().map_or(whole(1), |last| last + whole(1));
         moments.extend([Time::zero(), limit.cloned().unwrap_or(beyond)]);
         let between = moments.iter().zip(moments.iter().skip(1)).map(|(a, b)| (a + b) / whole(2));

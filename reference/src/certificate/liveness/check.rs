@@ -17,12 +17,12 @@ use crate::state::State;
 use crate::time::Ages;
 use crate::watch::{Progress, Watch};
 
-/// Checks that `certificate` proves that no run shows the liveness `query`: an `A<>` or `-->` holds,
-/// or an `E[]` or `E[]<>` fails. With `non_zeno`, a run with infinitely many steps counts only if
-/// its time diverges. For `latency`, it proves the deadline that it names.
+/// Checks that `certificate` proves that no run shows the liveness `query`: an `A<>` or `-->`
+/// holds, or an `E[]` or `E[]<>` fails. With `non_zeno`, a run with infinitely many steps counts
+/// only if its time diverges. For `latency`, the certificate proves the deadline that it names.
 ///
-/// # Errors
-/// It does not prove that, it cannot be read, or `stop` has returned true.
+/// # Errors The certificate does not prove the claim, it cannot be read, or `stop` has returned
+/// true.
 pub fn check_liveness(
     model: &Model,
     ages: Ages,
@@ -68,7 +68,8 @@ pub fn check_liveness(
 struct Checker<'a> {
     product: &'a Product<'a>,
     certificate: &'a Certificate,
-    /// The nodes of each control state. If one is listed twice, its last nodes are used as covers.
+    /// The nodes of each control state. If a control state is listed twice, its last nodes are used
+    /// as covers.
     nodes: FxHashMap<&'a Control, &'a [Node]>,
     /// The exits of each set.
     exits: FxHashMap<usize, Vec<(&'a Control, &'a Node)>>,

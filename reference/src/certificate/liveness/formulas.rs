@@ -11,7 +11,8 @@ use crate::query::Formula;
 use crate::top::{Top, Tops};
 
 impl Product<'_> {
-    /// Whether a valuation meets `predicate` whenever it simulates one that does.
+    /// Whether a valuation meets `predicate` whenever it simulates a valuation that meets
+    /// `predicate`.
     pub(super) fn preserves(
         &self,
         bounds: &Bounds,
@@ -29,7 +30,7 @@ impl Product<'_> {
         Ok(true)
     }
 
-    /// The tops of the stacks. One has no age clock if it has guessed that it is popped later.
+    /// The tops of the stacks. A top has no age clock if it has guessed that it is popped later.
     pub(super) fn tops<'c>(&self, control: &'c Control) -> Tops<'c> {
         let mut tops = Tops::new();
         for (&stack, entries) in &control.stacks {

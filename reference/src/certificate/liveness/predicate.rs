@@ -5,9 +5,10 @@ use crate::condition::Condition;
 /// A condition on the clocks, with what simulation needs in order to preserve it.
 pub(super) struct Predicate {
     pub holds: Condition,
-    /// Simulation has to preserve each of these.
+    /// Simulation has to preserve each of these conditions.
     pub parts: Vec<Condition>,
-    /// Whether it also has to be symmetric, as it must be for a condition on all later moments.
+    /// Whether simulation also has to be symmetric, as it must be for a condition on all later
+    /// moments.
     pub needs_symmetry: bool,
 }
 

@@ -1,16 +1,16 @@
 //! The product of a model with a monitor for a liveness objective: its control states and moves.
 //!
 //! The monitor guesses the moment of the trigger, and then the case of the fairness conditions. In
-//! a case it waits for one goal after another: each recurring formula, and under weak fairness, that
-//! each process moves or is unable to. After the last goal, a step *accepts* and the goals begin
-//! again. A run with infinitely many steps meets the objective exactly if the monitor can accept
-//! infinitely often on it.
+//! a case it waits for one goal after another: that each recurring formula holds, and under weak
+//! fairness, that each process moves or is unable to move. After the last goal, a step *accepts*
+//! and the goals begin again. A run with infinitely many steps meets the objective exactly if the
+//! monitor can accept infinitely often on it.
 //!
 //! For `within` and `latency`, no step accepts. The tick clock measures the time since the trigger
 //! instead, and no node after the trigger may let it pass the deadline.
 //!
-//! A push onto the summarised stack also guesses whether it will be popped. If so, it is a *call*,
-//! which has its own set of nodes. If not, it is a move like any other.
+//! A push onto the summarised stack also guesses whether it will be popped. If so, the push is a
+//! *call*, which has its own set of nodes. If not, the push is a move like any other.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
@@ -47,7 +47,7 @@ pub(super) struct Control {
     pub case: Option<usize>,
     /// The number of goals that have been met since the last accepting step.
     pub goal: usize,
-    /// `None` outside calls. Within one, whether a step has accepted since the call began.
+    /// `None` outside calls. Within a call, whether a step has accepted since the call began.
     pub call: Option<bool>,
 }
 
@@ -61,8 +61,8 @@ impl Control {
 #[derive(Clone, Copy)]
 pub(super) struct Parameters {
     pub summarised: Option<Stack>,
-    /// The least time between two accepting steps. It must be 0 if Zeno runs count. For `within` and
-    /// `latency`, it is the deadline.
+    /// The least time between two accepting steps. This time must be 0 if Zeno runs count. For
+    /// `within` and `latency`, the field holds the deadline.
     pub tick: i64,
     /// The counts on stacks stop at this value.
     pub cutoff: i64,
@@ -78,7 +78,7 @@ pub(super) struct Product<'a> {
     /// The counts on stacks that the query reads.
     pub counts: Vec<Count>,
     pub parameters: Parameters,
-    /// The clock bounds of each state that has some.
+    /// The clock bounds of a state, or `None` if the certificate does not list the state.
     pub bounds: &'a dyn Fn(&State) -> Checked<Option<Rc<Bounds>>>,
 }
 
@@ -136,7 +136,7 @@ impl<'a> Product<'a> {
             + if self.objective.fairness.processes { processes } else { 0 }
     }
 
-    /// The process that the monitor is waiting for, if its next goal is about one.
+    /// The process that the monitor is waiting for, if its next goal is about a process.
     pub(super) fn awaited_process(&self, control: &Control) -> Option<usize> {
         let case = control.case.filter(|&case| control.goal < self.goal_count(case))?;
         control.goal.checked_sub(self.cases[case].recurring.len())

@@ -8,7 +8,7 @@ use super::product::{Control, Outcome, Product};
 use crate::cells::cuts;
 use crate::certificate::bounds::Bounds;
 use crate::certificate::rejection::{Checked, Obligation, Rejection};
-use crate::certificate::split::{check_constant, cut, meets, restrict};
+use crate::certificate::split::{check_offsets, cut, meets, restrict, underflow};
 use crate::condition::Condition;
 use crate::constraint::{Constraint, Valuations};
 use crate::error::Cause;
@@ -19,7 +19,7 @@ pub(super) struct Successor {
     pub control: Control,
     pub zone: Zone,
     pub accepts: bool,
-    /// Whether it begins a call, so that it belongs to the set of a callee.
+    /// Whether the zone begins a call, so that it belongs to the set of a callee.
     pub is_call: bool,
 }
 
@@ -90,7 +90,7 @@ impl Product<'_> {
         Ok(all)
     }
 
-    /// The successors of a call from `caller`, if it ends in `exit` with `zone`.
+    /// The successors of a call from `caller`, if the call ends in `exit` with `zone`.
     pub(super) fn returns(
         &self,
         caller: &Control,
@@ -173,7 +173,8 @@ impl Product<'_> {
             reached.extend(future.iter().filter_map(|zone| zone.clone().intersect_all(&limits)));
 
             // Borders come in pairs `x < c` and `x <= c`. If only the second of some pair holds,
-            // then `x == c`, and time leaves the cell at once. Otherwise it reaches the next border.
+            // then `x == c`, and time leaves the cell at once. Otherwise time reaches the next
+            // border.
             let (closed, open): (Vec<Constraint>, Vec<_>) =
                 limits.iter().partition(|c| c.bound.inclusive);
             let up_to = if closed.len() > open.len() { open } else { closed };
@@ -188,8 +189,8 @@ impl Product<'_> {
         Ok(reached)
     }
 
-    /// Requires that no run ends in `control`. Where simulation does not preserve endings, the zones
-    /// say nothing about them, and so no valuation at all may be an ending.
+    /// Requires that no run ends in `control`. Where simulation does not preserve endings, the
+    /// zones say nothing about endings, and so no valuation at all may be an ending.
     fn check_endings(
         &self,
         control: &Control,
@@ -244,13 +245,8 @@ impl Product<'_> {
         known: [&Condition; 2],
     ) -> Checked {
         let (watch, assignments) = (self.network.watch, &outcome.assignments);
-        assignments
-            .iter()
-            .try_fold(0, |sum, each| check_constant(sum + check_constant(each.offset)?.abs()))?;
-        let underflow =
-            Condition::any(assignments.iter().enumerate().filter_map(|(done, each)| {
-                Some(Condition::from(each.underflow()?).before(&assignments[..done]))
-            }));
+        check_offsets(assignments)?;
+        let underflow = underflow(assignments);
         let enters = self.invariant(&outcome.target)?.before(assignments);
         let mut holds = bounds.preserves(&underflow, &known, watch)?
             && bounds.preserves(&enters, &known, watch)?;

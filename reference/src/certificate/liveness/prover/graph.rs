@@ -18,7 +18,7 @@ pub(super) struct Node {
     pub set: usize,
     pub control: usize,
     pub zone: Zone,
-    /// A node that simulates this one, and takes its place.
+    /// A node that simulates this node, and takes its place.
     pub replacement: Option<usize>,
     pub callees: Vec<usize>,
     /// Outside calls: the nodes that cover its successors, and whether each edge accepts.
@@ -106,8 +106,8 @@ impl<'a> Graph<'a> {
         Ok(self.nodes.len() - 1)
     }
 
-    /// The node of `set` that covers `successor`. If there is none, a new node replaces those that
-    /// it covers.
+    /// The node of `set` that covers `successor`. If no node does, a new node is added, and
+    /// replaces the nodes that it covers.
     pub(super) fn add(&mut self, set: usize, successor: Successor) -> Result<usize, Failure> {
         let (control, zone) = (self.number(&successor.control)?, successor.zone);
         let members = self.members.get(&(set, control)).cloned().unwrap_or_default();
@@ -157,7 +157,7 @@ impl<'a> Graph<'a> {
         Ok(others)
     }
 
-    /// The set that begins with a zone which is equivalent to that of `call`.
+    /// The set that begins with a zone which is equivalent to the zone of `call`.
     fn callee(&mut self, call: Successor) -> Result<usize, Failure> {
         let control = self.number(&call.control)?;
         let is_equivalent = |root: &Zone| {

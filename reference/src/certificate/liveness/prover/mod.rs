@@ -41,14 +41,14 @@ pub struct ClockBounds {
     pub diagonals: Vec<(usize, usize, i64, bool)>,
 }
 
-/// Gives the bounds for the location of each process. If the flag is set, they also have to cover
-/// the negation of each test. `None` ends the search, as if it had been stopped.
+/// Gives the bounds for the location of each process. If the flag is set, the bounds also have to
+/// cover the negation of each test. `None` ends the search, as if it had been stopped.
 type BoundsFor<'a> = &'a dyn Fn(&[usize], bool) -> Option<ClockBounds>;
 
-/// Writes a certificate that [`check_liveness`](super::check_liveness) accepts for the same arguments.
-/// `bounds` gives the clock bounds for the location of each process. They must cover the tests of the
-/// model and the query, and if its flag is set, their negations too. For a `latency`, prove the `within` of its
-/// bound.
+/// Writes a certificate that [`check_liveness`](super::check_liveness) accepts for the same
+/// arguments. `bounds` gives the clock bounds for the location of each process. These bounds must
+/// cover the tests of the model and the query, and also the negations of the tests if the second
+/// argument of `bounds` is true. For a `latency`, prove the `within` of its bound.
 ///
 /// # Errors
 /// Some run shows the query or meets a fault, the bounds do not suffice, `out` fails, `bounds` has
@@ -99,7 +99,8 @@ struct Prover<'a> {
 }
 
 impl Prover<'_> {
-    /// Starts with the cheapest parameters, and changes the one that an attempt fails for.
+    /// Starts with the cheapest parameters, and after each failed attempt changes the parameter
+    /// that caused the failure.
     fn prove(&self, layout: &Layout, out: &mut dyn Write) -> Result<(), Failure> {
         let mut parameters = Parameters { summarised: Some(layout.summarised), tick: 0, cutoff: 1 };
         if let Query::Within(.., deadline) = self.query {
@@ -125,7 +126,7 @@ impl Prover<'_> {
                     max_nodes = FIRST_TICK_NODES;
                 }
                 // Short ticks count up to large constants, and long ticks wait out many rounds of a
-                // short loop. So the two take turns, with a growing limit.
+                // short loop. So short and long ticks take turns, with a growing limit.
                 Err(Failure::Nodes) if parameters.tick < self.largest.get() => {
                     parameters.tick = self.largest.get()
                 }

@@ -1,8 +1,9 @@
 //! Ranks the nodes outside calls.
 //!
-//! A search with subsumption comes first. Its strongly connected components are ranked from the last
-//! to the first. A component with an accepting edge may owe its cycle to subsumption, so it is
-//! searched again depth first. There, only a node that already has its rank may cover a smaller one.
+//! A search with subsumption comes first. Its strongly connected components are ranked from the
+//! last to the first. A component with an accepting edge may owe its cycle to subsumption, so it is
+//! searched again depth first. There, only a node that already has its rank may cover a smaller
+//! node.
 
 use rustc_hash::FxHashMap;
 
@@ -77,8 +78,8 @@ impl Graph<'_> {
             .find(|&by| self.covers(control, &self.nodes[by].zone, zone))
     }
 
-    /// Gives one rank to the `members` of a component, whose other successors all have theirs. Returns
-    /// false, and ranks nothing, if an edge within the component accepts.
+    /// Gives one rank to the `members` of a component, whose other successors all have their ranks.
+    /// Returns false, and ranks nothing, if an edge within the component accepts.
     fn rank(&mut self, members: &[usize], ranked: &mut Ranked) -> bool {
         let mut rank = 0;
         for &(target, accepts) in members.iter().flat_map(|&member| &self.nodes[member].edges) {
