@@ -54,18 +54,15 @@ pub(crate) struct Machine<'a> {
 
 impl<'a> Network<'a> {
     pub(crate) fn machine(self, state: &'a State) -> Machine<'a> {
-        let (written, locals, temporaries, assignments) = Default::default();
-        let (locations, ints) = (Cow::Borrowed(&state.locations[..]), &state.ints);
-        let blocks = 0;
         Machine {
             network: self,
-            locations,
-            ints,
-            written,
-            locals,
-            temporaries,
-            assignments,
-            blocks,
+            locations: Cow::Borrowed(&state.locations),
+            ints: &state.ints,
+            written: FxHashMap::default(),
+            locals: Vec::new(),
+            temporaries: FxHashMap::default(),
+            assignments: Vec::new(),
+            blocks: 0,
         }
     }
 }

@@ -3,7 +3,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::error::{Fault, RunError};
+use crate::error::RunError;
 use crate::instance::Instance;
 use crate::model::Member;
 use crate::network::Network;
@@ -87,11 +87,12 @@ impl Network<'_> {
         }
         let mut channels = Vec::new();
         for &edge in &edges {
-            let fault = |cause| Fault { edges: edges.clone(), state: state.clone(), cause };
-            let Some((channel, _)) = self.offer(state, edge).map_err(fault)? else {
-                return Err(RunError::Guard { edge, why: model.false_in(state) });
-            };
-            channels.push(channel);
+            match self.offer(state, edge) {
+                Ok(Some((channel, _))) => channels.push(channel),
+                Ok(None) => return Err(RunError::Guard { edge, why: model.false_in(state) }),
+                // A run meets the fault only if the stacks allow the step.
+                Err(cause) => return Ok(Instance { fault: Some(cause), ..Instance::of(edges) }),
+            }
         }
         let channel = channels[0];
         if channels.iter().any(|&other| other != channel) {

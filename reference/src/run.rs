@@ -15,6 +15,7 @@ use crate::eval::{Changes, Machine, Saved};
 use crate::instance::Instance;
 use crate::model::{Model, Stack, StackAction};
 use crate::network::{Index, Network};
+use crate::print::cell_name;
 use crate::state::State;
 use crate::time::{Ages, Time, whole};
 use crate::top::{Top, Tops};
@@ -159,8 +160,7 @@ impl Run {
     /// As for [`Run::delay`], or [`RunError::Stopped`].
     pub fn delay_until(&mut self, delay: &Time, stop: &dyn Fn() -> bool) -> Result<(), RunError> {
         if !delay.is_zero() {
-            self.watched(stop, |network| self.check_delay(network, delay))?;
-            self.clocks = self.clocks_after(delay);
+            self.clocks = self.watched(stop, |network| self.check_delay(network, delay))?;
             self.now += delay;
         }
         Ok(())
@@ -250,7 +250,12 @@ impl Run {
         (1..self.clocks.len()).map(|clock| stopped.runs(clock)).collect()
     }
 
-    pub(crate) fn check_delay(&self, network: Network, delay: &Time) -> Result<(), RunError> {
+    /// The clock values after `delay`, if time can pass for that long.
+    pub(crate) fn check_delay(
+        &self,
+        network: Network,
+        delay: &Time,
+    ) -> Result<Vec<Time>, RunError> {
         if delay.is_negative() {
             return Err(RunError::NegativeDelay(Box::new(delay.clone())));
         }
@@ -261,7 +266,9 @@ impl Run {
             return Err(RunError::UrgentChannel { edge });
         }
         // Invariants are convex, so they hold all the way if they hold at both ends.
-        self.check_invariants(&[], &mut network.machine(&self.state), &self.clocks_after(delay))
+        let clocks = self.clocks_after(delay);
+        self.check_invariants(&[], &mut network.machine(&self.state), &clocks)?;
+        Ok(clocks)
     }
 
     /// The successor by the first instance of `edges` that can be taken. If none can, the error is
@@ -281,7 +288,8 @@ impl Run {
     }
 
     fn check_priority(&self, network: Network, instance: &Instance) -> Result<(), RunError> {
-        if !self.index.has_priorities {
+        // A step whose channel is unknown because of a fault has no priority.
+        if !self.index.has_priorities || instance.fault.is_some() {
             return Ok(());
         }
         let priority = network.priority(instance);
@@ -384,15 +392,21 @@ impl Run {
             Condition::All(parts) => explain_parts(parts, 1),
             Condition::Any(parts) => explain_parts(parts, parts.len()),
             Condition::Test(test) => {
-                let names = self.model.clock_names();
+                let name = |clock| self.clock_name(clock);
                 let subject = match test.right {
-                    0 => names[test.left - 1].clone(),
-                    right => format!("{} - {}", names[test.left - 1], names[right - 1]),
+                    0 => name(test.left),
+                    right => format!("{} - {}", name(test.left), name(right)),
                 };
                 let value = &clocks[test.left] - &clocks[test.right];
                 format!("{subject} {} {}, but {subject} is {value}", test.op, test.bound)
             }
         }
+    }
+
+    fn clock_name(&self, clock: usize) -> String {
+        let position = self.index.first_clock.partition_point(|&first| first <= clock) - 1;
+        let array = &self.model.clocks[position];
+        cell_name(&array.name, array.size, &array.names, clock - self.index.first_clock[position])
     }
 
     fn current_location(&self, process: usize) -> String {

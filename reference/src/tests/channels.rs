@@ -105,3 +105,16 @@ fn channels_are_compared_before_processes() {
     model.edges[0] = edge(0, 1).sends().pop(0, &[]);
     assert!(searches(&model).iter().all(|found| *found == Err(Refusal::PopWithPriority.into())));
 }
+
+#[test]
+fn a_sender_whose_pop_is_impossible_does_not_meet_the_fault_of_its_guard() {
+    let quotient = arithmetic(Term::Constant(1), Operator::Divide, n());
+    let sender = edge(0, 1).sends().when(Atom::Int(quotient)).pop(0, &[]);
+    let mut model = network([sender, edge(0, 1).of(1).push(0)]);
+    model.channels[0].broadcast = true;
+    let mut run = run(&model);
+    let blocked = run.step(&[0]).unwrap_err();
+    assert!(!matches!(blocked, RunError::Fault(_)), "{blocked}");
+    run.step(&[1]).unwrap();
+    assert!(matches!(run.step(&[0]), Err(RunError::Fault(_))));
+}
