@@ -46,6 +46,9 @@ pub(crate) struct Scheduling {
     /// raises the task.
     pub(crate) rank: i64,
     pub(crate) top_rank: i64,
+    /// The least time from one job to the next. Without one, the task has a single job.
+    pub(crate) period: Option<i64>,
+    pub(crate) jitter: i64,
     /// Whether the task assigns a global variable or a clock, or uses a channel.
     pub(crate) has_effects: bool,
 }

@@ -150,3 +150,26 @@ fn the_new_words_are_still_names() {
         thread Main { task await = 1; work[await] = lock(2); first++; either = work[1]; delay(either); end: ; }";
     assert_answers(text, &[("sup{Main.end}: now", "3"), ("sup: first", "1")]);
 }
+
+#[test]
+fn a_local_clock_starts_at_its_initial_value() {
+    for text in [
+        "int n; thread T { clock y = 5; delay 2; if (y == 7) n = 1; }",
+        "int n; void f() { clock y = 5; delay 2; if (y == 7) n = 1; } thread T { delay 3; f(); }",
+        "int n; task T priority 1 period 9 { clock y = 5; work 2; if (y == 7) n = 1; else n = 2; }",
+    ] {
+        assert_answers(text, &[("sup: n", "1")]);
+    }
+}
+
+#[test]
+fn a_function_is_a_procedure_if_its_clock_has_a_named_type() {
+    for declarations in [
+        "typedef clock timer; timer x; void f() { if (x > 2) n = 1; }",
+        "struct { clock x; } s; void f() { if (s.x > 2) n = 1; }",
+        "typedef clock timer; void f() { timer x; if (x == 0) n = 1; }",
+    ] {
+        let text = format!("int n; {declarations} thread T {{ delay 3; f(); }}");
+        assert_answers(&text, &[("sup: n", "1")]);
+    }
+}

@@ -139,7 +139,8 @@ impl Analysis<'_> {
                     callee.read_first.iter().for_each(|&node| self.read(node, accesses));
                     accesses.surely_written.extend(&callee.surely_written);
                 }
-                Statement::Declare(..) | Statement::Return => {}
+                Statement::Declare(_, term) => self.term(term, accesses),
+                Statement::Return => {}
             }
         }
         if let Some(before) = before {

@@ -140,7 +140,12 @@ pub(super) fn clock_test(clock: Clock, comparison: Comparison, bound: Term) -> A
 }
 
 pub(super) fn reset(clock: Clock) -> Statement {
+    set_clock(clock, 0)
+}
+
+pub(super) fn set_clock(clock: Clock, value: i64) -> Statement {
     let clock = ClockPlace::Fixed(clock);
-    let assignment = ClockAssignment { clock, from: ClockPlace::ZERO, offset: Term::Constant(0) };
+    let assignment =
+        ClockAssignment { clock, from: ClockPlace::ZERO, offset: Term::Constant(value) };
     Statement::AssignClock(assignment.into())
 }

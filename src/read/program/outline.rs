@@ -15,8 +15,10 @@ pub(super) struct Contents<'t> {
     /// The names that the body calls.
     calls: Vec<&'t str>,
     locks: Vec<&'t str>,
-    /// Whether the body waits, works, locks, chooses a branch, has a label or declares a clock.
+    /// Whether the body waits, works, locks, chooses a branch or has a label.
     has_action: bool,
+    /// The types that the declarations of the body name.
+    types: Vec<Base<'t>>,
     /// The names in its conditions.
     tested: Vec<&'t str>,
     is_in_condition: bool,
@@ -33,19 +35,22 @@ impl<'t> Outline<'t> {
 
     /// The names of the functions of `document` that are procedures.
     pub(super) fn procedures(&self, document: &Document<'t>) -> FxHashSet<&'t str> {
+        // The global variables and types that are clocks, or hold one.
         let mut clocks = FxHashSet::default();
         for declaration in &document.declarations {
-            if let Declaration::Variables(names) = declaration {
-                clocks.extend(clock_names(names));
+            if let Declaration::Variables(names) | Declaration::Types(names) = declaration {
+                clocks.extend(clock_names(names, &clocks));
             }
         }
         let mut procedures = FxHashSet::default();
         for function in functions(document) {
             let contents = &self.0[function.name.text];
-            let parameters: Vec<_> = function.parameters.iter().flat_map(clock_names).collect();
+            let parameters: Vec<_> =
+                function.parameters.iter().flat_map(|names| clock_names(names, &clocks)).collect();
             let is_clock = |name: &&str| clocks.contains(name) || parameters.contains(name);
             if contents.has_action
                 || function.size.is_some()
+                || contents.types.iter().any(|base| holds_clock(base, &clocks))
                 || contents.tested.iter().any(is_clock)
             {
                 procedures.insert(function.name.text);
@@ -99,10 +104,20 @@ fn functions<'a, 't>(document: &'a Document<'t>) -> impl Iterator<Item = &'a Fun
     })
 }
 
-fn clock_names<'t>(names: &Names<'t>) -> Vec<&'t str> {
-    match names.kind.base {
-        Base::Clock => names.names.iter().map(|declarator| declarator.name.text).collect(),
-        _ => Vec::new(),
+fn clock_names<'t>(names: &Names<'t>, known: &FxHashSet<&str>) -> Vec<&'t str> {
+    if !holds_clock(&names.kind.base, known) {
+        return Vec::new();
+    }
+    names.names.iter().map(|declarator| declarator.name.text).collect()
+}
+
+/// Whether a type is or contains a clock, given the names of the `known` such types.
+fn holds_clock(base: &Base, known: &FxHashSet<&str>) -> bool {
+    match base {
+        Base::Clock => true,
+        Base::Named(name) => known.contains(name.text),
+        Base::Record(fields) => fields.iter().any(|field| holds_clock(&field.kind.base, known)),
+        _ => false,
     }
 }
 
@@ -117,10 +132,10 @@ impl<'t> Contents<'t> {
         match statement {
             Statement::Expressions(all) => self.expressions(all),
             Statement::Variables(names) => {
-                self.has_action |= matches!(names.kind.base, Base::Clock);
+                self.types.push(names.kind.base.clone());
                 self.expressions(names.names.iter().filter_map(|name| name.initial.as_ref()));
             }
-            Statement::Types(_) => {}
+            Statement::Types(names) => self.types.push(names.kind.base.clone()),
             Statement::Block(block) => block.iter().for_each(|each| self.statement(each)),
             Statement::If(branches, last) => {
                 for (test, body) in branches {

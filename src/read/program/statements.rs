@@ -205,8 +205,6 @@ impl<'t> Builder<'_, 't, '_> {
 
     fn assertion(&mut self, claim: &'t Expression<'t>) -> Read<()> {
         self.begin_with(Event::Condition("assert"), claim.span)?;
-        // No search may leave out a task that the user has asked to check.
-        self.has_effects = true;
         let message = format!("the assertion `{}` fails", claim.text);
         match self.compiler.truth_value(claim)? {
             Value::Integer(term) => self.require(term, &message),

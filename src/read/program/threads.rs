@@ -63,7 +63,13 @@ pub(super) fn add<'t>(
     composition.listing.threads.push(listing::Thread {
         process: instance.process,
         is_task: task.is_some(),
-        task: task.map(|task| Scheduling { rank: task.rank, top_rank: task.top_rank, has_effects }),
+        task: task.map(|task| Scheduling {
+            rank: task.rank,
+            top_rank: task.top_rank,
+            period: task.timing.period,
+            jitter: task.timing.jitter,
+            has_effects,
+        }),
         own_size: match instance.size {
             0 => Term::Constant(0),
             size => choose(has_started, Term::Constant(size), Term::Constant(0)),

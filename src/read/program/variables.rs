@@ -1,7 +1,7 @@
 //! The declarations of variables in threads, tasks and procedures.
 
 use super::builder::Builder;
-use super::code::{locals_of, reset};
+use super::code::{locals_of, set_clock};
 use crate::base::Span;
 use crate::model::code::{Statement, Term};
 use crate::read::frontend::compile::compiler::{Binding, Parameter};
@@ -92,8 +92,11 @@ impl<'t> Builder<'_, 't, '_> {
         let mut start = initial.clone();
         if !is_known {
             if variable.kind.needs_reference() {
-                return Err(Problem::new(name.span, "a clock starts at 0")
-                    .hint("assign it in a statement of its own"));
+                return Err(Problem::new(
+                    name.span,
+                    "the initial value of a clock must be a constant",
+                )
+                .hint("assign it in a statement of its own"));
             }
             // The variable starts at its default value, and is assigned when its declaration runs.
             if is_constant && matches!(*variable.kind, Type::Integer) {
@@ -115,7 +118,7 @@ impl<'t> Builder<'_, 't, '_> {
         Ok(())
     }
 
-    /// The statements that a declaration runs. Without `terms`, the integers are reset to their
+    /// The statements that a declaration runs. Without `terms`, the variables are set to their
     /// initial values.
     fn initialising(
         &mut self,
@@ -129,7 +132,8 @@ impl<'t> Builder<'_, 't, '_> {
             match store {
                 Store::Clocks(array) => {
                     let array = &network.clocks[array as usize];
-                    code.extend((array.first..array.first + array.size).map(reset));
+                    let clocks = array.first..array.first + array.size;
+                    code.extend(clocks.map(|clock| set_clock(clock, network.initial_value(clock))));
                 }
                 // A thread runs its body only once.
                 Store::Cells(_) if terms.is_none() && self.task.is_none() => {}
