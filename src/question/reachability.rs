@@ -10,7 +10,7 @@ use super::piece::Piece;
 use super::projection::Projection;
 use super::time_lock::TimeLock;
 use crate::analysis::StackStep;
-use crate::base::{Bound, Clock, Constraint, Error};
+use crate::base::{Bound, Clock, Constraint, Error, Limit, NoWitness, tuning};
 use crate::model::code::ClockPlace;
 use crate::model::query::Extremum;
 use crate::model::{StackId, StackUnit};
@@ -131,12 +131,8 @@ impl<'q> Accumulator<'q> {
         node: &mut Expanded<'_, '_>,
         evaluator: &mut Evaluator<'_>,
     ) -> Result<(), Error> {
-        // Most nodes cannot raise the supremum of a clock, and are skipped without building their zone.
         if let Aim::Clock(Extremum::Sup, &ClockPlace::Fixed(clock), _) = self.objective.aim
-            && let Some(Hit { extent: Some(Extent::Bound { value, attained }), .. }) = self.best
-            && node.space.network.has_stopwatches()
-            && node.bound(clock, 0)?
-                <= if attained { Bound::at_most(value) } else { Bound::less(value) }
+            && !may_exceed(node, clock, self.best.as_ref())?
         {
             return Ok(());
         }
@@ -206,6 +202,20 @@ impl<'q> Accumulator<'q> {
         }
         Ok(())
     }
+}
+
+/// Whether `clock` may get above its `best` value so far in `node`. Most nodes are ruled out this way,
+/// without building their zone.
+pub(super) fn may_exceed(
+    node: &mut Expanded<'_, '_>,
+    clock: Clock,
+    best: Option<&Hit>,
+) -> Result<bool, Limit> {
+    let Some(&Hit { extent: Some(Extent::Bound { value, attained }), .. }) = best else {
+        return Ok(true);
+    };
+    let best = if attained { Bound::at_most(value) } else { Bound::less(value) };
+    Ok(node.upper_bound(clock)? > best)
 }
 
 /// Fills in `hit` with the extreme value of `clock` in `piece`. Says whether a supremum exceeds the
@@ -371,12 +381,26 @@ pub(super) fn reachability_with_callback(
     {
         let accumulators = std::mem::take(&mut finished.question.accumulators);
         let time_lock = finished.question.time_lock.name(&finished.searched.space);
+        let last_hit = accumulators.iter().filter_map(|it| Some(it.best.as_ref()?.node)).max();
         for (finding, accumulator) in findings.iter_mut().zip(accumulators) {
             let is_exhaustive = !accumulator.is_settled && !accumulator.asks_deadlock;
             *finding = match accumulator.objective.aim {
                 _ if accumulator.is_delegated => continue,
                 Aim::Stacks(extremum, sum, _) => {
                     finished.sum(accumulator.by_root, extremum, sum)?
+                }
+                Aim::Clock(..) | Aim::Integer(..)
+                    if let Some(hit) = &accumulator.best
+                        && Some(hit.node) != last_hit
+                        && finished.is_too_long_to_replay(hit.node) =>
+                {
+                    let (extent, evidence) = (hit.extent.clone(), Some(Err(NoWitness::TooLong)));
+                    Finding {
+                        exists: true,
+                        extent,
+                        evidence,
+                        ..finished.finding(accumulator.is_settled)
+                    }
                 }
                 _ => finished.best(accumulator.best, accumulator.is_settled),
             };
@@ -406,6 +430,11 @@ impl<Q> Finished<'_, Q> {
     ) -> Evidence {
         let route = self.route(calls, node, &mut end)?;
         Some(route.and_then(|route| self.searched.space.path(&route, &end)))
+    }
+
+    fn is_too_long_to_replay(&self, node: NodeId) -> bool {
+        self.searched.space.network.has_stopwatches()
+            && matches!(self.route(&[], node, &mut []), Some(Ok(route)) if route.transitions().count() > tuning::STEPS_FOR_EACH_BOUND)
     }
 
     pub(super) fn best(&self, best: Option<Hit>, is_settled: bool) -> Finding {

@@ -139,3 +139,30 @@ fn tasks_that_cannot_affect_the_question_are_left_out_of_a_large_search() {
         assert!(pdta::query(&model, &queries, &options).unwrap()[1].stopped.is_some(), "{body}");
     }
 }
+
+#[test]
+fn a_task_that_may_fault_is_never_left_out() {
+    for (lowest, message) in [
+        ("period 40 { work 38; }", "overrun"),
+        ("period 900 { int[0, 3] n = 3; work 1; n++; }", "out of the range"),
+        ("period 900 { work 1; assert(false); }", "assert"),
+    ] {
+        let text = format!(
+            "task Top priority 99 sporadic 50 {{ work 3; }}
+             task Low(int[1, 2] i) priority 1 + i sporadic 100 + 7 * i {{ work 2; }}
+             task Lowest priority 1 {lowest}"
+        );
+        let model = Model::parse("test", &text).unwrap();
+        // Under each limit, the search either meets the fault or has no answer.
+        for max_nodes in [Some(10), Some(30), Some(100), None] {
+            let mut options = Options::default();
+            options.max_nodes = max_nodes;
+            match pdta::query(&model, &["A[] Top.response <= 3"], &options) {
+                Ok(answers) => {
+                    assert!(max_nodes.is_some() && answers[0].stopped.is_some(), "{text}")
+                }
+                Err(error) => assert!(error.to_string().contains(message), "{error}"),
+            }
+        }
+    }
+}

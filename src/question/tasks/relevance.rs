@@ -1,59 +1,65 @@
-//! Leaves out of a search the tasks of a program that cannot affect its question.
+//! Finds the tasks that cannot affect a question, and searches without them.
 //!
 //! A task that writes nothing shared and uses no channel acts on the others only through the
 //! processor. If not even a lock raises it to the priority of the tasks that matter, their runs are
 //! the same with it and without it. So the search may use a network in which it never has a job.
-//!
-//! A fault of such a task is then not met. So the whole program is always tried first, for a while.
 
 use std::cmp::Reverse;
 
-use super::abstraction::Context;
-use super::finding::Finding;
-use crate::analysis::Model;
-use crate::base::{Error, Limit, NoWitness, Options};
-use crate::model::code::{Atom, ClockPlace, Condition, Place, Term};
-use crate::model::listing::Scheduling;
+use super::faults::{are_faultless, isolated_processes};
+use super::removal::without;
+use crate::base::{Error, Limit, NoWitness, Options, tuning};
+use crate::model::code::{ClockPlace, Place, Term};
+use crate::model::listing::{Listing, Scheduling};
 use crate::model::query::Formula;
 use crate::model::visit::{Part, visit};
 use crate::model::{Network, StackId};
+use crate::question::abstraction::Context;
+use crate::question::finding::Finding;
 use crate::reduction::{Aim, Objective, Technique};
-
-/// The nodes for which a search is tried with all tasks: about a tenth of a second. That is enough
-/// for four sporadic tasks with calls, so small programs show the faults of all their tasks.
-const NODES_WITH_ALL_TASKS: u64 = 30_000;
 
 type Found = Result<Finding, Error>;
 
 /// A finding for each of `objectives`. `search` gives those for the objectives at some positions.
-pub(super) fn with_relevant_tasks(
+pub(in crate::question) fn with_relevant_tasks(
     context: Context<'_>,
     objectives: &[Objective<'_>],
     search: &dyn Fn(Context<'_>, &[usize]) -> Vec<Found>,
 ) -> Vec<Found> {
-    let Context { model, options, .. } = context;
+    let (network, options) = (context.model.network(), context.options);
     let all = Vec::from_iter(0..objectives.len());
-    let left_out: Vec<_> =
-        objectives.iter().map(|objective| irrelevant(model.network(), objective)).collect();
-    if !options.slicing || left_out.iter().all(Vec::is_empty) {
+    let has_tasks = |listing: &&Listing| listing.threads.iter().any(|thread| thread.is_task);
+    let Some(listing) = network.listing.as_deref().filter(has_tasks).filter(|_| options.slicing)
+    else {
+        return search(context, &all);
+    };
+    let is_isolated = &isolated_processes(network, listing);
+    let irrelevant = |objective| irrelevant(network, listing, is_isolated, objective);
+    let left_out: Vec<_> = objectives.iter().map(irrelevant).collect();
+    if left_out.iter().all(Vec::is_empty) {
         return search(context, &all);
     }
-    let max_nodes = Some(options.max_nodes.unwrap_or(u64::MAX).min(NODES_WITH_ALL_TASKS));
+    let max_nodes = Some(options.max_nodes.unwrap_or(u64::MAX).min(tuning::NODES_WITH_ALL_TASKS));
     let mut found =
         search(Context { options: &Options { max_nodes, ..options.clone() }, ..context }, &all);
     let mut open: Vec<_> = all.into_iter().filter(|&at| is_unfinished(&found[at])).collect();
     // The searches with the fewest tasks come first, so that a limit spares most.
     open.sort_by_key(|&at| Reverse(left_out[at].len()));
     for group in open.chunk_by(|&a, &b| left_out[a] == left_out[b]) {
-        let results = without(&left_out[group[0]], context, |context| search(context, group));
+        let search = |context: Context<'_>| search(context, group);
+        let results = search_without(&left_out[group[0]], is_isolated, context, search);
         group.iter().zip(results).for_each(|(&at, result)| found[at] = result);
     }
     found
 }
 
-/// The tasks that cannot affect `objective`. A question about no task keeps them all.
-fn irrelevant(network: &Network, objective: &Objective<'_>) -> Vec<u32> {
-    let Some(listing) = &network.listing else { return Vec::new() };
+/// The isolated tasks that cannot affect `objective`. A question about no task keeps them all.
+fn irrelevant(
+    network: &Network,
+    listing: &Listing,
+    is_isolated: &[bool],
+    objective: &Objective<'_>,
+) -> Vec<u32> {
     let mut named = Named { network, processes: vec![false; network.processes.len()] };
     named.formula(objective.formula);
     named.aim(objective.aim);
@@ -64,7 +70,7 @@ fn irrelevant(network: &Network, objective: &Objective<'_>) -> Vec<u32> {
         return Vec::new();
     }
     let matters = |&(process, task): &(u32, &Scheduling)| {
-        named.processes[process as usize] || task.has_effects
+        named.processes[process as usize] || task.has_effects || !is_isolated[process as usize]
     };
     let mut lowest = tasks.iter().filter(|task| matters(task)).map(|(_, task)| task.rank).min();
     while let Some((_, task)) =
@@ -83,31 +89,23 @@ fn is_unfinished(found: &Found) -> bool {
     }
 }
 
-/// Runs `search` on the network in which `tasks` never have a job.
-fn without(
+/// Runs `search` without `tasks` if they are sure not to fault, and else on the whole program.
+fn search_without(
     tasks: &[u32],
+    is_isolated: &[bool],
     context: Context<'_>,
     search: impl FnOnce(Context<'_>) -> Vec<Found>,
 ) -> Vec<Found> {
-    if tasks.is_empty() {
+    let network = context.model.network();
+    let rest = &without(network, |process| tasks.contains(&process));
+    if tasks.is_empty() || !are_faultless(context, tasks, rest, is_isolated) {
         return search(context);
     }
-    let mut network = context.model.network().clone();
-    let never = network.conditions.len() as u32;
-    network
-        .conditions
-        .push(Condition { atoms: vec![(Atom::Integer(Term::Constant(0)), Default::default())] });
-    let mut is_run_real = true;
-    for &task in tasks {
-        let start = network.initial_locations_of(&network.processes[task as usize])[0];
-        // Only a sporadic task is free to stay without a job.
-        is_run_real &= std::mem::take(&mut network.locations[start as usize].invariant) == 0;
-        for edge in network.edges.iter_mut().filter(|edge| edge.process == task) {
-            let is_consent = edge.source == start && edge.target == start;
-            edge.guard = if is_consent { 0 } else { never };
-        }
-    }
-    let mut found = search(Context { model: &Model::new(network, Vec::new(), None), ..context });
+    // Only a sporadic task is free to stay without a job, as its first location has no invariant.
+    let mut starts =
+        network.locations.iter().filter(|it| it.initial && tasks.contains(&it.process));
+    let is_run_real = starts.all(|start| start.invariant == 0);
+    let mut found = search(Context { model: rest, ..context });
     for finding in found.iter_mut().flatten() {
         if !is_run_real && finding.evidence.is_some() {
             finding.evidence = Some(Err(NoWitness::NotFound));
