@@ -57,10 +57,19 @@ pub(crate) const LOADING_EFFORT_PER_EDGE: u64 = 1_000;
 pub(crate) const SETUP_EFFORT_PER_EDGE: u64 = 10;
 /// The main search's effort is divided by these numbers to give the shares of the directed searches.
 /// A directed search meets more new states than the main search, so its effort takes about twice as
-/// long. Together they slow a proof down by about a seventh.
-pub(crate) const DEEP_BEST_FIRST_SHARE: u64 = 24;
-pub(crate) const BROAD_BEST_FIRST_SHARE: u64 = 60;
+/// long. At a weight of 1, they slow a proof down by about a seventh.
+pub(crate) const NEAREST_FIRST_SHARE: u64 = 24;
+pub(crate) const NOVEL_FIRST_SHARE: u64 = 48;
 pub(crate) const DEPTH_FIRST_SHARE: u64 = 60;
+/// The shares are multiplied by this number times the fraction of the nodes that still wait, but by at
+/// least [`LEAST_WEIGHT`]. While half of its nodes wait, the main search is far from its end, and a
+/// directed search is the better hope. With few waiting, it is likely to end with a proof.
+pub(crate) const WEIGHT_OF_WAITING: f64 = 6.0;
+pub(crate) const LEAST_WEIGHT: f64 = 0.5;
+/// The counters for pairs of facts in a search by novelty. They fit the second-level cache.
+pub(crate) const NOVELTY_COUNTERS: usize = 1 << 18;
+/// The most changed facts of one state whose pairs are counted, which keeps the cost linear.
+pub(crate) const NOVEL_FACTS: usize = 16;
 /// A best-first search that has come nearer to its target than ever may expand this many nodes for
 /// free, up to [`FREE_EFFORT`] in all. A direct run to the target is then found at once.
 pub(crate) const FREE_NODES: u64 = 4;
@@ -90,12 +99,21 @@ pub(crate) const EFFORT_PER_EVIDENCE: f64 = 50_000.0;
 /// has a hundred roots for each distinct stack, where a recursion has about one.
 pub(crate) const FIRST_STACK_ALLOWANCE: StackAllowance =
     StackAllowance { roots: 128, roots_per_stack: 4, lists: 4_096, depth: 16 };
+/// A written-out stack that holds a symbol twice counts as this many towards the allowance. Recursion
+/// makes exponentially many stacks, each of which multiplies the states of the other processes.
+pub(crate) const RECURSIVE_LIST_WEIGHT: u64 = 16;
 /// The nodes after which a search may end by itself because two stacks keep growing: about a second.
 pub(crate) const NODES_WITH_GROWING_STACKS: u64 = 1_000_000;
 /// This much effort counts as one such node, since summaries can take cubic time for few nodes.
 pub(crate) const EFFORT_PER_GROWING_NODE: u64 = 2_000;
 /// The nodes that the search for a blocked pop may take even if the answer took fewer.
 pub(crate) const NODES_FOR_BLOCKED_POPS: u64 = 10_000;
+
+// Tasks.
+
+/// The nodes for which a search is tried with all tasks: about a tenth of a second. A small program
+/// then needs no proof that the other tasks have no fault, and its runs show every task.
+pub(crate) const NODES_WITH_ALL_TASKS: u64 = 30_000;
 
 // Cycles.
 
@@ -197,6 +215,9 @@ pub(crate) const SEARCH_TIME_PER_RANDOM_TIME: u32 = 2;
 /// With stopwatches, how far a `sup` or `inf` follows its clock in each attempt, in multiples of the
 /// model's largest constant.
 pub(crate) const STOPWATCH_HORIZONS: [i64; 3] = [2, 32, 512];
+/// With stopwatches, a bound gets a run of its own only up to this many steps. Replaying a longer run
+/// takes about a second, so one replay of the longest run then serves all bounds.
+pub(crate) const STEPS_FOR_EACH_BOUND: usize = 10_000;
 /// The operations on fractions after which the delays of one path with stopwatches are given up.
 pub(crate) const SIMPLEX_OPERATIONS: u64 = 20_000_000;
 
@@ -206,6 +227,9 @@ pub(crate) const SELECTOR_RUNS: u64 = 100_000;
 
 // Large control-flow graphs.
 
+/// From this many nodes on, a search without clocks finishes a procedure before it turns to the next.
+/// Its nodes are the same in any order, and this order halves the time by saving cache misses.
+pub(crate) const NODES_BEFORE_LOCAL_ORDER: u64 = 20_000;
 /// The pops of a node with this many transitions are indexed by symbol. An indexed pop that is made
 /// costs a little more, and one that no caller asks for costs about a tenth.
 pub(crate) const TRANSITIONS_FOR_INDEXED_POPS: usize = 32;

@@ -106,6 +106,11 @@ impl<'m> Distance<'m> {
         self.part(self.root, true)
     }
 
+    /// A `distance` without the part that counts the obstacles to the next step.
+    pub(crate) fn whole_steps(distance: u64) -> u64 {
+        distance / STEP
+    }
+
     /// The distance of `goal`, which is cached for the current state. `is_outer` says that the goal
     /// is a part of the formula itself, and not an obstacle.
     #[inline(always)]

@@ -2,8 +2,9 @@
 //!
 //! A directed search has its own tables, so the main search stores the same nodes with or without it.
 
-use super::guide::{Guide, TieBreak};
+use super::guide::{Guide, Preference};
 use super::member::Member;
+use super::novelty::Novelty;
 use super::question::Question;
 use super::successor::Outcome;
 use super::walk::Walks;
@@ -13,8 +14,7 @@ use crate::reduction::Distance;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Direction {
-    /// Expands first the node that seems nearest to the target.
-    BestFirst(TieBreak),
+    BestFirst(Preference),
     DepthFirst,
     Random,
 }
@@ -24,7 +24,7 @@ impl Direction {
     pub(super) fn allowed(options: &Options) -> Vec<Self> {
         let mut directions = Vec::new();
         if options.guidance {
-            directions.extend([TieBreak::Newest, TieBreak::Oldest].map(Self::BestFirst));
+            directions.extend([Preference::Nearest, Preference::Novel].map(Self::BestFirst));
             directions.push(Self::DepthFirst);
         }
         if options.random_walks {
@@ -37,8 +37,8 @@ impl Direction {
     pub(super) fn share_of(self, effort: u64) -> u64 {
         effort
             / match self {
-                Self::BestFirst(TieBreak::Newest) => tuning::DEEP_BEST_FIRST_SHARE,
-                Self::BestFirst(TieBreak::Oldest) => tuning::BROAD_BEST_FIRST_SHARE,
+                Self::BestFirst(Preference::Nearest) => tuning::NEAREST_FIRST_SHARE,
+                Self::BestFirst(Preference::Novel) => tuning::NOVEL_FIRST_SHARE,
                 Self::DepthFirst => tuning::DEPTH_FIRST_SHARE,
                 Self::Random => tuning::WALK_SHARE,
             }
@@ -65,7 +65,7 @@ impl<'a, 'm: 'a, Q: Question> DirectedSearch<'a, 'm, Q> {
     pub(super) fn advance(&mut self, spent: u64, targets: u64) -> Outcome<bool> {
         let share = self.direction.share_of(spent) / targets;
         match self.direction {
-            Direction::BestFirst(tie_break) => self.advance_best_first(tie_break, share, targets),
+            Direction::BestFirst(preference) => self.advance_best_first(preference, share, targets),
             Direction::DepthFirst => self.member.advance(share),
             Direction::Random => {
                 while self.member.effort() < share {
@@ -79,13 +79,14 @@ impl<'a, 'm: 'a, Q: Question> DirectedSearch<'a, 'm, Q> {
 
     fn advance_best_first(
         &mut self,
-        tie_break: TieBreak,
+        preference: Preference,
         share: u64,
         targets: u64,
     ) -> Outcome<bool> {
         let space = &self.member.search.tables.space;
         let guide = self.guide.get_or_insert_with(|| {
-            Guide::new(Distance::new(space.network, self.target, space.budget), tie_break)
+            let novelty = (preference == Preference::Novel).then(|| Novelty::new(space.network));
+            Guide::new(Distance::new(space.network, self.target, space.budget), novelty)
         });
         loop {
             let before = self.member.effort();

@@ -1,68 +1,78 @@
-//! The order of a best-first search: the node that seems nearest to the target is expanded first.
+//! The order of a best-first search.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::event::{Node, NodeId};
+use super::novelty::Novelty;
 use super::tables::Tables;
 use crate::reduction::Distance;
 use crate::space::ByState;
 
-/// Which of several nodes at one distance goes first.
+/// Which waiting node a best-first search expands first.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum TieBreak {
-    Newest,
-    Oldest,
+pub(super) enum Preference {
+    /// The one that seems nearest to the target, and the newest of those.
+    Nearest,
+    /// The one with the most novel state, then the nearest, and then the oldest.
+    Novel,
 }
+
+/// The rank by novelty of a state, and its distance from the target. The least goes first.
+type Priority = (u32, u64);
 
 pub(super) struct Guide<'a> {
     distance: Distance<'a>,
-    tie_break: TieBreak,
-    distances: ByState<Option<u64>>,
+    novelty: Option<Novelty>,
+    priorities: ByState<Option<Priority>>,
     nodes: Vec<Node>,
-    /// The distance of each waiting node, and its position in `nodes`. The position is complemented
+    /// The priority of each waiting node, and its position in `nodes`. The position is complemented
     /// if the newest node goes first.
-    heap: BinaryHeap<Reverse<(u64, u32)>>,
+    heap: BinaryHeap<Reverse<(Priority, u32)>>,
+    /// The state of the node that was taken last, whose successors are the next to be ranked.
+    parent: Vec<u64>,
     least_distance: u64,
     /// The number of nodes taken since one was nearer than all before it.
     pub(super) since_progress: u64,
 }
 
 impl<'a> Guide<'a> {
-    pub(super) fn new(distance: Distance<'a>, tie_break: TieBreak) -> Self {
+    pub(super) fn new(distance: Distance<'a>, novelty: Option<Novelty>) -> Self {
         Self {
             distance,
-            tie_break,
-            distances: ByState::default(),
+            novelty,
+            priorities: ByState::default(),
             nodes: Vec::new(),
             heap: BinaryHeap::new(),
+            parent: Vec::new(),
             least_distance: u64::MAX,
             since_progress: 0,
         }
     }
 
-    /// Takes over the nodes that have started to wait, and returns the nearest that is not evicted.
+    /// Takes over the nodes that have started to wait, and returns the best that is not evicted.
     pub(super) fn take(&mut self, tables: &mut Tables<'_>) -> Option<Node> {
-        let complement = if self.tie_break == TieBreak::Newest { u32::MAX } else { 0 };
+        let complement = if self.novelty.is_some() { 0 } else { u32::MAX };
         for node in tables.waiting.drain() {
+            let state = tables.space.packed(node.state);
             if node.id == NodeId(0) {
                 // The search may have started again, with new numbers for its nodes and states.
-                self.distances = ByState::default();
+                self.priorities = ByState::default();
                 self.nodes.clear();
                 self.heap.clear();
                 self.least_distance = u64::MAX;
+                self.parent = state.into();
             }
-            let known = self.distances.get(node.state.into());
-            let distance =
-                known.unwrap_or_else(|| self.distance.of(tables.space.packed(node.state)));
-            self.distances.set(node.state.into(), Some(distance));
-            self.heap.push(Reverse((distance, self.nodes.len() as u32 ^ complement)));
+            let known = self.priorities.get(node.state.into());
+            let priority = known.unwrap_or_else(|| self.priority_of(state, &mut tables.effort));
+            self.priorities.set(node.state.into(), Some(priority));
+            self.heap.push(Reverse((priority, self.nodes.len() as u32 ^ complement)));
             self.nodes.push(node);
             tables.effort += 16;
         }
         tables.effort += std::mem::take(&mut self.distance.effort);
         loop {
-            let Reverse((distance, at)) = self.heap.pop()?;
+            let Reverse(((_, distance), at)) = self.heap.pop()?;
             let node = self.nodes[(at ^ complement) as usize];
             if tables.waiting.claim(node.id) {
                 self.since_progress += 1;
@@ -70,8 +80,17 @@ impl<'a> Guide<'a> {
                     self.least_distance = distance;
                     self.since_progress = 0;
                 }
+                tables.space.packed(node.state).clone_into(&mut self.parent);
                 return Some(node);
             }
         }
+    }
+
+    fn priority_of(&mut self, state: &[u64], effort: &mut u64) -> Priority {
+        let distance = self.distance.of(state);
+        // A step towards the target makes all facts new again.
+        let class = Distance::whole_steps(distance);
+        let novelty = self.novelty.as_mut();
+        (novelty.map_or(0, |novelty| novelty.rank(state, &self.parent, class, effort)), distance)
     }
 }

@@ -13,6 +13,7 @@ mod event;
 mod guide;
 mod lengths;
 mod member;
+mod novelty;
 mod pipeline;
 mod portfolio;
 mod question;

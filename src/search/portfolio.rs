@@ -69,6 +69,7 @@ pub(crate) fn portfolio<'m, Q: Question>(
         targets: VecDeque::new(),
         finished: Vec::new(),
         spent: 0,
+        weighted: 0,
         techniques: Vec::new(),
         has_sought_reductions: false,
         may_use_local_time: options.local_time
@@ -107,6 +108,9 @@ struct Portfolio<'a, 'm, Q> {
     finished: Vec<Finished<'m, Q>>,
     /// The effort of all main searches.
     spent: u64,
+    /// The same effort, weighted by how far the searches seemed from their ends. The directed searches
+    /// get their shares of this.
+    weighted: u64,
     /// The techniques that the portfolio has used beside those of its main searches.
     techniques: Vec<Technique>,
     has_sought_reductions: bool,
@@ -169,7 +173,12 @@ impl<'a, 'm: 'a, Q: Question> Portfolio<'a, 'm, Q> {
         let (main, history) = &mut self.mains[at];
         let (before, restarts) = (main.effort(), main.search.restarts);
         let result = main.advance(before + turn);
-        self.spent += main.effort() - before;
+        let effort = main.effort() - before;
+        self.spent += effort;
+        let progress = main.search.tables.progress();
+        let weight =
+            tuning::WEIGHT_OF_WAITING * progress.waiting as f64 / progress.nodes.max(1) as f64;
+        self.weighted += (effort as f64 * weight.max(tuning::LEAST_WEIGHT)) as u64;
         if main.search.restarts != restarts {
             *history = History::default();
         }
@@ -190,7 +199,8 @@ impl<'a, 'm: 'a, Q: Question> Portfolio<'a, 'm, Q> {
     /// Gives each directed search its share of the effort so far.
     fn advance_directed(&mut self) -> Result<(), Error> {
         let edges = self.common.system.network.edges.len() as u64;
-        let spent = self.spent + tuning::START_UP_EFFORT + tuning::LOADING_EFFORT_PER_EDGE * edges;
+        let spent =
+            self.weighted + tuning::START_UP_EFFORT + tuning::LOADING_EFFORT_PER_EDGE * edges;
         let mut at = 0;
         loop {
             self.plan_directed();
