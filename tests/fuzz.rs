@@ -215,3 +215,15 @@ fn a_case_of_the_first_release_still_opens() {
     assert_says(pdta(folder.path(), "fuzz --prune naive case.tck"), 1, "only here: P:");
     assert_says(pdta(folder.path(), "fuzz case.tck"), 0, "No disagreement.\n");
 }
+
+#[test]
+fn one_stack_that_grows_in_many_ways_is_soon_summarised() {
+    let model = "system:s\nint:1:0:1:0:n\nevent:e
+        process:P\nlocation:P:a{initial:}\nlocation:P:b\nedge:P:a:b:e[local push:f]
+        process:Q\nlocation:Q:a{initial:}\nlocation:Q:b
+        edge:Q:a:b:e{do:n=1}[local push:f(n)]\nedge:Q:b:a:e{do:n=0}\nedge:Q:b:a:e";
+    let model = pdta::Model::parse("m.tck", model).unwrap();
+    let mut options = pdta::Options::default();
+    options.max_nodes = Some(2_000);
+    assert_eq!(pdta::query(&model, &["A[] n <= 1"], &options).unwrap()[0].stopped, None);
+}

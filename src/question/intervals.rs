@@ -109,7 +109,7 @@ fn sum_values(
     sum: &StackSum,
     term: &Term,
 ) -> Result<(Finding, Halves), Error> {
-    let aim = Aim::Stacks(Extremum::Sup, sum, term);
+    let aim = Aim::Stacks(Extremum::Sup, sum, &Term::Constant(0));
     let mut finding = reachability(context, &[Objective { formula, aim }])?.remove(0);
     let most = match finding.extent.take() {
         Some(Extent::Bound { value, .. }) if finding.stopped.is_none() => value,
@@ -120,9 +120,9 @@ fn sum_values(
         }
     };
     // This test follows from the formula. It makes the states count the sum that far.
-    let most = most.saturating_sub(context.model.network().range(term).least);
     let is_counted = Formula::Stacks(sum.clone(), Comparison::AtMost, Term::Constant(most));
-    collect(context, &Formula::All([formula.clone(), is_counted].into()), &[aim])
+    let formula = &Formula::All([formula.clone(), is_counted].into());
+    collect(context, formula, &[Aim::Stacks(Extremum::Sup, sum, term)])
 }
 
 /// Searches for all values of the term of `aims`, which are all about one term.

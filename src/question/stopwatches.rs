@@ -12,7 +12,7 @@ use super::fault::path_to_fault;
 use super::finding::{Extent, Finding};
 use super::plan::{Findings, answer_up_to, sought};
 use super::random_runs::RandomRuns;
-use crate::base::{Error, Limit, Options, limits, tuning};
+use crate::base::{Error, Limit, NoWitness, Options, limits, tuning};
 use crate::model::code::{ClockAtom, ClockPlace, Term};
 use crate::model::query::{Extremum, Formula, Measure, Query};
 use crate::model::{Comparison, EdgeId};
@@ -45,7 +45,7 @@ struct Target {
 }
 
 /// Looks for real runs to some targets.
-struct Seeker<'a> {
+struct RunFinder<'a> {
     queries: &'a [Query],
     judge: &'a dyn Judge,
     runs: RandomRuns<'a>,
@@ -53,7 +53,7 @@ struct Seeker<'a> {
     found: Vec<(Target, Path)>,
 }
 
-impl Seeker<'_> {
+impl RunFinder<'_> {
     fn make_one_run(&mut self) -> Result<(), Error> {
         let formulas: Vec<_> = self.open.iter().map(|target| &target.formula).collect();
         let Some((at, path)) = self.runs.next(&formulas)? else { return Ok(()) };
@@ -118,39 +118,40 @@ pub(crate) fn answer_with_stopwatches(
     );
     let runs = RandomRuns::new(&system, budget);
     let open = (0..queries.len()).filter_map(|at| reach_target(queries, at)).collect();
-    let mut seeker = Seeker { queries, judge, runs, open, found: Vec::new() };
-    let mut all = match search_beside_runs(context, &mut seeker, system.largest_bound())? {
+    let mut finder = RunFinder { queries, judge, runs, open, found: Vec::new() };
+    let mut all = match search_beside_runs(context, &mut finder, system.largest_bound())? {
         Err(fault @ Error::Fault(_)) if has_real_fault(context, judge)? => return Err(fault),
         // The search has ended at a fault that no run may meet, so it has ruled out nothing.
         Err(Error::Fault(_)) => queries.iter().map(undecided).collect(),
         all => all?,
     };
 
-    seeker.open.clear();
+    finder.open.clear();
+    let paths = all.iter().flatten().flatten().filter_map(|it| it.evidence.as_ref()?.as_ref().ok());
+    let longest = paths.max_by_key(|path| path.stages.len());
+    let attained = queries.iter().zip(&all).map(|(query, findings)| match (findings, longest) {
+        (Ok(findings), Some(path)) => attained_along(path, query, findings, judge),
+        _ => Vec::new(),
+    });
+    let attained = Vec::from_iter(attained);
     for (at, findings) in all.iter_mut().enumerate() {
-        let is_found = seeker.found.iter().any(|(target, _)| target.query == at);
+        let is_found = finder.found.iter().any(|(target, _)| target.query == at);
         let (Ok(findings), false) = (findings, is_found) else { continue };
-        // If the runs are to be shown, each term needs one that ends at its bound.
-        let attained = if options.witness {
-            Vec::new()
-        } else {
-            attained_together(&queries[at], findings, judge)
-        };
         for (term, finding) in findings.iter_mut().enumerate() {
-            if !attained.contains(&term) {
-                seeker.open.extend(confirm(queries, (at, term), finding, judge)?);
+            if !attained[at].contains(&term) {
+                finder.open.extend(confirm(queries, (at, term), finding, judge)?);
             }
         }
     }
-    match seeker.persist(network.edges.len() as u64) {
+    match finder.persist(network.edges.len() as u64) {
         Err(Error::Stopped(limit)) => {
-            for target in seeker.open.iter().filter(|target| target.bound.is_none()) {
+            for target in finder.open.iter().filter(|target| target.bound.is_none()) {
                 all[target.query].iter_mut().flatten().for_each(|it| it.stopped = Some(limit));
             }
         }
         ended => ended?,
     }
-    for (target, path) in seeker.found {
+    for (target, path) in finder.found {
         if let Ok(findings) = &mut all[target.query] {
             let finding = &mut findings[target.bound.map_or(0, |(term, _)| term)];
             finding.exists = true;
@@ -167,17 +168,21 @@ pub(crate) fn answer_with_stopwatches(
     Ok(all)
 }
 
-/// The terms whose bounds are all attained on one run, along the longest of their paths.
-fn attained_together(query: &Query, findings: &[Finding], judge: &dyn Judge) -> Vec<usize> {
+/// The terms of `query` whose bounds are attained on a run along `path`. It is asked only for a query
+/// with a term whose own run is too long.
+fn attained_along(
+    path: &Path,
+    query: &Query,
+    findings: &[Finding],
+    judge: &dyn Judge,
+) -> Vec<usize> {
+    if !findings.iter().any(|it| matches!(it.evidence, Some(Err(NoWitness::TooLong)))) {
+        return Vec::new();
+    }
     let is_final = |finding: &Finding| finding.stopped.is_none() && !finding.is_inexact;
     let finals = findings.iter().enumerate().filter(|(_, finding)| is_final(finding));
-    let bounds =
-        Vec::from_iter(finals.clone().filter_map(|(term, it)| Some((term, it.extent.as_ref()?))));
-    let paths = finals.filter_map(|(_, finding)| finding.evidence.as_ref()?.as_ref().ok());
-    match paths.max_by_key(|path| path.stages.len()) {
-        Some(path) if bounds.len() > 1 => judge.attained(query, &bounds, path),
-        _ => Vec::new(),
-    }
+    let bounds = Vec::from_iter(finals.filter_map(|(term, it)| Some((term, it.extent.as_ref()?))));
+    judge.attained(query, &bounds, path)
 }
 
 fn undecided(query: &Query) -> Findings {
@@ -206,27 +211,27 @@ fn reach_target(queries: &[Query], at: usize) -> Option<Target> {
 /// before it does. The outer error is one of the runs, and the inner one that of the search.
 fn search_beside_runs(
     context: Context<'_>,
-    seeker: &mut Seeker<'_>,
+    finder: &mut RunFinder<'_>,
     largest: i64,
 ) -> Result<Result<Vec<Findings>, Error>, Error> {
-    let (queries, started) = (seeker.queries, Instant::now());
+    let (queries, started) = (finder.queries, Instant::now());
     let is_unsettled =
         RefCell::new(Vec::from_iter(queries.iter().map(|query| sought(query).is_some())));
-    let (seeker, spent, failure) =
-        (RefCell::new(seeker), Cell::new(Duration::ZERO), RefCell::new(None));
+    let (finder, spent, failure) =
+        (RefCell::new(finder), Cell::new(Duration::ZERO), RefCell::new(None));
     let take_turn = || {
         context.budget.check()?;
-        let (mut seeker, mut is_unsettled) = (seeker.borrow_mut(), is_unsettled.borrow_mut());
-        seeker.open.retain(|target| is_unsettled[target.query]);
-        while !seeker.open.is_empty()
+        let (mut finder, mut is_unsettled) = (finder.borrow_mut(), is_unsettled.borrow_mut());
+        finder.open.retain(|target| is_unsettled[target.query]);
+        while !finder.open.is_empty()
             && spent.get() * (tuning::SEARCH_TIME_PER_RANDOM_TIME + 1) < started.elapsed()
         {
             let turn = Instant::now();
-            seeker.make_one_run()?;
+            finder.make_one_run()?;
             spent.set(spent.get() + turn.elapsed());
         }
-        seeker.found.iter().for_each(|(target, _)| is_unsettled[target.query] = false);
-        Ok::<_, Error>(seeker.found.is_empty() || is_unsettled.contains(&true))
+        finder.found.iter().for_each(|(target, _)| is_unsettled[target.query] = false);
+        Ok::<_, Error>(finder.found.is_empty() || is_unsettled.contains(&true))
     };
     let listener = |progress| {
         context.budget.report(progress);

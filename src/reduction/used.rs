@@ -48,7 +48,7 @@ impl Reductions {
     /// Runs the passes that `options` allow, and looks for symmetry. Returns the resulting network,
     /// if the passes have changed anything. The result is bisimilar to `network` in all that
     /// `objectives` read, so it serves questions about cycles too.
-    pub(crate) fn of_passes_and_symmetry(
+    fn of_passes_and_symmetry(
         network: &Network,
         objectives: &[Objective<'_>],
         options: &Options,
@@ -86,6 +86,24 @@ impl Reductions {
         Ok((reduced, reductions))
     }
 
+    /// Like [`Self::of_passes_and_symmetry`], with path compression, which keeps every cycle.
+    pub(crate) fn for_cycles(
+        network: &Network,
+        objectives: &[Objective<'_>],
+        options: &Options,
+        budget: &Budget,
+    ) -> Result<(Option<Network>, Self), Limit> {
+        let (reduced, mut reductions) =
+            Self::of_passes_and_symmetry(network, objectives, options, budget)?;
+        let network = reduced.as_ref().unwrap_or(network);
+        reductions.rules_out_deadlocks = false;
+        if may_compress(network, options) {
+            let invisible = Visibility::of(network, objectives).invisible_edges(network, budget)?;
+            reductions.compression = Some(Arc::new(invisible));
+        }
+        Ok((reduced, reductions))
+    }
+
     /// Like [`Self::of_passes_and_symmetry`], with the further reductions that preserve only which
     /// configurations can be reached. Local time is not among them, since it needs a search of its own.
     pub(crate) fn for_reachability(
@@ -105,8 +123,7 @@ impl Reductions {
             Self::of_passes_and_symmetry(network, objectives, options, budget)?;
         let network = reduced.as_ref().unwrap_or(network);
         let visibility = Visibility::of(network, objectives);
-        let compresses = options.path_compression
-            && network.locations.iter().any(|it| it.urgency != Urgency::None);
+        let compresses = may_compress(network, options);
         let postpones =
             options.partial_order && network.processes.len() > 1 && !network.has_stopwatches();
         // Both reductions leave out states that are no deadlock, in favour of states that may be
@@ -141,4 +158,8 @@ impl Reductions {
         }
         techniques.into_iter()
     }
+}
+
+fn may_compress(network: &Network, options: &Options) -> bool {
+    options.path_compression && network.locations.iter().any(|it| it.urgency != Urgency::None)
 }

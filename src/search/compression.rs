@@ -3,12 +3,15 @@
 //! That step has to be invisible to the question, and possible at every valuation. The state then
 //! holds no deadlock, and the question sees in the next state all that it would have seen in this one.
 
+use std::sync::Arc;
+
 use super::successor::NoSuccessor;
 use super::worker::{Passage, Worker};
 use crate::base::intern::hash_words;
 use crate::base::{Constraint, tuning};
 use crate::model::Cause;
 use crate::model::network::Urgency;
+use crate::reduction::InvisibleEdges;
 use crate::space::{Effect, StateRef, StateTable, Transition};
 use crate::zone::BoundsId;
 
@@ -107,11 +110,9 @@ impl<'m> Worker<'m> {
         let Some(transition) = self.discrete.only_transition(state, stored)? else {
             return Ok(None);
         };
-        if !self
-            .compression
-            .as_ref()
-            .is_some_and(|invisible| invisible.contains_all(&transition.edges))
-        {
+        // A monitor may move alone in a state that is a deadlock of the network.
+        let is_invisible = |edges: &Arc<InvisibleEdges>| edges.contains_all(&transition.edges);
+        if transition.edges.is_empty() || !self.compression.as_ref().is_some_and(is_invisible) {
             return Ok(None);
         }
         // The statements may run only where the guard holds, since they may fault or take long.

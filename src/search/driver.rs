@@ -13,7 +13,7 @@ use super::tables::{Commit, Tables};
 use super::walk::Walks;
 use super::worker::Worker;
 use crate::base::{Budget, Error, Limit, Options, Order, Zone, tuning};
-use crate::reduction::{PartialOrder, Reductions};
+use crate::reduction::{PartialOrder, Reductions, Technique};
 use crate::space::{Space, StateId, TransitionSystem};
 use crate::zone::{BoundsId, Width, ZoneId};
 
@@ -102,6 +102,21 @@ impl<'m> Search<'m> {
     /// The number of nodes that are stored and not evicted.
     pub(crate) fn nodes(&self) -> u64 {
         self.tables.progress().nodes
+    }
+
+    /// The reductions that have taken effect so far.
+    pub(crate) fn techniques(&self) -> Vec<Technique> {
+        let mut techniques = Vec::from_iter(self.blueprint.reductions.techniques());
+        if self.tables.has_compressed_paths {
+            techniques.push(Technique::PathCompression);
+        }
+        if self.tables.reduced_nodes > 0 {
+            techniques.push(Technique::PartialOrder);
+        }
+        if self.blueprint.slots.is_some() {
+            techniques.push(Technique::ActiveClocks);
+        }
+        techniques
     }
 
     pub(crate) fn seed(&mut self, node: Node) -> Result<Seed, Limit> {

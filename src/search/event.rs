@@ -121,6 +121,11 @@ pub(crate) struct View<'a> {
 }
 
 impl View<'_> {
+    /// Under path compression, the transitions that have followed the one that the event names.
+    pub(crate) fn passed(&self) -> &[TransitionId] {
+        self.successor.map_or(&[], |successor| &successor.passed)
+    }
+
     /// The zone of the event, for an observer that wants zones.
     pub(crate) fn zone(&self) -> Zone {
         let matrix = match self.stored_zone {

@@ -130,16 +130,7 @@ impl<'m, Q: Question> Member<'m, Q> {
         mut techniques: Vec<Technique>,
     ) -> Result<Finished<'m, Q>, Error> {
         let reductions = self.search.blueprint.reductions.clone();
-        techniques.extend(reductions.techniques());
-        if self.search.tables.has_compressed_paths {
-            techniques.push(Technique::PathCompression);
-        }
-        if self.search.tables.reduced_nodes > 0 {
-            techniques.push(Technique::PartialOrder);
-        }
-        if self.search.blueprint.slots.is_some() {
-            techniques.push(Technique::ActiveClocks);
-        }
+        techniques.extend(self.search.techniques());
         techniques.sort_unstable();
         let searched = self.search.finish(result)?;
         Ok(Finished {

@@ -77,10 +77,10 @@ impl<'s> Expanded<'s, '_> {
         self.expansion.is_deadlock_free
     }
 
-    /// One entry of [`Self::zone`], for a search in global time.
-    pub(crate) fn bound(&mut self, plus: Clock, minus: Clock) -> Result<Bound, Limit> {
+    /// A bound that `clock` does not exceed in [`Self::zone`].
+    pub(crate) fn upper_bound(&mut self, clock: Clock) -> Result<Bound, Limit> {
         let node = (self.node.state.into(), self.node.zone);
-        self.worker.bound_in(node, (plus, minus), &self.space.states, self.zones)
+        self.worker.upper_bound_in(node, clock, &self.space.states, self.zones)
     }
 
     /// A zone that is equivalent to the node's under the clock bounds. It is not reliable for a test

@@ -9,7 +9,7 @@ use super::event::RootId;
 use super::successor::Outcome;
 use crate::analysis::Symbol;
 use crate::base::graph::with_edges;
-use crate::base::{Limit, Overrun, StackTrial};
+use crate::base::{Limit, Overrun, StackTrial, tuning};
 use crate::space::{Space, StateId};
 
 pub(super) struct StackWatch {
@@ -79,8 +79,9 @@ impl StackWatch {
             self.is_seen.resize(number as usize + 64, false);
         }
         self.is_seen[number as usize] = true;
-        let depth = space.system.stacks.list(number).map_or(0, |list| list.depth.into());
-        self.lists[slot] += 1;
+        let Some(list) = space.system.stacks.list(number) else { return Ok(()) };
+        let depth = list.depth.into();
+        self.lists[slot] += if list.is_recursive() { tuning::RECURSIVE_LIST_WEIGHT } else { 1 };
         if depth > self.depths[slot] {
             self.depths[slot] = depth;
             self.deepened_at[slot] = space.states.count();

@@ -52,7 +52,9 @@ impl<'m> Worker<'m> {
         }
         let effect = self.discrete.effect(source.state, at, stored).map_err(NoSuccessor::Fault)?;
         let key = self.key_of_step(source, guard, effect, stored)?;
-        if let Some(signature) = key.and_then(|key| self.steps.get(&key)) {
+        if let Some(key) = &key
+            && let Some(signature) = self.steps.get(key)
+        {
             self.successor.zone.signature = signature;
             self.successor.zone.is_last = true;
             self.successor.swaps.clear();

@@ -10,7 +10,7 @@ use super::stores::{
 use super::strategy::Strategy;
 use super::successor::{Halt, Outcome, Successor};
 use crate::analysis::Symbol;
-use crate::base::{Budget, Limit, Progress, Prune};
+use crate::base::{Budget, Limit, Progress, Prune, tuning};
 use crate::model::Cause;
 use crate::space::{Space, StateId, TransitionId};
 use crate::zone::{ZoneId, ZoneTable};
@@ -327,7 +327,11 @@ impl Commit<'_, '_> {
         }
         tables.nodes = nodes;
         let node = Node { id: tables.waiting.next_node(), root, state, zone };
-        let first = tables.waiting.add(node, tables.members.evicted());
+        let is_local = tables.is_untimed
+            && nodes > tuning::NODES_BEFORE_LOCAL_ORDER
+            && root != RootId::START
+            && !matches!(origin, Origin::Push { .. });
+        let first = tables.waiting.add(node, tables.members.evicted(), is_local);
         if self.observer.is_some() {
             self.notify(
                 Event::Added { node: node.id, root, state, origin, first },

@@ -306,17 +306,20 @@ impl<'m> Worker<'m> {
         Ok(self.zones.export())
     }
 
-    /// The bound on `plus - minus` in the zone that [`Self::zone_of`] gives, in global time.
-    pub(super) fn bound_in(
+    /// A bound that `clock` does not exceed in the zone that [`Self::zone_of`] gives.
+    pub(super) fn upper_bound_in(
         &mut self,
         (state, zone): (StateRef, ZoneId),
-        (plus, minus): (Clock, Clock),
+        clock: Clock,
         states: &StateTable,
         table: &ZoneTable,
     ) -> Result<Bound, Limit> {
+        if self.is_in_local_time() {
+            return Ok(Bound::INFINITY);
+        }
         let source = self.begin(state, zone, states)?;
         self.copy_source(source, table.get(zone))?;
-        Ok(self.zones.bound(plus, minus))
+        Ok(self.zones.bound(clock, 0))
     }
 
     /// Makes the current zone a copy of the `stored` zone of `source`.

@@ -29,6 +29,13 @@ pub(crate) struct List {
     names: u64,
 }
 
+impl List {
+    /// Whether the list seems to hold some symbol twice. Two names may share a bit.
+    pub(crate) fn is_recursive(&self) -> bool {
+        self.depth > self.names.count_ones()
+    }
+}
+
 /// What a transition does to one written-out stack.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct WrittenStep {

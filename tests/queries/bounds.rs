@@ -132,3 +132,17 @@ fn ages_bound_the_time_of_a_return() {
     asked.gives("sup{P.c}: x", "unbounded");
     asked.ages().zones_give("sup{P.c}: x", "almost 3");
 }
+
+#[test]
+fn the_values_of_a_depth_plus_a_wide_integer_take_few_nodes() {
+    let text = "system:s\nint:1:-1000000:1000000:0:n\nevent:e\nprocess:P\nlocation:P:a{initial:}
+        location:P:b\nedge:P:a:a:e[push:f]\nedge:P:a:b:e{do: n=5}";
+    let model = pdta::Model::parse("test.tck", text).unwrap();
+    let mut options = pdta::Options::default();
+    options.max_nodes = Some(1_000);
+    let query = "bounds{stack.depth <= 2}: stack.depth + n";
+    let answer = pdta::query(&model, &[query], &options).unwrap().remove(0);
+    assert_eq!(answer.stopped, None);
+    let intervals: Vec<_> = answer.values[0].intervals.iter().map(ToString::to_string).collect();
+    assert_eq!(intervals, ["[0, 2]", "[5, 7]"]);
+}

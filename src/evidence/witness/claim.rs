@@ -112,6 +112,9 @@ pub(crate) fn attained_along(
                 }
             }
         }
+        if attained.len() == claims.len() {
+            break;
+        }
         if let Some(edges) = edges {
             run.step_until(edges, &stop).ok()?;
         }

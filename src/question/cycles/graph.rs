@@ -8,14 +8,16 @@ use petgraph::visit::EdgeRef;
 use rustc_hash::FxHashMap;
 
 use crate::analysis::StackStep;
+use crate::base::intern::Interner;
 use crate::base::{NoWitness, limits};
 use crate::search::{Event, Node, NodeId, Observer, Origin, RootId, View};
 use crate::space::{Route, Space, TransitionId};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Edge {
-    /// From a node to a node, to the call that a push makes, or to the exit that a pop gives.
-    Transition { transition: TransitionId, accepts: bool },
+    /// From a node to a node, to the call that a push makes, or to the exit that a pop gives. Under
+    /// path compression, `passed` is the id of the list of transitions that follow the first.
+    Transition { transition: TransitionId, passed: u32, accepts: bool },
     /// From a node to the node that has evicted it.
     Evicted,
     /// From a call to the first node of its callee. A run takes it if the push is never popped.
@@ -51,6 +53,7 @@ pub(crate) struct SummaryGraph {
     /// among the zones that were offered as starts, some of which may have been covered.
     start_numbers: Vec<usize>,
     offered_starts: usize,
+    passed: Interner<TransitionId>,
     pub(crate) has_accepting_edge: bool,
 }
 
@@ -163,9 +166,12 @@ impl SummaryGraph {
         to: NodeIndex,
         view: &View<'_>,
     ) {
-        let accepts = view.space.transition(transition).label.accepts;
+        let passed = view.passed();
+        let accepts = |&id: &TransitionId| view.space.transition(id).label.accepts;
+        let accepts = accepts(&transition) || passed.iter().any(accepts);
+        let passed = self.passed.intern(passed);
         self.has_accepting_edge |= accepts;
-        self.add_edge(self.vertex(from), to, Edge::Transition { transition, accepts });
+        self.add_edge(self.vertex(from), to, Edge::Transition { transition, passed, accepts });
     }
 
     /// Adds the edges for the rule that has given the node `to`, or a zone that `to` covers.
@@ -233,7 +239,8 @@ impl SummaryGraph {
             };
             let before = self.graph.raw_edges()[last.index()].source();
             at = match self.graph[last] {
-                Edge::Transition { transition, accepts } => {
+                Edge::Transition { transition, passed, accepts } => {
+                    transitions.extend(self.passed.get(passed).iter().rev());
                     transitions.push(transition);
                     (before, from_where, accepting.filter(|_| !accepts))
                 }
@@ -270,7 +277,9 @@ impl SummaryGraph {
         accepting: Option<&AcceptingPaths>,
     ) -> Result<Vec<TransitionId>, NoWitness> {
         Ok(match self.graph[edge] {
-            Edge::Transition { transition, .. } => vec![transition],
+            Edge::Transition { transition, passed, .. } => {
+                [&[transition], self.passed.get(passed)].concat()
+            }
             Edge::Summary { exit } => {
                 self.path_to(exit, PathStart::Root, accepting.filter(|paths| paths.reaches(exit)))?
                     .1

@@ -26,6 +26,8 @@ pub(super) struct Endings<'a> {
     pub(super) formula: &'a Formula,
     /// Under weak fairness, a run waits for ever only if no step stays possible.
     pub(super) may_idle: bool,
+    /// Whether the run may end in a deadlock. If not, it ends only by waiting for ever.
+    pub(super) may_deadlock: bool,
     /// Whether simulation goes both ways. If not, a larger zone may have a step that a run lacks.
     pub(super) both_ways: bool,
     /// For each state, whether no clock values at all are an ending there.
@@ -44,7 +46,8 @@ impl Endings<'_> {
         }
         let Some(bounds) = self.evaluator.state_bounds(state)? else { return Ok(None) };
         let idles = self.may_idle && bounds.lets_time_diverge();
-        if !idles && !self.evaluator.knows_top(state) {
+        if !(idles || self.may_deadlock && self.evaluator.knows_top(state)) {
+            self.clear(number);
             return Ok(None);
         }
         let within = if self.both_ways {
@@ -76,9 +79,13 @@ impl Endings<'_> {
             }
         }
         if !self.both_ways {
-            self.is_cleared.resize(self.is_cleared.len().max(number + 1), false);
-            self.is_cleared[number] = true;
+            self.clear(number);
         }
         Ok(None)
+    }
+
+    fn clear(&mut self, state: usize) {
+        self.is_cleared.resize(self.is_cleared.len().max(state + 1), false);
+        self.is_cleared[state] = true;
     }
 }

@@ -20,7 +20,7 @@ use crate::question::extremum::raise_horizon;
 use crate::question::finding::{Extent, Finding};
 use crate::question::formula::{Evaluator, Residue};
 use crate::question::growth::pump;
-use crate::question::reachability::{Hit, measure_clock, reachability};
+use crate::question::reachability::{Hit, may_exceed, measure_clock, reachability};
 use crate::reduction::{Aim, Objective};
 use crate::search::{self, Expanded, Halt, Node, Question};
 use crate::space::{Label, Monitor, Space, StateView, Transition};
@@ -180,6 +180,7 @@ fn longest_wait(
             budget,
             formula: stopwatch.unanswered,
             may_idle: true,
+            may_deadlock: deadlocks != Deadlocks::RuledOut,
             both_ways: deadlocks == Deadlocks::Decided,
             is_cleared: Vec::new(),
         },
@@ -205,7 +206,7 @@ fn longest_wait(
         false => Aim::All,
     };
     let mut objectives = vec![stopwatch.request, stopwatch.unanswered];
-    if stopwatch.is_discrete && deadlocks != Deadlocks::RuledOut {
+    if stopwatch.is_discrete && deadlocks == Deadlocks::Decided {
         objectives.push(&Formula::Deadlock);
     }
     let objectives =
@@ -252,7 +253,9 @@ impl Question for LongestWait<'_> {
             hit.end = end;
             hit.extent = Some(Extent::Unbounded(Vec::new()));
             self.is_settled = true;
-        } else if let Some((zone, _)) = self.evaluator.zone(node)? {
+        } else if may_exceed(node, self.clock, self.best.as_ref())?
+            && let Some((zone, _)) = self.evaluator.zone(node)?
+        {
             self.is_settled =
                 measure_clock(&mut hit, &zone, self.clock, Extremum::Sup, self.horizon);
         } else {

@@ -15,6 +15,7 @@ use super::lasso::{Lasso, RunCheck, infinite_paths};
 use crate::base::graph::components;
 use crate::base::{Error, Limit, NoWitness, Order, tuning};
 use crate::question::cycles::{Edge, Pass, PathStart, Setup, Status, SummaryGraph, try_nearby};
+use crate::question::finding::Finding;
 use crate::reduction::Reductions;
 use crate::search::Node;
 use crate::space::{PackedStates, Path, Space, StateId};
@@ -35,15 +36,16 @@ pub(super) enum Outcome {
 
 type RunPass<'m> = Pass<'m, RunCheck<'m>>;
 
-/// Searches for a run, and adds the nodes of all passes to `nodes`.
+/// Searches for a run. Adds the nodes of all passes to those of `finding`, and sets its techniques.
 pub(super) fn search<'m>(
     setup: Setup<'m>,
     new_check: &dyn Fn() -> RunCheck<'m>,
-    nodes: &mut u64,
+    finding: &mut Finding,
 ) -> Result<Outcome, Error> {
     let mut first = Pass::under_simulation(setup, new_check());
-    let outcome = decide(setup, &mut first, new_check, nodes);
-    *nodes += first.search.nodes();
+    let outcome = decide(setup, &mut first, new_check, &mut finding.nodes);
+    finding.nodes += first.search.nodes();
+    finding.techniques = first.search.techniques();
     outcome
 }
 

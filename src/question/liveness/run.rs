@@ -67,9 +67,8 @@ impl<'a> Finder<'a> {
         let formulas = objective.formulas();
         let objectives =
             Vec::from_iter(formulas.iter().map(|formula| Objective { formula, aim: Aim::All }));
-        let (reduced, mut reductions) =
-            Reductions::of_passes_and_symmetry(model.network(), &objectives, options, budget)?;
-        reductions.rules_out_deadlocks = false;
+        let (reduced, reductions) =
+            Reductions::for_cycles(model.network(), &objectives, options, budget)?;
         Ok(Self { context, objective, reduced, reductions, both_ways: false })
     }
 
@@ -88,7 +87,7 @@ impl<'a> Finder<'a> {
         let mut finding = Finding::default();
         let mut may_be_zeno = false;
         let path = loop {
-            match self.search_once(tick, options, &reductions, &mut finding.nodes)? {
+            match self.search_once(tick, options, &reductions, &mut finding)? {
                 Outcome::NeedsBothWays => self.both_ways = true,
                 Outcome::NeedsNoSymmetry => reductions.symmetry = None,
                 Outcome::NoRun => break None,
@@ -105,7 +104,6 @@ impl<'a> Finder<'a> {
         };
         finding.exists = path.is_some();
         finding.evidence = path.filter(|_| options.witness);
-        finding.techniques = reductions.techniques().collect();
         Ok((finding, may_be_zeno))
     }
 
@@ -114,7 +112,7 @@ impl<'a> Finder<'a> {
         tick: Option<i64>,
         options: &Options,
         reductions: &Reductions,
-        nodes: &mut u64,
+        finding: &mut Finding,
     ) -> Result<Outcome, Error> {
         let (Context { model, budget, .. }, objective) = (self.context, self.objective);
         let parameters = self.parameters();
@@ -137,12 +135,13 @@ impl<'a> Finder<'a> {
                 budget,
                 formula,
                 may_idle: !objective.fairness.processes,
+                may_deadlock: true,
                 both_ways: parameters.query_tests.both_ways,
                 is_cleared: Vec::new(),
             });
             RunCheck { endings, ending: None }
         };
         let system = &abstraction.system(Some(monitor)).with_network(network);
-        refinement::search(Setup { system, budget, options, reductions }, &new_check, nodes)
+        refinement::search(Setup { system, budget, options, reductions }, &new_check, finding)
     }
 }

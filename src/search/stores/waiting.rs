@@ -53,16 +53,18 @@ impl WaitingList {
         self.status[node.0 as usize] == Status::Evicted
     }
 
-    /// Adds `node` in place of the `evicted` nodes, and says whether it goes ahead of the queue.
+    /// Adds `node` in place of the `evicted` nodes, and says whether it goes ahead of the queue. In
+    /// the automatic order, it does so too if it `is_local` to the work that is under way.
     #[inline(always)]
-    pub(in crate::search) fn add(&mut self, node: Node, evicted: &[u32]) -> bool {
+    pub(in crate::search) fn add(&mut self, node: Node, evicted: &[u32], is_local: bool) -> bool {
         let mut evicts_expanded = false;
         for &old in evicted {
             evicts_expanded |= self.status[old as usize] == Status::Expanded;
             self.status[old as usize] = Status::Evicted;
         }
         self.status.push(Status::Waiting);
-        let goes_first = self.order == Order::Dfs || (self.order == Order::Auto && evicts_expanded);
+        let goes_first = self.order == Order::Dfs
+            || (self.order == Order::Auto && (evicts_expanded || is_local));
         if goes_first {
             self.stack.push(node);
         } else {

@@ -3,6 +3,7 @@
 use super::outgoing::{ChannelEdge, OutgoingEdges};
 use super::participants::Participants;
 use super::transition::{ListingResult, Meter, NetworkTransition, unless_stopped};
+use super::zone_filter::ZoneFilter;
 use crate::base::Limit;
 use crate::model::evaluate::{ClockTests, Machine};
 use crate::model::network::StackId;
@@ -186,6 +187,21 @@ impl Offers {
         let declared = &network.channels[sender.array as usize];
         let mut partners = self.partners(sender).peekable();
         if !declared.is_broadcast && partners.peek().is_none() {
+            return Ok(());
+        }
+        // A large broadcast is not put together if the zone misses the sender's own guard.
+        let guard = &self.tests[sender.tests as usize].all;
+        let is_large = |filter: &&ZoneFilter<'_>| {
+            let timed =
+                self.partners(sender).filter(|it| !self.tests[it.tests as usize].is_empty());
+            declared.is_broadcast
+                && !guard.is_empty()
+                && timed.count() > filter.few.max(2).ilog2() as usize
+        };
+        if meter.filter.filter(is_large).is_some_and(|filter| !filter.meets(&[sender.edge], guard))
+        {
+            // The sender alone tells a watcher why the step is blocked.
+            each(NetworkTransition { edges: &[sender.edge], guard, fault: None }, None);
             return Ok(());
         }
         parts.clear();
