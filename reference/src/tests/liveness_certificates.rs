@@ -78,6 +78,38 @@ fn the_start_has_to_be_covered() {
 }
 
 #[test]
+fn a_state_has_to_name_every_process() {
+    let (honest, mut other) = (model(&[1], []), model(&[1, 1], []));
+    other.processes[1].locations[0].urgent = true;
+    assert_eq!(unmet_on(&honest, &other, &Repeatedly(at(0))), Some(Obligation::Names));
+}
+
+#[test]
+fn the_claim_has_to_fit_the_query() {
+    let (model, query) = (retries(), Eventually(at(1)));
+    let text = prove(&model, &query, false).unwrap();
+    let other_case = forge(&text, "control", |fields| fields[2] = "2");
+    assert_eq!(unmet(&model, &query, false, &other_case), Some(Obligation::Claims));
+    let without_header = text.lines().filter(|line| !line.starts_with("liveness "));
+    let without_header = String::from_iter(without_header.map(|line| format!("{line}\n")));
+    assert_eq!(unmet(&model, &query, false, &without_header), Some(Obligation::Claims));
+}
+
+#[test]
+fn a_deadline_has_to_be_met_and_covered_by_the_bounds() {
+    let (model, within) = (retries(), |deadline| Query::Within(at(0), at(1), deadline));
+    let text = prove(&model, &within(3), false).unwrap();
+    assert_eq!(unmet(&model, &within(2), false, &text), Some(Obligation::Claims));
+    let sooner = forge(&text, "liveness", |fields| fields[1] = "2");
+    assert_eq!(unmet(&model, &within(2), false, &sooner), Some(Obligation::Target));
+    let negative = forge(&text, "liveness", |fields| fields[1] = "-1");
+    let latency = Query::Latency(at(0), at(1));
+    assert_eq!(unmet(&model, &latency, false, &negative), Some(Obligation::Claims));
+    let unbounded = forge(&text, "bounds", |fields| fields[5] = "-1");
+    assert_eq!(unmet(&model, &within(3), false, &unbounded), Some(Obligation::Bounds));
+}
+
+#[test]
 fn each_step_has_to_be_covered() {
     let mut other = retries();
     other.edges.push(edge(0, 0).when(clock(Y, Ge, 2)).then(set(Y, 0)));
@@ -167,6 +199,9 @@ fn the_bounds_have_to_cover_those_after_a_step() {
 fn no_step_may_fault() {
     let mut faulty = retries();
     faulty.edges[1].statements.push(set_n(Term::Constant(7)));
+    assert_eq!(unmet_on(&retries(), &faulty, &Eventually(at(1))), Some(Obligation::Faults));
+    let mut faulty = retries();
+    faulty.edges.push(edge(0, 1).then(copy(X, X, -1)));
     assert_eq!(unmet_on(&retries(), &faulty, &Eventually(at(1))), Some(Obligation::Faults));
 }
 
