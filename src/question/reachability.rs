@@ -167,7 +167,7 @@ impl<'q> Accumulator<'q> {
         let mut hit = Hit { node: node.id, end, extent: None, rank: 0 };
         match self.objective.aim {
             Aim::Reach => self.is_settled = true,
-            Aim::All => {}
+            Aim::All | Aim::Changes => {}
             Aim::Stacks(extremum, sum, term) => {
                 let rest = i128::from(state.stacks.written_sum(sum))
                     + i128::from(evaluator.term(term, state)?);

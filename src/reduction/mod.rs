@@ -16,5 +16,5 @@ pub(crate) use partial_order::{Instant, PartialOrder, StubbornSets};
 pub(crate) use reference_clocks::ReferenceClocks;
 pub(crate) use symmetry::{Orbits, Sorter, Swap, Symmetry, Tie};
 pub use technique::Technique;
-pub(crate) use used::Reductions;
+pub(crate) use used::{Reductions, sliced};
 pub(crate) use visibility::InvisibleEdges;

@@ -18,6 +18,9 @@ pub(crate) enum Aim<'a> {
     Reach,
     /// The search has to meet all such configurations.
     All,
+    /// When the formula changes in a run, and in which order with those of the other such objectives.
+    /// The discrete state has to decide the formula.
+    Changes,
     Integer(Extremum, &'a Term),
     /// The bound of a sum over stacks plus an integer term.
     Stacks(Extremum, &'a [(StackId, StackUnit)], &'a Term),

@@ -56,16 +56,13 @@ impl Reductions {
     ) -> Result<(Option<Network>, Self), Limit> {
         let visibility = Visibility::of(network, objectives);
         let mut reductions = Self::initial(network, objectives, options);
-        let mut reduced = None;
         // The analyses of the passes and of symmetry do not read the rates of clocks.
         if network.has_stopwatches() {
-            return Ok((reduced, reductions));
+            return Ok((None, reductions));
         }
-        if options.slicing {
-            reduced = slice(network, visibility.cells(), budget)?;
-            if reduced.is_some() {
-                reductions.passes.push(Technique::Slicing);
-            }
+        let mut reduced = sliced(network, objectives, options, budget)?;
+        if reduced.is_some() {
+            reductions.passes.push(Technique::Slicing);
         }
         let sliced = reduced.as_ref().unwrap_or(network);
         if options.symmetry && options.prune != Prune::Naive && network.initial_clocks.is_empty() {
@@ -131,8 +128,7 @@ impl Reductions {
         if (compresses || postpones) && !visibility.seeks_no_deadlock {
             let invisible = visibility.invisible_edges(network, budget)?;
             if postpones {
-                let found =
-                    PartialOrder::find(network, &invisible, visibility.seeks_deadlock, budget)?;
+                let found = PartialOrder::find(network, &invisible, &visibility, budget)?;
                 reductions.partial_order = found.map(Arc::new);
             }
             reductions.compression = compresses.then(|| Arc::new(invisible));
@@ -158,6 +154,20 @@ impl Reductions {
         }
         techniques.into_iter()
     }
+}
+
+/// The network without the integers that cannot matter to `objectives`, if `options` allow slicing
+/// and there are such integers.
+pub(crate) fn sliced(
+    network: &Network,
+    objectives: &[Objective<'_>],
+    options: &Options,
+    budget: &Budget,
+) -> Result<Option<Network>, Limit> {
+    if !options.slicing {
+        return Ok(None);
+    }
+    slice(network, Visibility::of(network, objectives).cells(), budget)
 }
 
 fn may_compress(network: &Network, options: &Options) -> bool {

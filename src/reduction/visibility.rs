@@ -15,6 +15,8 @@ pub(crate) struct Visibility {
     /// Whether some objective seeks a deadlock, and whether one seeks a state that is no deadlock.
     pub(crate) seeks_deadlock: bool,
     pub(crate) seeks_no_deadlock: bool,
+    /// Whether the order of the visible steps matters, and not only the states that they lead to.
+    pub(crate) sees_order: bool,
 }
 
 impl Visibility {
@@ -26,6 +28,7 @@ impl Visibility {
             cell_count: network.cells.len(),
             seeks_deadlock: false,
             seeks_no_deadlock: false,
+            sees_order: objectives.iter().any(|objective| matches!(objective.aim, Aim::Changes)),
         };
         let mut footprint = Footprint::new(network);
         for objective in objectives {
@@ -34,7 +37,7 @@ impl Visibility {
             footprint = match objective.aim {
                 Aim::Integer(_, term) | Aim::Stacks(_, _, term) => footprint.term(term),
                 Aim::Clock(_, clock, _) => footprint.clock_value(clock),
-                Aim::Reach | Aim::All => footprint,
+                Aim::Reach | Aim::All | Aim::Changes => footprint,
             };
         }
         for (variable, _) in footprint.accesses() {

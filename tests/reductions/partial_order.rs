@@ -124,3 +124,12 @@ fn a_broadcast_can_pass_a_process_that_does_not_listen_yet() {
         process Q() { state q, r, sent; init q; trans q -> r { }, r -> sent { sync c!; }; }";
     assert!(holds(&uppaal_after_warm_up(rest, "P, Q"), "E<> Q.sent && !heard", PartialOrder));
 }
+
+#[test]
+fn a_latency_keeps_the_order_of_a_request_and_a_response_at_one_instant() {
+    // Only if `S1` samples first does the request of `S0` have to wait for the next period.
+    let query = "latency: S0.sample --> S1.sample";
+    let answer = &query_both(&sensors(""), &[query], &only(&[PartialOrder]))[0];
+    assert_eq!(answer.values[0].bound, Some(5));
+    assert!(answer.techniques.contains(&PartialOrder));
+}

@@ -11,19 +11,18 @@ use super::monitor::{Phase, Position, Progress, RunMonitor};
 use super::objective::RunObjective;
 use super::query::{require_known_ages, ruled_out};
 use crate::base::{Budget, Clock, Constraint, Error, NO_BOUND, Options, StateBounds, Update};
-use crate::model::code::Term;
 use crate::model::query::{Extremum, Fairness, Formula};
 use crate::model::{Cause, Network};
 use crate::question::abstraction::{Abstraction, AbstractionParameters, Context};
 use crate::question::cycles::with_ticks;
 use crate::question::extremum::raise_horizon;
 use crate::question::finding::{Extent, Finding};
-use crate::question::formula::{Evaluator, Residue};
+use crate::question::formula::{Evaluator, Evaluators, Residue};
 use crate::question::growth::pump;
 use crate::question::reachability::{Hit, may_exceed, measure_clock, reachability};
-use crate::reduction::{Aim, Objective};
+use crate::reduction::{Aim, Objective, Technique, sliced};
 use crate::search::{self, Expanded, Halt, Node, Question};
-use crate::space::{Label, Monitor, Space, StateView, Transition};
+use crate::space::{Label, Monitor, Space, StateView, Transition, TransitionSystem};
 
 /// A run waits from a moment at which `request` holds, for as long as `unanswered` holds. With a
 /// `deadline`, the finding says whether some run misses it. Without one, it has the latency.
@@ -116,7 +115,10 @@ fn search(
     let is_discrete = is_discrete(network, [request, unanswered]);
     let parameters = objective.parameters(network, deadlocks == Deadlocks::Decided);
     let abstraction = &Abstraction::new(context, &parameters)?;
-    let plain = abstraction.system(None);
+    // The monitor reads states in the layout of one network, so that is sliced before the search.
+    let objectives = [request, unanswered].map(|formula| Objective { formula, aim: Aim::All });
+    let sliced = sliced(network, &objectives, context.options, context.budget)?;
+    let plain = abstraction.system(None).with_network(sliced.as_ref().unwrap_or(network));
     let always = &RunMonitor {
         trigger: Some(request),
         cases: &objective.cases(network)?,
@@ -129,7 +131,8 @@ fn search(
     let measure = |horizon| {
         let stopwatch =
             Stopwatch { always, request, unanswered, mode: Mode::Measure(horizon), is_discrete };
-        longest_wait(context, abstraction, &stopwatch, horizon, (deadlocks, may_end))
+        let system = &abstraction.system(Some(&stopwatch)).with_network(plain.network);
+        longest_wait(context, system, &stopwatch, horizon, (deadlocks, may_end))
     };
     let growth = |max_nodes| {
         with_ticks(&plain, max_nodes, |tick, max_nodes| {
@@ -143,16 +146,20 @@ fn search(
                 is_discrete: false,
             };
             let options = Options { max_nodes, ..context.options.clone() };
-            pump(&abstraction.system(Some(&stopwatch)), context.budget, &options, &mut |node| {
+            let system = &abstraction.system(Some(&stopwatch)).with_network(plain.network);
+            pump(system, context.budget, &options, &mut |node| {
                 Ok(matches!(always.position(node.state().phase), Some(Position::In(_)))
                     .then(Vec::new))
             })
         })
     };
-    let finding = match deadline {
+    let mut finding = match deadline {
         Some(deadline) => measure(deadline)?,
         None => raise_horizon(context, Extremum::Sup, &measure, &growth)?,
     };
+    if sliced.is_some() {
+        finding.techniques.push(Technique::Slicing);
+    }
     Ok((!may_end.get()).then_some(finding))
 }
 
@@ -160,21 +167,20 @@ fn search(
 /// suspected deadlock, which sets `may_end`.
 fn longest_wait(
     context: Context<'_>,
-    abstraction: &Abstraction<'_>,
+    system: &TransitionSystem<'_>,
     stopwatch: &Stopwatch<'_>,
     horizon: i64,
     (deadlocks, may_end): (Deadlocks, &Cell<bool>),
 ) -> Result<Finding, Error> {
     let budget = context.budget;
     let always = stopwatch.always;
-    let system = abstraction.system(Some(stopwatch));
     let reduced = search::ReducedSystem::default();
     let new_question = |system| LongestWait {
         always,
         endings: Endings {
             monitor: always,
             evaluator: match stopwatch.is_discrete {
-                true => abstraction.evaluators(system).on(budget),
+                true => Evaluators { system, ..always.evaluators }.on(budget),
                 false => always.evaluators.on(budget),
             },
             budget,
@@ -184,7 +190,7 @@ fn longest_wait(
             both_ways: deadlocks == Deadlocks::Decided,
             is_cleared: Vec::new(),
         },
-        evaluator: abstraction.evaluators(system).on(budget),
+        evaluator: Evaluators { system, ..always.evaluators }.on(budget),
         clock: always.evaluators.system.dimension() as Clock,
         horizon,
         deadlocks,
@@ -192,19 +198,13 @@ fn longest_wait(
         best: None,
         is_settled: false,
     };
-    // Local time and the partial order may exchange a request and a response of one instant.
-    let mut options =
-        Options { local_time: false, partial_order: false, ..context.sound_options() };
-    // The monitor reads states in the layout of the whole network.
-    options.slicing = false;
+    // Local time may exchange a request and a response of one instant.
+    let mut options = Options { local_time: false, slicing: false, ..context.sound_options() };
     // The monitor knows a piece by its number, which an exchange of members would change.
     options.symmetry &= stopwatch.is_discrete;
     // Without guesses, the monitor changes only on a step that changes a formula. So the reductions
-    // may skip the states between such steps, as they do for the bound of a term.
-    let aim = match stopwatch.is_discrete {
-        true => Aim::Integer(Extremum::Sup, &Term::Constant(0)),
-        false => Aim::All,
-    };
+    // may skip and reorder the other steps.
+    let aim = if stopwatch.is_discrete { Aim::Changes } else { Aim::All };
     let mut objectives = vec![stopwatch.request, stopwatch.unanswered];
     if stopwatch.is_discrete && deadlocks == Deadlocks::Decided {
         objectives.push(&Formula::Deadlock);
@@ -212,7 +212,7 @@ fn longest_wait(
     let objectives =
         Vec::from_iter(objectives.into_iter().map(|formula| Objective { formula, aim }));
     let mut all =
-        search::portfolio((&system, &reduced), budget, &options, &objectives, &new_question)?;
+        search::portfolio((system, &reduced), budget, &options, &objectives, &new_question)?;
     let mut finished = all.pop().expect("some search has ended");
     let best = finished.question.best.take();
     Ok(finished.best(best, finished.question.is_settled))

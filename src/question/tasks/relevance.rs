@@ -146,7 +146,7 @@ impl Named<'_> {
     fn aim(&mut self, aim: Aim<'_>) {
         match aim {
             Aim::Reach => {}
-            Aim::All => self.processes.fill(true),
+            Aim::All | Aim::Changes => self.processes.fill(true),
             Aim::Integer(_, term) => self.term(term),
             Aim::Clock(_, clock, _) => self.clock(clock),
             Aim::Stacks(_, sum, term) => {

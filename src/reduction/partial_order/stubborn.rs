@@ -60,6 +60,11 @@ impl StubbornSets {
         node: &mut impl Instant,
     ) -> Result<bool, Limit> {
         self.effort = 0;
+        // A monitor's own transitions come last. They belong to no process, so no set would have them.
+        let last = node.transition_count().checked_sub(1);
+        if last.is_some_and(|last| node.transition(last).edges.is_empty()) {
+            return Ok(false);
+        }
         let is_committed = self.locations.iter().any(|&location| network.is_committed(location));
         let mut fewest = node.transition_count();
         let mut attempts = 0;

@@ -10,10 +10,11 @@ use crate::model::code::{Atom, ClockPlace, Condition, Term};
 use crate::model::evaluate::constraints;
 use crate::model::network::{Edge, StackAction, Urgency};
 use crate::model::{Comparison, Footprint, Network, clock_variable};
-use crate::reduction::visibility::InvisibleEdges;
+use crate::reduction::visibility::{InvisibleEdges, Visibility};
 
-/// The number, among the variables, that stands for the stacks.
-const STACKS: u32 = 0;
+/// The number, among the variables, that a step writes if it must keep its place among its like: a
+/// step with a stack action, and every visible step if the question sees their order.
+const ORDERED: u32 = 0;
 /// The number, among the variables, that a process writes by entering a committed location that it may
 /// be unable to leave.
 pub(super) const STUCK: u32 = 1;
@@ -55,7 +56,7 @@ impl PartialOrder {
     pub(crate) fn find(
         network: &Network,
         invisible: &InvisibleEdges,
-        seeks_deadlock: bool,
+        visibility: &Visibility,
         budget: &Budget,
     ) -> Result<Option<Self>, Limit> {
         // A step of a higher priority disables the steps of all other processes.
@@ -96,10 +97,11 @@ impl PartialOrder {
             let footprint = Footprint::new(network).program(edge);
             budget.spend(2 * footprint.effort())?;
             let mut accesses = sharing.accesses(&footprint);
-            if edge.stack != StackAction::None {
-                accesses.insert(Access::Write, STACKS);
+            let is_invisible = invisible.contains_all(&[id as u32]);
+            if edge.stack != StackAction::None || (visibility.sees_order && !is_invisible) {
+                accesses.insert(Access::Write, ORDERED);
             }
-            let may_be_key = is_acyclic[id] && invisible.contains_all(&[id as u32]);
+            let may_be_key = is_acyclic[id] && is_invisible;
             let source = &mut locations[edge.source as usize];
             source.accesses.add(&sharing.accesses(&Footprint::new(network).guard(edge)));
             source.accesses.add(&channels.accesses(network, edge, false));
@@ -124,6 +126,8 @@ impl PartialOrder {
         for (facts, edge) in edges.iter().zip(&network.edges) {
             processes[edge.process as usize].add(&facts.accesses);
         }
+        // After a deadlock no formula changes any more, and a question about changes sees that.
+        let seeks_deadlock = visibility.seeks_deadlock || visibility.sees_order;
         let applies = locations.iter().any(|facts| facts.may_start_set);
         Ok(applies.then_some(Self { locations, edges, processes, outgoing, seeks_deadlock }))
     }

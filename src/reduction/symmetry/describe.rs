@@ -100,7 +100,7 @@ impl Description<'_> {
         for (at, objective) in (0..).zip(objectives) {
             let mut parts = vec![self.formula(objective.formula)];
             match objective.aim {
-                Aim::Reach | Aim::All => {}
+                Aim::Reach | Aim::All | Aim::Changes => {}
                 Aim::Integer(_, term) | Aim::Stacks(_, _, term) => {
                     parts.push(self.term(term, NUMBER))
                 }
