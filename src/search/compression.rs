@@ -142,7 +142,7 @@ impl<'m> Worker<'m> {
 }
 
 /// Whether `constraint` is trivial, or follows from one of the sorted `known` constraints.
-fn follows_from(constraint: Constraint, known: &[Constraint]) -> bool {
+pub(super) fn follows_from(constraint: Constraint, known: &[Constraint]) -> bool {
     let clocks = |it: &Constraint| (it.plus, it.minus);
     let tightest = known.get(known.partition_point(|it| clocks(it) < clocks(&constraint)));
     constraint.is_trivial()

@@ -3,18 +3,21 @@
 
 use std::ops::Range;
 
+use super::compression::follows_from;
 use super::successor::{Expansion, Outcome, Sink};
 use super::worker::{Source, Worker};
 use crate::analysis::StackStep;
 use crate::base::{Bound, Clock, Constraint, Limit};
 use crate::reduction::Instant;
 use crate::space::{StateTable, Transition};
-use crate::zone::{Block, Zones};
+use crate::zone::Block;
 
 /// The valuations of a zone at which a transition is to be enabled.
 #[derive(Clone, Copy)]
 enum Part {
     Whole,
+    /// The whole zone, and every valuation within the invariant that one of the zone simulates.
+    Simulated,
     /// The valuations at which this upper bound of the invariant is reached.
     Face(Constraint),
     /// Every valuation after a long enough delay, in a state that lets time pass for ever.
@@ -22,10 +25,21 @@ enum Part {
 }
 
 impl Part {
-    /// Whether this part of the current zone meets `constraint`.
-    fn implies(self, zones: &dyn Zones, constraint: Constraint) -> bool {
-        let Constraint { plus, minus, bound } = constraint;
+    /// Whether this part of the worker's current zone meets `constraint`.
+    fn implies(self, worker: &Worker<'_>, constraint: Constraint) -> bool {
+        let (zones, Constraint { plus, minus, bound }) = (&*worker.zones, constraint);
         match self {
+            Self::Simulated => {
+                // Simulation lowers a clock only above its `U`, which is at least its invariant's bound.
+                let is_kept = |limit: &Constraint| {
+                    (limit.plus, limit.minus) == (minus, 0)
+                        && limit.bound.constant() >= -bound.constant()
+                };
+                follows_from(constraint, &worker.invariant)
+                    || (constraint.is_lower()
+                        && worker.invariant.iter().any(is_kept)
+                        && zones.bound(plus, minus) <= bound)
+            }
             Self::Late if constraint.is_lower() => true,
             _ if zones.bound(plus, minus) <= bound => true,
             Self::Face(limit) => {
@@ -46,6 +60,8 @@ struct NodeView<'a, 'm> {
     stored_zone: &'a [Block],
     /// Whether the worker's current zone is the node's, and its listed invariant too.
     is_loaded: bool,
+    /// Where the key transition of a stubborn set has to be enabled.
+    key_part: Part,
 }
 
 impl<'m> Worker<'m> {
@@ -68,8 +84,17 @@ impl<'m> Worker<'m> {
             sets.locations.clear();
             sets.locations.extend(network.locations_in(self.discrete.words(source.state, states)));
         }
-        let mut node =
-            NodeView { worker: self, source, positions, states, stored_zone, is_loaded: false };
+        let is_one_way = order.as_ref().is_some_and(|order| order.has_one_way_simulation);
+        let key_part = if is_one_way { Part::Simulated } else { Part::Whole };
+        let mut node = NodeView {
+            worker: self,
+            source,
+            positions,
+            states,
+            stored_zone,
+            is_loaded: false,
+            key_part,
+        };
         let is_reduced =
             order.as_ref().map_or(Ok(false), |order| sets.choose(order, network, &mut node));
         // The key transition of a stubborn set is enabled throughout the zone.
@@ -137,7 +162,7 @@ impl NodeView<'_, '_> {
         let transition = worker.discrete.transition(at);
         // Whether a pop is possible depends on the stack.
         if matches!(transition.stack, StackStep::Pop(_))
-            || !transition.guard.iter().all(|&constraint| part.implies(&*worker.zones, constraint))
+            || !transition.guard.iter().all(|&constraint| part.implies(worker, constraint))
         {
             return Ok(false);
         }
@@ -151,8 +176,7 @@ impl NodeView<'_, '_> {
         };
         worker.zones.list_invariant(target, &mut worker.target_invariant);
         let updates = worker.discrete.updates(effect);
-        let holds =
-            |after: &Constraint| part.implies(&*worker.zones, after.before_updates(updates));
+        let holds = |after: &Constraint| part.implies(worker, after.before_updates(updates));
         Ok(updates.iter().all(|update| update.offset >= 0)
             && worker.target_invariant.iter().all(holds))
     }
@@ -169,7 +193,7 @@ impl Instant for NodeView<'_, '_> {
 
     fn implies(&mut self, constraint: Constraint) -> Result<bool, Limit> {
         self.load()?;
-        Ok(Part::Whole.implies(&*self.worker.zones, constraint))
+        Ok(Part::Whole.implies(self.worker, constraint))
     }
 
     fn is_at_its_bound(&mut self, clock: Clock) -> Result<bool, Limit> {
@@ -184,6 +208,6 @@ impl Instant for NodeView<'_, '_> {
 
     fn is_enabled_throughout(&mut self, at: usize) -> Result<bool, Limit> {
         self.load()?;
-        self.is_enabled_in(Part::Whole, self.positions.start + at)
+        self.is_enabled_in(self.key_part, self.positions.start + at)
     }
 }

@@ -133,3 +133,29 @@ fn a_latency_keeps_the_order_of_a_request_and_a_response_at_one_instant() {
     assert_eq!(answer.values[0].bound, Some(5));
     assert!(answer.techniques.contains(&PartialOrder));
 }
+
+#[test]
+fn a_latency_sees_the_deadlock_of_a_valuation_that_is_only_simulated() {
+    // The zone of the direct way to `u` simulates that of the late way, in which `y` can exceed 8.
+    let text = after_warm_up(
+        "clock:1:x\nclock:1:y\nint:1:0:1:0:n
+        process:P
+        location:P:a{initial: : invariant: x<=7}
+        location:P:late{invariant: x<=7}
+        location:P:u{urgent:}
+        location:P:b{urgent:}
+        location:P:z
+        edge:P:a:u:e{do: n=1}
+        edge:P:a:late:e{do: x=0}
+        edge:P:late:u:e{provided: x>=2 : do: n=1}
+        edge:P:u:b:e{provided: y<=8}
+        edge:P:b:z:e
+        edge:P:b:z:e{provided: x==7 && y>=1}
+        process:Q
+        location:Q:a{initial:}
+        location:Q:b
+        edge:Q:a:b:e{provided: n==1}",
+    );
+    let answer = &query_both(&text, &["latency: n == 1 --> P.z"], &only(&[PartialOrder]))[0];
+    assert_eq!(answer.values[0].bound, None);
+}

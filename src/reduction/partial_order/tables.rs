@@ -27,6 +27,9 @@ pub(crate) struct PartialOrder {
     /// The edges that leave each location.
     pub(super) outgoing: Groups,
     pub(super) seeks_deadlock: bool,
+    /// Whether deadlocks matter although the clock bounds do not preserve them. A valuation may then
+    /// lack a step that its simulating valuation has.
+    pub(crate) has_one_way_simulation: bool,
 }
 
 #[derive(Clone, Default)]
@@ -129,7 +132,15 @@ impl PartialOrder {
         // After a deadlock no formula changes any more, and a question about changes sees that.
         let seeks_deadlock = visibility.seeks_deadlock || visibility.sees_order;
         let applies = locations.iter().any(|facts| facts.may_start_set);
-        Ok(applies.then_some(Self { locations, edges, processes, outgoing, seeks_deadlock }))
+        let has_one_way_simulation = seeks_deadlock && !visibility.seeks_deadlock;
+        Ok(applies.then_some(Self {
+            locations,
+            edges,
+            processes,
+            outgoing,
+            seeks_deadlock,
+            has_one_way_simulation,
+        }))
     }
 }
 
