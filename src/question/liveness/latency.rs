@@ -158,7 +158,7 @@ fn search(
         None => raise_horizon(context, Extremum::Sup, &measure, &growth)?,
     };
     if sliced.is_some() {
-        finding.techniques.push(Technique::Slicing);
+        finding.techniques.insert(0, Technique::Slicing);
     }
     Ok((!may_end.get()).then_some(finding))
 }
