@@ -150,22 +150,27 @@ disc_t held;</declaration>
 		<query>
 			<formula>A[] forall (p : peg_t) is_sorted(p)</formula>
 			<comment>No disc ever lies on a smaller one.</comment>
+			<expect outcome="success"/>
 		</query>
 		<query>
 			<formula>A&lt;&gt; Planner.Done &amp;&amp; peg[2].height == DISCS &amp;&amp; stack.empty</formula>
 			<comment>Every call returns, and the tower ends on the last peg.</comment>
+			<expect outcome="success"/>
 		</query>
 		<query>
 			<formula>inf{Planner.Done}: now</formula>
 			<comment>14: seven moves of 2 time units.</comment>
+			<expect outcome="success"/>
 		</query>
 		<query>
 			<formula>sup{Planner.Done}: now</formula>
 			<comment>25: a larger disc may take longer.</comment>
+			<expect outcome="success"/>
 		</query>
 		<query>
 			<formula>sup: stack.depth</formula>
 			<comment>4: the first call, and one for each disc.</comment>
+			<expect outcome="success"/>
 		</query>
 	</queries>
 </nta>

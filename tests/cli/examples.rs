@@ -7,9 +7,14 @@ use crate::support::{Folder, bundled};
 const PROMPT: &str = "#     $ pdta check ";
 
 fn examples() -> Vec<(String, String)> {
+    models_in(&["examples", "automata"])
+}
+
+/// The name and the text of each model in these folders.
+fn models_in(folders: &[&str]) -> Vec<(String, String)> {
     let folder =
         |name| fs::read_dir(format!("{}/models/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap();
-    let files = folder("examples").chain(folder("automata"));
+    let files = folders.iter().flat_map(folder);
     let read = |file: fs::DirEntry| {
         (file.file_name().into_string().unwrap(), fs::read_to_string(file.path()).unwrap())
     };
@@ -89,7 +94,7 @@ fn answers(text: &str, arguments: &str) -> Vec<String> {
 
 #[test]
 fn each_stored_query_has_its_expected_result() {
-    for (name, text) in examples() {
+    for (name, text) in models_in(&["examples", "automata", "uppaal"]) {
         let json = Folder::with(&text).run("query m.tck --json").exits(0).json();
         for result in json["results"].as_array().unwrap() {
             assert_eq!(result["as_expected"], true, "{name}: {result}");
