@@ -1,5 +1,5 @@
-//! Ranks discrete states by how new they are to a search, as planners do (Lipovetzky and Geffner,
-//! AAAI 2017; Rosa and Lipovetzky, ECAI 2024).
+//! Ranks discrete states by how new they are to a search, as planners do (Rosa and Lipovetzky,
+//! ECAI 2024).
 //!
 //! A *fact* says that a process is at some location, or that an integer has some value. Most states
 //! only combine well-known pairs of facts anew, as when inputs change freely. A search can put those
