@@ -10,6 +10,7 @@ use crate::analysis::Model;
 use crate::base::text::shortened;
 use crate::base::{Budget, Engine, Error, NoWitness, Options};
 use crate::evidence::witness::{Claim, Confirmed, confirm};
+use crate::model::network::{Edge, StackAction};
 use crate::model::query::{Extremum, Measure, Query};
 use crate::model::{EdgeId, Network};
 use crate::question::{self, Context, Evidence, Extent, Finding, Findings};
@@ -240,7 +241,15 @@ fn judge(answer: &mut Answer, network: &Network, query: &Query, findings: &[Find
 
 /// What makes the term at position `term` grow.
 fn growth(network: &Network, query: &Query, term: usize, edges: &[EdgeId]) -> String {
-    let names: Vec<_> = edges.iter().take(100).map(|&edge| network.edge_name(edge)).collect();
+    let name = |&id: &EdgeId| match network.edge(id) {
+        &Edge { stack: StackAction::Push { symbol }, process, .. }
+            if network.is_thread(process) =>
+        {
+            format!("`{}`, called by {}", network.symbol_name(symbol, &[]), network.edge_name(id))
+        }
+        _ => network.edge_name(id),
+    };
+    let names: Vec<_> = edges.iter().take(100).map(name).collect();
     let names = shortened(&names.join(", ")).into_owned();
     match query {
         Query::Bounds(.., terms) if matches!(terms[term].1, Measure::Stacks(..)) => {

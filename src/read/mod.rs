@@ -16,12 +16,20 @@ pub(crate) fn model(
     definitions: &[(String, i64)],
     budget: &Budget,
 ) -> Result<Loaded, Error> {
-    let is_uppaal = uppaal::is_uppaal(&source);
-    if (is_uppaal && !source.is_xml() || program::starts_like_a_program(&source.text))
+    if !source.is_xml()
+        && !starts_with_system_line(&source.text)
         && let Some(redefined) = program::scan(&source.text, budget)?
     {
         return program::read(source, redefined, definitions, budget);
     }
-    let read = if is_uppaal { uppaal::read } else { tck::read };
+    let read = if uppaal::is_uppaal(&source) { uppaal::read } else { tck::read };
     read(source, definitions, budget)
+}
+
+/// Whether the first line of `text` that is no comment of a `.tck` file is that format's `system:`.
+fn starts_with_system_line(text: &str) -> bool {
+    let mut lines = text.lines().map(str::trim_start);
+    let first = lines.find(|line| !line.is_empty() && !line.starts_with('#'));
+    let keyword = first.and_then(|line| line.split_once(':'));
+    keyword.is_some_and(|(keyword, _)| keyword.trim_end().eq_ignore_ascii_case("system"))
 }

@@ -3,8 +3,12 @@
 use pdta::{Model, Options};
 
 /// A program in which `«»` marks the text under the caret, and a part of the message.
-const MISTAKES: [(&str, &str); 31] = [
+const MISTAKES: [(&str, &str); 35] = [
     ("«#»define N 3\nthread M { }", "no preprocessor"),
+    ("«unsigned» int n; thread M { }", "programs have no `unsigned`"),
+    ("«enum» { A, B } n; thread M { }", "programs have no `enum`"),
+    ("int n = «0x10»; thread M { }", "decimal digits"),
+    ("void f(«void») { } thread M { }", "takes no parameters"),
     ("thread M { «static» int n; }", "programs have no `static`"),
     ("int n; thread M { «switch» (n) { } }", "programs have no `switch`"),
     ("thread M { while (true) «break»; }", "programs have no `break`"),
@@ -74,4 +78,20 @@ fn a_query_cannot_call_a_procedure_or_name_its_variables() {
         let error = pdta::query(&model, &[query], &Options::default()).unwrap_err().to_string();
         assert!(error.contains(message) && !error.contains("line-"), "{error}");
     }
+}
+
+#[test]
+fn a_stored_query_with_a_slip_gets_its_hint() {
+    let text = "task T priority 1 { work 1; } query { sup: T.respons }";
+    let model = Model::parse("m.pdta", text).unwrap();
+    let queries: Vec<_> = model.queries().collect();
+    let reason = pdta::query(&model, &queries, &Options::default()).unwrap().remove(0).reason;
+    assert!(reason.unwrap().contains("did you mean `response`?"));
+}
+
+#[test]
+fn a_brace_that_is_left_open_is_not_blamed_on_a_lock() {
+    let text = "resource r;\nvoid f() { lock (r) { work 1; }\ntask T priority 1 { f(); }";
+    let error = Model::parse("m.pdta", text).unwrap_err().to_string();
+    assert!(error.contains("m.pdta:3:"), "{error}");
 }

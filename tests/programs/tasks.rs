@@ -166,3 +166,50 @@ fn a_task_that_may_fault_is_never_left_out() {
         }
     }
 }
+
+#[test]
+fn a_busy_wait_is_a_fault_and_does_not_stop_time() {
+    let text = |wait: &str| {
+        format!(
+            "bool ready, seen; bool is_ready() {{ bool now = ready; return now; }}
+             thread Device {{ delay 5; ready = true; }}
+             task T priority 1 period 20 {{ {wait} work 9; }}"
+        )
+    };
+    for wait in [
+        "while (!ready) { }",
+        "while (!is_ready()) seen = ready;",
+        "do { } while (!ready);",
+        "while (true) { if (ready) work 1; }",
+    ] {
+        assert!(fault(&text(wait)).contains("takes no time"), "{wait}");
+    }
+    for (wait, response) in [
+        ("await ready;", "14"),
+        ("while (!seen) seen = true;", "9"),
+        ("while (!seen) either { } or { seen = true; }", "9"),
+        ("while (any(0, 1) == 0) { }", "9"),
+        ("for (int i = 0; i < 3; i++) { }", "9"),
+    ] {
+        assert_answers(&text(wait), &[("sup: T.response", response)]);
+    }
+}
+
+#[test]
+fn fairness_is_not_offered_to_force_a_sporadic_job() {
+    let text = "bool b; task T priority 1 sporadic 10 { work 1; b = true; }";
+    let model = Model::parse("test", text).unwrap();
+    let answer = pdta::query(&model, &["A<> b"], &Options::default()).unwrap().remove(0);
+    assert_eq!((answer.verdict, answer.only_unfair), (Satisfaction::Violated, false));
+}
+
+#[test]
+fn an_unbounded_stack_names_its_function() {
+    let text = "void f() size 8 { work 1; either { f(); } or { } } task T priority 1 { f(); }";
+    let mut options = Options::default();
+    options.witness = true;
+    let model = Model::parse("test", text).unwrap();
+    let value =
+        pdta::query(&model, &["sup: T.stack.size"], &options).unwrap().remove(0).values.remove(0);
+    assert!(value.growth.unwrap().contains("`f`, called by T at line 1"));
+}

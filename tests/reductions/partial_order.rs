@@ -127,8 +127,8 @@ fn a_broadcast_can_pass_a_process_that_does_not_listen_yet() {
 
 #[test]
 fn a_latency_keeps_the_order_of_a_request_and_a_response_at_one_instant() {
-    // Only if `S1` samples first does the request of `S0` have to wait for the next period.
-    let query = "latency: S0.sample --> S1.sample";
+    // Only if `S2` samples first does the request of `S1` have to wait for the next period.
+    let query = "latency: S1.sample --> S2.sample";
     let answer = &query_both(&sensors(""), &[query], &only(&[PartialOrder]))[0];
     assert_eq!(answer.values[0].bound, Some(5));
     assert!(answer.techniques.contains(&PartialOrder));

@@ -200,7 +200,8 @@ fn no_step_may_fault() {
     let mut faulty = retries();
     faulty.edges[1].statements.push(set_n(Term::Constant(7)));
     assert_eq!(unmet_on(&retries(), &faulty, &Eventually(at(1))), Some(Obligation::Faults));
-    let lowers = model(&[2], [edge(0, 1).then(copy(X, Y, -1))]).urgent(0);
+    let lowers =
+        model(&[2], [edge(0, 1), edge(0, 1).then(copy(X, Y, -1))]).within(0, clock(Y, Le, 3));
     let proved = prove(&lowers, &Eventually(at(1)), false);
     assert!(matches!(proved, Err(Rejection::Unmet(Obligation::Faults, _))), "{proved:?}");
 }

@@ -174,10 +174,13 @@ impl Explorer {
         let with = |verdict| {
             count(&|entry| entry.reply().is_some_and(|reply| reply.answer.verdict == verdict))
         };
+        let is_error =
+            |entry: &&Entry| matches!(entry.status, Status::Failed(_)) && !entry.meets_fault();
         let counts = [
             ("✓", with(Satisfaction::Satisfied), GOOD),
             ("✗", with(Satisfaction::Violated), BAD),
-            (" failed", count(&|entry| matches!(entry.status, Status::Failed(_))), BAD),
+            (" with a fault", count(&|entry| entry.meets_fault()), BAD),
+            (" with an error", count(&is_error), BAD),
             (" unknown", with(Satisfaction::Unknown), PLAIN),
             ("◆", count(&|entry| entry.changed_from().is_some()), SECOND),
             ("…", count(&|entry| matches!(entry.status, Status::Waiting)), ACCENT),

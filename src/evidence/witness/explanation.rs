@@ -100,13 +100,16 @@ fn ending(
     budget: &Budget,
 ) -> Vec<String> {
     let end = &shown.end;
-    let is_deadlock = query.mentions_deadlock() && end.holds(&Formula::Deadlock) == Ok(true);
+    let is_deadlock = || end.holds(&Formula::Deadlock) == Ok(true);
     let (first, is_stuck) = match shown.ending {
-        Ending::Reached if !is_deadlock => return Vec::new(),
+        Ending::Reached if !(query.mentions_deadlock() && is_deadlock()) => return Vec::new(),
         Ending::Reached => ("deadlock: no step is possible, now or after any delay".into(), true),
         Ending::TimeLock => (time_lock(trace, end), true),
         Ending::Idle if network.listing.is_some() => {
             ("the run then waits for ever, as nothing has to happen".into(), false)
+        }
+        Ending::Idle if is_deadlock() => {
+            ("the run then waits for ever in a deadlock: no step is possible".into(), true)
         }
         Ending::Idle => {
             ("the run then waits for ever, as no invariant makes it go on".into(), false)

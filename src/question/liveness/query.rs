@@ -151,6 +151,11 @@ fn find_within(context: Context<'_>, objective: &RunObjective, nodes: u64) -> Op
 /// Replaces the counterexample of `finding` by one that is fair to all processes. If there is no such
 /// run, the finding says so.
 fn prefer_fair_run(context: Context<'_>, objective: &RunObjective, finding: Finding) -> Finding {
+    // Fairness would also force sporadic jobs to arrive, although they are free never to.
+    let mut threads = context.model.network().listing.iter().flat_map(|listing| &listing.threads);
+    if threads.any(|thread| thread.is_task) {
+        return finding;
+    }
     let fairness = Fairness { processes: true, ..objective.fairness.clone() };
     match find_within(context, &RunObjective { fairness, ..objective.clone() }, finding.nodes) {
         Some(fair) if is_empty(&fair) => Finding { only_unfair: true, ..finding },

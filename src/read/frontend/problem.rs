@@ -104,6 +104,14 @@ impl Problem {
         .into_owned()
     }
 
+    /// The message and its hint, for a place that shows no source.
+    pub(crate) fn one_line(&self) -> String {
+        match &self.0.hint {
+            Some(hint) => format!("{}; {}", self.message(), printable(hint)),
+            None => self.message(),
+        }
+    }
+
     pub(crate) fn diagnostic(&self) -> Diagnostic {
         let diagnostic = Diagnostic::new(self.0.span, self.message());
         match &self.0.hint {

@@ -308,7 +308,7 @@ impl<'t> Builder<'_, 't, '_> {
                 branches.push((is_inside, self.open()));
             }
             let starts: Vec<_> = branches[1..].iter().map(|&(_, start)| start).collect();
-            self.close(NodeKind::Branch(guarded(branches)));
+            self.close(NodeKind::Choice(guarded(branches)));
             for (start, value) in starts.into_iter().zip(first..) {
                 self.resume(start);
                 self.push(Statement::Assign(result.clone(), Term::Constant(value)));
@@ -339,7 +339,7 @@ impl<'t> Builder<'_, 't, '_> {
                 arithmetic(Term::Read(result.clone()), Operator::Add, Term::Constant(1 << bit));
             let has_room = compare(Comparison::AtMost, sum.clone(), most.clone());
             let (add, next) = (self.open(), self.open());
-            self.close(NodeKind::Branch(guarded(vec![(Term::Constant(1), next), (has_room, add)])));
+            self.close(NodeKind::Choice(guarded(vec![(Term::Constant(1), next), (has_room, add)])));
             self.resume(add);
             self.push(Statement::Assign(result.clone(), sum));
             self.join(next);

@@ -36,8 +36,10 @@ pub(super) enum NodeKind {
         is_visible: bool,
         next: NodeId,
     },
-    /// Takes any branch whose guard holds. Some guard always does.
+    /// Takes the branch whose guard holds. Guards that hold together lead to the same node.
     Branch(Vec<(Vec<Atom>, NodeId)>),
+    /// Takes any branch whose guard holds. Some guard always does.
+    Choice(Vec<(Vec<Atom>, NodeId)>),
     Call(Box<Call>),
     /// The end of a procedure, by its position.
     Return(usize),
@@ -150,7 +152,9 @@ impl FlowGraph<'_> {
             NodeKind::Jump(next) | NodeKind::Note(_, next) | NodeKind::Run { next, .. } => {
                 vec![*next]
             }
-            NodeKind::Branch(branches) => branches.iter().map(|(_, next)| *next).collect(),
+            NodeKind::Branch(branches) | NodeKind::Choice(branches) => {
+                branches.iter().map(|(_, next)| *next).collect()
+            }
             NodeKind::Call(call) => vec![call.next],
             NodeKind::Stop(stop) => stop.exits.iter().map(|exit| exit.next).collect(),
         }

@@ -81,7 +81,7 @@ fn transfer(network: &Network, flow: &FlowGraph, node: NodeId) -> Transfer {
             Transfer::default()
         }
         NodeKind::Run { statements, .. } => of_statements(network, statements),
-        NodeKind::Branch(branches) => {
+        NodeKind::Branch(branches) | NodeKind::Choice(branches) => {
             of_accesses(Accesses::of_atoms(network, branches.iter().flat_map(|(guard, _)| guard)))
         }
         // What `enter` assigns belongs to the callee's frame, even in a recursion, where that frame

@@ -40,7 +40,7 @@ use super::frontend::syntax::xta;
 use crate::base::{Budget, Error, Source};
 use crate::model::code::Term;
 
-pub(super) use syntax::{scan, starts_like_a_program};
+pub(super) use syntax::scan;
 
 /// `redefined` is what [`scan`] has found in `source`.
 pub(super) fn read(

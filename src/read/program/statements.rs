@@ -240,7 +240,7 @@ impl<'t> Builder<'_, 't, '_> {
     fn either(&mut self, branches: &'t [Statement<'t>]) -> Read<()> {
         let starts: Vec<_> = branches.iter().map(|_| self.open()).collect();
         let end = self.open();
-        self.close(NodeKind::Branch(starts.iter().map(|&start| (Vec::new(), start)).collect()));
+        self.close(NodeKind::Choice(starts.iter().map(|&start| (Vec::new(), start)).collect()));
         for (start, branch) in starts.into_iter().zip(branches) {
             self.resume(start);
             self.statement(branch)?;

@@ -27,6 +27,9 @@ const MOST_FAN_OUT: usize = 16;
 /// The size up to which a term may grow when locals are replaced by their values.
 const LARGEST_TERM: usize = 32;
 
+const BUSY_WAIT: &str =
+    "this loop never ends and takes no time; wait with `await`, or put `work` or `delay` into it";
+
 #[derive(Clone, Default)]
 pub(super) struct Step {
     pub(super) source: NodeId,
@@ -60,6 +63,8 @@ struct Path {
     /// statement has.
     has_changed: bool,
     is_changing: bool,
+    /// Whether the step has taken one of several branches that were possible together.
+    has_chosen: bool,
 }
 
 /// The steps of a flow, and the nodes that become locations.
@@ -179,6 +184,10 @@ impl StepBuilder<'_, '_, '_> {
                 path.has_changed |= std::mem::take(&mut path.is_changing);
             }
             if !self.fits(&path, node) {
+                if node == path.step.source && self.repeats_for_ever(&path) {
+                    let span = flow.nodes[node].span;
+                    self.compiler.evaluate(fault(BUSY_WAIT), span, &mut path.step.statements)?;
+                }
                 break;
             }
             path.nodes.push(node);
@@ -200,6 +209,10 @@ impl StepBuilder<'_, '_, '_> {
                     *next
                 }
                 NodeKind::Branch(branches) => return self.branch(&path, branches),
+                NodeKind::Choice(branches) => {
+                    path.has_chosen = true;
+                    return self.branch(&path, branches);
+                }
                 NodeKind::Call(call) => self.call(&mut path, node, call),
                 NodeKind::Fault(message) => {
                     let span = flow.nodes[node].span;
@@ -216,6 +229,21 @@ impl StepBuilder<'_, '_, '_> {
         self.compiler.grow(16 + 4 * path.step.statements.len(), flow.nodes[node].span)?;
         self.found.steps.push(Step { target: node, ..path.step });
         Ok(())
+    }
+
+    /// Whether a step that leads back to its source is then bound to be taken again and again at one
+    /// instant. Nothing else could move any more, which would make every deadline seem to be met.
+    fn repeats_for_ever(&self, Path { step, has_chosen, .. }: &Path) -> bool {
+        let is_wait = matches!(self.flow.nodes[step.source].kind, NodeKind::Stop(_));
+        if *has_chosen || is_wait || step.push.is_some() || step.pop.is_some() {
+            return false;
+        }
+        let network = &self.compiler.network;
+        let mut reads = Accesses::of_atoms(network, &step.guard).reads;
+        reads.extend(Accesses::of(network, |visit| visit.block(&step.statements)).reads);
+        let live = self.liveness.at(step.source);
+        let is_dead = |it: &Variable| matches!(it, Variable::Local(local) if !live.contains(local));
+        reads.intersection(&step.writes).all(is_dead)
     }
 
     /// Whether `path` can take in `node`.
@@ -242,7 +270,7 @@ impl StepBuilder<'_, '_, '_> {
                 !is_effect || self.fits(path, next)
             }
             NodeKind::Run { is_visible, .. } => !(*is_visible && path.has_changed),
-            NodeKind::Branch(branches) => {
+            NodeKind::Branch(branches) | NodeKind::Choice(branches) => {
                 (path.fan_out == 1 || path.fan_out * branches.len() <= MOST_FAN_OUT)
                     && branches.iter().all(|(guard, _)| self.hoisted_guard(path, guard).is_some())
             }

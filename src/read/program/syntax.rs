@@ -15,14 +15,6 @@ const KEYWORDS: [&str; 7] = ["thread", "task", "resource", "delay", "work", "awa
 const CLAUSES: [&str; 7] =
     ["priority", "period", "sporadic", "offset", "jitter", "deadline", "size"];
 
-/// Whether `text` starts as no other format does.
-pub(crate) fn starts_like_a_program(text: &str) -> bool {
-    // A directive could also be a comment in a `.tck` file, but such a file has a `system` line.
-    let is_directive = ["#define", "#include"].iter().any(|it| text.trim_start().starts_with(it));
-    matches!(token::next(text, 0, false).text, "thread" | "task" | "resource" | "query")
-        || is_directive && !text.lines().any(|line| line.trim_start().starts_with("system"))
-}
-
 /// Looks through `text` before it is parsed. If it declares a thread or a task, gives the keywords
 /// that it uses as names.
 pub(crate) fn scan(text: &str, budget: &Budget) -> Result<Option<Redefined>, Limit> {
@@ -51,10 +43,12 @@ pub(crate) fn scan(text: &str, budget: &Budget) -> Result<Option<Redefined>, Lim
                 redefined.types.insert(keyword);
             } else if depth == 0 && next.text == "(" {
                 redefined.functions.insert(keyword);
-            } else if depth == 0 && next.kind == TokenKind::Word {
+            } else if next.kind == TokenKind::Word {
                 let third = after(next).text;
-                let starts_declaration =
-                    matches!(previous, ";" | "}") || third == "{" || CLAUSES.contains(&third);
+                // A body or a clause gives a thread away even after a brace that was left open.
+                let starts_declaration = (depth == 0 && matches!(previous, ";" | "}"))
+                    || third == "{"
+                    || CLAUSES.contains(&third);
                 is_program |= starts_declaration && starts_thread(keyword, third, &redefined);
             }
         }
@@ -106,6 +100,9 @@ impl<'t> Parser<'t, '_> {
         let hint = match word {
             "#" => {
                 "there is no preprocessor; write a constant as `const int N = 4;`, and a comment with `//`"
+            }
+            "enum" if self.peek(1).text == "{" || self.peek(2).text == "{" => {
+                "give the values names with `const int`, and the variable a range such as `int[0, 3]`"
             }
             "static" | "volatile" | "extern" | "inline" | "unsigned"
                 if self.peek(1).kind == TokenKind::Word && self.peek(2).kind == TokenKind::Word =>

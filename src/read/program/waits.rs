@@ -261,7 +261,7 @@ impl<'t> Builder<'_, 't, '_> {
                     let is_late = clock_test(timer, Greater, shortest.clone());
                     choices.push((vec![can_be_first, is_late], branch.ended));
                 }
-                self.close(NodeKind::Branch(choices));
+                self.close(NodeKind::Choice(choices));
             }
             _ => self.close(NodeKind::Jump(waiting)),
         }

@@ -117,13 +117,16 @@ fn compile<'t>(
         queries.push(query.or_else(|problem| {
             match problem.kind() {
                 ProblemKind::Stopped(limit) => return Err(limit),
+                ProblemKind::Mistake if are_stored => {
+                    return Ok(Query::Unsupported(problem.one_line()));
+                }
                 ProblemKind::Mistake => mistakes.push(problem.diagnostic().as_error(source)),
                 ProblemKind::Unsupported => {}
             }
             Ok(Query::Unsupported(problem.message()))
         })?);
     }
-    if mistakes.is_empty() || are_stored {
+    if mistakes.is_empty() {
         return Ok((queries, trees.iter().map(|tree| tree.as_ref().ok()?.1).collect()));
     }
     mistakes.truncate(Diagnostics::MOST);

@@ -150,6 +150,7 @@ impl Explorer {
         match &self.session.ended {
             None => Some(Span::styled("searching…", ACCENT)),
             Some(Ok(outcome)) => outcome.stopped.map(|limit| Span::styled(limit_name(limit), BAD)),
+            Some(Err(crate::Error::Fault(_))) => Some(Span::styled("stopped at a fault", BAD)),
             Some(Err(_)) => Some(Span::styled("stopped at an error", BAD)),
         }
     }

@@ -51,6 +51,9 @@ impl Entry {
 
     /// The verdict with its bounds, if it is known.
     fn summary(&self) -> Option<String> {
+        if self.meets_fault() {
+            return Some("a fault".into());
+        }
         let reply = self.reply().filter(|reply| reply.answer.verdict != Satisfaction::Unknown)?;
         let (verdict, details) = (reply.answer.verdict.name(), reply.details());
         Some(if details.is_empty() { verdict.into() } else { format!("{verdict}, {details}") })

@@ -139,6 +139,8 @@ fn a_save_answers_the_queries_again_with_the_same_definitions() {
     user.keys("\n").sees("finds that x <= 6");
     fs::write(&path, text.replace("x<=n", "x<=n+2")).unwrap();
     user.keys("r").sees("finds that x <= 7").sees("has changed");
+    fs::write(&path, text.replace("x<=n", "x<=1/(n-5)")).unwrap();
+    user.keys("r1g").sees("Before the last save: satisfied, x <= 7.");
 }
 
 #[test]

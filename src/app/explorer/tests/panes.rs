@@ -244,7 +244,7 @@ fn without_colour_the_cursor_is_still_marked() {
 fn a_fault_and_a_limit_leave_the_graph_so_far() {
     let counter = "location:P:a{initial:}\nedge:P:a:a:e{do: i=i+1}";
     let mut user = inline(counter, Options::paper());
-    user.sees("stopped at an error").sees("Graph around n9").snapshot("fault");
+    user.sees("stopped at a fault").sees("Graph around n9").snapshot("fault");
     let mut user = inline(counter, Options { max_nodes: Some(3), ..Options::paper() });
     user.sees("3 nodes │ stopped at the node limit").keys("G7").sees("not tried");
 }

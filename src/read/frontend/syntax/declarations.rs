@@ -155,6 +155,10 @@ impl<'t> Parser<'t, '_> {
     pub(crate) fn parameters(&mut self) -> Read<Vec<Names<'t>>> {
         let mut all: Vec<Names> = Vec::new();
         let mut shares_type = false;
+        if self.at("void") && self.peek(1).text == ")" {
+            return Err(Problem::new(self.token.span, "a parameter cannot be `void`")
+                .hint("write `()` for a function that takes no parameters"));
+        }
         while !self.at(")") && !self.is_at_end() {
             if !shares_type {
                 all.push(Names { kind: self.type_name()?, names: Vec::new() });

@@ -376,6 +376,7 @@ fn number<'t>(text: &str, span: Span) -> Read<Form<'t>> {
     } else if text.parse::<f64>().is_ok() {
         Ok(Form::Unsupported("doubles"))
     } else {
-        Err(Problem::new(span, format!("`{text}` is neither a number nor a known name")))
+        let problem = Problem::new(span, format!("`{text}` is neither a number nor a known name"));
+        Err(problem.hint("a number has decimal digits only, with no prefix or suffix"))
     }
 }
