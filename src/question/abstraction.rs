@@ -1,7 +1,8 @@
-//! The abstraction that a question needs: clock bounds that cover its tests, and its view of the stack.
+//! The abstraction that a question needs: clock bounds that cover its tests, and its view of the
+//! stack.
 //!
-//! A stored zone stands for all zones that are equivalent to it under the clock bounds. So it is not
-//! reliable for a test that those bounds do not cover.
+//! A stored zone stands for all zones that are equivalent to it under the clock bounds. So it is
+//! not reliable for a test that those bounds do not cover.
 
 use std::borrow::Cow;
 
@@ -81,7 +82,8 @@ impl AbstractionParameters {
         self.query_tests.both_ways || !self.query_tests.atoms.is_empty()
     }
 
-    /// A larger zone may have a step that a smaller one lacks, so simulation has to go both ways.
+    /// Adds what a test of `deadlock` needs. A larger zone may have a step that a smaller zone
+    /// lacks, so simulation has to go both ways.
     pub(super) fn add_deadlock(&mut self, network: &Network) {
         self.query_tests.both_ways = true;
         if network.edges.iter().any(|edge| matches!(edge.stack, StackAction::Pop { .. })) {
@@ -89,14 +91,15 @@ impl AbstractionParameters {
         }
     }
 
-    /// `formula` matters only in the location `at`, if there is one.
+    /// Adds what `formula` needs, or its negation if `holds` is false. If `at` is given, the
+    /// formula matters only in that location.
     fn add(&mut self, network: &Network, formula: &Formula, holds: bool, at: Option<LocationId>) {
         match formula {
             Formula::Integer(_) => {}
             Formula::Top(_) => self.view.top = self.view.top.max(TopView::Symbol),
             Formula::Stacks(..) if network.symbols.is_empty() => {}
             Formula::Stacks(sum, _, term) => {
-                // No count is negative, so one that is above the bound decides the comparison.
+                // No count is negative, so a count that is above the bound decides the comparison.
                 let above = network.range(term).most.saturating_add(1).clamp(0, i64::MAX / 2);
                 for &(stack, unit) in sum {
                     self.view.track_count(stack, unit, above);
@@ -164,8 +167,8 @@ impl<'a> Abstraction<'a> {
             false => model.own_clock_bounds(kind, budget).map(Cow::Borrowed),
         };
         let mut bounds = of_kind(options.bounds)?;
-        // Global bounds cut zones along diagonals where those no longer matter, and where no run
-        // need lie on a given side.
+        // Global bounds would cut zones along diagonals even in locations where the diagonals no
+        // longer matter. There, a piece may lie on a side of a diagonal that no run reaches.
         if options.bounds == Bounds::Global && bounds.has_diagonals() {
             bounds = of_kind(Bounds::Local)?;
         }
@@ -199,7 +202,8 @@ impl<'a> Abstraction<'a> {
         )
     }
 
-    /// `system` is the one that this abstraction gives without a monitor.
+    /// Creates the evaluators for `system`, which is the transition system that this abstraction
+    /// gives without a monitor.
     pub(super) fn evaluators<'s>(&self, system: &'s TransitionSystem<'s>) -> Evaluators<'s> {
         Evaluators { system, cuts: self.cuts }
     }

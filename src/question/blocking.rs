@@ -1,5 +1,5 @@
-//! Finds out whether two processes that each keep their own symbols on the shared stack get in each
-//! other's way. Such processes almost surely should have local stacks.
+//! Finds out whether two processes that each keep their own symbols on the shared stack block each
+//! other's pops. Such processes almost surely should have local stacks.
 
 use super::abstraction::Context;
 use super::reachability::reachability;
@@ -12,7 +12,8 @@ use crate::model::{Comparison, Network, StackId, StackUnit};
 use crate::reduction::{Aim, Objective};
 
 /// A caution for the user, if some run comes to a pop that only the symbol of another process
-/// blocks. The search for that takes about as many `nodes` as the answer has taken.
+/// blocks. The search for such a run is limited to the `nodes` that the answer has taken, or to a
+/// fixed minimum if that is more.
 pub(crate) fn blocked_pop(context: Context<'_>, nodes: u64) -> Option<String> {
     let network = context.model.network();
     let owners = owners(network);
@@ -67,7 +68,8 @@ fn owners(network: &Network) -> Vec<Option<u32>> {
     owners
 }
 
-/// Holds where `process` is ready to pop a symbol that is on the stack, below a symbol of another.
+/// Holds where `process` is ready to pop a symbol that is on the stack, below a symbol of another
+/// process.
 fn is_blocked(network: &Network, owners: &[Option<u32>], process: u32) -> Formula {
     let foreign = (0..).zip(owners).filter(|(_, owner)| owner.is_some_and(|it| it != process));
     let mut pops = Vec::new();
@@ -98,8 +100,8 @@ fn formula(condition: &Condition) -> Formula {
     Formula::All(condition.atoms.iter().map(atom).collect())
 }
 
-/// Holds where the partners that `edge` needs are ready. An edge without partners needs that no
-/// committed location of another process goes first.
+/// Holds where the partners that `edge` needs are ready. For an edge without partners, the formula
+/// holds where no other process has to leave a committed location first.
 fn may_step(network: &Network, edge: &Edge) -> Formula {
     let some_ready = |is_partner: &dyn Fn(&Edge) -> bool| {
         let partners = network.edges.iter().filter(|other| is_partner(other));

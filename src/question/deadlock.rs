@@ -34,7 +34,8 @@ pub(super) fn without(
     Ok(pieces)
 }
 
-/// The parts of `within` that are deadlocks, or if not `wanted`, those that are none.
+/// The parts of `within` that are deadlocks, or if `wanted` is false, the parts that are not
+/// deadlocks.
 pub(super) fn pieces(
     enabled: &mut Enabled<'_>,
     state: StateView<'_>,

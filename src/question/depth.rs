@@ -8,21 +8,22 @@ use crate::base::graph::{heaviest_paths, lightest_paths, with_weighted_edges};
 use crate::model::query::Extremum;
 use crate::search::{CallId, RootId};
 
-/// The rounds of a recursion that its witness shows.
+/// The number of rounds of a recursion that its witness shows.
 pub(super) const ROUNDS: usize = 3;
 
 /// The calls from the start root to `root`.
 pub(super) struct Chain {
     pub(super) calls: Vec<CallId>,
     pub(super) root: RootId,
-    /// The calls among them that can be repeated at will, if the sum is unbounded.
+    /// The calls of the chain that can be repeated at will, if the sum is unbounded.
     pub(super) recursion: Vec<CallId>,
     /// The sum at the end of the chain, if it is bounded.
     pub(super) value: i128,
 }
 
-/// `calls` has the caller, the callee and the weight of each call. `rests` has for each root the
-/// extreme value of the rest of the sum, if the condition is met in that root.
+/// Finds the chain of calls with the extreme sum. `calls` has the caller, the callee and the weight
+/// of each call. `rests` has for each root the extreme value of the rest of the sum, if the
+/// condition is met in that root.
 pub(super) fn extreme_chain(
     calls: impl ExactSizeIterator<Item = (u32, u32, i64)>,
     rests: &[Option<i128>],

@@ -1,5 +1,6 @@
-//! The bounds of a clock. A zone can be trusted only below the clock bounds, so the horizon that
-//! the question brings into those is raised until the bound lies below it.
+//! The supremum and the infimum of a clock. A zone is exact only below the clock bounds. So the
+//! question adds a constant, the *horizon*, to the clock bounds, and raises it until the answer
+//! lies below it.
 
 use super::abstraction::Context;
 use super::finding::{Extent, Finding};
@@ -11,9 +12,10 @@ use crate::model::code::{ClockPlace, Term};
 use crate::model::query::{Extremum, Formula, Measure};
 use crate::reduction::{Aim, Objective};
 
-/// Four times as much still fits the narrowest signatures.
+/// The second horizon is four times this value, and still fits the narrowest signatures.
 const FIRST_HORIZON: i64 = 15;
-/// How many times the model's constants a clock is followed, where growth cannot be ruled out.
+/// Where growth cannot be ruled out, the search gives up once the horizon exceeds the model's
+/// largest constant by this factor.
 const LAST_FACTOR: i64 = 1 << 12;
 
 /// The bound of a `measure` that has a clock.
@@ -102,8 +104,9 @@ pub(super) fn clock_bound(
     raise_horizon(context, extremum, &search, &|most| growth(context, formula, clock, most))
 }
 
-/// `search` finds the extreme value of a clock up to a horizon. `growth` finds out, within a limit
-/// on the nodes, whether the clock is unbounded.
+/// Raises the horizon until the bound of a clock is known. `search` finds the extreme value of a
+/// clock up to a horizon. `growth` finds out, within a limit on the nodes, whether the clock is
+/// unbounded.
 pub(super) fn raise_horizon(
     context: Context<'_>,
     extremum: Extremum,
@@ -115,7 +118,7 @@ pub(super) fn raise_horizon(
     let network = model.network();
     let mut assignments = network.programs.iter().flat_map(|program| &program.clock_assignments);
     let lowers = assignments.any(|assignment| network.range(&assignment.offset).least < 0);
-    // A search for `sup` ends at the first value past the horizon, so a low one costs little.
+    // A search for `sup` ends at the first value past the horizon, so a low horizon costs little.
     let mut horizon =
         if extremum == Extremum::Sup { FIRST_HORIZON } else { FIRST_HORIZON.max(2 * largest) };
     let (mut known, mut has_no_pump, mut allowance) =
@@ -136,7 +139,7 @@ pub(super) fn raise_horizon(
         if !is_beyond && stopped.is_none() {
             return Ok(Finding { nodes, ..found });
         }
-        // What a limit would leave: a value that runs are known to come to.
+        // If a limit stops the search, the answer is a value that runs are known to reach.
         known = match (is_beyond, extremum) {
             (true, Extremum::Sup) => {
                 Finding { extent: Some(Extent::Bound { value: horizon, attained: false }), ..found }
@@ -148,7 +151,8 @@ pub(super) fn raise_horizon(
         (known.nodes, known.stopped) = (nodes, stopped);
         let is_last = horizon == limits::HORIZON;
         if known.stopped.is_none() && !has_no_pump && (horizon > largest || is_last) {
-            // It may take far more nodes than the next horizon, so the two take turns.
+            // The search for growth may take far more nodes than the search with the next horizon,
+            // so the two take turns.
             let own_limit = (!is_last)
                 .then_some(allowance)
                 .filter(|&own| options.max_nodes.is_none_or(|most| own < most));

@@ -15,7 +15,7 @@ use crate::space::{Path, Space, TopView, TransitionId};
 /// A path that ends with a delay until the faulting step is enabled, and the edges of that step.
 pub(crate) type FaultyPath = (Path, Box<[EdgeId]>);
 
-/// `None` if no step of any run meets a fault.
+/// Finds a path to a fault. Returns `None` if no step of any run meets a fault.
 ///
 /// # Errors
 /// A limit stops the search, the model is refused, or its initial state has the fault.
@@ -32,7 +32,8 @@ pub(crate) fn path_to_fault(
 
 fn search_for_fault(context: Context<'_>) -> Result<Option<Result<FaultyPath, NoWitness>>, Error> {
     let mut parameters = AbstractionParameters::default();
-    // Each root then has one symbol on top, so a pop of a node is enabled after every path to it.
+    // With the whole top symbol in the state, each root has one symbol on top. So a pop of a node
+    // is enabled after every path to that node.
     parameters.view.top = TopView::Whole;
     let abstraction = Abstraction::new(context, &parameters)?;
     let system = abstraction.system(None);

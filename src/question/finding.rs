@@ -5,15 +5,17 @@ use crate::model::EdgeId;
 use crate::reduction::Technique;
 use crate::space::Path;
 
-/// Set if witnesses were asked for, and there is something to show.
+/// The path that shows a finding, or why it could not be built. `None` unless witnesses were asked
+/// for and there is something to show.
 pub(crate) type Evidence = Option<Result<Path, NoWitness>>;
 
 /// What one search, or a few, found out about the existence of a run or about one bound.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Finding {
-    /// Whether such a run exists; for a bound, one that meets its condition.
+    /// Whether a run of the kind sought exists. For a bound, that is a run which meets the bound's
+    /// condition.
     pub(crate) exists: bool,
-    /// The limit that kept it from being final.
+    /// The limit that kept the finding from being final.
     pub(crate) stopped: Option<Limit>,
     pub(crate) extent: Option<Extent>,
     /// Whether the extent is only a safe bound, which no real run is known to reach or approach.
@@ -34,16 +36,17 @@ pub(crate) struct Finding {
     pub(crate) stacks: StackReport,
 }
 
-/// How far a term goes.
+/// The bound or the values of a term.
 #[derive(Clone, Debug)]
 pub(crate) enum Extent {
     Bound {
         value: i64,
         attained: bool,
     },
-    /// With the edges of what can be repeated to make it grow. With none, time just passes.
+    /// The term is unbounded, and repeating these edges makes it grow. If there are no edges, time
+    /// just passes.
     Unbounded(Vec<EdgeId>),
-    /// All its values, in rising order.
+    /// All values of the term, in rising order.
     Intervals(Vec<Interval>),
 }
 

@@ -1,4 +1,4 @@
-//! Evaluates formulas: first on a discrete state, and what that leaves open on a zone.
+//! Evaluates formulas: first on a discrete state, and then, for the tests that remain, on a zone.
 
 use std::ops::ControlFlow;
 
@@ -36,7 +36,7 @@ impl Residue {
     }
 }
 
-/// Creates evaluators. Threads can share this, and each thread evaluates on its own budget.
+/// Creates evaluators. Threads can share this factory, and each thread evaluates on its own budget.
 #[derive(Clone, Copy)]
 pub(super) struct Evaluators<'m> {
     pub(super) system: &'m TransitionSystem<'m>,
@@ -55,13 +55,13 @@ pub(super) struct Evaluator<'m> {
     system: &'m TransitionSystem<'m>,
     budget: &'m Budget<'m>,
     machine: Machine<'m>,
-    /// Created on first use, since most questions never need it.
+    /// Lists the enabled steps. It is created on first use, since most questions never need it.
     enabled: Option<Enabled<'m>>,
     cuts: Cuts,
 }
 
-/// Says which constraints a piece records as its cuts. A run that takes the edges to the piece's node,
-/// and ends within the cuts, has to meet the formula.
+/// Says which constraints a piece records as its cuts. A run that takes the edges to the piece's
+/// node, and ends within the cuts, has to meet the formula.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Cuts {
     /// The constraints that made the piece smaller.
@@ -87,8 +87,9 @@ impl<'m> Evaluator<'m> {
         Ok(self.enabled().state_bounds(state)?)
     }
 
-    /// Whether `state` says which pops are possible. Under ages, each configuration has such a
-    /// state, beside others in which the push of its top symbol has only guessed a bound.
+    /// Whether `state` says which pops are possible. With age bounds, each configuration has such a
+    /// state. It also has other states, in which the push of its top symbol has only guessed a
+    /// bound.
     pub(super) fn knows_top(&self, state: StateView<'_>) -> bool {
         state.stacks.tops().all(|top| top.stays || self.system.ages.top_clock(top.name).is_none())
     }
@@ -105,7 +106,7 @@ impl<'m> Evaluator<'m> {
         self.machine.load(state.words).clock(place).map_err(|cause| self.fault(&cause, state))
     }
 
-    /// What is left in `state` of `formula`, or if not `holds`, of its negation.
+    /// What is left of `formula` in `state`. If `holds` is false, the formula is negated first.
     pub(super) fn residue(
         &mut self,
         formula: &Formula,
@@ -250,8 +251,8 @@ impl<'m> Evaluator<'m> {
         Ok(pieces.into_iter().map(|piece| piece.cuts).collect())
     }
 
-    /// What is left of `within` without the set that `set_of` gives for each step of `state`. `None` if
-    /// that takes more than `most` steps or pieces.
+    /// What is left of `within` without the set that `set_of` gives for each step of `state`.
+    /// `None` if that takes more than `most` steps or pieces.
     pub(super) fn outside_steps(
         &mut self,
         state: StateView<'_>,

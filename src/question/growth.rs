@@ -34,7 +34,8 @@ use crate::space::{
     Label, Monitor, Route, Space, StateView, Transition, TransitionId, TransitionSystem,
 };
 
-/// `exists` says whether `clock` is unbounded.
+/// Finds out whether `clock` is unbounded where `formula` holds. The answer is the finding's
+/// `exists`.
 pub(super) fn growth(
     context: Context<'_>,
     formula: &Formula,
@@ -50,7 +51,7 @@ pub(super) fn growth(
         let asks_deadlock = parameters.query_tests.both_ways;
         let options = Options { max_nodes, ..context.options.clone() };
         let carrier = Carrier::new(network, clock, tick);
-        // A goal meets the condition while the measured clock carries the value.
+        // A node is a goal if it meets the condition while the measured clock carries the value.
         pump(&abstraction.system(Some(&carrier)), context.budget, &options, &mut |node| {
             let state = node.state();
             if let Some(carried) = Carried::of(state.phase)
@@ -79,8 +80,8 @@ pub(super) fn pump(
     let is_goal = &RefCell::new(is_goal);
     let new_check = &|| Goals { is_goal, found: Vec::new() };
     let setup = Setup { system, budget, options, reductions: &Reductions::default() };
-    // A graph with subsumption that has no pump proves that there is none. Otherwise the search is
-    // made again under equivalence: first near the suspected pump, and then everywhere.
+    // If the graph under simulation has no pump, no run has a pump. Otherwise the search is made
+    // again under equivalence: first near the suspected pump, and then everywhere.
     let mut pass = Pass::under_simulation(setup, new_check());
     let mut status = pass.run()?;
     let mut nodes = pass.search.nodes();
@@ -113,9 +114,10 @@ pub(super) fn pump(
     })
 }
 
-/// The monitor, which tracks the clock that carries the value. In phase 0 no clock does yet.
+/// The monitor, which tracks the clock that carries the value. In phase 0 no clock carries the
+/// value yet.
 struct Carrier {
-    /// The clocks whose value may end in the one that is measured.
+    /// The clocks whose value may end up in the measured clock.
     clocks: BTreeSet<Clock>,
     has_copies: bool,
     tick: i64,
@@ -230,7 +232,7 @@ impl Monitor for Carrier {
 
 /// The nodes that a pump has to lead to.
 struct Goals<'a, 'g> {
-    /// All passes share this.
+    /// The test for a goal is in a `RefCell` because all passes share it.
     is_goal: &'a RefCell<IsGoal<'g>>,
     found: Vec<(NodeId, Vec<Constraint>)>,
 }

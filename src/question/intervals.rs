@@ -54,7 +54,8 @@ pub(super) fn intervals(
     Ok(finding)
 }
 
-/// The values of a clock. If it is unbounded, they are known only if some state lets it grow for ever.
+/// The values of a clock. If it is unbounded, they are known only if some state lets it grow for
+/// ever.
 fn clock_values(
     context: Context<'_>,
     formula: &Formula,
@@ -74,7 +75,8 @@ fn clock_values(
             (value + 4 * largest.max(1)).min(limits::HORIZON)
         }
     };
-    // With the horizon as both of its bounds, zones are exact about the clock up to there.
+    // With the horizon as both `L` and `U` of the clock, zones are exact about the clock up to the
+    // horizon.
     let aims = [Extremum::Sup, Extremum::Inf].map(|end| Aim::Clock(end, clock, horizon));
     let (mut finding, values) = collect(context, formula, &aims)?;
     let is_unbounded = matches!(sup.extent, Some(Extent::Unbounded(_)));
@@ -119,7 +121,8 @@ fn sum_values(
             return Ok((finding, Halves::new()));
         }
     };
-    // This test follows from the formula. It makes the states count the sum that far.
+    // This test holds wherever the formula does. It is added so that the states track the sum up to
+    // `most`.
     let is_counted = Formula::Stacks(sum.clone(), Comparison::AtMost, Term::Constant(most));
     let formula = &Formula::All([formula.clone(), is_counted].into());
     collect(context, formula, &[Aim::Stacks(Extremum::Sup, sum, term)])

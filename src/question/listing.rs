@@ -19,14 +19,15 @@ use crate::reduction::{Aim, Objective, Orbits, Reductions};
 use crate::search::{self, End, Expanded, Halt, Node, NodeId, Observer, Question, ReducedSystem};
 use crate::space::{Space, StateId};
 
-/// Beside a verdict, counting the states of orbits may take this long, plus as long as the search.
+/// When the number of states only accompanies a verdict, counting the states of orbits may take
+/// this long, plus the time that the search took.
 const COUNTING: Duration = Duration::from_millis(500);
 
 /// What the search has reached with the stack asked for, beside the finding for its target.
 #[derive(Default)]
 pub(crate) struct Listing {
     pub(crate) complete: bool,
-    /// Whether the target was met with an empty stack, and whether with any.
+    /// Whether the target was met with an empty stack, and whether it was met with any stack.
     pub(crate) target_met: (bool, bool),
     pub(crate) locations: Vec<String>,
     pub(crate) discrete_states: u64,
@@ -37,7 +38,8 @@ pub(crate) struct Listing {
     pub(crate) successors: u64,
 }
 
-/// With an `observer`, the search uses no reduction and finds no run.
+/// Searches for `goal`, and lists what the search has reached. With an `observer`, the search uses
+/// no reduction and finds no run.
 pub(crate) fn list(
     context: Context<'_>,
     goal: Option<&Goal>,
@@ -116,7 +118,8 @@ fn search(
 
 impl Listing {
     /// Fills in the states and the locations, in terms of the user's model. Under symmetry a state
-    /// counts for its orbit, and a limit can stop the counting of those that have to be listed.
+    /// counts for its orbit, and a limit can stop the counting of the orbits whose states have to
+    /// be enumerated.
     fn add_states(
         &mut self,
         reach: &Reach<'_>,
@@ -163,7 +166,7 @@ struct Reach<'a> {
     goal: Option<&'a Goal>,
     asked: Seen,
     stop_early: bool,
-    /// By state.
+    /// For each state, whether it has been reached, and whether with an empty stack.
     states: Vec<Seen>,
     target: Seen,
     /// The first node that met the target with the stack asked for.

@@ -1,10 +1,12 @@
 //! Convex pieces of a zone, which remember the constraints that cut them out of it.
 //!
-//! These plain matrices serve questions, which look at few zones. The search has its own.
+//! These plain matrices serve questions, which look at few zones. The search has its own, faster
+//! matrices.
 
 use crate::base::{Bound, Clock, Constraint, StateBounds, Zone};
 
-/// It is canonical, and never empty.
+/// A convex part of a zone. Its matrix is canonical, and never empty. Its *cuts* are the
+/// constraints that cut it out of the zone.
 #[derive(Clone, Debug)]
 pub(super) struct Piece {
     zone: Zone,
@@ -18,7 +20,7 @@ impl Piece {
         Some(Self { cuts: Vec::new(), ..piece })
     }
 
-    /// The same piece, as cut out of all valuations.
+    /// The same piece, with every finite bound of its matrix listed as a cut.
     pub(super) fn with_every_bound_as_a_cut(self) -> Self {
         let clocks = 0..self.zone.dimension as Clock;
         let pairs = clocks.clone().flat_map(|plus| clocks.clone().map(move |minus| (plus, minus)));
@@ -98,10 +100,12 @@ impl Piece {
     }
 }
 
-/// The constraints on the valuations from which some delay in `state` makes all of `constraints` hold.
+/// The constraints on the valuations from which some delay in `state` makes all of `constraints`
+/// hold.
 ///
-/// The upper bounds come first. Once those hold, valuations that are alike under the clock bounds
-/// agree on each difference that follows, so no piece cut in this order tells them apart.
+/// The upper bounds come first. Once the upper bounds hold, valuations that are equivalent under
+/// the clock bounds agree on each difference that follows, so no piece cut in this order tells them
+/// apart.
 pub(super) fn past<'c>(
     constraints: impl Iterator<Item = &'c Constraint> + Clone,
     state: &StateBounds,

@@ -1,4 +1,4 @@
-//! Turns queries into searches, of which they share as many as they can.
+//! Turns queries into searches. Queries share a search wherever they can.
 
 use std::borrow::Cow;
 use std::cell::RefCell;
@@ -42,8 +42,8 @@ pub(super) fn sought(query: &Query) -> Option<Cow<'_, Formula>> {
     })
 }
 
-/// For each term of `query`, its aim if it can share a reachability search. The bound of a clock can
-/// share one only if it is computed up to a given `horizon`.
+/// For each term of `query`, its aim if it can share a reachability search. The bound of a clock
+/// can share a search only if it is computed up to a given `horizon`.
 fn aims(query: &Query, horizon: Option<i64>) -> Vec<Option<Aim<'_>>> {
     match query {
         Query::Possibly(_) | Query::Invariantly(_) => vec![Some(Aim::Reach)],
@@ -86,8 +86,8 @@ pub(crate) fn answer(
     answer_up_to(context, queries, None, on_known)
 }
 
-/// Like [`answer`]. With a `horizon`, the bounds of clocks share a search, and a bound of `horizon` or
-/// more means only that the true bound is at least `horizon`.
+/// Like [`answer`]. With a `horizon`, the bounds of clocks share a search, and a bound of `horizon`
+/// or more means only that the true bound is at least `horizon`.
 pub(super) fn answer_up_to(
     context: Context<'_>,
     queries: &[Query],
@@ -147,7 +147,7 @@ pub(super) fn answer_up_to(
 }
 
 impl<'q> Plan<'q> {
-    /// The cheap searches come first.
+    /// Groups the terms of `queries` into searches, with the cheap searches first.
     fn new(
         context: Context<'q>,
         queries: &'q [Query],
@@ -155,7 +155,8 @@ impl<'q> Plan<'q> {
         horizon: Option<i64>,
     ) -> Self {
         let Context { model, options, .. } = context;
-        // An objective that makes the search larger shares it only with those that do so too.
+        // An objective that makes the search larger shares a search only with objectives that
+        // enlarge it in the same ways.
         let group_key = |objective: &Objective<'_>| {
             let parameters = AbstractionParameters::of_objective(model.network(), objective);
             (

@@ -10,7 +10,8 @@ use crate::model::{Footprint, Network};
 use crate::space::StateView;
 
 pub(super) struct Projection {
-    /// The field of each location's process, and its rank.
+    /// For each location that the formula reads: the field of its process, and the location's rank
+    /// in that process.
     locations: Vec<(Field, u64)>,
     cells: Vec<Field>,
     key: Vec<u64>,
@@ -18,8 +19,8 @@ pub(super) struct Projection {
 }
 
 impl Projection {
-    /// Returns `None` if projecting a state costs about as much as evaluating `formula`.
-    /// A formula that looks at a stack has none either.
+    /// Returns `None` if projecting a state costs about as much as evaluating `formula`. A formula
+    /// that reads a stack has no projection either.
     pub(super) fn new(network: &Network, formula: &Formula) -> Option<Self> {
         if reads_stacks(formula) {
             return None;
@@ -34,8 +35,8 @@ impl Projection {
         pays.then(|| Self { locations, cells, key: Vec::new(), keys: Interner::default() })
     }
 
-    /// States have the same number only if the formula cannot tell them apart. Each new number is
-    /// the next, from 0.
+    /// The number of the projection of `state`. States have the same number only if the formula
+    /// cannot tell them apart. Projections are numbered from 0 as they are first seen.
     pub(super) fn number(&mut self, state: StateView<'_>) -> usize {
         self.key.clear();
         for locations in self.locations.chunks(64) {

@@ -1,9 +1,9 @@
 //! Random runs on exact clock values, after Kiviriga, Larsen and Nyman (FMICS 2021).
 //!
-//! With stopwatches, a path through the zones may belong to no run. A path that is found here always
-//! does. Each step is drawn from those that some delay enables, and its delay is mostly the shortest or
-//! the longest. The random numbers come from a counter, so the runs are the same each time. They
-//! neither push nor pop.
+//! With stopwatches, a path through the zones may belong to no run. A path that is found here
+//! always belongs to a run. Each step is drawn from those that some delay enables, and its delay is
+//! mostly the shortest or the longest. The random numbers come from a counter, so the runs are the
+//! same each time. The runs neither push nor pop.
 
 use std::cell::Cell;
 use std::ops::{ControlFlow, RangeInclusive};
@@ -16,9 +16,10 @@ use crate::model::query::Formula;
 use crate::model::{EdgeId, LocationId};
 use crate::space::{Enabled, Path, Stage, StateView, TransitionSystem};
 
-/// The lengths of runs are powers of two up to this one, and each length gets the same effort.
+/// The lengths of runs are powers of two with at most this exponent. Each length gets about the
+/// same effort.
 const LONGEST: u32 = 17;
-/// Clock values stay below this, so that their sums fit 64 bits.
+/// Clock values stay below this bound, so that their sums fit 64 bits.
 const LATEST: i64 = 1 << 60;
 
 pub(super) struct RandomRuns<'m> {
@@ -70,7 +71,8 @@ impl Valuation {
         first..=last
     }
 
-    /// The parts of `within` in which `residue` holds. After the delay `last_step`, no step is possible.
+    /// The parts of `within` in which `residue` holds. After the delay `last_step`, no step is
+    /// possible.
     fn meeting(
         &self,
         residue: &Residue,
@@ -105,7 +107,7 @@ impl<'m> RandomRuns<'m> {
         Self { system, budget, evaluator, enabled, runs: 0, draws: 0, steps: 0 }
     }
 
-    /// A number below `count`.
+    /// A random number below `count`.
     fn draw(&mut self, count: u64) -> u64 {
         self.draws += 1;
         mix(mix(self.draws)) % count
@@ -117,10 +119,12 @@ impl<'m> RandomRuns<'m> {
         choices.map(|choices| choices[self.draw(choices.len() as u64) as usize]).collect()
     }
 
-    /// Draws one of the steps that some delay enables, with the `window` of its delays. If `tries_all`
-    /// is set, the second result is the longest delay after which some step is possible, or -1.
+    /// Draws one of the steps that some delay enables, with the `window` of its delays. If
+    /// `tries_all` is set, the second result is the longest delay after which some step is
+    /// possible, or -1.
     ///
-    /// The step is drawn by reservoir sampling, so that the statements of most others need not run.
+    /// The step is drawn by reservoir sampling, so that the statements of most other steps need not
+    /// run.
     fn draw_step(
         &mut self,
         state: StateView<'_>,
@@ -159,7 +163,8 @@ impl<'m> RandomRuns<'m> {
         Ok((drawn, last_step))
     }
 
-    /// Makes one run. If that meets one of `targets`, returns the target's position and the path.
+    /// Makes one run. If the run meets one of `targets`, returns the target's position and the
+    /// path.
     ///
     /// # Errors
     /// The run meets a fault, or a limit is reached.
@@ -167,7 +172,8 @@ impl<'m> RandomRuns<'m> {
         let (system, network) = (self.system, self.system.network);
         self.runs += 1;
         let length = 8 << (self.runs.trailing_zeros() % (LONGEST - 2));
-        // Of ten delays, so many are drawn evenly. Of ten others, so many are the longest.
+        // A delay is drawn uniformly with probability `even / 10`. Otherwise it is the longest
+        // possible with probability `longest / 10`, and else the shortest.
         let even = [0, 0, 2, 10][self.draw(4) as usize];
         let longest = self.draw(11);
         let scale = [1, 1, 2, 8][self.draw(4) as usize];

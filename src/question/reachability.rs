@@ -39,7 +39,7 @@ enum Truth {
     False,
     True,
     DependsOnClocks,
-    /// The formula holds at most in the deadlocks of the state.
+    /// The formula can hold only in the deadlocks of the state.
     OnlyInDeadlocks,
 }
 
@@ -53,7 +53,8 @@ struct Accumulator<'q> {
     /// Caches the truth of the formula for each value of the projection.
     projected_truths: Vec<Truth>,
     best: Option<Hit>,
-    /// For a sum over stacks: the best hit in each root, with a sum that leaves out the summarised stack.
+    /// For a sum over stacks: the best hit in each root, with a sum that leaves out the summarised
+    /// stack.
     by_root: Vec<Option<Hit>>,
     is_settled: bool,
     /// Whether another search of the portfolio answers the objective.
@@ -204,7 +205,7 @@ impl<'q> Accumulator<'q> {
     }
 }
 
-/// Whether `clock` may get above its `best` value so far in `node`. Most nodes are ruled out this way,
+/// Whether `clock` may get above its `best` value so far in `node`. This test rules out most nodes
 /// without building their zone.
 pub(super) fn may_exceed(
     node: &mut Expanded<'_, '_>,
@@ -289,8 +290,8 @@ impl Question for Reachability<'_, '_> {
         self.for_each_open(|accumulator, evaluator| accumulator.added(node, space, evaluator))
     }
 
-    /// A node that is evicted before its expansion is never looked at here. The node that evicts it
-    /// shows at least as much.
+    /// A node that is evicted before its expansion is never looked at here. Nothing is lost,
+    /// because the node that evicts it simulates it.
     fn expanded(&mut self, node: &mut Expanded<'_, '_>) -> Result<(), Halt> {
         self.time_lock.expanded(node);
         self.for_each_open(|accumulator, evaluator| {
@@ -350,7 +351,7 @@ pub(super) fn reachability_with_callback(
     let mut asks_deadlock = Vec::new();
     for objective in objectives {
         let own = AbstractionParameters::of_objective(context.model.network(), objective);
-        // Of these objectives, only those with `deadlock` test the clocks both ways.
+        // An objective needs simulation in both directions only if its formula has `deadlock`.
         asks_deadlock.push(own.query_tests.both_ways);
         parameters.join(&own);
     }
@@ -373,7 +374,8 @@ pub(super) fn reachability_with_callback(
         }
     };
     let mut options = context.sound_options();
-    // The witness of an unbounded stack lists the pushes of a cycle of calls, which symmetry would permute.
+    // The witness of an unbounded stack lists the pushes of a cycle of calls, which symmetry would
+    // permute.
     options.symmetry &= !(asks_depth && options.witness);
     let mut findings = vec![Finding::default(); objectives.len()];
     for mut finished in

@@ -1,9 +1,11 @@
 //! Chooses which stack to summarise, if any, by trying plans under growing allowances.
 //!
-//! A search that passes its allowance names the cause. Too many roots lead to the plan that writes
-//! out all stacks. A written-out stack that grows too much leads to the plan that summarises it.
-//! The allowances rise whenever a plan comes up again. So if at most one stack is unbounded, that
-//! stack is in the end the only one to pass them, and the search that summarises it ends.
+//! A *plan* says which stack is summarised, and an *allowance* limits the roots and the written-out
+//! stacks of a search. A search that exceeds its allowance reports the cause. Too many roots lead
+//! to the plan that writes out all stacks. A written-out stack that grows too much leads to the
+//! plan that summarises it. The allowances rise whenever a plan comes up again. So if at most one
+//! stack is unbounded, that stack is in the end the only stack to exceed them, and the search that
+//! summarises it ends.
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
@@ -51,7 +53,7 @@ fn raised(allowance: StackAllowance) -> StackAllowance {
     }
 }
 
-/// Calls `search` with options for one plan after another, for as long as it says that it has
+/// Calls `search` with options for one plan after another, for as long as `search` says that it has
 /// stopped at [`Limit::Stacks`].
 pub(crate) fn choose_stacks(
     network: &Network,
@@ -99,7 +101,8 @@ pub(crate) fn choose_stacks(
         };
         overgrown = summarised;
         if level.plans.contains(&summarised) {
-            // Whatever bounds a stack has to count, so it keeps giving new states or new zones.
+            // A model can bound a stack only by counting its depth, so a bounded stack keeps giving
+            // new states or new zones as it grows.
             let is_hopeless = !growing.is_empty()
                 && level.variety <= earlier_variety
                 && level.nodes >= tuning::NODES_WITH_GROWING_STACKS;
@@ -112,7 +115,8 @@ pub(crate) fn choose_stacks(
     }
 }
 
-/// The findings of `find`, which is called again under another plan while it gives up on some.
+/// The findings of `find`, which is called again under another plan as long as some finding has
+/// stopped at the allowance for the stacks.
 pub(super) fn find_with_any_stack_plan(
     context: Context<'_>,
     find: impl Fn(Context<'_>) -> Vec<Result<Finding, Error>>,

@@ -1,8 +1,8 @@
 //! Answers queries about a model with stopwatches.
 //!
-//! The zones of such a model may hold states that no run reaches (Cassez and Larsen, CONCUR 2000). So
-//! what they rule out is final, but what they find counts only once a real run is confirmed. The
-//! first candidate is the path that the search has found. Random runs provide more.
+//! The zones of such a model may hold states that no run reaches (Cassez and Larsen, CONCUR 2000).
+//! So what they rule out is final, but what they find counts only once a real run is confirmed. The
+//! first candidate is the path that the search has found. Random runs provide further candidates.
 
 use std::cell::{Cell, RefCell};
 use std::time::{Duration, Instant};
@@ -20,8 +20,8 @@ use crate::space::{Path, TransitionSystem};
 
 /// Tells real runs from spurious paths.
 pub(crate) trait Judge {
-    /// Whether a run along `path` decides `query`. With `bound`, the run has to show that the term at
-    /// that position has that extent.
+    /// Whether a run along `path` decides `query`. With `bound`, the run has to show that the term
+    /// at that position has that extent.
     fn confirms(
         &self,
         query: &Query,
@@ -29,7 +29,8 @@ pub(crate) trait Judge {
         path: &Path,
     ) -> Result<bool, Error>;
 
-    /// The terms among `bounds` that take their very extent somewhere on a run along `path`.
+    /// The positions of the terms in `bounds` that attain their extent somewhere on a run along
+    /// `path`.
     fn attained(&self, query: &Query, bounds: &[(usize, &Extent)], path: &Path) -> Vec<usize>;
 
     /// Whether a run along `path` meets a fault in the step of `edges`.
@@ -65,7 +66,8 @@ impl RunFinder<'_> {
         Ok(())
     }
 
-    /// Makes runs until the targets are met, or have had the share of a model with so many `edges`.
+    /// Makes random runs until each target is met or has used up its steps. The number of steps
+    /// allowed is proportional to the model's number of `edges`.
     fn persist(&mut self, edges: u64) -> Result<(), Error> {
         let before = self.runs.steps;
         while !self.open.is_empty() {
@@ -101,8 +103,8 @@ fn supported(query: &Query) -> Query {
     Query::Unsupported(reason.into())
 }
 
-/// Like [`answer`](super::answer), for a model with stopwatches. A bound that no real run is known to
-/// reach or approach is marked as inexact.
+/// Like [`answer`](super::answer), for a model with stopwatches. A bound that no real run is known
+/// to reach or approach is marked as inexact.
 pub(crate) fn answer_with_stopwatches(
     context: Context<'_>,
     queries: &[Query],
@@ -121,7 +123,7 @@ pub(crate) fn answer_with_stopwatches(
     let mut finder = RunFinder { queries, judge, runs, open, found: Vec::new() };
     let mut all = match search_beside_runs(context, &mut finder, system.largest_bound())? {
         Err(fault @ Error::Fault(_)) if has_real_fault(context, judge)? => return Err(fault),
-        // The search has ended at a fault that no run may meet, so it has ruled out nothing.
+        // The search has ended at a fault that may be spurious, so it has ruled out nothing.
         Err(Error::Fault(_)) => queries.iter().map(undecided).collect(),
         all => all?,
     };
@@ -168,8 +170,8 @@ pub(crate) fn answer_with_stopwatches(
     Ok(all)
 }
 
-/// The terms of `query` whose bounds are attained on a run along `path`. It is asked only for a query
-/// with a term whose own run is too long.
+/// The terms of `query` whose bounds are attained on a run along `path`. The list is empty unless
+/// the run of some term is too long to replay.
 fn attained_along(
     path: &Path,
     query: &Query,
@@ -207,8 +209,9 @@ fn reach_target(queries: &[Query], at: usize) -> Option<Target> {
     Some(Target { query: at, bound: None, formula: formula.into_owned() })
 }
 
-/// Runs the zone search, and gives random runs a share of its time, since they can meet a target long
-/// before it does. The outer error is one of the runs, and the inner one that of the search.
+/// Runs the zone search, and gives random runs a share of its time, since they can meet a target
+/// long before the search does. The outer error comes from the random runs, and the inner error
+/// from the search.
 fn search_beside_runs(
     context: Context<'_>,
     finder: &mut RunFinder<'_>,
@@ -257,8 +260,8 @@ fn search_beside_runs(
     }
 }
 
-/// Searches again for the queries with a clock that gets beyond the horizon. A clock that gets beyond
-/// the last horizon has the safe bound that this leaves.
+/// Answers `queries`, and searches again with a higher horizon for each query whose clock gets
+/// beyond the horizon. A clock that gets beyond the last horizon is given a safe but inexact bound.
 fn raise_horizons(
     context: Context<'_>,
     queries: &[Query],
@@ -288,7 +291,8 @@ fn raise_horizons(
     Ok(all)
 }
 
-/// Replaces the `extent` of a clock by a safe one if it lies beyond the `horizon`, and says whether it does.
+/// Replaces the `extent` of a clock by a safe bound if the extent lies beyond the `horizon`. Says
+/// whether the extent was replaced.
 fn cut_at(horizon: i64, extremum: Extremum, extent: &mut Option<Extent>) -> bool {
     *extent = Some(match (&*extent, extremum) {
         (Some(Extent::Bound { value, .. }), Extremum::Sup) if *value > horizon => {
@@ -302,8 +306,8 @@ fn cut_at(horizon: i64, extremum: Extremum, extent: &mut Option<Extent>) -> bool
     true
 }
 
-/// Tries the path of `finding`, which is about one term of one query. If that is spurious, takes back
-/// what the finding claims, and returns the target for other runs.
+/// Tries the path of `finding`, which is about one term of one query. If the path is spurious,
+/// withdraws what the finding claims, and returns a target for the random runs.
 fn confirm(
     queries: &[Query],
     (at, term): (usize, usize),

@@ -23,7 +23,8 @@ impl Goal {
             target.labels.iter().map(|name| label(network, name.trim())).collect();
         let mut locations = Vec::new();
         for name in &target.locations {
-            // A label of a program stands where a location of an automaton does.
+            // In a program, labels take the place of locations, so the name is first looked up as a
+            // label.
             match label(network, &name.replace(':', ".")) {
                 Ok(label) if network.listing.is_some() => labels.push(Ok(label)),
                 _ => locations.push(find_location(network, name)),
@@ -66,7 +67,7 @@ impl Goal {
         Query::Possibly(Formula::All(parts.into()))
     }
 
-    /// Whether a state with these locations is one of the target's.
+    /// Whether a state with these locations belongs to the target.
     pub(crate) fn holds(
         &self,
         network: &Network,

@@ -1,7 +1,7 @@
 //! Notices a state in which time stops and no step is possible, at no cost to the search.
 //!
 //! A "never" may hold only because time cannot go on, so the user is told of such a state. Only a
-//! node without any step is noticed. `A[] not deadlock` finds them all.
+//! node without any step is noticed. `A[] not deadlock` finds all such states.
 
 use crate::base::StateBounds;
 use crate::search::Expanded;
@@ -10,7 +10,8 @@ use crate::space::{Space, StateId};
 #[derive(Default)]
 pub(super) struct TimeLock {
     found: Option<StateId>,
-    /// The state last found to let time pass for ever, which spares most of the looking.
+    /// The state that was last found to let time pass for ever. Remembering it avoids most repeated
+    /// checks.
     endless: Option<StateId>,
 }
 

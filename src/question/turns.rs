@@ -1,8 +1,9 @@
-//! Lets several searches take turns, so that a hard one cannot starve the others.
+//! Lets several searches take turns, so that a hard search cannot starve the others.
 //!
-//! Each search first gets a short trial on the calling thread, which is enough for most. Those
-//! that need longer start again on threads of their own. Only one of these runs at a time: the
-//! others wait in the listener of their budget, and keep all that they have found.
+//! Each search first gets a short trial on the calling thread, which is enough for most searches.
+//! The searches that need longer start again on threads of their own. Only one of these threads
+//! runs at a time: the others wait in the listener of their budget, and keep all that they have
+//! found.
 
 use std::collections::VecDeque;
 use std::sync::mpsc::{self, Sender};
@@ -43,7 +44,7 @@ pub(super) fn take_turns<S: Searches>(
     budget: &Budget,
     see: &dyn Fn(Event<S>) -> Result<(), Error>,
 ) -> Result<(), Error> {
-    // Only the end of a search can be an error.
+    // `see` can fail only on `Event::Done`, so its result is ignored for an early result.
     let run = |number, budget: &Budget| {
         searches.run(number, budget, &|news| drop(see(Event::EarlyResult(news))))
     };
@@ -86,7 +87,7 @@ impl Turn {
         result
     }
 
-    /// Waits until the search `number` may run. Says whether it should go on.
+    /// Waits until the search `number` may run. Says whether that search should go on.
     fn wait(&self, number: usize, progress: Progress) -> bool {
         let state = self.state.lock().expect("no thread panics with the lock");
         let state = self.changed.wait_while(state, |it| it.running != number && !it.is_over);
@@ -105,8 +106,8 @@ impl Drop for EndsTurns<'_> {
     }
 }
 
-/// Gives the searches `numbers` their turns. Returns those that have to run alone, because there
-/// was no memory or no thread for them beside the others.
+/// Gives the searches `numbers` their turns. Returns the searches that have to run alone, because
+/// there was no memory or no thread for them beside the others.
 fn rotate<S: Searches>(
     searches: &S,
     numbers: Vec<usize>,
@@ -115,7 +116,7 @@ fn rotate<S: Searches>(
     see: &dyn Fn(Event<S>) -> Result<(), Error>,
 ) -> Result<Vec<usize>, Error> {
     // The calling thread watches the time and Ctrl-C. Each search watches the memory itself, so
-    // that the one that is growing meets the limit.
+    // that the search that is growing meets the limit.
     let options = &Options { timeout: None, control: Control::default(), ..options.clone() };
     let turn = &Turn::default();
     let work = |number: usize, events: Sender<Event<S>>| {
@@ -163,7 +164,7 @@ fn rotate<S: Searches>(
                         }
                     }
                     Ok(news) => see(news)?,
-                    // The scope passes the panic on.
+                    // `thread::scope` raises the panic again when this closure returns.
                     Err(_) if has_panicked => return Ok(()),
                     Err(_) => {}
                 }

@@ -12,14 +12,15 @@ pub(super) struct Blueprint<'m> {
     pub(super) reductions: Reductions,
     pub(super) strategy: Strategy,
     pub(super) width: Width,
-    /// The slots for active clocks, if the matrices hold only those.
+    /// The number of slots for active clocks, if the matrices hold only the active clocks.
     pub(super) slots: Option<usize>,
     /// Whether whole matrices are stored, for an observer to look at.
     pub(super) is_watched: bool,
 }
 
 impl Blueprint<'_> {
-    /// Sets the slots for active clocks, unless that many would not pay or cannot be used.
+    /// Gives the matrices this number of `slots` for active clocks. If slots cannot be used or
+    /// would save too little, the matrices hold all clocks.
     pub(super) fn set_slots(&mut self, slots: usize) {
         let is_possible = self.reductions.active_clocks
             && self.reductions.references.is_none()

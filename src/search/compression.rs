@@ -1,7 +1,8 @@
 //! Path compression: the search does not store an urgent state that has exactly one step.
 //!
 //! That step has to be invisible to the question, and possible at every valuation. The state then
-//! holds no deadlock, and the question sees in the next state all that it would have seen in this one.
+//! holds no deadlock, and the question sees in the next state all that it would have seen in the
+//! skipped state.
 
 use std::sync::Arc;
 
@@ -16,8 +17,8 @@ use crate::space::{Effect, StateRef, StateTable, Transition};
 use crate::zone::BoundsId;
 
 impl<'m> Worker<'m> {
-    /// Takes the current zone through the states that are passed at once, starting with the target of
-    /// `effect`. Returns the effect of the last step, which has yet to be applied.
+    /// Takes the current zone through the states that path compression skips, starting with the
+    /// target of `effect`. Returns the effect of the last step, which has yet to be applied.
     #[inline(never)]
     pub(super) fn pass_through(
         &mut self,
@@ -27,7 +28,8 @@ impl<'m> Worker<'m> {
         while !self.ends_path(effect.target, stored)
             && let Some((transition, next)) = self.only_step(effect.target, stored)?
         {
-            // The first invariant may cut the zone. Each later one follows from the one before.
+            // The first invariant may cut the zone. Each later invariant follows from the invariant
+            // before it.
             if self.successor.passed.is_empty() || self.references.is_some() {
                 let bounds = self.bounds_of(effect.target, stored).map_err(NoSuccessor::Fault)?;
                 self.reset_and_delay(effect, bounds, stored)?;
@@ -45,9 +47,9 @@ impl<'m> Worker<'m> {
         Ok(effect)
     }
 
-    /// Whether the path so far is long enough for `state` to be stored in any case. So every cycle has
-    /// a stored state. The choice depends on the state's hash, so that long paths that have merged
-    /// soon store the same state.
+    /// Whether the path so far is long enough for `state` to be stored in any case. So every cycle
+    /// has a stored state. The choice depends on the state's hash, so that long paths that have
+    /// merged soon store the same state.
     fn ends_path(&self, state: StateRef, stored: &StateTable) -> bool {
         let length = self.successor.passed.len();
         if length < tuning::SHORT_PATH {
@@ -58,7 +60,7 @@ impl<'m> Worker<'m> {
             || hash_words(words.iter().copied()).is_multiple_of(tuning::SHORT_PATH as u64)
     }
 
-    /// The step by which `state` is passed at once, if it is.
+    /// The only step of `state`, if path compression can skip that state.
     #[inline(always)]
     pub(super) fn only_step(
         &mut self,
@@ -125,8 +127,8 @@ impl<'m> Worker<'m> {
         Ok(self.keeps_invariant(bounds, effect, target).then_some((transition, effect)))
     }
 
-    /// Whether every valuation within the listed invariant, which is that of `source`, meets the
-    /// invariant of `target` after `effect`, and no clock becomes negative.
+    /// Whether every valuation within `self.invariant`, which is the invariant of `source`, meets
+    /// the invariant of `target` after `effect`, and no clock becomes negative.
     fn keeps_invariant(&mut self, source: BoundsId, effect: Effect, target: BoundsId) -> bool {
         let updates = self.discrete.updates(effect);
         if updates.is_empty() && source == target {

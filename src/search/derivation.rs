@@ -8,12 +8,13 @@ use crate::base::{NoWitness, limits};
 use crate::model::LocationId;
 use crate::space::{Route, StateId, Transition, TransitionId};
 
-/// An observer that keeps what witnesses need, of evicted nodes too.
+/// An observer that records what is needed to build a witness for any node, including an evicted
+/// node.
 #[derive(Debug, Default)]
 pub(crate) struct Derivation {
     /// For each node: its origin, and the number of steps to it from its root.
     nodes: Vec<(Origin, u32)>,
-    /// The initial nodes come first, and these are their locations.
+    /// The locations of each initial node. The initial nodes have the lowest numbers.
     initial: Vec<Vec<LocationId>>,
     /// The node and the transition behind each call, and behind each exit.
     pub(crate) calls: Vec<(NodeId, TransitionId)>,
@@ -38,7 +39,7 @@ impl Observer for Derivation {
 }
 
 impl Derivation {
-    /// Takes in an event whose transitions are known already.
+    /// Records an event, without copying new transitions to `transitions`.
     pub(crate) fn note(&mut self, event: Event, locations: impl Fn(StateId) -> Vec<LocationId>) {
         match event {
             Event::Added { origin, state, .. } => {
@@ -76,7 +77,8 @@ impl Derivation {
         self.path_through(&[], node)
     }
 
-    /// Like [`Self::path`], for a run that enters the root of `node` by these `calls`, the outermost first.
+    /// Like [`Self::path`], for a run that enters the root of `node` by these `calls`, the
+    /// outermost first.
     pub(crate) fn path_through(
         &self,
         calls: &[CallId],
@@ -87,7 +89,8 @@ impl Derivation {
         let mut open: Vec<_> = calls.iter().map(|call| self.calls[call.0 as usize]).collect();
         let (mut node, mut steps) = (node, Vec::new());
         loop {
-            // Well-nested runs can be exponentially long, so their length is checked before they are built.
+            // Well-nested runs can be exponentially long, so their length is checked before they
+            // are built.
             if steps.len() as u64 + u64::from(self.nodes[node.0 as usize].1) > limits::TRACE_STEPS {
                 return Err(NoWitness::TooLong);
             }
@@ -110,7 +113,8 @@ impl Derivation {
         Ok((&self.initial[node.0 as usize], steps))
     }
 
-    /// A path, or the start of one, that no longer needs the search.
+    /// The route along `steps`, which may be a whole path or a prefix. The route does not borrow
+    /// from the search.
     pub(crate) fn route(&self, initial: &[LocationId], steps: &[TransitionId]) -> Route {
         Route::new(initial, steps, |id| &self.transitions[id.0 as usize])
     }

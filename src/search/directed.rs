@@ -1,6 +1,7 @@
 //! A search that looks for one target in an order of its own, on a small share of the effort.
 //!
-//! A directed search has its own tables, so the main search stores the same nodes with or without it.
+//! A directed search has its own tables, so the main search stores the same nodes with or without
+//! it.
 
 use super::guide::{Guide, Preference};
 use super::member::Member;
@@ -33,7 +34,8 @@ impl Direction {
         directions
     }
 
-    /// The effort that a search in this direction may have, for some effort of the main search.
+    /// The effort that a search in this direction may spend, once the main search has spent
+    /// `effort`.
     pub(super) fn share_of(self, effort: u64) -> u64 {
         effort
             / match self {
@@ -60,8 +62,8 @@ impl<'a, 'm: 'a, Q: Question> DirectedSearch<'a, 'm, Q> {
         Self { member, direction, target, guide: None, walks: Walks::default(), free_effort: 0 }
     }
 
-    /// Goes on until it has had its share of the effort that was `spent`, which so many `targets`
-    /// divide among them. Says whether the search is complete.
+    /// Advances the search until it has used its share of the effort that was `spent`. That share
+    /// is divided by the number of `targets`. Says whether the search is complete.
     pub(super) fn advance(&mut self, spent: u64, targets: u64) -> Outcome<bool> {
         let share = self.direction.share_of(spent) / targets;
         match self.direction {
@@ -71,7 +73,8 @@ impl<'a, 'm: 'a, Q: Question> DirectedSearch<'a, 'm, Q> {
                 while self.member.effort() < share {
                     self.member.walk(&mut self.walks)?;
                 }
-                // Walks never show that they have been everywhere.
+                // Random walks cannot show that they have visited every node, so this search is
+                // never complete.
                 Ok(false)
             }
         }

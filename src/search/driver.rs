@@ -132,7 +132,8 @@ impl<'m> Search<'m> {
         Self { blueprint, tables, worker, is_observed, has_started: false, restarts: 0 }
     }
 
-    /// Changes the partial-order reduction for the nodes to come, and returns the one that was in use.
+    /// Changes the partial-order reduction for the nodes to come, and returns the one that was in
+    /// use.
     pub(super) fn replace_partial_order(
         &mut self,
         order: Option<Arc<PartialOrder>>,
@@ -149,7 +150,8 @@ impl<'m> Search<'m> {
         observer: Option<&mut dyn Observer>,
     ) -> Result<bool, Halt> {
         self.drive(question, observer, &mut |commit, worker, blueprint| {
-            // The first part of a search runs on one thread, so that a small model pays nothing.
+            // The first part of a search runs on one thread, so that a small model does not pay for
+            // starting threads.
             let alone = if blueprint.strategy.eager { 0 } else { tuning::EFFORT_BEFORE_THREADS };
             if expand_until(until.min(alone), commit, worker, None)? {
                 return Ok(true);
@@ -166,7 +168,8 @@ impl<'m> Search<'m> {
         })
     }
 
-    /// Expands the waiting node that `pick` takes out of the tables. Says whether there was none.
+    /// Expands the waiting node that `pick` takes out of the tables. Returns `true` if no node was
+    /// left.
     pub(super) fn expand_picked(
         &mut self,
         question: &mut dyn Question,
@@ -253,7 +256,8 @@ impl<'m> Search<'m> {
         }
     }
 
-    /// Tells the caller who chose the plan for the stacks what the search has met until its `end`.
+    /// Reports how the stacks have grown until the search's `end`, for the code that chooses which
+    /// stack to summarise.
     pub(crate) fn report_stacks(&self, end: End) {
         let Tables { space, stack_watch, zones, .. } = &self.tables;
         if let Some(watch) = stack_watch {
@@ -287,8 +291,8 @@ fn helper_threads(
     let strategy = blueprint.strategy;
     // Threads work ahead on the queue of waiting nodes, and a depth-first search has no queue.
     let is_possible = !blueprint.is_watched && !strategy.shortest && strategy.order != Order::Dfs;
-    // Only the committing thread has a memo of steps, and keeps the transitions of each state. If both
-    // mostly hit, nothing is left for other threads to compute.
+    // Only the committing thread has a memo of steps, and keeps the transitions of each state. If
+    // most look-ups hit these two caches, nothing is left for other threads to compute.
     let tables = &*commit.tables;
     let repeats_zones = 2 * worker.memo_hits >= tables.successors;
     let repeats_states = u64::from(tables.waiting.next_node().0)
@@ -409,7 +413,8 @@ fn tell_expanded<'m>(
     Ok(())
 }
 
-/// Makes each pop that restores something, once for each thing that some call has saved.
+/// Makes the postponed pops that are due: each open pop once for each value that a call has saved,
+/// and each indexed pop that has a caller.
 #[inline(never)]
 fn finish_open_pops<'m>(commit: &mut Commit<'_, 'm>, worker: &mut Worker<'m>) -> Outcome {
     while let Some((from, open, saved)) = commit.tables.open_pops.take_due() {

@@ -1,5 +1,6 @@
-//! Tests whether a transition is enabled throughout the zone of a node, or throughout one of its faces.
-//! Partial-order reduction needs that, and it rules out most deadlocks without the exact test.
+//! Tests whether a transition is enabled throughout the zone of a node, or throughout one of its
+//! faces. Partial-order reduction needs this test, which also rules out most deadlocks without the
+//! exact test.
 
 use std::ops::Range;
 
@@ -16,7 +17,8 @@ use crate::zone::Block;
 #[derive(Clone, Copy)]
 enum Part {
     Whole,
-    /// The whole zone, and every valuation within the invariant that one of the zone simulates.
+    /// The whole zone, and every valuation within the invariant that some valuation of the zone
+    /// simulates.
     Simulated,
     /// The valuations at which this upper bound of the invariant is reached.
     Face(Constraint),
@@ -30,7 +32,8 @@ impl Part {
         let (zones, Constraint { plus, minus, bound }) = (&*worker.zones, constraint);
         match self {
             Self::Simulated => {
-                // Simulation lowers a clock only above its `U`, which is at least its invariant's bound.
+                // Simulation lowers a clock only above its `U`, which is at least its invariant's
+                // bound.
                 let is_kept = |limit: &Constraint| {
                     (limit.plus, limit.minus) == (minus, 0)
                         && limit.bound.constant() >= -bound.constant()
@@ -58,7 +61,7 @@ struct NodeView<'a, 'm> {
     positions: Range<usize>,
     states: &'a StateTable,
     stored_zone: &'a [Block],
-    /// Whether the worker's current zone is the node's, and its listed invariant too.
+    /// Whether the worker's current zone and its `invariant` are those of this node.
     is_loaded: bool,
     /// Where the key transition of a stubborn set has to be enabled.
     key_part: Part,
@@ -127,7 +130,8 @@ impl NodeView<'_, '_> {
     }
 
     /// Says `true` only if every valuation can take a step, now or after a delay. A delay ends at a
-    /// face of the zone, so it is enough that each face has a transition that is enabled all over it.
+    /// face of the zone, so it is enough that each face has a transition that is enabled all over
+    /// it.
     fn has_no_deadlock(&mut self) -> Result<bool, Limit> {
         self.load()?;
         if self.worker.zones.is_urgent(self.source.bounds) {

@@ -57,11 +57,12 @@ pub(crate) enum Origin {
 
 /// One thing that the search does. An event with a `state` has a zone, which the [`View`] shows.
 ///
-/// A transition whose integer guard is false has no event. Where diagonals cut a successor,
-/// each piece has its own.
+/// A transition whose integer guard is false has no event. Where diagonals cut a successor, each
+/// piece has its own event.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Event {
-    /// `node` leaves the waiting list. All events up to the next `Expand` come from its transitions.
+    /// `node` leaves the waiting list. All events up to the next `Expand` come from its
+    /// transitions.
     Expand {
         node: NodeId,
     },
@@ -70,7 +71,8 @@ pub(crate) enum Event {
         transition: TransitionId,
         why: BlockReason,
     },
-    /// `node` joins the set of `root`, and the waiting list. If `first`, it goes ahead of the queue.
+    /// `node` joins the set of `root`, and the waiting list. If `first`, it goes ahead of the
+    /// queue.
     Added {
         node: NodeId,
         root: RootId,
@@ -78,7 +80,8 @@ pub(crate) enum Event {
         origin: Origin,
         first: bool,
     },
-    /// The set of `root` has a node that simulates the new one, or with `--prune eq`, is equivalent.
+    /// The set of `root` has a node that simulates the new node, or with `--prune eq`, is
+    /// equivalent to it.
     Covered {
         by: NodeId,
         root: RootId,
@@ -90,8 +93,8 @@ pub(crate) enum Event {
         node: NodeId,
         by: NodeId,
     },
-    /// A push leads to `callee`, which has just been `Added` if it is new. `call` is `None` if the root
-    /// of `from` has pushed this symbol into `callee` before.
+    /// A push leads to `callee`, which has just been `Added` if it is new. `call` is `None` if the
+    /// root of `from` has pushed this symbol into `callee` before.
     Pushed {
         from: NodeId,
         transition: TransitionId,
@@ -99,8 +102,8 @@ pub(crate) enum Event {
         callee: RootId,
         call: Option<CallId>,
     },
-    /// If `new`, the pop has created `exit`. Otherwise `exit` covers the result of the pop. The root may
-    /// have no caller yet.
+    /// If `new`, the pop has created `exit`. Otherwise `exit` covers the result of the pop. The
+    /// root may have no caller yet.
     Popped {
         from: NodeId,
         transition: TransitionId,
@@ -121,7 +124,8 @@ pub(crate) struct View<'a> {
 }
 
 impl View<'_> {
-    /// Under path compression, the transitions that have followed the one that the event names.
+    /// Under path compression, the transitions that have followed the transition that the event
+    /// names.
     pub(crate) fn passed(&self) -> &[TransitionId] {
         self.successor.map_or(&[], |successor| &successor.passed)
     }
@@ -153,8 +157,8 @@ pub(crate) trait FixedPoint {
 
 /// Watches a search, to record runs, certificates or graphs.
 pub(crate) trait Observer {
-    /// Whether the observer looks at zones. The search then runs on one thread, stores zones as they
-    /// are computed, and reports every blocked transition.
+    /// Whether the observer looks at zones. The search then runs on one thread, stores zones as
+    /// they are computed, and reports every blocked transition.
     fn wants_zones(&self) -> bool;
 
     fn see(&mut self, event: Event, view: &View<'_>);

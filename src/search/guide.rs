@@ -12,13 +12,14 @@ use crate::space::ByState;
 /// Which waiting node a best-first search expands first.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Preference {
-    /// The one that seems nearest to the target, and the newest of those.
+    /// The node that seems nearest to the target. Of equally near nodes, the newest goes first.
     Nearest,
-    /// The one with the most novel state, then the nearest, and then the oldest.
+    /// The node with the most novel state. Ties go to the nearest node, and then to the oldest.
     Novel,
 }
 
-/// The rank by novelty of a state, and its distance from the target. The least goes first.
+/// The rank by novelty of a state, and its distance from the target. The node with the least pair
+/// goes first.
 type Priority = (u32, u64);
 
 pub(super) struct Guide<'a> {
@@ -32,7 +33,7 @@ pub(super) struct Guide<'a> {
     /// The state of the node that was taken last, whose successors are the next to be ranked.
     parent: Vec<u64>,
     least_distance: u64,
-    /// The number of nodes taken since one was nearer than all before it.
+    /// The number of nodes taken since the least distance to the target last fell.
     pub(super) since_progress: u64,
 }
 
@@ -50,7 +51,8 @@ impl<'a> Guide<'a> {
         }
     }
 
-    /// Takes over the nodes that have started to wait, and returns the best that is not evicted.
+    /// Moves the nodes of the waiting list to the heap, and returns the best node that is not
+    /// evicted.
     pub(super) fn take(&mut self, tables: &mut Tables<'_>) -> Option<Node> {
         let complement = if self.novelty.is_some() { 0 } else { u32::MAX };
         for node in tables.waiting.drain() {
@@ -88,7 +90,8 @@ impl<'a> Guide<'a> {
 
     fn priority_of(&mut self, state: &[u64], effort: &mut u64) -> Priority {
         let distance = self.distance.of(state);
-        // A step towards the target makes all facts new again.
+        // Novelty is counted separately for each distance, so that all facts are new again after a
+        // step towards the target.
         let class = Distance::whole_steps(distance);
         let novelty = self.novelty.as_mut();
         (novelty.map_or(0, |novelty| novelty.rank(state, &self.parent, class, effort)), distance)

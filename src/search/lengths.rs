@@ -1,7 +1,8 @@
 //! Makes nodes join their sets in the order of the length of their runs, for a shortest witness.
 //!
-//! Breadth-first order achieves that for all rules but Pop, whose node lies a whole call further from
-//! the start than its caller. So an exit is held back until the search has come to that length.
+//! Breadth-first order achieves that for all rules but Pop, whose node lies a whole call further
+//! from the start than its caller. So an exit is held back until the search has reached the length
+//! of the run through that call and exit.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;

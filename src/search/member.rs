@@ -18,7 +18,7 @@ use crate::space::{Route, TransitionSystem};
 pub(crate) struct Finished<'m, Q> {
     pub(crate) searched: Searched<'m>,
     pub(crate) question: Q,
-    /// Kept if the options ask for a witness.
+    /// The record from which runs are rebuilt. It is kept only if the options ask for a witness.
     pub(crate) trail: Option<Trail>,
     pub(crate) reductions: Reductions,
     pub(crate) techniques: Vec<Technique>,
@@ -49,9 +49,11 @@ pub(super) struct Member<'m, Q> {
     pub(super) search: Search<'m>,
     pub(super) question: Q,
     trail: Option<Trail>,
-    /// The counts of all nodes and of reduced nodes, when partial-order reduction was last reviewed.
+    /// The counts of all nodes and of reduced nodes, when partial-order reduction was last
+    /// reviewed.
     reviewed: (u64, u64),
-    /// The partial-order reduction while it is switched off, and the effort at which it is tried again.
+    /// The partial-order reduction while it is switched off, and the effort at which it is tried
+    /// again.
     paused: Option<(Arc<PartialOrder>, u64)>,
 }
 
@@ -82,8 +84,8 @@ impl<'m, Q: Question> Member<'m, Q> {
         self.search.advance(until, &mut self.question, observer)
     }
 
-    /// Switches partial-order reduction off for a while if it has seldom reduced a node, and on again
-    /// after that. A search may expand any node in full, so this changes no answer.
+    /// Switches partial-order reduction off for a while if it has seldom reduced a node, and on
+    /// again after that. A search may expand any node in full, so this changes no answer.
     pub(super) fn review_partial_order(&mut self) {
         let (effort, tables) = (self.effort(), &self.search.tables);
         let counts = (u64::from(tables.waiting.next_node().0), tables.reduced_nodes);
@@ -123,7 +125,8 @@ impl<'m, Q: Question> Member<'m, Q> {
         Ok(())
     }
 
-    /// `techniques` are those of the portfolio, to which the member adds its own.
+    /// Ends the search. The result lists the member's own techniques together with the portfolio's
+    /// `techniques`.
     pub(super) fn finish(
         self,
         result: Outcome,

@@ -1,7 +1,8 @@
 //! The paper's Algorithm 1: the one search behind answers, witnesses and graphs.
 //!
-//! A [`worker`] computes the successors of a node, and hands them to the [`rules`], which commit them
-//! to the [`tables`]. The [`driver`] runs that loop, and the [`portfolio`] runs several such searches.
+//! A [`worker`] computes the successors of a node, and hands them to the [`rules`], which commit
+//! them to the [`tables`]. The [`driver`] runs that loop, and the [`portfolio`] runs several such
+//! searches.
 
 mod blueprint;
 mod compression;

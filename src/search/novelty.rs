@@ -2,8 +2,8 @@
 //! ECAI 2024).
 //!
 //! A *fact* says that a process is at some location, or that an integer has some value. Most states
-//! only combine well-known pairs of facts anew, as when inputs change freely. A search can put those
-//! off in favour of states with a rare pair.
+//! only combine well-known pairs of facts anew, as when inputs change freely. A search can put such
+//! states off in favour of states with a rare pair.
 
 use crate::base::intern::mix;
 use crate::base::tuning;
@@ -12,7 +12,8 @@ use crate::model::network::Field;
 
 pub(super) struct Novelty {
     fields: Vec<Field>,
-    /// How often each pair of facts has been seen, by its hash. A collision only changes the order.
+    /// How often each pair of facts has been seen, by its hash. A collision only changes the order
+    /// of the search.
     counts: Vec<u8>,
     /// The hashes of the facts of the state that is being ranked.
     facts: Vec<u64>,
@@ -30,7 +31,7 @@ impl Novelty {
     }
 
     /// Counts the pairs of facts that `state` has and `parent` lacks, and returns the binary
-    /// logarithm of the count of the rarest. Each `class` of states has counts of its own.
+    /// logarithm of the count of the rarest pair. Each `class` of states has counts of its own.
     pub(super) fn rank(
         &mut self,
         state: &[u64],

@@ -1,9 +1,10 @@
 //! Expands waiting nodes ahead of time on other threads.
 //!
 //! The successors of a node depend on that node alone. So helper threads can compute them for the
-//! nodes in the queue, in batches, while the main thread commits earlier ones. The main thread takes
-//! and commits the nodes in exactly the order of a search on one thread, and discards the results of
-//! nodes that were evicted meanwhile. Verdicts, counts and runs are the same for any number of threads.
+//! nodes in the queue, in batches, while the main thread commits the successors of earlier nodes.
+//! The main thread takes and commits the nodes in exactly the order of a search on one thread, and
+//! discards the results of nodes that were evicted meanwhile. Verdicts, counts and runs are the
+//! same for any number of threads.
 
 use std::collections::VecDeque;
 use std::sync::Mutex;
@@ -37,8 +38,8 @@ struct Batch {
     nodes: Vec<(Node, usize)>,
     states: Vec<u64>,
     sources: Vec<zone::Block>,
-    /// One entry for each node. A node that met a fault or a limit has no expansion. The main thread
-    /// expands that node again, and so meets the fault at the right moment.
+    /// One entry for each node. A node that met a fault or a limit has no expansion. The main
+    /// thread expands that node again, and so meets the fault at the right moment.
     results: Vec<(Cursor, Option<(Expansion, u64)>)>,
     successors: Vec<Record>,
     words: Vec<u64>,
@@ -59,7 +60,7 @@ struct Cursor {
 
 struct Record {
     transition: TransitionId,
-    /// `None` for an open pop, which has nothing in the other arrays.
+    /// `None` for a postponed pop, which has nothing in the other arrays.
     signature: Option<Signature>,
     matrix_blocks: u32,
     passed: u32,
@@ -71,7 +72,8 @@ struct Buffer<'a> {
     batch: &'a mut Batch,
     /// The position of the node's zone in the batch.
     source: usize,
-    /// A helper cannot read the stored states while the main thread adds to them, so this is empty.
+    /// A helper cannot read the stored states while the main thread adds to them, so this table is
+    /// empty.
     no_states: &'a StateTable,
     budget: &'a Budget<'a>,
     effort: u64,
@@ -184,7 +186,7 @@ impl Batch {
     }
 }
 
-/// Replaces `to` by the first `count` items of `from`, and removes them there.
+/// Replaces `to` by the first `count` items of `from`, and advances `from` past those items.
 #[inline(always)]
 fn move_front<T: Copy>(from: &mut &[T], count: usize, to: &mut Vec<T>) {
     to.clear();
@@ -207,7 +209,8 @@ impl<'a> Helper<'a> {
 
     fn expand(&mut self, batch: &mut Batch) {
         let system = self.blueprint.system;
-        // A helper needs nothing of earlier batches, so a new worker takes the place of a full one.
+        // A helper needs nothing of earlier batches, so a new worker replaces a worker whose table
+        // of states is full.
         self.worker.take_if(|worker| worker.discrete.is_full());
         let worker = self.worker.get_or_insert_with(|| {
             let mut worker = Worker::new(self.blueprint, self.budget).0;
@@ -240,13 +243,14 @@ impl<'a> Helper<'a> {
 /// The main thread's end of the channels to the helpers.
 pub(super) struct Pipeline<'a> {
     jobs: Sender<Batch>,
-    /// The batches that no helper has started. The main thread takes one when it has nothing to commit.
+    /// The batches that no helper has started. The main thread takes such a batch when it has
+    /// nothing to commit.
     unstarted: &'a Mutex<Receiver<Batch>>,
     /// `None` says that a helper has panicked.
     done: Receiver<Option<Batch>>,
     own_helper: Helper<'a>,
-    /// The batches that have been sent out and not yet committed, in order: the numbers of the first
-    /// and the last node of each, and the batch itself once it has come back.
+    /// The batches that have been sent out and not yet committed, in order: the numbers of the
+    /// first and the last node of each, and the batch itself once it has come back.
     sent: VecDeque<([NodeId; 2], Option<Batch>)>,
     /// The number of the first batch in `sent`, and the position in it of the next node to commit.
     first_number: usize,
@@ -258,7 +262,7 @@ pub(super) struct Pipeline<'a> {
     threads: usize,
 }
 
-/// Tells the main thread if a helper panics, so that it does not wait for ever.
+/// Tells the main thread if a helper panics, so that the main thread does not wait for ever.
 struct PanicAlarm<'a>(&'a Sender<Option<Batch>>);
 
 impl Drop for PanicAlarm<'_> {
@@ -269,7 +273,8 @@ impl Drop for PanicAlarm<'_> {
     }
 }
 
-/// Runs `work` with so many `helpers`. A panic of a helper is passed on when `work` returns.
+/// Runs `work` with the given number of helper threads. A panic of a helper is passed on when
+/// `work` returns.
 pub(super) fn with_helpers<R>(
     helpers: usize,
     blueprint: &Blueprint<'_>,
@@ -381,12 +386,14 @@ impl Pipeline<'_> {
         Ok(None)
     }
 
-    /// A helper holds the lock only while it is idle, and that helper will take the next batch.
+    /// Takes a batch that no helper has started. There is no need to wait for the lock: only an
+    /// idle helper holds it, and that helper will take the next batch.
     fn take_unstarted(&self) -> Option<Batch> {
         self.unstarted.try_lock().ok()?.try_recv().ok()
     }
 
-    /// Returns once the first batch has come back. Meanwhile the main thread works on other batches.
+    /// Returns once the first batch has come back. Meanwhile the main thread works on other
+    /// batches.
     fn wait_for_first(&mut self) -> Outcome {
         while self.sent[0].1.is_none() {
             let batch = if let Ok(batch) = self.done.try_recv() {

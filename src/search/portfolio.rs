@@ -1,9 +1,11 @@
-//! Answers a question by several searches that take turns, with the reductions that the options allow.
+//! Answers a question by several searches that take turns, with the reductions that the options
+//! allow.
 //!
-//! The *main* search starts unreduced, so that a small model pays for no analysis. Directed searches
-//! then join it. All start again once reductions are found, and a second main search in local time
-//! may share the turns of the first. Turns are measured in effort and not in seconds, so that every run
-//! of one command gives the same answer and the same counts.
+//! The *main* search starts unreduced, so that a small model pays for no analysis. Directed
+//! searches then join it. The searches start again once reductions are found, and a second main
+//! search, in local time, may share the turns of the first main search. Turns are measured in
+//! effort and not in seconds, so that every run of one command gives the same answer and the same
+//! counts.
 
 use std::cell::OnceCell;
 use std::collections::VecDeque;
@@ -20,8 +22,8 @@ use crate::model::Network;
 use crate::reduction::{Aim, Objective, Reductions, ReferenceClocks, Technique};
 use crate::space::TransitionSystem;
 
-/// Holds the network that the passes give, and its transition system. The caller of [`portfolio`] owns
-/// them, because the results refer to them.
+/// Holds the network that the passes give, and its transition system. The caller of [`portfolio`]
+/// owns both, because the results borrow from them.
 #[derive(Default)]
 pub(crate) struct ReducedSystem<'m> {
     network: OnceCell<Network>,
@@ -29,8 +31,8 @@ pub(crate) struct ReducedSystem<'m> {
 }
 
 /// Searches `system` for a question that looks at nothing but `objectives`. `new_question` creates
-/// the question of each search, for the system of that search. Each objective is answered by the one
-/// search in the result whose question has not been told to delegate it.
+/// the question of each search, for the system of that search. Each objective is answered by the
+/// one search in the result whose question has not been told to delegate it.
 pub(crate) fn portfolio<'m, Q: Question>(
     (system, reduced): (&'m TransitionSystem<'m>, &'m ReducedSystem<'m>),
     budget: &'m Budget<'m>,
@@ -81,7 +83,8 @@ pub(crate) fn portfolio<'m, Q: Question>(
     portfolio.run()
 }
 
-/// A directed search, which is created only once its share of the effort pays for that.
+/// A directed search, which is created only once its share of the effort covers the cost of
+/// creating it.
 struct Planned<'a, 'm, Q> {
     objective: usize,
     direction: Direction,
@@ -108,8 +111,8 @@ struct Portfolio<'a, 'm, Q> {
     finished: Vec<Finished<'m, Q>>,
     /// The effort of all main searches.
     spent: u64,
-    /// The same effort, weighted by how far the searches seemed from their ends. The directed searches
-    /// get their shares of this.
+    /// The effort of all main searches, weighted by the proportion of their nodes that were still
+    /// waiting. The shares of the directed searches are computed from this value.
     weighted: u64,
     /// The techniques that the portfolio has used beside those of its main searches.
     techniques: Vec<Technique>,
@@ -121,7 +124,8 @@ impl<'a, 'm: 'a, Q: Question> Portfolio<'a, 'm, Q> {
     fn run(mut self) -> Result<Vec<Finished<'m, Q>>, Error> {
         let has_many_processes =
             self.common.system.network.processes.len() > tuning::PROCESSES_WITH_HEAD_START;
-        // Reductions are sought between turns. With many processes, the first node alone is too large.
+        // Reductions are sought between turns. With many processes, even the first node is too
+        // costly to expand without them.
         if has_many_processes && let Err(limit) = self.seek_reductions() {
             let (main, _) = self.mains.swap_remove(0);
             return Ok(vec![main.finish(Err(limit.into()), self.techniques)?]);
@@ -151,7 +155,8 @@ impl<'a, 'm: 'a, Q: Question> Portfolio<'a, 'm, Q> {
         }
     }
 
-    /// Turns grow with the search, so that a large search gets turns that are worth starting threads for.
+    /// Turns grow with the search, so that a large search gets turns that are worth starting
+    /// threads for.
     fn next_turn(&self) -> u64 {
         let short = (self.spent / 8).clamp(Budget::EFFORT, 10 * Budget::EFFORT);
         if self.spent < 4 * tuning::EFFORT_BEFORE_THREADS { short } else { self.spent / 4 }
@@ -168,7 +173,8 @@ impl<'a, 'm: 'a, Q: Question> Portfolio<'a, 'm, Q> {
         question
     }
 
-    /// Gives the main search at position `at` one turn. Returns its end if that ends the portfolio.
+    /// Gives the main search at position `at` one turn. Returns the outcome of that search if the
+    /// outcome ends the portfolio.
     fn advance_main(&mut self, at: usize, turn: u64) -> Option<Outcome> {
         let (main, history) = &mut self.mains[at];
         let (before, restarts) = (main.effort(), main.search.restarts);
@@ -224,13 +230,14 @@ impl<'a, 'm: 'a, Q: Question> Portfolio<'a, 'm, Q> {
                     self.settle(objective, direction, search.member, result.map(drop))?;
                     at = 0;
                 }
-                // Limits and faults are left to the main search, which meets them as it would alone.
+                // Limits and faults are left to the main search, which meets them as it would
+                // alone.
                 _ => drop(self.directed.remove(at)),
             }
         }
     }
 
-    /// Drops the directed searches, and lets each open target wait for new ones.
+    /// Drops the directed searches, and queues each unanswered target for new directed searches.
     fn queue_targets(&mut self) {
         let is_open =
             |&at: &usize| matches!(self.objectives[at].aim, Aim::Reach) && !self.is_settled[at];
@@ -286,8 +293,8 @@ impl<'a, 'm: 'a, Q: Question> Portfolio<'a, 'm, Q> {
         mut member: Member<'m, Q>,
         result: Outcome,
     ) -> Result<(), Error> {
-        // The run of a directed search may take long detours, so a breadth-first search gets a short
-        // time to find a better one.
+        // The run of a directed search may take long detours, so a breadth-first search gets a
+        // short time to find a shorter run.
         if result.is_err() && self.common.wants_runs {
             let mut shorter = self.member_beside(objective, Order::Bfs);
             if let Err(Halt::Answered) =

@@ -11,8 +11,9 @@ use crate::zone::ZoneTable;
 /// Watches the nodes of a search for its answer. Every node stands for configurations that runs
 /// reach, and the expanded nodes together simulate all configurations that runs reach.
 pub(crate) trait Question {
-    /// The seed with this number, or `None` after the last. If there are any seeds, the search starts
-    /// from them and not from the initial nodes. It then pops nothing that it has not pushed.
+    /// The seed with this number, or `None` after the last. If there are any seeds, the search
+    /// starts from them and not from the initial nodes. The search then pops nothing that it has
+    /// not pushed.
     fn seed(&mut self, _number: usize) -> Result<Option<Seed>, Limit> {
         Ok(None)
     }
@@ -20,18 +21,19 @@ pub(crate) trait Question {
     /// `node` has joined the set of its root.
     fn added(&mut self, node: Node, space: &Space<'_>) -> Result<(), Halt>;
 
-    /// Whether `node` is to be expanded. A search that leaves some node out proves nothing.
+    /// Whether `node` is to be expanded. A search that skips some node cannot prove that a state is
+    /// unreachable.
     fn expands(&mut self, _node: Node, _space: &Space<'_>) -> bool {
         true
     }
 
-    /// All transitions of a node have been tried.
+    /// Called once all transitions of a node have been tried.
     fn expanded(&mut self, _node: &mut Expanded<'_, '_>) -> Result<(), Halt> {
         Ok(())
     }
 
-    /// `caller` pushes some symbol into `callee` for the first time, by this transition. The calls are
-    /// numbered in this order.
+    /// `caller` pushes some symbol into `callee` for the first time, by this transition. The calls
+    /// are numbered in this order.
     fn called(&mut self, _caller: RootId, _callee: RootId, _push: TransitionId) {}
 
     /// A run meets a fault in taking `transition` from `node`. Unless the question ends the search
@@ -83,8 +85,8 @@ impl<'s> Expanded<'s, '_> {
         self.worker.upper_bound_in(node, clock, &self.space.states, self.zones)
     }
 
-    /// A zone that is equivalent to the node's under the clock bounds. It is not reliable for a test
-    /// that those bounds do not cover, and it may reach outside the invariant.
+    /// A zone that is equivalent to the node's under the clock bounds. It is not reliable for a
+    /// test that those bounds do not cover, and it may reach outside the invariant.
     pub(crate) fn zone(&mut self) -> Result<Zone, Limit> {
         self.worker.zone_of(
             (self.node.state.into(), self.node.zone),

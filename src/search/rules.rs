@@ -1,9 +1,9 @@
 //! The four rules: Start, Internal, Push and Pop.
 //!
-//! These rules never store the stack that they summarise. Any written-out stack is part of the discrete
-//! state. Each root has the set of nodes that well-nested runs reach from it.
-//! For each root and symbol, a *summary* holds the callers, which are the roots that push that symbol
-//! into the root, and the exits, which are the results of the root's pops of that symbol. Every exit
+//! These rules never store the stack that they summarise. Any written-out stack is part of the
+//! discrete state. Each root has the set of nodes that well-nested runs reach from it. For each
+//! root and symbol, a *summary* holds the callers, which are the roots that push that symbol into
+//! the root, and the exits, which are the results of the root's pops of that symbol. Every exit
 //! joins the set of every caller, whichever of the two is found first.
 
 use super::event::{CallId, Event, ExitId, Node, Origin, RootId};
@@ -38,7 +38,7 @@ impl Commit<'_, '_> {
         self.add_unless_covered(from.root, state, successor, origin)
     }
 
-    /// Push: the successor is a root, and the root of its source is one of its callers.
+    /// Push: the successor is a root, and the root of its source becomes a caller of that root.
     fn push(
         &mut self,
         from: Node,
@@ -71,7 +71,8 @@ impl Commit<'_, '_> {
         Ok(())
     }
 
-    /// Pop: the successor is an exit of the root of its source, and goes to all that root's callers.
+    /// Pop: the successor is an exit of the root of its source, and goes to all that root's
+    /// callers.
     fn pop(
         &mut self,
         from: Node,

@@ -1,7 +1,7 @@
 //! Divides the turns between a search in global time and one in local time.
 //!
-//! Local time makes fewer nodes, but each costs more. Both searches have the same discrete states to
-//! find, so the search that finds them for less effort gets most of the turns.
+//! Local time makes fewer nodes, but each costs more. Both searches have the same discrete states
+//! to find, so the search that finds them for less effort gets most of the turns.
 
 use crate::base::tuning;
 
@@ -18,7 +18,7 @@ impl History {
         self.0.last().copied().unwrap_or_default()
     }
 
-    /// About the effort that it took to find `states`.
+    /// An estimate of the effort that the search took to find this number of `states`.
     fn effort_for(&self, states: u64) -> f64 {
         let at = self.0.partition_point(|&(found, _)| found < states);
         let before = at.checked_sub(1).map_or((0, 0), |at| self.0[at]);
@@ -32,8 +32,9 @@ impl History {
         let (own, others) = (self.last(), other.last());
         let states = own.0.min(others.0);
         let before = other.effort_for(states) / self.effort_for(states);
-        // The lead is the geometric mean of two ratios: of the efforts for the states that both have
-        // found, and of the efforts for each state overall. The second notices a search that stalls.
+        // The lead is the geometric mean of two ratios: of the efforts for the states that both
+        // have found, and of the efforts for each state overall. The second ratio detects a search
+        // that stalls.
         let cost = |(states, effort): (u64, u64)| (effort + 1) as f64 / (states + 1) as f64;
         let lead = (before * cost(others) / cost(own)).sqrt();
         let weight =
@@ -48,7 +49,8 @@ impl History {
 mod tests {
     use super::*;
 
-    /// The turns of two searches that find so many states in each turn of so much `effort`.
+    /// How many turns each of two searches gets, if each turn costs `effort` and finds the search's
+    /// number of `states`.
     fn turns(states: [u64; 2], effort: u64) -> [u64; 2] {
         let (mut histories, mut turns) = ([History::default(), History::default()], [0, 0]);
         for _ in 0..170 {

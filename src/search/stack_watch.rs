@@ -1,4 +1,5 @@
-//! Watches how the stacks of a search grow, and ends the search if another plan looks cheaper.
+//! Watches how the stacks of a search grow, and ends the search if another plan looks cheaper. A
+//! *plan* says which stack, if any, is summarised.
 
 use std::sync::Arc;
 
@@ -14,16 +15,20 @@ use crate::space::{Space, StateId};
 
 pub(super) struct StackWatch {
     trial: Arc<StackTrial>,
-    /// For each slot, the position of its stack among all stacks.
+    /// For each written-out stack, its position among all stacks. An index into this vector is
+    /// called a *slot*.
     positions: Vec<usize>,
-    /// By the number of a list: whether some node has it.
+    /// For each *list*, which is one content of a written-out stack: whether some node has that
+    /// list.
     is_seen: Vec<bool>,
-    /// For each slot, the number of lists that nodes have, and their greatest depth.
+    /// For each slot, the number of lists that nodes have, in which recursive lists weigh more.
+    /// `depths` has the greatest depth of those lists.
     lists: Vec<u64>,
     depths: Vec<u64>,
     /// For each slot, the number of states at the time when that depth was reached.
     deepened_at: Vec<usize>,
-    /// `None` once it is clear that the summaries stay.
+    /// The calls so far, or `None` once it is clear that the summarised stack will not be written
+    /// out.
     calls: Option<Calls>,
     overrun: Option<Overrun>,
 }
@@ -39,7 +44,8 @@ struct Calls {
 }
 
 impl StackWatch {
-    /// `None` unless the plan of the search is on trial.
+    /// Returns `None` unless the search runs under a `StackTrial`, which limits how far its stacks
+    /// may grow.
     pub(super) fn new(space: &Space<'_>) -> Option<Box<Self>> {
         let stacks = &space.system.stacks;
         let trial = stacks.trial.clone()?;
@@ -124,8 +130,8 @@ impl StackWatch {
         Err(Limit::Stacks.into())
     }
 
-    /// Tells the caller of the search what it has met. `end` says whether the search is complete, or
-    /// which limit has stopped it.
+    /// Records in the trial how the stacks have grown, for the code that chooses the plan. `end`
+    /// says whether the search is complete, or which limit has stopped it.
     pub(super) fn report(
         &self,
         space: &Space<'_>,
@@ -138,7 +144,8 @@ impl StackWatch {
         if end.is_ok() {
             return;
         }
-        // Each further symbol of depth may well multiply the number of states.
+        // Each further symbol of depth may multiply the number of states. So a stack counts as
+        // growing if it became deeper after the first eighth of the states was found.
         let is_late = |slot: &usize| self.deepened_at[*slot] > space.states.count() / 8;
         let growing = (0..self.positions.len()).filter(is_late);
         usage.growing = growing.map(|slot| self.positions[slot]).collect();
@@ -147,7 +154,8 @@ impl StackWatch {
         }
         usage.overrun = self.overrun;
         usage.nodes = nodes;
-        // Only with two stacks can the caller have to decide that both grow for ever.
+        // The variety serves to decide that several stacks grow for ever, so a single stack does
+        // not need it.
         if self.positions.len() + usize::from(space.system.stacks.summarised.is_some()) > 1 {
             let states = (0..space.states.count() as u32).map(|state| space.packed(StateId(state)));
             usage.variety = zones + states.collect::<FxHashSet<_>>().len() as u64;

@@ -36,7 +36,7 @@ impl Worker<'_> {
         Ok(bounds)
     }
 
-    /// The bounds of `state`, if they can be put together from the shares of its locations.
+    /// The bounds of `state`, if they can be put together from the bounds of its single locations.
     fn combine_location_bounds(
         &mut self,
         state: StateRef,

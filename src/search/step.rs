@@ -70,7 +70,8 @@ impl<'m> Worker<'m> {
         Ok(target)
     }
 
-    /// The key of a step in the memo. A step whose target is passed or has to be sorted has none.
+    /// The key of a step in the memo. A step has no key if its target is forbidden, is skipped by
+    /// path compression, or has to be sorted under symmetry.
     #[inline(always)]
     fn key_of_step(
         &mut self,
@@ -161,7 +162,8 @@ impl<'m> Worker<'m> {
             reset.map_err(|why| self.failure(why))?;
             updates = 0;
         }
-        // A fault is worded for the state that the edges lead to, and not for the sorted one.
+        // The message of a fault has to describe the state that the edges lead to, and not the
+        // sorted state.
         let bounds = self
             .bounds_of(target, stored)
             .or_else(|fault| self.bounds_of(effect.target, stored).and(Err(fault)))
@@ -175,7 +177,8 @@ impl<'m> Worker<'m> {
     }
 
     /// Applies the clock updates of `effect`, intersects with the target's invariant, and lets time
-    /// pass. `bounds` are those of the target, unless its integers break its invariant.
+    /// pass. `bounds` are the target's bounds, or `None` if the target's integers break its
+    /// invariant.
     #[inline(always)]
     pub(super) fn reset_and_delay(
         &mut self,

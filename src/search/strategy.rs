@@ -10,13 +10,15 @@ pub(super) struct Strategy {
     /// Whether nodes are added in the order of the length of their runs.
     pub(super) shortest: bool,
     pub(super) max_nodes: u64,
-    /// The most threads to use, with the calling one. `None` means one for each core.
+    /// The most threads to use, including the calling thread. `None` means one for each core.
     pub(super) threads: Option<usize>,
     /// Whether the further threads are started. If not, the calling thread does their work too.
     pub(super) starts_threads: bool,
-    /// Whether to use from the start what pays only on large models, as the fuzzer needs.
+    /// Whether the techniques that pay off only on large models are used from the start. The fuzzer
+    /// needs this to test them on its small models.
     pub(super) eager: bool,
-    /// The number of transitions from which a node's pops are indexed by symbol.
+    /// The pops of a node are indexed by symbol if the node has at least this number of
+    /// transitions.
     pub(super) indexes_pops_from: usize,
     /// Whether the user is shown the progress of the search.
     pub(super) reports_progress: bool,
@@ -43,7 +45,7 @@ impl Strategy {
         }
     }
 
-    /// The strategy of a search that runs beside the main one, on a small share of the effort.
+    /// The strategy of a search that runs beside the main search, on a small share of the effort.
     pub(super) fn beside(self, order: Order) -> Self {
         Self { order, threads: Some(1), reports_progress: false, ..self }
     }

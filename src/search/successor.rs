@@ -1,4 +1,4 @@
-//! What a worker hands to whoever takes its successors.
+//! The successors that a worker computes, and the sink that receives them.
 
 use crate::base::{Constraint, Error, Limit};
 use crate::model::Cause;
@@ -14,7 +14,7 @@ pub(crate) enum Halt {
     Failed(Box<Error>),
 }
 
-/// The result of a part of a search, which goes on unless this is an error.
+/// The result of one part of a search. An error ends the search.
 pub(super) type Outcome<T = ()> = Result<T, Halt>;
 
 impl From<Limit> for Halt {
@@ -79,8 +79,8 @@ pub(super) struct Expansion {
     pub(super) is_reduced: bool,
 }
 
-/// Takes the successors of one node. The search commits them at once on its own thread, and has
-/// other threads write them to a buffer.
+/// Receives the successors of one node. On the main thread the sink commits them at once, and on a
+/// helper thread it writes them to a buffer.
 pub(super) trait Sink<'m> {
     /// The stored states, as far as the worker may read them.
     fn states(&self) -> &StateTable;
@@ -94,8 +94,8 @@ pub(super) trait Sink<'m> {
     /// A sink that stores the state or the signature of `successor` fills in their numbers.
     fn successor(&mut self, transition: &'m Transition, successor: &mut Successor) -> Outcome;
 
-    /// The worker puts this pop off: its result depends on what its push saved, or it is one of very
-    /// many, of which most have no caller.
+    /// Receives a pop that the worker postpones. Either its result depends on what its push saved,
+    /// or the node has very many pops, most of which have no caller.
     fn defer_pop(&mut self, transition: &'m Transition);
 
     fn blocked(&mut self, transition: &'m Transition, why: BlockReason);

@@ -17,17 +17,19 @@ use crate::zone::{BoundsId, NoZone, Zones, zero_clock};
 pub(super) struct Sorted {
     /// The state that stands for the orbit.
     pub(super) state: StateRef,
-    /// The number of the list of swaps that lead there. The empty list has the number 0.
+    /// The number of the list of swaps that lead to the sorted state. The empty list has the number
+    /// 0.
     pub(super) swaps: u32,
-    /// The number of the list of ties, which are the members that the discrete state leaves unordered.
+    /// The number of the list of ties. A *tie* is a group of members that the discrete state leaves
+    /// unordered.
     pub(super) ties: u32,
 }
 
 /// One worker's scratch memory and caches for symmetry.
 pub(super) struct Symmetric {
     symmetry: Arc<Symmetry>,
-    /// For each family, its columns of clocks, followed by its columns of reference clocks. A column
-    /// lists the corresponding clock of each member.
+    /// For each family, its columns of clocks, followed by its columns of reference clocks. A
+    /// column lists the corresponding clock of each member.
     clocks: Vec<Vec<Vec<Clock>>>,
     /// For each process, its family and its member.
     members: Vec<Option<(u32, u32)>>,
@@ -38,7 +40,8 @@ pub(super) struct Symmetric {
     /// For each family and member: whether the member is a *twin* of the member before it, which
     /// means that swapping the two leaves the node that is being expanded unchanged.
     twins: Vec<Vec<bool>>,
-    /// For each family and member: whether the member has a transition in that node.
+    /// For each family and member: whether the member has a transition in the node that is being
+    /// expanded.
     can_move: Vec<Vec<bool>>,
     pairs: Vec<[Clock; 2]>,
     weights: Vec<i32>,
@@ -101,7 +104,8 @@ impl Symmetric {
         let swaps = self.swaps.intern(&self.sorter.swaps);
         let ties = self.ties.intern(&self.sorter.ties);
         let sorted = Sorted { state: if swaps == 0 { state } else { changed }, swaps, ties };
-        // An entry for a stored state outlives the private table, so it must not refer to that.
+        // An entry for a stored state outlives the private table, so the entry must not refer to a
+        // private state.
         if swaps == 0 || state.stored().is_none() {
             self.sorted.set(state, Some(sorted));
         }

@@ -15,7 +15,7 @@ use crate::model::Cause;
 use crate::space::{Space, StateId, TransitionId};
 use crate::zone::{ZoneId, ZoneTable};
 
-/// Leaves room for a table to double within 32-bit indices.
+/// The largest size of a table. A table of this size can still double within 32-bit indices.
 const LARGEST_INDEX: usize = 2_000_000_000;
 
 pub(super) struct Tables<'m> {
@@ -41,7 +41,7 @@ pub(super) struct Tables<'m> {
     /// The nodes that are stored and not evicted.
     nodes: u64,
     pub(super) successors: u64,
-    /// Whether some successor has passed a state, and the nodes that a stubborn set has reduced.
+    /// Whether path compression has skipped a state on the way to some successor.
     pub(super) has_compressed_paths: bool,
     pub(super) reduced_nodes: u64,
     pub(super) effort: u64,
@@ -53,7 +53,8 @@ pub(super) struct Tables<'m> {
 }
 
 impl<'m> Tables<'m> {
-    /// An observed search has to know which member of a set covers a successor.
+    /// Creates empty tables. If the search `is_observed`, its sets also record which member covers
+    /// a successor, because the events name that member.
     pub(super) fn new(
         space: Space<'m>,
         zones: ZoneTable,
@@ -166,8 +167,8 @@ impl<'m> Tables<'m> {
     }
 }
 
-/// The right to change the tables, together with those who are told of each change. The rules are
-/// written in its operations.
+/// Write access to the tables, together with the question and the observer that are told of each
+/// change. The rules are written in terms of its methods.
 pub(super) struct Commit<'a, 'm> {
     pub(super) tables: &'a mut Tables<'m>,
     pub(super) question: &'a mut dyn Question,
@@ -183,7 +184,8 @@ impl Commit<'_, '_> {
         self.tables.sets.push(Set::new(self.tables.covering));
     }
 
-    /// The root that is equivalent to `successor`. If there is none, `successor` becomes root `new`.
+    /// The root that is equivalent to `successor`. If there is none, `successor` becomes root
+    /// `new`.
     pub(super) fn find_or_insert_root(
         &mut self,
         state: StateId,
@@ -281,7 +283,8 @@ impl Commit<'_, '_> {
         Ok(())
     }
 
-    /// Records that `summary` has a new caller. That makes the pops possible that waited for one.
+    /// Records that `summary` has a new caller. The pops that were waiting for a caller then become
+    /// due.
     #[inline(always)]
     pub(super) fn note_call(
         &mut self,
@@ -350,7 +353,7 @@ impl Commit<'_, '_> {
         }
     }
 
-    /// The end of the search, because a run meets `cause` in taking `transition` from `state`.
+    /// The reason to halt when a run meets `cause` in taking `transition` from `state`.
     #[cold]
     pub(super) fn fault(&self, cause: &Cause, transition: TransitionId, state: StateId) -> Halt {
         let space = &self.tables.space;

@@ -7,15 +7,16 @@ use crate::base::{Constraint, NoWitness, limits};
 use crate::reduction::{Reductions, Swap};
 use crate::space::{Route, Space, Transition, TransitionId};
 
-/// Marks a number in the derivation that is a position in `steps`, and not that of a transition.
+/// This bit marks a transition id in the derivation as a position in `steps`.
 const STEP: u32 = 1 << 31;
 
-/// A derivation that also knows the states that each successor passed, and the swaps that sorted it.
+/// A derivation that also records, for each successor, the transitions that path compression has
+/// added and the swaps that symmetry has applied.
 #[derive(Default)]
 pub(crate) struct Trail {
     derivation: Derivation,
     /// The steps that are more than one transition: the first transition, the number of the list of
-    /// further ones, and the number of the list of swaps.
+    /// further transitions, and the number of the list of swaps.
     steps: Vec<(TransitionId, u32, u32)>,
     passed: Interner<TransitionId>,
     swaps: Interner<Swap>,
@@ -70,8 +71,8 @@ impl Trail {
     }
 
     /// A run of the network to `node` that enters the node's root by `calls`, the outermost first,
-    /// and can then wait until `end` holds. The clocks in `end` are renamed from those of the node to
-    /// those of the run.
+    /// and can then wait until `end` holds. The clocks in `end` are renamed from those of the node
+    /// to those of the run.
     pub(super) fn route(
         &self,
         (calls, node, end): (&[CallId], NodeId, &mut [Constraint]),
@@ -81,7 +82,8 @@ impl Trail {
         let (network, budget) = (space.network, space.budget);
         let (initial, compressed) = self.derivation.path_through(calls, node)?;
         let mut steps = Vec::new();
-        // The swaps after each step. A successor is sorted only after the last state that it passes.
+        // The swaps after each step. A successor is sorted only after the last state that it
+        // passes.
         let mut swaps = Vec::new();
         for id in compressed {
             let (first, passed, last_swaps) = self.step(id);

@@ -1,8 +1,8 @@
 //! Random walks with restarts, which find targets that lie too deep for a systematic search
 //! (Kiviriga, Larsen and Nyman, FMICS 2021).
 //!
-//! A walk follows one random transition from each node, and never returns to a node that it has met.
-//! The random numbers come from a counter, so every run of one command takes the same walks.
+//! A walk follows one random transition from each node, and never returns to a node that it has
+//! met. The random numbers come from a counter, so every run of one command takes the same walks.
 
 use crate::base::intern::mix;
 use crate::base::tuning;
@@ -29,8 +29,8 @@ impl Walks {
         self.steps = 0;
     }
 
-    /// Keeps a random few of very many `choices`, since each draw looks at all that are left. Says
-    /// whether it has dropped some.
+    /// Cuts a long list of `choices` down to a random sample, since each draw looks at every
+    /// remaining choice. Says whether any choice was dropped.
     pub(super) fn sample<T>(&mut self, choices: &mut Vec<T>) -> bool {
         if choices.len() <= tuning::WALK_CHOICES {
             return false;
@@ -62,9 +62,9 @@ impl Walks {
             .count()
     }
 
-    /// A deep target often needs some kinds of steps to be put off for long. So most walks give each
-    /// edge of the source text a weight of its own, as in swarm testing (Groce and others, ISSTA 2012).
-    /// The copies of an edge in the instances of a template have the same weight.
+    /// A deep target often needs some kinds of steps to be put off for long. So most walks give
+    /// each edge of the source text a weight of its own, as in swarm testing (Groce and others,
+    /// ISSTA 2012). The copies of an edge in the instances of a template have the same weight.
     fn weight(&self, network: &Network, transition: &Transition) -> u64 {
         let spread = self.walk % tuning::WALK_WEIGHT_SPREADS;
         let edges = transition.edges.iter().map(|&edge| network.edge(edge).span.start() as u64);
@@ -73,8 +73,9 @@ impl Walks {
     }
 }
 
-/// The sequence 1, 1, 2, 1, 1, 2, 4, 1, … of Luby, Sinclair and Zuckerman, from position 1. Restarts
-/// after so many steps are within a logarithmic factor of the best fixed length.
+/// The sequence 1, 1, 2, 1, 1, 2, 4, 1, … of Luby, Sinclair and Zuckerman, from position 1.
+/// Restarts after these numbers of steps perform within a logarithmic factor of the best fixed
+/// length.
 fn luby(mut position: u64) -> u64 {
     while !(position + 1).is_power_of_two() {
         position -= (1 << position.ilog2()) - 1;

@@ -27,7 +27,7 @@ pub(super) enum KnownBounds {
     Allowed(BoundsId),
 }
 
-/// What a worker knows about passing through a state.
+/// What a worker knows about whether path compression can skip a state.
 #[derive(Clone, Copy, Default)]
 pub(super) enum Passage {
     #[default]
@@ -62,7 +62,9 @@ pub(super) struct Worker<'m> {
     pub(super) target_invariant: Vec<Constraint>,
     pub(super) successor: Successor,
     pub(super) bounds: ByState<KnownBounds>,
-    /// For each location, once it is asked for: its share in the bounds of a state, if it has one.
+    /// For each location: its contribution to the bounds of a state, computed on first use.
+    /// `Some(None)` means that the bounds of a state with this location must be computed as a
+    /// whole.
     pub(super) location_bounds: Vec<Option<Option<BoundsId>>>,
     pub(super) shares: Vec<BoundsId>,
     pub(super) scratch_bounds: StateBounds,
@@ -76,7 +78,7 @@ pub(super) struct Worker<'m> {
     /// Maps a source zone, its bounds, a guard, clock updates, the target's bounds and the target's
     /// ties under symmetry to the stored signature of the successor.
     pub(super) steps: Memo<5, Signature>,
-    /// The key in `steps` of the current successor, if that is worth remembering.
+    /// The key in `steps` of the current successor, if the successor is to be cached.
     pub(super) step_key: Option<Key<5>>,
     /// The number of successors that came from `steps`.
     pub(super) memo_hits: u64,
@@ -125,7 +127,8 @@ impl<'m> Worker<'m> {
             compression: reductions.compression.clone(),
             passages: ByState::default(),
             only_steps: Vec::new(),
-            // These two read single bounds of a zone, which mean something else in local time.
+            // Partial-order reduction and the quick test for deadlocks read single bounds of a
+            // zone, which mean something else in local time.
             partial_order: reductions.partial_order.clone().filter(|_| references.is_none()),
             rules_out_deadlocks: reductions.rules_out_deadlocks && references.is_none(),
             stubborn: StubbornSets::default(),
@@ -208,8 +211,8 @@ impl<'m> Worker<'m> {
         Ok(expansion)
     }
 
-    /// Like [`Self::expand`], but tries the transitions in the random order of `walks`, and only until
-    /// the sink `has_enough`.
+    /// Like [`Self::expand`], but tries the transitions in the random order of `walks`, and only
+    /// until the sink `has_enough`.
     pub(super) fn expand_at_random<S: Sink<'m>>(
         &mut self,
         (state, zone): (StateRef, ZoneId),
@@ -223,7 +226,8 @@ impl<'m> Worker<'m> {
         untried.retain(|&(_, transition)| !self.is_skipped(transition, expansion));
         let listed = untried.len();
         let has_left_some_out = walks.sample(&mut untried);
-        // Each walk lists them anew, and the effort of a new state grows with the edges too.
+        // Each walk lists the transitions anew, so those that sampling has dropped cost effort too.
+        // That effort grows with the number of edges, as the effort of a new state does.
         let edges = self.discrete.system.network.edges.len();
         sink.spend(((listed - untried.len()) * (4 + edges / 256)) as u64)?;
         while !untried.is_empty() && !has_enough(sink) {
@@ -236,7 +240,8 @@ impl<'m> Worker<'m> {
         Ok(expansion)
     }
 
-    /// Gives `sink` the successor by the `open` pop of a symbol with which a push has `saved` this.
+    /// Gives `sink` the successor by the `open` pop. `saved` is the number of the data that the
+    /// matching push has saved with the symbol.
     pub(super) fn finish_pop(
         &mut self,
         (state, zone): (StateRef, ZoneId),
@@ -281,7 +286,8 @@ impl<'m> Worker<'m> {
         Ok(Source { state, bounds: self.bounds_of_node(state, stored)?, zone })
     }
 
-    /// The bounds of a state that some zone has entered. Only a limit can keep them from being found.
+    /// The bounds of a state that some zone has entered. Only a limit can prevent their
+    /// computation.
     #[inline(always)]
     pub(super) fn bounds_of_node(
         &mut self,
@@ -306,7 +312,7 @@ impl<'m> Worker<'m> {
         Ok(self.zones.export())
     }
 
-    /// A bound that `clock` does not exceed in the zone that [`Self::zone_of`] gives.
+    /// An upper bound that `clock` does not exceed in the zone that [`Self::zone_of`] gives.
     pub(super) fn upper_bound_in(
         &mut self,
         (state, zone): (StateRef, ZoneId),
@@ -381,8 +387,8 @@ impl<'m> Worker<'m> {
         sink.spend(effort)
     }
 
-    /// Whether `transition` is outside the node's stubborn set, or has a symmetric twin that is tried.
-    /// The two tests are never combined, since the twin may be outside the stubborn set.
+    /// Whether `transition` is outside the node's stubborn set, or has a symmetric twin that is
+    /// tried. The two tests are never combined, since the twin may be outside the stubborn set.
     fn is_skipped(&self, transition: &Transition, expansion: Expansion) -> bool {
         let network = self.discrete.system.network;
         if expansion.is_reduced {
@@ -430,7 +436,8 @@ impl<'m> Worker<'m> {
         }
     }
 
-    /// Tells the sink the number of the successor's state if that is known, and else its words.
+    /// Writes the number of `state` to the successor if the number is known, and otherwise the
+    /// packed state.
     #[inline(always)]
     pub(super) fn describe_state(&mut self, state: StateRef, stored: &StateTable) {
         self.successor.state = state.stored();
@@ -459,7 +466,7 @@ impl<'m> Worker<'m> {
         }
     }
 
-    /// Makes the next piece of a zone that diagonals have split the current successor.
+    /// Moves the current successor on to the next piece of a zone that diagonals have split.
     pub(super) fn next_piece(&mut self, state: StateRef, stored: &StateTable) -> Result<(), Limit> {
         let bounds = self.bounds_of_node(state, stored)?;
         self.zones.next_piece();
@@ -467,7 +474,7 @@ impl<'m> Worker<'m> {
     }
 }
 
-/// Makes the `stored` zone of `source` the source of `zones`, unless it is `loaded` already.
+/// Loads the `stored` zone of `source` into `zones`, unless `loaded` says that it is there already.
 #[inline(always)]
 pub(super) fn load(
     zones: &mut dyn Zones,

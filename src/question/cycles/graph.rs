@@ -1,7 +1,8 @@
 //! The summary graph of a search, in which cycles are sought.
 //!
-//! Its vertices are the nodes, the calls and the exits. Every run has a path in it. Under equivalence,
-//! every path also belongs to some run. Under simulation, there may be paths that no run takes.
+//! Its vertices are the nodes, the calls and the exits. Every run has a path in it. Under
+//! equivalence, every path also belongs to some run. Under simulation, there may be paths that no
+//! run takes.
 
 use petgraph::graph::{DiGraph, EdgeIndex, NodeIndex};
 use petgraph::visit::EdgeRef;
@@ -32,10 +33,11 @@ pub(crate) enum Edge {
 pub(crate) struct Vertex {
     /// `None` for a call or an exit.
     node: Option<NodeId>,
-    /// Whether it is an initial node, or the first node of a root.
+    /// Whether the vertex is an initial node, or the first node of a root.
     is_entry: bool,
     is_evicted: bool,
-    /// The edge by which the search first reached it. Runs follow such edges under any pruning.
+    /// The edge by which the search first reached the vertex. Runs follow such edges under any
+    /// pruning.
     origin: Option<EdgeIndex>,
 }
 
@@ -49,15 +51,17 @@ pub(crate) struct SummaryGraph {
     entries: Vec<NodeIndex>,
     /// Maps a caller, a push and a callee to the vertex of their call.
     known_calls: FxHashMap<(RootId, StackStep, RootId), NodeIndex>,
-    /// The first vertices are the nodes that the search starts from. For each, this is its position
-    /// among the zones that were offered as starts, some of which may have been covered.
+    /// The first vertices are the nodes that the search starts from. For each such vertex, this
+    /// holds its position among the zones that were offered as starts, some of which may have been
+    /// covered.
     start_numbers: Vec<usize>,
     offered_starts: usize,
     passed: Interner<TransitionId>,
     pub(crate) has_accepting_edge: bool,
 }
 
-/// For each vertex, the last edge of a path to it from its root that has an accepting transition.
+/// For each vertex, the last edge of a path that leads from the vertex's root to the vertex and has
+/// an accepting transition.
 pub(crate) struct AcceptingPaths(Vec<Option<EdgeIndex>>);
 
 impl AcceptingPaths {

@@ -6,7 +6,7 @@ use crate::reduction::Reductions;
 use crate::search::{End, Expanded, Halt, Node, Question, Search, Seed};
 use crate::space::{Route, Space, StateId, TransitionSystem};
 
-/// Says which cycles and which nodes answer a question. Each pass has its own.
+/// Says which cycles and which nodes answer a question. Each pass has its own check.
 pub(crate) trait EmptinessCheck {
     type Cycle;
 
@@ -37,7 +37,7 @@ pub(crate) struct Setup<'m> {
 
 /// How far a pass has got.
 pub(crate) enum Status<Cycle> {
-    /// The graph has this cycle. Under simulation, no run need go round it.
+    /// The graph has this cycle. Under simulation, the cycle may be one that no run goes round.
     Cycle(Cycle),
     /// The check has ended the pass at a node.
     Node,
@@ -67,10 +67,11 @@ pub(crate) struct Pass<'m, C> {
 }
 
 impl<'m, C: EmptinessCheck> Pass<'m, C> {
-    /// A pass with subsumption. Every run has a path in its graph, so a graph without a cycle proves
-    /// that there is no run.
+    /// A pass that prunes by simulation. Every run has a path in its graph, so a graph without a
+    /// cycle proves that there is no run.
     pub(crate) fn under_simulation(setup: Setup<'m>, check: C) -> Self {
-        // No event tells of an evicted exit, so the graph would lose whether its summary accepts.
+        // Eviction is switched off when a stack is summarised. No event reports an evicted exit, so
+        // the graph would lose track of whether that exit's summary accepts.
         let evict = setup.options.evict && setup.system.stacks.summarised.is_none();
         Self::new(setup, &Options { prune: Prune::Sim, evict, ..setup.options.clone() }, check)
     }

@@ -6,8 +6,9 @@ use crate::space::TransitionSystem;
 
 /// Calls `search` with the time between ticks and a limit on nodes, until it has an answer.
 ///
-/// Any positive time is correct. Short ticks count up to the model's constants, and long ticks wait
-/// out many rounds of a short loop. So the two take turns, under a growing limit.
+/// Any positive time is correct. But with a short time, it takes many ticks to reach the model's
+/// constants, and with a long time, one tick takes many rounds of a short loop. So a short and a
+/// long time take turns, under a growing limit on nodes.
 pub(crate) fn with_ticks(
     system: &TransitionSystem<'_>,
     max_nodes: Option<u64>,

@@ -6,7 +6,8 @@ use crate::space::{PackedStates, Space};
 
 /// Searches breadth first under equivalence: first within the discrete states of the route round
 /// `cycle`, then also within their successors, and so on, up to a limit on nodes. Returns the trial
-/// that has settled the question, if one has. Adds the nodes of all trials to `nodes`.
+/// that has settled the question, if there is such a trial. Adds the nodes of all trials to
+/// `nodes`.
 #[expect(clippy::type_complexity, reason = "a pass with its status")]
 pub(crate) fn try_nearby<'m, C: EmptinessCheck>(
     setup: Setup<'m>,

@@ -13,8 +13,8 @@ use crate::search::{Expanded, NodeId};
 pub(super) enum Ending {
     /// A run ends in the node, at the clock values that meet these constraints.
     At(NodeId, Vec<Constraint>),
-    /// Some clock values of the node's state are an ending. Whether runs reach them is known only if
-    /// simulation goes both ways.
+    /// A run could end at some clock values of the node's state. Whether runs reach those values is
+    /// known only if simulation goes both ways.
     Possible,
 }
 
@@ -24,13 +24,13 @@ pub(super) struct Endings<'a> {
     pub(super) budget: &'a Budget<'a>,
     /// What has to hold from some moment to the end.
     pub(super) formula: &'a Formula,
-    /// Under weak fairness, a run waits for ever only if no step stays possible.
+    /// Whether a run may wait for ever although a step stays possible. Weak fairness forbids that.
     pub(super) may_idle: bool,
     /// Whether the run may end in a deadlock. If not, it ends only by waiting for ever.
     pub(super) may_deadlock: bool,
     /// Whether simulation goes both ways. If not, a larger zone may have a step that a run lacks.
     pub(super) both_ways: bool,
-    /// For each state, whether no clock values at all are an ending there.
+    /// For each state, whether it is known that no run can end there, whatever the clock values.
     pub(super) is_cleared: Vec<bool>,
 }
 
@@ -64,7 +64,8 @@ impl Endings<'_> {
             } else if self.both_ways {
                 Some(self.evaluator.pieces(&Residue::Deadlock(true), state, lasting)?)
             } else {
-                // No zone narrows down the steps here, and a broadcast can have very many.
+                // No zone narrows down the steps here, and a broadcast can have very many steps, so
+                // their number is limited.
                 let past = |_: &[_], condition: &[_]| Some(leading_into(condition, &bounds));
                 self.evaluator.outside_steps(state, lasting, tuning::STEPS_WITHOUT_A_ZONE, past)?
             };

@@ -27,8 +27,8 @@ pub(super) struct Lasso {
     accepting: AcceptingPaths,
 }
 
-/// The edges that an infinite run can take: transitions, summaries, and pushes that are never popped.
-/// Each has its index in `summary_graph`, and whether it can accept.
+/// The edges that an infinite run can take: transitions, summaries, and pushes that are never
+/// popped. Each has its index in `summary_graph`, and whether it can accept.
 pub(super) fn infinite_paths(
     summary_graph: &SummaryGraph,
     accepting: &AcceptingPaths,
@@ -37,7 +37,8 @@ pub(super) fn infinite_paths(
     let mut graph = with_vertices(all.node_count(), all.edge_count());
     for edge in all.edge_references() {
         let accepts = match *edge.weight() {
-            // The node that has evicted the source has all its successors, or larger ones.
+            // The node that has evicted the source has successors that simulate all those of the
+            // source.
             Edge::Transition { .. } if summary_graph.is_evicted(edge.source()) => continue,
             Edge::Transition { accepts, .. } => accepts,
             Edge::Summary { exit } => accepting.reaches(exit),
@@ -63,8 +64,8 @@ impl EmptinessCheck for RunCheck<'_> {
         let accepting = summary_graph.accepting_paths();
         let graph = infinite_paths(summary_graph, &accepting);
         let mut cycle = cycle(&graph, |_, &(_, accepts)| accepts)?;
-        // The loop has to start at a node, and not within a call. The first node that a path reaches
-        // gives the shortest stem.
+        // The loop has to start at a node, and not within a call. The first node that a path
+        // reaches gives the shortest stem.
         let mut position = vec![None; graph.node_count()];
         for (at, vertex) in cycle.iter().map(|&edge| source(&graph, edge)).enumerate() {
             position[vertex.index()] = summary_graph.node(vertex).map(|_| at);
@@ -73,7 +74,7 @@ impl EmptinessCheck for RunCheck<'_> {
         let (start, stem, first) = match shortest_path(&graph, summary_graph.starts(), is_on_cycle)
         {
             Some(path) => path,
-            // Only evicted nodes lead to the cycle, which then serves to guide the trials.
+            // Only evicted nodes lead to the cycle, which then serves only to guide `try_nearby`.
             None => (summary_graph.starts().next()?, Vec::new(), source(&graph, cycle[0])),
         };
         cycle.rotate_left(position[first.index()]?);

@@ -1,8 +1,9 @@
 //! How long a run can wait for a response: `f --> g within D`, and `latency: f --> g`.
 //!
 //! The monitor of `f --> g` guesses a moment of `f`, and then keeps the run where `g` is false.
-//! Here it also holds a clock at 0 until that moment, so the latency is the supremum of that clock.
-//! A run that ends while it waits never gets its response, which makes the latency unbounded.
+//! Here the monitor also holds a clock at 0 until that moment, so the latency is the supremum of
+//! that clock. A run that ends while it waits never gets its response, which makes the latency
+//! unbounded.
 
 use std::cell::Cell;
 
@@ -25,7 +26,8 @@ use crate::search::{self, Expanded, Halt, Node, Question};
 use crate::space::{Label, Monitor, Space, StateView, Transition, TransitionSystem};
 
 /// A run waits from a moment at which `request` holds, for as long as `unanswered` holds. With a
-/// `deadline`, the finding says whether some run misses it. Without one, it has the latency.
+/// `deadline`, the finding says whether some run misses it. Without a deadline, the finding holds
+/// the latency.
 pub(in crate::question) fn latency(
     context: Context<'_>,
     request: &Formula,
@@ -40,7 +42,8 @@ pub(in crate::question) fn latency(
     };
     require_known_ages(context, objective)?;
     let search = |deadlocks| search(context, objective, [request, unanswered], deadline, deadlocks);
-    // The clock bounds that decide deadlocks cost nodes, so they come in only if a wait may end in one.
+    // The clock bounds that decide deadlocks cost nodes, so they are used only if a wait may end in
+    // a deadlock.
     let mut finding = match search(Deadlocks::Suspected)? {
         Some(finding) => finding,
         None => match deadlock_in_wait(context, request, unanswered)? {
@@ -66,11 +69,12 @@ pub(in crate::question) fn latency(
 /// How the search for the longest wait treats the deadlocks in which a wait would end.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Deadlocks {
-    /// It gives up at a state that may hold one.
+    /// The search gives up at a state that may hold a deadlock.
     Suspected,
-    /// It decides them, with clock bounds that go both ways.
+    /// The search decides deadlocks exactly, with clock bounds under which simulation goes both
+    /// ways.
     Decided,
-    /// There are none.
+    /// No wait ends in a deadlock.
     RuledOut,
 }
 
@@ -79,7 +83,8 @@ fn is_discrete(network: &Network, formulas: [&Formula; 2]) -> bool {
 }
 
 /// Looks for the deadlocks of waits with a reachability search, which has guidance and every
-/// reduction. It gives the finding if that settles the latency, and else how to go on.
+/// reduction. Returns the finding if that search settles the latency, and otherwise how the next
+/// search has to treat deadlocks.
 fn deadlock_in_wait(
     context: Context<'_>,
     request: &Formula,
@@ -88,7 +93,8 @@ fn deadlock_in_wait(
     if !is_discrete(context.model.network(), [request, unanswered]) {
         return Ok(Err(Deadlocks::Decided));
     }
-    // A deadlock without the response may end a wait. If it has the request, it does.
+    // A deadlock without the response may end a wait. If the request also holds in that deadlock,
+    // the deadlock certainly ends a wait.
     let may = Formula::All([unanswered.clone(), Formula::Deadlock].into());
     let does = Formula::All([request.clone(), may.clone()].into());
     let objectives = [&may, &does].map(|formula| Objective { formula, aim: Aim::Reach });
@@ -103,7 +109,8 @@ fn deadlock_in_wait(
     })
 }
 
-/// The longest wait, up to the `deadline` if there is one. It is `None` if a deadlock is suspected.
+/// The longest wait, up to the `deadline` if there is one. The result is `None` if a deadlock is
+/// suspected.
 fn search(
     context: Context<'_>,
     objective: &RunObjective,
@@ -115,7 +122,8 @@ fn search(
     let is_discrete = is_discrete(network, [request, unanswered]);
     let parameters = objective.parameters(network, deadlocks == Deadlocks::Decided);
     let abstraction = &Abstraction::new(context, &parameters)?;
-    // The monitor reads states in the layout of one network, so that is sliced before the search.
+    // The monitor reads states in the layout of one network, so the network is sliced before the
+    // search.
     let objectives = [request, unanswered].map(|formula| Objective { formula, aim: Aim::All });
     let sliced = sliced(network, &objectives, context.options, context.budget)?;
     let plain = abstraction.system(None).with_network(sliced.as_ref().unwrap_or(network));
@@ -136,7 +144,7 @@ fn search(
     };
     let growth = |max_nodes| {
         with_ticks(&plain, max_nodes, |tick, max_nodes| {
-            // Without the shortcut a wait that has ended does not start again, so all ticks of a
+            // With `is_discrete` off, a wait that has ended does not start again, so all ticks of a
             // run belong to one wait.
             let stopwatch = Stopwatch {
                 always,
@@ -200,7 +208,7 @@ fn longest_wait(
     };
     // Local time may exchange a request and a response of one instant.
     let mut options = Options { local_time: false, slicing: false, ..context.sound_options() };
-    // The monitor knows a piece by its number, which an exchange of members would change.
+    // The monitor identifies a piece by its number, which symmetry would change.
     options.symmetry &= stopwatch.is_discrete;
     // Without guesses, the monitor changes only on a step that changes a formula. So the reductions
     // may skip and reorder the other steps.
@@ -274,9 +282,10 @@ impl Question for LongestWait<'_> {
 
 #[derive(Clone, Copy)]
 enum Mode {
-    /// The clock has the time since the request, and is followed up to this horizon.
+    /// The clock measures the time since the request, and is exact up to this horizon.
     Measure(i64),
-    /// The monitor may tick after each such stretch of a wait, which shows whether waits can grow.
+    /// The monitor may tick whenever a wait has lasted this much longer, which shows whether waits
+    /// can grow.
     Tick(i64),
 }
 
@@ -287,7 +296,8 @@ struct Stopwatch<'a> {
     unanswered: &'a Formula,
     mode: Mode,
     /// Whether the discrete state decides both formulas. The monitor then need not guess, as the
-    /// earliest request waits longest. It starts a wait at once, and is ready again after it.
+    /// earliest request waits longest. The monitor starts a wait at once, and is ready for the next
+    /// request when that wait ends.
     is_discrete: bool,
 }
 
@@ -313,7 +323,8 @@ impl Monitor for Stopwatch<'_> {
     ) -> Result<(), Error> {
         match (self.always.position(state.phase), self.mode) {
             (Some(Position::In(_)), _) if self.is_discrete => return Ok(()),
-            // A wait includes the moment at which `x >= 5` ends it.
+            // A wait includes the moment at which a response such as `x >= 5` ends it, so time may
+            // go on to the strict upper bounds of the piece.
             (Some(Position::In(piece)), Mode::Measure(_)) => {
                 let position = Position::Closing(piece);
                 each(&[], self.always.label(Progress { position, ..self.always.beginning(0) }));
@@ -336,7 +347,7 @@ impl Monitor for Stopwatch<'_> {
         if !self.is_discrete {
             return self.always.next_phase(transition, updates, target, budget);
         }
-        // If the request faults here, the silent move of the target reports that.
+        // If the request faults here, the silent move of the target reports the fault.
         let is_requested = || {
             let residue = self.always.evaluators.on(budget).residue(self.request, true, target);
             matches!(residue, Ok(Residue::Known(true)))

@@ -1,11 +1,12 @@
 //! The monitor that accepts infinitely often exactly on the runs that meet an objective.
 //!
-//! It guesses the moment of the trigger, and later the case of the fairness conditions. In a case it
-//! waits for one goal after another. After the last goal, a step accepts and the goals begin again.
+//! The monitor guesses the moment of the trigger, and later the case of the fairness conditions.
+//! Within a case it waits for one goal after another. After the last goal, a step accepts and the
+//! goals begin again.
 //!
-//! Meanwhile the formula `stay` of the case has to hold at every moment. In each discrete state, that
-//! formula is a union of convex pieces. The monitor is in one piece, which it adds to the invariant,
-//! and changes to another where the two touch.
+//! Meanwhile the formula `stay` of the case has to hold at every moment. In each discrete state,
+//! that formula is a union of convex pieces. The monitor is in one piece, which it adds to the
+//! invariant, and changes to another piece where the two touch.
 
 use super::objective::{Case, Goal};
 use crate::base::{Bound, Budget, Constraint, Error, StateBounds, Update};
@@ -36,14 +37,16 @@ pub(super) enum Position {
     Arrived,
     /// `stay` holds now, and after any delay within the upper bounds of this piece.
     In(usize),
-    /// Time may go on to the strict upper bounds of this piece, where another piece has to take over.
+    /// Time may go on to the strict upper bounds of this piece, where another piece has to take
+    /// over.
     Closing(usize),
 }
 
 pub(super) struct RunMonitor<'a> {
     pub(super) trigger: Option<&'a Formula>,
     pub(super) cases: &'a [Case],
-    /// If set, an accepting step has to wait this long after the previous one, so time diverges.
+    /// If set, an accepting step has to wait this long after the previous accepting step, so time
+    /// diverges.
     pub(super) tick: Option<i64>,
     /// Whether a formula or a goal is about the steps that are possible.
     pub(super) asks_for_steps: bool,
@@ -100,8 +103,8 @@ impl RunMonitor<'_> {
         Progress { case, goal: 0, position }
     }
 
-    /// The phase in `target`, if `transition` leads there with `phase`. Where the discrete state decides
-    /// a formula, the monitor goes on at once, which saves a node.
+    /// The phase in `target`, if `transition` leads there with `phase`. Where the discrete state
+    /// decides a formula, the monitor goes on at once, which saves a node.
     pub(super) fn phase_on_arrival(
         &self,
         phase: u32,
@@ -118,7 +121,8 @@ impl RunMonitor<'_> {
             match evaluator.residue(stay, true, target) {
                 Ok(Residue::Known(true)) => progress.position = Position::In(0),
                 Ok(Residue::Known(false)) => return Self::FAILED,
-                // A fault counts only once a zone has entered the state.
+                // A fault is ignored here, because it counts only once a zone has entered the
+                // state.
                 _ => {}
             }
         }
@@ -170,8 +174,8 @@ impl RunMonitor<'_> {
         }
     }
 
-    /// Whether `goal` is met by `transition`, or in its target whatever the clocks are. A fault counts
-    /// only once a zone has entered the target, where a silent move meets it.
+    /// Whether `goal` is met by `transition`, or in its target whatever the clocks are. A fault
+    /// counts only once a zone has entered the target, where a silent move meets it.
     fn is_met(
         &self,
         goal: &Goal,
@@ -194,7 +198,7 @@ impl RunMonitor<'_> {
     }
 }
 
-/// `piece`, in which the constraints that `which` picks are made weak.
+/// `piece`, in which the constraints that `which` picks are made non-strict.
 fn closed(piece: &[Constraint], which: fn(Constraint) -> bool) -> Vec<Constraint> {
     let close = |&c: &Constraint| {
         if which(c) { Constraint { bound: Bound::at_most(c.bound.constant()), ..c } } else { c }
@@ -313,7 +317,8 @@ impl Monitor for RunMonitor<'_> {
         Ok(true)
     }
 
-    /// The condition for a step can have the difference of two constants.
+    /// The condition under which a step is possible can contain the difference of two constants,
+    /// which may be twice as large as either.
     fn constant_factor(&self) -> i64 {
         if self.asks_for_steps { 2 } else { 1 }
     }

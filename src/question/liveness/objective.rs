@@ -13,19 +13,21 @@ pub(super) enum Goal {
     Process(u32),
 }
 
-/// One way for a run with infinitely many steps to be fair. It ceases to make some requests, and
-/// gives the responses of all other conditions.
+/// One way for a run with infinitely many steps to be fair. The run ceases to make some requests,
+/// and gives the responses of all other conditions.
 pub(super) struct Case {
-    /// What holds at every moment from some time on. `None` is true.
+    /// What holds at every moment from some time on. `None` stands for `true`.
     pub(super) stay: Option<Formula>,
     pub(super) goals: Vec<Goal>,
 }
 
 #[derive(Clone)]
 pub(super) struct RunObjective {
-    /// `always` has to hold from a moment at which this does. Without a trigger, from the start.
+    /// `always` has to hold from some moment at which the trigger holds. Without a trigger,
+    /// `always` has to hold from the start.
     pub(super) trigger: Option<Formula>,
-    /// `None` if the run must have infinitely many steps. Otherwise it may also end.
+    /// What has to hold at every moment after the trigger. If this is `None`, the run must have
+    /// infinitely many steps. Otherwise the run may also end.
     pub(super) always: Option<Formula>,
     /// What has to hold again and again.
     pub(super) recurring: Option<Formula>,
@@ -92,7 +94,8 @@ impl RunObjective {
         Ok(cases)
     }
 
-    /// What has to hold from some moment to the end of a run that ends. `None` if the run may not end.
+    /// What has to hold from some moment to the end of a run that ends. `None` if the run may not
+    /// end.
     pub(super) fn at_end(&self) -> Option<Formula> {
         let mut parts = vec![self.always.clone()?];
         for condition in &self.fairness.conditions {

@@ -38,8 +38,8 @@ pub(crate) fn certificate_parameters(
     RunObjective::of(query).parameters(network, both_ways)
 }
 
-/// Refuses `deadlock` together with age bounds. The exact age of a symbol is known only if it is never
-/// popped, and a run that goes on may pop it.
+/// Refuses `deadlock` together with age bounds. The exact age of a symbol is known only if it is
+/// never popped, and a run that goes on may pop it.
 pub(super) fn require_known_ages(
     context: Context<'_>,
     objective: &RunObjective,
@@ -55,8 +55,8 @@ pub(super) fn require_known_ages(
     Ok(())
 }
 
-/// The finding that no run reaches the trigger of `objective`, or its recurring formula. That search
-/// can use all reductions.
+/// Returns a finding if no run reaches the trigger of `objective`, or without a trigger, its
+/// recurring formula. This is a reachability search, so it can use all reductions.
 pub(super) fn ruled_out(
     context: Context<'_>,
     objective: &RunObjective,
@@ -82,7 +82,8 @@ fn decide(context: Context<'_>, objective: &RunObjective) -> Result<Finding, Err
     if let Some(finding) = ruled_out(context, objective)? {
         return Ok(finding);
     }
-    // Fairness multiplies the states by its goals, and can rule out symmetry.
+    // Fairness multiplies the number of states by the number of its goals, and can rule out
+    // symmetry. So a search without fairness comes first.
     if !objective.fairness.is_empty() {
         let any = find_run(
             without_runs,
@@ -141,17 +142,18 @@ fn shared_timed_pop(network: &Network) -> Option<EdgeId> {
     found.map(|(id, ..)| id)
 }
 
-/// A search that can only add a remark to a verdict which took `nodes`. `None` if it fails.
+/// Searches for a fair run under a small limit on nodes, since the result can only add a remark to
+/// a verdict which took `nodes`. Returns `None` on an error.
 fn find_within(context: Context<'_>, objective: &RunObjective, nodes: u64) -> Option<Finding> {
     let max_nodes = Some(allowance_for_remarks(nodes, context.options));
     let options = &Options { max_nodes, ..context.options.clone() };
     find_fair_run(Context { options, ..context }, objective).ok()
 }
 
-/// Replaces the counterexample of `finding` by one that is fair to all processes. If there is no such
-/// run, the finding says so.
+/// Replaces the counterexample of `finding` by one that is fair to all processes. If there is no
+/// such run, the finding says so.
 fn prefer_fair_run(context: Context<'_>, objective: &RunObjective, finding: Finding) -> Finding {
-    // Fairness would also force sporadic jobs to arrive, although they are free never to.
+    // Fairness would also force sporadic jobs to arrive, although they are free never to arrive.
     let mut threads = context.model.network().listing.iter().flat_map(|listing| &listing.threads);
     if threads.any(|thread| thread.is_task) {
         return finding;

@@ -1,9 +1,10 @@
-//! Decides whether some run goes round the accepting cycles of a graph with subsumption.
+//! Decides whether some run goes round the accepting cycles of a graph that is pruned by
+//! simulation.
 //!
 //! From some step on, the path of an infinite run stays within one strongly connected component of
-//! that graph. From there on, the run is simulated by a run from a node of the component, through the
-//! component's discrete states. So a search under equivalence needs to start only from the nodes of
-//! the components that have an accepting edge, and to expand only their states.
+//! that graph. From there on, the run is simulated by a run from a node of the component, through
+//! the component's discrete states. So a search under equivalence needs to start only from the
+//! nodes of the components that have an accepting edge, and to expand only their states.
 
 use petgraph::Direction;
 use petgraph::graph::NodeIndex;
@@ -20,7 +21,7 @@ use crate::reduction::Reductions;
 use crate::search::Node;
 use crate::space::{PackedStates, Path, Space, StateId};
 
-/// What the search for a run comes to.
+/// The result of the search for a run.
 pub(super) enum Outcome {
     NoRun,
     /// A run with infinitely many steps.
@@ -56,7 +57,8 @@ fn decide<'m>(
     nodes: &mut u64,
 ) -> Result<Outcome, Error> {
     let is_symmetric = setup.reductions.symmetry.is_some();
-    // The trials would settle the fuzzer's small models, and so leave the refinement untested.
+    // The searches of `try_nearby` would settle the fuzzer's small models, and so leave the
+    // refinement untested.
     let mut has_tried_nearby = is_symmetric || setup.options.head_start == 0;
     loop {
         let cycle = match first.run()? {
@@ -68,7 +70,8 @@ fn decide<'m>(
         {
             return Ok(outcome(setup, &mut trial, status));
         }
-        // While the graph still grows, a refinement can only find a run early. So it gets few nodes.
+        // While the graph still grows, a refinement can only find a run early. So it gets few
+        // nodes.
         let allowance = match (first.is_complete, is_symmetric) {
             (false, _) => first.search.nodes() / tuning::TRIAL_SHARE,
             (true, false) => u64::MAX,
@@ -87,7 +90,8 @@ fn decide<'m>(
     }
 }
 
-/// The outcome of a pass from the initial nodes. A cycle in `status` has to be one under equivalence.
+/// The outcome of a pass from the initial nodes. A cycle in `status` has to come from a pass under
+/// equivalence.
 fn outcome(setup: Setup<'_>, pass: &mut RunPass<'_>, status: Status<Lasso>) -> Outcome {
     let (graph, space) = (&pass.graph, pass.search.space());
     match (status, pass.check.ending.take()) {
@@ -120,7 +124,8 @@ fn refine<'m>(
     nodes: &mut u64,
 ) -> Result<Outcome, Error> {
     let Suspects { mut seeds, reached } = Suspects::of(&first.graph);
-    // An early refinement proves nothing, so it leaves most of its allowance to the search.
+    // A refinement of an incomplete graph cannot rule out a run, so it needs only a few seeds. That
+    // leaves most of its allowance for expanding them.
     if !first.is_complete {
         seeds.truncate(1 + (allowance / tuning::NODES_PER_EARLY_SEED) as usize);
     }
@@ -130,7 +135,8 @@ fn refine<'m>(
     let allowed = FxHashSet::from_iter(reached.iter().map(|node| node.state.0));
     let allowed =
         PackedStates::from_iter(allowed.into_iter().map(|state| states.get(state).into()));
-    // Sorting need not give the same member of an orbit as in the first pass, so all states count then.
+    // Sorting need not give the same member of an orbit as in the first pass, so under symmetry all
+    // states are allowed.
     let is_symmetric = setup.reductions.symmetry.is_some();
     let mut is_allowed = |state: StateId, space: &Space<'_>| {
         is_symmetric || allowed.contains(space.states.get(state.0))
@@ -138,7 +144,8 @@ fn refine<'m>(
     let mut seed =
         |number: usize| seeds.get(number).map(|&node| first.search.seed(node)).transpose();
 
-    // A seed is a matrix over all clocks.
+    // A seed is a matrix over all clocks, so the matrices cannot be restricted to the active
+    // clocks.
     let reductions = &Reductions { active_clocks: false, ..setup.reductions.clone() };
     let mut exact = Pass::under_equivalence(
         Setup { reductions, ..setup },

@@ -12,11 +12,11 @@ use crate::question::cycles::{Setup, with_ticks};
 use crate::question::finding::Finding;
 use crate::reduction::{Aim, Objective, Reductions};
 
-/// Whether some run meets `objective`, and whether Zeno runs decide that.
+/// Whether some run meets `objective`, and whether only Zeno runs do.
 pub(super) fn find_run(context: Context<'_>, objective: &RunObjective) -> Result<Finding, Error> {
     let options = context.options;
     let mut finder = Finder::new(context, objective)?;
-    // Ticks make more nodes, so they come in only once there is a cycle that may be Zeno.
+    // Ticks make more nodes, so they are added only once there is a cycle that may be Zeno.
     let (any, may_be_zeno) = finder.search(None, options.max_nodes)?;
     if !may_be_zeno {
         return Ok(any);
@@ -32,7 +32,8 @@ pub(super) fn find_run(context: Context<'_>, objective: &RunObjective) -> Result
         let only_zeno = !diverging.exists && diverging.stopped.is_none();
         return Ok(Finding { nodes: any.nodes + diverging.nodes, only_zeno, ..diverging });
     }
-    // The verdict stands. A small search tells whether a run in which time diverges shows it too.
+    // The verdict is already known. A small search finds out whether a run in which time diverges
+    // also shows that verdict.
     Ok(match diverging(Some(allowance_for_remarks(any.nodes, options))) {
         Ok(diverging) if diverging.exists => Finding { nodes: any.nodes, ..diverging },
         Ok(diverging) => Finding { only_zeno: diverging.stopped.is_none(), ..any },
@@ -48,7 +49,8 @@ pub(super) fn allowance_for_remarks(nodes: u64, options: &Options) -> u64 {
 struct Finder<'a> {
     context: Context<'a>,
     objective: &'a RunObjective,
-    /// The network after slicing and the resetting of dead variables, if those change it.
+    /// The network after slicing and the resetting of dead variables, if those passes change the
+    /// network.
     reduced: Option<Network>,
     reductions: Reductions,
     /// Whether an earlier search has found that simulation has to go both ways.
@@ -58,7 +60,7 @@ struct Finder<'a> {
 impl<'a> Finder<'a> {
     fn new(context: Context<'a>, objective: &'a RunObjective) -> Result<Self, Error> {
         let Context { model, options, budget } = context;
-        // The monitor knows a piece and a process by its number, which symmetry would change.
+        // The monitor identifies a piece and a process by its number, which symmetry would change.
         let tests_clocks =
             |formula: &_| AbstractionParameters::of(model.network(), formula).tests_clocks();
         let has_numbers =
@@ -76,7 +78,8 @@ impl<'a> Finder<'a> {
         self.objective.parameters(self.context.model.network(), self.both_ways)
     }
 
-    /// Also says whether the run that it has found may take infinitely many steps in a bounded time.
+    /// Searches for a run. The second result says whether the run that was found may take
+    /// infinitely many steps in a bounded time.
     fn search(
         &mut self,
         tick: Option<i64>,

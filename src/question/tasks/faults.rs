@@ -2,7 +2,8 @@
 //!
 //! A task is *isolated* if it never waits, and reads no clock and nothing that another process
 //! writes. Such a task computes the same whatever preempts it, so a search of the task alone finds
-//! its faults and its longest job. The textbook recurrence for response times then rules out overruns.
+//! its faults and its longest job. The textbook recurrence for response times then rules out
+//! overruns.
 
 use super::removal::without;
 use crate::analysis::Model;
@@ -47,12 +48,12 @@ pub(super) fn isolated_processes(network: &Network, listing: &Listing) -> Vec<bo
     is_isolated
 }
 
-/// How much one task can take of the processor.
+/// The processor time that one task can demand.
 struct Demand {
     process: u32,
     task: Scheduling,
-    /// No job takes more processor time than `cost`, or starts to want it later than `jitter` after it
-    /// is due.
+    /// No job takes more processor time than `cost`. No job becomes ready more than `jitter` after
+    /// it is due.
     cost: i64,
     jitter: i64,
 }
@@ -77,7 +78,8 @@ pub(super) fn are_faultless(
         if left_out.contains(&process) && !ends_every_job(context, thread) {
             return false;
         }
-        // Any other task may wait, and so put off its work until the end of its response time.
+        // A task that is not isolated may wait, and so put off its work until the end of its
+        // response time.
         let jitter = if alone.is_some() { task.jitter } else { cost };
         demands.push(Demand { process, task, cost, jitter });
     }
@@ -110,8 +112,9 @@ fn ends_every_job(context: Context<'_>, task: &Thread) -> bool {
     settled(context, |context| liveness::find(context, &query)).is_some_and(|it| !it.exists)
 }
 
-/// Whether the recurrence gives `own` a response time below its period. It counts a job that is
-/// released at the very end of that time, so it holds for any order of events at one instant.
+/// Whether the recurrence gives `own` a response time below its period. The recurrence counts a job
+/// that is released at the very end of that time, so the result holds for any order of events at
+/// one instant.
 fn is_never_overrun(own: &Demand, all: &[Demand], context: Context<'_>) -> bool {
     let Some(period) = own.task.period else { return true };
     let others = all.iter().filter(|other| other.process != own.process);

@@ -1,8 +1,9 @@
 //! Finds the tasks that cannot affect a question, and searches without them.
 //!
 //! A task that writes nothing shared and uses no channel acts on the others only through the
-//! processor. If not even a lock raises it to the priority of the tasks that matter, their runs are
-//! the same with it and without it. So the search may use a network in which it never has a job.
+//! processor. If its priority stays below that of the relevant tasks even while it holds a lock,
+//! their runs are the same with and without that task. So the search may use a network in which
+//! that task never has a job.
 
 use std::cmp::Reverse;
 
@@ -20,7 +21,8 @@ use crate::reduction::{Aim, Objective, Technique};
 
 type Found = Result<Finding, Error>;
 
-/// A finding for each of `objectives`. `search` gives those for the objectives at some positions.
+/// A finding for each of `objectives`. `search` gives the findings for the objectives at the given
+/// positions.
 pub(in crate::question) fn with_relevant_tasks(
     context: Context<'_>,
     objectives: &[Objective<'_>],
@@ -43,7 +45,8 @@ pub(in crate::question) fn with_relevant_tasks(
     let mut found =
         search(Context { options: &Options { max_nodes, ..options.clone() }, ..context }, &all);
     let mut open: Vec<_> = all.into_iter().filter(|&at| is_unfinished(&found[at])).collect();
-    // The searches with the fewest tasks come first, so that a limit spares most.
+    // The searches with the fewest tasks come first, so that as many as possible finish before a
+    // limit is reached.
     open.sort_by_key(|&at| Reverse(left_out[at].len()));
     for group in open.chunk_by(|&a, &b| left_out[a] == left_out[b]) {
         let search = |context: Context<'_>| search(context, group);
@@ -53,7 +56,8 @@ pub(in crate::question) fn with_relevant_tasks(
     found
 }
 
-/// The isolated tasks that cannot affect `objective`. A question about no task keeps them all.
+/// The isolated tasks that cannot affect `objective`. The list is empty if the objective names no
+/// task.
 fn irrelevant(
     network: &Network,
     listing: &Listing,

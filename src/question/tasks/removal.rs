@@ -5,8 +5,9 @@ use crate::model::Network;
 use crate::model::code::{Atom, Condition, Term};
 use crate::model::network::Urgency;
 
-/// The model of `network` in which the processes that are `removed` stay where they start, and never
-/// hold up time. A removed task still consents to the scheduling of the others.
+/// The model of `network` in which the processes that `is_removed` selects stay where they start,
+/// and never stop time. A removed task still takes part in the synchronisations that schedule the
+/// other tasks.
 pub(super) fn without(network: &Network, is_removed: impl Fn(u32) -> bool) -> Model {
     let mut rest = network.clone();
     let never = rest.conditions.len() as u32;

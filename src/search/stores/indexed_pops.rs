@@ -1,7 +1,8 @@
-//! The pops of nodes that have very many, indexed by symbol.
+//! An index by symbol of the pops of nodes that have very many transitions.
 //!
-//! The exit of a procedure has one pop for each call site, but each root is called from few of them.
-//! So such a pop is made only once its root has a caller with its symbol, whichever is found first.
+//! The exit of a procedure has one pop for each call site, but each root is called from few sites.
+//! So such a pop is made only once its root has a caller with its symbol. The search may find the
+//! pop and the caller in either order.
 
 use rustc_hash::FxHashMap;
 
@@ -32,8 +33,8 @@ impl IndexedPops {
         self.collected.push((symbol.key(), pop));
     }
 
-    /// Stores the pops that have been added for `node`, if there are any. Those whose symbol
-    /// `has_caller` already are `due`.
+    /// Stores the pops that have been added for `node`, if there are any. Calls `due` for each pop
+    /// whose symbol already has a caller, according to `has_caller`.
     #[inline(always)]
     pub(in crate::search) fn finish_node(
         &mut self,

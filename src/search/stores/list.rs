@@ -53,7 +53,8 @@ impl<T> Lists<T> {
         self.0[number as usize].is_removed = true;
     }
 
-    /// Takes the first item off the copy `rest`, and returns its number.
+    /// Advances `rest`, a copy of a list's header, past the next item that has not been removed.
+    /// Returns the number of that item.
     #[inline(always)]
     pub(in crate::search) fn walk(&self, rest: &mut List) -> Option<u32> {
         loop {
@@ -66,7 +67,7 @@ impl<T> Lists<T> {
         }
     }
 
-    /// `None` if it was removed.
+    /// The item with this `number`, or `None` if the item was removed.
     pub(in crate::search) fn get(&self, number: u32) -> Option<&T> {
         Some(&self.0[number as usize]).filter(|link| !link.is_removed).map(|link| &link.item)
     }

@@ -1,8 +1,10 @@
-//! Maps from pairs of numbers, for a search that has one of them for every few nodes.
+//! Maps whose keys are pairs of numbers. They are cheap to create, because a search may need a map
+//! for every few nodes.
 //!
-//! A map starts as a linked list in an arena that all maps share. That takes no allocation, and entries
-//! that are added at one time lie together in memory. The map becomes a hash table once a long list
-//! would have to be searched. A key outside the range of all earlier keys needs no search.
+//! A map starts as a linked list in an arena that all maps share. That takes no allocation, and
+//! entries that are added at one time lie together in memory. The map becomes a hash table once a
+//! long list would have to be searched. A key outside the range of all earlier keys needs no
+//! search.
 
 use hashbrown::HashTable;
 
@@ -42,7 +44,8 @@ fn hash(&((major, minor), _): &(Key, u32)) -> u64 {
     const RUN: u32 = 8;
     let run = u64::from(minor / RUN) << 32 | u64::from(major / RUN);
     let (major, minor) = (u64::from(major % RUN), u64::from(minor % RUN));
-    // The table compares the top seven bits first, so those have to differ within a run.
+    // The table compares the top seven bits first, so those bits have to differ between
+    // neighbouring keys.
     mix(run).wrapping_add((minor << 3 | major) << 57 | (major + minor))
 }
 
@@ -56,7 +59,8 @@ impl Maps {
         self.links.len()
     }
 
-    /// The value of `key` in `map`. If it has none, it gets `new`, which no other key may have.
+    /// The value of `key` in `map`. A missing key is added with the value `new`, and the result is
+    /// then `None`. No existing key may have the value `new`.
     #[inline(always)]
     pub(super) fn find_or_add(&mut self, map: &mut Map, key: Key, new: u32) -> Option<u32> {
         Some(*self.entry(map, key, new)).filter(|&value| value != new)
@@ -79,7 +83,7 @@ impl Maps {
     }
 
     /// Adds `key` to a map that serves as a set, and says whether it was new. Keys that differ only
-    /// in the last five bits share an entry, with a bit of its value each.
+    /// in the last five bits share an entry, and each uses one bit of the entry's value.
     #[inline(always)]
     pub(super) fn mark(&mut self, set: &mut Map, (major, minor): Key) -> bool {
         let (bits, bit) =
@@ -137,7 +141,8 @@ mod tests {
     use super::*;
 
     quickcheck::quickcheck! {
-        /// A rising prefix makes chains of any length before the first search.
+        /// The first keys are in rising order, so that a chain can reach any length before it is
+        /// first searched.
         fn maps_that_share_an_arena_act_like_plain_ones(rising: u8, keys: Vec<(bool, u8, bool)>) -> bool {
             let (mut maps, mut pair) = (Maps::default(), [Map::default(), Map::default()]);
             let mut plain = BTreeMap::new();

@@ -1,4 +1,4 @@
-//! Remembers what the zone operations gave, as a BDD package does in its computed table.
+//! Caches the results of zone operations, as a BDD package does in its computed table.
 //!
 //! Far fewer signatures occur than nodes: roots repeat each other's work, and states share their
 //! guards. So in many models most steps have been computed before, for another root or state.
@@ -10,13 +10,13 @@ use crate::zone::ZoneId;
 /// A source zone, and the numbers of all else that a result depends on.
 pub(in crate::search) type Key<const N: usize> = (ZoneId, [u32; N]);
 
-/// A table that forgets: a new result overwrites whichever one had its place.
+/// A direct-mapped cache: a new result overwrites any earlier result in the same slot.
 pub(in crate::search) struct Memo<const N: usize, V> {
     entries: Vec<Option<(Key<N>, V)>>,
     /// The hits and misses since the size of the table was last reviewed.
     hits: usize,
     misses: usize,
-    /// The look-ups for which the table is still switched off.
+    /// The number of further look-ups for which the table stays switched off.
     pause: usize,
 }
 

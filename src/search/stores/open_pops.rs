@@ -1,7 +1,7 @@
 //! The pops whose result depends on what their push saved.
 //!
-//! Such a pop is *open*: it is made once for each thing that some call of its root has saved with
-//! its symbol, whichever of the two is found first.
+//! Such a pop is *open*. It is made once for each value that a call of its root has saved with its
+//! symbol. The search may find the pop and the call in either order.
 
 use std::collections::VecDeque;
 
@@ -38,7 +38,8 @@ impl OpenPops {
         self.due.extend(pairs.saved.iter().map(|&saved| (from, transition, saved)));
     }
 
-    /// `root` is called with `symbol` for the first time.
+    /// Records the first call of `root` with `symbol`. The open pops of that symbol become due with
+    /// the data that the call has saved.
     pub(in crate::search) fn add_saved(&mut self, root: RootId, symbol: Symbol) {
         let pairs = self.known.entry((root, symbol.opened())).or_default();
         pairs.saved.push(symbol.saved);
@@ -46,7 +47,7 @@ impl OpenPops {
             .extend(pairs.pops.iter().map(|&(from, transition)| (from, transition, symbol.saved)));
     }
 
-    /// Makes a pop due whose symbol saves nothing.
+    /// Queues a pop whose symbol has no saved data.
     pub(in crate::search) fn add_due(&mut self, from: Node, transition: TransitionId) {
         self.due.push_back((from, transition, 0));
     }

@@ -22,7 +22,8 @@ pub(in crate::search) enum Covering {
     Equivalence,
     /// Equivalence, where nobody asks which member covers. One bit for each member is then enough.
     AnonymousEquivalence,
-    /// The same without clocks. A state then has one zone, so the bits of states lie side by side.
+    /// Anonymous equivalence in a model without clocks. Each state then has one zone, so the bits
+    /// of consecutive states can share a word.
     AnonymousUntimed,
 }
 

@@ -21,7 +21,7 @@ pub(in crate::search) struct Summary {
     pub(in crate::search) callers: List,
     known_callers: Map,
     pub(in crate::search) exits: List,
-    /// The exits that no other covers.
+    /// The exits that no other exit covers.
     pub(in crate::search) pruned: Set,
 }
 
@@ -97,7 +97,7 @@ impl Summaries {
         is_new.then(|| CallId(self.callers.add(&mut summary.callers, caller)))
     }
 
-    /// Adds `exit` in place of the `evicted` ones.
+    /// Adds `exit` in place of the `evicted` exits.
     #[inline(always)]
     pub(in crate::search) fn add_exit(&mut self, summary: SummaryId, exit: Exit, evicted: &[u32]) {
         evicted.iter().for_each(|&old| self.exits.remove(old));

@@ -1,9 +1,10 @@
 //! The nodes that wait to be expanded.
 //!
 //! Breadth first finds large zones early in most models. In other models a large zone arrives after
-//! a smaller one was expanded, and the work on the smaller one's successors is wasted. The automatic
-//! order then lets the new node go first, so that its successors catch up with those of the old node
-//! and evict them while they still wait. The idea is that of Herbreteau and Tran (FORMATS 2015).
+//! a smaller one was expanded, and the work on the smaller one's successors is wasted. The
+//! automatic order then lets the new node go first, so that its successors catch up with those of
+//! the old node and evict them while they still wait. The idea is that of Herbreteau and Tran
+//! (FORMATS 2015).
 
 use std::collections::VecDeque;
 
@@ -54,7 +55,8 @@ impl WaitingList {
     }
 
     /// Adds `node` in place of the `evicted` nodes, and says whether it goes ahead of the queue. In
-    /// the automatic order, it does so too if it `is_local` to the work that is under way.
+    /// the automatic order, a node goes ahead if it evicts an expanded node or if `is_local` is
+    /// set.
     #[inline(always)]
     pub(in crate::search) fn add(&mut self, node: Node, evicted: &[u32], is_local: bool) -> bool {
         let mut evicts_expanded = false;
