@@ -167,7 +167,7 @@ impl Symmetric {
         clock_pairs(&self.clocks, self.swaps.get(sorted.swaps), &mut self.pairs)
     }
 
-    /// Like [`Zones::sign`], but first orders the tied members of `sorted` by their clocks.
+    /// Like [`Zones::compute_signature`], but first orders the tied members of `sorted` by their clocks.
     pub(super) fn compute_signature(
         &mut self,
         sorted: Sorted,

@@ -277,6 +277,7 @@ impl Question for LongestWait<'_> {
 
     fn restart(&mut self) {
         self.best = None;
+        self.endings.is_cleared.clear();
     }
 }
 
