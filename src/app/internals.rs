@@ -57,7 +57,8 @@ pub fn uppaal(bytes: &[u8]) {
     }
 }
 
-/// Raw bytes as a program. One that loads is searched for a moment, and its run is told.
+/// Reads raw bytes as a program. A program that loads is searched briefly, and its runs are
+/// narrated.
 pub fn program(bytes: &[u8]) {
     // The thread makes the text a program, whatever else it has.
     let text = [b"thread Fuzz { }\n", bytes].concat();

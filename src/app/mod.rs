@@ -1,4 +1,4 @@
-//! The programs that stand on the library.
+//! The programs that are built on the library.
 
 #[cfg(feature = "tables")]
 mod bench;

@@ -4,7 +4,8 @@ use std::str::FromStr;
 
 use anyhow::{Context, Error, Result, bail};
 
-/// More combinations of values than this are a slip, such as a range with a digit too many.
+/// More combinations of values than this are taken for a mistake, such as a range with a digit too
+/// many.
 pub(crate) const MOST_POINTS: usize = 100_000;
 
 /// The values that `-D` gives one name: `n=3`, `n=1,2,5`, `n=1..8` or `n=10..100:10`.

@@ -81,7 +81,7 @@ impl Outcome {
         Self::Ok(Measurement { process, search, runs, nodes, ..Measurement::default() })
     }
 
-    /// Its name in CSV.
+    /// The name of this outcome in CSV.
     pub(super) fn status(&self) -> &'static str {
         match self {
             Self::Ok(_) => "ok",

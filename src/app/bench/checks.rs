@@ -11,7 +11,7 @@ struct CountCheck {
     equal: u64,
     /// Cells that hit a limit, and cells that a peer refused.
     unchecked: u64,
-    /// One line for each count that differs, or that an error of ours withheld.
+    /// One line for each count that differs, or that is missing because pdta ended in an error.
     faults: Vec<String>,
 }
 
@@ -91,7 +91,7 @@ impl Table {
         claims.iter().any(|(_, a)| claims.iter().any(|(_, b)| a.contradicts(b)))
     }
 
-    /// Who says what about `row`.
+    /// Each column's answer to `row` under the column's name, and the expected answer.
     fn claims(&self, row: &Row) -> Vec<(&'static str, Answer)> {
         let said = |&column: &Column| Some((column.name(), row.answer(column)?.clone()));
         let expected = row.expected.map(|verdict| ("expected", verdict.into()));

@@ -1,4 +1,4 @@
-//! Joins tables: the shards of one run, or the sittings of a resumed one.
+//! Joins tables: the shards of one run, or the parts of a run that was resumed.
 //!
 //! Rows are matched by name and joined cell by cell. Rows that cannot be about the same
 //! experiment are refused, since a table that mixes them would look right and be wrong.
@@ -47,7 +47,8 @@ impl Table {
         }
     }
 
-    /// Cells with an error hold no result that another definition could be mixed with.
+    /// Fails if the table has results for `column` under a different definition. Cells with an
+    /// error are ignored, because they hold no result.
     pub(super) fn expect_definition(&self, column: Column, definition: &str) -> Result<()> {
         match self.cells(column).find(|cell| cell.outcome != Outcome::Error) {
             Some(cell) if cell.definition != definition => bail!(
@@ -59,7 +60,8 @@ impl Table {
         }
     }
 
-    /// Puts the rows in order, if all are of one table. Then returns how many it lacks.
+    /// If all rows are from one table, sorts them and returns how many of that table's rows are
+    /// missing.
     pub(crate) fn sort(&mut self) -> Option<u64> {
         let rows = self.rows.first()?.place?.rows;
         let places = self.rows.iter().map(|row| row.place.filter(|place| place.rows == rows));
@@ -138,8 +140,8 @@ impl Outcome {
 }
 
 impl Measurement {
-    /// What two runs of `column` say, if they cannot both be right. An unknown tool may well count
-    /// differently each time.
+    /// The results of two runs of `column`, if they contradict each other. An unknown tool is
+    /// allowed to give different node counts.
     pub(super) fn conflict(&self, other: &Self, column: Column) -> Option<(String, String)> {
         match (self.nodes.zip(other.nodes), self.answer.as_ref().zip(other.answer.as_ref())) {
             (_, Some((a, b))) if a.contradicts(b) => Some((a.to_string(), b.to_string())),

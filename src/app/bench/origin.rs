@@ -10,7 +10,8 @@ use crate::base::text::counted;
 /// What separates the values of an [`Origin`] field.
 pub(super) const LIST_SEPARATOR: &str = " ;; ";
 
-/// What measured a row. A row made in several sittings lists each different value.
+/// What measured a row. If a row was measured in several sessions, each field lists its distinct
+/// values.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(super) struct Origin {
     pub(super) machine: String,

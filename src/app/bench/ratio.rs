@@ -14,7 +14,7 @@ pub(super) fn ratio(theirs: f64, ours: f64) -> Option<f64> {
 
 /// A ratio to about three digits.
 pub(super) fn times(ratio: f64) -> String {
-    // The factor counts 99.96 as the 100 that it is rounded to.
+    // The factor 1.0005 gives 99.96 as many decimals as 100, to which it is rounded.
     let decimals = (2.0 - (ratio * 1.0005).log10().floor()).clamp(0.0, 6.0) as usize;
     format!("{ratio:.decimals$}×")
 }
@@ -53,7 +53,8 @@ impl Table {
         }
     }
 
-    /// The speed of an answer that may be wrong is compared with nothing.
+    /// The measurements of `column` and of its baseline. `None` if their answers contradict each
+    /// other or the expected answer, since the speed of a wrong answer means nothing.
     pub(super) fn pair<'a>(&self, row: &'a Row, column: Column) -> Option<Pair<'a>> {
         let baseline = self.baseline(column)?;
         let expected = row.expected.map(Into::into);

@@ -82,7 +82,7 @@ impl Table {
         self.rows.iter().filter_map(move |row| row.cells.get(&column))
     }
 
-    /// All that measured any of its rows.
+    /// The origins of all rows, merged.
     pub(super) fn origin(&self) -> Origin {
         let mut origin = Origin::default();
         self.rows.iter().for_each(|row| origin.merge(&row.origin));

@@ -138,24 +138,24 @@ pub(super) struct Flags {
     certify: bool,
 }
 
-/// What came of those flags for one answer.
+/// The result of `--certificate` and `--certify` for one answer.
 #[derive(Default)]
 pub(super) struct Certification {
     /// Set under `--certify`.
     pub(super) is_certified: Option<bool>,
-    /// What the answer says of it.
+    /// The text that the report adds about the certificate.
     pub(super) text: String,
     pub(super) failure: Option<Exit>,
 }
 
 impl Flags {
-    /// One of them that was given.
+    /// The name of a certificate flag that was given, if any.
     pub(super) fn given(&self) -> Option<&'static str> {
         let certificate = self.certificate.as_ref().map(|_| "--certificate");
         certificate.or(self.certify.then_some("--certify"))
     }
 
-    /// Does what they ask, and tells the user what could not be done.
+    /// Does what the flags ask, and tells the user what could not be done.
     pub(super) fn apply(
         &self,
         context: Context<'_>,

@@ -66,7 +66,7 @@ pub(super) struct Spinner {
     /// Set up once work is under way, so that Ctrl-C still ends a wait for input at once.
     interrupted: OnceCell<Option<Arc<AtomicBool>>>,
     bar: OnceCell<ProgressBar>,
-    /// With none, nothing is shown.
+    /// When to draw the spinner next. If this is `None`, the spinner is not shown.
     next: Cell<Option<Instant>>,
 }
 
@@ -106,7 +106,7 @@ impl Spinner {
         }
     }
 
-    /// Makes room for the answer. Ctrl-C goes on counting.
+    /// Clears the spinner to make room for the answer. Ctrl-C still stops the work.
     pub(super) fn hide(&self) {
         self.next.set(None);
         self.bar.get().inspect(|bar| bar.finish_and_clear());

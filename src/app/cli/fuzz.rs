@@ -172,7 +172,7 @@ pub(super) fn run(args: Args) -> Result<Exit> {
     if args.print {
         let tester = args.tester(Allowance::CASE)?;
         let campaign = args.campaign(&*tester, mix);
-        // A second model would be in another language than the others.
+        // Only a case's first model is printed, because its second is in a different language.
         let text = |number| campaign.parts(number)[0].annotated(&format!("case {number}"));
         Output::Stdout
             .write(|out| campaign.numbers().try_for_each(|n| writeln!(out, "{}", text(n))))?;
@@ -301,7 +301,8 @@ impl Args {
         Campaign { tester, mix, seed: self.seed, cases: self.numbers(), shard: self.shard, jobs }
     }
 
-    /// Also says whether all that was asked for has been checked.
+    /// Runs the campaign of random cases. The `bool` says whether all that was asked for was
+    /// checked.
     fn random(&self, campaign: &Campaign, stop: &Stop) -> (Summary, Option<Found>, bool) {
         let count = self.count();
         let progress = match count {

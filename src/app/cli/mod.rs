@@ -128,7 +128,7 @@ fn exit_with_usage(error: clap::Error) -> ! {
     with_tip(error).exit()
 }
 
-/// Whoever types `pdta model.tck` has left out the command.
+/// Adds a tip if a file stands in the place of the command, as in `pdta model.tck`.
 fn with_tip(mut error: clap::Error) -> clap::Error {
     if error.kind() == ErrorKind::InvalidSubcommand
         && let Some(ContextValue::String(word)) = error.get(ContextKind::InvalidSubcommand)

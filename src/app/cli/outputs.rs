@@ -122,7 +122,8 @@ pub(super) fn with_run(
         if let Some((output, _)) = output {
             output.write(|out| out.write_all(shown.json.as_bytes()))?;
         }
-        // The reference words the cause in its own way, so the message changes only with the step.
+        // The reference words the cause differently, so the original message stays unless the run
+        // fails at a different step.
         let step = |error: &Error| error.to_string().split_once('\n').map(|it| it.1.to_owned());
         let error = if step(&error) == step(&fault.error) { error.clone() } else { fault.error };
         Ok(ShownFault { error, trace: output.map(|it| it.1.to_string_lossy().into()) })

@@ -63,7 +63,8 @@ fn warnings<'m>(model: &'m Model, options: &Options, found: Option<&'m str>) -> 
     warnings
 }
 
-/// What a reader should know of how the model was read. Standard error is easily missed.
+/// What a reader should know of how the model was read. This is part of the report, because
+/// standard error is easily missed.
 pub(super) fn cautions(model: &Model, options: &Options, found: Option<&str>) -> String {
     let line = |warning| format!("caution: {}\n", printable(warning));
     let mut text: String = warnings(model, options, found).into_iter().map(line).collect();

@@ -18,13 +18,13 @@ use super::widgets::views::Pane;
 use crate::{Error, Model, Options};
 
 pub(crate) struct App {
-    /// While there is none, the examples are shown.
+    /// While this is `None`, the screen offers the examples.
     pub(crate) explorer: Option<Explorer>,
     picker: Picker,
     pub(crate) has_colour: bool,
     pub(crate) has_quit: bool,
     hits: Vec<(Rect, Hit)>,
-    /// The drawing that the mouse drags, and where it was last.
+    /// The pane whose drawing the mouse is dragging, and the last position of the mouse.
     grip: Option<(Pane, Position)>,
 }
 
@@ -35,13 +35,13 @@ impl App {
         Ok(Self { explorer, ..Self::on_examples(Vec::new()) })
     }
 
-    /// Has `queries` answered besides those that the model stores.
+    /// Adds `queries` to the queries that the model stores.
     pub(crate) fn asking(mut self, queries: &[String]) -> Self {
         self.explorer.iter_mut().for_each(|explorer| explorer.add_queries(queries));
         self
     }
 
-    /// Opens on the run in the file `trace`, if one is named.
+    /// Starts by showing the run in the file `trace`, if a file is named.
     pub(crate) fn showing(mut self, trace: Option<&Path>) -> Self {
         if let (Some(explorer), Some(trace)) = (&mut self.explorer, trace) {
             explorer.is_untouched = false;
@@ -173,7 +173,7 @@ impl App {
                 let had_focus = std::mem::replace(&mut explorer.focus, pane) == pane;
                 explorer.notice = None;
                 match hit {
-                    // A click on the cursor's row opens it, so a double click does too.
+                    // A click on the cursor's row acts as Enter, so a double click opens any row.
                     Hit::Row(_, row)
                         if had_focus && behaviour(pane).cursor(explorer) == Some(row) =>
                     {

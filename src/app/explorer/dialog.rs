@@ -21,7 +21,7 @@ fn centred(area: Rect, width: usize, height: usize) -> Rect {
 }
 
 impl Explorer {
-    /// Returns the hints that go with it.
+    /// Draws `dialog`, and returns its key hints.
     pub(crate) fn draw_dialog(
         &self,
         dialog: &Dialog,

@@ -13,11 +13,12 @@ use super::widgets::command::Command;
 use super::widgets::screen::one_line;
 use crate::base::text::printable;
 
-/// The bytes of the longest text that can be pasted.
+/// The maximum length of a pasted text, in bytes.
 const PASTED: usize = 10_000;
 
 impl Explorer {
-    /// A pasted text goes into the prompt that is open, or else starts a query. It never acts as keys.
+    /// Inserts `text` into the open prompt, or into a new query prompt if no dialog is open. Pasted
+    /// text is never treated as key presses.
     pub(crate) fn paste(&mut self, text: &str) {
         if text.len() > PASTED {
             return self.complain("The pasted text is too long for a prompt.");
@@ -68,7 +69,7 @@ impl Explorer {
         true
     }
 
-    /// Takes a row of the menu that is open.
+    /// Chooses `row` in the open menu.
     pub(crate) fn choose_in_dialog(&mut self, row: usize) {
         let Some(Dialog::Visibility { cursor, .. }) = &mut self.dialog else {
             return self.choose_export(row);

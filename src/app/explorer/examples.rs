@@ -16,7 +16,7 @@ macro_rules! bundled {
     };
 }
 
-/// The name and the text of each.
+/// The name and the text of each bundled model.
 pub(crate) const BUNDLED: &[(&str, &str)] = bundled![
     "paper" / "figure1.tck",
     "paper" / "figure3.tck",
@@ -54,7 +54,7 @@ pub(crate) struct Example {
 }
 
 impl Example {
-    /// The lines of its opening comment. The first says what it is about.
+    /// The lines of the model's opening comment. The first line says what the model is about.
     fn comment(&self) -> impl Iterator<Item = &'static str> {
         let lines =
             self.text.lines().map_while(|line| line.strip_prefix('#').or(line.strip_prefix("//")));
@@ -126,7 +126,8 @@ impl Picker {
         let inside = split_left(screen.frame(about, example.name, false), 1).1;
         let comment = example.comment().collect::<Vec<_>>().join("\n");
         let prose = comment.split("\n\n").filter(|part| !part.starts_with(' '));
-        // A colon at the end led up to a command.
+        // A paragraph that ends in a colon introduces a command, which is not shown, so the colon
+        // becomes a full stop.
         let prose =
             prose.map(|part| part.replace('\n', " ").trim_end_matches([':', '.']).to_owned() + ".");
         let prose = prose.collect::<Vec<_>>().join("\n");

@@ -21,7 +21,7 @@ use crate::{Model, Trace};
 
 type Content = Box<dyn FnOnce(&mut dyn Write) -> io::Result<()> + Send>;
 
-/// The file of `pdta check --trace`, which the reference has to accept first.
+/// Writes `trace` as `pdta check --trace` does. Fails unless the reference can replay the trace.
 fn write_trace(model: &Model, trace: &Trace, ages: bool, out: &mut dyn Write) -> io::Result<()> {
     let shown = Replay::start(model, trace, ages).and_then(|mut replay| {
         witness::table(&mut replay, trace, ages, usize::MAX, &Budget::unlimited())
@@ -78,7 +78,7 @@ impl Explorer {
             Some(Dialog::prompt(Purpose::Save(what), &format!("{stem}{}", what.parts().1)));
     }
 
-    /// Asks first, if there is a file of this name.
+    /// Exports `what` to the file `name`, but asks for confirmation if that file exists.
     pub(crate) fn export_as(&mut self, what: Export, name: &str) {
         let path = typed_path(name);
         match self.output(&path) {

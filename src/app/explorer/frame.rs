@@ -134,7 +134,8 @@ impl Explorer {
         if prune == Prune::Naive {
             parts.push(vec![Span::styled("unsound", BAD)]);
         }
-        // Elsewhere the size of the zone graph would read as that of a query's search.
+        // In the other views, the user would mistake the size of the zone graph for the size of a
+        // query's search.
         if self.view.is_of_graph() {
             parts.push(vec![counts.into()]);
             if record.network().has_stopwatches() {

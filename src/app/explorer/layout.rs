@@ -11,9 +11,9 @@ use super::widgets::views::{Pane, View};
 
 /// From this width on, the zone and the model stand beside the other panes.
 const WIDE: u16 = 130;
-/// Below this one, long states need all of the width.
+/// Below this width, long states leave no room for the lists beside them.
 const ROOMY: u16 = 100;
-/// From this height on, the lanes of a timeline are spaced out, and the simulator has one.
+/// From this height on, the lanes of a timeline are spaced out, and the simulator shows a timeline.
 const TALL: u16 = 36;
 
 type Placed = Vec<(Pane, Rect)>;
@@ -175,8 +175,8 @@ impl Explorer {
         panes
     }
 
-    /// The lists on the left, and the view's own pane beside them. Long states get a pane of their
-    /// own, and in a narrow window that takes the place of the lists.
+    /// Places the lists on the left, and the view's main pane beside them. Long states get a pane
+    /// of their own, and a narrow window then omits the lists.
     fn browser(&self, area: Rect) -> Placed {
         let (width, height) = (usize::from(area.width), usize::from(area.height));
         let is_long = self.visibility.has_long_states(self.record());

@@ -1,4 +1,4 @@
-//! Asking: a query, a Find, or the way to the target. And what is shown when the answer comes.
+//! Starts a query, a Find or a jump to the target, and shows the result when it arrives.
 
 use super::explain::find::{self, Matches};
 use super::state::background::{Job, discard};
@@ -19,7 +19,7 @@ impl Explorer {
         discard(std::mem::take(&mut self.place.run));
     }
 
-    /// The answer in `row` has come in.
+    /// Reacts to the arrival of the answer to the query in `row`.
     pub(crate) fn answered(&mut self, row: usize) {
         let entry = &self.queries.entries[row];
         let may_open = self.is_untouched && self.view == View::Queries;
@@ -69,7 +69,7 @@ impl Explorer {
         (entry.reply()?.run_count() > 0).then_some(Subject::Query(run))
     }
 
-    /// The run that the user has in front of them, unless that is the one to a node.
+    /// The run that is shown or whose query is under the cursor, unless it is the run to a node.
     pub(crate) fn evidence_trace(&self) -> Option<Trace> {
         let shown = self.evidence.clone().filter(|_| self.view == View::Run);
         let Subject::Query(wanted) = shown.or_else(|| self.run_under_cursor())? else {
@@ -111,7 +111,8 @@ impl Explorer {
         }
     }
 
-    /// Shows the first line of the source that has `text`, going `by` lines from `start` round the end.
+    /// Shows the first source line that contains `text`. The search begins at line `start`, moves
+    /// in steps of `by` lines, and wraps around.
     pub(crate) fn find_text(&mut self, text: String, start: isize, by: isize) {
         let count = self.model.line_count() as isize;
         let mut lines = (0..count).map(|at| (start + at * by).rem_euclid(count) as usize);
@@ -123,7 +124,7 @@ impl Explorer {
         self.found_text = Some((text, line));
     }
 
-    /// The run that was shown last, unless that was one to a node or its query is gone.
+    /// The subject of the run that was requested last, unless it is a node or a removed query.
     pub(crate) fn last_run(&self) -> Option<Subject> {
         self.place.run.asked.clone().filter(|subject| match subject {
             Subject::Node(_) => false,

@@ -1,4 +1,4 @@
-//! The real terminal: the event loop, and leaving the screen as it was found, come what may.
+//! Runs the event loop on the real terminal, and restores the terminal however the program ends.
 
 use std::io::{self, BufWriter, IsTerminal, Read, Write};
 use std::process::{Child, Command, Stdio};
@@ -17,7 +17,7 @@ use ratatui::backend::CrosstermBackend;
 
 use super::app::App;
 
-/// The wait for a key while there is work in the background, and while there is none.
+/// How long to wait for a key while there is work in the background, and while there is none.
 const BUSY: Duration = Duration::from_millis(1);
 const IDLE: Duration = Duration::from_millis(100);
 /// The time between two frames that show only progress.
@@ -44,7 +44,7 @@ fn take_over() -> io::Result<()> {
     )
 }
 
-/// There is nobody left to tell if this fails.
+/// Restores the terminal. Errors are ignored, because there is nowhere left to report them.
 fn hand_back() {
     let _ = leave_screen(&mut io::stdout());
     let _ = terminal::disable_raw_mode();
@@ -61,8 +61,9 @@ fn leave_screen(out: &mut impl Write) -> io::Result<()> {
     )
 }
 
-/// A process that hands the terminal back if this one gets no chance to: when an allocation fails,
-/// the stack overflows, or the system kills it. It waits for a line that dismisses it.
+/// A child process that restores the terminal if `pdta` cannot: when an allocation fails, the stack
+/// overflows, or the system kills `pdta`. A line on the child's standard input tells it to exit
+/// without doing so.
 struct Guardian(Mutex<Option<Child>>);
 
 static GUARDIAN: Guardian = Guardian(Mutex::new(None));
@@ -72,7 +73,8 @@ impl Guardian {
         exec 3<&1; modes=$(stty -g <&3 2>/dev/null); echo >&2
         read -r _ || { stty "$modes" <&3 2>/dev/null; printf %s "$1"; }"#;
 
-    /// Returns once it has noted the terminal's modes. Without a shell there is none.
+    /// Starts the guardian, and returns once it has saved the terminal's modes. Fails if `/bin/sh`
+    /// cannot be started.
     fn start(&self) -> io::Result<()> {
         let mut leave = Vec::new();
         leave_screen(&mut leave)?;
@@ -126,7 +128,8 @@ fn guard_exits() -> io::Result<()> {
 /// Runs `app` until the user quits.
 pub(crate) fn run(mut app: App) -> Result<()> {
     app.has_colour = std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
-    // No colour is left in the frames. Crossterm's own way to drop it would drop the cursor's bar too.
+    // The explorer removes colour from its frames itself. Crossterm's handling of `NO_COLOR` is
+    // turned off, because it would also remove the bar that marks the cursor.
     crossterm::style::force_color_output(true);
     guard_exits()?;
     let result = take_over().and_then(|()| event_loop(&mut app));

@@ -15,8 +15,8 @@ use crate::Error;
 use crate::search::NodeId;
 
 impl Explorer {
-    /// Takes in the results of the background, and says whether one of them is to be shown at
-    /// once. The mere growth of the graph can wait for the next frame.
+    /// Collects the results of background work, and returns whether any must be drawn at once. If
+    /// the graph has only grown, that can wait for the next frame.
     pub(crate) fn tick(&mut self) -> bool {
         let mut has_news = false;
         if let Some(read) =
@@ -89,7 +89,8 @@ impl Explorer {
         if is_fault && self.is_untouched && self.is_program() && self.evidence.is_none() {
             self.show_run(Subject::Fault);
         } else if !is_fault || self.view.is_of_graph() {
-            // The other views name a fault in their top line, and keep their room.
+            // The other views mention a fault in their top line, so they give up no space for the
+            // message.
             self.shows_error = true;
         }
     }

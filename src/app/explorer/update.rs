@@ -13,14 +13,14 @@ use super::widgets::screen::Window;
 use super::widgets::views::{Pane, View};
 use crate::{Options, Prune};
 
-/// The item that is `by` places after `current`, round the end.
+/// The item that is `by` places after `current`, wrapping around at the ends.
 fn cycled<T: Copy + PartialEq>(items: &[T], current: T, by: isize) -> T {
     let at = items.iter().position(|&item| item == current).unwrap_or(0);
     items[(at as isize + by).rem_euclid(items.len() as isize) as usize]
 }
 
 impl Explorer {
-    /// The pane in focus has the first say, and then the view's own.
+    /// Offers `command` to the focused pane first, and then to the view's main pane.
     pub(crate) fn apply(&mut self, command: Command) {
         match command {
             _ if self.send(self.focus, command) => {}
@@ -115,7 +115,7 @@ impl Explorer {
         }
     }
 
-    /// Puts the cursor of `pane` on `row`, or on the last one.
+    /// Puts the cursor of `pane` on `row`, or on the last row if `row` is past the end.
     pub(crate) fn point(&mut self, pane: Pane, row: usize) {
         if let Some(last) = behaviour(pane).rows(self).checked_sub(1) {
             self.cursors[pane as usize] = row.min(last);
@@ -269,7 +269,7 @@ impl Explorer {
         }
     }
 
-    /// Undoes the innermost thing that there is to undo.
+    /// Handles Esc, which closes, cancels or leaves one thing at a time, in the order below.
     fn escape(&mut self) {
         if self.shows_error && self.error().is_some() {
             self.shows_error = false;

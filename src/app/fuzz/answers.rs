@@ -1,4 +1,5 @@
-//! The engine's answers to the queries of a case, held to the reference's and to each other.
+//! Checks the engine's answers to the queries of a case against the reference and against each
+//! other.
 
 use pdta_reference::query::{Fairness, Formula, Query};
 
@@ -21,7 +22,8 @@ pub(super) struct Decided<'a> {
     ruling: Ruling,
 }
 
-/// Asks the questions together, and holds the answers to the reference's and to their evidence.
+/// Asks the questions together, and checks the answers against the reference and against their
+/// evidence.
 pub(super) fn check<'a>(
     subject: &Subject,
     usual: &Config,
@@ -91,7 +93,7 @@ fn ask(
 ) -> Result<Vec<Answer>, Halt> {
     let texts = Vec::from_iter(questions.iter().map(|question| question.text(&subject.model)));
     let answers = subject.query(config, &texts)?.map_err(|fault| match questions[0].written {
-        // The user's own formula may be what faults.
+        // The fault may be in the user's own formula.
         Some(_) => Halt::Skipped(Skip::Faulty),
         None => {
             let details = format!("{}: {}", config.asking(&texts.join("' '")), fault.message);
@@ -102,8 +104,8 @@ fn ask(
     Ok(answers)
 }
 
-/// What `answer` says, provided that it has the runs that it owes. The engine hands out no run that
-/// the reference has not confirmed against the query.
+/// The ruling in `answer`, after checking that the answer has every run that it should have. The
+/// engine returns only runs that the reference has confirmed against the query.
 fn ruling(
     subject: &Subject,
     config: &Config,
@@ -149,7 +151,8 @@ impl Decided<'_> {
         Err(disagreement("the answers to a query differ", details))
     }
 
-    /// Checks the certificate, if the answer says "never". Returns whether evidence proves all of it.
+    /// Checks the certificate, if the answer says "never". Returns whether evidence proves all of
+    /// it.
     fn prove(&self, subject: &Subject, answer: &Answer, counts: &mut Counts) -> Result<bool, Halt> {
         let Self { question, config, ruling } = self;
         let is_shown = runs(answer).all(|run| matches!(run, Some(Ok(_))));
@@ -180,7 +183,8 @@ impl Decided<'_> {
         ruling(subject, config, question, &answers[0])
     }
 
-    /// The answer has told the user that `--non-zeno` decides the verdict.
+    /// Checks an answer's remark that `--non-zeno` decides the verdict, by asking again with the
+    /// opposite setting.
     fn turns_without_zeno_runs(&self, subject: &Subject, counts: &mut Counts) -> Result<(), Halt> {
         let config = self.config.with_divergence(!self.question.non_zeno);
         if Self::again(subject, &config, self.question, counts)?.as_ref() == Some(&self.ruling) {
@@ -191,8 +195,8 @@ impl Decided<'_> {
         Ok(())
     }
 
-    /// The answer has told the user that `--fair` decides the verdict, or that no run is fair. Either
-    /// way, the reference must find no run for the query that says so.
+    /// Checks an answer's remark that `--fair` decides the verdict, or that no run is fair. Each
+    /// remark is restated as a query, for which the reference must find no run.
     fn check_remarks_on_fairness(
         &self,
         subject: &Subject,
@@ -220,7 +224,8 @@ impl Decided<'_> {
         Ok(())
     }
 
-    /// Asks it alone and under other settings. Then no other query lends it constants.
+    /// Asks the question again under other settings. It is asked alone, so that the constants of
+    /// other queries do not raise the clock bounds.
     pub(super) fn vary(
         &self,
         subject: &Subject,
@@ -234,7 +239,8 @@ impl Decided<'_> {
         self.agree(subject, &config.asking(&self.question.text(&subject.model)), &ruling)
     }
 
-    /// Asks it in another unit of time, where the reference could not follow.
+    /// Asks the question again with all times multiplied by a factor, which may make the constants
+    /// too large for the reference.
     pub(super) fn rescale(
         &self,
         subject: &Subject,

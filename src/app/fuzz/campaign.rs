@@ -85,8 +85,8 @@ impl Summary {
         self.cases > self.skips()
     }
 
-    /// What more than `percent` were skipped of, if anything. A case that the user stopped does not
-    /// count.
+    /// Returns `cases` or `queries` if more than `percent` of them were skipped. A case that the
+    /// user stopped does not count.
     pub(crate) fn too_many_skipped(&self, percent: u64) -> Option<&'static str> {
         let stopped = self.stopped();
         let queries = |is_counted: fn(Reply) -> bool| -> u64 {
@@ -94,7 +94,8 @@ impl Summary {
             self.counts.iter().filter(|&(count, _)| is_counted(count)).map(|(_, n)| n).sum()
         };
         let open = queries(|reply| matches!(reply, Reply::Declined | Reply::Unchecked));
-        // The queries of one case tend to share its fate, so a few cases say little about them.
+        // The queries of one case tend to be skipped together, so a small sample says little. Their
+        // share is therefore taken of at least 200.
         let shares = [
             ("cases", self.skips() - stopped, self.cases - stopped),
             ("queries", open, queries(|_| true).max(200)),
@@ -113,7 +114,8 @@ impl Campaign<'_> {
         self.tester.generate(self.seed, number, &self.mix)
     }
 
-    /// Checks cases until one fails, and returns that with its number. `go_on` is asked before each.
+    /// Checks cases until one fails, and returns that with its number. `go_on` is asked before
+    /// each.
     pub(crate) fn run(
         &self,
         go_on: &(dyn Fn() -> bool + Sync),

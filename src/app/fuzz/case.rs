@@ -1,4 +1,4 @@
-//! A model with its queries, and what it takes to test someone on it.
+//! A model with its queries, and the interface for testing a checker on them.
 
 use std::fmt;
 use std::ops::Range;
@@ -14,8 +14,8 @@ use crate::base::Budget;
 use crate::evidence::bridge::{translate, translate_query};
 use crate::{Error, Options};
 
-/// The rounds of sampled checks that exist. A generated case gets one and a file gets all, so
-/// that a saved case fails again without its seed.
+/// The number of different rounds of sampled checks. A generated case gets one round and a file
+/// gets all, so that a saved case fails again without its seed.
 pub(super) const ROUNDS: u64 = 32;
 
 #[derive(Clone)]
@@ -23,7 +23,7 @@ pub(crate) struct Case {
     pub(super) model: Model,
     pub(super) source: Source,
     pub(super) questions: Vec<Question>,
-    /// Those that the generator put in.
+    /// The features that the generator put in.
     pub(super) features: Vec<Feature>,
 }
 
@@ -31,7 +31,7 @@ pub(crate) struct Case {
 #[derive(Clone)]
 pub(super) enum Source {
     Generated(Syntax),
-    /// The case's model is the translation of this one.
+    /// A model from a file, which `Case::model` translates into the reference's types.
     File(crate::Model),
 }
 
@@ -48,7 +48,7 @@ impl Question {
         self.written.clone().unwrap_or_else(|| model.query_text(&self.query))
     }
 
-    /// Its row in a report.
+    /// The kind of the query, which names its row in a report.
     pub(super) fn kind(&self) -> &'static str {
         let names = match &self.query {
             Query::Bounds(Extremum::Sup, ..) => return "sup",
@@ -87,7 +87,8 @@ impl Case {
         Self { source: Source::File(parsed), ..Self::plain(model) }
     }
 
-    /// A file with the queries that it stores. Those on liveness are asked with Zeno runs and without.
+    /// A file with the queries that it stores. Those on liveness are asked with Zeno runs and
+    /// without.
     pub(super) fn with_queries(parsed: &crate::Model) -> Result<Self, Error> {
         let saved = Syntax::saved_queries(&parsed.network().source.text);
         let texts = Vec::from_iter(parsed.queries().chain(saved).map(String::from));
@@ -148,7 +149,7 @@ impl Case {
     }
 }
 
-/// Holds someone's answers to those of the references.
+/// Checks the answers of some checker against the references.
 pub(crate) trait Tester: Sync {
     /// What case `number` consists of. It depends on the arguments alone.
     fn generate(&self, seed: u64, number: u64, mix: &Mix) -> Vec<Case>;
@@ -175,7 +176,7 @@ pub(crate) struct Evidence {
     pub(super) extension: &'static str,
     pub(super) content: Vec<u8>,
     pub(super) command: &'static str,
-    /// Those that state the question.
+    /// The command-line flags that state the question.
     pub(super) flags: String,
 }
 

@@ -12,7 +12,7 @@ use super::reductions::cells;
 use crate::api::certify::{CertificateError, confirm};
 use crate::{Options, Stack, Target};
 
-/// What the engine has said that no run does.
+/// The target or the query for which the engine has answered "never".
 #[derive(Clone, Copy)]
 pub(super) enum Never<'a> {
     Target(&'a Target),

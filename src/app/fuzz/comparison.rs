@@ -1,8 +1,8 @@
 //! All the checks of the engine on one case.
 //!
-//! The engine's default configuration is held to the references, and all else to that. So the
-//! other configurations, the targets and the relations need no oracle, and still run on a model
-//! that is too large for one.
+//! The engine's default configuration is checked against the references, and everything else
+//! against the default configuration. So the other configurations, the targets and the relations
+//! need no oracle, and still run on a model that is too large for an oracle.
 
 use std::ops::Range;
 
@@ -28,7 +28,8 @@ use crate::{Prune, Stack};
 const TURNS: u64 = 7;
 /// One case in this many has a second model, in UPPAAL's syntax.
 const UPPAAL_TURN: u64 = 5;
-/// The views that one round asks about, in a model that is built for the reductions and in any other.
+/// The number of views that one round checks: in a model built for the reductions, and in any
+/// other.
 const MANY_VIEWS: usize = 6;
 const FEW_VIEWS: usize = 2;
 /// A large model may have this percentage of the nodes that a reference is allowed.
@@ -133,7 +134,7 @@ impl Tester for Comparison {
 }
 
 impl Comparison {
-    /// No reference can follow a large model, so the unreduced search takes its place.
+    /// A large model is too large for the references, so the unreduced search serves as the oracle.
     fn check_large(
         &self,
         case: &Case,
@@ -150,7 +151,8 @@ impl Comparison {
         })
     }
 
-    /// Holds the reductions and the threads to the finding of a search that has listed all states.
+    /// Checks the reductions and the threads against the finding of a search that has listed all
+    /// states.
     fn against_unreduced(
         &self,
         case: &Case,
@@ -267,8 +269,9 @@ impl Trial<'_> {
         Ok(())
     }
 
-    /// Those whose turn it is. A few models make some configurations slow, and would take most of a
-    /// campaign's time, so only the first slow one runs to its end.
+    /// Checks the configurations that belong to this `round`. A few models make some configurations
+    /// so slow that they would take most of a campaign's time, so only the first slow configuration
+    /// runs to its end.
     fn against_configurations(&self, round: u64) -> Result<(), Halt> {
         let (quick, mut slow) = (self.subject.limited(self.comparison.allowance.percent(10)), 0);
         let all = self.base.iter().flat_map(|base| {
@@ -340,7 +343,8 @@ impl Trial<'_> {
             targets::check(&subject, &config, &expected, dice, counts)
         };
         match related() {
-            // A twin of a clock that is lowered is a copy, which may leave no bounds.
+            // Lowering a clock also copies it to its twins, so the changed model may have no finite
+            // clock bounds, and the engine may refuse it.
             Ok(()) | Err(Halt::Skipped(Skip::Refused)) => Ok(()),
             Err(halt) => {
                 Err(halt
@@ -359,7 +363,7 @@ impl Trial<'_> {
         agree(model, (&name, expected), (&|| rules.to_string(), &self.subject.explore(&rules)?))
     }
 
-    /// Counts whether the answer is another without the diagonals.
+    /// Counts whether removing the diagonals changes the reachable states.
     fn weigh_diagonals(&self, counts: &mut Counts) {
         if !self.case.features.contains(&Feature::Diagonals) || !self.case.fits_tchecker() {
             return;

@@ -37,7 +37,8 @@ impl Config {
                 for (order, evict) in WORK_LISTS {
                     let options = Options { prune, bounds, order, evict, ..self.0.clone() };
                     let unreduced = options.clone().without_reductions();
-                    // These settings come as `--paper`, which also never stops early.
+                    // On the command line these settings are `--paper`, which also never stops
+                    // early.
                     let is_paper =
                         (bounds, order, evict) == (paper.bounds, paper.order, paper.evict);
                     let stop_early = !is_paper || paper.stop_early;
@@ -48,8 +49,8 @@ impl Config {
         all
     }
 
-    /// These settings with the given techniques alone. Each starts at once, since a small model would
-    /// be done before its turn.
+    /// These settings with only the given techniques. Each technique starts at once, because the
+    /// search of a small model would otherwise end before the technique's turn.
     fn with_only(&self, techniques: &[Technique]) -> Self {
         let has = |technique| techniques.contains(&technique);
         Self(Options {
@@ -67,7 +68,8 @@ impl Config {
         })
     }
 
-    /// The reductions that keep the list of states exact: symmetry and local time, alone and together.
+    /// The reductions that keep the list of states exact: symmetry and local time, alone and
+    /// together.
     pub(super) fn reduced(&self) -> [Self; 3] {
         use Technique::{ActiveClocks, LocalTime, Symmetry};
         [&[Symmetry, ActiveClocks][..], &[LocalTime], &[Symmetry, LocalTime]]
@@ -106,7 +108,8 @@ impl Config {
         Self(self.0.clone().without_reductions())
     }
 
-    /// All that reduces the states or the matrices of the main search in global time.
+    /// These settings with every technique that reduces the states or the matrices of the main
+    /// search in global time.
     pub(super) fn fully_reduced(&self) -> Self {
         use Technique::*;
         let all = [Symmetry, Slicing, DeadVariables, PathCompression, PartialOrder, ActiveClocks];

@@ -20,7 +20,8 @@ pub(crate) enum Count {
     Reduced(&'static str),
     /// A search that gave one result with each number of threads.
     Threads,
-    /// A large model, with the greatest power of ten that the nodes of its unreduced search come to.
+    /// A large model. The number is the node count of its unreduced search, rounded down to a power
+    /// of ten.
     Large(u64),
     /// A query of this kind, and how it went.
     Query(&'static str, Reply),

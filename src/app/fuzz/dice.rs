@@ -12,7 +12,8 @@ pub(super) fn bytes(seed: u64, index: u64) -> [u8; 4096] {
     bytes
 }
 
-/// Once its bytes run out, it always makes the first choice, and nothing happens by chance.
+/// A source of random choices. Once its bytes run out, it always takes the first option, and every
+/// `chance` below 100 is false.
 pub(super) struct Dice<'a>(Unstructured<'a>);
 
 impl<'a> Dice<'a> {

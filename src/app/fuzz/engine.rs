@@ -35,7 +35,7 @@ pub(super) enum Reply {
 /// A model, and what the engine made of its text.
 #[derive(Clone)]
 pub(super) struct Subject {
-    /// With the names that the text gives it.
+    /// The model, with the names that it has in its text.
     pub(super) model: Arc<Model>,
     pub(super) parsed: crate::Model,
     pub(super) allowance: Allowance,
@@ -125,7 +125,8 @@ impl Subject {
         Ok(Finding::States(states))
     }
 
-    /// Holds a search that lists no states to the size of `expected`. It counts orbits by a formula.
+    /// Checks that a search which lists no states counts as many states and locations as `expected`
+    /// has. Such a search computes the sizes of symmetry orbits by a formula.
     pub(super) fn count(&self, config: &Config, expected: &Finding) -> Result<(), Halt> {
         let (Some(states), Ok(outcome)) =
             (expected.states(), self.check(config, config.0.clone())?)
@@ -197,7 +198,8 @@ impl Subject {
         .map_err(|halt| halt.with_note(&config.asking(&texts.join("' '"))))
     }
 
-    /// The model with the edges that a trace counts. UPPAAL's reader leaves out impossible ones.
+    /// The model with its edges numbered as in a trace. UPPAAL's reader leaves out impossible
+    /// edges.
     pub(super) fn as_numbered(&self) -> Arc<Model> {
         if self.is_uppaal {
             Arc::new(translate(self.parsed.network()))
@@ -257,9 +259,10 @@ impl Subject {
             && may_lack_bounds(&mut Model::clone(&self.model))
     }
 
-    /// What it means that `limit` has ended a search.
+    /// Decides whether a search that `limit` has ended is a skip or a disagreement.
     pub(super) fn stopped(&self, config: &Config, limit: Limit) -> Halt {
-        // Ages cost the engine clocks that the reference did without.
+        // With ages, the engine needs extra clocks that the reference does not, so their sizes are
+        // not comparable.
         let is_comparable = config.0.engine == Engine::Zone && !config.0.ages;
         let far_fewer = self.reference_nodes.filter(|nodes| nodes * FAR <= self.allowance.nodes);
         match (limit, far_fewer.filter(|_| is_comparable)) {
@@ -278,7 +281,8 @@ impl Subject {
     }
 }
 
-/// The kind of this disagreement has the error's first line in it, so that shrinking keeps that.
+/// A disagreement whose kind includes the error's first line, so that shrinking preserves the
+/// error.
 fn failure(what: &str, context: &str, error: &Error) -> Halt {
     let message = error.to_string();
     let headline =

@@ -53,7 +53,8 @@ impl Kind {
 
     fn of(cause: &Cause) -> Option<Self> {
         match cause {
-            // Its message starts with a name that is not quoted.
+            // The message of this cause starts with an unquoted name, which could be mistaken for a
+            // phrase.
             Cause::OutOfRange { .. } => Some(Self::Range),
             _ => Self::named_in(&cause.to_string()),
         }
@@ -61,7 +62,7 @@ impl Kind {
 }
 
 impl Fault {
-    /// A fault as a user is told of it.
+    /// The fault that an error `message` for the user describes.
     pub(super) fn told(message: String) -> Self {
         Self { kind: Kind::named_in(&message), message }
     }

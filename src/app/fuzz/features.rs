@@ -90,7 +90,7 @@ impl Feature {
         }
     }
 
-    /// The features that come with it.
+    /// The other features that this feature requires.
     fn needs(self) -> &'static [Self] {
         match self {
             Ages | Sizes => &[Stack],
@@ -106,7 +106,7 @@ impl Feature {
         }
     }
 
-    /// A tool that lacks one of these lacks this too.
+    /// A tool that lacks any of the returned features lacks this feature too.
     fn belongs_to(self) -> &'static [Self] {
         match self {
             Subtraction => &[Extensions, Assignments],
@@ -142,7 +142,8 @@ impl Mix {
         Ok(Self { always: always.to_vec(), never: Vec::new() }.without(without))
     }
 
-    /// Leaves out those of `features` that were not asked for, and all that rests on them.
+    /// Leaves out those of `features` that were not asked for, and every feature that depends on
+    /// them.
     pub(crate) fn without(mut self, features: &[Feature]) -> Self {
         for &feature in Feature::value_variants() {
             let grounds = [&[feature], feature.needs(), feature.belongs_to()].concat();
@@ -153,7 +154,8 @@ impl Mix {
         self
     }
 
-    /// Leaves out all that was not asked for, but for the shapes that need nothing more.
+    /// Leaves out every feature that was not asked for, except the `FAMILIES` that need no such
+    /// feature.
     pub(crate) fn and_no_more(self) -> Self {
         let mut others = Feature::value_variants().to_vec();
         others.retain(|&feature| !self.demands(feature) && !Feature::FAMILIES.contains(&feature));

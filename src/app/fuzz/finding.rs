@@ -1,4 +1,4 @@
-//! What a checker says about a model, and what it means when two say different things.
+//! What a checker says about a model, and what it means when two checkers disagree.
 
 use std::collections::BTreeSet;
 use std::fmt;
@@ -40,7 +40,7 @@ impl Finding {
 /// A finding, and a way to name who made it. The name is only worked out for a report.
 pub(super) type Claim<'a> = (&'a dyn Fn() -> String, &'a Finding);
 
-/// Holds two claims about `model` to be the same.
+/// Checks that two claims about `model` are the same.
 pub(super) fn agree(model: &Model, a: Claim, b: Claim) -> Result<(), Halt> {
     match (a.1, b.1) {
         (Finding::Fault(first), Finding::Fault(second)) if !are_alike(model, first, second)? => {
@@ -143,7 +143,7 @@ impl fmt::Display for Skip {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Disagreement {
-    /// Its kind, which shrinking keeps.
+    /// The kind of the disagreement, which shrinking preserves.
     pub(super) what: String,
     pub(super) details: String,
     /// The round of sampled checks that found it, if one did.

@@ -28,7 +28,7 @@ pub(super) struct Reference {
     empty: Finding,
     any: Finding,
     exact: bool,
-    /// The nodes that it stored, unless a fault ended it.
+    /// The nodes that the search stored, unless a fault ended it.
     nodes: Option<u64>,
 }
 
@@ -87,7 +87,8 @@ impl Reference {
         allowance: &Allowance,
     ) -> Result<Self, Halt> {
         let name = format!("bounded to height {height}");
-        // Its nodes are zones over many clocks, and far dearer than regions.
+        // This search stores zones over many clocks, which cost far more than regions, so it gets
+        // half the nodes.
         Self::run(name, &allowance.percent(50), |stop| bounded(model, ages, height, stop))
     }
 
@@ -112,7 +113,8 @@ impl Reference {
         agree(model, (&|| self.title(stack), self.under(stack)), claim)
     }
 
-    /// Holds `claim` to cover all that this search found, and no more if that was exact.
+    /// Checks that `claim` includes all that this search found, and nothing more if the search was
+    /// exact.
     pub(super) fn underlie(&self, model: &Model, stack: Stack, claim: Claim) -> Result<(), Halt> {
         if self.exact {
             return self.confirm(model, stack, claim);
@@ -121,7 +123,8 @@ impl Reference {
     }
 }
 
-/// Holds that `more` finds all that `less` does. Nothing is known past a fault.
+/// Checks that `more` includes all that `less` finds. If `more` is a fault, its states are unknown
+/// and the check passes.
 pub(super) fn within(model: &Model, less: Claim, more: Claim) -> Result<(), Halt> {
     let fits = match (less.1.states(), more.1.states()) {
         (_, None) => true,
@@ -150,7 +153,7 @@ pub(super) fn with_ages(
     Ok(best)
 }
 
-/// The states of `finding` that `lower` does not vouch for.
+/// The states of `finding` that the lower bound `lower` lacks.
 pub(super) fn beyond<'a>(finding: &'a Finding, lower: &'a Finding) -> Result<Vec<&'a State>, Halt> {
     match (finding.states(), lower.states()) {
         (Some(found), Some(lower)) => Ok(found.difference(lower).collect()),

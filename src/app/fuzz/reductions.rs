@@ -1,4 +1,4 @@
-//! Holds the searches that reduce to a search that does not.
+//! Checks the searches with reductions against a search without them.
 //!
 //! A reduction may drop all that the question cannot see, so a list of all states does not test it.
 //! These checks ask about a small part of the state, and start each reduction at the first node.
@@ -24,7 +24,7 @@ const VALUES_IN_VIEW: usize = 3;
 /// A condition on one part of a state.
 #[derive(Clone, Copy)]
 enum Test {
-    /// Whether a process is at a location is as `holds` says.
+    /// `process` is at `location` if `holds` is true, and elsewhere if it is false.
     At { process: usize, location: usize, holds: bool },
     /// The integer at `position` in a state has `value`.
     Equals { position: usize, value: i64 },
@@ -66,7 +66,8 @@ pub(super) fn cells(model: &Model) -> Vec<Cell> {
     model.ints.iter().map(|ints| ints.size).enumerate().flat_map(of_array).collect()
 }
 
-/// A *view* consists of up to two locations and one integer. Returns each combination of their values.
+/// A *view* consists of up to two locations and one integer. Returns each combination of their
+/// values.
 fn random_view(model: &Model, states: &BTreeSet<State>, dice: &mut Dice) -> Vec<Vec<Test>> {
     let cells = cells(model).len();
     let has_integer = cells > 0 && !states.is_empty() && dice.chance(50);
@@ -107,7 +108,8 @@ pub(super) fn check_view(
     let states = expected.states().unwrap_or(&no_states);
     let mut view = random_view(model, states, dice);
     if expected.states().is_none() {
-        // No state meets the first two combinations at once, so the search has to go on to the fault.
+        // No state meets the first two combinations at once, so the search has to go on to the
+        // fault.
         view = vec![view[..2].concat()];
     }
     let text = |tests: &Vec<Test>| {
@@ -185,7 +187,8 @@ pub(super) fn check_query(
     Ok(())
 }
 
-/// What `answer` says, unless a limit has left it open. The reference has replayed each of its runs.
+/// What `answer` says, unless a limit has left it open. The reference has replayed each of its
+/// runs.
 fn decided(subject: &Subject, config: &Config, answer: &Answer) -> Result<Option<Ruling>, Halt> {
     let asked = || config.asking(&answer.query);
     if let (Satisfaction::Unknown, Some(limit)) = (answer.verdict, answer.stopped)

@@ -5,9 +5,9 @@ use pdta_reference::model::{Atom, Cell, Edge, Model, Statement, Term};
 
 use super::walk::{self, Part};
 
-/// Whether the model lowers a clock that nothing bounds, or has copies beside a bounded
-/// subtraction, or diagonals together with shifts or variable times. The engine has no excuse for
-/// refusing any other.
+/// Whether the model lowers a clock that nothing bounds, or copies a clock and also has a bounded
+/// subtraction, or has diagonals together with shifts or variable times. The engine must not refuse
+/// any other model for lack of clock bounds.
 pub(super) fn may_lack_bounds(model: &mut Model) -> bool {
     let subtractions: usize =
         model.edges.iter().map(|edge| bounded_subtractions(model, edge)).sum();

@@ -1,7 +1,8 @@
 //! Changes to a model that cannot change its answer.
 //!
-//! They need no oracle, so they take the engine where the references cannot follow: to constants
-//! at the edges of each lane width, to matrices of many clocks, and to states of several words.
+//! These changes need no oracle, so they test the engine on models that are too large for the
+//! references: with constants at the limits of each lane width, matrices of many clocks, and states
+//! of several words.
 
 use pdta_reference::State;
 use pdta_reference::model::{
@@ -17,7 +18,7 @@ use crate::zone::Width;
 
 pub(super) struct Relation {
     pub(super) model: Model,
-    /// What was done, to follow the word "after".
+    /// A description of the change, to follow the word "after" in a report.
     pub(super) change: String,
     reversed: bool,
 }
@@ -177,8 +178,9 @@ fn rename(model: &mut Model) {
     }
 }
 
-/// Adds clocks up to about 4, 8, 16 or 32: unused ones, and twins that always equal an old clock
-/// and share its tests. An engine can drop the former, but must carry the latter.
+/// Adds clocks up to a total of about 4, 8, 16 or 32. Some are unused, and the others are twins,
+/// which always equal an existing clock and share its tests. An engine can drop an unused clock,
+/// but must keep a twin.
 fn add_clocks(model: &mut Model, dice: &mut Dice) {
     let wanted = dice.pick(&[3, 4, 4, 8, 8, 16, 32]) + dice.below(3) - 1;
     let originals = model.clocks.len();

@@ -1,4 +1,4 @@
-//! What a query comes to, in a form that the engine and the reference can be compared in.
+//! The result of a query, in a form in which the engine and the reference can be compared.
 
 use std::fmt;
 
@@ -14,7 +14,7 @@ use crate::{Answer, Satisfaction};
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct Ruling {
     pub(super) holds: bool,
-    /// For a `sup` or an `inf` that holds, one for each term.
+    /// For a `sup` or an `inf` that holds, one extent for each term.
     pub(super) extents: Vec<Extent>,
     /// For a `bounds` that holds, the two ends of each interval of each term.
     pub(super) intervals: Vec<Vec<[Extent; 2]>>,
@@ -27,8 +27,9 @@ pub(super) enum Extent {
     Unbounded,
 }
 
-/// The reference's ruling on each question, where it has one within the allowance, and the nodes that
-/// it took if regions answered all at once. The questions agree on Zeno runs.
+/// The reference's ruling on each question that it decides within the allowance. Also returns its
+/// node count, if regions answered all questions at once. The questions must all have the same
+/// `non_zeno`.
 pub(super) fn rulings(
     model: &Model,
     questions: &[Question],
@@ -132,7 +133,8 @@ impl Ruling {
         Some(ruling)
     }
 
-    /// The same after all times have been multiplied by `factor`. `is_time` tells for each term.
+    /// This ruling after all times are multiplied by `factor`. `is_time` says which terms are
+    /// times.
     pub(super) fn scaled(&self, factor: i64, is_time: impl Fn(usize) -> bool) -> Self {
         let scaled = |term, extent| match extent {
             Extent::Attained(bound) if is_time(term) => Extent::Attained(bound * factor),

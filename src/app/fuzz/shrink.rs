@@ -8,8 +8,8 @@ use super::finding::Halt;
 use super::syntax::Syntax;
 use super::walk::{self, Part};
 
-/// Simplifies something in its `n`th place of some kind, or returns `None` past the last one.
-/// The result may be unchanged or malformed; neither is kept.
+/// Applies one kind of simplification at the `n`th place where it is possible, or returns `None` if
+/// there is no such place. A result that is unchanged or malformed is discarded.
 type Edit<T> = fn(&mut T, usize) -> Option<()>;
 
 /// With at most this many edges, the edits that try all pairs are worth their time.
@@ -108,7 +108,7 @@ const MODEL_EDITS: &[Edit<Model>] = &[
     |model, n| model.events.pop().filter(|_| n == 0).map(drop),
     |model, n| model.channels.pop().filter(|_| n == 0).map(drop),
     |model, n| {
-        // A push often goes only together with its pop.
+        // A push can often be removed only together with its pop.
         let edges = Some(model.edges.len()).filter(|edges| (1..=SMALL).contains(edges))?;
         let (first, second) = (n / edges, n % edges);
         let stacks = [first, second].map(|at| model.edges.get(at).map(|edge| &edge.stack));
@@ -129,7 +129,8 @@ pub(crate) fn shrink(tester: &dyn Tester, failure: Failure, stop: &dyn Fn() -> b
         for edit in CASE_EDITS {
             has_shrunk |= exhaust(tester, &mut best, edit, stop);
         }
-        // The text of a file would not follow its model.
+        // Only generated models are edited, because the text of a file would not change with its
+        // model.
         for edit in MODEL_EDITS {
             if let Source::Generated(_) = best.case.source {
                 has_shrunk |=
@@ -137,7 +138,7 @@ pub(crate) fn shrink(tester: &dyn Tester, failure: Failure, stop: &dyn Fn() -> b
             }
         }
         if !has_shrunk {
-            // Shrinking may be less patient than the check itself.
+            // Shrinking may use a shorter time limit, so the result must also fail the full check.
             let passes = tester.check(&best.case, 0..ROUNDS, &mut Default::default()).is_ok();
             return if passes { failure } else { best };
         }
@@ -193,7 +194,8 @@ fn edit_model(case: &mut Case, n: usize, edit: Edit<Model>) -> Option<()> {
     Some(())
 }
 
-/// Makes `query` name in `new` what it named in `old`. Returns whether all of that is still there.
+/// Renumbers `query` so that it refers to the same things in `new` as it did in `old`. Returns
+/// whether they all still exist.
 fn follow(query: &mut Query, old: &Model, new: &Model) -> bool {
     let mut is_whole = true;
     walk::query_parts(query, &mut |part| match part {

@@ -22,7 +22,7 @@ use crate::{Answer, Satisfaction};
 
 /// The most configurations that the plain search visits with each length of delays.
 const CONFIGURATIONS: usize = 150;
-/// The plain search does not tell apart the values of a clock from this one on.
+/// The plain search treats all clock values from this value upwards as equal.
 const LARGEST_VALUE: i64 = 7;
 
 /// Some configurations that delays of this `length` and steps lead to, unless one leads to a fault.

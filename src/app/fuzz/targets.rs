@@ -52,7 +52,7 @@ pub(super) fn check(
     Err(disagreement("a verdict does not fit the full search", details))
 }
 
-/// Holds the run that `--shortest` finds to have at most the `steps` of another.
+/// Checks that `--shortest` finds a run of at most `steps` steps, the length of a known run.
 fn no_shorter(
     subject: &Subject,
     config: &Config,

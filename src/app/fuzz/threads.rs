@@ -11,8 +11,9 @@ use crate::{Answer, Outcome};
 /// The numbers of threads that are compared with one thread.
 const THREADS: [usize; 3] = [2, 3, 8];
 
-/// Asks `question`, or with none lists what is reachable, with each number of threads. Unless the search
-/// `starts_threads`, one thread does the work of all, in the batches that they would get.
+/// Asks `question` with each number of threads, or lists the reachable states if there is no
+/// question. Unless `starts_threads` is set, one thread does all the work, in the batches that the
+/// threads would get.
 pub(super) fn check(
     subject: &Subject,
     config: &Config,

@@ -33,7 +33,8 @@ pub(super) fn has_atom(model: &mut Model, is_wanted: fn(&Atom) -> bool) -> bool 
     found
 }
 
-/// Whether `members` synchronise already, in any order. TChecker refuses to be told twice.
+/// Whether `members` synchronise already, in any order. TChecker rejects a repeated
+/// synchronisation.
 pub(super) fn has_sync(model: &Model, members: &[Member]) -> bool {
     let mut alike = model.syncs.iter().filter(|sync| sync.len() == members.len());
     alike.any(|sync| sync.iter().all(|member| members.contains(member)))

@@ -10,7 +10,7 @@ use same_file::Handle;
 
 use crate::base::text::printable_lines;
 
-/// As many as Linux follows.
+/// The most symbolic links that are followed, which is also Linux's limit.
 const LINKS: usize = 40;
 
 /// A place that was found writable before the work that fills it began.
@@ -22,7 +22,8 @@ pub(crate) enum Output {
     /// A device, a pipe or an open file, which cannot be replaced.
     Stream {
         path: PathBuf,
-        /// Its number, if this process has it open. Opened anew, it would lose its position.
+        /// The descriptor, if this process has the stream open. Opening the stream again would lose
+        /// its position.
         descriptor: Option<i32>,
     },
 }
@@ -51,7 +52,8 @@ impl Output {
         match (follow_links(path)?, found) {
             (End::Descriptor(_), None) => bail!("no such stream is open"),
             (End::Descriptor(Some(number)), _) => {
-                // Writing nothing fails just if it is open only for reading.
+                // An empty write fails only if the descriptor is not open for writing, or its pipe
+                // is closed.
                 if duplicate(number)?.write(&[]).is_err_and(|e| e.kind() != ErrorKind::BrokenPipe) {
                     bail!("it is not open for writing");
                 }
@@ -59,7 +61,8 @@ impl Output {
             }
             (End::Descriptor(None), _) => stream(None),
             (End::Name(_), Some(found)) if !found.is_file() => stream(None),
-            // What the shell sends there would go to a file that no longer has a name.
+            // A file that standard output or error is redirected to is not replaced, because later
+            // output would go to the deleted file.
             _ if is_same(path, Handle::stdout) => stream(Some(1)),
             _ if is_same(path, Handle::stderr) => stream(Some(2)),
             (End::Name(file), found) => {
@@ -119,7 +122,7 @@ enum End {
     Descriptor(Option<i32>),
 }
 
-/// A link stays a link: what is written is the file behind it.
+/// Follows symbolic links, so that writing replaces the file behind a link and not the link itself.
 fn follow_links(path: &Path) -> Result<End> {
     let mut path = path.to_owned();
     for _ in 0..=LINKS {

@@ -50,8 +50,7 @@ pub(crate) struct Finished {
     pub(crate) end: End,
     pub(crate) status: ExitStatus,
     pub(crate) time: Duration,
-    /// On Linux this is at least the size of the process that started the program, unless that
-    /// used `fork`.
+    /// On Linux this is at least the size of the parent process, unless the parent used `fork`.
     pub(crate) peak_bytes: u64,
 }
 

@@ -90,7 +90,8 @@ fn direct(program: &Path, line: &str, values: &[Vec<OsString>; 4]) -> Result<Vec
             command.extend_from_slice(&values[place]);
             continue;
         }
-        // One pass leaves the braces in a value as they are.
+        // The places are filled in a single pass, so that braces inside a value are not taken for
+        // places.
         let mut filled = OsString::new();
         let mut rest = word.as_str();
         while let Some(next) = rest.chars().next() {

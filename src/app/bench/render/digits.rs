@@ -2,7 +2,8 @@
 
 use crate::app::bench::cell::Time;
 
-/// For a single run, whose spread is unknown, and for a mean over several rows.
+/// The significant digits for a single run, whose spread is unknown, and for a mean over several
+/// rows.
 pub(super) const WITHOUT_SPREAD: usize = 2;
 const MOST: i32 = 3;
 
@@ -10,7 +11,8 @@ fn magnitude(value: f64) -> i32 {
     if value > 0.0 { value.log10().floor() as i32 } else { 0 }
 }
 
-/// The last digit is the first one on which the runs differ by a unit or more either way.
+/// The number of significant digits to show. The last digit shown is the first in which the runs
+/// vary by at least one unit either way.
 pub(super) fn supported(time: Time) -> usize {
     match time.uncertainty() {
         None => WITHOUT_SPREAD,
@@ -26,7 +28,7 @@ pub(super) fn rounded(value: f64, digits: usize) -> String {
     format!("{value:.decimals$}")
 }
 
-/// A lower bound stays one.
+/// Rounds down, so that a lower bound is still a lower bound after rounding.
 pub(super) fn rounded_down(value: f64, digits: usize) -> String {
     let unit = 10f64.powi(magnitude(value) + 1 - digits as i32);
     rounded((value / unit).floor() * unit, digits)

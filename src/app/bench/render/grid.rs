@@ -38,7 +38,7 @@ pub(super) struct Field {
     pub(super) values: Vec<String>,
     /// The geometric mean of a field of ratios.
     pub(super) mean: Option<String>,
-    /// What it takes to make room for its group's title.
+    /// The least width that leaves room for the title of the field's group.
     least_width: usize,
 }
 

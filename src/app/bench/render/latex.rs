@@ -10,7 +10,7 @@ use crate::app::bench::column::Column;
 use crate::app::bench::table::Table;
 use crate::evidence::graph::tex::{self, escaped};
 
-/// What fits the text block of a usual proceedings page: in `\small`, and in `\scriptsize`.
+/// The characters that fit on a line of a usual proceedings page, in `\small` and in `\scriptsize`.
 const CHARACTERS_PER_LINE: [usize; 2] = [74, 96];
 const ROWS_PER_PAGE: usize = 40;
 /// A longer name is broken into lines.
@@ -19,7 +19,8 @@ const MEAN: &str = "Geometric mean";
 
 pub(super) fn document(table: &Table, style: &Style) -> String {
     let grid = Grid::new(table, Detail::Paper, style.timing, &style.fields);
-    // What is for the author and not for the reader stays in comments.
+    // These notes are for the paper's author rather than its readers, so they become LaTeX
+    // comments.
     let origins = notes::origins(table).into_iter().map(|(label, text)| format!("{label}: {text}"));
     let comments =
         origins.chain(notes::definitions(table)).chain(notes::findings(table, style.timing));

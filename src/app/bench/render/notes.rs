@@ -117,7 +117,8 @@ fn method(table: &Table, timing: Timing) -> Option<String> {
     if timing == Timing::Search {
         text += " of the search alone, as each checker reports it";
     } else if measurements(true).chain(measurements(false)).all(|found| found.peak_kib.is_some()) {
-        // Only a process of its own has a peak.
+        // Only a run in a separate process has a peak memory, so these times are of whole
+        // processes.
         text += " of the whole process";
     }
     if table.rows.iter().any(|row| row.settings == PAPER) {

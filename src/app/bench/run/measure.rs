@@ -51,9 +51,9 @@ pub(super) struct RowRunner<'a> {
     pub(super) method: &'a Method,
     pub(super) subject: &'a Subject,
     pub(super) interrupt: &'a AtomicBool,
-    /// Hears what is about to run.
+    /// Called with a description of what is about to run.
     pub(super) progress: &'a dyn Fn(String),
-    /// Hears the warnings of pdta, which a run's output would else take with it.
+    /// Called with pdta's warnings, which would otherwise be discarded with the run's output.
     pub(super) warn: &'a dyn Fn(&str),
 }
 
@@ -172,7 +172,8 @@ fn failed(outcome: Outcome, note: &str) -> Attempt {
     Err(Box::new(Cell::new(outcome, plain(note))))
 }
 
-/// What to make of a run that ended by itself, with the words `exit`, and `said` this on the side.
+/// Interprets a run that ended by itself. `exit` describes its exit status, and `said` is its
+/// standard error.
 fn attempt(column: Column, report: &Report, exit: &str, printed: Printed, said: &str) -> Attempt {
     let Printed { nodes, search_ms, answer, stopped } = printed;
     if let Some(why) = stopped {

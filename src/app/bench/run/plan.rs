@@ -42,8 +42,9 @@ impl Plan {
         Table { columns: self.columns.clone(), rows: self.subjects.iter().map(row).collect() }
     }
 
-    /// Measures what `table` lacks, and hands it to `save` after every row. `tell` hears of the
-    /// progress and of failed cells. Ends with the error `Interrupted` once `interrupt` is raised.
+    /// Measures what `table` lacks, and passes the table to `save` after every row. Progress and
+    /// failed cells are reported to `tell`. Ends with the error `Interrupted` once `interrupt` is
+    /// raised.
     pub(crate) fn fill(
         &self,
         table: &mut Table,

@@ -10,7 +10,7 @@ use serde_json::Value;
 use super::question::Question;
 use crate::app::bench::cell::{Answer, Verdict};
 
-/// Of a longer text, this much is read at its start and at its end.
+/// The bytes that are read at the start and at the end of a very long output.
 const EXCERPT: u64 = 4 << 20;
 const LONGEST_NOTE: usize = 200;
 
@@ -44,7 +44,8 @@ struct Bound {
 }
 
 impl Printed {
-    /// It knows pdta's JSON, the statistics of TChecker and of the authors' tool, and plain words.
+    /// Understands pdta's JSON, the statistics of TChecker and of the authors' tool, and plain
+    /// words.
     pub(super) fn read(stdout: &Path, question: &Question) -> io::Result<Self> {
         let json = serde_json::from_reader(BufReader::new(File::open(stdout)?));
         let mut printed = match json.map(Self::of_json) {
@@ -100,7 +101,7 @@ impl Printed {
 fn first_verdict(text: &str, question: &Question) -> Option<Verdict> {
     let is_about_cycles = operator(question).starts_with("E[]<>");
     text.lines().find_map(|line| {
-        // What is part of a file's name is no word.
+        // A path counts as one word, so that part of a file's name is not taken for a verdict.
         let words = line.split(|c: char| !c.is_alphanumeric() && !"_-./".contains(c));
         let words = words.map(|word| word.trim_matches(['.', '-'])).filter(|word| !word.is_empty());
         let words: Vec<_> = words.map(str::to_lowercase).collect();

@@ -12,7 +12,7 @@ pub(crate) struct Question {
     pub(crate) stack: Option<Stack>,
     /// Whether age bounds are enforced. It is `None` only for a model that has none.
     pub(crate) ages: Option<bool>,
-    /// It takes the place of the target. Labels beside it are for peers.
+    /// The query, which replaces the target. Labels that are given with a query are only for peers.
     pub(crate) query: Option<String>,
     pub(crate) non_zeno: bool,
     pub(crate) definitions: Vec<(String, i64)>,
@@ -23,7 +23,7 @@ impl Question {
         !self.labels.is_empty() || !self.locations.is_empty()
     }
 
-    /// As `pdta check` or `pdta query` takes it, without the query itself.
+    /// The question as flags of `pdta check` or `pdta query`, without the query itself.
     pub(super) fn flags(&self) -> Vec<String> {
         let mut flags = Vec::new();
         if self.query.is_none() {
@@ -47,21 +47,22 @@ impl Question {
         flags
     }
 
-    /// As a table stores it. There, age bounds are ignored unless it has `--ages`.
+    /// The question as a table stores it. In that form, age bounds are ignored unless `--ages` is
+    /// present.
     pub(super) fn text(&self) -> String {
         let query = self.query.iter().map(|query| quoted(&plain(query)));
         let flags = self.flags().into_iter().filter(|flag| flag != "--no-ages");
         plain(&flags.chain(query).collect::<Vec<_>>().join(" "))
     }
 
-    /// Whether the answers to a stored question answer this one. A verdict that names no stack is
-    /// true of the empty one.
+    /// Whether the answers to the `stored` question also answer this question. A verdict that names
+    /// no stack is true of the empty stack.
     pub(super) fn is_answered_by(&self, stored: &str) -> bool {
         let stack = self.stack.filter(|&stack| stack != Stack::Empty);
         stored == self.text() || stored == Self { stack, ..self.clone() }.text()
     }
 
-    /// What tells it from the other questions about the same model and values.
+    /// A title that tells this question from others about the same model and values.
     pub(super) fn title(&self) -> String {
         let target = || [&self.labels[..], &self.locations].concat().join(",");
         let stack = match self.stack {

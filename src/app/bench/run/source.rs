@@ -18,7 +18,7 @@ const EXTENSIONS: [&str; 4] = ["pdta", "tck", "xta", "ta"];
 
 pub(super) enum Source {
     File(PathBuf),
-    /// What a pipe gave, which cannot be read once for each run.
+    /// A model from a pipe. Its bytes are kept, because a pipe cannot be read again for each run.
     Piped {
         name: String,
         bytes: Vec<u8>,
@@ -96,7 +96,7 @@ impl Source {
         self.path().and_then(|path| fs::canonicalize(path).ok()).ok_or_else(|| self.name())
     }
 
-    /// What a stored table knows it by. Of a file that pdta would refuse, only the start counts.
+    /// The model's id in a stored table. If a file is too large for pdta, only its start is hashed.
     pub(super) fn id(&self) -> io::Result<String> {
         Ok(match self {
             Self::File(path) => {

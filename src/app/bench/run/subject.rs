@@ -59,7 +59,8 @@ impl Request<'_> {
         let points = points(self.sweeps)?;
         let mut rows = Vec::new();
         for mut subject in subjects {
-            // Tables and peers are told the reading wherever it matters.
+            // If a model has age bounds, its question always says whether they are enforced, so
+            // that tables and peers need no default.
             if subject.source.has_age_bounds() && !*subject.question.ages.get_or_insert(!self.paper)
             {
                 warn(format!(

@@ -43,7 +43,7 @@ enum Definition {
 pub(super) struct Call {
     /// The program and its arguments.
     pub(super) words: Vec<OsString>,
-    /// What tells it from the other ways.
+    /// A note that tells this call from the column's other calls.
     pub(super) note: String,
 }
 
@@ -188,7 +188,8 @@ impl Tools {
     ) -> Result<Vec<Call>, String> {
         let question = &subject.question;
         let is_tchecker = column.tool() == Tool::TckReach;
-        // Without a stack, neither the stack that is asked for nor ages make a difference.
+        // `tck-reach` runs only on models without a stack, where the stack mode and ages make no
+        // difference.
         let Question { labels, stack, ages, .. } = question.clone();
         let known = Question { labels, stack, ages, ..Question::default() };
         let known = if is_tchecker { known } else { Question::default() };

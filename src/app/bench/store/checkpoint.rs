@@ -25,8 +25,8 @@ pub(crate) struct Checkpoint {
 enum Earlier {
     /// Nothing that the new table lacks.
     Covered,
-    /// To be copied before the first write. A table that is made anew needs the copy only until it
-    /// is complete.
+    /// The file must be copied before the first write. Unless `for_good` is set, the copy is needed
+    /// only until the new table is complete.
     InPlace {
         for_good: bool,
     },
@@ -90,7 +90,8 @@ impl Checkpoint {
 
 impl Drop for Checkpoint {
     fn drop(&mut self) {
-        // Ours is always empty. One with content is a user's file that happens to have the name.
+        // The lock file is always empty. A file with content is the user's, and only has the same
+        // name.
         if self.lock.1.metadata().is_ok_and(|found| found.len() == 0) {
             let _ = fs::remove_file(&self.lock.0);
         }

@@ -9,7 +9,8 @@ pub(super) enum DecimalMark {
 }
 
 impl DecimalMark {
-    /// The mark of a file with these times in it, unless nothing tells.
+    /// The decimal mark of a file that contains these `times`, or `None` if it cannot be
+    /// determined.
     pub(super) fn of(times: &[&str], separator: u8) -> Option<Self> {
         let shown = times.iter().find_map(|text| {
             match (Self::Point.number(text), Self::Comma.number(text)) {
@@ -19,7 +20,7 @@ impl DecimalMark {
             }
         });
         let has_comma = times.iter().any(|text| text.contains(','));
-        // Spreadsheets separate by semicolons just where the comma is taken by decimals.
+        // Spreadsheets separate cells by semicolons only where the comma is the decimal mark.
         let usual =
             if has_comma { (separator == b';').then_some(Self::Comma) } else { Some(Self::Point) };
         shown.or(usual)

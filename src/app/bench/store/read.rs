@@ -13,7 +13,7 @@ use crate::app::bench::origin::Origin;
 use crate::app::bench::sheet::{self, Line, Sheet};
 use crate::app::bench::table::{GENERATED, Place, Row, Table};
 
-/// Reads the table in a file; `-` is standard input. `warn` hears of all that is left out.
+/// Reads the table in a file; `-` is standard input. Whatever is left out is reported to `warn`.
 pub(crate) fn open(path: &Path, warn: &mut dyn FnMut(String)) -> Result<Table> {
     let mut warn = |warning| warn(format!("{}: {warning}", path.display()));
     let table = sheet::read(path).and_then(|bytes| parse(&bytes, &mut warn));
@@ -104,7 +104,7 @@ struct Header<'a> {
     columns: Vec<Column>,
     /// For each position, whether this release knows the column.
     known: Vec<bool>,
-    /// By name in lower case, the first position.
+    /// The first position of each column, by its name in lower case.
     positions: HashMap<String, usize>,
 }
 

@@ -112,14 +112,15 @@ fn measure(args: &Args) -> Result<Exit> {
     Ok(Exit::Stopped)
 }
 
-/// Saves rows that no file of the user's holds.
+/// Saves `table` to a temporary file, for when none of the user's files holds its rows.
 fn rescue(table: &Table) -> Result<PathBuf> {
     let mut file = tempfile::Builder::new().prefix("pdta-bench-").suffix(".csv").tempfile()?;
     store::write(table, &mut file)?;
     Ok(file.keep()?.1)
 }
 
-/// Writes every output, even if one fails, and shows the table unless one took its place.
+/// Writes every output, even if one fails. Also prints the table, unless an output goes to standard
+/// output.
 fn publish(table: &Table, style: &Style, outputs: &Outputs) -> Result<()> {
     let write =
         |(format, output): &(Format, Output)| output.write(|out| format.write(table, style, out));

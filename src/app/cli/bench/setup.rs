@@ -100,8 +100,9 @@ impl Args {
         })
     }
 
-    /// Those of `--columns`, then the user's own. A built-in peer that `--columns` does not mention
-    /// brings the columns that have one of ours to compare with, or else all it has.
+    /// The columns of `--columns`, then the user's own. A built-in peer that `--columns` does not
+    /// mention adds its columns whose pdta counterpart is in the table, or all its columns if there
+    /// is none.
     fn columns(&self, tools: &Tools, defined: &[Column], has_queries: bool) -> Result<Vec<Column>> {
         let known = [defined, &Column::BUILT_IN].concat();
         let named = self.columns.iter().map(|name| Column::find(name, &known));
@@ -152,7 +153,7 @@ impl Measuring {
     }
 }
 
-/// Has the command that a column runs look at its flags.
+/// Checks `flags` with the argument parser of the command `name`, which the column will run.
 fn check_flags<A: clap::Args>(name: &'static str, flags: &[String]) -> Result<()> {
     let line = [name, "MODEL"].into_iter().chain(flags.iter().map(String::as_str));
     match A::augment_args(clap::Command::new(name)).try_get_matches_from(line) {

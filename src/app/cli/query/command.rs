@@ -16,7 +16,8 @@ use crate::read::query::split_file;
 
 pub(in crate::app::cli) fn run(mut args: Args) -> Result<Exit> {
     let options = args.options()?;
-    // UPPAAL's own command takes its queries so.
+    // A single `.q` file is read as the queries, because UPPAAL's own command accepts them that
+    // way.
     if let [only] = &args.queries[..]
         && only.ends_with(".q")
         && Path::new(only).is_file()

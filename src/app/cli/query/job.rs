@@ -24,7 +24,7 @@ use crate::{Answer, Error, Model, NoWitness, Options, Satisfaction};
 /// What stays the same for all values of a sweep.
 pub(super) struct Job<'a> {
     pub(super) args: &'a Args,
-    /// With none, the queries are those that the model stores.
+    /// If this is empty, the queries are those that the model stores.
     pub(super) texts: Vec<String>,
     /// The files that no output may replace.
     pub(super) inputs: Vec<&'a Path>,
@@ -35,8 +35,8 @@ pub(super) struct Job<'a> {
 }
 
 impl Job<'_> {
-    /// Shows the text on `screen` as it becomes known, if there is one. The names of the files for
-    /// `--traces` start with `prefix`.
+    /// Answers the queries. If there is a `screen`, the text is shown there as it becomes known.
+    /// The names of the files for `--traces` start with `prefix`.
     pub(super) fn report(
         &self,
         source: Result<Source, Error>,
@@ -125,7 +125,8 @@ impl Job<'_> {
         }
     }
 
-    /// The model and its queries. With no `texts` yet, they become the stored ones.
+    /// Loads the model and its queries. If `texts` is empty, it is filled with the model's stored
+    /// queries.
     fn load(
         &self,
         source: Source,
@@ -153,7 +154,8 @@ impl Job<'_> {
         Ok(set)
     }
 
-    /// Saved queries go stale as a model is edited. Those are reported, and the rest still answered.
+    /// Reports the queries that cannot be read, and keeps the rest, because saved queries go stale
+    /// as a model is edited.
     fn without_mistakes(
         &self,
         model: &Model,

@@ -38,7 +38,8 @@ impl<'a> Screen<'a> {
         self.spinner.suspend(|| self.out.say(text))
     }
 
-    /// Takes note of the answer to the query at position `at` of `texts`, unless it has one already.
+    /// Takes note of the answer to the query at position `at` of `texts`, unless it has one
+    /// already.
     pub(super) fn add(&self, texts: &[String], at: usize, answer: Answer) {
         self.rows.get_or_init(|| Rows::new(texts));
         self.known.borrow_mut().entry(at).or_insert(Some(answer));
@@ -47,7 +48,8 @@ impl<'a> Screen<'a> {
     /// Prints the known answers, if the user has waited long enough.
     pub(super) fn tick(&self) {
         if self.started.elapsed() > BUFFERING {
-            // A standard output that fails now fails again for the totals, which report it.
+            // The error can be ignored here, because printing the totals will fail too and report
+            // it.
             let _ = self.flush();
         }
     }

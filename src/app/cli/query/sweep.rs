@@ -84,7 +84,8 @@ pub(super) fn run(job: &Job<'_>, options: &Options, budget: &Budget) -> Result<E
         let mut text = summary(&points, &reports);
         let notes = details.iter().flatten().flat_map(|(_, notes)| notes);
         for note in notes.flat_map(|notes| notes.split_inclusive('\n')) {
-            // One state is enough as an example for a note, and it follows the first comma.
+            // Notes that differ only in their example state are printed once. The state follows the
+            // first comma.
             let kind =
                 note.split_once(',').filter(|_| note.starts_with("note")).map_or(note, |it| it.0);
             if !text.contains(kind) {

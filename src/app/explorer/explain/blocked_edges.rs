@@ -14,7 +14,8 @@ use crate::model::network::{Edge, Member, StackAction, Urgency};
 use crate::model::{Discrete, EdgeId, Network};
 use crate::search::{Event, NodeId, Origin};
 
-/// The steps and the links of one node that are looked at. Only returns come in such numbers.
+/// The most steps, and the most links, that are examined for one node. Only returns can be so
+/// numerous.
 const MOST: usize = 50_000;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -27,7 +28,8 @@ pub(crate) enum Reason {
     Untried(EdgeId),
 }
 
-/// `is_finished` says whether the search is known to have ended the expansion that it began last.
+/// The reasons why edges of `node` gave no new node. `is_finished` says whether the search is known
+/// to have finished its latest expansion.
 pub(crate) fn of(
     record: &Record,
     model: &IndexedModel,
@@ -96,7 +98,8 @@ impl Reason {
         }
     }
 
-    /// The edges of `node` that it is about. For a summary, those that push.
+    /// The edges of `node` that this reason is about. For a step that applies a summary, these are
+    /// the edges that push.
     pub(crate) fn edges(self, record: &Record, node: NodeId) -> Vec<EdgeId> {
         let step = match self {
             Self::Step(step) | Self::Superseded(step) => step,
@@ -142,7 +145,7 @@ impl Reason {
     }
 }
 
-/// For an edge that has no obstacle of its own.
+/// Explains why an edge is part of no step, although nothing forbids the edge itself.
 fn no_step(network: &Network, id: EdgeId) -> Explanation {
     let edge = network.edge(id);
     let (brief, cause) = match edge.channel {
@@ -242,7 +245,7 @@ fn is_on_top(record: &Record, node: NodeId, edge: &Edge) -> bool {
     }
 }
 
-/// Whether the integers and the stacks leave `member` a way to play its part.
+/// Whether the integers and the stacks allow `member` to take part in its synchronisation.
 fn can_join(
     record: &Record,
     model: &IndexedModel,

@@ -1,4 +1,4 @@
-//! How long work learns that it is no longer wanted.
+//! Cancels long-running work.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -19,7 +19,7 @@ impl Cancel {
         self.0.load(Ordering::Relaxed)
     }
 
-    /// Gives `work` a budget with the limits of `options`, which also ends when this is raised.
+    /// Gives `work` a budget with the limits of `options`. Raising this flag also ends the budget.
     pub(crate) fn within<T>(&self, options: &Options, work: impl FnOnce(&Budget) -> T) -> T {
         let is_wanted = |_| !self.is_raised();
         work(&Budget::new(options).with_listener(&is_wanted))

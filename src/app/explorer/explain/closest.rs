@@ -1,7 +1,7 @@
-//! The nodes that come closest to some locations which none of them is in.
+//! Finds the nodes that come closest to a combination of locations that no node has.
 //!
-//! First counts the number of the model's edges that are still to take. Among the nodes with the
-//! fewest, it is the margin by which they miss the guard of the next one.
+//! Nodes are ranked first by the number of edges that remain to be taken. Ties are broken by the
+//! margin by which a node fails the guard of the next edge.
 
 use std::collections::VecDeque;
 
@@ -20,11 +20,11 @@ use crate::search::{BlockReason, Event, NodeId};
 /// By how much the integers miss a guard, and then by how much the clocks do.
 type Margin = (u64, u64);
 
-/// For an edge that something else holds up, such as its partner.
+/// The margin of an edge that is blocked by something other than its guard, such as its partner.
 const UNKNOWN: u64 = u64::MAX;
 
-/// The closest first, and the edges that would take them closer. A node has to be in some location
-/// of each of the `places`.
+/// Returns the nodes, closest first, and the edges that would take them closer. The goal is to be
+/// in some location of each set in `places`.
 pub(super) fn closest(
     record: &Record,
     places: &[FxHashSet<LocationId>],
@@ -61,7 +61,7 @@ pub(super) fn closest(
     (ranked.into_iter().map(|(_, node)| node).collect(), towards)
 }
 
-/// For each of the `places`, the edges from each location to it.
+/// For each set in `places`, the least number of edges from each location to that set.
 fn distances(
     network: &Network,
     places: &[FxHashSet<LocationId>],

@@ -19,7 +19,7 @@ const KEYWORDS: [&str; 14] = [
     "sup",
 ];
 
-/// Sorted, each once.
+/// The names, sorted and without duplicates.
 pub(crate) struct Names(Vec<String>);
 
 impl Network {

@@ -5,10 +5,11 @@ use crate::evidence::graph::joined;
 use crate::model::network::Edge;
 use crate::model::{EdgeId, Network};
 
-/// The bytes of each of the three.
+/// The length in bytes at which the channels, the guards and the updates are each cut off.
 const LONGEST: usize = 400;
 
-/// `text` of each edge that has one. The edges of a thread were generated, and have none.
+/// Joins the non-empty `text` of each edge. A thread's edges are skipped, because they were
+/// generated and have no source text.
 fn each(
     network: &Network,
     edges: &[EdgeId],

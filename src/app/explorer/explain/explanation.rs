@@ -13,9 +13,9 @@ pub(crate) enum Tone {
     Blocked,
 }
 
-/// What became of a move.
+/// The outcome of a step or an edge, in words.
 pub(crate) struct Explanation {
-    /// A few words for a row, and some sentences.
+    /// A few words that fit in a row. `full` explains the same in sentences.
     pub(crate) brief: String,
     pub(crate) full: String,
     pub(crate) tone: Tone,
@@ -33,9 +33,9 @@ pub(crate) struct Picture<'a> {
     pub(crate) second: Option<(String, Zone)>,
     /// `L` and `U` by clock.
     pub(crate) bounds: (&'a [i64], &'a [i64]),
-    /// Clocks that tell the two apart, where 0 is none.
+    /// Two clocks on which the two zones differ. The number 0 stands for no clock.
     pub(crate) telling: [usize; 2],
 }
 
-/// The bytes of a state or a zone that a row can use.
+/// The most bytes that the text of a state or a zone may take in a row.
 pub(crate) const ROW: usize = 160;

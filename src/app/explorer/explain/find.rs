@@ -13,15 +13,15 @@ use crate::search::{NodeId, RootId};
 
 pub(crate) struct Matches {
     pub(crate) text: String,
-    /// In order, or the closest first.
+    /// The matching nodes in order of their numbers, or else the closest nodes, closest first.
     pub(crate) nodes: Vec<NodeId>,
-    /// Positions in `nodes`, in the order of the nodes.
+    /// Positions in `nodes`, sorted by node number.
     by_number: Vec<u32>,
-    /// Empty, unless nothing matches. The nodes then are the closest, and these edges would take
-    /// them closer.
+    /// If no node matches, the edges that would take the closest nodes closer. Otherwise empty.
     pub(crate) towards: FxHashSet<EdgeId>,
     pub(crate) has_clocks: bool,
-    /// Pruning drops clock values that runs do have, so only this query can tell whether any has them.
+    /// The terms as a query. Pruning drops clock values that runs do reach, so only a query can
+    /// tell whether some run meets the terms.
     pub(crate) query: Option<String>,
 }
 
@@ -32,7 +32,7 @@ impl Matches {
     }
 }
 
-/// All of its parts must hold.
+/// The conditions that a node must all meet to match.
 #[derive(Default)]
 struct Terms {
     /// A node is in some location of each set.
@@ -47,7 +47,7 @@ struct Terms {
     root: Option<RootId>,
 }
 
-/// Longer ones first, so that `<=` is not read as `<`.
+/// The longer operators come first, so that `<=` is not read as `<`.
 const OPERATORS: [&str; 7] = ["<=", ">=", "==", "!=", "<", ">", "="];
 
 pub(crate) fn matches(record: &Record, text: &str, cancel: &Cancel) -> Result<Matches, String> {
@@ -154,8 +154,8 @@ impl Terms {
         Ok(())
     }
 
-    /// The model's own names come before the numbers of nodes and roots, and those before parts
-    /// of names.
+    /// Adds the term `name`. It is tried first as an exact name in the model, then as the number of
+    /// a node or a root, and last as part of a name.
     fn add_name(&mut self, record: &Record, name: &str) -> Result<(), String> {
         let network = record.network();
         let ids = || 0..network.locations.len() as LocationId;
@@ -231,7 +231,8 @@ impl Terms {
             .collect()
     }
 
-    /// The same question about all runs, unless it is about the search itself.
+    /// These terms as an `E<>` query. `None` if they mention a node, a root or a clock that the
+    /// model does not declare.
     fn as_query(&self, record: &Record) -> Option<String> {
         let network = record.network();
         let is_helper =

@@ -51,7 +51,7 @@ impl IndexedModel {
         self.lines.partition_point(|&start| start as usize <= span.start()) - 1
     }
 
-    /// The start of a line. A generated model may have megabytes on one.
+    /// The text of `line`, cut short because a generated model may have megabytes on one line.
     pub(crate) fn line(&self, line: usize) -> &str {
         let rest = &self.loaded.network().source.text[self.lines[line] as usize..];
         rest[..rest.floor_char_boundary(2_000)].lines().next().unwrap_or("")

@@ -1,4 +1,4 @@
-//! What there is to say about a model, a search or a run. Nothing here knows the terminal.
+//! Explanations of a model, a search or a run. Nothing here depends on the terminal.
 
 pub(super) mod blocked_edges;
 pub(super) mod cancel;

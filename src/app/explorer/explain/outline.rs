@@ -15,15 +15,15 @@ const SHORT: usize = 40;
 
 pub(crate) struct Outline {
     pub(crate) timed: TimedRun,
-    /// How it ends or goes on.
+    /// Sentences on how the run ends or goes on.
     pub(crate) notes: Vec<String>,
-    /// By moment.
+    /// For each moment, whether the call that it starts is folded.
     folded: Vec<bool>,
     /// The moments that no folded call hides. They are the columns of a timeline.
     pub(crate) shown: Vec<usize>,
     /// The rows of a program's run: each has a moment, and one of its lines if it has any.
     statements: Vec<(usize, Option<usize>)>,
-    /// By process, its rows in a program's run.
+    /// For each process, its rows in a program's run.
     rows_of: Vec<Vec<usize>>,
     pub(crate) schedule: Schedule,
     pub(crate) longest_delay: f64,
@@ -40,7 +40,7 @@ pub(crate) enum Row<'a> {
     Moment(usize),
     /// A statement of a program, or an event of its scheduler.
     Statement(&'a Line),
-    /// A step that no delays fit, or one after it.
+    /// A step that no choice of delays makes possible, or any later step.
     Impossible(usize),
     Note(&'a str),
 }
@@ -87,10 +87,12 @@ impl Outline {
         outline
     }
 
-    /// Follows a run that is not folded, after it has gained or lost moments at its end.
+    /// Updates the outline after the run has gained or lost moments at its end. No call may be
+    /// folded.
     pub(crate) fn catch_up(&mut self) {
         let count = self.timed.moments.len();
-        // The last moment that stays is added again, as a later one may have taken over its last row.
+        // The last remaining moment is added again, because a removed moment may have replaced its
+        // last row.
         let known = if count < self.shown.len() { count - 1 } else { self.shown.len() };
         self.shown.truncate(known);
         self.folded.resize(count, false);
@@ -121,7 +123,8 @@ impl Outline {
             return;
         }
         self.schedule.add(timed, at);
-        // A statement that has done nothing before its step ended gets only the row of its rest.
+        // A statement that continues in the next step, and has had no effect so far, is shown only
+        // in the row of its continuation.
         let earlier =
             self.statements.last().and_then(|&(at, line)| Some(&timed.moments[at].lines[line?]));
         if let (Some(earlier), Some(first)) = (earlier, moment.lines.first())
@@ -154,8 +157,8 @@ impl Outline {
         self.depths[..call.stack].iter().sum::<usize>() + call.depth
     }
 
-    /// A call folds if it returns, and the loop does not start within it. A program's calls are
-    /// stepped over instead.
+    /// A call can be folded if it returns, and the lasso's loop does not start within it. A
+    /// program's calls are stepped over instead.
     pub(crate) fn can_fold(&self, push: usize) -> bool {
         let has_loop =
             |pop| self.timed.loop_start.is_some_and(|start| push < start && start <= pop);
@@ -178,7 +181,7 @@ impl Outline {
         self.shown = std::iter::successors(Some(0), next).collect();
     }
 
-    /// The rows of the run itself, without what follows them.
+    /// The number of rows of the run itself, without the rows that follow it.
     pub(crate) fn taken(&self) -> usize {
         if self.is_program() { self.statements.len() } else { self.shown.len() }
     }
@@ -195,7 +198,7 @@ impl Outline {
         }
     }
 
-    /// The statement in `row`. The rows after a run stand for its last one.
+    /// The statement in `row`. A row past the end of the run gives the last statement.
     pub(crate) fn line(&self, row: usize) -> Option<&Line> {
         let &(moment, line) = self.statements.get(row).or(self.statements.last())?;
         Some(&self.timed.moments[moment].lines[line?])

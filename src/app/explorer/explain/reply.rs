@@ -16,15 +16,16 @@ pub(crate) struct Reply {
 
 /// A run that shows an answer.
 pub(crate) struct Evidence {
-    /// What the query does, in a few words: `is violated`.
+    /// The words that follow the query's text, such as `is violated`.
     pub(crate) claim: String,
     pub(crate) trace: Result<Trace, NoWitness>,
-    /// How it ends or goes on.
+    /// Sentences on how the run ends or goes on.
     pub(crate) notes: Vec<String>,
 }
 
 impl Reply {
-    /// `options` are those of the graph. Whatever its pruning, the answer is sound.
+    /// Answers the query `text`. `options` are those of the zone graph, but the query always uses
+    /// sound pruning.
     pub(crate) fn new(
         model: &Model,
         text: &str,
@@ -48,14 +49,15 @@ impl Reply {
         self.answer.details()
     }
 
-    /// Whether it has a run that refutes the query or its expected result.
+    /// Whether the answer has a run that refutes the query or its expected result.
     pub(crate) fn has_counterexample(&self) -> bool {
         let Answer { verdict, as_expected, witness, .. } = &self.answer;
         let is_bad = as_expected.map_or(*verdict == Satisfaction::Violated, |is_met| !is_met);
         is_bad && matches!(witness, Some(Ok(_)))
     }
 
-    /// One for each term of a `sup` or an `inf`, and else at most one.
+    /// The number of runs: up to one for each value of a `sup`, an `inf` or a `latency`, and at
+    /// most one for any other query.
     pub(crate) fn run_count(&self) -> usize {
         match self.query {
             Query::Bounds(..) | Query::Latency(..) => {

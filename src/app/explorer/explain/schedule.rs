@@ -8,7 +8,8 @@ use crate::evidence::witness::Job;
 use crate::model::Network;
 use crate::model::listing::Activity;
 
-/// Where one column of a chart covers several of these, it shows the greatest.
+/// What a process is doing. A column of the chart that covers several statuses shows the one that
+/// is declared last.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Status {
     Idle,
@@ -18,7 +19,7 @@ pub(crate) enum Status {
     Running,
 }
 
-/// Likewise in the order of their importance.
+/// The variants are in order of increasing importance, and a column shows the most important.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Event {
     /// A thread or a template's process takes a step.
@@ -49,10 +50,10 @@ struct Lane {
     deadlines: Vec<Dated<Deadline>>,
 }
 
-/// It has a lane for each process of a program, and none for other models.
+/// One lane for each process of a program. Other models have no lanes.
 pub(crate) struct Schedule(Vec<Lane>);
 
-/// The items of a lane that are looked at for one column.
+/// The most items of a lane that are examined for one column.
 const SAMPLE: usize = 16;
 
 fn between<T>(items: &[Dated<T>], from: f64, to: f64) -> impl Iterator<Item = &T> {

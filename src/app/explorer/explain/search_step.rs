@@ -10,7 +10,8 @@ use crate::evidence::graph::{Record, StepId};
 use crate::search::{BlockReason, Event, ExitId, NodeId, Origin, RootId};
 use crate::space::{StateId, TransitionId};
 
-/// The node and the move that `step` is about. For a return, those that pop.
+/// The node and the transition that `step` starts from. For a return, these are the node and the
+/// transition of the pop.
 pub(crate) fn source(record: &Record, step: StepId) -> Option<(NodeId, TransitionId)> {
     match record.event(step) {
         Event::Added { origin, .. } | Event::Covered { origin, .. } => match origin {
@@ -37,7 +38,7 @@ pub(crate) fn node_of(record: &Record, step: StepId) -> Option<NodeId> {
     })
 }
 
-/// Whether `step` is a push that joined a root which is not equivalent to what it gave.
+/// Whether `step` is a push that was merged into a root which is not equivalent to its result.
 pub(crate) fn is_unsound(record: &Record, step: StepId) -> bool {
     let Event::Pushed { state, callee, .. } = record.event(step) else { return false };
     record.options.prune == Prune::Naive && {
@@ -93,7 +94,7 @@ fn gives(record: &Record, step: StepId) -> String {
     format!("It gives the zone {}.", record.zone_text(&record.zone_at(step), ROW))
 }
 
-/// How `node` stands to the zone of `step`, unless that is its very zone.
+/// The words for how the zone of `node` relates to the zone of `step`. `None` if they are the same.
 fn relation(record: &Record, step: StepId, node: NodeId) -> Option<&'static str> {
     (record.zone_number(step) != record.zone_number(record.node(node).added)).then_some(
         if record.options.prune == Prune::Eq { "is equivalent" } else { "simulates that" },

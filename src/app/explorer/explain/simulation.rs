@@ -1,4 +1,5 @@
-//! A run that the user makes, by hand or at random. The reference decides what is possible, not the search.
+//! A run that the user makes, by hand or at random. The reference decides what is possible, not the
+//! search.
 
 use std::hash::{BuildHasher, RandomState};
 
@@ -13,28 +14,29 @@ use crate::evidence::witness::End;
 use crate::model::network::StackAction;
 use crate::model::{Discrete, EdgeId};
 
-/// A step that the locations offer, or an edge that lacks its partner.
+/// A step that leaves the current locations, or an edge that has no partner to synchronise with.
 pub(crate) struct Offer {
     pub(crate) edges: Vec<EdgeId>,
-    /// The least delay that enables it, or one just past a strict bound. Or why there is none.
+    /// The least delay that enables the step (just past the bound, if that is strict), or why no
+    /// delay does.
     pub(crate) delay: Result<Time, String>,
-    /// Whether it would be taken, but for a fault of the model.
+    /// Whether taking the step meets a fault of the model.
     pub(crate) is_faulty: bool,
-    /// The delays at which it may turn possible or impossible.
+    /// The delays at which the step may become possible or impossible.
     points: Vec<Time>,
 }
 
 pub(crate) struct Simulation {
     pub(crate) outline: Outline,
-    /// The enabled ones first.
+    /// The enabled offers come first.
     pub(crate) offers: Vec<Offer>,
-    /// Why they cannot be listed.
+    /// Why the offers cannot be listed, if they cannot.
     pub(crate) refusal: Option<String>,
-    /// One for each action of the user.
+    /// A checkpoint from before each action of the user, for undoing that action.
     before: Vec<Checkpoint>,
 }
 
-/// The first `delay` that was tried and is not possible, and the last one that is.
+/// The first `delay` that was tried and refused, and the last delay that was `allowed`.
 struct Refused {
     allowed: Time,
     delay: Time,
@@ -45,7 +47,7 @@ fn positions(edges: &[EdgeId]) -> Vec<usize> {
     edges.iter().map(|&edge| edge as usize).collect()
 }
 
-/// The reference's message, without the edge's number, which the row replaces.
+/// The reference's message without the edge's number, since the row already shows the edge.
 fn reason(error: RunError) -> String {
     match error {
         RunError::Guard { why, .. } => why,
@@ -133,7 +135,7 @@ impl Simulation {
         shared.sort();
         shared.dedup();
         let end = End { network, run, budget: &Budget::unlimited() };
-        // A program's threads say in its own words what they wait for.
+        // A program's threads describe what they wait for in terms of the program's source.
         let is_of_threads =
             |edges: &[usize]| edges.iter().all(|&at| network.is_thread(network.edges[at].process));
         let mut offers = Vec::new();
@@ -175,7 +177,8 @@ impl Simulation {
         self.offers = offers;
     }
 
-    /// What forbids the delay `refused`, if waiting is what the step with `edges` lacks.
+    /// Explains what forbids the `refused` delay, if the step with `edges` is blocked only because
+    /// more time must pass.
     fn obstacle(
         &self,
         why: &RunError,
@@ -238,13 +241,13 @@ impl Simulation {
     }
 }
 
-/// Any one of `items`. Each [`RandomState`] has other keys, so it gives another number.
+/// A random item. Each [`RandomState`] has different keys, so each gives a different number.
 fn pick<T>(items: &[T]) -> Option<&T> {
     items.get((RandomState::new().hash_one(()) as usize).checked_rem(items.len())?)
 }
 
-/// The delays that are worth trying, from 0 upwards. Between two `points` all delays fare alike,
-/// so these are each point and one delay after it.
+/// The delays that are worth trying, from 0 upwards. All delays between two `points` enable the
+/// same steps, so it is enough to try each point and one delay after it.
 fn trials(mut points: Vec<Time>) -> Vec<Time> {
     points.retain(Signed::is_positive);
     points.push(Time::zero());

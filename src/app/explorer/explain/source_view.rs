@@ -12,9 +12,9 @@ pub(crate) struct Thread<'a> {
     /// `runs`, `waits` and so on, or the location of a template's process.
     pub(crate) status: &'a str,
     pub(crate) has_processor: bool,
-    /// Where it is in the source, unless it is idle or done.
+    /// The thread's position in the source, unless it is idle or done.
     pub(crate) span: Option<Span>,
-    /// Its innermost call.
+    /// The thread's innermost call.
     pub(crate) frame: Option<&'a Frame>,
     /// Whether that call has only just been made, at `span`.
     pub(crate) has_just_called: bool,
@@ -109,7 +109,7 @@ pub(crate) fn event_word<'a>(network: &'a Network, edges: &[EdgeId]) -> &'a str 
     notes.find_map(|note| word(&note.event)).unwrap_or("")
 }
 
-/// The edges of a step, without those by which other tasks only consent to it.
+/// The edges of a step, without the auxiliary edges by which other tasks merely allow the step.
 pub(crate) fn acting(network: &Network, edges: &[EdgeId]) -> Vec<EdgeId> {
     edges.iter().copied().filter(|&edge| !network.is_auxiliary(edge)).collect()
 }

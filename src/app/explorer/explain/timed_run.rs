@@ -1,4 +1,4 @@
-//! A concrete run as the reference takes it, with all that the panes show of each step.
+//! A concrete run that the reference has replayed, with all that the panes show of each step.
 
 use std::sync::Arc;
 
@@ -16,7 +16,8 @@ use crate::model::{EdgeId, Network, StackId};
 use crate::search::NodeId;
 use crate::{Model, NoWitness, Step, Trace};
 
-/// The steps of the longest run that is shown, and the words that all of its states may take.
+/// The most steps of a run that is shown, and the most 64-bit words that its states may take in
+/// all.
 const LONGEST: usize = 100_000;
 const WORDS: usize = 20_000_000;
 
@@ -25,18 +26,18 @@ const WORDS: usize = 20_000_000;
 pub(crate) struct Moment {
     pub(crate) delay: Time,
     pub(crate) edges: Vec<EdgeId>,
-    /// The number of steps up to it, without the delays that stand alone.
+    /// The number of steps up to this moment. Moments without edges do not count.
     pub(crate) steps: usize,
     pub(crate) now: Time,
-    /// `now`, for drawing to scale.
+    /// `now` as a float, for drawing to scale.
     pub(crate) roughly: f64,
-    /// Packed.
+    /// The packed discrete state.
     pub(crate) state: Box<[u64]>,
     /// The number of symbols on all stacks together.
     pub(crate) height: usize,
     /// For each of the run's stacks, the call on top.
     pub(crate) tops: Box<[Option<usize>]>,
-    /// The calls that it pushes, and those that it pops.
+    /// The calls that the step pushes, and the calls that it pops.
     pub(crate) pushes: Vec<usize>,
     pub(crate) pops: Vec<usize>,
     /// In a program: what happens in the source, and the task that has the processor afterwards.
@@ -44,7 +45,7 @@ pub(crate) struct Moment {
     pub(crate) running: Option<u32>,
 }
 
-/// A symbol's time on a stack.
+/// One symbol on a stack, from its push to its pop.
 pub(crate) struct Call {
     /// A position among the run's stacks.
     pub(crate) stack: usize,
@@ -64,11 +65,11 @@ pub(crate) struct Call {
 struct Reading {
     moment: usize,
     value: Time,
-    /// Its value before the step of that moment.
+    /// The clock's value before the step of that moment.
     before: Time,
 }
 
-/// What it takes to go back to the end of a run after more steps.
+/// What is needed to restore a run to its present end after more steps have been taken.
 pub(crate) struct Checkpoint {
     moments: usize,
     run: Run,
@@ -79,24 +80,25 @@ pub(crate) struct TimedRun {
     pub(crate) model: Model,
     pub(crate) ages: bool,
     initial: Vec<String>,
-    /// The start comes first.
+    /// The first moment is the start of the run.
     pub(crate) moments: Vec<Moment>,
     pub(crate) stacks: Vec<StackId>,
     /// In the order of their pushes.
     pub(crate) calls: Vec<Call>,
-    /// By clock from 1, in the order of their moments.
+    /// The readings of each clock, starting with clock 1, in the order of their moments.
     readings: Vec<Vec<Reading>>,
     /// The first moment of those that repeat for ever.
     pub(crate) loop_start: Option<usize>,
-    /// Stands at the last moment.
+    /// The reference's run, which has reached the last moment.
     pub(crate) run: Run,
     /// In a program: how far the source has been followed.
     progress: Option<Progress>,
     /// The rest of a path that only unsound pruning finds. No delays fit its first step.
     pub(crate) impossible: Vec<Vec<EdgeId>>,
-    /// Why it ends before its trace does.
+    /// Why the run ends before its trace does.
     pub(crate) failure: Option<String>,
-    /// Whether that is a fault of the model. The last moment then has the step that meets it.
+    /// Whether `failure` is a fault of the model. The last moment then has the step that meets the
+    /// fault.
     pub(crate) ends_in_fault: bool,
 }
 
@@ -376,7 +378,7 @@ impl TimedRun {
     }
 
     /// One of the run's stacks as `[a, b]` with the top on the right, or as `[7 more, a, b]` if it
-    /// has more than `most` symbols. Where ages count, each symbol has its own.
+    /// has more than `most` symbols. If ages are enforced, each symbol is followed by its age.
     pub(crate) fn stack_text(&self, moment: usize, stack: usize, most: usize) -> String {
         let name = |call: usize| match self.ages {
             true => format!("{} age {}", self.call_text(call), self.age(call, moment)),
@@ -409,7 +411,7 @@ impl TimedRun {
         self.trace_until(self.last())
     }
 
-    /// The run up to `moment`. It has a loop only if it is whole.
+    /// The trace up to `moment`. The trace keeps the run's loop only if `moment` is the last.
     pub(crate) fn trace_until(&self, moment: usize) -> Trace {
         let (mut steps, mut waited) = (Vec::new(), Time::zero());
         for Moment { delay, edges, .. } in &self.moments[1..=moment] {

@@ -12,12 +12,13 @@ use super::variables::Variable;
 use crate::evidence::graph::joined;
 use crate::model::Network;
 
-/// The columns of the longest delay, at least.
+/// The least number of columns that the longest delay takes.
 const LEAST_SCALE: usize = 4;
-/// The calls that are open before the first column, from the top down.
+/// The most calls that get a bar although they began before the first column. Calls are counted
+/// from the top of the stack.
 const OPEN_CALLS: usize = 256;
 
-/// The bytes of a variable's value in its lane.
+/// The most bytes of a variable's value that its lane shows.
 const VALUE: usize = 30;
 
 /// What one line of a timeline follows.
@@ -38,12 +39,13 @@ impl Lane {
 /// What a process or a variable does in a step.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Role {
-    /// It moves alone, or sends, or is the first member of a synchronisation.
+    /// The process moves alone, or sends, or is the first member of a synchronisation.
     Leads,
     Joins,
-    /// It moves within a folded call.
+    /// The process moves within a folded call.
     Folded,
-    /// It takes no part. It is named as the timeline starts here, or as it loses or gets the processor.
+    /// The process takes no part. It has a mark only because the timeline starts here, or because
+    /// it loses or gets the processor.
     Stays,
     /// A variable takes a value, or has it where the timeline starts.
     Takes,
@@ -52,7 +54,7 @@ pub(crate) enum Role {
 pub(crate) struct Mark {
     pub(crate) lane: usize,
     pub(crate) role: Role,
-    /// Its location or its value afterwards. Empty if that is as before.
+    /// The process's location or the variable's value after the step. Empty if unchanged.
     pub(crate) location: String,
     /// Whether it is a task that has the processor from here on.
     pub(crate) is_running: bool,
@@ -70,9 +72,9 @@ pub(crate) struct Column {
     pub(crate) starts_loop: bool,
 }
 
-/// A symbol's time on the stack. It has no start or no end if that is out of sight.
+/// One symbol from its push to its pop. `start` and `end` are `None` if they are out of sight.
 pub(crate) struct Bar {
-    /// From 1.
+    /// The level on which the bar is drawn, from 1.
     pub(crate) depth: usize,
     pub(crate) start: Option<usize>,
     pub(crate) end: Option<usize>,
@@ -87,7 +89,7 @@ pub(crate) struct Timeline {
 }
 
 impl Column {
-    /// The lanes from the first to the last that synchronise in it.
+    /// The first and the last lane that synchronise in this column.
     pub(crate) fn span(&self) -> Option<(usize, usize)> {
         let mut members =
             self.marks.iter().filter(|mark| matches!(mark.role, Role::Leads | Role::Joins));
@@ -112,7 +114,7 @@ impl Timeline {
     ) -> Self {
         let (moments, mut timeline) = (&outline.timed.moments, Self::default());
         let mut open = timeline.open_calls(outline, outline.shown[first]);
-        // The first column that is free: in each lane, for a time, and for anything.
+        // These hold the first free column in each lane, in the row of times, and overall.
         let (mut free, mut free_for_time, mut next) = (vec![0; lanes.len()], 0, 0);
         for (row, &at) in outline.shown.iter().enumerate().skip(first) {
             let (moment, mut column) = (&moments[at], column(outline, lanes, row, row == first));
@@ -173,8 +175,8 @@ impl Timeline {
         timeline
     }
 
-    /// All of the run, stretched to `room`, if it fits. Else a part that has the row `cursor`, and
-    /// starts as near to the row `first` as it can.
+    /// The whole run, stretched to `room`, if it fits. Otherwise a part of the run that includes
+    /// the row `cursor` and starts as near to the row `first` as possible.
     pub(crate) fn fitted(
         outline: &Outline,
         lanes: &[Lane],

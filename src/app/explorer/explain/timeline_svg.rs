@@ -12,7 +12,7 @@ use super::outline::Outline;
 use super::timeline::{self, Bar, Lane, Role, Timeline};
 use crate::base::text::{counted, printable};
 
-/// The pixels of a column, a lane and a level of the stack, and the size of a font that fits.
+/// The sizes in pixels of a column, a lane and a level of the stack, and of a font that fits them.
 const COLUMN: i32 = 8;
 const LANE: i32 = 36;
 const LEVEL: i32 = 20;
@@ -22,7 +22,7 @@ const TITLE: i32 = 16;
 const TIME: i32 = 44;
 const EVENT: i32 = 66;
 const LANES: i32 = 104;
-/// The most columns, and those of the longest delay.
+/// The most columns in a picture, and the number of columns that the longest delay takes.
 const WIDEST: usize = 20_000;
 const SCALE: usize = 16;
 
@@ -36,7 +36,7 @@ type Drawn = Result<(), DrawingAreaErrorKind<io::Error>>;
 
 struct Picture<'a> {
     area: DrawingArea<SVGBackend<'a>, Shift>,
-    /// The pixels of the lanes' names.
+    /// The width of the lanes' names, in pixels.
     margin: i32,
     width: i32,
     /// Below the lowest level of the stack.

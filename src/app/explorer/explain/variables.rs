@@ -104,7 +104,7 @@ pub(crate) fn whole(members: &[Member]) -> Vec<Piece> {
     pieces
 }
 
-/// Each of `members` comes with the rest of its path.
+/// Adds the text of a value to `pieces`. Each of `members` is paired with the rest of its path.
 fn add_value(members: &[(&str, &Member)], pieces: &mut Vec<Piece>) {
     if let Some((_, scalar)) = members.iter().find(|(path, _)| path.is_empty()) {
         pieces.push((scalar.value.clone(), scalar.has_changed));

@@ -1,4 +1,4 @@
-//! The processes, integers and clocks that the user wants to see, and states in those terms.
+//! Which processes, integers and clocks are visible, and the text of states restricted to them.
 
 use rustc_hash::FxHashSet;
 use unicode_width::UnicodeWidthStr;
@@ -12,7 +12,7 @@ use crate::model::network::Field;
 /// A state that takes more columns than this is named by what its step changed.
 const SHORT: usize = 22;
 
-/// What can be hidden. An array of integers goes as a whole.
+/// What can be hidden. An array of integers is hidden as a whole.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Component {
     Process(usize),
@@ -30,7 +30,7 @@ pub(crate) enum Part {
 #[derive(Clone, Default)]
 pub(crate) struct Visibility {
     hidden: FxHashSet<Component>,
-    /// Counts the changes.
+    /// Increases whenever the choice changes, so that cached drawings are remade.
     pub(crate) version: u32,
 }
 
@@ -76,7 +76,7 @@ impl Part {
         self.field(network).get(state) != self.field(network).get(other)
     }
 
-    /// Whether two nodes of `record` differ in it.
+    /// Whether any two nodes of `record` differ in this part.
     pub(crate) fn varies(self, record: &Record) -> bool {
         self.field(record.network()).get(&record.varying) != 0
     }
@@ -109,7 +109,7 @@ impl Visibility {
         same.for_each(|component| self.set(component, is_shown));
     }
 
-    /// The same choice by name, for the model after an edit.
+    /// The same choice for the edited model, with components matched by name.
     pub(crate) fn carried_over(&self, old: &Record, new: &Record) -> Self {
         let names: FxHashSet<_> = self.hidden.iter().map(|component| component.name(old)).collect();
         let hidden = Component::all(new).filter(|component| names.contains(&component.name(new)));
@@ -120,7 +120,7 @@ impl Visibility {
         (0..network.processes.len()).filter(|&at| self.shows(Component::Process(at)))
     }
 
-    /// Of `dimension` clocks, without the zero clock.
+    /// The visible clocks of a matrix of this `dimension`, without the zero clock.
     pub(crate) fn clocks(&self, dimension: usize) -> impl Iterator<Item = usize> {
         (1..dimension).filter(|&clock| self.shows(Component::Clock(clock)))
     }
@@ -132,15 +132,16 @@ impl Visibility {
         self.processes(network).map(Part::Process).chain(cells.map(|at| Part::Cell(at as usize)))
     }
 
-    /// The parts that tell the nodes of `record` apart. The only process always counts.
+    /// The parts that tell the nodes of `record` apart. If the model has a single process, that
+    /// process counts even if it never moves.
     fn telling(&self, record: &Record) -> impl Iterator<Item = Part> {
         let is_alone = record.network().processes.len() == 1;
         self.parts(record.network())
             .filter(move |part| part.varies(record) || is_alone && matches!(part, Part::Process(_)))
     }
 
-    /// `⟨q,r⟩ i=3`, without the integers that are the same in all nodes. Where a process is hidden,
-    /// the others go by name.
+    /// `⟨q,r⟩ i=3`, without the integers that are the same in all nodes. If a process is hidden,
+    /// each location is written with the name of its process.
     fn in_full(&self, record: &Record, state: &[u64]) -> String {
         let network = record.network();
         let count = network.processes.len();
@@ -161,7 +162,8 @@ impl Visibility {
             && self.parts(record.network()).nth(1).is_some()
     }
 
-    /// `state` for a box or a row. A long one is cut down to where it differs from that `before`.
+    /// The text of `state` for a box or a row. If states are long, the text has only the parts that
+    /// differ from `before`.
     pub(crate) fn brief(&self, record: &Record, state: &[u64], before: Option<&[u64]>) -> String {
         let network = record.network();
         match before {

@@ -32,7 +32,8 @@ fn target(explorer: &Explorer, process: usize) -> Option<LocationId> {
     edges.find(|edge| edge.process as usize == process).map(|edge| edge.target)
 }
 
-/// `Train(0)  Safe ●Appr Stop Cross`. The locations start so late that the current one is in sight.
+/// `Train(0)  Safe ●Appr Stop Cross`. Leading locations are dropped until the current location
+/// fits.
 fn row(explorer: &Explorer, process: usize, widest: usize, width: usize) -> Line<'static> {
     let network = explorer.record().network();
     let all = &network.processes[process].locations;
@@ -122,7 +123,8 @@ impl Behaviour for Automata {
     fn draw(&self, explorer: &Explorer, screen: &mut Screen<'_>, area: Rect) {
         let (network, processes) = (explorer.record().network(), processes(explorer));
         let (width, height) = (usize::from(area.width), usize::from(area.height));
-        // The cell with the most room in its tighter direction wins.
+        // The grid gets the number of columns that gives a cell the most room in its tighter
+        // direction.
         let room = |columns: usize| {
             let rows = processes.len().div_ceil(columns);
             (width / columns * HEIGHT).min(height / rows * WIDTH)

@@ -37,14 +37,14 @@ fn kind(edge: &Edge) -> Kind {
     }
 }
 
-/// Its event and its stack action.
+/// The event and the stack action of `edge`.
 fn edge_label(network: &Network, edge: &Edge) -> Span<'static> {
     let action = network.action_text(edge, &[], true).map(|action| format!(" {action}"));
     let text = format!("{}{}", network.event_name(edge), action.unwrap_or_default());
     Span::styled(text, colour(kind(edge)))
 }
 
-/// Its urgency, its invariant and its labels.
+/// The urgency, the invariant and the labels of a location.
 fn attributes(network: &Network, id: LocationId) -> String {
     let location = network.location(id);
     let urgency = match location.urgency {

@@ -15,7 +15,7 @@ use crate::model::EdgeId;
 pub(crate) trait Behaviour {
     fn pane(&self) -> Pane;
 
-    /// Tells it the room within its border, before it is asked for its title.
+    /// Tells the pane the area within its border. This is called before `title`.
     fn resize(&self, _: &Explorer, _: Rect) {}
 
     fn title(&self, explorer: &Explorer) -> String;
@@ -37,17 +37,19 @@ pub(crate) trait Behaviour {
         self.rows(explorer).checked_sub(1).map(|last| stored.min(last))
     }
 
-    /// The cursor has come to `row`, which exists.
+    /// The actions to perform when the cursor moves to a row. The row always exists.
     fn pointed(&self, _: &Explorer, _row: usize) -> Vec<Action> {
         Vec::new()
     }
 
-    /// Where the cursor goes when the user comes to this pane, or moves the selection from elsewhere.
+    /// Where the cursor goes when the user comes to this pane, or moves the selection from
+    /// elsewhere.
     fn enter(&self, _: &Explorer) -> Option<usize> {
         None
     }
 
-    /// `None` if it does not take the command. A list then moves its cursor.
+    /// The actions for a command, or `None` if the pane does not handle it. An unhandled `Move`
+    /// moves the pane's cursor.
     fn act(&self, _: &Explorer, _: Command) -> Option<Vec<Action>> {
         None
     }

@@ -15,7 +15,7 @@ use crate::app::explorer::widgets::theme::{ACCENT, BAD, BOLD, CURSOR, DIM, KEY, 
 use crate::app::explorer::widgets::views::Pane;
 
 const LEGEND: &str = " █ runs ░ preempted · ready ─ waits ↑ release ↓ deadline ✗ missed ";
-/// The columns from one number on the axis to the next, at least.
+/// The least number of columns between two numbers on the axis.
 const TICK: f64 = 8.0;
 
 pub(crate) struct Gantt;
@@ -38,8 +38,9 @@ impl Axis {
         let whole = room / end.max(1.0);
         let crowding = (moments.len() as f64 / (2.0 * room)).max(1.0);
         let wanted = (whole * crowding * 2.0_f64.powi(zoom)).max(whole);
-        // With whole columns for a unit, or whole units for a column, equal times look equal.
-        // At one column for a unit, a release would hide a short job, so that scale is avoided.
+        // Equal times look equal only if a time unit is a whole number of columns, or a column is a
+        // whole number of units. One column per unit is avoided, as a release would hide a short
+        // job.
         let scale = match wanted {
             1.5.. => wanted.floor().max(2.0),
             _ => 1.0 / (1.0 / wanted).ceil(),
@@ -94,7 +95,8 @@ fn event_sign(event: Event) -> (&'static str, Style) {
     }
 }
 
-/// Draws the bar of `process` in the row `y`, and its events in the row `above`, which may be the same.
+/// Draws the bar of `process` in the row `y`, and its events in the row `above`, which may be the
+/// same.
 fn draw_bar(
     screen: &mut Screen<'_>,
     (area, y, above): (Rect, i32, i32),

@@ -115,7 +115,7 @@ impl Digraph for Roots<'_> {
     }
 }
 
-/// Whatever changes the words of a box or a link.
+/// A number that changes whenever the text of a box or a link may have changed.
 fn version(explorer: &Explorer) -> u64 {
     let words = 2 * explorer.visibility.version + u32::from(explorer.session.truth.is_some());
     u64::from(words) << 32 | u64::from(explorer.record().step_count())
@@ -168,7 +168,8 @@ impl Behaviour for Graph {
             }
             (_, Some(nodes)) => {
                 let excerpt = nodes.excerpt();
-                // The top line does not count these.
+                // The title mentions evicted nodes, because the count in the top line leaves them
+                // out.
                 let evicted = match explorer.record().node_count() - explorer.record().size {
                     0 => String::new(),
                     count => format!(", with {} evicted", grouped(count.into())),

@@ -204,7 +204,7 @@ impl Behaviour for Answer {
     fn draw(&self, explorer: &Explorer, screen: &mut Screen<'_>, area: Rect) {
         let Some(entry) = under_cursor(explorer) else { return };
         let mut rest = padded(area);
-        // Its lines are not wrapped, so that the caret stays beneath the mistake.
+        // The message's source excerpt is not wrapped, so that the caret stays beneath the mistake.
         if let Status::Failed(Error::Query(message)) = &entry.status {
             let (cause, place) = message.split_once('\n').unwrap_or((message, ""));
             let rest = screen.text(rest, cause, BAD, 3);

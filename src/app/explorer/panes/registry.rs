@@ -41,7 +41,8 @@ pub(crate) fn behaviour(pane: Pane) -> &'static dyn Behaviour {
     }
 }
 
-/// What the pane in focus is about, or else the view's own, or else the list of edges.
+/// The locations and the edges for the source to mark. The edges come from the focused pane, or
+/// else from the view's main pane, or else from the list of edges or steps.
 pub(crate) fn spotlight(explorer: &Explorer) -> (Vec<LocationId>, Vec<EdgeId>) {
     let own = explorer.main_pane();
     let fallback = match own {

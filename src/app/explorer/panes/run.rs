@@ -128,7 +128,8 @@ impl Steps {
         }
     }
 
-    /// Where the run has no row for a stride, the cursor goes as far as it can.
+    /// Moves the cursor by `stride`. If the run has no such row, `Over` goes to the end of the run
+    /// in that direction, and `Out` shows a message.
     fn stride(&self, outline: &Outline, row: usize, stride: Stride, forward: bool) -> Vec<Action> {
         if let Some(next) = outline.stride(row, stride, forward) {
             return vec![Action::Point(self.0, next)];
@@ -142,7 +143,7 @@ impl Steps {
     }
 }
 
-/// A push folds its own call, a pop the one that it ends, and any other step the one that it is in.
+/// Folds the call that the step `at` starts, or else the call that the step ends or lies within.
 fn fold_at(outline: &Outline, at: usize) -> Action {
     let around = outline.timed.moments[at.saturating_sub(1)].tops.iter().flatten();
     let around = around.map(|&call| outline.timed.calls[call].pushed);
@@ -221,7 +222,8 @@ impl Behaviour for Steps {
         };
         let (timed, height) = (&outline.timed, usize::from(area.height));
         let (text, style) = details(outline, cursor, area.width);
-        // The steps of automata always have details, and their list keeps its height.
+        // In a run of automata every step has details. They get a minimum height, so that the list
+        // does not resize at each move of the cursor.
         let is_steady = !outline.is_program() && (self.0 == Pane::Run || explorer.focus == self.0);
         let wanted = match wrapped(&text, area.width - 1).len() {
             _ if self.0 == Pane::History && explorer.focus != self.0 => 0,

@@ -1,4 +1,5 @@
-//! The algorithm one step at a time: the steps, the work list after one, and the rule that it applies.
+//! The algorithm one step at a time: the steps, the work list after one, and the rule that it
+//! applies.
 
 use ratatui::layout::Rect;
 use ratatui::text::{Line, Span};

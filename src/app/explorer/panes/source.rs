@@ -19,9 +19,9 @@ const WRAPS: usize = 3;
 
 pub(crate) struct Source;
 
-/// The lines that stand out, from 0.
+/// The lines that are highlighted, numbered from 0.
 struct Marks {
-    /// Those of the step or the statement at the cursor.
+    /// The lines of the step or the statement at the cursor.
     step: Vec<usize>,
     is_fault: bool,
     /// Where each process is.
@@ -99,7 +99,8 @@ impl Behaviour for Source {
         let digits = count.to_string().len();
         let width = area.width.saturating_sub(digits as u16 + 3);
 
-        // The first edge is in the middle, or off it so far that its nearest location is in sight.
+        // The view centres on the found text or the first edge. If the nearest location fits on the
+        // screen too, the view centres between the two.
         let found = explorer.found_text.as_ref().map(|&(_, line)| line);
         let anchor = found.as_ref().or(edges.first()).or(locations.first()).copied().unwrap_or(0);
         let nearest = locations.iter().copied().min_by_key(|line| line.abs_diff(anchor));

@@ -1,4 +1,5 @@
-//! The state of the selected node. What its step changed stands out, and what never changes is faint.
+//! The state of the selected node. What its step changed stands out, and what never changes is
+//! faint.
 
 use ratatui::layout::Rect;
 use ratatui::text::Span;

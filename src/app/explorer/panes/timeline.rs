@@ -14,7 +14,7 @@ use crate::app::explorer::widgets::views::Pane;
 
 /// The rows of the times and of the events.
 const HEAD: usize = 2;
-/// The levels of the stack that it asks room for.
+/// The most levels of the stack for which the pane asks for room. `is_roomy` doubles this.
 const LEVELS: usize = 6;
 
 pub(crate) struct Timeline;
@@ -93,7 +93,7 @@ impl Canvas<'_, '_> {
         self.screen.put(self.area, (x as i32, y as i32), text, style);
     }
 
-    /// `last` is the column before it.
+    /// Draws `column`. `last` is the column before it.
     fn column(&mut self, column: &Column, last: Option<&Column>, is_cursor: bool) {
         let (x, rows) = (column.x, self.rows);
         if let Some(time) = &column.time {

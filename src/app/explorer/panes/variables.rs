@@ -92,7 +92,8 @@ impl Entry<'_> {
         text.split_inclusive(", ").map(|piece| (piece.into(), has_changed)).collect()
     }
 
-    /// Its rows in `width` columns. Names are padded to `widest`, where that leaves room.
+    /// The lines of this entry, in `width` columns. Names are padded to `widest`, where there is
+    /// room.
     fn lines(
         &self,
         outline: &Outline,

@@ -1,4 +1,4 @@
-//! Drawing a graph in a pane, and walking about in it.
+//! Draws a graph in a pane, and moves the selection along its links.
 
 use std::sync::Arc;
 
@@ -50,7 +50,8 @@ impl<G: Digraph> Walk<'_, G> {
                 let is_hidden = |&other: &u32| excerpt.vertices().all(|drawn| drawn != other);
                 match (excerpt.along(self.selected, side), others.take(100).find(is_hidden)) {
                     (Some((next, true)), _) | (Some((next, _)), None) => go(next),
-                    // Where the drawing ends, it moves along.
+                    // At the edge of the drawing, the view centres on the selection and then
+                    // repeats the command.
                     (_, Some(_)) if excerpt.centre != self.selected => {
                         vec![view(ViewportAction::Centre), Action::Send(self.pane, command)]
                     }

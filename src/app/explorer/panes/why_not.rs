@@ -59,7 +59,8 @@ impl Behaviour for WhyNot {
         reasons(explorer).len()
     }
 
-    /// After a search for the closest nodes, the first reason that is about an edge that leads on.
+    /// After a Find that gave the closest nodes, the cursor goes to the first reason about an edge
+    /// that would lead closer.
     fn enter(&self, explorer: &Explorer) -> Option<usize> {
         let (node, towards) = (explorer.selected()?, &explorer.place.matches.as_ref()?.towards);
         let is_about = |reason: &Reason| {
@@ -121,7 +122,7 @@ impl Behaviour for WhyNot {
             screen.text(rest, &reason.explanation(record, &explorer.model, node).full, PLAIN, 4);
         match reason.step().and_then(|step| search_step::picture(record, step)) {
             Some(picture) => explorer.plot(screen, rest, &picture),
-            // The zone played no part, so the edge's own line says more.
+            // No zone explains this reason, so the pane shows the edge's source line instead.
             None => {
                 for edge in reason.edges(record, node) {
                     let line = explorer.model.line_of(record.network().edge(edge).span);

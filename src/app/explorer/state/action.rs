@@ -23,9 +23,9 @@ pub(crate) enum Action {
     /// Moves the selection, and the drawing with it.
     Select(NodeId),
     SelectInDrawing(NodeId),
-    /// Notes the selection for the way back, before a move to this node.
+    /// Saves the selection in the history, before a move to this node.
     Leave(NodeId),
-    /// Both leaves for the node and selects it.
+    /// Does `Leave` and then `Select` for this node, and switches from the overview to the nodes.
     Jump(NodeId),
     Find(String),
     FoldRoot(RootId),
@@ -41,7 +41,7 @@ pub(crate) enum Action {
     RemoveQuery(usize),
     StoreQuery(String),
     ShowRun(Subject),
-    /// Goes on by this many among the runs of the queries.
+    /// Moves forward by this many places in the list of the queries' runs.
     NextRun(isize),
     /// Gives the variable of this name a lane in the timeline, or takes it away.
     Watch(String),

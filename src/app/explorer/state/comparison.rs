@@ -13,7 +13,7 @@ const COLUMNS: [(Column, Prune); 2] = [(Column::Sim, Prune::Sim), (Column::Eq, P
 
 #[derive(Default)]
 pub(crate) struct Comparison {
-    /// Gives nothing if it is stopped.
+    /// The job returns `None` if it is cancelled.
     pub(crate) job: Job<Option<Compared>>,
     pub(crate) result: Option<Compared>,
 }
@@ -25,8 +25,9 @@ pub(crate) struct Compared {
 }
 
 impl Comparison {
-    /// A table knows the paper's settings and the default ones, so it runs under one of those.
-    /// Nothing is recorded, so that the times are those of `pdta check`.
+    /// Starts both searches. A result table allows only the paper's settings or the default
+    /// settings, so the searches use one of the two. They record no graph, so that their times
+    /// match `pdta check`.
     pub(crate) fn start(&mut self, record: &Record) {
         let (model, own, paper) = (record.model.clone(), &record.options, Options::paper());
         let is_paper =
@@ -49,7 +50,7 @@ impl Comparison {
         });
     }
 
-    /// What writes the result as CSV, in a row called `name`.
+    /// A function that writes the result as CSV, in a row called `name`.
     pub(crate) fn csv(
         &self,
         name: &str,

@@ -28,7 +28,7 @@ impl Export {
         Self::Timeline,
     ];
 
-    /// What it is, and how its file's name ends.
+    /// The description of this export, and the ending of its file's name.
     pub(crate) fn parts(self) -> (&'static str, &'static str) {
         match self {
             Self::Graph => ("The whole graph, as DOT", ".dot"),

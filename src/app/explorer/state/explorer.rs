@@ -36,14 +36,16 @@ use crate::question::find_location;
 use crate::search::{NodeId, RootId};
 use crate::{Error, Model, Options};
 
-/// A node, the length of the record, and whether that is complete.
+/// The key of the cached reasons: a node, the length of the record, and whether the record is
+/// complete.
 type Question = (NodeId, StepId, bool);
 
-/// The last reasons, as one frame asks for them several times.
+/// Caches the reasons that were computed last, because one frame asks for them several times.
 #[derive(Default)]
 pub(crate) struct ReasonsMemo(pub(crate) RefCell<Option<(Question, Arc<[Reason]>)>>);
 
-/// All that refers to the numbers of one record, and is forgotten with it.
+/// The state that refers to the node and root numbers of one record, and is discarded with that
+/// record.
 #[derive(Default)]
 pub(crate) struct Place {
     pub(crate) selection: Option<NodeId>,
@@ -158,7 +160,8 @@ impl Explorer {
         Ok(explorer)
     }
 
-    /// Lists queries from the command line. With any query and no target, it opens on the list.
+    /// Adds the queries from the command line. If there is any query and no target, the explorer
+    /// opens in the Queries view.
     pub(crate) fn add_queries(&mut self, texts: &[String]) {
         let rows: Vec<_> = texts.iter().map(|text| self.queries.add(text)).collect();
         self.cursors[Pane::Queries as usize] = rows.first().copied().unwrap_or(0);
@@ -248,7 +251,7 @@ impl Explorer {
         }
     }
 
-    /// Notes the selection for the way back, before a jump to `next`.
+    /// Saves the selection in the history, before a jump to `next`.
     pub(crate) fn leave_for(&mut self, next: NodeId) {
         if let Some(left) = self.selected().filter(|&left| left != next) {
             self.place.back.push(left);

@@ -9,21 +9,21 @@ use crate::model::LocationId;
 pub(crate) struct GraphView {
     pub(crate) nodes: Viewport,
     pub(crate) roots: Viewport,
-    /// Whether the roots are drawn in place of the nodes. Until that is settled, they are if the
-    /// nodes do not fit.
+    /// Whether the roots are drawn in place of the nodes. While this is `None`, the roots are drawn
+    /// if there are several and the nodes do not fit.
     pub(crate) is_overview: Option<bool>,
 }
 
 #[derive(Default)]
 pub(crate) struct AutomatonView {
     pub(crate) viewport: Viewport,
-    /// By process, for the drawing of all automata together.
+    /// One viewport for each process, for the drawing of all automata together.
     pub(crate) grid: RefCell<Vec<Viewport>>,
     /// Whether the Model view has one automaton open, and not all together.
     pub(crate) is_open: bool,
     /// The process that the user has chosen, and the location that they have walked to.
     pub(crate) process: Option<usize>,
     pub(crate) cursor: Option<LocationId>,
-    /// Whether the model's text stands in its place, once the user has chosen.
+    /// Whether the model's text is shown in place of the automaton. `None` until the user chooses.
     pub(crate) shows_source: Option<bool>,
 }

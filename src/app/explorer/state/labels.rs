@@ -63,7 +63,7 @@ impl Explorer {
         )
     }
 
-    /// The packed state of `node`, and that before the step which found it.
+    /// The packed state of `node`, and the packed state before the step that found the node.
     pub(crate) fn states_of(&self, node: NodeId) -> (&[u64], Option<&[u64]>) {
         let record = self.record();
         let packed = |node| record.packed(record.node(node).state);
@@ -111,7 +111,8 @@ impl Explorer {
         format!("{} {rest}", shortened(&one_line(&wanted.query), room))
     }
 
-    /// Plots over the clocks that tell its zones apart, or else those that the question mentions.
+    /// Plots `picture`. The axes default to the clocks on which its zones differ, or else to the
+    /// clocks that the query or the target mentions.
     pub(crate) fn plot(&self, screen: &mut Screen<'_>, area: Rect, picture: &Picture<'_>) {
         let (names, row) = (&self.record().clocks, self.cursors[Pane::Queries as usize]);
         let asked = self.queries.entries.get(row).and_then(|entry| entry.reply());
@@ -127,7 +128,8 @@ impl Explorer {
     /// A link in a few words, with a mark if it is an unsound merge.
     pub(crate) fn link_label(&self, link: Link) -> Span<'static> {
         let record = self.record();
-        // A long state names the processes that moved, so the event will do.
+        // The text of a long state already names the processes that moved, so the link needs only
+        // the event.
         let is_brief = link.kind == Kind::Internal && self.visibility.has_long_states(record);
         let text = match record.network().leader(&record.edges_of(link)).filter(|_| is_brief) {
             Some(edge) => record.network().event_name(edge).into(),

@@ -9,7 +9,8 @@ use crate::app::explorer::explain::visibility::Component;
 use crate::app::explorer::widgets::views::{Pane, View};
 
 impl Explorer {
-    /// The view whose state is the current one. The Model view keeps that of the view before it.
+    /// The view that decides the current state. The Model view defers to the view that was open
+    /// before.
     fn leading_view(&self) -> View {
         if self.view == View::Model { self.view_before_model } else { self.view }
     }

@@ -17,18 +17,19 @@ pub(crate) struct Entry {
     pub(crate) text: String,
     pub(crate) is_stored: bool,
     pub(crate) status: Status,
-    /// Its answer before the file was last saved.
+    /// The answer to this query before the file was last saved.
     earlier: Option<String>,
 }
 
 #[derive(Default)]
 pub(crate) struct Queries {
-    /// The stored ones first. No text is there twice.
+    /// The model's stored queries come first. No two entries have the same text.
     pub(crate) entries: Vec<Entry>,
     /// The query that is being answered.
     pub(crate) running: Option<String>,
     job: Job<Result<Reply, Error>>,
-    /// All that was asked, oldest first, and how far back the prompt has gone in it.
+    /// Every query that the user has asked, oldest first, and how far back the prompt has gone in
+    /// them.
     history: Vec<String>,
     recalled: usize,
 }
@@ -59,7 +60,7 @@ impl Entry {
         Some(if details.is_empty() { verdict.into() } else { format!("{verdict}, {details}") })
     }
 
-    /// The answer before the last save, if it is another one now.
+    /// The answer before the file was last saved, if the present answer differs.
     pub(crate) fn changed_from(&self) -> Option<&str> {
         self.earlier.as_deref().filter(|&earlier| self.summary().is_some_and(|now| now != earlier))
     }
@@ -74,7 +75,8 @@ impl Entry {
 }
 
 impl Queries {
-    /// Takes the stored queries of `model`, keeps the user's own, and has all answered anew.
+    /// Lists the stored queries of `model` and the user's own queries, and queues all to be
+    /// answered again.
     pub(crate) fn reload(&mut self, model: &Model) {
         let old = std::mem::take(&mut self.entries);
         let own = old.iter().filter(|entry| !entry.is_stored).map(|entry| (&*entry.text, false));
@@ -92,7 +94,8 @@ impl Queries {
         self.entries.iter().position(|entry| entry.text == text)
     }
 
-    /// Answers `text` before all others, and returns its row. Earlier slips of the user's go.
+    /// Starts to answer `text` ahead of all other queries, and returns its row. Queries that the
+    /// user typed earlier and that were rejected as invalid are removed from the list.
     pub(crate) fn ask(&mut self, text: &str, model: &Model, options: &Options) -> usize {
         self.history.retain(|known| known != text);
         self.history.push(text.into());
@@ -150,7 +153,7 @@ impl Queries {
         self.first_waiting().is_some()
     }
 
-    /// The query that is being answered still hands in how far it has come.
+    /// Stops all queries. The running query still reports its partial result.
     pub(crate) fn stop(&mut self) {
         self.job.cancel();
         for entry in &mut self.entries {

@@ -33,7 +33,8 @@ fn rank(record: Arc<Record>) -> [Ranked; 2] {
 }
 
 impl Ranking {
-    /// Counts anew if that `is_wanted` and due. Says whether a count has come in.
+    /// Starts a new ranking if one `is_wanted` and the last is out of date. Returns whether a
+    /// ranking has just finished.
     pub(crate) fn tick(&mut self, session: &Session, is_wanted: bool) -> bool {
         let steps = session.record.step_count();
         let ranked = self.job.finished().map(|both| [self.locations, self.roots] = both);

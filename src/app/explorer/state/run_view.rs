@@ -1,4 +1,4 @@
-//! The run that is shown, and the work on the next one.
+//! The run that is shown, and the background job that finds the next run.
 
 use std::cell::Cell;
 use std::path::{Path, PathBuf};
@@ -31,7 +31,7 @@ pub(crate) enum Subject {
 
 pub(crate) struct ShownRun {
     pub(crate) subject: Subject,
-    /// What it shows, to follow the text of its query if it has one.
+    /// What the run shows, in words that can follow the text of its query.
     pub(crate) claim: String,
     pub(crate) outline: Result<Arc<Outline>, String>,
 }

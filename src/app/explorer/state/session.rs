@@ -17,7 +17,8 @@ use crate::evidence::graph::{Batch, Record, Recorder};
 use crate::search::{Event, NodeId, Observer, RootId, View};
 use crate::{Error, Model, Options, Outcome, Prune, Verdict};
 
-/// The batches that may wait, and the time spent on taking them in before the next look at the keys.
+/// The most batches that may wait in the channel, and the time spent on receiving batches before
+/// the next check for keys.
 const BACKLOG: usize = 64;
 const SLICE: Duration = Duration::from_millis(2);
 
@@ -37,7 +38,8 @@ pub(crate) struct Session {
 pub(crate) struct Truth {
     /// Each packed discrete state, and whether it is reached with an empty stack.
     states: FxHashMap<Box<[u64]>, bool>,
-    /// By location: `None` if it is never reached, or else whether it is with an empty stack.
+    /// For each location: `None` if it is never reached, or else whether it is reached with an
+    /// empty stack.
     pub(crate) locations: Vec<Option<bool>>,
     pub(crate) verdict: Option<Verdict>,
 }
@@ -82,7 +84,7 @@ impl Session {
         self.sound_search.cancel();
     }
 
-    /// Takes in what has arrived, for a moment at most.
+    /// Adds the batches that have arrived to the record, and stops once `SLICE` has passed.
     pub(crate) fn advance(&mut self) -> News {
         let (started, mut news) = (Instant::now(), News::None);
         if let Some(truth) = self.sound_search.finished() {

@@ -1,4 +1,4 @@
-//! The simulation, and the work on the next one.
+//! The current simulation, and the background job that makes the next simulation.
 
 use std::sync::Arc;
 
@@ -16,21 +16,22 @@ pub(crate) struct Simulator {
     pub(crate) job: Job<Result<(Simulation, Option<String>), String>>,
     pub(crate) simulation: Option<Simulation>,
     pub(crate) failure: Option<String>,
-    /// Which of the initial nodes it started from.
+    /// The position of the simulation's start among the initial nodes.
     start: u32,
 }
 
 pub(crate) enum SimulatorAction {
-    /// One of the offers.
+    /// Takes the offer at this position.
     Take(usize),
-    /// Any of the offers.
+    /// Takes a random offer.
     Random,
-    /// This many of them, in the background.
+    /// Takes this many random steps, in the background.
     RandomSteps(usize),
     /// A delay as it was typed.
     Wait(String),
     Undo,
-    /// At the start already, it goes on to the next initial state.
+    /// Returns to the start. If the simulation is at the start already, moves to the next initial
+    /// state.
     StartAgain,
     RunTo(NodeId),
     /// Goes on from the end of this run.
@@ -46,7 +47,7 @@ impl Simulator {
         self.simulation.is_some() || self.failure.is_some() || self.job.is_running()
     }
 
-    /// Says why, if that is not possible.
+    /// Performs `action`, or returns why it is not possible.
     pub(crate) fn apply(
         &mut self,
         action: SimulatorAction,
@@ -100,7 +101,8 @@ impl Simulator {
             }
             (SimulatorAction::Undo, Some(simulation)) => {
                 if !simulation.undo() {
-                    // The steps of a run from the search are taken back by taking all others again.
+                    // Steps that came from the search have no checkpoints, so the run is replayed
+                    // without its last step or delay.
                     let mut trace = simulation.outline.timed.trace();
                     if trace.last_delay.take().is_none() {
                         trace.steps.pop().ok_or("There is nothing to undo.")?;
@@ -112,7 +114,7 @@ impl Simulator {
         Ok(())
     }
 
-    /// Takes in a simulation that has been made, with what there is to complain of.
+    /// Adopts the simulation of a finished job. The error is a message for the user.
     pub(crate) fn tick(&mut self) -> Option<Result<(), String>> {
         Some(match self.job.finished()? {
             Ok((simulation, remark)) => {

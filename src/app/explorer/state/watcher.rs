@@ -9,8 +9,8 @@ use crate::base::input;
 use crate::evidence::graph::Record;
 use crate::{Error, Model};
 
-/// Reads a file again when its time or its size changes. It asks by name, as many editors save by
-/// putting a new file in the old one's place.
+/// Reads a file again when its modification time or its size changes. The file is looked up by name
+/// each time, because many editors save by replacing the file.
 pub(crate) struct Watcher {
     pub(crate) path: PathBuf,
     stamp: Option<(SystemTime, u64)>,
@@ -24,7 +24,7 @@ fn stamp(path: &Path) -> Option<(SystemTime, u64)> {
 }
 
 impl Watcher {
-    /// Standard input and pipes can be read only once, and get none.
+    /// Returns `None` for standard input and pipes, which can be read only once.
     pub(crate) fn new(path: &Path) -> Option<Self> {
         (!input::is_standard(path) && path.is_file()).then(|| Self {
             path: path.into(),
@@ -34,7 +34,7 @@ impl Watcher {
         })
     }
 
-    /// Reads it as the model of `record` was read, with the same values for `-D`.
+    /// Starts to read the file as the model of `record` was read, with the same values for `-D`.
     pub(crate) fn read(&mut self, record: &Record) {
         let (path, options) = (self.path.clone(), record.options.clone());
         let definitions = record.network().definitions.clone();

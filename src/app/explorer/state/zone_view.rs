@@ -8,7 +8,7 @@ pub(crate) enum Form {
     #[default]
     Plot,
     Matrix,
-    /// All constraints, one to a row. The other forms have room for only the first.
+    /// All constraints, one to a row. The other forms have room for only the first constraints.
     List,
 }
 
@@ -56,8 +56,8 @@ impl ZoneView {
         }
     }
 
-    /// The clocks across and up: the user's, or else the first two of those `preferred`. With only
-    /// one, the second is 0.
+    /// The clocks on the horizontal and the vertical axis: the user's choice, or else the first two
+    /// of `preferred`. If there is only one clock, the second number is 0.
     pub(crate) fn axes(&self, preferred: impl Iterator<Item = usize>) -> [usize; 2] {
         self.shown.set(self.chosen.unwrap_or_else(|| first_two(preferred)));
         self.shown.get()

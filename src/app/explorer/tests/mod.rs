@@ -69,7 +69,8 @@ fn asking_for(label: &str) -> Options {
     Options { target: Some(Target::labels([label])), ..Options::paper() }
 }
 
-/// A model with the clocks `x` and `y`, the integer `i`, the events `e` and `f`, and the process `P`.
+/// A model with the clocks `x` and `y`, the integer `i`, the events `e` and `f`, and the process
+/// `P`.
 fn inline(declarations: &str, options: Options) -> User {
     let text = format!(
         "system:s\nclock:1:x\nclock:1:y\nint:1:0:9:0:i\nevent:e\nevent:f\nprocess:P\n{declarations}"

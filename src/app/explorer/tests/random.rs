@@ -1,4 +1,5 @@
-//! Random keys, clicks and sizes, on ordinary models and odd ones. `QUICKCHECK_TESTS` sets how many.
+//! Random keys, clicks and sizes, on ordinary models and odd ones. `QUICKCHECK_TESTS` sets how
+//! many.
 
 use crossterm::event::{
     Event, KeyCode, KeyEvent, KeyModifiers, MouseButton, MouseEvent, MouseEventKind,
@@ -49,7 +50,7 @@ const QUERIES: [&str; 13] = [
 #[derive(Clone, Debug)]
 enum Input {
     Event(Event),
-    /// Typed into whatever is open, with Enter after it.
+    /// Text that is typed into whatever is open, followed by Enter.
     Text(&'static str),
     Size(u16, u16),
     /// The other inputs do not wait for the background.

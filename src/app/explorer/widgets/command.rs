@@ -6,12 +6,12 @@ use super::views::View;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Command {
-    /// By this many rows. Pages and ends are long moves.
+    /// Moves the cursor by this many rows. A jump to either end is a very long move.
     Move(isize),
     Page(isize),
     Left,
     Right,
-    /// By columns and rows.
+    /// Pans by this many columns and rows.
     Pan(i32, i32),
     Enter,
     Fold,

@@ -11,7 +11,8 @@ use super::theme::KEY;
 /// A key, and what it does.
 pub(crate) type Hint = (&'static str, &'static str);
 
-/// Draws as many of `hints` as fit, and `always` at the right. Those of one key can be clicked.
+/// Draws as many of `hints` as fit, and `always` at the right. A hint for a single key is
+/// clickable.
 pub(crate) fn draw_hints(screen: &mut Screen<'_>, area: Rect, hints: &[Hint], always: &[Hint]) {
     let width = |(key, what): &Hint| key.width() + what.width() + 3;
     let room = usize::from(area.width).saturating_sub(always.iter().map(width).sum());

@@ -23,7 +23,8 @@ pub(crate) enum Hit {
     Key(Command),
 }
 
-/// The part of a list that is in sight. Drawing moves it, as only that knows the height.
+/// The part of a list that is in sight. It is updated during drawing, because the height is known
+/// only then.
 #[derive(Clone, Default)]
 pub(crate) struct Window {
     pub(crate) top: Cell<usize>,
@@ -39,7 +40,7 @@ pub(crate) struct List<'a> {
 
 pub(crate) struct Screen<'a> {
     pub(crate) buffer: &'a mut Buffer,
-    /// Later ones lie on top.
+    /// What a click hits in each area. Later entries lie on top of earlier entries.
     pub(crate) hits: Vec<(Rect, Hit)>,
 }
 
@@ -209,7 +210,8 @@ impl Screen<'_> {
         }
     }
 
-    /// One row of a list. `cursor` says whether the list has the focus, if the cursor is here.
+    /// Draws one row of a list. `cursor` is `Some` if the cursor is on this row, and then says
+    /// whether the list has the focus.
     pub(crate) fn row(&mut self, place: Rect, mut line: Line<'_>, cursor: Option<bool>, hit: Hit) {
         line.spans.insert(0, Span::styled(if cursor.is_some() { "›" } else { " " }, KEY));
         self.line(place, 0, line);
@@ -236,7 +238,8 @@ impl Screen<'_> {
         self.put(border, (i32::from(area.width) - note.width() as i32, 0), &note, PLAIN);
     }
 
-    /// The last word on every cell: no control character, and no colour where none is wanted.
+    /// Makes a final pass over the cells, to replace control characters and, unless `has_colour`,
+    /// to remove colour.
     pub(crate) fn finish(&mut self, has_colour: bool) {
         for cell in &mut self.buffer.content {
             if let std::borrow::Cow::Owned(safe) = printable(cell.symbol()) {

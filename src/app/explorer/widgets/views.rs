@@ -29,7 +29,7 @@ impl View {
     pub(crate) const TABS: &[Self] = Self::ALL.split_at(Self::Graph as usize + 1).0;
     pub(crate) const PAGES: &[Self] = Self::ALL.split_at(Self::Graph as usize).1;
 
-    /// Its name, and the pane that has the focus at first.
+    /// The view's name, and the pane that has the focus at first.
     pub(crate) fn parts(self) -> (&'static str, Pane) {
         match self {
             Self::Queries => ("Queries", Pane::Queries),

@@ -27,7 +27,8 @@ impl Builder<'_> {
         }
     }
 
-    /// `atoms` or something else. Unless `splits_zones`, that has no clocks if they do.
+    /// A disjunction of `atoms` and random alternatives. The alternatives test clocks only if
+    /// `splits_zones` is set.
     fn or_else(&mut self, mut atoms: Vec<Atom>, splits_zones: bool) -> Vec<Atom> {
         if atoms.is_empty() {
             atoms.push(self.clock_atom());

@@ -1,4 +1,4 @@
-//! A model in the making. The other files of the generator each add methods to it.
+//! A model under construction. The other files of the generator each add methods to its builder.
 
 use pdta_reference::model::{Cell, Comparison, Edge, Location, Model, Process};
 
@@ -8,7 +8,8 @@ use crate::app::fuzz::features::{Feature, Mix};
 #[derive(Clone)]
 pub(super) struct Clock {
     pub(super) cell: Cell,
-    /// Its usual comparisons. With only lower or only upper ones, `U` or `L` is minus infinity.
+    /// The comparisons usually applied to this clock. If they are all lower bounds or all upper
+    /// bounds, its `U` or its `L` is minus infinity.
     pub(super) ops: &'static [Comparison],
 }
 

@@ -15,7 +15,8 @@ impl Builder<'_> {
             let (array, size) = (self.model.channels.len(), self.dice.pick(&[1, 1, 2]));
             let mut channels = Channels::new(*name, size);
             (channels.broadcast, channels.urgent) = (self.dice.chance(45), self.dice.chance(25));
-            // A step has one action on the shared stack at most, so only one process may bring it.
+            // A step has at most one action on the shared stack, so only one process may
+            // synchronise on edges that have such an action.
             let (owner, sender) = (self.dice.below(processes), self.dice.below(processes));
             for at in 0..self.model.edges.len() {
                 let edge = &self.model.edges[at];
@@ -46,7 +47,8 @@ impl Builder<'_> {
     }
 
     pub(super) fn add_priorities(&mut self, percent: usize) {
-        // A pop may not outrank another step, so it has no channel here and the lowest ranks.
+        // A pop may not have priority over another step. So channels get priorities only if no pop
+        // uses one, and the processes that pop keep the lowest priority.
         let pops =
             self.model.edges.iter().filter(|edge| matches!(edge.stack, StackAction::Pop(..)));
         if pops.clone().any(|edge| edge.channel.is_some()) {
@@ -60,7 +62,7 @@ impl Builder<'_> {
             }
         }
         if self.dice.chance(percent) {
-            // The `system` line lists them from the lowest.
+            // The `system` line lists the processes in order of increasing priority.
             let mut priority = 0;
             for process in &mut self.model.processes[last_to_pop.unwrap_or(0) + 1..] {
                 priority += self.dice.pick(&[1, 1, 0]);

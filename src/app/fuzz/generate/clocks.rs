@@ -126,14 +126,15 @@ impl Builder<'_> {
             let at = self.dice.below(self.model.edges.len());
             let (x, other) = self.two_clocks();
             let y = if self.dice.chance(15) { x } else { other };
-            // In a loop, these two can leave no finite bounds.
+            // Shifting or lowering a clock in a loop can leave it without finite clock bounds.
             let may_shift = self.diagonals == 0 || self.runs_once(at);
             let may_lower = self.has(Feature::Extensions) && self.runs_once(at);
             let amount = self.dice.number(1, self.ceiling);
             let (to, from) = (self.cell(x), self.cell(y));
             let kinds = if self.has(Feature::Uppaal) { 1 } else { 5 };
             let statement = match self.dice.below(kinds) {
-                // The engine picks its lanes by the guards alone. This outgrows them.
+                // The engine chooses its lane width from the guards alone, so this value can be too
+                // large for that width.
                 0 | 1 if self.diagonals == 0 && self.uses(Feature::Extensions, 25) => {
                     let far = Term::Constant(self.dice.pick(&[1 << 14, 1 << 15, 1 << 31]) - amount);
                     match self.dice.chance(50) {

@@ -16,14 +16,14 @@ use super::data::{arithmetic, compare};
 use crate::app::fuzz::dice::Dice;
 use crate::app::fuzz::features::Feature;
 
-/// What the processes have to do with each other. The numbers are those of arrays.
+/// What the processes share. Each number is the position of an array in the model.
 #[derive(Clone, Copy, Default)]
 struct Ties {
     /// Holds 0, or the number of a process from 1.
     owner: Option<usize>,
     /// A cell for each process.
     flags: Option<usize>,
-    /// Whether each has an integer of its own.
+    /// Whether each process has an integer of its own.
     private: bool,
     counter: Option<usize>,
     /// A channel to the controller for each process.
@@ -32,7 +32,7 @@ struct Ties {
     broadcast: Option<usize>,
     /// Between any two processes.
     handshake: Option<usize>,
-    /// Whether each pushes a symbol of its own.
+    /// Whether each process pushes a symbol of its own.
     own_symbols: bool,
     /// Whether a symbol carries the number of the process that pushed it.
     saves_owner: bool,

@@ -64,7 +64,7 @@ impl Builder<'_> {
         match self.dice.below(if self.has(Feature::Stack) && depth > 0 { 11 } else { 6 }) {
             0 | 1 => self.advance(from),
             2 => {
-                // Two ways, of which a query may care for only one.
+                // This adds two paths to one location, and a query may be about only one of them.
                 let (via, to) = (self.advance(from), self.advance(from));
                 let edge = self.paced(via, to);
                 self.add(edge);

@@ -13,7 +13,7 @@ use pdta_reference::model::{
 use super::builder::Builder;
 use crate::app::fuzz::features::Feature;
 
-/// How often, in 100, a term goes without the care that keeps it from faulting.
+/// The percentage of terms that are generated without protection against faults.
 const CARELESS: usize = 2;
 
 pub(super) fn arithmetic(a: Term, op: Operator, b: Term) -> Term {
@@ -52,8 +52,8 @@ impl Builder<'_> {
         }
     }
 
-    /// Whether to leave out the care that keeps a value in its range. A wide range would not turn
-    /// that into a fault, but into more states than the references can follow.
+    /// Whether to omit the protection that keeps a value in its range. This never happens with wide
+    /// ranges, where the result would be too many states for the references instead of a fault.
     fn is_careless(&mut self, percent: usize) -> bool {
         self.dice.chance(percent) && !self.has(Feature::Wide)
     }
@@ -61,7 +61,7 @@ impl Builder<'_> {
     /// Compares a clock with `n` beside a loop that lets the clock grow, and then gives the
     /// integers ranges from which no useful bound on that clock follows.
     pub(super) fn widen(&mut self) {
-        // A synchronisation may have cost a counter the guard that keeps it small.
+        // A synchronisation may have removed the guard that keeps a counter small.
         let (room, increment) = self.counter();
         for edge in self.model.edges.iter_mut().filter(|edge| !edge.guard.contains(&room)) {
             edge.statements.retain(|statement| *statement != increment);
@@ -103,7 +103,8 @@ impl Builder<'_> {
         }
     }
 
-    /// As a rule 0 or 1, which every integer can take back.
+    /// A term to save on the stack. Its value is usually 0 or 1, which fits the range of every
+    /// integer.
     fn saved_term(&mut self) -> Term {
         match self.dice.below(6) {
             _ if self.is_careless(CARELESS) => self.term(1),
@@ -206,8 +207,9 @@ impl Builder<'_> {
         }
     }
 
-    /// `value`, or with integers often a term that has this value at the start, as one of the
-    /// largest that it can take. A range that is worked out too narrow then lacks it.
+    /// The constant `value`, or, if the model has integers, often a term that has this value in the
+    /// initial state. The value is among the largest that the term can take, so an analysis that
+    /// underestimates the term's range misses it.
     pub(super) fn disguised(&mut self, value: i64) -> Term {
         if value < 0 || !self.uses(Feature::Integers, 50) {
             return Constant(value);
@@ -321,7 +323,8 @@ impl Builder<'_> {
                 vec![increment]
             }
             5 | 6 => {
-                // Resets that happen only sometimes must not end a clock's bounds.
+                // This tests that the analysis keeps a clock's bounds across a reset that is only
+                // conditional.
                 let mut then = std::mem::take(&mut edge.statements);
                 then.push(self.assignment());
                 let x = self.any_clock();

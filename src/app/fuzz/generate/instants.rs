@@ -1,9 +1,9 @@
 //! Networks whose processes act at one instant, for path compression and partial-order reduction.
 //!
-//! Each process goes round a cycle of locations. In some it waits for a period that it tends to share
-//! with the others, and in most of the rest no time passes. How often the processes use the same
-//! integers differs from model to model. A process resets its clock only where it starts to wait, so
-//! few clocks are active at once.
+//! Each process goes round a cycle of locations. In some it waits for a period that it tends to
+//! share with the others, and in most of the rest no time passes. How often the processes use the
+//! same integers differs from model to model. A process resets its clock only where it starts to
+//! wait, so few clocks are active at once.
 
 use pdta_reference::model::Comparison::{Eq, Ge, Gt, Le, Lt, Ne};
 use pdta_reference::model::Statement::{SetClock, SetInt};

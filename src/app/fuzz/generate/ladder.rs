@@ -46,7 +46,8 @@ impl Builder<'_> {
             at = next;
         }
 
-        // The clocks at the top, as they read after each combination of delays.
+        // Each reading holds the clock values at the top of the ladder after one combination of
+        // delays.
         let mut readings = vec![vec![0]];
         for choices in delays.iter().rev() {
             let longer = |later: &Vec<i64>, delay| [&[later[0] + delay], &later[..]].concat();

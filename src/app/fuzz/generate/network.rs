@@ -36,7 +36,8 @@ impl Builder<'_> {
         for name in &["e", "f"][..1 + self.dice.below(2)] {
             let event = self.model.events.len();
             self.model.events.push((*name).into());
-            // A step has one action on the shared stack at most, so only one process may bring it.
+            // A step has at most one action on the shared stack, so only one process may
+            // synchronise on edges that have such an action.
             let owner = self.dice.below(processes);
             for edge in self.model.edges.iter_mut().filter(|edge| edge.event == 0) {
                 let allowed =

@@ -108,7 +108,8 @@ impl Asker<'_, '_> {
         }
     }
 
-    /// Asks where an edge starts, and best one that needs time or a symbol.
+    /// Asks for a deadlock, usually at the source of an edge, and preferably of an edge with a
+    /// guard or a pop.
     fn deadlock(&mut self) -> Query {
         let mut parts = vec![Formula::Deadlock];
         if self.dice.chance(20) {
@@ -182,7 +183,8 @@ impl Asker<'_, '_> {
         }
     }
 
-    /// A `within` or a `latency`. Few waits are bounded unless leaving a location or a clock ends them.
+    /// A `within` or a `latency` query. Few waits are bounded, so the response is often chosen to
+    /// be leaving a location or passing a clock's bound.
     fn wait(&mut self) -> Query {
         let is_empty = Formula::empty(self.stack());
         let request = self.goal();

@@ -16,11 +16,12 @@ use crate::app::fuzz::features::Feature;
 /// The roles of the three clocks.
 #[derive(Clone, Copy)]
 struct Cast {
-    /// The fact is about this one.
+    /// The clock that the fact is about.
     known: usize,
-    /// Receives copies.
+    /// The clock that receives copies.
     spare: usize,
-    /// Is reset along with the fact, so that the last edge can ask for no delay.
+    /// The clock that is reset when the fact is established, so that the last edge can forbid any
+    /// delay.
     watch: usize,
 }
 
@@ -70,7 +71,8 @@ impl Builder<'_> {
             (edges[0].stack, test.stack) = (StackAction::Push(symbol), self.pop(symbol));
         }
 
-        // Other processes can do any part, in step with this one.
+        // Any edge may hand its guard and statements to another process, which synchronises with
+        // it.
         self.decoy(border);
         for mut edge in edges {
             if self.uses(Feature::Networks, 50) {
@@ -86,8 +88,8 @@ impl Builder<'_> {
         self.add(test);
     }
 
-    /// Now and then, gives the current process tests in a location that it never enters. They
-    /// must not make the engine think that it has dealt with the real one.
+    /// Sometimes gives the current process clock tests in a location that it never enters. The
+    /// engine must not let these tests stand in for the real test.
     fn decoy(&mut self, near: i64) {
         if self.uses(Feature::Networks, 50) {
             let (nowhere, value) = (self.location(), near + self.dice.number(-2, 1));
@@ -111,8 +113,8 @@ impl Builder<'_> {
         at
     }
 
-    /// Gives `edge` its statements. They may hand the fact to another clock. Returns by how much
-    /// they move it.
+    /// Gives `edge` its statements, which may copy the fact to another clock. Returns the amount by
+    /// which they shift the clock's value.
     fn awkward(&mut self, edge: &mut Edge, cast: &mut Cast, fact: i64) -> i64 {
         let (mut tested, mut shift) = (cast.known, 0);
         let mut statement = self.reset(cast.known);

@@ -1,9 +1,9 @@
 //! Integers that are often dead, or that influence nothing.
 //!
-//! A *temporary* is assigned on some edges and read on others, so it is dead at some locations. A *log*
-//! is as a rule only assigned, so slicing removes it. Both are also used in the ways that an analysis
-//! may overlook: an assignment that does not always happen, a read in an invariant or in an index, a
-//! read that only decides a branch, and an operation that can fault.
+//! A *temporary* is assigned on some edges and read on others, so it is dead at some locations. A
+//! *log* is as a rule only assigned, so slicing removes it. Both are also used in the ways that an
+//! analysis may overlook: an assignment that does not always happen, a read in an invariant or in
+//! an index, a read that only decides a branch, and an operation that can fault.
 
 use pdta_reference::model::Comparison::{Eq, Ge, Gt, Le, Lt, Ne};
 use pdta_reference::model::Operator::{Add, Divide, Remainder, Subtract};
@@ -35,8 +35,8 @@ pub(super) fn successor(cell: &Cell, most: i64) -> Term {
     arithmetic(more, Remainder, Constant(most + 1))
 }
 
-/// The parity of a `term` that is at least -2. The ranges alone show that it fits any log, so only the
-/// term itself can make its assignment fault.
+/// The parity of a `term` that is at least -2. The ranges alone show that it fits any log, so only
+/// the term itself can make its assignment fault.
 fn parity(term: Term) -> Term {
     arithmetic(arithmetic(term, Add, Constant(2)), Remainder, Constant(2))
 }
@@ -104,7 +104,7 @@ impl Builder<'_> {
         Cell::new(array, Constant(self.dice.number(0, 1)))
     }
 
-    /// Compares `cell` with a constant that 0 and the other values tend to differ in.
+    /// Compares `cell` with a constant, in a test that tends to tell 0 from the other values.
     fn test_of(&mut self, cell: Cell) -> Term {
         let (op, value) = self.dice.pick(&[(Eq, 0), (Gt, 0), (Eq, 1), (Ne, 1), (Lt, 2), (Eq, 2)]);
         compare(Term::Int(cell), op, Constant(value))

@@ -34,8 +34,9 @@ impl Builder<'_> {
         }
     }
 
-    /// Removes pushes until at most one stack can grow for ever, since nobody has an answer
-    /// otherwise. A few models keep theirs, for the recursions that only time or a counter ends.
+    /// Removes pushes until at most one stack can grow for ever, since no checker can answer
+    /// otherwise. A few models keep their pushes, to test recursions that only time or a counter
+    /// ends.
     pub(super) fn bound_all_stacks_but_one(&mut self) {
         let mut growing = self.model.stacks();
         growing.retain(|&stack| may_grow(&self.model, stack));
@@ -54,7 +55,7 @@ impl Builder<'_> {
         }
     }
 
-    /// Gives every push a size. A few differ from that of the other pushes of their symbol.
+    /// Gives every push a size. In some models, pushes of the same symbol may differ in size.
     pub(super) fn add_sizes(&mut self) {
         const SIZES: [i64; 6] = [2, 3, 1, 0, 5, 2];
         let usual = Vec::from_iter(self.model.symbols.iter().map(|_| self.dice.pick(&SIZES)));

@@ -106,7 +106,8 @@ impl Tester for Checker {
         self.judge(case, self.timeout).map(|right| counts.add(Count::Confirmed(verdict(right))))
     }
 
-    /// Waiting out every hang would leave no time for shrinking.
+    /// Uses a tenth of the time limit for a hang, since the full limit would leave no time for
+    /// shrinking.
     fn recheck(&self, case: &Case, earlier: &Disagreement) -> Result<(), Halt> {
         let timeout = if earlier.what == HANGS { self.timeout / 10 } else { self.timeout };
         self.judge(case, timeout).map(drop)
@@ -133,7 +134,8 @@ fn answer(text: &str) -> Option<bool> {
     })
 }
 
-/// The authors' tool lists the location vectors that it reaches: `states] = [17, 203, {q0,r0, q1,r0}]`.
+/// The authors' tool lists the location vectors that it reaches:
+/// `states] = [17, 203, {q0,r0, q1,r0}]`.
 fn lists_goal(text: &str, model: &Model) -> Option<bool> {
     let (process, at) = goal(model)?;
     let list = text.split_once("states] = [")?.1.split_once('{')?.1.split_once('}')?.0;

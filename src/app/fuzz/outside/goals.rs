@@ -22,8 +22,8 @@ use crate::base::Budget;
 use crate::{Options, Stack, Target};
 
 pub(super) const GOAL: &str = "goal";
-/// A model with a fault, or with no place for its goal, gives way to another. The second half of
-/// these attempts settles for any reachable goal.
+/// The most models tried for one case. A model is replaced if it has a fault or no place for its
+/// goal. The second half of the attempts accepts any reachable goal.
 const ATTEMPTS: u64 = 24;
 
 /// Where the goal is to be.
@@ -98,7 +98,7 @@ impl Goals {
         Ok(reached)
     }
 
-    /// The locations that are surely reached, and those that may be. Only ages part the two.
+    /// The locations that are surely reached, and those that may be. The two differ only with ages.
     fn range(&self, model: &Model) -> Result<[Vec<Vec<bool>>; 2], Halt> {
         let upper = Reference::unbounded(model, &self.allowance)?;
         let most = self.reached(model, &upper)?;

@@ -24,7 +24,7 @@ use crate::app::fuzz::walk;
 use crate::app::process::{self, End};
 use crate::{Satisfaction, Stack};
 
-/// They need milliseconds for a generated model, or never end.
+/// On a generated model, TChecker's tools either finish in milliseconds or never finish.
 const TIMEOUT: Duration = Duration::from_secs(1);
 const OFTEN: &str = "often";
 const REACH: [&str; 4] = ["-a", "covreach", "-C", "graph"];
@@ -66,7 +66,7 @@ impl Peers {
         Ok(())
     }
 
-    /// Holds the tools to the engine, which has found `ours`.
+    /// Checks TChecker's tools against the engine, which has found `ours`.
     pub(in crate::app::fuzz) fn compare(
         &self,
         subject: &Subject,
@@ -144,7 +144,7 @@ fn compare_cycles(
     let locations = &mut model.processes[process].locations;
     let middle = locations.len() / 2;
     locations[middle].labels.push(OFTEN.into());
-    // The tool takes a synchronisation that nobody joins for a step, and so for a cycle.
+    // `tck-liveness` counts a synchronisation that no process joins as a step, and so as a cycle.
     for mut sync in std::mem::take(&mut model.syncs) {
         if sync.iter().all(|member| member.weak) {
             sync[0].weak = false;

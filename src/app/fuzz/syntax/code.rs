@@ -45,7 +45,8 @@ impl<'a> Writer<'a> {
         Self { model, style, declarations: String::new(), turns: 0, locals: &[] }
     }
 
-    /// The next of `ways` ways if `varies`, and else the first.
+    /// Chooses one of `ways` spellings: they take turns if `varies`, and otherwise the first is
+    /// used.
     fn way(&mut self, varies: bool, ways: usize) -> usize {
         self.turns += 1;
         if varies { (self.turns + self.turns / 5) % ways } else { 0 }

@@ -7,7 +7,7 @@ use std::fmt;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Hole {
     Number(i64),
-    /// Each of these holds the position of an array in the model.
+    /// This variant and the next two hold the position of an array in the model.
     Clock(usize),
     Int(usize),
     Channel(usize),

@@ -17,7 +17,7 @@ pub(in crate::app::fuzz) struct Style {
     pub(super) locals: bool,
     /// Even the variables that all instances share are passed by reference.
     pub(super) references: bool,
-    /// The other integers are fields of a struct.
+    /// The global integers are fields of a struct.
     pub(super) structs: bool,
 }
 

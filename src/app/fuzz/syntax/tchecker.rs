@@ -20,8 +20,9 @@ pub(super) fn for_prototype(model: &Model) -> String {
     model.to_string().lines().map(line).collect()
 }
 
-/// The reference's conditions have no `!` on clocks, but its formulas do, and read the same unless
-/// they have a `?`. So each is printed as a formula, and put in as a label, which prints as it is.
+/// Writes each condition as the negation of its opposite. The reference cannot print `!` on clocks
+/// in a condition, but can in a formula, and the two have the same syntax except for `?`. So each
+/// condition is printed as a formula and inserted as a label, which is printed verbatim.
 pub(super) fn negated(model: &Model) -> String {
     let mut spelled = model.clone();
     for atoms in walk::conditions(&mut spelled).filter(|atoms| !atoms.is_empty()) {

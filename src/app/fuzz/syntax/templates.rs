@@ -10,7 +10,7 @@ use super::holes::{Hole, by_index, columns, filled, holes, literal, numbers};
 use super::layout::{self, System, Template, Transition};
 use super::style::Style;
 
-/// Parts the pieces of a text that are compared and filled together.
+/// Separates the pieces of a text that are compared and filled together.
 const BREAK: &str = "\0";
 
 struct Folder<'a> {
@@ -158,7 +158,8 @@ impl Folder<'_> {
             _ => !is_same(column) || self.style.references,
         });
         let priority = |process: usize| self.model.processes[process].priority;
-        // Then `system T;` makes the instances, from a free parameter.
+        // If this holds, the template gets a free parameter, from which `system T;` makes the
+        // instances.
         let is_free = group.len() > 1
             && passed.iter().all(|column| numbers(column).is_some())
             && group.iter().all(|&process| priority(process) == priority(group[0]));

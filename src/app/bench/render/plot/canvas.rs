@@ -42,7 +42,7 @@ pub(super) fn tint(share: f64) -> RGBColor {
 
 #[derive(Clone, Copy)]
 pub(super) enum Mark {
-    /// That of the series with this number.
+    /// The mark of the series with this number.
     Series(usize),
     /// A run without an answer, in the colour of its series if it has one.
     Cross(Option<usize>),
@@ -78,7 +78,7 @@ pub(super) fn picture(
     Ok(svg.replacen('>', &format!(">\n<metadata>\n{lines}</metadata>"), 1))
 }
 
-/// XML has no way to spell these two.
+/// Replaces U+FFFE and U+FFFF, which XML cannot represent.
 fn for_xml(text: &str) -> String {
     text.replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}")
 }

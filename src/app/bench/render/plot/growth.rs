@@ -54,7 +54,8 @@ fn splits(name: &str) -> Vec<(&str, i64, &str)> {
     splits
 }
 
-/// The largest families first get their rows. Of equal ones, the one with the later number does.
+/// Groups the rows into families. A row that fits several families joins the largest, and a tie
+/// goes to the family whose size comes later in the name.
 fn families(table: &Table) -> Vec<Family> {
     let mut candidates = HashMap::<_, Vec<_>>::new();
     for (index, row) in table.rows.iter().enumerate() {

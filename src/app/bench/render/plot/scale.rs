@@ -23,7 +23,7 @@ pub(super) struct Scale {
 }
 
 pub(super) struct Tick {
-    /// From 0 to 1.
+    /// The position along the axis, from 0 to 1.
     pub(super) place: f64,
     /// Empty for a minor tick.
     pub(super) label: String,
@@ -131,7 +131,7 @@ impl Scale {
         if self.has_band { 1.0 - BAND } else { 1.0 }
     }
 
-    /// From 0 to 1.
+    /// The position of `value` along the axis, from 0 to 1.
     pub(super) fn place(&self, value: f64) -> f64 {
         let value = if self.is_logarithmic { value.max(LEAST).log10() } else { value };
         let share = ((value - self.low) / (self.high - self.low)).clamp(0.0, 1.0);

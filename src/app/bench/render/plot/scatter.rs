@@ -11,7 +11,8 @@ use crate::app::bench::column::{Column, Tool};
 use crate::app::bench::render::style::Style;
 use crate::app::bench::table::Table;
 
-/// Those that the user named; else the first peer over its baseline; else the first two.
+/// The two columns to plot: those that the user named, or else the first peer and its baseline, or
+/// else the first two columns.
 pub(in crate::app::bench::render) fn axes(table: &Table, style: &Style) -> Result<[Column; 2]> {
     let peers = table.columns.iter().filter(|column| column.tool() != Tool::Pdta);
     let mut compared = peers.filter_map(|&peer| Some([table.baseline(peer)?, peer]));

@@ -10,7 +10,7 @@ use super::layout::{self, Layout, Point};
 use crate::app::explorer::widgets::theme::Stroke;
 use crate::base::text::grouped;
 
-/// The links that are looked at on one side of a vertex, and the most boxes.
+/// The most links that are examined on one side of a vertex, and the most boxes in an excerpt.
 const FAN: usize = 24;
 const BOXES: usize = 120;
 /// From this many rows on, a part of a graph has boxes with borders.
@@ -27,11 +27,11 @@ pub(crate) struct Caption {
 /// A graph whose vertices have numbers.
 pub(crate) trait Digraph {
     type Link: Copy;
-    /// How many times as tall as the pane it may be, and still be drawn whole.
+    /// A graph is drawn whole if its height is at most this many times the pane's.
     const PAGES: i32 = 1;
 
     fn order(&self) -> usize;
-    /// Those that belong at the top come first.
+    /// The vertices that belong at the top come first.
     fn vertices(&self) -> impl Iterator<Item = u32>;
     /// Each with the vertex at its other end.
     fn links(&self, vertex: u32, side: Direction) -> impl Iterator<Item = (Self::Link, u32)>;
@@ -52,7 +52,7 @@ const fn density(is_boxed: bool, text: usize, label: usize) -> Density {
     Density { is_boxed, text, label }
 }
 
-/// From the most telling to the smallest.
+/// Ordered from the most detailed to the most compact.
 const DENSITIES: [Density; 9] = [
     density(true, 60, 36),
     density(true, 36, 20),
@@ -65,7 +65,7 @@ const DENSITIES: [Density; 9] = [
     density(false, 16, 0),
 ];
 
-/// The smallest that have labels, with borders and without.
+/// The positions in `DENSITIES` of the smallest densities with labels, with borders and without.
 const BOXED: usize = 2;
 const COMPACT: usize = 5;
 
@@ -73,7 +73,7 @@ pub(super) struct Tile {
     pub(super) vertex: u32,
     pub(super) rank: i32,
     pub(super) caption: Caption,
-    /// Its links that have a line, by [`Direction`].
+    /// The number of the box's links that are drawn, by [`Direction`].
     drawn: [usize; 2],
     degree: [usize; 2],
     loops: usize,
@@ -101,7 +101,7 @@ pub(crate) struct Excerpt {
 }
 
 impl Tile {
-    /// Its loops, and the links that are not drawn.
+    /// A note on the box's loops, and on its links that are not drawn.
     fn remarks(&self) -> String {
         let undrawn = |side: Direction, sign| {
             let shown = self.drawn[side.index()] + self.loops;
@@ -160,15 +160,16 @@ impl Excerpt {
         fits.then(|| excerpt.spread(room))
     }
 
-    /// What leads to `centre` above it, and what follows below. With `layers`, that many on each
-    /// side, and else as much as fits in `room`.
+    /// The predecessors of `centre` above it, and its successors below. There are `layers` layers
+    /// on each side, or as many as fit in `room` if that is `None`.
     pub(super) fn around(
         graph: &impl Digraph,
         centre: u32,
         layers: Option<i32>,
         room: Point,
     ) -> Self {
-        // Words give way to the centre's own neighbours, but to no others.
+        // Text is shortened to make room for the centre's direct neighbours, but not for more
+        // distant vertices.
         let (usual, smallest) = (if room.1 >= TALL { BOXED } else { COMPACT }, DENSITIES.len() - 1);
         let mut nearest = Self::grown(graph, centre, 1, room, None);
         let fits = |&at: &usize| nearest.settle(&DENSITIES[at..=at], room);
@@ -328,7 +329,8 @@ impl Excerpt {
         self.tiles.iter().map(|tile| (tile.rank - centre).abs()).max().unwrap_or(0)
     }
 
-    /// The first of the nearest boxes that a drawn link joins to that of `vertex`, and whether it lies further on.
+    /// The nearest vertex that a drawn link joins to `vertex` on this `side`, and whether its box
+    /// lies in the expected direction: below for an outgoing link, and above for an incoming link.
     pub(crate) fn along(&self, vertex: u32, side: Direction) -> Option<(u32, bool)> {
         let (own, places) = (self.position(vertex)?, &self.layout.places);
         let ends = self.arrows.iter().filter_map(|arrow| match side {

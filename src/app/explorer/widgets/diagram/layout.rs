@@ -9,7 +9,8 @@ use rustc_hash::FxHashMap;
 /// A column and a row.
 pub(super) type Point = (i32, i32);
 
-/// The columns of a box in which its bundles start. The second leaves room to pass the first.
+/// The columns within a box at which its bundles start. The gap between them lets one bundle pass
+/// the other.
 const OUTLETS: [i32; 2] = [1, 5];
 /// The most columns between two boxes.
 const GAP: i32 = 4;
@@ -19,7 +20,7 @@ pub(super) struct Vertex {
     pub(super) width: i32,
 }
 
-/// Between two different vertices.
+/// An arrow between two different vertices.
 pub(super) struct Arrow {
     pub(super) from: usize,
     pub(super) to: usize,
@@ -55,7 +56,7 @@ struct Bundle {
     upper: Option<usize>,
     is_back: bool,
     arrows: Vec<usize>,
-    /// Its line so far, from the upper box to just below the last rank that was placed.
+    /// The bundle's line so far, from the upper box to just below the last rank that was placed.
     trunk: Vec<Point>,
 }
 
@@ -64,7 +65,8 @@ struct Bundle {
 struct Inlet {
     bundle: usize,
     arrow: Option<usize>,
-    /// From the left of its item. Once that is placed, the column itself.
+    /// The column, relative to the left edge of the item until the item is placed, and absolute
+    /// afterwards.
     x: i32,
 }
 
@@ -72,7 +74,7 @@ struct Inlet {
 struct Item {
     vertex: Option<usize>,
     inlets: Vec<Inlet>,
-    /// With the labels of its inlets.
+    /// The width of the item, including the labels of its inlets.
     extent: i32,
     x: i32,
 }
@@ -128,8 +130,8 @@ fn bundles(vertices: &[Vertex], arrows: &[Arrow]) -> Vec<Bundle> {
     all
 }
 
-/// Moves the items of a rank as little as possible from where they wish to be, so that they keep
-/// their order and a gap.
+/// Moves the items of a rank as little as possible from their preferred columns, so that they keep
+/// their order and have gaps between them.
 fn pack(items: &mut [Item], columns: i32) {
     let used: i32 = items.iter().map(|item| item.extent).sum();
     let gap = ((columns - used) / items.len().max(1) as i32).clamp(1, GAP);
@@ -139,7 +141,8 @@ fn pack(items: &mut [Item], columns: i32) {
         let gap = if is_between_boxes && at + 1 < items.len() { gap } else { 1 };
         offsets.push(offsets[at] + item.extent + gap);
     }
-    // Neighbours that would overlap move as one: the sum of their wishes, and their number.
+    // Neighbours that would overlap move together as a block. Each block holds the sum of its
+    // items' preferred columns, and the number of its items.
     let mut blocks: Vec<(i32, i32)> = Vec::new();
     for (item, offset) in items.iter().zip(&offsets) {
         let mut block = (item.x - offset, 1);
@@ -161,7 +164,7 @@ impl Builder<'_> {
         self.bundles[bundle].trunk.last().map(|point| point.0)
     }
 
-    /// The items of a rank from left to right, each in the column that it wishes for.
+    /// The items of a rank from left to right, each in its preferred column.
     fn items(&self, rank: usize, columns: i32) -> Vec<Item> {
         let item = |vertex, inlets| Item { vertex, inlets, extent: 2, x: columns / 2 };
         let mut inlets = vec![Vec::new(); self.vertices.len()];
@@ -230,7 +233,8 @@ impl Builder<'_> {
             .map_or(0, |at| self.vertices[at].width.max(ports).max(self.forward_outlet(at) + 2))
     }
 
-    /// What comes back does so on the left, where it can run straight past boxes of any width.
+    /// The column at which forward arrows leave `vertex`. Backward arrows get the left outlet,
+    /// where they can run straight past boxes of any width.
     fn forward_outlet(&self, vertex: usize) -> i32 {
         let comes_back = |bundle: &Bundle| bundle.is_back && bundle.upper == Some(vertex);
         OUTLETS[usize::from(self.bundles.iter().any(comes_back))]
@@ -286,7 +290,7 @@ impl Builder<'_> {
         }
     }
 
-    /// Adds the `line` that comes down to `vertex`. An arrow within a rank gets two of them.
+    /// Adds the `line` that comes down to `vertex`. An arrow within a rank gets two such lines.
     fn end_route(&mut self, arrow: usize, bundle: usize, vertex: usize, mut line: Vec<Point>) {
         let (route, (x, y)) = (&mut self.layout.routes[arrow], line[line.len() - 1]);
         let is_target = self.arrows[arrow].to == vertex;

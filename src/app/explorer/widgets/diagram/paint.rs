@@ -22,7 +22,8 @@ const JOINTS: [char; 16] =
 struct Ink {
     bundle: usize,
     sides: usize,
-    /// The arrow whose look it has, unless several share it and differ.
+    /// The arrow that gives the cell its style. `None` if arrows of different styles share the
+    /// cell.
     arrow: Option<usize>,
 }
 
@@ -59,7 +60,8 @@ impl Canvas<'_, '_> {
         Rect::new(self.area.x + left, self.area.y + top, right - left, bottom - top)
     }
 
-    /// Where two bundles cross, only the upright line is drawn, so that it is no junction.
+    /// Where two bundles cross, only the vertical line is drawn, so that the crossing does not look
+    /// like a junction.
     fn lines(&mut self) {
         let (Excerpt { arrows, layout, .. }, corner) = (self.excerpt, self.corner);
         let (width, height) = (i32::from(self.area.width), i32::from(self.area.height));
