@@ -39,7 +39,7 @@ pub(in crate::app::cli) struct Args {
     /// Leave out the runs in which a process stays able to take a step for ever and takes none
     #[arg(long, help_heading = "The question")]
     fair: bool,
-    /// Known only to say how a query asks for it.
+    /// This flag of `check` is accepted only so that its error can say what to write in the query.
     #[arg(long, hide = true)]
     stack: Option<String>,
     #[command(flatten)]
