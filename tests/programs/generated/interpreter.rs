@@ -13,6 +13,8 @@ use super::tree::{GLOBALS, MOST, Program, THREAD_SIZE, Task, Wait, frame_size};
 pub const HORIZON: i64 = 6;
 /// No test of the clock `x` has a larger bound.
 const LARGEST_TEST: i64 = 3;
+/// No generated loop has more statements in one round.
+const LONGEST_LOOP: usize = 200;
 
 /// What a query can see of one state.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -48,6 +50,34 @@ struct Interpreter<'p> {
 
 /// `None` if there are more than `most_states`. The search ends at the first fault.
 pub fn explore(program: &Program, ticks: i64, most_states: usize) -> Option<Outcome> {
+    search(program, ticks, most_states).map(|(interpreter, _)| interpreter.outcome)
+}
+
+/// Whether a thread can get into a loop in which it neither waits nor has a choice.
+pub fn has_endless_loop(program: &Program, ticks: i64) -> bool {
+    let Some((mut interpreter, states)) = search(program, ticks, usize::MAX) else { return false };
+    states.iter().any(|start| {
+        let mut state = start.clone();
+        for _ in 0..LONGEST_LOOP {
+            let Some(thread) = state.executing else { return false };
+            interpreter.execute(state, thread);
+            let Ok([next]) = <[_; 1]>::try_from(std::mem::take(&mut interpreter.successors)) else {
+                return false;
+            };
+            if next == *start {
+                return true;
+            }
+            state = next;
+        }
+        false
+    })
+}
+
+fn search(
+    program: &Program,
+    ticks: i64,
+    most_states: usize,
+) -> Option<(Interpreter<'_>, HashSet<State>)> {
     let zeros = vec![0; program.threads.len()];
     let outcome = Outcome { sizes: zeros.clone(), responses: zeros, ..Outcome::default() };
     let mut interpreter = Interpreter {
@@ -74,7 +104,7 @@ pub fn explore(program: &Program, ticks: i64, most_states: usize) -> Option<Outc
             return None;
         }
     }
-    Some(interpreter.outcome)
+    Some((interpreter, seen))
 }
 
 impl Interpreter<'_> {

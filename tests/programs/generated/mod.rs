@@ -12,7 +12,7 @@ use std::collections::BTreeSet;
 
 use pdta::{Answer, Error, Model, Options, Satisfaction};
 
-use self::interpreter::{HORIZON, Observation, Outcome, explore};
+use self::interpreter::{HORIZON, Observation, Outcome, explore, has_endless_loop};
 use self::tree::{MOST, Program};
 use crate::support::{Dice, numbers};
 
@@ -158,7 +158,9 @@ fn compare(program: &Program, dice: &mut Dice) -> Result<Comparison, String> {
             })
         }
         Err(fault) => {
-            (!outcome.has_fault).then(|| format!("the interpreter does not meet: {fault}"))
+            let is_met = outcome.has_fault
+                || (fault.contains("takes no time") && has_endless_loop(program, ticks));
+            (!is_met).then(|| format!("the interpreter does not meet: {fault}"))
         }
     };
     let Some(first) = difference(&outcome, 1) else {
@@ -175,6 +177,15 @@ fn compare(program: &Program, dice: &mut Dice) -> Result<Comparison, String> {
         }
     }
     Err(first)
+}
+
+#[test]
+fn the_interpreter_confirms_an_endless_loop() {
+    let mut dice = Dice::new(2563);
+    let program = generator::program(&mut dice);
+    assert!(has_endless_loop(&program, 1));
+    assert!(compare(&program, &mut dice).is_ok());
+    assert!(!has_endless_loop(&generator::program(&mut Dice::new(0)), 1));
 }
 
 #[test]
