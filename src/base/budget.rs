@@ -69,13 +69,16 @@ impl Limit {
 const MEASURE_INTERVAL: Duration = Duration::from_millis(2);
 /// The address space that the work may take between two measurements.
 const ADDRESS_SPACE_MARGIN: u64 = 4 << 20;
+/// A process that holds less than this is within the default limit. Asking the system for that limit
+/// reads a dozen files, which would be a large part of the time for a small model.
+const LEAST_DEFAULT_LIMIT: u64 = 16 << 20;
 
 /// The limits on some work. Its time counts from the creation of the budget.
 #[derive(Clone)]
 pub(crate) struct Budget<'a> {
     started: Instant,
     timeout: Option<Duration>,
-    /// Without a limit from the user, the system is asked for one at the first measurement.
+    /// Without a limit from the user, the system is asked for one when it is first needed.
     max_memory: OnceCell<u64>,
     control: Control,
     listener: Option<&'a dyn Fn(Progress) -> bool>,
@@ -169,7 +172,8 @@ impl<'a> Budget<'a> {
         let Some(used) = memory_stats::memory_stats() else { return Ok(()) };
         let held = (used.physical_mem + bytes) as u64;
         let default_limit = || memory::default_limit(used.physical_mem as u64);
-        let is_over_limit = held > *self.max_memory.get_or_init(default_limit);
+        let has_limit = self.max_memory.get().is_some() || held > LEAST_DEFAULT_LIMIT;
+        let is_over_limit = has_limit && held > *self.max_memory.get_or_init(default_limit);
         // An array that doubles asks for as much again as the process holds. The mapped code and
         // the threads' stacks count towards the cap, but they do not double.
         let needed =
