@@ -60,7 +60,7 @@ impl Reductions {
         if network.has_stopwatches() {
             return Ok((None, reductions));
         }
-        let mut reduced = sliced(network, objectives, options, budget)?;
+        let mut reduced = slice_if_allowed(network, &visibility, options, budget)?;
         if reduced.is_some() {
             reductions.passes.push(Technique::Slicing);
         }
@@ -164,10 +164,19 @@ pub(crate) fn sliced(
     options: &Options,
     budget: &Budget,
 ) -> Result<Option<Network>, Limit> {
+    slice_if_allowed(network, &Visibility::of(network, objectives), options, budget)
+}
+
+fn slice_if_allowed(
+    network: &Network,
+    visibility: &Visibility,
+    options: &Options,
+    budget: &Budget,
+) -> Result<Option<Network>, Limit> {
     if !options.slicing {
         return Ok(None);
     }
-    slice(network, Visibility::of(network, objectives).cells(), budget)
+    slice(network, visibility.cells(), budget)
 }
 
 fn may_compress(network: &Network, options: &Options) -> bool {
