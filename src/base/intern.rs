@@ -73,6 +73,13 @@ impl<T> SharedInterner<T> {
         self.items.count()
     }
 
+    /// Adds an item that no look-up will find. `make` is given its number.
+    pub(crate) fn add(&self, make: impl FnOnce(u32) -> T) -> u32 {
+        // The lock keeps other threads from taking the same number.
+        let _index = self.index.lock().unwrap_or_else(PoisonError::into_inner);
+        self.items.push(make(self.count() as u32)) as u32
+    }
+
     /// The number of the item that has this `hash` and that `is_wanted`. If there is no such item,
     /// `make` is given the next number and creates the item.
     pub(crate) fn intern_with(

@@ -72,6 +72,7 @@ pub(crate) fn decode(bytes: Vec<u8>) -> String {
     let encoding = match bytes[..] {
         [1..=127, 0, ..] => UTF_16LE,
         [0, 1..=127, ..] => UTF_16BE,
+        _ if bytes.is_ascii() => UTF_8,
         _ if bytes.utf8_chunks().all(|chunk| chunk.valid().is_ascii()) => WINDOWS_1252,
         _ => UTF_8,
     };
@@ -79,7 +80,7 @@ pub(crate) fn decode(bytes: Vec<u8>) -> String {
 }
 
 fn normalise(mut text: String) -> String {
-    if text.contains('\r') {
+    if memchr::memchr(b'\r', text.as_bytes()).is_some() {
         text = text.replace("\r\n", "\n").replace('\r', "\n");
     }
     // DOS editors end a file with Ctrl-Z.

@@ -29,11 +29,14 @@ pub(crate) const UNFILTERED_FOR_DEADLOCK: usize = 3;
 pub(crate) const PRIVATE_WORDS: usize = 1 << 17;
 /// The same size for a search that stores every state. Its private states are never looked up.
 pub(crate) const UNINDEXED_PRIVATE_WORDS: usize = 1 << 11;
+/// States of one word are looked up in a plain array once that has at most this many slots for each
+/// state. Neighbouring states then lie together, as those of a control-flow graph do.
+pub(crate) const DIRECT_SLOTS_PER_STATE: u64 = 16;
 
 // The memo of zone operations.
 
-/// The entries in a memo. This many stay in a processor's second-level cache.
-pub(crate) const MEMO_ENTRIES: usize = 1 << 14;
+/// The entries in a memo. They take 2 MiB, about the size of a processor's second-level cache.
+pub(crate) const MEMO_ENTRIES: usize = 1 << 17;
 /// The look-ups for which a memo is switched off after it has mostly missed. A useless memo is then
 /// on for one look-up in seventeen.
 pub(crate) const MEMO_PAUSE: usize = 16 * MEMO_ENTRIES;

@@ -59,7 +59,7 @@ fn search_for_fault(context: Context<'_>) -> Result<Option<Result<FaultyPath, No
     let transition = space.transition(transition);
     let route = finished.route(&[], node, &mut []).expect("runs were asked for");
     let path = route.and_then(|route| space.path(&route, &transition.guard));
-    Ok(Some(path.map(|path| (path, transition.edges.clone()))))
+    Ok(Some(path.map(|path| (path, transition.edges[..].into()))))
 }
 
 struct FirstFault(Option<(NodeId, TransitionId)>);

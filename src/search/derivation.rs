@@ -27,6 +27,10 @@ impl Observer for Derivation {
         false
     }
 
+    fn wants_all_events(&self) -> bool {
+        false
+    }
+
     fn see(&mut self, event: Event, view: &View<'_>) {
         let new = self.transitions.len() as u32..view.space.system.transition_count() as u32;
         self.transitions.extend(new.map(|id| view.space.transition(TransitionId(id)).clone()));

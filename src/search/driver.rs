@@ -62,7 +62,6 @@ pub(crate) struct Search<'m> {
     pub(super) blueprint: Blueprint<'m>,
     pub(super) tables: Tables<'m>,
     worker: Worker<'m>,
-    is_observed: bool,
     has_started: bool,
     /// How often the search has started again. Each time it numbers its nodes and states anew.
     pub(super) restarts: u32,
@@ -81,7 +80,7 @@ impl<'m> Search<'m> {
         let mut blueprint =
             Blueprint { system, reductions, strategy, width, slots: None, is_watched };
         blueprint.set_slots(if strategy.eager { 2 } else { tuning::FIRST_SLOTS });
-        Self::of(blueprint, budget, observer.is_some())
+        Self::of(blueprint, budget, observer.is_some_and(Observer::wants_all_events))
     }
 
     /// A search like that of [`run`], which the caller advances.
@@ -124,12 +123,12 @@ impl<'m> Search<'m> {
         Ok(Seed { state: self.tables.space.states.get(node.state.0).into(), zone })
     }
 
-    fn of(blueprint: Blueprint<'m>, budget: &'m Budget<'m>, is_observed: bool) -> Self {
+    fn of(blueprint: Blueprint<'m>, budget: &'m Budget<'m>, shows_all_events: bool) -> Self {
         let (worker, zones) = Worker::new(&blueprint, budget);
         let space = Space::new(blueprint.system, budget);
         let is_untimed = blueprint.system.dimension() == 1 && !worker.is_in_local_time();
-        let tables = Tables::new(space, zones, blueprint.strategy, is_observed, is_untimed);
-        Self { blueprint, tables, worker, is_observed, has_started: false, restarts: 0 }
+        let tables = Tables::new(space, zones, blueprint.strategy, shows_all_events, is_untimed);
+        Self { blueprint, tables, worker, has_started: false, restarts: 0 }
     }
 
     /// Changes the partial-order reduction for the nodes to come, and returns the one that was in
@@ -177,7 +176,7 @@ impl<'m> Search<'m> {
         pick: &mut dyn FnMut(&mut Tables<'m>) -> Option<Node>,
     ) -> Outcome<bool> {
         self.drive(question, observer, &mut |commit, worker, _| match pick(commit.tables) {
-            Some(node) => expand(node, commit, worker, None).map(|()| false),
+            Some(node) => expand_from(node, 0, commit, worker, None),
             None => Ok(true),
         })
     }
@@ -209,7 +208,8 @@ impl<'m> Search<'m> {
         observer: Option<&mut dyn Observer>,
     ) {
         let (effort, restarts) = (self.tables.effort, self.restarts + 1);
-        let fresh = Self::of(self.blueprint.clone(), self.tables.space.budget, self.is_observed);
+        let budget = self.tables.space.budget;
+        let fresh = Self::of(self.blueprint.clone(), budget, self.tables.shows_all_events);
         *self = Self { restarts, ..fresh };
         self.tables.effort = effort;
         question.restart();
@@ -321,7 +321,7 @@ fn add_initial_nodes<'m>(commit: &mut Commit<'_, 'm>, worker: &mut Worker<'m>) -
                 worker.describe_state(state, &commit.tables.space.states);
                 commit.start(&mut worker.successor, is_sole_initial)?;
             }
-            Err(NoSuccessor::Blocked(_) | NoSuccessor::Unsynchronised) => {}
+            Err(NoSuccessor::Blocked(_) | NoSuccessor::Empty) => {}
             Err(NoSuccessor::Fault(cause)) => {
                 let state = network.unpack(&system.initial_state(&locations));
                 let fault = || network.fault(cause.text(), &[], &state).into();
@@ -361,27 +361,60 @@ fn expand_until<'m>(
     worker: &mut Worker<'m>,
     mut pipeline: Option<&mut Pipeline<'_>>,
 ) -> Outcome<bool> {
-    while commit.tables.effort < until {
-        commit.deliver_due()?;
-        if let Some(pipeline) = &mut pipeline {
-            pipeline.dispatch(commit.tables);
-        }
-        let Some(node) = commit.tables.waiting.take() else { return Ok(true) };
-        if commit.question.expands(node, &commit.tables.space) {
-            expand(node, commit, worker, pipeline.as_deref_mut())?;
-        }
+    if commit.tables.effort >= until {
+        return Ok(false);
     }
-    Ok(false)
+    match next_node(commit, pipeline.as_deref_mut())? {
+        Some(node) => expand_from(node, until, commit, worker, pipeline),
+        None => Ok(true),
+    }
 }
 
+/// Expands `node`, and then goes on like [`expand_until`]. This is the search's inner loop.
 #[inline(never)]
+fn expand_from<'m>(
+    mut node: Node,
+    until: u64,
+    commit: &mut Commit<'_, 'm>,
+    worker: &mut Worker<'m>,
+    mut pipeline: Option<&mut Pipeline<'_>>,
+) -> Outcome<bool> {
+    loop {
+        if commit.question.expands(node.state, &commit.tables.space) {
+            expand(node, commit, worker, pipeline.as_deref_mut())?;
+        }
+        if commit.tables.effort >= until {
+            return Ok(false);
+        }
+        let Some(next) = next_node(commit, pipeline.as_deref_mut())? else { return Ok(true) };
+        node = next;
+    }
+}
+
+#[inline(always)]
+fn next_node(
+    commit: &mut Commit<'_, '_>,
+    pipeline: Option<&mut Pipeline<'_>>,
+) -> Outcome<Option<Node>> {
+    if commit.tables.holds_deliveries() {
+        commit.deliver_due()?;
+    }
+    if let Some(pipeline) = pipeline {
+        pipeline.dispatch(commit.tables);
+    }
+    Ok(commit.tables.waiting.take())
+}
+
+#[inline(always)]
 fn expand<'m>(
     node: Node,
     commit: &mut Commit<'_, 'm>,
     worker: &mut Worker<'m>,
     pipeline: Option<&mut Pipeline<'_>>,
 ) -> Outcome {
-    commit.notify(Event::Expand { node: node.id }, None, None);
+    if commit.tables.shows_all_events {
+        commit.show(Event::Expand { node: node.id }, None, None);
+    }
     worker.make_room();
     let rules = &mut Rules { commit, from: node };
     let computed_ahead = pipeline.map_or(Ok(None), |pipeline| pipeline.commit(rules))?;
@@ -447,6 +480,6 @@ impl FixedPoint for Search<'_> {
     }
 
     fn exit(&self, exit: ExitId) -> Option<(StateId, ZoneId)> {
-        self.tables.summaries.exits.get(exit.0).map(|exit| (exit.state, exit.zone))
+        self.tables.summaries.exits.get(exit.0).map(|exit| (exit.state, exit.zone.zone))
     }
 }

@@ -161,6 +161,12 @@ pub(crate) trait Observer {
     /// they are computed, and reports every blocked transition.
     fn wants_zones(&self) -> bool;
 
+    /// Whether the observer looks at more than the events that add a node, a call or an exit. If
+    /// not, it may miss the other events, and they may name the wrong node or exit as covering.
+    fn wants_all_events(&self) -> bool {
+        true
+    }
+
     fn see(&mut self, event: Event, view: &View<'_>);
 
     /// Called once the search has reached its fixed point.

@@ -22,8 +22,8 @@ use super::worker::Worker;
 use crate::base::{Budget, Limit, tuning};
 use crate::model::Cause;
 use crate::reduction::Swap;
-use crate::space::{Lookup, StateTable, Transition, TransitionId};
-use crate::zone::{self, PADDING, Signature};
+use crate::space::{Lookup, StateId, StateTable, Transition, TransitionId};
+use crate::zone::{self, PADDING, SignatureId};
 
 /// While the main thread waits for a helper, it checks the limits this often.
 const WAIT: Duration = Duration::from_millis(2);
@@ -61,7 +61,7 @@ struct Cursor {
 struct Record {
     transition: TransitionId,
     /// `None` for a postponed pop, which has nothing in the other arrays.
-    signature: Option<Signature>,
+    signature_blocks: Option<u32>,
     matrix_blocks: u32,
     passed: u32,
     swaps: u32,
@@ -96,13 +96,13 @@ impl<'m> Sink<'m> for Buffer<'_> {
     fn successor(&mut self, transition: &'m Transition, successor: &mut Successor) -> Outcome {
         let (batch, zone) = (&mut *self.batch, &successor.zone);
         batch.words.extend_from_slice(&successor.words);
-        batch.blocks.extend_from_slice(&zone.lanes[..zone.signature.blocks()]);
+        batch.blocks.extend_from_slice(zone.lanes());
         batch.blocks.extend_from_slice(&zone.matrix);
         batch.passed.extend_from_slice(&successor.passed);
         batch.swaps.extend_from_slice(&successor.swaps);
         batch.successors.push(Record {
             transition: transition.id,
-            signature: Some(zone.signature),
+            signature_blocks: Some(zone.lanes().len() as u32),
             matrix_blocks: zone.matrix.len() as u32,
             passed: successor.passed.len() as u32,
             swaps: successor.swaps.len() as u32,
@@ -110,10 +110,14 @@ impl<'m> Sink<'m> for Buffer<'_> {
         Ok(())
     }
 
+    fn stored_successor(&mut self, _: &'m Transition, _: StateId, _: SignatureId) -> Outcome {
+        unreachable!("a buffer gives no numbers")
+    }
+
     fn defer_pop(&mut self, transition: &'m Transition) {
         self.batch.successors.push(Record {
             transition: transition.id,
-            signature: None,
+            signature_blocks: None,
             matrix_blocks: 0,
             passed: 0,
             swaps: 0,
@@ -168,14 +172,15 @@ impl Batch {
         let mut swaps = &self.swaps[start.swaps..];
         for record in &self.successors[start.successors..end] {
             let transition = system.transition(record.transition);
-            let Some(signature) = record.signature else {
+            let Some(signature_blocks) = record.signature_blocks else {
                 rules.defer_pop(transition);
                 continue;
             };
             successor.state = None;
-            successor.zone.signature = signature;
             move_front(&mut words, system.width, &mut successor.words);
-            move_front(&mut blocks, signature.blocks(), &mut successor.zone.lanes);
+            let lanes;
+            (lanes, blocks) = blocks.split_at(signature_blocks as usize);
+            successor.zone.set_lanes(lanes);
             move_front(&mut blocks, record.matrix_blocks as usize, &mut successor.zone.matrix);
             move_front(&mut passed, record.passed as usize, &mut successor.passed);
             move_front(&mut swaps, record.swaps as usize, &mut successor.swaps);

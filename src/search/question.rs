@@ -5,7 +5,7 @@ use super::successor::{Expansion, Halt};
 use super::worker::Worker;
 use crate::base::{Bound, Clock};
 use crate::base::{Limit, Zone};
-use crate::space::{Space, StateView, TransitionId};
+use crate::space::{Space, StateId, StateView, TransitionId};
 use crate::zone::ZoneTable;
 
 /// Watches the nodes of a search for its answer. Every node stands for configurations that runs
@@ -21,9 +21,9 @@ pub(crate) trait Question {
     /// `node` has joined the set of its root.
     fn added(&mut self, node: Node, space: &Space<'_>) -> Result<(), Halt>;
 
-    /// Whether `node` is to be expanded. A search that skips some node cannot prove that a state is
+    /// Whether a node with `state` is to be expanded. A search that skips some node cannot prove that a state is
     /// unreachable.
-    fn expands(&mut self, _node: Node, _space: &Space<'_>) -> bool {
+    fn expands(&mut self, _state: StateId, _space: &Space<'_>) -> bool {
         true
     }
 

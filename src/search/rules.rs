@@ -7,18 +7,19 @@
 //! joins the set of every caller, whichever of the two is found first.
 
 use super::event::{CallId, Event, ExitId, Node, Origin, RootId};
-use super::successor::{BlockReason, Outcome, Sink, Successor};
+use super::successor::{BlockReason, NewZone, Outcome, Sink, Successor};
 use super::tables::Commit;
 use crate::analysis::{StackStep, Symbol};
 use crate::model::Cause;
 use crate::space::{StateId, StateTable, Transition, TransitionId};
-use crate::zone;
+use crate::zone::{self, SignatureId};
 
 impl Commit<'_, '_> {
     /// Start: an initial node joins the set of the start root. A push may lead back to that root
     /// only if there is exactly one initial node.
     pub(super) fn start(&mut self, initial: &mut Successor, is_sole_initial: bool) -> Outcome {
         let state = self.tables.store_state(initial);
+        let initial = &mut NewZone::Computed(initial);
         if is_sole_initial {
             self.find_or_insert_root(state, initial, RootId::START);
         }
@@ -32,10 +33,10 @@ impl Commit<'_, '_> {
         from: Node,
         transition: TransitionId,
         state: StateId,
-        successor: &mut Successor,
+        mut zone: NewZone<'_>,
     ) -> Outcome {
         let origin = Origin::Internal { from: from.id, transition };
-        self.add_unless_covered(from.root, state, successor, origin)
+        self.add_unless_covered(from.root, state, &mut zone, origin)
     }
 
     /// Push: the successor is a root, and the root of its source becomes a caller of that root.
@@ -45,23 +46,18 @@ impl Commit<'_, '_> {
         transition: TransitionId,
         symbol: Symbol,
         state: StateId,
-        successor: &mut Successor,
+        zone: &mut NewZone<'_>,
     ) -> Outcome {
         let new = self.next_root();
-        let callee = self.find_or_insert_root(state, successor, new);
+        let callee = self.find_or_insert_root(state, zone, new);
         if callee == new {
             self.add_root();
-            self.add_unless_covered(
-                new,
-                state,
-                successor,
-                Origin::Push { from: from.id, transition },
-            )?;
+            self.add_unless_covered(new, state, zone, Origin::Push { from: from.id, transition })?;
         }
         let summary = self.tables.summaries.of(callee, symbol);
         let call = self.tables.summaries.add_caller(summary, from.root);
         let event = Event::Pushed { from: from.id, transition, state, callee, call };
-        self.notify(event, None, Some(successor));
+        self.notify(event, zone);
         let Some(call) = call else { return Ok(()) };
         self.note_call(transition, from.root, callee, symbol, summary)?;
         let mut exits = self.tables.summaries[summary].exits;
@@ -79,16 +75,16 @@ impl Commit<'_, '_> {
         transition: TransitionId,
         symbol: Symbol,
         state: StateId,
-        successor: &mut Successor,
+        zone: &mut NewZone<'_>,
     ) -> Outcome {
         let summary = self.tables.summaries.of(from.root, symbol);
-        let (exit, new) = self.add_exit_unless_covered(summary, state, successor);
+        let (exit, new) = self.add_exit_unless_covered(summary, state, zone);
         let event = Event::Popped { from: from.id, transition, state, exit, new };
-        self.notify(event, None, Some(successor));
+        self.notify(event, zone);
         if new {
             let mut callers = self.tables.summaries[summary].callers;
             while let Some(call) = self.tables.summaries.callers.walk(&mut callers) {
-                let caller = *self.tables.summaries.callers.get_mut(call);
+                let caller = self.tables.summaries.callers[call];
                 self.deliver(exit, CallId(call), caller)?;
             }
         }
@@ -100,6 +96,19 @@ impl Commit<'_, '_> {
 pub(super) struct Rules<'c, 'a, 'm> {
     pub(super) commit: &'c mut Commit<'a, 'm>,
     pub(super) from: Node,
+}
+
+impl Rules<'_, '_, '_> {
+    #[inline(always)]
+    fn apply(&mut self, transition: &Transition, state: StateId, zone: NewZone<'_>) -> Outcome {
+        let (commit, from, id) = (&mut *self.commit, self.from, transition.id);
+        commit.tables.successors += 1;
+        match transition.stack {
+            StackStep::None => commit.internal(from, id, state, zone),
+            StackStep::Push(symbol) => commit.push(from, id, symbol, state, &mut { zone }),
+            StackStep::Pop(symbol) => commit.pop(from, id, symbol, state, &mut { zone }),
+        }
+    }
 }
 
 impl<'m> Sink<'m> for Rules<'_, '_, 'm> {
@@ -120,15 +129,19 @@ impl<'m> Sink<'m> for Rules<'_, '_, 'm> {
 
     #[inline(always)]
     fn successor(&mut self, transition: &'m Transition, successor: &mut Successor) -> Outcome {
-        let (commit, from, id) = (&mut *self.commit, self.from, transition.id);
-        commit.tables.successors += 1;
-        commit.tables.has_compressed_paths |= !successor.passed.is_empty();
-        let state = commit.tables.store_state(successor);
-        match transition.stack {
-            StackStep::None => commit.internal(from, id, state, successor),
-            StackStep::Push(symbol) => commit.push(from, id, symbol, state, successor),
-            StackStep::Pop(symbol) => commit.pop(from, id, symbol, state, successor),
-        }
+        self.commit.tables.has_compressed_paths |= !successor.passed.is_empty();
+        let state = self.commit.tables.store_state(successor);
+        self.apply(transition, state, NewZone::Computed(successor))
+    }
+
+    #[inline(always)]
+    fn stored_successor(
+        &mut self,
+        transition: &'m Transition,
+        state: StateId,
+        signature: SignatureId,
+    ) -> Outcome {
+        self.apply(transition, state, NewZone::Stored(signature.into()))
     }
 
     fn defer_pop(&mut self, transition: &'m Transition) {
@@ -145,7 +158,9 @@ impl<'m> Sink<'m> for Rules<'_, '_, 'm> {
     #[inline(always)]
     fn blocked(&mut self, transition: &'m Transition, why: BlockReason) {
         let event = Event::Blocked { from: self.from.id, transition: transition.id, why };
-        self.commit.notify(event, None, None);
+        if self.commit.tables.shows_all_events {
+            self.commit.show(event, None, None);
+        }
     }
 
     #[cold]

@@ -1,6 +1,6 @@
 //! Computes the successor of a node by one transition, or finds it in the worker's memo.
 
-use super::stores::Key;
+use super::stores::{StepKey, StepResult};
 use super::successor::{BlockReason, NoSuccessor, Sink};
 use super::worker::{Source, Worker, load};
 use crate::model::Cause;
@@ -27,47 +27,61 @@ impl<'m> Worker<'m> {
         }
         // The statements may run only if the zone meets the guard, since they may fault.
         let guard = transition.guard_number;
-        let guard_key = (source.zone, [source.bounds.0, guard]);
-        let known_failure = if guard == 0 { Some(None) } else { self.guards.get(&guard_key) };
-        match known_failure {
-            Some(Some(failed)) => {
-                return Err(NoSuccessor::Blocked(BlockReason::Guard(
-                    transition.guard[failed as usize],
-                )));
+        let guard_key = StepKey::of_guard(source.bounds, guard);
+        let known = match guard {
+            0 => Some(StepResult::GuardMet),
+            _ => guard_key.and_then(|key| self.memo.get(source.zone, key)),
+        };
+        let met = match known {
+            Some(StepResult::Blocked) => Err(NoSuccessor::Empty),
+            Some(_) => Ok(()),
+            None => self.apply_guard(source, transition, sink.source()),
+        };
+        if let Err(why) = met {
+            if known.is_none() {
+                self.cache_failure(source, guard_key, &why);
             }
-            Some(None) => {}
-            None => {
-                let met = self.apply_guard(source, transition, sink.source());
-                match &met {
-                    Ok(()) => self.guards.insert(guard_key, None),
-                    Err(NoSuccessor::Blocked(BlockReason::Guard(failed))) => {
-                        let position = transition.guard.iter().position(|it| it == failed);
-                        let position = position.expect("the constraint is part of the guard");
-                        self.guards.insert(guard_key, Some(position as u32));
-                    }
-                    Err(_) => {}
-                }
-                met?;
+            match (self.discrete.memo_key(at).0, guard_key) {
+                (Some(step_key), _) => self.cache_failure(source, Some(StepKey(step_key)), &why),
+                (None, Some(key)) => self.discrete.set_memo_key(at, key.0),
+                (None, None) => {}
             }
+            return Err(why);
+        }
+        if let (None, Some(key)) = (known, guard_key) {
+            self.memo.insert(source.zone, key, StepResult::GuardMet);
         }
         let effect = self.discrete.effect(source.state, at, stored).map_err(NoSuccessor::Fault)?;
         let key = self.key_of_step(source, guard, effect, stored)?;
-        if let Some(key) = &key
-            && let Some(signature) = self.steps.get(key)
-        {
-            self.successor.zone.signature = signature;
-            self.successor.zone.is_last = true;
-            self.successor.swaps.clear();
-            self.memo_hits += 1;
-            return Ok(effect.target);
+        if let Some(key) = key {
+            self.discrete.set_memo_key(at, key.0);
+            match self.memo.get(source.zone, key) {
+                Some(StepResult::Successor(signature)) => {
+                    self.successor.zone.id = Some(signature);
+                    self.successor.zone.is_last = true;
+                    self.successor.swaps.clear();
+                    self.memo_hits += 1;
+                    return Ok(effect.target);
+                }
+                Some(_) => return Err(NoSuccessor::Empty),
+                None => {}
+            }
         }
-        if known_failure.is_some() {
+        if known.is_some() {
             self.apply_guard(source, transition, sink.source())?;
         }
-        let target = self.pass_and_enter(effect, stored)?;
+        let entered = self.pass_and_enter(effect, stored);
+        let target = entered.inspect_err(|why| self.cache_failure(source, key, why))?;
         self.step_key =
             key.filter(|_| self.successor.zone.is_last && self.successor.swaps.is_empty());
         Ok(target)
+    }
+
+    #[inline(always)]
+    fn cache_failure(&mut self, source: Source, key: Option<StepKey>, why: &NoSuccessor) {
+        if let (Some(key), NoSuccessor::Blocked(_) | NoSuccessor::Empty) = (key, why) {
+            self.memo.insert(source.zone, key, StepResult::Blocked);
+        }
     }
 
     /// The key of a step in the memo. A step has no key if its target is forbidden, is skipped by
@@ -79,7 +93,7 @@ impl<'m> Worker<'m> {
         guard: u32,
         effect: Effect,
         stored: &StateTable,
-    ) -> Result<Option<Key<5>>, NoSuccessor> {
+    ) -> Result<Option<StepKey>, NoSuccessor> {
         if self.compression.is_some() && self.only_step(effect.target, stored)?.is_some() {
             return Ok(None);
         }
@@ -92,8 +106,8 @@ impl<'m> Worker<'m> {
             ties = sorted.ties;
         }
         let target = self.bounds_of(effect.target, stored).map_err(NoSuccessor::Fault)?;
-        Ok(target
-            .map(|target| (source.zone, [source.bounds.0, guard, effect.updates, target.0, ties])))
+        let key = |target| StepKey::of_step(source.bounds, guard, effect.updates, target, ties);
+        Ok(target.and_then(key))
     }
 
     /// Makes the current zone the part of the source that meets the guard of `transition`.
@@ -202,7 +216,7 @@ impl<'m> Worker<'m> {
     pub(super) fn failure(&self, why: NoZone) -> NoSuccessor {
         match why {
             NoZone::Empty(constraint) => NoSuccessor::Blocked(BlockReason::Invariant(constraint)),
-            NoZone::Unsynchronised => NoSuccessor::Unsynchronised,
+            NoZone::Unsynchronised => NoSuccessor::Empty,
             NoZone::Overflow => NoSuccessor::Overflow,
             NoZone::Negative(update) => {
                 let name = self.discrete.system.clock_name(update.clock);

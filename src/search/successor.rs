@@ -4,7 +4,7 @@ use crate::base::{Constraint, Error, Limit};
 use crate::model::Cause;
 use crate::reduction::Swap;
 use crate::space::{StateId, StateTable, Transition, TransitionId};
-use crate::zone::{self, SignedZone};
+use crate::zone::{self, Signature, SignatureId, SignedZone, StoredZone, ZoneTable};
 
 /// Why a search ends before its fixed point.
 pub(crate) enum Halt {
@@ -48,8 +48,9 @@ pub(crate) enum BlockReason {
 pub(super) enum NoSuccessor {
     Blocked(BlockReason),
     Fault(Cause),
-    /// In local time, the reference clocks cannot all be equal.
-    Unsynchronised,
+    /// No zone is left, and the worker knows no constraint to blame. Either its memo has said so, or
+    /// the reference clocks of local time cannot all be equal.
+    Empty,
     Overflow,
 }
 
@@ -66,6 +67,40 @@ pub(super) struct Successor {
     pub(super) passed: Vec<TransitionId>,
     /// Under symmetry, the swaps that have sorted the successor.
     pub(super) swaps: Vec<Swap>,
+}
+
+/// A zone that is to join a set.
+pub(super) enum NewZone<'a> {
+    /// The zone of an exit, or the result of a step that the worker has cached.
+    Stored(StoredZone),
+    Computed(&'a mut Successor),
+}
+
+impl NewZone<'_> {
+    #[inline(always)]
+    pub(super) fn signature(&mut self) -> Signature<'_> {
+        match self {
+            Self::Stored(stored) => Signature::Stored(stored.signature),
+            Self::Computed(successor) => Signature::Computed(&mut successor.zone),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn successor(&self) -> Option<&Successor> {
+        match self {
+            Self::Stored(_) => None,
+            Self::Computed(successor) => Some(successor),
+        }
+    }
+
+    /// See [`ZoneTable::keep`].
+    #[inline(always)]
+    pub(super) fn keep(&self, zones: &mut ZoneTable) -> StoredZone {
+        match self {
+            Self::Stored(stored) => *stored,
+            Self::Computed(successor) => zones.keep(&successor.zone),
+        }
+    }
 }
 
 /// What a worker has learnt about a node by expanding it.
@@ -93,6 +128,14 @@ pub(super) trait Sink<'m> {
 
     /// A sink that stores the state or the signature of `successor` fills in their numbers.
     fn successor(&mut self, transition: &'m Transition, successor: &mut Successor) -> Outcome;
+
+    /// Receives a successor by the numbers that this sink has given to its parts before.
+    fn stored_successor(
+        &mut self,
+        transition: &'m Transition,
+        state: StateId,
+        signature: SignatureId,
+    ) -> Outcome;
 
     /// Receives a pop that the worker postpones. Either its result depends on what its push saved,
     /// or the node has very many pops, most of which have no caller.

@@ -184,8 +184,7 @@ impl Symmetric {
         if ties.peek().is_none() || !successor.zone.is_last {
             return Ok(());
         }
-        let lanes = &successor.zone.lanes[..successor.zone.signature.blocks()];
-        zones.clock_weights(lanes, bounds, &mut self.weights);
+        zones.clock_weights(successor.zone.lanes(), bounds, &mut self.weights);
         self.sorter.swaps.clear();
         for &tie in ties {
             let weight = |clock: Clock| self.weights.get(clock as usize).filter(|_| clock != 0);

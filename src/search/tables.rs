@@ -8,7 +8,7 @@ use super::stores::{
     Candidate, Covering, Exit, IndexedPops, OpenPops, Set, Sets, Summaries, SummaryId, WaitingList,
 };
 use super::strategy::Strategy;
-use super::successor::{Halt, Outcome, Successor};
+use super::successor::{Halt, NewZone, Outcome, Successor};
 use crate::analysis::Symbol;
 use crate::base::{Budget, Limit, Progress, Prune, tuning};
 use crate::model::Cause;
@@ -29,6 +29,9 @@ pub(super) struct Tables<'m> {
     covering: Covering,
     /// The set of the roots themselves.
     roots: Set,
+    root_covering: Covering,
+    /// See [`Observer::wants_all_events`].
+    pub(super) shows_all_events: bool,
     pub(super) summaries: Summaries,
     pub(super) open_pops: OpenPops,
     pub(super) indexed_pops: IndexedPops,
@@ -53,29 +56,26 @@ pub(super) struct Tables<'m> {
 }
 
 impl<'m> Tables<'m> {
-    /// Creates empty tables. If the search `is_observed`, its sets also record which member covers
-    /// a successor, because the events name that member.
+    /// Creates empty tables. If the search `shows_all_events`, its sets also record which member
+    /// covers a successor, because the events name that member.
     pub(super) fn new(
         space: Space<'m>,
         zones: ZoneTable,
         strategy: Strategy,
-        is_observed: bool,
+        shows_all_events: bool,
         is_untimed: bool,
     ) -> Self {
         let covering = match strategy.prune {
-            _ if is_untimed && is_observed => Covering::Equivalence,
+            _ if is_untimed && shows_all_events => Covering::Equivalence,
             _ if is_untimed => Covering::AnonymousUntimed,
-            Prune::Eq if is_observed => Covering::Equivalence,
+            Prune::Eq if shows_all_events => Covering::Equivalence,
             Prune::Eq => Covering::AnonymousEquivalence,
             Prune::Sim | Prune::Naive => Covering::Simulation,
         };
-        let start = if strategy.prune != Prune::Eq && covering != Covering::AnonymousUntimed {
-            Set::Dense(Vec::new())
-        } else {
-            Set::new(covering)
-        };
+        let is_dense = strategy.prune != Prune::Eq && covering != Covering::AnonymousUntimed;
+        let start = if is_dense { Set::Dense } else { Set::default() };
         // This is the one place where `naive` differs from `sim`.
-        let roots = if strategy.prune == Prune::Naive {
+        let root_covering = if strategy.prune == Prune::Naive {
             Covering::Simulation
         } else {
             Covering::Equivalence
@@ -92,8 +92,10 @@ impl<'m> Tables<'m> {
             members: Sets::default(),
             sets: vec![start],
             covering,
-            roots: Set::new(roots),
-            summaries: Summaries::new(covering),
+            roots: Set::default(),
+            root_covering,
+            shows_all_events,
+            summaries: Summaries::default(),
             open_pops: OpenPops::default(),
             indexed_pops: IndexedPops::default(),
             is_untimed,
@@ -116,6 +118,12 @@ impl<'m> Tables<'m> {
     /// Under simulation, the number of discrete states, each counted once for each set that has it.
     pub(super) fn states_in_sets(&self) -> u64 {
         if self.is_untimed { self.nodes } else { self.members.buckets_in_use() }
+    }
+
+    /// Whether [`Commit::deliver`] postpones its deliveries.
+    #[inline(always)]
+    pub(super) fn holds_deliveries(&self) -> bool {
+        self.lengths.is_some()
     }
 
     /// Indexes the pops that the expansion of `node` has put off.
@@ -181,66 +189,61 @@ impl Commit<'_, '_> {
     }
 
     pub(super) fn add_root(&mut self) {
-        self.tables.sets.push(Set::new(self.tables.covering));
+        self.tables.sets.push(Set::default());
     }
 
-    /// The root that is equivalent to `successor`. If there is none, `successor` becomes root
-    /// `new`.
+    /// The root that is equivalent to `state` with `zone`. If there is none, they become root `new`.
+    #[inline(always)]
     pub(super) fn find_or_insert_root(
         &mut self,
         state: StateId,
-        successor: &mut Successor,
+        zone: &mut NewZone<'_>,
         new: RootId,
     ) -> RootId {
-        let Tables { members, roots, zones, .. } = self.tables;
-        let candidate = Candidate::new(state, &mut successor.zone, new.0);
-        members.add(roots, zones, candidate, false).map_or(new, RootId)
+        let Tables { members, roots, root_covering, zones, .. } = self.tables;
+        let candidate = Candidate { state, signature: zone.signature(), id: new.0 };
+        members.add((roots, *root_covering), zones, candidate, false).map_or(new, RootId)
     }
 
-    /// Adds `successor` to the set of `root`, unless a node of that set covers it.
+    /// Adds `state` with `zone` to the set of `root`, unless a node of that set covers them.
     #[inline(always)]
     pub(super) fn add_unless_covered(
         &mut self,
         root: RootId,
         state: StateId,
-        successor: &mut Successor,
+        zone: &mut NewZone<'_>,
         origin: Origin,
     ) -> Outcome {
-        let Tables { members, sets, zones, waiting, strategy, .. } = self.tables;
-        let candidate = Candidate::new(state, &mut successor.zone, waiting.next_node().0);
-        if let Some(by) = members.add(&mut sets[root.0 as usize], zones, candidate, strategy.evict)
-        {
-            self.notify(
-                Event::Covered { by: NodeId(by), root, state, origin },
-                None,
-                Some(successor),
-            );
+        let Tables { members, sets, covering, zones, waiting, strategy, .. } = self.tables;
+        let set = (&mut sets[root.0 as usize], *covering);
+        let candidate = Candidate { state, signature: zone.signature(), id: waiting.next_node().0 };
+        if let Some(by) = members.add(set, zones, candidate, strategy.evict) {
+            if self.tables.shows_all_events {
+                self.notify(Event::Covered { by: NodeId(by), root, state, origin }, zone);
+            }
             return Ok(());
         }
-        let zone = zones.keep(&successor.zone);
-        self.add_node(root, state, zone, origin, Some(successor))
+        let stored = zone.keep(zones).zone;
+        self.add_node(root, state, stored, origin, zone.successor())
     }
 
-    /// Adds `successor` to the exits of `summary`, unless one of them covers it. Returns the exit
-    /// that stands for `successor`, and whether that exit is new.
+    /// Adds `state` with `zone` to the exits of `summary`, unless an exit covers them. Returns the
+    /// exit that stands for them, and whether that exit is new.
     #[inline(always)]
     pub(super) fn add_exit_unless_covered(
         &mut self,
         summary: SummaryId,
         state: StateId,
-        successor: &mut Successor,
+        zone: &mut NewZone<'_>,
     ) -> (ExitId, bool) {
-        let Tables { members, summaries, zones, strategy, .. } = self.tables;
+        let Tables { members, summaries, covering, zones, strategy, .. } = self.tables;
         let id = summaries.exits.count();
-        let candidate = Candidate::new(state, &mut successor.zone, id);
-        if let Some(by) =
-            members.add(&mut summaries[summary].pruned, zones, candidate, strategy.evict)
-        {
+        let set = (&mut summaries[summary].pruned, *covering);
+        let candidate = Candidate { state, signature: zone.signature(), id };
+        if let Some(by) = members.add(set, zones, candidate, strategy.evict) {
             return (ExitId(by), false);
         }
-        let exit =
-            Exit { state, signature: successor.zone.signature, zone: zones.keep(&successor.zone) };
-        summaries.add_exit(summary, exit, members.evicted());
+        summaries.add_exit(summary, Exit { state, zone: zone.keep(zones) }, members.evicted());
         (ExitId(id), true)
     }
 
@@ -255,7 +258,7 @@ impl Commit<'_, '_> {
     }
 
     /// Makes the postponed deliveries that are due before the next node is expanded.
-    #[inline(always)]
+    #[inline(never)]
     pub(super) fn deliver_due(&mut self) -> Outcome {
         while let Some(lengths) = &mut self.tables.lengths
             && let Some((exit, call, root)) = lengths.take_due(self.tables.waiting.first())
@@ -268,19 +271,8 @@ impl Commit<'_, '_> {
 
     #[inline(always)]
     fn deliver_now(&mut self, exit: ExitId, call: CallId, root: RootId) -> Outcome {
-        let Tables { members, sets, summaries, zones, waiting, strategy, .. } = self.tables;
-        let origin = Origin::Pop { call, exit };
-        let &mut Exit { state, zone, ref mut signature } = summaries.exits.get_mut(exit.0);
-        let candidate = Candidate { state, signature, lanes: &[], id: waiting.next_node().0 };
-        match members.add(&mut sets[root.0 as usize], zones, candidate, strategy.evict) {
-            Some(by) => self.notify(
-                Event::Covered { by: NodeId(by), root, state, origin },
-                Some(zone),
-                None,
-            ),
-            None => self.add_node(root, state, zone, origin, None)?,
-        }
-        Ok(())
+        let Exit { state, zone } = self.tables.summaries.exits[exit.0];
+        self.add_unless_covered(root, state, &mut NewZone::Stored(zone), Origin::Pop { call, exit })
     }
 
     /// Records that `summary` has a new caller. The pops that were waiting for a caller then become
@@ -336,14 +328,14 @@ impl Commit<'_, '_> {
             && !matches!(origin, Origin::Push { .. });
         let first = tables.waiting.add(node, tables.members.evicted(), is_local);
         if self.observer.is_some() {
-            self.notify(
+            self.show(
                 Event::Added { node: node.id, root, state, origin, first },
                 Some(zone),
                 successor,
             );
             for at in 0..self.tables.members.evicted().len() {
                 let evicted = NodeId(self.tables.members.evicted()[at]);
-                self.notify(Event::Evicted { node: evicted, by: node.id }, None, None);
+                self.show(Event::Evicted { node: evicted, by: node.id }, None, None);
             }
         }
         self.question.added(node, &self.tables.space)?;
@@ -364,9 +356,18 @@ impl Commit<'_, '_> {
         }
     }
 
+    /// Shows the observer an `event` that is about `zone`.
+    #[inline(always)]
+    pub(super) fn notify(&mut self, event: Event, zone: &NewZone<'_>) {
+        match zone {
+            NewZone::Stored(stored) => self.show(event, Some(stored.zone), None),
+            NewZone::Computed(successor) => self.show(event, None, Some(successor)),
+        }
+    }
+
     /// Shows `event` to the observer, with its stored `zone` or the `successor` that it is about.
     #[inline(always)]
-    pub(super) fn notify(
+    pub(super) fn show(
         &mut self,
         event: Event,
         zone: Option<ZoneId>,

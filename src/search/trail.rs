@@ -27,6 +27,10 @@ impl Observer for Trail {
         false
     }
 
+    fn wants_all_events(&self) -> bool {
+        false
+    }
+
     fn see(&mut self, mut event: Event, view: &View<'_>) {
         let transition = match &mut event {
             Event::Added {

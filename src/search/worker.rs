@@ -6,16 +6,16 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::blueprint::Blueprint;
-use super::stores::{Key, Memo};
+use super::stores::{Memo, StepKey, StepResult};
 use super::successor::{Expansion, NoSuccessor, Outcome, Sink, Successor};
 use super::symmetric::Symmetric;
 use super::walk::Walks;
 use crate::analysis::StackStep;
-use crate::base::{Bound, Budget, Clock, Constraint, Limit, Prune, StateBounds, Zone, tuning};
+use crate::base::{Bound, Budget, Clock, Constraint, Limit, StateBounds, Zone, tuning};
 use crate::model::LocationId;
 use crate::reduction::{InvisibleEdges, PartialOrder, ReferenceClocks, StubbornSets};
 use crate::space::{ByState, DiscreteWorker, Effect, Lookup, StateRef, StateTable, Transition};
-use crate::zone::{self, BoundsId, NoZone, Signature, ZoneId, ZoneParameters, ZoneTable, Zones};
+use crate::zone::{self, BoundsId, NoZone, ZoneId, ZoneParameters, ZoneTable, Zones};
 
 /// What a worker knows of the invariant and the LU bounds of a state.
 #[derive(Clone, Copy, Default)]
@@ -72,15 +72,10 @@ pub(super) struct Worker<'m> {
     pub(super) loaded: Option<(ZoneId, BoundsId)>,
     /// Whether the table stores whole matrices. Each successor then has to be computed.
     pub(super) stores_matrices: bool,
-    /// Maps a source zone, its bounds and a guard to the position of the constraint at which the
-    /// guard fails, or to `None` if the zone meets the guard.
-    pub(super) guards: Memo<2, Option<u32>>,
-    /// Maps a source zone, its bounds, a guard, clock updates, the target's bounds and the target's
-    /// ties under symmetry to the stored signature of the successor.
-    pub(super) steps: Memo<5, Signature>,
-    /// The key in `steps` of the current successor, if the successor is to be cached.
-    pub(super) step_key: Option<Key<5>>,
-    /// The number of successors that came from `steps`.
+    pub(super) memo: Memo,
+    /// The key in `memo` of the current successor, if the successor is to be cached.
+    pub(super) step_key: Option<StepKey>,
+    /// The number of successors that came from `memo`.
     pub(super) memo_hits: u64,
     /// The effort of one successor, and that of listing the transitions of one state.
     pub(super) successor_effort: u64,
@@ -97,7 +92,6 @@ impl<'m> Worker<'m> {
         let (zones, table) = width.zones(ZoneParameters {
             dimension,
             largest: system.largest_bound(),
-            simulation: strategy.prune != Prune::Eq,
             exact: *is_watched,
             slots: *slots,
             references: references.as_ref().map(|it| (&it.of_clock[..], it.count())),
@@ -141,8 +135,7 @@ impl<'m> Worker<'m> {
             shares: Vec::new(),
             scratch_bounds: StateBounds::default(),
             loaded: None,
-            guards: Memo::new(),
-            steps: Memo::new(),
+            memo: Memo::new(),
             step_key: None,
             memo_hits: 0,
             successor_effort,
@@ -347,6 +340,22 @@ impl<'m> Worker<'m> {
         sink: &mut impl Sink<'m>,
     ) -> Outcome<(Range<usize>, Expansion)> {
         sink.spend(self.listing_effort)?;
+        let positions = match self.discrete.kept_transitions(source.state) {
+            Some(positions) => positions,
+            None => self.list_anew(source, sink)?,
+        };
+        let mut expansion = Expansion { is_stuck: true, ..Expansion::default() };
+        if self.partial_order.is_some() || self.rules_out_deadlocks {
+            expansion = self.inspect(source, positions.clone(), sink)?;
+        }
+        if self.symmetric.is_some() && !expansion.is_reduced {
+            self.find_twins(source, positions.clone(), sink)?;
+        }
+        Ok((positions, expansion))
+    }
+
+    #[inline(never)]
+    fn list_anew(&mut self, source: Source, sink: &impl Sink<'m>) -> Outcome<Range<usize>> {
         let Self { discrete, zones, loaded, references, .. } = self;
         let shared = RefCell::new((&mut **zones, &mut *loaded));
         let meets = |edges: &[_], guard: &[_]| {
@@ -356,16 +365,7 @@ impl<'m> Worker<'m> {
                 load(*zones, loaded, source, sink.source()).and_then(|()| zones.apply_guard(guard));
             !matches!(met, Err(NoZone::Empty(_)))
         };
-        let positions =
-            discrete.transitions(source.state, sink.states(), &meets).map_err(|error| *error)?;
-        let mut expansion = Expansion { is_stuck: true, ..Expansion::default() };
-        if self.partial_order.is_some() || self.rules_out_deadlocks {
-            expansion = self.inspect(source, positions.clone(), sink)?;
-        }
-        if self.symmetric.is_some() && !expansion.is_reduced {
-            self.find_twins(source, positions.clone(), sink)?;
-        }
-        Ok((positions, expansion))
+        discrete.transitions(source.state, sink.states(), &meets).map_err(|error| (*error).into())
     }
 
     #[inline(never)]
@@ -407,6 +407,25 @@ impl<'m> Worker<'m> {
         sink: &mut impl Sink<'m>,
     ) -> Outcome<bool> {
         sink.spend(self.successor_effort)?;
+        let (key, target) = self.discrete.memo_key(at);
+        match (key.and_then(|key| self.memo.get(source.zone, StepKey(key))), target.stored()) {
+            (Some(StepResult::Blocked), _) => Ok(false),
+            (Some(StepResult::Successor(signature)), Some(target)) => {
+                self.memo_hits += 1;
+                sink.stored_successor(transition, target, signature).map(|()| true)
+            }
+            _ => self.try_uncached(source, at, transition, sink),
+        }
+    }
+
+    #[inline(never)]
+    fn try_uncached(
+        &mut self,
+        source: Source,
+        at: usize,
+        transition: &'m Transition,
+        sink: &mut impl Sink<'m>,
+    ) -> Outcome<bool> {
         if matches!(transition.stack, StackStep::Pop(symbol) if symbol.is_open()) {
             sink.defer_pop(transition);
             return Ok(true);
@@ -417,14 +436,14 @@ impl<'m> Worker<'m> {
                 sink.blocked(transition, why);
                 return Ok(false);
             }
-            Err(NoSuccessor::Unsynchronised) => return Ok(false),
+            Err(NoSuccessor::Empty) => return Ok(false),
             Err(NoSuccessor::Fault(cause)) => return sink.fault(transition, cause).map(|()| true),
             Err(NoSuccessor::Overflow) => return Err(Limit::Overflow.into()),
         };
         loop {
             self.describe_state(target, sink.states());
             sink.successor(transition, &mut self.successor)?;
-            self.learn_numbers(target);
+            self.learn_numbers(source.zone, target);
             if !self.successor.passed.is_empty() {
                 sink.spend(self.successor.passed.len() as u64 * 2 * self.listing_effort)?;
             }
@@ -449,7 +468,7 @@ impl<'m> Worker<'m> {
 
     /// Caches the numbers that the sink has given to the state and the signature of the successor.
     #[inline(always)]
-    fn learn_numbers(&mut self, state: StateRef) {
+    fn learn_numbers(&mut self, source: ZoneId, state: StateRef) {
         if state.stored().is_none()
             && let Some(stored) = self.successor.state
         {
@@ -460,9 +479,9 @@ impl<'m> Worker<'m> {
             }
         }
         if let Some(key) = self.step_key.take()
-            && self.successor.zone.signature.id().is_some()
+            && let Some(signature) = self.successor.zone.id
         {
-            self.steps.insert(key, self.successor.zone.signature);
+            self.memo.insert(source, key, StepResult::Successor(signature));
         }
     }
 

@@ -1,6 +1,7 @@
 //! Extends the network's transitions out of one state by age bounds, saved values and the monitor.
 
 use std::collections::BTreeSet;
+use std::num::NonZeroU64;
 
 use super::cache::{Cache, Mask};
 use super::saved::PackedView;
@@ -35,6 +36,15 @@ impl Effect {
 pub(super) struct OutgoingTransition<'m> {
     pub(super) transition: &'m Transition,
     pub(super) effect: Effect,
+    /// The key under which the search caches what the transition does to zones of this state.
+    pub(super) memo_key: Option<NonZeroU64>,
+}
+
+impl<'m> OutgoingTransition<'m> {
+    #[inline(always)]
+    pub(super) fn new(transition: &'m Transition) -> Self {
+        Self { transition, effect: Effect::UNKNOWN, memo_key: None }
+    }
 }
 
 /// The transitions that groups of edges gave in earlier states.
@@ -42,7 +52,7 @@ pub(super) struct OutgoingTransition<'m> {
 pub(super) struct GroupCache<'m> {
     /// Maps a group and the bits that it reads to a range of `transitions`.
     ranges: Cache<(u32, u32)>,
-    transitions: Vec<OutgoingTransition<'m>>,
+    transitions: Vec<&'m Transition>,
     /// Numbers all else that the transitions of a group depend on: the extra words of the state, and
     /// the tops of the written-out stacks that the group pops.
     contexts: Interner<u64>,
@@ -141,7 +151,7 @@ impl Listing<'_, '_> {
         } else {
             self.finder.find(key, values)
         };
-        self.out.push(OutgoingTransition { transition, effect: Effect::UNKNOWN });
+        self.out.push(OutgoingTransition::new(transition));
     }
 
     #[inline(always)]
@@ -339,7 +349,9 @@ impl Sink for Listing<'_, '_> {
         if let Some((start, end)) = cache.ranges.get(&key)
             && self.out.len() <= self.most
         {
-            self.out.extend(cache.transitions[start as usize..end as usize].iter().copied());
+            for &transition in &cache.transitions[start as usize..end as usize] {
+                self.out.push(OutgoingTransition::new(transition));
+            }
             return Ok(());
         }
         let (first, zone_tests) = (self.out.len(), self.filter.tests());
@@ -352,7 +364,7 @@ impl Sink for Listing<'_, '_> {
         {
             cache.ranges.insert(key, || {
                 let start = cache.transitions.len() as u32;
-                cache.transitions.extend(&self.out[first..]);
+                cache.transitions.extend(self.out[first..].iter().map(|it| it.transition));
                 (start, cache.transitions.len() as u32)
             });
         }

@@ -90,7 +90,7 @@ impl TransitionSystem<'_> {
             let stage = self.stage(&mut machine, &transition.guard)?;
             self.step(&mut machine, transition)?;
             let updates = machine.updates[..].into();
-            stages.push(Stage { updates, edges: transition.edges.clone(), ..stage });
+            stages.push(Stage { updates, edges: transition.edges[..].into(), ..stage });
         }
         stages.push(self.stage(&mut machine, end)?);
         let dimension = self.dimension();

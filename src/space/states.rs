@@ -5,7 +5,7 @@ use super::path::{Path, Route};
 use super::system::TransitionSystem;
 use super::transitions::{Transition, TransitionId};
 use crate::base::intern::{Index, hash_words};
-use crate::base::{Budget, Constraint, NoWitness, StateBounds};
+use crate::base::{Budget, Constraint, NoWitness, StateBounds, tuning};
 use crate::model::evaluate::Machine;
 use crate::model::{Cause, Discrete, LocationId, Network};
 
@@ -74,12 +74,24 @@ pub(crate) struct StateTable {
     width: usize,
     count: u32,
     words: Vec<u64>,
+    /// For each state of one word that is less than the length of this array: one more than its
+    /// number, or 0. All other states are in `index`.
+    direct: Vec<u32>,
     index: Index,
+    /// The count from which on `direct` may grow again.
+    next_review: u32,
 }
 
 impl StateTable {
     pub(crate) fn new(width: usize) -> Self {
-        Self { width, count: 0, words: Vec::new(), index: Index::default() }
+        Self {
+            width,
+            count: 0,
+            words: Vec::new(),
+            direct: Vec::new(),
+            index: Index::default(),
+            next_review: 0,
+        }
     }
 
     pub(crate) fn count(&self) -> usize {
@@ -91,6 +103,12 @@ impl StateTable {
         &self.words[position as usize * self.width..][..self.width]
     }
 
+    /// The position in `direct` for `state`, if it has one.
+    #[inline(always)]
+    fn direct_slot(&self, state: &[u64]) -> Option<usize> {
+        (state[0] < self.direct.len() as u64).then_some(state[0] as usize)
+    }
+
     #[inline(always)]
     fn find_hashed(&self, hash: u64, state: &[u64]) -> Option<u32> {
         // Most states have a few words, and a loop compares those faster than a call of `memcmp`.
@@ -99,19 +117,47 @@ impl StateTable {
 
     #[inline(always)]
     pub(super) fn find(&self, state: &[u64]) -> Option<u32> {
-        self.find_hashed(hash_words(state.iter().copied()), state)
+        match self.direct_slot(state) {
+            Some(slot) => self.direct[slot].checked_sub(1),
+            None => self.find_hashed(hash_words(state.iter().copied()), state),
+        }
     }
 
     #[inline(always)]
     pub(crate) fn intern(&mut self, state: &[u64]) -> u32 {
+        if let Some(slot) = self.direct_slot(state) {
+            if self.direct[slot] == 0 {
+                self.direct[slot] = self.push(state) + 1;
+            }
+            return self.direct[slot] - 1;
+        }
         let hash = hash_words(state.iter().copied());
         self.find_hashed(hash, state).unwrap_or_else(|| {
             let new = self.push(state);
-            self.index.add(hash, new)
+            self.index.add(hash, new);
+            if self.width == 1 && self.count >= self.next_review {
+                self.review_lookup();
+            }
+            new
         })
     }
 
-    /// Adds `state` under a new number, which no later look-up finds.
+    /// Moves all states to `direct` if they are dense enough.
+    #[cold]
+    fn review_lookup(&mut self) {
+        self.next_review = self.count.saturating_mul(2);
+        let greatest = self.words.iter().copied().max().unwrap_or(0);
+        if greatest >= tuning::DIRECT_SLOTS_PER_STATE * u64::from(self.count) {
+            return;
+        }
+        self.direct = vec![0; (greatest as usize + 1).next_power_of_two()];
+        for (number, &word) in (1..).zip(&self.words) {
+            self.direct[word as usize] = number;
+        }
+        self.index = Index::default();
+    }
+
+    /// Adds `state` under a new number, which a later look-up need not find.
     #[inline(always)]
     pub(super) fn push(&mut self, state: &[u64]) -> u32 {
         self.words.extend(state.iter().copied());
@@ -122,6 +168,7 @@ impl StateTable {
     pub(super) fn clear(&mut self) {
         self.count = 0;
         self.words.clear();
+        self.direct.clear();
         self.index.clear();
     }
 }

@@ -77,7 +77,7 @@ impl<'m> TransitionSystem<'m> {
             monitor,
             width: network.words + stacks.words() + extra_words,
             outgoing: OutgoingEdges::new(network),
-            transitions: Transitions::default(),
+            transitions: Transitions::new(network),
             stacks,
         }
     }
@@ -226,7 +226,7 @@ impl<'m> TransitionSystem<'m> {
         machine: &mut Machine<'_>,
         transition: &Transition,
     ) -> Result<(), Cause> {
-        match &transition.fault {
+        match transition.fault() {
             Some(fault) => Err(fault.clone()),
             None => take(self.network, machine, &transition.edges, |symbol| {
                 transition.values_of(symbol)
@@ -246,7 +246,7 @@ impl<'m> TransitionSystem<'m> {
 
     fn update_extras(&self, machine: &mut Machine<'_>, transition: &Transition) {
         let at = |extra: Extra| self.first_extra() + extra as usize;
-        for written in &transition.written {
+        for written in transition.written() {
             self.stacks.apply(&mut machine.state, written.step);
         }
         if self.ages.clock_count() > 0 {
@@ -261,7 +261,7 @@ impl<'m> TransitionSystem<'m> {
                 machine.state[at(Extra::StackView)] = self.stacks.saved.view_after_push(
                     &self.stacks.view,
                     symbol,
-                    &transition.values,
+                    transition.values(),
                 );
             }
             StackStep::Pop(symbol) => {

@@ -3,6 +3,7 @@
 //! A worker reads the states that the search has stored, but never adds to them. It keeps all other
 //! states in a private table, which it empties from time to time.
 
+use std::num::NonZeroU64;
 use std::ops::Range;
 
 use super::cache::{Bits, Cache, Mask};
@@ -227,23 +228,19 @@ impl<'m> DiscreteWorker<'m> {
             && bounds.diagonals.is_empty()
     }
 
+    /// What [`Self::transitions`] would return, if the worker has kept that for `state`.
+    #[inline(always)]
+    pub(crate) fn kept_transitions(&self, state: StateRef) -> Option<Range<usize>> {
+        match self.listings.get(state) {
+            Listings::Kept { start, end } => Some(start as usize..end as usize),
+            Listings::Never | Listings::Once => None,
+        }
+    }
+
     /// The positions of the transitions that the integers of `state` allow. A transition may be
     /// left out if the zone does not meet its guard. The positions are valid until the next call.
     #[inline(always)]
     pub(crate) fn transitions(
-        &mut self,
-        state: StateRef,
-        stored: &StateTable,
-        meets: Meets<'_>,
-    ) -> Result<Range<usize>, Box<Error>> {
-        match self.listings.get(state) {
-            Listings::Kept { start, end } => Ok(start as usize..end as usize),
-            _ => self.list_anew(state, stored, meets),
-        }
-    }
-
-    #[inline(never)]
-    fn list_anew(
         &mut self,
         state: StateRef,
         stored: &StateTable,
@@ -358,13 +355,25 @@ impl<'m> DiscreteWorker<'m> {
         let key = TransitionKey { stack: StackStep::Pop(symbol.with_saved(saved)), ..open.key() };
         let transition = self.finder.find(key, self.system.stacks.saved.values(saved));
         self.outgoing.truncate(self.kept);
-        self.outgoing.push(OutgoingTransition { transition, effect: Effect::UNKNOWN });
+        self.outgoing.push(OutgoingTransition::new(transition));
         self.kept
     }
 
     #[inline(always)]
     pub(crate) fn transition(&self, at: usize) -> &'m Transition {
         self.outgoing[at].transition
+    }
+
+    /// The memo key of the transition at position `at`, and its target as far as that is known.
+    #[inline(always)]
+    pub(crate) fn memo_key(&self, at: usize) -> (Option<NonZeroU64>, StateRef) {
+        let outgoing = &self.outgoing[at];
+        (outgoing.memo_key, outgoing.effect.target)
+    }
+
+    #[inline(always)]
+    pub(crate) fn set_memo_key(&mut self, at: usize, key: NonZeroU64) {
+        self.outgoing[at].memo_key = Some(key);
     }
 
     #[inline(always)]
@@ -380,7 +389,7 @@ impl<'m> DiscreteWorker<'m> {
         at: usize,
         stored: &StateTable,
     ) -> Result<Effect, Cause> {
-        let OutgoingTransition { transition, mut effect } = self.outgoing[at];
+        let OutgoingTransition { transition, mut effect, .. } = self.outgoing[at];
         if effect.target.stored().is_some() {
             return Ok(effect);
         }

@@ -9,7 +9,8 @@ use rustc_hash::FxHashMap;
 
 use super::bounds::BoundsId;
 use super::lane::Block;
-use super::operations::{NoZone, SignedZone, Zones};
+use super::operations::{NoZone, Zones};
+use super::signature::SignedZone;
 use crate::base::intern::Interner;
 use crate::base::{Bound, Clock, Constraint, NO_BOUND, StateBounds, Update, Zone};
 

@@ -3,9 +3,9 @@
 use super::bounds::{BoundsId, BoundsTable};
 use super::dbm::Dbm;
 use super::lane::{Block, Lane};
-use super::operations::{NoZone, SignedZone, Zones, checked};
+use super::operations::{NoZone, Zones, checked};
 use super::parameters::ZoneParameters;
-use super::signature::{Kernels, Signer};
+use super::signature::{Kernels, SignedZone, Signer};
 use super::simd::vectorised;
 use crate::base::{Bound, Clock, Constraint, StateBounds, Update, Zone};
 
@@ -31,7 +31,7 @@ impl<I: Kernels<B, S, W>, B: Lane, S: Lane, const W: usize, const LONG: bool>
             pieces: Vec::new(),
             is_exact: parameters.exact,
             bounds: BoundsTable::new(current.row_length()),
-            signer: Signer::new(parameters.dimension, parameters.simulation),
+            signer: Signer::new(parameters.dimension),
             current,
         })
     }
@@ -154,7 +154,7 @@ impl<I: Kernels<B, S, W>, B: Lane, S: Lane, const W: usize, const LONG: bool> Zo
                 self.split(target);
             }
             let target = self.bounds.get(target);
-            out.signature = self.signer.take(&self.current, &target, &mut out.lanes);
+            self.signer.take(&self.current, &target, out);
             out.is_last = self.pieces.is_empty();
             if self.is_exact {
                 self.current.save(&mut out.matrix);

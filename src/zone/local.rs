@@ -8,9 +8,9 @@
 use super::bounds::{BoundsId, BoundsTable};
 use super::dbm::{Bits, Dbm};
 use super::lane::{Block, Lane};
-use super::operations::{NoZone, Reference, ReferenceSet, SignedZone, Zones, checked};
+use super::operations::{NoZone, Reference, ReferenceSet, Zones, checked};
 use super::parameters::ZoneParameters;
-use super::signature::{Kernels, Signer};
+use super::signature::{Kernels, SignedZone, Signer};
 use super::simd::vectorised;
 use crate::base::{Bound, Clock, Constraint, StateBounds, Update, Zone};
 
@@ -62,7 +62,7 @@ impl<I: Kernels<B, S, W>, B: Lane, S: Lane, const W: usize, const LONG: bool>
             current,
             bounds: BoundsTable::new(synchronised.row_length()),
             synchronised,
-            signer: Signer::new(dimension, parameters.simulation),
+            signer: Signer::new(dimension),
             zeros: references.iter().map(|&reference| zero_clock(reference, dimension)).collect(),
             clocks,
             touched: 0,
@@ -249,7 +249,7 @@ impl<I: Kernels<B, S, W>, B: Lane, S: Lane, const W: usize, const LONG: bool> Zo
                 return Err(NoZone::Unsynchronised);
             }
             let target = self.bounds.get(target);
-            out.signature = self.signer.take(&self.synchronised, &target, &mut out.lanes);
+            self.signer.take(&self.synchronised, &target, out);
             out.is_last = true;
             self.current.save(&mut out.matrix);
             checked(&self.synchronised, Ok(()))

@@ -3,7 +3,7 @@
 use super::bounds::BoundsId;
 use super::dbm::Dbm;
 use super::lane::{Block, Lane};
-use super::signature::Signature;
+use super::signature::SignedZone;
 use super::simd::Simd;
 use crate::base::{Bound, Clock, Constraint, StateBounds, Update, Zone};
 
@@ -24,18 +24,6 @@ pub(crate) enum NoZone {
     /// A bound outgrew its integer type, or the active clocks outgrew their slots. The search has
     /// to start again with wider integers or more slots.
     Overflow,
-}
-
-/// A finished successor zone, in the form in which a table compares and stores it.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct SignedZone {
-    pub(crate) signature: Signature,
-    /// Starts with the lanes of the signature, unless the signature has an id.
-    pub(crate) lanes: Vec<Block>,
-    /// The whole matrix if the table stores matrices, and empty otherwise.
-    pub(crate) matrix: Vec<Block>,
-    /// Diagonals may split a successor into several pieces. Whether this piece is the last.
-    pub(crate) is_last: bool,
 }
 
 /// A worker's two matrices: the *source*, which is the zone of the node that is being expanded, and

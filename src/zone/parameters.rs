@@ -8,8 +8,6 @@ pub(crate) struct ZoneParameters<'a> {
     pub(crate) dimension: usize,
     /// The largest `L` or `U`.
     pub(crate) largest: i64,
-    /// Whether some set is pruned by simulation, and not only by equivalence.
-    pub(crate) simulation: bool,
     /// Whether whole matrices are stored beside their signatures, for users to look at.
     pub(crate) exact: bool,
     /// If set, the matrices have this many slots for the active clocks, including the slot of the

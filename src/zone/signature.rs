@@ -30,32 +30,33 @@ const WEIGHT: i64 = 1 << 22;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct SignatureId(pub(crate) u32);
 
-/// Describes a signature whose lanes are either in a table or in a worker's buffer.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Signature {
-    /// Each bit stands for some lanes, and is set if one of them is above `<= 0`. A zone that
-    /// simulates another has all the bits of the other, which rules out most pairs at once.
-    pub(crate) fingerprint: u64,
-    /// One more than the id, or 0 while the lanes are in no table.
-    stored: u32,
-    blocks: u32,
+/// A finished successor zone, in the form in which a table compares and stores it.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct SignedZone {
+    /// The id of the signature, once a table is known to have it.
+    pub(crate) id: Option<SignatureId>,
+    /// The first `blocks` of the buffer are the lanes of the signature, unless it has an id.
+    buffer: Vec<Block>,
+    blocks: usize,
+    /// The whole matrix if the table stores matrices, and empty otherwise.
+    pub(crate) matrix: Vec<Block>,
+    /// Diagonals may split a successor into several pieces. Whether this piece is the last.
+    pub(crate) is_last: bool,
 }
 
-impl Signature {
-    /// `None` until a table has stored the signature.
+impl SignedZone {
     #[inline(always)]
-    pub(crate) fn id(&self) -> Option<SignatureId> {
-        self.stored.checked_sub(1).map(SignatureId)
+    pub(crate) fn lanes(&self) -> &[Block] {
+        &self.buffer[..self.blocks]
     }
 
+    /// Replaces the signature by one that another thread has computed.
     #[inline(always)]
-    pub(crate) fn blocks(&self) -> usize {
-        self.blocks as usize
-    }
-
-    #[inline(always)]
-    pub(super) fn set_id(&mut self, id: SignatureId) {
-        self.stored = id.0 + 1;
+    pub(crate) fn set_lanes(&mut self, lanes: &[Block]) {
+        self.buffer.clear();
+        self.buffer.extend(lanes.iter().copied());
+        self.blocks = lanes.len();
+        self.id = None;
     }
 }
 
@@ -63,18 +64,9 @@ impl Signature {
 pub(super) trait Kernels<B: Lane, S: Lane, const W: usize>:
     Simd<B, W> + Pack<B, S, W>
 {
-    /// A bit for each lane in which `a` is above `b`.
-    fn exceeds(self, a: [S; LANES], b: [S; LANES]) -> u32;
 }
 
-impl<I: Simd<B, W> + Simd<S, LANES> + Pack<B, S, W>, B: Lane, S: Lane, const W: usize>
-    Kernels<B, S, W> for I
-{
-    #[inline(always)]
-    fn exceeds(self, a: [S; LANES], b: [S; LANES]) -> u32 {
-        Simd::<S, LANES>::bits(self, self.above(a, b))
-    }
-}
+impl<I: Simd<B, W> + Pack<B, S, W>, B: Lane, S: Lane, const W: usize> Kernels<B, S, W> for I {}
 
 /// The threshold in a row whose bound on `0 - x` is `lowest`, before `2L` is added.
 #[inline(always)]
@@ -84,7 +76,6 @@ fn threshold<B: Lane, const W: usize>(isa: impl Simd<B, W>, lowest: [B; W]) -> [
 
 /// Converts between zones and their signatures with lanes of type `S`.
 pub(super) struct Signer<S> {
-    has_fingerprints: bool,
     /// Scratch memory for [`Self::restore`]: the clocks, and those whose rows have lost a bound.
     order: Vec<usize>,
     loose: Vec<usize>,
@@ -92,30 +83,28 @@ pub(super) struct Signer<S> {
 }
 
 impl<S: Lane> Signer<S> {
-    /// Only a search by simulation needs fingerprints.
-    pub(super) fn new(dimension: usize, has_fingerprints: bool) -> Self {
+    pub(super) fn new(dimension: usize) -> Self {
         Self {
-            has_fingerprints,
             order: vec![0; dimension],
             loose: vec![0; dimension],
             lane: std::marker::PhantomData,
         }
     }
 
-    /// Writes the signature of `zone` to the start of `out`. `2L + 2` and `-2U` have to fit the lanes.
+    /// Writes the signature of `zone` to `out`. `2L + 2` and `-2U` have to fit the lanes.
     #[inline(always)]
     pub(super) fn take<I: Kernels<B, S, W>, B: Lane, const W: usize, const LONG: bool>(
         &self,
         zone: &Dbm<I, B, W, LONG>,
         state: &BoundVectors<'_, B, W>,
-        out: &mut Vec<Block>,
-    ) -> Signature {
+        out: &mut SignedZone,
+    ) {
         let (isa, n, length) = (zone.isa, zone.dimension, zone.row_length());
         let blocks_needed = ((n * n + state.diagonals.len() + W) / LANES + 2) * size_of::<S>();
-        if out.len() < blocks_needed {
-            out.resize(blocks_needed, Block::default());
+        if out.buffer.len() < blocks_needed {
+            out.buffer.resize(blocks_needed, Block::default());
         }
-        let lanes: &mut [S] = cast_slice_mut(out);
+        let lanes: &mut [S] = cast_slice_mut(&mut out.buffer);
         let mut end = 0;
         let (zero, nothing) = (isa.splat(B::ZERO), isa.splat(B::MINUS_INFINITY));
         for (part, &minus_upper) in state.minus_upper[..length].iter().enumerate() {
@@ -140,15 +129,8 @@ impl<S: Lane> Signer<S> {
             end += 1;
         }
         lanes[end..][..LANES].copy_from_slice(&[S::ZERO; LANES]);
-        let groups = end.div_ceil(LANES);
-        let mut fingerprint = 0u64;
-        if self.has_fingerprints {
-            for &group in &lanes.as_chunks().0[..groups] {
-                let above_zero = isa.exceeds(group, [S::ONE; LANES]);
-                fingerprint = fingerprint.rotate_left(LANES as u32) | u64::from(above_zero);
-            }
-        }
-        Signature { fingerprint, stored: 0, blocks: (groups * size_of::<S>()) as u32 }
+        out.blocks = end.div_ceil(LANES) * size_of::<S>();
+        out.id = None;
     }
 
     /// Makes `zone` the zone that the bounds in a signature describe. The signature is at the start

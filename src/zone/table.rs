@@ -1,4 +1,4 @@
-//! The zones that a search has stored, and the test of simulation against them.
+//! The zones that a search has stored.
 
 use std::marker::PhantomData;
 
@@ -6,18 +6,15 @@ use bytemuck::cast_slice;
 
 use super::dbm::export;
 use super::lane::{Block, Lane};
-use super::operations::SignedZone;
-use super::signature::{LANES, PADDING, Signature, SignatureId};
+use super::signature::{LANES, PADDING, SignatureId, SignedZone};
 use super::simd::{Simd, vectorised};
+use super::simulation::{Members, Relation, Scan, compare, fingerprint, scan};
 use crate::base::Zone;
 use crate::base::intern::{Index, hash_words};
 
-/// Fingerprints are scanned in groups of this many.
-const GROUP: usize = 16;
-
 /// A stored zone: the id of its signature, or the position of its matrix if matrices are stored.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct ZoneId(u32);
+pub(crate) struct ZoneId(pub(crate) u32);
 
 impl ZoneId {
     pub(crate) fn number(self) -> usize {
@@ -25,20 +22,43 @@ impl ZoneId {
     }
 }
 
-/// A member of a set that is pruned by simulation.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Entry {
+/// A stored zone, with its signature.
+#[derive(Clone, Copy)]
+pub(crate) struct StoredZone {
     pub(crate) signature: SignatureId,
-    /// The number of the node, exit or root.
-    pub(crate) id: u32,
+    pub(crate) zone: ZoneId,
 }
 
-/// The members of such a set that have one discrete state. The fingerprints are in an array of their
-/// own, so that they can be scanned as vectors.
-#[derive(Clone, Copy)]
-pub(crate) struct Members<'a> {
-    pub(crate) fingerprints: &'a [u64],
-    pub(crate) entries: &'a [Entry],
+/// In a table that stores no matrices, a signature is its own zone.
+impl From<SignatureId> for StoredZone {
+    #[inline(always)]
+    fn from(signature: SignatureId) -> Self {
+        Self { signature, zone: ZoneId(signature.0) }
+    }
+}
+
+/// A signature that is in the table, or in the buffer of a worker.
+pub(crate) enum Signature<'a> {
+    Stored(SignatureId),
+    Computed(&'a mut SignedZone),
+}
+
+impl Signature<'_> {
+    #[inline(always)]
+    pub(crate) fn id(&self) -> Option<SignatureId> {
+        match self {
+            Self::Stored(id) => Some(*id),
+            Self::Computed(zone) => zone.id,
+        }
+    }
+
+    /// Records that the signature equals the stored signature `id`.
+    #[inline(always)]
+    pub(crate) fn identify(&mut self, id: SignatureId) {
+        if let Self::Computed(zone) = self {
+            zone.id = Some(id);
+        }
+    }
 }
 
 pub(crate) struct ZoneTable {
@@ -106,15 +126,18 @@ impl ZoneTable {
         self.layout.export(blocks)
     }
 
-    /// Gives `signature` its id. Its `lanes` are stored unless an equal signature is stored
+    /// Gives `signature` its id. Its lanes are stored unless an equal signature is stored
     /// already.
     #[inline(always)]
-    pub(crate) fn store(&mut self, signature: &mut Signature, lanes: &[Block]) -> SignatureId {
-        signature.id().unwrap_or_else(|| {
-            let id = self.intern(&lanes[..signature.blocks()]);
-            signature.set_id(id);
-            id
-        })
+    pub(crate) fn store(&mut self, signature: &mut Signature<'_>) -> SignatureId {
+        match signature {
+            Signature::Stored(id) => *id,
+            Signature::Computed(SignedZone { id: Some(id), .. }) => *id,
+            Signature::Computed(zone) => {
+                let id = self.intern(zone.lanes());
+                *zone.id.insert(id)
+            }
+        }
     }
 
     fn intern(&mut self, new: &[Block]) -> SignatureId {
@@ -144,11 +167,12 @@ impl ZoneTable {
 
     /// Stores `zone`, whose signature has been stored, as the zone of a node or an exit.
     #[inline(always)]
-    pub(crate) fn keep(&mut self, zone: &SignedZone) -> ZoneId {
+    pub(crate) fn keep(&mut self, zone: &SignedZone) -> StoredZone {
+        let signature = zone.id.expect("a set has stored the signature");
         if zone.matrix.is_empty() {
-            return ZoneId(zone.signature.id().expect("a set has stored the signature").0);
+            return signature.into();
         }
-        self.keep_matrix(&zone.matrix)
+        StoredZone { signature, zone: self.keep_matrix(&zone.matrix) }
     }
 
     fn keep_matrix(&mut self, matrix: &[Block]) -> ZoneId {
@@ -166,25 +190,39 @@ impl ZoneTable {
         self.released.push(zone);
     }
 
-    /// The position of a member that simulates `signature`. If no member does, `simulated` gets the
-    /// positions of the members that `signature` simulates, in descending order. A signature that
-    /// equals a member's gets that member's id.
     #[inline(always)]
-    pub(crate) fn cover(
+    fn lanes<'a>(&'a self, signature: &'a Signature<'_>) -> &'a [Block] {
+        match signature {
+            Signature::Computed(zone) if zone.id.is_none() => zone.lanes(),
+            _ => {
+                let start = signature.id().expect("the signature is stored").0 as usize;
+                &self.signatures[start..][..length(&self.lengths, start)]
+            }
+        }
+    }
+
+    pub(crate) fn fingerprint(&self, signature: &Signature<'_>) -> u64 {
+        self.layout.fingerprint(self.lanes(signature))
+    }
+
+    #[inline(always)]
+    pub(crate) fn compare(&self, new: &Signature<'_>, old: SignatureId) -> Relation {
+        if new.id() == Some(old) {
+            return Relation { is_covered: true, covers: true };
+        }
+        self.layout.compare(self.lanes(new), &self.signatures[old.0 as usize..])
+    }
+
+    /// Looks for the last member that simulates `new`. If there is none, `simulated` gets the
+    /// positions of the members that `new` simulates, in descending order.
+    #[inline(always)]
+    pub(crate) fn scan(
         &self,
-        signature: &mut Signature,
-        lanes: &[Block],
+        new: &Signature<'_>,
         members: Members<'_>,
         simulated: Option<&mut Vec<usize>>,
-    ) -> Option<usize> {
-        let last = members.entries.len().checked_sub(1)?;
-        let lanes = match signature.id() {
-            Some(id) if members.entries[last].signature == id => return Some(last),
-            Some(id) => &self.signatures[id.0 as usize..],
-            None => lanes,
-        };
-        let lanes = &lanes[..signature.blocks()];
-        self.layout.cover(&self.signatures, signature, lanes, members, simulated)
+    ) -> Scan {
+        self.layout.scan(&self.signatures, (new.id(), self.lanes(new)), members, simulated)
     }
 }
 
@@ -199,14 +237,17 @@ fn length(lengths: &[u8], start: usize) -> usize {
 
 /// The parts of a table that depend on the types of its lanes.
 trait Layout {
-    fn cover(
+    fn fingerprint(&self, lanes: &[Block]) -> u64;
+
+    fn compare(&self, new: &[Block], old: &[Block]) -> Relation;
+
+    fn scan(
         &self,
         stored: &[Block],
-        signature: &mut Signature,
-        lanes: &[Block],
+        new: (Option<SignatureId>, &[Block]),
         members: Members<'_>,
         simulated: Option<&mut Vec<usize>>,
-    ) -> Option<usize>;
+    ) -> Scan;
 
     fn export(&self, matrix: &[Block]) -> Zone;
 }
@@ -219,94 +260,25 @@ struct Lanes<I, B, S> {
 }
 
 impl<I: Simd<S, LANES> + Simd<i64, 4>, B: Lane, S: Lane> Layout for Lanes<I, B, S> {
-    fn cover(
+    fn fingerprint(&self, lanes: &[Block]) -> u64 {
+        vectorised!(self.isa, fingerprint::<S>(self.isa, lanes))
+    }
+
+    fn compare(&self, new: &[Block], old: &[Block]) -> Relation {
+        vectorised!(self.isa, compare::<S>(self.isa, new, old))
+    }
+
+    fn scan(
         &self,
         stored: &[Block],
-        signature: &mut Signature,
-        lanes: &[Block],
+        new: (Option<SignatureId>, &[Block]),
         members: Members<'_>,
         simulated: Option<&mut Vec<usize>>,
-    ) -> Option<usize> {
-        vectorised!(self.isa, cover::<_, S>(self.isa, stored, signature, lanes, members, simulated))
+    ) -> Scan {
+        vectorised!(self.isa, scan::<_, S>(self.isa, stored, new, members, simulated))
     }
 
     fn export(&self, matrix: &[Block]) -> Zone {
         export::<B>(cast_slice(matrix), self.dimension, self.row_lanes)
     }
-}
-
-#[inline(always)]
-fn cover<I: Simd<S, LANES> + Simd<i64, 4>, S: Lane>(
-    isa: I,
-    stored: &[Block],
-    signature: &mut Signature,
-    lanes: &[Block],
-    Members { fingerprints, entries }: Members<'_>,
-    mut simulated: Option<&mut Vec<usize>>,
-) -> Option<usize> {
-    let exceeds = |a: [S; LANES], b| Simd::<S, LANES>::bits(isa, isa.above(a, b));
-    let (new, _) = cast_slice::<_, S>(lanes).as_chunks();
-    let stored: &[S] = cast_slice(stored);
-    let evicts = simulated.is_some();
-    // Recent zones are the most like the new zone, so the scan goes backwards.
-    let mut end = fingerprints.len();
-    while end > 0 {
-        let start = end.saturating_sub(GROUP);
-        let mut candidates =
-            comparable(isa, signature.fingerprint, &fingerprints[start..end], evicts);
-        end = start;
-        while candidates != 0 {
-            let position = start + candidates.ilog2() as usize;
-            candidates ^= 1 << candidates.ilog2();
-            let member = entries[position].signature;
-            if Some(member) == signature.id() {
-                return Some(position);
-            }
-            let (old, _) = stored[member.0 as usize * LANES / size_of::<S>()..].as_chunks();
-            let (mut above, mut below) = (0, 0);
-            for (&new, &old) in new.iter().zip(old) {
-                above |= exceeds(new, old);
-                below |= exceeds(old, new);
-                if (above != 0) & ((below != 0) | !evicts) {
-                    break;
-                }
-            }
-            if above == 0 {
-                if below == 0 {
-                    signature.set_id(member);
-                }
-                return Some(position);
-            }
-            if below == 0
-                && let Some(simulated) = &mut simulated
-            {
-                simulated.push(position);
-            }
-        }
-    }
-    None
-}
-
-/// A bit for each of `others` that has all the bits of `fingerprint`. With `both_ways`, the bit is
-/// also set if `fingerprint` has all the bits of the other.
-#[inline(always)]
-fn comparable(isa: impl Simd<i64, 4>, fingerprint: u64, others: &[u64], both_ways: bool) -> u32 {
-    let mut found = 0;
-    let Ok(group) = <&[u64; GROUP]>::try_from(others) else {
-        for (at, &other) in others.iter().enumerate() {
-            let common = fingerprint & other;
-            found |= u32::from((common == fingerprint) | (both_ways & (common == other))) << at;
-        }
-        return found;
-    };
-    let own = isa.splat(fingerprint.cast_signed());
-    for (at, &other) in bytemuck::cast_ref::<_, [[i64; 4]; GROUP / 4]>(group).iter().enumerate() {
-        let common = isa.and(own, other);
-        let mut is_comparable = isa.equal(common, own);
-        if both_ways {
-            is_comparable = isa.or(is_comparable, isa.equal(common, other));
-        }
-        found |= isa.bits(is_comparable) << (4 * at);
-    }
-    found
 }

@@ -188,7 +188,7 @@ impl<'a> Writer<'a> {
             let Some(push) = push else { continue };
             self.text.line("frame", |text| {
                 text.number(callee.0);
-                write_letter(text, space, symbol, &space.transition(push).values);
+                write_letter(text, space, symbol, space.transition(push).values());
             })?;
         }
         self.record.calls.iter().try_for_each(|&(caller, frame)| {

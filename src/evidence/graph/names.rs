@@ -286,7 +286,7 @@ impl Record {
     pub(crate) fn stack_text(&self, transition: TransitionId) -> Option<String> {
         let transition = self.transition(transition);
         let network = self.network();
-        let written = transition.written.iter().map(|written| written.step);
+        let written = transition.written().iter().map(|written| written.step);
         let mut texts = Vec::new();
         for step in [transition.stack].into_iter().chain(written) {
             let (action, symbol) = match step {

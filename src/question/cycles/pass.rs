@@ -164,8 +164,8 @@ impl<C: EmptinessCheck> Question for PassQuestion<'_, '_, '_, C> {
         if u64::from(node.id.0) > self.max_nodes { Err(Limit::Nodes.into()) } else { Ok(()) }
     }
 
-    fn expands(&mut self, node: Node, space: &Space<'_>) -> bool {
-        self.filter.as_mut().is_none_or(|filter| filter(node.state, space))
+    fn expands(&mut self, state: StateId, space: &Space<'_>) -> bool {
+        self.filter.as_mut().is_none_or(|filter| filter(state, space))
     }
 
     fn expanded(&mut self, node: &mut Expanded<'_, '_>) -> Result<(), Halt> {

@@ -37,7 +37,7 @@ impl Symmetry {
             {
                 receivers.sort_by_key(|&edge| network.edge(edge).process);
             }
-            renaming.rename(&mut transition.guard);
+            renaming.rename(std::sync::Arc::make_mut(&mut transition.guard));
             transitions.push(transition);
             budget.spend(64 + 8 * renaming.known.len() as u64)?;
             renaming.known.clear();

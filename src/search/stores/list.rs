@@ -22,9 +22,11 @@ impl List {
 
 struct Link<T> {
     item: T,
+    /// The number of the next item, plus [`REMOVED`] if this item has been removed.
     next: u32,
-    is_removed: bool,
 }
+
+const REMOVED: u32 = 1 << 31;
 
 pub(in crate::search) struct Lists<T>(Vec<Link<T>>);
 
@@ -43,14 +45,18 @@ impl<T> Lists<T> {
     #[inline(always)]
     pub(in crate::search) fn add(&mut self, list: &mut List, item: T) -> u32 {
         let new = self.count();
-        *if list.is_empty() { &mut list.first } else { &mut self.0[list.last as usize].next } = new;
-        self.0.push(Link { item, next: 0, is_removed: false });
+        if list.is_empty() {
+            list.first = new;
+        } else {
+            self.0[list.last as usize].next |= new;
+        }
+        self.0.push(Link { item, next: 0 });
         (list.last, list.length) = (new, list.length + 1);
         new
     }
 
     pub(in crate::search) fn remove(&mut self, number: u32) {
-        self.0[number as usize].is_removed = true;
+        self.0[number as usize].next |= REMOVED;
     }
 
     /// Advances `rest`, a copy of a list's header, past the next item that has not been removed.
@@ -60,8 +66,8 @@ impl<T> Lists<T> {
         loop {
             rest.length = rest.length.checked_sub(1)?;
             let link = &self.0[rest.first as usize];
-            let number = std::mem::replace(&mut rest.first, link.next);
-            if !link.is_removed {
+            let number = std::mem::replace(&mut rest.first, link.next & !REMOVED);
+            if link.next & REMOVED == 0 {
                 return Some(number);
             }
         }
@@ -69,11 +75,18 @@ impl<T> Lists<T> {
 
     /// The item with this `number`, or `None` if the item was removed.
     pub(in crate::search) fn get(&self, number: u32) -> Option<&T> {
-        Some(&self.0[number as usize]).filter(|link| !link.is_removed).map(|link| &link.item)
+        Some(&self.0[number as usize])
+            .filter(|link| link.next & REMOVED == 0)
+            .map(|link| &link.item)
     }
+}
+
+/// The item with some number, even if it was removed.
+impl<T> std::ops::Index<u32> for Lists<T> {
+    type Output = T;
 
     #[inline(always)]
-    pub(in crate::search) fn get_mut(&mut self, number: u32) -> &mut T {
-        &mut self.0[number as usize].item
+    fn index(&self, number: u32) -> &T {
+        &self.0[number as usize].item
     }
 }

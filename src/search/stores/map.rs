@@ -12,35 +12,42 @@ use crate::base::intern::mix;
 
 /// The most links of a list that are searched, starting from the newest.
 const SHORT: u32 = 8;
+/// Ends a list. No arena is large enough to have a link at this position.
+const NO_LINK: u32 = u32::MAX;
 
 pub(super) type Key = (u32, u32);
 
+#[derive(Clone, Copy)]
 pub(in crate::search) enum Map {
-    Chain { last: u32, length: u32, least: u64, greatest: u64 },
-    Table(HashTable<(Key, u32)>),
+    /// The newest link, and the range of the [`rank`]s of all keys.
+    Chain { last: u32, least: u64, greatest: u64 },
+    /// A position among the tables.
+    Table(u32),
 }
 
 impl Default for Map {
     fn default() -> Self {
-        Self::Chain { last: 0, length: 0, least: u64::MAX, greatest: 0 }
+        Self::Chain { last: NO_LINK, least: u64::MAX, greatest: 0 }
     }
 }
 
-struct Link {
+struct Link<V> {
     key: Key,
-    value: u32,
     before: u32,
+    value: V,
 }
 
+/// The entries of all maps with values of type `V`.
 #[derive(Default)]
-pub(super) struct Maps {
-    links: Vec<Link>,
+pub(super) struct Maps<V> {
+    links: Vec<Link<V>>,
+    tables: Vec<HashTable<(Key, V)>>,
 }
 
 /// Gives keys that differ little neighbouring places in a table. States and signatures that were
 /// found one after the other tend to join a set in that order too, so this saves cache misses.
 #[inline(always)]
-fn hash(&((major, minor), _): &(Key, u32)) -> u64 {
+fn hash((major, minor): Key) -> u64 {
     const RUN: u32 = 8;
     let run = u64::from(minor / RUN) << 32 | u64::from(major / RUN);
     let (major, minor) = (u64::from(major % RUN), u64::from(minor % RUN));
@@ -54,84 +61,123 @@ fn rank((major, minor): Key) -> u64 {
     u64::from(major) << 32 | u64::from(minor)
 }
 
-impl Maps {
-    pub(super) fn extent(&self) -> usize {
-        self.links.len()
-    }
-
+impl Maps<u32> {
     /// The value of `key` in `map`. A missing key is added with the value `new`, and the result is
     /// then `None`. No existing key may have the value `new`.
     #[inline(always)]
     pub(super) fn find_or_add(&mut self, map: &mut Map, key: Key, new: u32) -> Option<u32> {
         Some(*self.entry(map, key, new)).filter(|&value| value != new)
     }
+}
 
-    /// The value of `key` in `map`. A long chain becomes a table.
-    pub(super) fn find(&self, map: &mut Map, key: Key) -> Option<u32> {
-        if let Map::Chain { last, length, least, greatest } = *map {
-            if !(least..=greatest).contains(&rank(key)) {
-                return None;
-            }
-            if length <= SHORT {
-                let mut links = self.chain(last, length).map(|at| &self.links[at]);
-                return links.find(|link| link.key == key).map(|link| link.value);
-            }
-            *map = Map::Table(self.index(last, length));
-        }
-        let Map::Table(table) = map else { unreachable!("the chain has become a table") };
-        table.find(hash(&(key, 0)), |pair| pair.0 == key).map(|pair| pair.1)
-    }
-
-    /// Adds `key` to a map that serves as a set, and says whether it was new. Keys that differ only
-    /// in the last five bits share an entry, and each uses one bit of the entry's value.
+impl Maps<u64> {
+    /// Sets one of the 64 bits of the value of `key`, and says whether that bit was clear. The map
+    /// then serves as a set, in which up to 64 members share an entry.
     #[inline(always)]
-    pub(super) fn mark(&mut self, set: &mut Map, (major, minor): Key) -> bool {
-        let (bits, bit) =
-            (self.entry(set, (major, minor / u32::BITS), 0), 1 << (minor % u32::BITS));
+    pub(super) fn mark(&mut self, set: &mut Map, key: Key, bit: u32) -> bool {
+        let (bits, bit) = (self.entry(set, key, 0), 1 << bit);
         std::mem::replace(bits, *bits | bit) & bit == 0
     }
 
+    /// Adds `number` to a set of numbers, and says whether it was new.
     #[inline(always)]
-    fn entry<'a>(&'a mut self, map: &'a mut Map, key: Key, value: u32) -> &'a mut u32 {
-        let rank = rank(key);
-        if let Map::Chain { last, length, least, greatest } = map {
-            let may_be_known = (*least..=*greatest).contains(&rank);
-            let searched = if may_be_known { SHORT.min(*length) } else { 0 };
-            let found = self.chain(*last, searched).find(|&at| self.links[at].key == key);
-            if let Some(at) = found {
-                return &mut self.links[at].value;
+    pub(super) fn insert(&mut self, set: &mut Map, number: u32) -> bool {
+        self.mark(set, (0, number / u64::BITS), number % u64::BITS)
+    }
+}
+
+impl<V: Copy> Maps<V> {
+    pub(super) fn extent(&self) -> usize {
+        self.links.len()
+    }
+
+    /// The value of `key` in `map`.
+    pub(super) fn find(&mut self, map: &mut Map, key: Key) -> Option<V> {
+        match self.search_chain(map, key) {
+            Place::Link(at) => Some(self.links[at].value),
+            Place::Missing => None,
+            Place::Table(at) => {
+                self.tables[at].find(hash(key), |pair| pair.0 == key).map(|pair| pair.1)
             }
-            if !may_be_known || searched == *length {
+        }
+    }
+
+    /// The value of `key` in `map`. A missing key is added with the value `new`.
+    #[inline(always)]
+    pub(super) fn entry(&mut self, map: &mut Map, key: Key, new: V) -> &mut V {
+        match self.search_chain(map, key) {
+            Place::Link(at) => &mut self.links[at].value,
+            Place::Table(at) => self.entry_in_table(at, key, new),
+            Place::Missing => {
+                let Map::Chain { last, least, greatest } = map else {
+                    unreachable!("only a chain has been searched")
+                };
                 let at = self.links.len();
-                self.links.push(Link { key, value, before: *last });
-                (*last, *length) = (at as u32, *length + 1);
-                (*least, *greatest) = (rank.min(*least), rank.max(*greatest));
-                return &mut self.links[at].value;
+                self.links.push(Link { key, before: *last, value: new });
+                *last = at as u32;
+                *least = rank(key).min(*least);
+                *greatest = rank(key).max(*greatest);
+                &mut self.links[at].value
             }
-            *map = Map::Table(self.index(*last, *length));
         }
-        let Map::Table(table) = map else { unreachable!("the chain has become a table") };
-        let entry = table.entry(hash(&(key, value)), |pair| pair.0 == key, hash);
-        &mut entry.or_insert((key, value)).into_mut().1
     }
 
-    /// The positions of the newest `length` links.
+    /// Searches `map` if it is a chain. A chain that is too long to search becomes a table.
     #[inline(always)]
-    fn chain(&self, mut at: u32, length: u32) -> impl Iterator<Item = usize> {
-        (0..length).map(move |_| {
-            let before = self.links[at as usize].before;
-            std::mem::replace(&mut at, before) as usize
-        })
+    fn search_chain(&mut self, map: &mut Map, key: Key) -> Place {
+        let (mut at, least, greatest) = match *map {
+            Map::Chain { last, least, greatest } => (last as usize, least, greatest),
+            Map::Table(at) => return Place::Table(at as usize),
+        };
+        for _ in 0..SHORT {
+            let Some(link) = self.links.get(at) else { return Place::Missing };
+            if rank(link.key) == rank(key) {
+                return Place::Link(at);
+            }
+            if !(least..=greatest).contains(&rank(key)) {
+                return Place::Missing;
+            }
+            at = link.before as usize;
+        }
+        Place::Table(self.make_table(map))
     }
 
-    #[inline(never)]
-    fn index(&self, last: u32, length: u32) -> HashTable<(Key, u32)> {
-        let mut table = HashTable::with_capacity(2 * length as usize);
-        for Link { key, value, .. } in self.chain(last, length).map(|at| &self.links[at]) {
-            table.insert_unique(hash(&(*key, *value)), (*key, *value), hash);
+    #[inline(always)]
+    fn entry_in_table(&mut self, table: usize, key: Key, new: V) -> &mut V {
+        let table = &mut self.tables[table];
+        let is_wanted = |pair: &(Key, V)| rank(pair.0) == rank(key);
+        match table.find_entry(hash(key), is_wanted) {
+            Ok(found) => &mut found.into_mut().1,
+            Err(absent) => add_to_table(absent.into_table(), key, new),
         }
-        table
     }
+
+    /// Turns a chain into a table, and returns the position of that table.
+    #[inline(never)]
+    fn make_table(&mut self, map: &mut Map) -> usize {
+        let Map::Chain { last, .. } = *map else { unreachable!("the map is a chain") };
+        let link = |at: u32| self.links.get(at as usize);
+        let chain = std::iter::successors(link(last), |newer| link(newer.before));
+        let mut table = HashTable::with_capacity(2 * chain.clone().count());
+        for link in chain {
+            add_to_table(&mut table, link.key, link.value);
+        }
+        *map = Map::Table(self.tables.len() as u32);
+        self.tables.push(table);
+        self.tables.len() - 1
+    }
+}
+
+/// Where a key is, or where to look for it.
+enum Place {
+    Link(usize),
+    Missing,
+    Table(usize),
+}
+
+#[inline(never)]
+fn add_to_table<V>(table: &mut HashTable<(Key, V)>, key: Key, value: V) -> &mut V {
+    &mut table.insert_unique(hash(key), (key, value), |pair| hash(pair.0)).into_mut().1
 }
 
 #[cfg(test)]
@@ -144,7 +190,7 @@ mod tests {
         /// The first keys are in rising order, so that a chain can reach any length before it is
         /// first searched.
         fn maps_that_share_an_arena_act_like_plain_ones(rising: u8, keys: Vec<(bool, u8, bool)>) -> bool {
-            let (mut maps, mut pair) = (Maps::default(), [Map::default(), Map::default()]);
+            let (mut maps, mut pair) = (Maps::<u32>::default(), [Map::default(), Map::default()]);
             let mut plain = BTreeMap::new();
             let keys = (0..rising % 40).map(|major| (major % 2 == 0, major, false)).chain(keys);
             keys.zip(0..).all(|((which, major, minor), value)| {
@@ -159,8 +205,8 @@ mod tests {
 
         fn marks_act_like_a_plain_set(keys: Vec<(u8, u8)>) -> bool {
             let (mut maps, mut set, mut plain) = (Maps::default(), Map::default(), BTreeSet::new());
-            let mut keys = keys.iter().chain(&keys).map(|&(major, minor)| (u32::from(major % 4), minor.into()));
-            keys.all(|key| maps.mark(&mut set, key) == plain.insert(key))
+            let mut keys = keys.iter().chain(&keys).map(|&(major, minor)| (u32::from(major % 4), u32::from(minor)));
+            keys.all(|key| maps.mark(&mut set, (key.0, key.1 / 64), key.1 % 64) == plain.insert(key))
         }
     }
 }

@@ -6,17 +6,18 @@ use rustc_hash::FxHashMap;
 
 use super::list::{List, Lists};
 use super::map::{Map, Maps};
-use super::sets::{Covering, Set};
+use super::sets::Set;
 use crate::analysis::Symbol;
 use crate::model::Cause;
 use crate::search::event::{CallId, RootId};
 use crate::space::{StateId, TransitionId};
-use crate::zone::{Signature, ZoneId};
+use crate::zone::StoredZone;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(in crate::search) struct SummaryId(u32);
 
 /// The callers and the exits of one root, for one stack symbol.
+#[derive(Default)]
 pub(in crate::search) struct Summary {
     pub(in crate::search) callers: List,
     known_callers: Map,
@@ -28,8 +29,7 @@ pub(in crate::search) struct Summary {
 #[derive(Clone, Copy)]
 pub(in crate::search) struct Exit {
     pub(in crate::search) state: StateId,
-    pub(in crate::search) signature: Signature,
-    pub(in crate::search) zone: ZoneId,
+    pub(in crate::search) zone: StoredZone,
 }
 
 /// A fault on a pop, which no run meets until its summary has a caller.
@@ -37,11 +37,11 @@ pub(in crate::search) type Pending = (Cause, TransitionId, StateId);
 
 #[derive(Default)]
 pub(in crate::search) struct Summaries {
-    covering: Covering,
     summaries: Vec<Summary>,
     /// For each root, its summaries by symbol.
     of_root: Vec<Map>,
-    maps: Maps,
+    maps: Maps<u32>,
+    known_callers: Maps<u64>,
     /// The position of a caller in this arena is the number of its call, and likewise for exits.
     pub(in crate::search) callers: Lists<RootId>,
     pub(in crate::search) exits: Lists<Exit>,
@@ -49,14 +49,10 @@ pub(in crate::search) struct Summaries {
 }
 
 impl Summaries {
-    /// `covering` says when one exit covers another.
-    pub(in crate::search) fn new(covering: Covering) -> Self {
-        Self { covering, ..Self::default() }
-    }
-
     pub(in crate::search) fn extent(&self) -> usize {
         self.maps
             .extent()
+            .max(self.known_callers.extent())
             .max(self.exits.count() as usize)
             .max(self.callers.count() as usize)
             .max(self.summaries.len())
@@ -69,12 +65,7 @@ impl Summaries {
         }
         let (known, new) = (&mut self.of_root[root as usize], self.summaries.len() as u32);
         SummaryId(self.maps.find_or_add(known, symbol.key(), new).unwrap_or_else(|| {
-            self.summaries.push(Summary {
-                callers: List::default(),
-                known_callers: Map::default(),
-                exits: List::default(),
-                pruned: Set::new(self.covering),
-            });
+            self.summaries.push(Summary::default());
             new
         }))
     }
@@ -93,7 +84,7 @@ impl Summaries {
         caller: RootId,
     ) -> Option<CallId> {
         let summary = &mut self.summaries[summary.0 as usize];
-        let is_new = self.maps.mark(&mut summary.known_callers, (0, caller.0));
+        let is_new = self.known_callers.insert(&mut summary.known_callers, caller.0);
         is_new.then(|| CallId(self.callers.add(&mut summary.callers, caller)))
     }
 

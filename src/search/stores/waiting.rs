@@ -9,7 +9,9 @@
 use std::collections::VecDeque;
 
 use crate::base::Order;
-use crate::search::event::{Node, NodeId};
+use crate::search::event::{Node, NodeId, RootId};
+use crate::space::StateId;
+use crate::zone::ZoneId;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Status {
@@ -18,12 +20,35 @@ enum Status {
     Evicted,
 }
 
+/// A node in two words, which are passed in registers. Copying a [`Node`] as a whole would have to
+/// wait until the stores of its single fields, and all stores before them, have reached the cache.
+#[derive(Clone, Copy)]
+struct Packed(u64, u64);
+
+impl Packed {
+    #[inline(always)]
+    fn new(Node { id, root, state, zone }: Node) -> Self {
+        let word = |low: u32, high: u32| u64::from(high) << 32 | u64::from(low);
+        Self(word(id.0, root.0), word(state.0, zone.0))
+    }
+
+    #[inline(always)]
+    fn node(self) -> Node {
+        Node {
+            id: NodeId(self.0 as u32),
+            root: RootId((self.0 >> 32) as u32),
+            state: StateId(self.1 as u32),
+            zone: ZoneId((self.1 >> 32) as u32),
+        }
+    }
+}
+
 pub(in crate::search) struct WaitingList {
     order: Order,
     /// The nodes that go ahead of the queue. The last is taken first.
-    stack: Vec<Node>,
+    stack: Vec<Packed>,
     /// The other nodes, in the order of their numbers.
-    queue: VecDeque<Node>,
+    queue: VecDeque<Packed>,
     /// Whether the node that was taken last came from the queue.
     was_queued: bool,
     /// The status of each node.
@@ -68,9 +93,9 @@ impl WaitingList {
         let goes_first = self.order == Order::Dfs
             || (self.order == Order::Auto && (evicts_expanded || is_local));
         if goes_first {
-            self.stack.push(node);
+            self.stack.push(Packed::new(node));
         } else {
-            self.queue.push_back(node);
+            self.queue.push_back(Packed::new(node));
         }
         goes_first
     }
@@ -80,7 +105,7 @@ impl WaitingList {
     pub(in crate::search) fn take(&mut self) -> Option<Node> {
         loop {
             self.was_queued = self.stack.is_empty();
-            let node = self.stack.pop().or_else(|| self.queue.pop_front())?;
+            let node = self.stack.pop().or_else(|| self.queue.pop_front())?.node();
             if self.claim(node.id) {
                 return Some(node);
             }
@@ -101,17 +126,18 @@ impl WaitingList {
         &self,
         first: NodeId,
     ) -> impl ExactSizeIterator<Item = Node> {
-        self.queue.range(self.queue.partition_point(|node| node.id < first)..).copied()
+        let start = self.queue.partition_point(|it| it.node().id < first);
+        self.queue.range(start..).map(|it| it.node())
     }
 
     /// The node that is next in line. It may have been evicted.
     pub(in crate::search) fn first(&self) -> Option<NodeId> {
-        self.stack.last().or(self.queue.front()).map(|node| node.id)
+        self.stack.last().or(self.queue.front()).map(|it| it.node().id)
     }
 
     /// Hands the nodes of a depth-first search over to another order, the oldest first.
     pub(in crate::search) fn drain(&mut self) -> impl Iterator<Item = Node> {
-        self.stack.drain(..)
+        self.stack.drain(..).map(Packed::node)
     }
 
     /// Marks `node` as expanded, unless it has been evicted. Says whether it is to be expanded.

@@ -10,10 +10,11 @@ use arbitrary::{Result, Unstructured};
 use plain::Plain;
 
 use super::bounds::BoundsId;
-use super::operations::{NoZone, SignedZone, Zones};
+use super::operations::{NoZone, Zones};
 use super::parameters::ZoneParameters;
-use super::signature::SignatureId;
-use super::table::{Entry, Members, ZoneId, ZoneTable};
+use super::signature::{SignatureId, SignedZone};
+use super::simulation::{Entry, Members, Scan};
+use super::table::{Signature, ZoneId, ZoneTable};
 use super::width::Width;
 use crate::base::{Bound, Clock, Constraint, NO_BOUND, StateBounds, Update};
 
@@ -154,14 +155,8 @@ fn run(draw: &mut Draw<'_>, seen: &mut Seen) -> Result<()> {
     let width = Width::for_constants(largest).max(*draw.bytes.choose(&widths)?);
     let is_exact = draw.bytes.arbitrary()?;
     let new = if draw.bytes.arbitrary()? { Width::zones } else { Width::portable_zones };
-    let parameters = ZoneParameters {
-        dimension,
-        largest,
-        simulation: true,
-        exact: is_exact,
-        slots: None,
-        references: None,
-    };
+    let parameters =
+        ZoneParameters { dimension, largest, exact: is_exact, slots: None, references: None };
     let (mut zones, mut table) = new(width, parameters);
     let zones = &mut *zones;
     let bounds =
@@ -203,8 +198,16 @@ fn run(draw: &mut Draw<'_>, seen: &mut Seen) -> Result<()> {
         );
 
         let signature = compare(&mut table, &mut piece, &plain, &known, &bounds, seen);
-        let (entry, fingerprint) = (Entry { signature, id: 0 }, piece.signature.fingerprint);
-        known.push(Known { id: table.keep(&piece), bounds_id, fingerprint, entry, plain, point });
+        let entry = Entry { signature, id: 0 };
+        let fingerprint = table.fingerprint(&Signature::Stored(signature));
+        known.push(Known {
+            id: table.keep(&piece).zone,
+            bounds_id,
+            fingerprint,
+            entry,
+            plain,
+            point,
+        });
     }
     Ok(())
 }
@@ -243,20 +246,23 @@ fn compare(
     let (fingerprints, entries): (Vec<_>, Vec<_>) =
         copies().map(|old| (old.fingerprint, old.entry)).unzip();
     let mut simulated = Vec::new();
-    let by = table.cover(
-        &mut zone.signature,
-        &zone.lanes,
-        Members { fingerprints: &fingerprints, entries: &entries },
-        Some(&mut simulated),
-    );
+    let mut signature = Signature::Computed(zone);
+    let covering = |scan| match scan {
+        Scan::Covered { position, .. } => Some(position),
+        Scan::Uncovered { .. } => None,
+    };
+    let members = Members { fingerprints: &fingerprints, entries: &entries };
+    let by = covering(table.scan(&signature, members, Some(&mut simulated)));
     let last = known.iter().rposition(|old| old.plain.simulates(new, bounds));
     assert_eq!(by, last.map(|at| at + 2 * known.len()));
-    let id = table.store(&mut zone.signature, &zone.lanes);
+    let id = table.store(&mut signature);
     for (at, old) in known.iter().enumerate() {
         let (simulates, is_simulated) =
             (old.plain.simulates(new, bounds), new.simulates(&old.plain, bounds));
         let alone = Members { fingerprints: &[old.fingerprint; 16], entries: &[old.entry; 16] };
-        assert_eq!(table.cover(&mut zone.signature, &zone.lanes, alone, None).is_some(), simulates);
+        assert_eq!(covering(table.scan(&signature, alone, None)).is_some(), simulates);
+        let relation = table.compare(&signature, old.entry.signature);
+        assert_eq!((relation.is_covered, relation.covers), (simulates, is_simulated));
         assert_eq!(old.entry.signature == id, simulates && is_simulated);
         let found = simulated.iter().filter(|&&position| position % known.len() == at).count();
         assert!(by.is_some() || found == 3 * usize::from(is_simulated));

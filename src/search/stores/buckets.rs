@@ -1,0 +1,155 @@
+//! The zones that one set has for one state, of which none simulates a later one.
+
+use crate::zone::{Entry, Members, Scan, Signature, ZoneTable};
+
+/// Most states have one zone, which then takes no memory outside its bucket.
+#[derive(Clone, Copy, Default)]
+pub(super) enum Bucket {
+    #[default]
+    Empty,
+    One(Entry),
+    /// A slice of the arena that all buckets share, with room for `1 << size_class` entries.
+    Many {
+        start: u32,
+        length: u32,
+        size_class: u8,
+    },
+}
+
+/// The entries of all buckets that have several.
+#[derive(Default)]
+pub(super) struct Buckets {
+    fingerprints: Vec<u64>,
+    entries: Vec<Entry>,
+    used: u32,
+    /// The starts of unused slices, by their size class.
+    free: [Vec<u32>; 32],
+    positions: Vec<usize>,
+    /// The number of buckets that are not empty.
+    pub(super) in_use: u64,
+    /// The ids that the last addition evicted.
+    pub(super) evicted: Vec<u32>,
+}
+
+impl Buckets {
+    pub(super) fn extent(&self) -> usize {
+        self.entries.len()
+    }
+
+    /// Adds `signature` to `bucket` under the number `id`, or returns the id of a member that
+    /// simulates it. With `evict`, the members that `signature` simulates leave the bucket.
+    #[inline(always)]
+    pub(super) fn add(
+        &mut self,
+        bucket: &mut Bucket,
+        zones: &mut ZoneTable,
+        mut signature: Signature<'_>,
+        id: u32,
+        evict: bool,
+    ) -> Option<u32> {
+        self.evicted.clear();
+        match *bucket {
+            Bucket::Empty => {
+                self.in_use += 1;
+                *bucket = Bucket::One(Entry { signature: zones.store(&mut signature), id });
+                None
+            }
+            Bucket::One(old) if signature.id() == Some(old.signature) => Some(old.id),
+            Bucket::One(old) => self.add_second(bucket, old, zones, signature, id, evict),
+            Bucket::Many { .. } => self.add_to_many(bucket, zones, signature, id, evict),
+        }
+    }
+
+    fn add_second(
+        &mut self,
+        bucket: &mut Bucket,
+        old: Entry,
+        zones: &mut ZoneTable,
+        mut signature: Signature<'_>,
+        id: u32,
+        evict: bool,
+    ) -> Option<u32> {
+        let relation = zones.compare(&signature, old.signature);
+        if relation.is_covered {
+            if relation.covers {
+                signature.identify(old.signature);
+            }
+            return Some(old.id);
+        }
+        let new = Entry { signature: zones.store(&mut signature), id };
+        if relation.covers && evict {
+            self.evicted.push(old.id);
+            *bucket = Bucket::One(new);
+            return None;
+        }
+        let start = self.allocate(1);
+        for (at, entry) in (start as usize..).zip([old, new]) {
+            self.entries[at] = entry;
+            self.fingerprints[at] = zones.fingerprint(&Signature::Stored(entry.signature));
+        }
+        *bucket = Bucket::Many { start, length: 2, size_class: 1 };
+        None
+    }
+
+    fn add_to_many(
+        &mut self,
+        bucket: &mut Bucket,
+        zones: &mut ZoneTable,
+        mut signature: Signature<'_>,
+        id: u32,
+        evict: bool,
+    ) -> Option<u32> {
+        let Bucket::Many { start, length, size_class } = bucket else {
+            unreachable!("the bucket has a slice")
+        };
+        let slice = *start as usize..(*start + *length) as usize;
+        let fingerprints = &mut self.fingerprints[slice.clone()];
+        let entries = &mut self.entries[slice];
+        self.positions.clear();
+        let simulated = evict.then_some(&mut self.positions);
+        let fingerprint = match zones.scan(&signature, Members { fingerprints, entries }, simulated)
+        {
+            Scan::Uncovered { fingerprint } => fingerprint,
+            Scan::Covered { position, is_equal } => {
+                if is_equal {
+                    signature.identify(entries[position].signature);
+                }
+                return Some(entries[position].id);
+            }
+        };
+        for &at in &self.positions {
+            self.evicted.push(entries[at].id);
+            *length -= 1;
+            fingerprints[at] = fingerprints[*length as usize];
+            entries[at] = entries[*length as usize];
+        }
+        if *length == 1 << *size_class {
+            let old = *start as usize..(*start + *length) as usize;
+            let new = self.allocate(*size_class + 1);
+            self.entries.copy_within(old.clone(), new as usize);
+            self.fingerprints.copy_within(old, new as usize);
+            self.free[usize::from(*size_class)].push(*start);
+            *start = new;
+            *size_class += 1;
+        }
+        let end = (*start + *length) as usize;
+        self.entries[end] = Entry { signature: zones.store(&mut signature), id };
+        self.fingerprints[end] = fingerprint;
+        *length += 1;
+        None
+    }
+
+    /// The start of an unused slice.
+    fn allocate(&mut self, size_class: u8) -> u32 {
+        if let Some(start) = self.free[usize::from(size_class)].pop() {
+            return start;
+        }
+        let start = self.used;
+        self.used += 1 << size_class;
+        if self.entries.len() < self.used as usize {
+            self.entries.resize(self.used as usize + 256, Entry::default());
+            self.fingerprints.resize(self.entries.len(), 0);
+        }
+        start
+    }
+}
