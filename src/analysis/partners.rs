@@ -77,7 +77,7 @@ impl<'a> Partners<'a> {
         let mut seen = FxHashSet::default();
         for edge in &network.edges {
             let Some(role) = partners.role(edge) else { continue };
-            if !edge.restores.is_empty() {
+            if !edge.restores().is_empty() {
                 partners.restoring.insert(role);
             }
             if let Role::Channel { channel, sends, .. } = role

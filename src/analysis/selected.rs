@@ -113,7 +113,7 @@ impl Candidate<'_> {
             }
             for edge in &self.network.edges {
                 let StackAction::Push { symbol } = edge.stack else { continue };
-                for (position, term) in edge.saves.iter().enumerate() {
+                for (position, term) in edge.saves().iter().enumerate() {
                     if saved_by.binary_search(&(symbol, position)).is_ok() {
                         follow(self.values_in(self.run(value, |run| run.range(term))?), &[])?;
                     }
@@ -127,7 +127,7 @@ impl Candidate<'_> {
     fn saved_by(&self) -> Option<Vec<(u32, usize)>> {
         let mut found = BTreeSet::new();
         for edge in &self.network.edges {
-            for (position, place) in edge.restores.iter().enumerate() {
+            for (position, place) in edge.restores().iter().enumerate() {
                 match place {
                     Some(Place::Cell(cell)) if *cell == self.id => {
                         found.insert((edge.stack.symbol()?, position));

@@ -107,7 +107,7 @@ impl Slice {
             let mut effects: Vec<_> = uses.written_arrays().collect();
             let mut causes: Vec<_> = uses.reads.into_iter().collect();
             match edge.stack {
-                StackAction::Push { symbol } if !edge.saves.is_empty() => {
+                StackAction::Push { symbol } if !edge.saves().is_empty() => {
                     effects.push(arrays as u32 + symbol)
                 }
                 StackAction::Pop { symbol, .. } => causes.push(arrays as u32 + symbol),
@@ -130,7 +130,7 @@ impl Slice {
         for (id, edge) in network.edges.iter().enumerate() {
             let uses = uses_of(network, edge, budget)?;
             let mut arrays = uses.reads.iter().copied().chain(uses.written_arrays());
-            let has_values = !edge.saves.is_empty() || !edge.restores.is_empty();
+            let has_values = !edge.saves().is_empty() || !edge.restores().is_empty();
             self.involved[id] = has_values || arrays.any(|array| self.tracked[array as usize]);
             if self.involved[id] {
                 constants.extend(
@@ -160,8 +160,8 @@ fn uses_of<'a>(network: &'a Network, edge: &'a Edge, budget: &Budget) -> Result<
     let uses = Uses::of(network, |visit| {
         visit.condition(network.guard(edge));
         visit.block(&network.program(edge).statements);
-        edge.saves.iter().for_each(|term| visit.term(term));
-        edge.restores.iter().flatten().for_each(|place| visit.write(place));
+        edge.saves().iter().for_each(|term| visit.term(term));
+        edge.restores().iter().flatten().for_each(|place| visit.write(place));
         for end in [edge.source, edge.target] {
             visit.condition(network.invariant(network.location(end)));
         }

@@ -130,7 +130,7 @@ impl<'a> Values<'a> {
     /// Assigns what a pop gives back.
     pub(super) fn restore(&self, run: &mut Interpreter, edge: &Edge) -> Option<()> {
         if let StackAction::Pop { symbol, .. } = edge.stack {
-            for (position, place) in edge.restores.iter().enumerate() {
+            for (position, place) in edge.restores().iter().enumerate() {
                 let Some(place) = place else { continue };
                 // With nothing to track, no push has been looked at.
                 let saved = self.saved.get(&(symbol, position)).copied();
@@ -256,7 +256,7 @@ impl<'a> Values<'a> {
         let written =
             |run: &Interpreter| run.written().filter(|&(it, _)| self.slice.tracks(it)).collect();
         self.enable(run, edge)?;
-        effect.saved = edge.saves.iter().map(|term| run.range(term)).collect::<Option<_>>()?;
+        effect.saved = edge.saves().iter().map(|term| run.range(term)).collect::<Option<_>>()?;
         let role = self.partners.role(edge);
         self.restore(run, edge)?;
         if let Some(role) = role {

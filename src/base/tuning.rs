@@ -24,6 +24,9 @@ pub(crate) const CACHED_RECEIVERS: usize = 2;
 pub(crate) const UNFILTERED_TRANSITIONS: usize = 64;
 /// The same limit for the exact test of `deadlock`. That test keeps no lists, so it filters early.
 pub(crate) const UNFILTERED_FOR_DEADLOCK: usize = 3;
+/// A list of transitions with this many pops is not kept. Those pops are indexed by symbol, so their
+/// effects would never be cached in the list.
+pub(crate) const POPS_OF_AN_UNKEPT_LIST: usize = 1 << 14;
 /// The size of a worker's private table of states, in words. One megabyte fits the second-level
 /// cache of most processors.
 pub(crate) const PRIVATE_WORDS: usize = 1 << 17;
@@ -35,11 +38,20 @@ pub(crate) const DIRECT_SLOTS_PER_STATE: u64 = 16;
 
 // The memo of zone operations.
 
-/// The entries in a memo. They take 2 MiB, about the size of a processor's second-level cache.
-pub(crate) const MEMO_ENTRIES: usize = 1 << 17;
-/// The look-ups for which a memo is switched off after it has mostly missed. A useless memo is then
-/// on for one look-up in seventeen.
-pub(crate) const MEMO_PAUSE: usize = 16 * MEMO_ENTRIES;
+/// The entries in a memo. This many stay in a processor's second-level cache.
+pub(crate) const MEMO_ENTRIES: usize = 1 << 15;
+/// The entries while a search has fewer blocks of zones than this. The memo may then hold nearly every
+/// step, which pays for the slower look-ups.
+pub(crate) const MEMO_ENTRIES_FOR_FEW_ZONES: usize = 1 << 17;
+/// After a memo has mostly missed, it is switched off for this many look-ups per entry. A useless memo
+/// is then on for one look-up in seventeen.
+pub(crate) const MEMO_PAUSE: usize = 16;
+
+// Sets of zones.
+
+/// A bucket that grows to room for this many zones gets fingerprints of its own. Each takes about as
+/// long to compute as ten comparisons of zones.
+pub(crate) const ZONES_FOR_OWN_FINGERPRINTS: u32 = 64;
 
 // The portfolio of searches.
 

@@ -67,9 +67,7 @@ impl Network {
             guard: 0,
             program: 0,
             stack: StackAction::None,
-            size: None,
-            saves: Box::default(),
-            restores: Box::default(),
+            frame: None,
             channel: None,
         });
         &mut self.edges[id]

@@ -54,7 +54,7 @@ impl<'m> Footprint<'m> {
         self.with(|visit| {
             visit.condition(guard);
             edge.channel.iter().for_each(|action| visit.term(&action.index));
-            edge.saves.iter().for_each(|term| visit.term(term));
+            edge.saves().iter().for_each(|term| visit.term(term));
         })
     }
 
@@ -62,7 +62,7 @@ impl<'m> Footprint<'m> {
     pub(crate) fn program(self, edge: &Edge) -> Self {
         let program = self.network.program(edge);
         self.with(|visit| {
-            edge.restores.iter().flatten().for_each(|place| visit.write(place));
+            edge.restores().iter().flatten().for_each(|place| visit.write(place));
             visit.block(&program.statements);
         })
     }

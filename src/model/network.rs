@@ -185,16 +185,18 @@ pub(crate) struct Edge {
     pub(crate) guard: u32,
     pub(crate) program: u32,
     pub(crate) stack: StackAction,
-    /// The size of the symbol that a push puts on its stack, if the push gives a size. A size is
-    /// not negative.
-    pub(crate) size: Option<i64>,
-    /// What a push saves with its symbol, read in the source state.
-    pub(crate) saves: Box<[Term]>,
-    /// Where a pop puts the saved values, after the guards and before all statements of its step.
-    pub(crate) restores: Box<[Option<Place>]>,
+    pub(super) frame: Option<Box<Frame>>,
     /// An edge with a channel moves only together with its partners, and its event is just a name
     /// to show.
     pub(crate) channel: Option<Box<ChannelAction>>,
+}
+
+/// What a stack action does beside pushing or popping its symbol. Few edges have any of it.
+#[derive(Clone, Debug)]
+pub(super) struct Frame {
+    pub(super) size: Option<i64>,
+    pub(super) saves: Box<[Term]>,
+    pub(super) restores: Box<[Option<Place>]>,
 }
 
 /// An array of UPPAAL's channels. They are numbered from 0 across the arrays.

@@ -1,6 +1,7 @@
 //! The stacks of a network: the shared one, and a local one for each process.
 
-use super::network::{Edge, EdgeId, Network, StackAction, StackId};
+use super::code::{Place, Term};
+use super::network::{Edge, EdgeId, Frame, Network, StackAction, StackId};
 
 /// What a query can count on a stack.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -33,6 +34,43 @@ impl StackAction {
             Self::None => None,
             Self::Push { symbol } | Self::Pop { symbol, .. } => Some(symbol),
         }
+    }
+}
+
+impl Edge {
+    /// The size of the symbol that a push puts on its stack, if the push gives a size. A size is
+    /// not negative.
+    pub(crate) fn size(&self) -> Option<i64> {
+        self.frame.as_ref()?.size
+    }
+
+    /// What a push saves with its symbol, read in the source state.
+    pub(crate) fn saves(&self) -> &[Term] {
+        self.frame.as_ref().map_or(&[], |frame| &frame.saves)
+    }
+
+    /// Where a pop puts the saved values, after the guards and before all statements of its step.
+    pub(crate) fn restores(&self) -> &[Option<Place>] {
+        self.frame.as_ref().map_or(&[], |frame| &frame.restores)
+    }
+
+    pub(crate) fn saves_and_restores_mut(&mut self) -> (&mut [Term], &mut [Option<Place>]) {
+        self.frame
+            .as_mut()
+            .map(|frame| (&mut *frame.saves, &mut *frame.restores))
+            .unwrap_or_default()
+    }
+
+    pub(crate) fn set_stack_action(
+        &mut self,
+        action: StackAction,
+        size: Option<i64>,
+        saves: Box<[Term]>,
+        restores: Box<[Option<Place>]>,
+    ) {
+        let is_plain = size.is_none() && saves.is_empty() && restores.is_empty();
+        self.stack = action;
+        self.frame = (!is_plain).then(|| Box::new(Frame { size, saves, restores }));
     }
 }
 
@@ -92,7 +130,7 @@ impl Network {
         let mut edges = edges.iter().map(|&edge| self.edge(edge));
         edges
             .find(|edge| edge.stack == StackAction::Push { symbol })
-            .and_then(|it| it.size)
+            .and_then(Edge::size)
             .unwrap_or(0)
     }
 
@@ -101,7 +139,7 @@ impl Network {
         let mut sizes = vec![None; self.symbols.len()];
         self.edges.iter().any(|edge| match edge.stack {
             StackAction::Push { symbol } => {
-                *sizes[symbol as usize].get_or_insert(edge.size) != edge.size
+                *sizes[symbol as usize].get_or_insert(edge.size()) != edge.size()
             }
             _ => false,
         })
@@ -111,7 +149,7 @@ impl Network {
     pub(crate) fn push_without_size(&self, stack: StackId) -> Option<&Edge> {
         self.edges.iter().find(|edge| {
             matches!(edge.stack, StackAction::Push { .. })
-                && edge.size.is_none()
+                && edge.size().is_none()
                 && self.stack_of(edge) == Some(stack)
         })
     }

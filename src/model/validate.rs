@@ -118,7 +118,7 @@ fn syncs_have_one_stack_action(network: &Network, report: Report) {
 }
 
 fn symbols_keep_their_value_count(network: &Network, report: Report) {
-    let count = |edge: &Edge| (edge.saves.len() + edge.restores.len()) as u64;
+    let count = |edge: &Edge| (edge.saves().len() + edge.restores().len()) as u64;
     if network.edges.iter().all(|edge| count(edge) == 0) {
         return;
     }

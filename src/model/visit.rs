@@ -43,8 +43,8 @@ impl<'a> Visit<'a, '_> {
         network.conditions.iter().for_each(|condition| self.condition(condition));
         network.programs.iter().for_each(|program| self.block(&program.statements));
         for edge in &network.edges {
-            edge.saves.iter().for_each(|term| self.term(term));
-            edge.restores.iter().flatten().for_each(|place| self.write(place));
+            edge.saves().iter().for_each(|term| self.term(term));
+            edge.restores().iter().flatten().for_each(|place| self.write(place));
             edge.channel.iter().for_each(|action| self.term(&action.index));
         }
     }

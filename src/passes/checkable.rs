@@ -87,8 +87,8 @@ impl Reads<'_> {
         }
         for edge in &network.edges {
             let channel = edge.channel.iter().map(|action| &action.index);
-            self.terms(edge.saves.iter().chain(channel))?;
-            self.terms(edge.restores.iter().flatten().filter_map(index_of))?;
+            self.terms(edge.saves().iter().chain(channel))?;
+            self.terms(edge.restores().iter().flatten().filter_map(index_of))?;
         }
         network.programs.iter().try_for_each(|program| self.block(&program.statements))?;
         network.functions.iter().try_for_each(|function| self.block(&function.body))

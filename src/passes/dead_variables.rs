@@ -163,10 +163,10 @@ impl Walk<'_> {
     /// The parts of `edge` that take effect before any statement of its step.
     fn before_statements(&mut self, edge: &Edge) {
         self.condition(self.analysis.network.guard(edge));
-        for term in edge.saves.iter().chain(edge.channel.iter().map(|action| &action.index)) {
+        for term in edge.saves().iter().chain(edge.channel.iter().map(|action| &action.index)) {
             self.term(term);
         }
-        for place in edge.restores.iter().flatten() {
+        for place in edge.restores().iter().flatten() {
             self.index(place);
             self.define(place);
         }

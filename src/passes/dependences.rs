@@ -33,9 +33,9 @@ pub(super) fn relevant_cells(
         budget.spend(graph.take_effort())?;
     }
     for edge in &network.edges {
-        let restored = edge.restores.iter().flatten().filter_map(index_of);
+        let restored = edge.restores().iter().flatten().filter_map(index_of);
         let channel = edge.channel.iter().map(|action| &action.index);
-        for term in edge.saves.iter().chain(restored).chain(channel) {
+        for term in edge.saves().iter().chain(restored).chain(channel) {
             graph.term(term, OBSERVED, Control::ALWAYS);
         }
         budget.spend(graph.take_effort())?;

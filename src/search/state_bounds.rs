@@ -26,7 +26,10 @@ impl Worker<'_> {
         state: StateRef,
         stored: &StateTable,
     ) -> Result<Option<BoundsId>, Cause> {
-        let mut bounds = self.combine_location_bounds(state, stored);
+        let mut bounds = None;
+        if self.collect_shares(state, stored).is_some() {
+            bounds = Some(self.combine_shares(state, stored)?);
+        }
         if bounds.is_none()
             && self.discrete.state_bounds(state, stored, &mut self.scratch_bounds)?
         {
@@ -36,13 +39,10 @@ impl Worker<'_> {
         Ok(bounds)
     }
 
-    /// The bounds of `state`, if they can be put together from the bounds of its single locations.
-    fn combine_location_bounds(
-        &mut self,
-        state: StateRef,
-        stored: &StateTable,
-    ) -> Option<BoundsId> {
-        if !self.discrete.uses_caches() {
+    /// Sets `shares` to the bounds of the single locations of `state`, if its bounds can be put together
+    /// from those.
+    fn collect_shares(&mut self, state: StateRef, stored: &StateTable) -> Option<()> {
+        if !self.discrete.uses_caches() || self.discrete.is_restricted(state, stored) {
             return None;
         }
         let network = self.discrete.system.network;
@@ -57,6 +57,17 @@ impl Worker<'_> {
             });
             self.shares.push((*share)?);
         }
-        Some(self.zones.combine_bounds(&self.shares))
+        Some(())
+    }
+
+    fn combine_shares(&mut self, state: StateRef, stored: &StateTable) -> Result<BoundsId, Cause> {
+        let bounds = self.zones.combine_bounds(&self.shares, false);
+        if self.discrete.system.has_urgent_channels()
+            && !self.zones.is_urgent(bounds)
+            && self.discrete.has_urgent_step(state, stored)?
+        {
+            return Ok(self.zones.combine_bounds(&[bounds], true));
+        }
+        Ok(bounds)
     }
 }

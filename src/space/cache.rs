@@ -50,38 +50,69 @@ impl Mask {
 
 /// The results of numbered pieces of code.
 pub(super) struct Cache<V> {
-    /// For each piece of code, once its mask has been computed: the bits that the code depends on.
-    masks: Vec<Option<Option<Mask>>>,
-    results: FxHashMap<Key, V>,
+    pieces: Vec<Piece<V>>,
+    results: FxHashMap<(u32, Key), V>,
 }
 
-/// A piece of code, a number for whatever else its result depends on, and the bits of the state.
-pub(super) type Key = (u32, u32, Bits);
+/// The bits of the state, and a number for whatever else a result depends on.
+type Key = (Bits, u32);
+
+#[derive(Clone, Copy)]
+enum Piece<V> {
+    Unknown,
+    /// The code depends on too much of the state.
+    Uncached,
+    /// The bits that the code depends on, and its last result. States that are expanded one after the
+    /// other differ little, so that result is the most likely to be asked for next.
+    Cached(Mask, Option<(Key, V)>),
+}
+
+/// What a cache knows about one piece of code in one state.
+pub(super) enum Found<V> {
+    Hit(Mask, V),
+    /// The result is to be given to [`Cache::insert`].
+    Miss(Mask, Key),
+    Uncached,
+}
 
 impl<V> Default for Cache<V> {
     fn default() -> Self {
-        Self { masks: Vec::new(), results: FxHashMap::default() }
+        Self { pieces: Vec::new(), results: FxHashMap::default() }
     }
 }
 
 impl<V: Copy> Cache<V> {
-    /// The bits that `code` depends on. `find` is called the first time.
+    /// Looks up the result of `code` in `state`. The first time, `find_mask` is asked for the bits that
+    /// the code depends on. `context` stands for all else that it depends on.
     #[inline(always)]
-    pub(super) fn mask(&mut self, code: u32, find: impl FnOnce() -> Option<Mask>) -> Option<Mask> {
-        if self.masks.len() <= code as usize {
-            self.masks.resize(code as usize + 1, None);
+    pub(super) fn get(
+        &mut self,
+        code: u32,
+        (state, context): (&[u64], u32),
+        find_mask: impl FnOnce() -> Option<Mask>,
+    ) -> Found<V> {
+        if self.pieces.len() <= code as usize {
+            self.pieces.resize(code as usize + 1, Piece::Unknown);
         }
-        *self.masks[code as usize].get_or_insert_with(find)
+        let piece = &mut self.pieces[code as usize];
+        if let Piece::Unknown = piece {
+            *piece = find_mask().map_or(Piece::Uncached, |mask| Piece::Cached(mask, None));
+        }
+        let Piece::Cached(mask, last) = piece else { return Found::Uncached };
+        let key = (mask.get(state), context);
+        if let Some((last_key, result)) = *last
+            && last_key == key
+        {
+            return Found::Hit(*mask, result);
+        }
+        let Some(&result) = self.results.get(&(code, key)) else { return Found::Miss(*mask, key) };
+        *last = Some((key, result));
+        Found::Hit(*mask, result)
     }
 
-    #[inline(always)]
-    pub(super) fn get(&self, key: &Key) -> Option<V> {
-        self.results.get(key).copied()
-    }
-
-    pub(super) fn insert(&mut self, key: Key, result: impl FnOnce() -> V) {
+    pub(super) fn insert(&mut self, code: u32, key: Key, result: impl FnOnce() -> V) {
         if self.results.len() < tuning::CACHED_RESULTS {
-            self.results.insert(key, result());
+            self.results.insert((code, key), result());
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::num::NonZeroU64;
 
-use super::cache::{Cache, Mask};
+use super::cache::{Cache, Found, Mask};
 use super::saved::PackedView;
 use super::semantics::stack_edges;
 use super::stacks::WrittenStep;
@@ -171,10 +171,10 @@ impl Listing<'_, '_> {
         failure: &mut Option<Cause>,
     ) -> Vec<i64> {
         let mut values = Vec::new();
-        if fault.is_none() && failure.is_none() && !edge.saves.is_empty() {
+        if fault.is_none() && failure.is_none() && !edge.saves().is_empty() {
             let machine = self.machine.load(self.state);
             let save = |term| machine.term(term).map(|value| values.push(value));
-            *failure = edge.saves.iter().try_for_each(save).err();
+            *failure = edge.saves().iter().try_for_each(save).err();
         }
         values
     }
@@ -257,7 +257,7 @@ impl Listing<'_, '_> {
         match step {
             StackStep::None => None,
             StackStep::Push(mut symbol) => {
-                let size = edge.size.unwrap_or(0);
+                let size = edge.size().unwrap_or(0);
                 if size > 0 || !values.is_empty() {
                     symbol.saved = stacks.saved.save(symbol.name, 0, size, values);
                 }
@@ -284,12 +284,15 @@ fn summarised_step(
 ) -> StackStep {
     let stacks = &system.stacks;
     match step {
-        _ if stacks.view.tracks_nothing() && edge.saves.is_empty() && edge.restores.is_empty() => {
+        _ if stacks.view.tracks_nothing()
+            && edge.saves().is_empty()
+            && edge.restores().is_empty() =>
+        {
             step
         }
         StackStep::None => step,
         StackStep::Push(symbol) => {
-            let saved = stacks.saved.save(symbol.name, below, edge.size.unwrap_or(0), values);
+            let saved = stacks.saved.save(symbol.name, below, edge.size().unwrap_or(0), values);
             StackStep::Push(symbol.with_saved(saved))
         }
         StackStep::Pop(symbol) => StackStep::Pop(symbol.opened()),
@@ -339,21 +342,22 @@ impl Sink for Listing<'_, '_> {
             Group::Sync(sync) => network.locations.len() as u32 + sync,
             Group::Send(edge) => (network.locations.len() + network.syncs.len()) as u32 + edge,
         };
-        let find_mask = || mask_of(self.system, group, self.machine.budget());
-        let Some(mask) = cache.ranges.mask(number, find_mask) else { return list(self) };
         let mut context = *context;
         if !self.system.stacks.written.is_empty() {
             context = cache.with_tops(context, self.system, (group, number), self.state);
         }
-        let key = (number, 2 * context + u32::from(committed), mask.get(self.state));
-        if let Some((start, end)) = cache.ranges.get(&key)
-            && self.out.len() <= self.most
-        {
-            for &transition in &cache.transitions[start as usize..end as usize] {
-                self.out.push(OutgoingTransition::new(transition));
+        let find_mask = || mask_of(self.system, group, self.machine.budget());
+        let situation = (self.state, 2 * context + u32::from(committed));
+        let key = match cache.ranges.get(number, situation, find_mask) {
+            Found::Hit(_, (start, end)) if self.out.len() <= self.most => {
+                for &transition in &cache.transitions[start as usize..end as usize] {
+                    self.out.push(OutgoingTransition::new(transition));
+                }
+                return Ok(());
             }
-            return Ok(());
-        }
+            Found::Miss(_, key) => key,
+            Found::Hit(..) | Found::Uncached => return list(self),
+        };
         let (first, zone_tests) = (self.out.len(), self.filter.tests());
         list(self)?;
         if let Some((cache, _)) = &mut self.cache
@@ -362,7 +366,7 @@ impl Sink for Listing<'_, '_> {
             && self.out.len() <= self.most
             && self.stopped.is_none()
         {
-            cache.ranges.insert(key, || {
+            cache.ranges.insert(number, key, || {
                 let start = cache.transitions.len() as u32;
                 cache.transitions.extend(self.out[first..].iter().map(|it| it.transition));
                 (start, cache.transitions.len() as u32)

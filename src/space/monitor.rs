@@ -49,6 +49,11 @@ pub(crate) trait Monitor: Sync {
         budget: &Budget,
     ) -> u32;
 
+    /// Whether [`Self::restrict`] is to be called for the states in `phase`.
+    fn restricts(&self, _phase: u32) -> bool {
+        true
+    }
+
     /// Adds to the invariant and the urgency of `state`, and says whether the state may be entered.
     fn restrict(
         &self,

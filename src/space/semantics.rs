@@ -33,9 +33,9 @@ pub(super) fn take<'v>(
 ) -> Result<(), Cause> {
     for edge in edges.iter().map(|&edge| network.edge(edge)) {
         if let StackAction::Pop { symbol, .. } = edge.stack
-            && !edge.restores.is_empty()
+            && !edge.restores().is_empty()
         {
-            machine.restore(&edge.restores, values(symbol))?;
+            machine.restore(edge.restores(), values(symbol))?;
         }
     }
     for edge in edges.iter().map(|&edge| network.edge(edge)) {
@@ -70,8 +70,9 @@ pub(super) fn invariant(
     if network.has_stopwatches() {
         find_stopped(network, machine, &mut state_bounds.stopped)?;
     }
-    state_bounds.urgent =
-        state_bounds.urgent || Enumerator::stops_time(network, outgoing, machine)?;
+    if outgoing.has_urgent_channels && !state_bounds.urgent {
+        state_bounds.urgent = Enumerator::default().stops_time(network, outgoing, machine)?;
+    }
     Ok(true)
 }
 

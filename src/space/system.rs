@@ -158,6 +158,10 @@ impl<'m> TransitionSystem<'m> {
         self.transitions.count()
     }
 
+    pub(crate) fn has_urgent_channels(&self) -> bool {
+        self.outgoing.has_urgent_channels
+    }
+
     /// Whether a state has more words than the network's own.
     #[inline(always)]
     pub(crate) fn has_extras(&self) -> bool {
@@ -213,10 +217,15 @@ impl<'m> TransitionSystem<'m> {
         }
         self.ages.fill(self.extra(state, Extra::Owned), bounds);
         let Some(monitor) = self.monitor else { return Ok(true) };
+        self.bound_tick_clock(bounds);
+        let view = self.state_view(state);
+        Ok(!monitor.restricts(view.phase) || monitor.restrict(view, bounds, machine.budget())?)
+    }
+
+    pub(super) fn bound_tick_clock(&self, bounds: &mut StateBounds) {
         if let Some((clock, time)) = self.tick() {
             bounds.lower[clock as usize] = time;
         }
-        monitor.restrict(self.state_view(state), bounds, machine.budget())
     }
 
     /// The first half of a step: moves the processes of `transition`, and runs their statements.

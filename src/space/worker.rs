@@ -6,7 +6,9 @@
 use std::num::NonZeroU64;
 use std::ops::Range;
 
-use super::cache::{Bits, Cache, Mask};
+use smallvec::SmallVec;
+
+use super::cache::{Bits, Cache, Found, Mask};
 use super::listing::{Effect, GroupCache, Listing, OutgoingTransition};
 use super::states::{ByState, StateId, StateRef, StateTable};
 use super::steps::{Enumerator, Meets, Unlisted, ZoneFilter};
@@ -200,6 +202,25 @@ impl<'m> DiscreteWorker<'m> {
         self.system.state_bounds(self.machine.load(words(state, stored, &self.private)), bounds)
     }
 
+    /// Whether the monitor adds to the bounds of `state`.
+    #[inline(always)]
+    pub(crate) fn is_restricted(&self, state: StateRef, stored: &StateTable) -> bool {
+        let phase = || self.system.extra(self.words(state, stored), Extra::Phase) as u32;
+        self.system.monitor.is_some_and(|monitor| monitor.restricts(phase()))
+    }
+
+    /// Whether an urgent channel stops time in `state`. An error is always a limit.
+    #[inline(always)]
+    pub(crate) fn has_urgent_step(
+        &mut self,
+        state: StateRef,
+        stored: &StateTable,
+    ) -> Result<bool, Cause> {
+        let TransitionSystem { network, outgoing, .. } = self.system;
+        let machine = self.machine.load(words(state, stored, &self.private));
+        self.enumerator.stops_time(network, outgoing, machine)
+    }
+
     /// Fills in the share of `location` in the bounds of any state. Says whether the bounds of a
     /// state can be put together from such shares, clock by clock.
     pub(crate) fn location_bounds(
@@ -210,11 +231,9 @@ impl<'m> DiscreteWorker<'m> {
         let (system, network) = (self.system, self.system.network);
         let declared = network.location(location);
         let invariant = network.invariant(declared);
-        if system.monitor.is_some()
-            || network.has_stopwatches()
+        if network.has_stopwatches()
             || system.ages.clock_count() > 0
             || !system.bounds.selectors.is_empty()
-            || network.channels.iter().any(|channel| channel.is_urgent)
             || Footprint::new(network).condition(invariant).cells().next().is_some()
         {
             return false;
@@ -222,6 +241,7 @@ impl<'m> DiscreteWorker<'m> {
         bounds.invariant.clear();
         bounds.urgent = declared.urgency != Urgency::None;
         system.bounds.fill([location].into_iter(), system.dimension(), bounds);
+        system.bound_tick_clock(bounds);
         let is_upper_bound = |it: &Constraint| it.is_upper() && it.bound >= Bound::at_most(0);
         self.machine.load(&[]).invariant(invariant, &mut bounds.invariant) == Ok(true)
             && bounds.invariant.iter().all(is_upper_bound)
@@ -253,6 +273,7 @@ impl<'m> DiscreteWorker<'m> {
         if matches!(self.listings.get(state), Listings::Never)
             || filter.tests() > 0
             || end > u32::MAX as usize
+            || has_many_pops(&self.outgoing[start..])
         {
             self.listings.set(state, Listings::Once);
         } else {
@@ -290,7 +311,7 @@ impl<'m> DiscreteWorker<'m> {
     ) -> Result<(), Box<Error>> {
         let (system, network) = (self.system, self.system.network);
         let words = words(state, stored, &self.private);
-        let mut labels = Vec::new();
+        let mut labels = SmallVec::<[Label; 2]>::new();
         let mut silent = Vec::new();
         if let Some(monitor) = system.monitor {
             let view = system.state_view(words);
@@ -431,9 +452,9 @@ impl<'m> DiscreteWorker<'m> {
     #[inline(always)]
     fn run_statements(&mut self, transition: &Transition) -> Result<u32, Cause> {
         let network = self.system.network;
-        let mut mask = None;
+        let mut found = Found::Uncached;
         if self.uses_caches() {
-            mask = self.effects.mask(transition.id.0, || {
+            found = self.effects.get(transition.id.0, (&self.machine.state, 0), || {
                 let edges = transition.edges.iter().map(|&edge| network.edge(edge));
                 let footprint = edges.clone().fold(Footprint::new(network), Footprint::program);
                 Mask::of(network, edges.map(|edge| edge.process), &footprint)
@@ -441,20 +462,22 @@ impl<'m> DiscreteWorker<'m> {
         } else {
             self.uncached -= 1;
         }
-        let entry = mask.map(|mask| (mask, (transition.id.0, 0, mask.get(&self.machine.state))));
-        if let Some((mask, key)) = entry
-            && let Some((bits, updates)) = self.effects.get(&key)
-        {
+        if let Found::Hit(mask, (bits, updates)) = found {
             mask.set(&mut self.machine.state, bits);
             return Ok(updates);
         }
         self.system.run_statements(&mut self.machine, transition)?;
         let updates = self.updates.intern(&self.machine.updates);
-        if let Some((mask, key)) = entry {
-            self.effects.insert(key, || (mask.get(&self.machine.state), updates));
+        if let Found::Miss(mask, key) = found {
+            self.effects.insert(transition.id.0, key, || (mask.get(&self.machine.state), updates));
         }
         Ok(updates)
     }
+}
+
+fn has_many_pops(list: &[OutgoingTransition<'_>]) -> bool {
+    let pops = list.iter().filter(|it| matches!(it.transition.stack, StackStep::Pop(_)));
+    list.len() >= tuning::POPS_OF_AN_UNKEPT_LIST && pops.count() >= tuning::POPS_OF_AN_UNKEPT_LIST
 }
 
 #[inline(always)]

@@ -272,10 +272,10 @@ impl Zones for ActiveClocks {
         self.intern(&bounds.diagonals, bounds.urgent, &bounds.stopped)
     }
 
-    fn combine_bounds(&mut self, parts: &[BoundsId]) -> BoundsId {
+    fn combine_bounds(&mut self, parts: &[BoundsId], is_urgent: bool) -> BoundsId {
         self.active.clear();
         self.constraints.clear();
-        let mut urgent = false;
+        let mut urgent = is_urgent;
         for part in parts.iter().map(|part| self.bounds[part.0 as usize].0) {
             self.active.extend(self.active_lists.get(part.active));
             self.constraints.extend(self.constraint_lists.get(part.invariant));

@@ -111,9 +111,15 @@ impl<B: Lane, const W: usize> BoundsTable<B, W> {
     }
 
     /// The conjunction of the invariants of `parts`, with the largest of their LU bounds. No part
-    /// may have a diagonal, a stopped clock, or an invariant other than upper bounds.
+    /// may have a diagonal, a stopped clock, or an invariant other than upper bounds. The result is
+    /// urgent if some part is, or if `is_urgent` is set.
     #[inline(always)]
-    pub(super) fn combine(&mut self, isa: impl Simd<B, W>, parts: &[BoundsId]) -> BoundsId {
+    pub(super) fn combine(
+        &mut self,
+        isa: impl Simd<B, W>,
+        parts: &[BoundsId],
+        is_urgent: bool,
+    ) -> BoundsId {
         let (length, size) = (self.row_length, 3 * self.row_length);
         for at in 0..size {
             let mut all = self.vectors[parts[0].0 as usize * size + at];
@@ -123,7 +129,8 @@ impl<B: Lane, const W: usize> BoundsTable<B, W> {
             }
             self.vectors.push(all);
         }
-        let urgent = parts.iter().any(|&BoundsId(part)| self.rests[part as usize].urgent);
+        let urgent =
+            is_urgent || parts.iter().any(|&BoundsId(part)| self.rests[part as usize].urgent);
         self.intern_last(Rest { urgent, invariant: 0, diagonals: 0, stopped: 0 })
     }
 

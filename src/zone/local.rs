@@ -186,8 +186,8 @@ impl<I: Kernels<B, S, W>, B: Lane, S: Lane, const W: usize, const LONG: bool> Zo
         self.bounds.intern(bounds)
     }
 
-    fn combine_bounds(&mut self, parts: &[BoundsId]) -> BoundsId {
-        vectorised!(self.current.isa, self.bounds.combine(self.current.isa, parts))
+    fn combine_bounds(&mut self, parts: &[BoundsId], is_urgent: bool) -> BoundsId {
+        vectorised!(self.current.isa, self.bounds.combine(self.current.isa, parts, is_urgent))
     }
 
     fn is_urgent(&self, bounds: BoundsId) -> bool {

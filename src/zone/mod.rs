@@ -27,6 +27,6 @@ pub(crate) use local::zero_clock;
 pub(crate) use operations::{NoZone, Reference, ReferenceSet, Zones};
 pub(crate) use parameters::ZoneParameters;
 pub(crate) use signature::{PADDING, SignatureId, SignedZone};
-pub(crate) use simulation::{Entry, Members, Scan};
+pub(crate) use simulation::{Entry, Members, Scan, Thresholds};
 pub(crate) use table::{Signature, StoredZone, ZoneId, ZoneTable};
 pub(crate) use width::Width;

@@ -32,7 +32,7 @@ pub(crate) trait Zones {
     fn intern_bounds(&mut self, bounds: &StateBounds) -> BoundsId;
 
     /// See [`super::bounds::BoundsTable::combine`].
-    fn combine_bounds(&mut self, parts: &[BoundsId]) -> BoundsId;
+    fn combine_bounds(&mut self, parts: &[BoundsId], is_urgent: bool) -> BoundsId;
 
     /// Whether no time passes in a state with these bounds.
     fn is_urgent(&self, bounds: BoundsId) -> bool;

@@ -1,14 +1,16 @@
 //! Tests a signature for simulation against the members of a set.
 //!
-//! A *fingerprint* sums up a signature in 64 bits. Each bit stands for some lanes, and is set if one
-//! of them is above `<= 0`. A zone that simulates another has all the bits of the other, which rules
-//! out most pairs at once.
+//! A *fingerprint* sums up a signature in 64 bits, each of which says whether some lanes are above a
+//! threshold. A zone that simulates another has all the bits of the other, which rules out most pairs
+//! at once. By default the threshold is `<= 0`. Many members that are alike need [`Thresholds`] that
+//! are chosen to tell them apart.
 
 use bytemuck::cast_slice;
 
 use super::lane::{Block, Lane};
 use super::signature::{LANES, SignatureId};
 use super::simd::Simd;
+use crate::base::intern::mix;
 
 /// Fingerprints are scanned in groups of this many.
 const GROUP: usize = 16;
@@ -27,6 +29,43 @@ pub(crate) struct Entry {
 pub(crate) struct Members<'a> {
     pub(crate) fingerprints: &'a [u64],
     pub(crate) entries: &'a [Entry],
+    /// The thresholds of the fingerprints, unless they are the default.
+    pub(crate) thresholds: Option<&'a Thresholds>,
+}
+
+/// For each bit of a fingerprint, a lane and the value that it has to exceed.
+pub(crate) struct Thresholds([(u32, i32); u64::BITS as usize]);
+
+impl Thresholds {
+    /// Chooses each threshold so that it separates two of the `entries`, whose signatures take this
+    /// many `blocks` in `stored`. Neighbours are the most alike, and so the hardest to tell apart.
+    pub(super) fn separating<S: Lane>(stored: &[Block], blocks: usize, entries: &[Entry]) -> Self {
+        let lanes = |at: usize| {
+            let start = entries[at % entries.len()].signature.0 as usize;
+            cast_slice::<_, S>(&stored[start..][..blocks])
+        };
+        let mut chosen = Self([(0, i32::MAX); _]);
+        let mut count = 0;
+        for attempt in 0..3 * u64::from(u64::BITS) {
+            let random = mix(attempt) as usize;
+            let (first, second) = (lanes(random >> 1), lanes((random >> 1) + 1));
+            let differing = (0..first.len()).filter(|&lane| first[lane] != second[lane]);
+            let number = (random >> 16).checked_rem(differing.clone().count());
+            let Some(lane) = number.and_then(|number| differing.clone().nth(number)) else {
+                continue;
+            };
+            let lesser = first[lane].min(second[lane]).wide();
+            let threshold = (lane as u32, lesser.clamp(i32::MIN.into(), i32::MAX.into()) as i32);
+            if !chosen.0[..count].contains(&threshold) {
+                chosen.0[count] = threshold;
+                count += 1;
+            }
+            if count == chosen.0.len() {
+                break;
+            }
+        }
+        chosen
+    }
 }
 
 /// How a new signature compares with an old one.
@@ -47,9 +86,20 @@ pub(crate) enum Scan {
 }
 
 #[inline(always)]
-pub(super) fn fingerprint<S: Lane>(isa: impl Simd<S, LANES>, lanes: &[Block]) -> u64 {
-    let mut fingerprint = 0u64;
-    for &group in cast_slice::<_, S>(lanes).as_chunks().0 {
+pub(super) fn fingerprint<S: Lane>(
+    isa: impl Simd<S, LANES>,
+    lanes: &[Block],
+    thresholds: Option<&Thresholds>,
+) -> u64 {
+    let (lanes, mut fingerprint) = (cast_slice::<_, S>(lanes), 0u64);
+    if let Some(Thresholds(thresholds)) = thresholds {
+        for &(lane, threshold) in thresholds {
+            fingerprint =
+                2 * fingerprint + u64::from(lanes[lane as usize].wide() > threshold.into());
+        }
+        return fingerprint;
+    }
+    for &group in lanes.as_chunks().0 {
         let above_zero = isa.bits(isa.above(group, [S::ONE; LANES]));
         fingerprint = fingerprint.rotate_left(LANES as u32) | u64::from(above_zero);
     }
@@ -77,10 +127,10 @@ pub(super) fn scan<I: Simd<S, LANES> + Simd<i64, 4>, S: Lane>(
     isa: I,
     stored: &[Block],
     (id, lanes): (Option<SignatureId>, &[Block]),
-    Members { fingerprints, entries }: Members<'_>,
+    Members { fingerprints, entries, thresholds }: Members<'_>,
     mut simulated: Option<&mut Vec<usize>>,
 ) -> Scan {
-    let fingerprint = fingerprint::<S>(isa, lanes);
+    let fingerprint = fingerprint::<S>(isa, lanes, thresholds);
     // Recent zones are the most like the new zone, so the scan goes backwards.
     let mut end = fingerprints.len();
     while end > 0 {

@@ -8,7 +8,7 @@ use super::dbm::export;
 use super::lane::{Block, Lane};
 use super::signature::{LANES, PADDING, SignatureId, SignedZone};
 use super::simd::{Simd, vectorised};
-use super::simulation::{Members, Relation, Scan, compare, fingerprint, scan};
+use super::simulation::{Entry, Members, Relation, Scan, Thresholds, compare, fingerprint, scan};
 use crate::base::Zone;
 use crate::base::intern::{Index, hash_words};
 
@@ -201,8 +201,14 @@ impl ZoneTable {
         }
     }
 
-    pub(crate) fn fingerprint(&self, signature: &Signature<'_>) -> u64 {
-        self.layout.fingerprint(self.lanes(signature))
+    pub(crate) fn fingerprint(&self, id: SignatureId, thresholds: Option<&Thresholds>) -> u64 {
+        self.layout.fingerprint(self.lanes(&Signature::Stored(id)), thresholds)
+    }
+
+    /// Thresholds for fingerprints that tell `entries` apart, of which there has to be at least one.
+    pub(crate) fn thresholds(&self, entries: &[Entry]) -> Thresholds {
+        let blocks = length(&self.lengths, entries[0].signature.0 as usize);
+        self.layout.thresholds(&self.signatures, blocks, entries)
     }
 
     #[inline(always)]
@@ -237,7 +243,9 @@ fn length(lengths: &[u8], start: usize) -> usize {
 
 /// The parts of a table that depend on the types of its lanes.
 trait Layout {
-    fn fingerprint(&self, lanes: &[Block]) -> u64;
+    fn fingerprint(&self, lanes: &[Block], thresholds: Option<&Thresholds>) -> u64;
+
+    fn thresholds(&self, stored: &[Block], blocks: usize, entries: &[Entry]) -> Thresholds;
 
     fn compare(&self, new: &[Block], old: &[Block]) -> Relation;
 
@@ -260,8 +268,12 @@ struct Lanes<I, B, S> {
 }
 
 impl<I: Simd<S, LANES> + Simd<i64, 4>, B: Lane, S: Lane> Layout for Lanes<I, B, S> {
-    fn fingerprint(&self, lanes: &[Block]) -> u64 {
-        vectorised!(self.isa, fingerprint::<S>(self.isa, lanes))
+    fn fingerprint(&self, lanes: &[Block], thresholds: Option<&Thresholds>) -> u64 {
+        vectorised!(self.isa, fingerprint::<S>(self.isa, lanes, thresholds))
+    }
+
+    fn thresholds(&self, stored: &[Block], blocks: usize, entries: &[Entry]) -> Thresholds {
+        Thresholds::separating::<S>(stored, blocks, entries)
     }
 
     fn compare(&self, new: &[Block], old: &[Block]) -> Relation {

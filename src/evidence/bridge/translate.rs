@@ -166,9 +166,9 @@ impl<'a> Code<'a> {
             }
         };
         edge.local = matches!(network.stack_of(from), Some(StackId::Local(_)));
-        edge.size = from.size;
-        edge.saves = from.saves.iter().map(|term| self.term(term)).collect();
-        edge.restores = from.restores.iter().map(|to| Some(self.cell(to.as_ref()?))).collect();
+        edge.size = from.size();
+        edge.saves = from.saves().iter().map(|term| self.term(term)).collect();
+        edge.restores = from.restores().iter().map(|to| Some(self.cell(to.as_ref()?))).collect();
         edge.channel = from.channel.as_ref().map(|action| {
             let channel = plain::Cell::new(action.channel as usize, self.term(&action.index));
             plain::ChannelAction::new(channel, action.sends)

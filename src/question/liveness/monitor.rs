@@ -115,7 +115,7 @@ impl RunMonitor<'_> {
         let Phase::Active(mut progress) = self.phase(phase) else {
             return phase;
         };
-        let Case { stay, goals } = &self.cases[progress.case];
+        let Case { stay, goals, .. } = &self.cases[progress.case];
         let evaluator = &mut self.evaluators.on(budget);
         if let (Position::Arrived, Some(stay)) = (progress.position, stay) {
             match evaluator.residue(stay, true, target) {
@@ -250,7 +250,10 @@ impl Monitor for RunMonitor<'_> {
         };
         let Progress { case, goal, position } = progress;
         let at = |position| self.label(Progress { position, ..progress });
-        let pieces = self.pieces(case, state, evaluator)?;
+        // A formula without clocks has just the piece that the monitor is in.
+        let has_other_pieces = self.restricts(state.phase);
+        let pieces =
+            if has_other_pieces { self.pieces(case, state, evaluator)? } else { Vec::new() };
         for (number, piece) in pieces.iter().enumerate() {
             match position {
                 Position::In(own) if own != number => {
@@ -286,6 +289,16 @@ impl Monitor for RunMonitor<'_> {
         budget: &Budget,
     ) -> u32 {
         self.phase_on_arrival(transition.label.phase, transition, target, budget)
+    }
+
+    fn restricts(&self, phase: u32) -> bool {
+        match self.phase(phase) {
+            Phase::BeforeTrigger => false,
+            Phase::Active(Progress { case, position: Position::In(_), .. }) => {
+                self.cases[case].is_timed
+            }
+            Phase::Active(_) | Phase::Failed => true,
+        }
     }
 
     fn restrict(

@@ -18,6 +18,8 @@ pub(super) enum Goal {
 pub(super) struct Case {
     /// What holds at every moment from some time on. `None` stands for `true`.
     pub(super) stay: Option<Formula>,
+    /// Whether `stay` depends on the clocks.
+    pub(super) is_timed: bool,
     pub(super) goals: Vec<Goal>,
 }
 
@@ -89,7 +91,9 @@ impl RunObjective {
                 goals.extend((0..network.processes.len() as u32).map(Goal::Process));
             }
             let stay = if stay.len() > 1 { Some(Formula::All(stay.into())) } else { stay.pop() };
-            cases.push(Case { stay, goals });
+            let is_timed =
+                stay.iter().any(|it| AbstractionParameters::of(network, it).tests_clocks());
+            cases.push(Case { stay, is_timed, goals });
         }
         Ok(cases)
     }

@@ -92,8 +92,8 @@ impl<'n> Dependence<'n> {
                 let node = graph.add_use(Use::Edge(id, "synchronisation"), edge.span);
                 graph.term(&action.index, node, None);
             }
-            let restored = edge.restores.iter().flatten().map(|place| Term::Read(place.clone()));
-            for term in edge.saves.iter().cloned().chain(restored) {
+            let restored = edge.restores().iter().flatten().map(|place| Term::Read(place.clone()));
+            for term in edge.saves().iter().cloned().chain(restored) {
                 let node = graph.add_use(Use::Edge(id, "stack action"), edge.span);
                 graph.term(&term, node, None);
             }

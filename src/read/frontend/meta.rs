@@ -74,7 +74,7 @@ pub(super) fn read_in_a_later_step(
             network.conditions.iter().for_each(|condition| visit.condition(condition));
             for edge in &network.edges {
                 let index = edge.channel.iter().map(|action| &action.index);
-                index.chain(&edge.saves).for_each(|term| visit.term(term));
+                index.chain(edge.saves()).for_each(|term| visit.term(term));
             }
         },
         |part| {

@@ -30,8 +30,9 @@ pub(super) fn slice(network: &mut Network, removed: &Reached) {
         slicer.atom(atom);
     }
     for edge in &mut edges {
-        edge.saves.iter_mut().for_each(|term| slicer.term(term));
-        edge.restores.iter_mut().flatten().for_each(|place| slicer.place(place));
+        let (saves, restores) = edge.saves_and_restores_mut();
+        saves.iter_mut().for_each(|term| slicer.term(term));
+        restores.iter_mut().flatten().for_each(|place| slicer.place(place));
         edge.channel.iter_mut().for_each(|action| slicer.term(&mut action.index));
     }
     for rate in &mut rates {

@@ -203,10 +203,7 @@ impl Writer<'_, '_, '_> {
         let edge = self.add_edge(ends, &event, step.guard, span);
         edge.program = program;
         edge.channel = channel.map(Box::new);
-        edge.stack = stack;
-        edge.size = size;
-        edge.saves = saves.into();
-        edge.restores = restores.into();
+        edge.set_stack_action(stack, size, saves.into(), restores.into());
     }
 
     /// The statements of `step`, and those that clear the locals which are dead after it.

@@ -53,7 +53,7 @@ fn never_changes(network: &Network, term: &Term) -> bool {
         network,
         |code| {
             network.programs.iter().for_each(|program| code.block(&program.statements));
-            let restored = network.edges.iter().flat_map(|edge| edge.restores.iter().flatten());
+            let restored = network.edges.iter().flat_map(|edge| edge.restores().iter().flatten());
             restored.for_each(|place| code.write(place));
         },
         |part| {

@@ -66,7 +66,7 @@ impl Draft<'_> {
         (edge.guard, edge.program) = (guard, program);
         let Some(span) = declaration.stack else { return };
         let written = span.of(self.text);
-        if written.contains('(') && !self.has_room(written.len(), span) {
+        if written.as_bytes().contains(&b'(') && !self.has_room(written.len(), span) {
             return;
         }
         let Pending { actions, edge_actions, numbers, .. } = &mut self.pending;

@@ -214,14 +214,12 @@ fn attach(
         let symbol = *symbols
             .entry((stack, action.name))
             .or_insert_with(|| network.add_symbol(stack, action.name));
-        let edge = &mut network.edges[edge as usize];
-        edge.stack = match action.age {
+        let step = match action.age {
             Some(age) => StackAction::Pop { symbol, age },
             None => StackAction::Push { symbol },
         };
-        edge.size = action.size;
-        edge.saves = action.saves.clone();
-        edge.restores = action.restores.clone();
+        let (saves, restores) = (action.saves.clone(), action.restores.clone());
+        network.edges[edge as usize].set_stack_action(step, action.size, saves, restores);
     }
     Ok(())
 }

@@ -138,13 +138,13 @@ impl Description<'_> {
         match edge.stack {
             StackAction::None => None,
             StackAction::Push { symbol } => {
-                let mut parts = vec![self.number(edge.size.unwrap_or(0))];
-                parts.extend(edge.saves.iter().map(|term| self.term(term, NUMBER)));
+                let mut parts = vec![self.number(edge.size().unwrap_or(0))];
+                parts.extend(edge.saves().iter().map(|term| self.term(term, NUMBER)));
                 Some(self.list("push", symbol.into(), &parts))
             }
             StackAction::Pop { symbol, age } => {
                 let mut parts = vec![self.number(age.into())];
-                for place in &edge.restores {
+                for place in edge.restores() {
                     parts.push(match place {
                         Some(place) => {
                             self.join(NUMBER, self.sort_of_place(place));

@@ -1,6 +1,9 @@
 //! The zones that one set has for one state, of which none simulates a later one.
 
-use crate::zone::{Entry, Members, Scan, Signature, ZoneTable};
+use rustc_hash::FxHashMap;
+
+use crate::base::tuning;
+use crate::zone::{Entry, Members, Scan, Signature, Thresholds, ZoneTable};
 
 /// Most states have one zone, which then takes no memory outside its bucket.
 #[derive(Clone, Copy, Default)]
@@ -22,6 +25,8 @@ pub(super) struct Buckets {
     fingerprints: Vec<u64>,
     entries: Vec<Entry>,
     used: u32,
+    /// The thresholds for the fingerprints of each large slice, by its start.
+    thresholds: FxHashMap<u32, Box<Thresholds>>,
     /// The starts of unused slices, by their size class.
     free: [Vec<u32>; 32],
     positions: Vec<usize>,
@@ -85,7 +90,7 @@ impl Buckets {
         let start = self.allocate(1);
         for (at, entry) in (start as usize..).zip([old, new]) {
             self.entries[at] = entry;
-            self.fingerprints[at] = zones.fingerprint(&Signature::Stored(entry.signature));
+            self.fingerprints[at] = zones.fingerprint(entry.signature, None);
         }
         *bucket = Bucket::Many { start, length: 2, size_class: 1 };
         None
@@ -105,10 +110,14 @@ impl Buckets {
         let slice = *start as usize..(*start + *length) as usize;
         let fingerprints = &mut self.fingerprints[slice.clone()];
         let entries = &mut self.entries[slice];
+        let thresholds = is_large(*size_class).then(|| &*self.thresholds[start]);
         self.positions.clear();
         let simulated = evict.then_some(&mut self.positions);
-        let fingerprint = match zones.scan(&signature, Members { fingerprints, entries }, simulated)
-        {
+        let mut fingerprint = match zones.scan(
+            &signature,
+            Members { fingerprints, entries, thresholds },
+            simulated,
+        ) {
             Scan::Uncovered { fingerprint } => fingerprint,
             Scan::Covered { position, is_equal } => {
                 if is_equal {
@@ -123,20 +132,37 @@ impl Buckets {
             fingerprints[at] = fingerprints[*length as usize];
             entries[at] = entries[*length as usize];
         }
+        let new = Entry { signature: zones.store(&mut signature), id };
         if *length == 1 << *size_class {
-            let old = *start as usize..(*start + *length) as usize;
-            let new = self.allocate(*size_class + 1);
-            self.entries.copy_within(old.clone(), new as usize);
-            self.fingerprints.copy_within(old, new as usize);
-            self.free[usize::from(*size_class)].push(*start);
-            *start = new;
+            *start = self.grow(*start, *size_class, zones);
             *size_class += 1;
+            let thresholds = self.thresholds.get(start).map(Box::as_ref);
+            fingerprint = zones.fingerprint(new.signature, thresholds);
         }
         let end = (*start + *length) as usize;
-        self.entries[end] = Entry { signature: zones.store(&mut signature), id };
+        self.entries[end] = new;
         self.fingerprints[end] = fingerprint;
         *length += 1;
         None
+    }
+
+    /// Moves the full slice at `start` to one of the next size class, and returns its start.
+    fn grow(&mut self, start: u32, size_class: u8, zones: &ZoneTable) -> u32 {
+        let slice = |start: u32| start as usize..start as usize + (1 << size_class);
+        let new = self.allocate(size_class + 1);
+        self.entries.copy_within(slice(start), new as usize);
+        self.fingerprints.copy_within(slice(start), new as usize);
+        self.free[usize::from(size_class)].push(start);
+        if is_large(size_class + 1) {
+            let thresholds = Box::new(zones.thresholds(&self.entries[slice(new)]));
+            for at in slice(new) {
+                self.fingerprints[at] =
+                    zones.fingerprint(self.entries[at].signature, Some(&thresholds));
+            }
+            self.thresholds.remove(&start);
+            self.thresholds.insert(new, thresholds);
+        }
+        new
     }
 
     /// The start of an unused slice.
@@ -152,4 +178,8 @@ impl Buckets {
         }
         start
     }
+}
+
+fn is_large(size_class: u8) -> bool {
+    1 << size_class >= tuning::ZONES_FOR_OWN_FINGERPRINTS
 }

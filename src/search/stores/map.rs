@@ -78,12 +78,6 @@ impl Maps<u64> {
         let (bits, bit) = (self.entry(set, key, 0), 1 << bit);
         std::mem::replace(bits, *bits | bit) & bit == 0
     }
-
-    /// Adds `number` to a set of numbers, and says whether it was new.
-    #[inline(always)]
-    pub(super) fn insert(&mut self, set: &mut Map, number: u32) -> bool {
-        self.mark(set, (0, number / u64::BITS), number % u64::BITS)
-    }
 }
 
 impl<V: Copy> Maps<V> {
@@ -125,17 +119,30 @@ impl<V: Copy> Maps<V> {
     /// Searches `map` if it is a chain. A chain that is too long to search becomes a table.
     #[inline(always)]
     fn search_chain(&mut self, map: &mut Map, key: Key) -> Place {
-        let (mut at, least, greatest) = match *map {
+        let (last, least, greatest) = match *map {
             Map::Chain { last, least, greatest } => (last as usize, least, greatest),
             Map::Table(at) => return Place::Table(at as usize),
         };
+        match self.links.get(last) {
+            Some(link) if rank(link.key) == rank(key) => Place::Link(last),
+            Some(_) if (least..=greatest).contains(&rank(key)) => self.search_rest(map, last, key),
+            _ => Place::Missing,
+        }
+    }
+
+    /// Searches the links before the `last`. A key tends to come up again at once, so an entry that is
+    /// found changes places with the last.
+    #[inline(never)]
+    fn search_rest(&mut self, map: &mut Map, last: usize, key: Key) -> Place {
+        let mut at = self.links[last].before as usize;
         for _ in 0..SHORT {
             let Some(link) = self.links.get(at) else { return Place::Missing };
             if rank(link.key) == rank(key) {
-                return Place::Link(at);
-            }
-            if !(least..=greatest).contains(&rank(key)) {
-                return Place::Missing;
+                let [found, last_link] =
+                    self.links.get_disjoint_mut([at, last]).expect("a chain has no cycle");
+                std::mem::swap(&mut found.key, &mut last_link.key);
+                std::mem::swap(&mut found.value, &mut last_link.value);
+                return Place::Link(last);
             }
             at = link.before as usize;
         }

@@ -107,7 +107,7 @@ impl Memo {
         }
         self.misses += 1;
         if self.misses > self.entries.len() {
-            self.review();
+            self.review(source);
         }
         None
     }
@@ -127,13 +127,19 @@ impl Memo {
     }
 
     #[cold]
-    fn review(&mut self) {
-        if self.entries.len() < tuning::MEMO_ENTRIES {
+    fn review(&mut self, source: ZoneId) {
+        let has_few_zones = source.number() < tuning::MEMO_ENTRIES_FOR_FEW_ZONES;
+        let most =
+            if has_few_zones { tuning::MEMO_ENTRIES_FOR_FEW_ZONES } else { tuning::MEMO_ENTRIES };
+        if self.entries.len() < most {
             // One more bit of the hash counts now. Copying the table into its new half therefore
             // leaves each result at its right place in one of the two halves.
             self.entries.extend_from_within(..);
-        } else if self.hits < self.misses / 2 {
-            self.pause = tuning::MEMO_PAUSE;
+        } else {
+            self.entries.truncate(most);
+            if self.hits < self.misses / 2 {
+                self.pause = tuning::MEMO_PAUSE * most;
+            }
         }
         (self.hits, self.misses) = (0, 0);
     }
@@ -161,8 +167,9 @@ mod tests {
     #[test]
     fn a_result_is_right_or_forgotten_while_the_table_grows_and_pauses() {
         let (mut memo, zone) = (Memo::new(), ZoneId::default());
+        let pause = tuning::MEMO_PAUSE * tuning::MEMO_ENTRIES_FOR_FEW_ZONES;
         let mut hits_among = |keys: u32| {
-            let found = (0..2 * tuning::MEMO_PAUSE as u32).filter(|round| {
+            let found = (0..2 * pause as u32).filter(|round| {
                 let number = round % keys;
                 let key = StepKey::of_guard(BoundsId(number / 100), 1 + number % 100).unwrap();
                 let result = StepResult::Successor(SignatureId(number));
@@ -172,8 +179,8 @@ mod tests {
             });
             found.count()
         };
-        assert!(hits_among(500) > tuning::MEMO_PAUSE);
+        assert!(hits_among(500) > pause);
         assert!(hits_among(u32::MAX) <= 500);
-        assert!(hits_among(500) > tuning::MEMO_PAUSE / 2);
+        assert!(hits_among(500) > pause / 2);
     }
 }

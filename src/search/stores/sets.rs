@@ -95,15 +95,15 @@ impl Sets {
                 );
             }
             (Set::Sparse(map), Covering::AnonymousEquivalence) => {
-                // States and signatures that were found together tend to join a set together, so 4
-                // consecutive states with 16 consecutive signatures share an entry.
+                // States and signatures that were found together tend to join a set together, so 2
+                // consecutive states with 32 consecutive signatures share an entry.
                 let signature = zones.store(&mut signature).0;
-                let bit = state % 4 * 16 + signature % 16;
-                return (!self.anonymous.mark(map, (state / 4, signature / 16), bit)).then_some(id);
+                let bit = state % 2 * 32 + signature % 32;
+                return (!self.anonymous.mark(map, (state / 2, signature / 32), bit)).then_some(id);
             }
             (Set::Sparse(map), Covering::AnonymousUntimed) => {
                 zones.store(&mut signature);
-                return (!self.anonymous.insert(map, state)).then_some(id);
+                return (!self.anonymous.mark(map, (0, state / 64), state % 64)).then_some(id);
             }
         };
         self.buckets.add(bucket, zones, signature, id, evict)

@@ -20,7 +20,6 @@ pub(in crate::search) struct SummaryId(u32);
 #[derive(Default)]
 pub(in crate::search) struct Summary {
     pub(in crate::search) callers: List,
-    known_callers: Map,
     pub(in crate::search) exits: List,
     /// The exits that no other exit covers.
     pub(in crate::search) pruned: Set,
@@ -41,7 +40,8 @@ pub(in crate::search) struct Summaries {
     /// For each root, its summaries by symbol.
     of_root: Vec<Map>,
     maps: Maps<u32>,
-    known_callers: Maps<u64>,
+    /// The pairs of a summary and one of its callers, but for its first caller.
+    later_callers: (Maps<u64>, Map),
     /// The position of a caller in this arena is the number of its call, and likewise for exits.
     pub(in crate::search) callers: Lists<RootId>,
     pub(in crate::search) exits: Lists<Exit>,
@@ -52,7 +52,6 @@ impl Summaries {
     pub(in crate::search) fn extent(&self) -> usize {
         self.maps
             .extent()
-            .max(self.known_callers.extent())
             .max(self.exits.count() as usize)
             .max(self.callers.count() as usize)
             .max(self.summaries.len())
@@ -83,9 +82,13 @@ impl Summaries {
         summary: SummaryId,
         caller: RootId,
     ) -> Option<CallId> {
-        let summary = &mut self.summaries[summary.0 as usize];
-        let is_new = self.known_callers.insert(&mut summary.known_callers, caller.0);
-        is_new.then(|| CallId(self.callers.add(&mut summary.callers, caller)))
+        let callers = &mut self.summaries[summary.0 as usize].callers;
+        let (maps, later) = &mut self.later_callers;
+        let is_new = self.callers.walk(&mut { *callers }).is_none_or(|first| {
+            let key = (summary.0, caller.0 / u64::BITS);
+            self.callers[first] != caller && maps.mark(later, key, caller.0 % u64::BITS)
+        });
+        is_new.then(|| CallId(self.callers.add(callers, caller)))
     }
 
     /// Adds `exit` in place of the `evicted` exits.

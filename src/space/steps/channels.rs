@@ -229,20 +229,20 @@ impl Offers {
             each(NetworkTransition { fault: fault.as_ref(), ..transition }, Some(priority));
         })
     }
-}
 
-/// Whether the guards allow a step over an urgent channel. An edge that faults is not enabled here;
-/// listing the steps reports the fault.
-pub(super) fn is_urgent(
-    network: &Network,
-    outgoing: &OutgoingEdges,
-    machine: &mut Machine<'_>,
-) -> Result<bool, Limit> {
-    let locations: Vec<_> = network.locations_in(&machine.state).collect();
-    let declared = |array: u32| &network.channels[array as usize];
-    let mut offers = Offers::default();
-    offers.evaluate(network, outgoing, machine, &locations, |_, at| declared(at).is_urgent)?;
-    Ok(offers.senders.iter().any(|&sender| {
-        declared(sender.array).is_broadcast || offers.partners(sender).next().is_some()
-    }))
+    /// Whether the guards allow a step over an urgent channel. An edge that faults is not enabled here;
+    /// listing the steps reports the fault.
+    pub(super) fn has_urgent_step(
+        &mut self,
+        network: &Network,
+        outgoing: &OutgoingEdges,
+        machine: &mut Machine<'_>,
+        locations: &[LocationId],
+    ) -> Result<bool, Limit> {
+        let declared = |array: u32| &network.channels[array as usize];
+        self.evaluate(network, outgoing, machine, locations, |_, at| declared(at).is_urgent)?;
+        Ok(self.senders.iter().any(|&sender| {
+            declared(sender.array).is_broadcast || self.partners(sender).next().is_some()
+        }))
+    }
 }

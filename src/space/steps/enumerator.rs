@@ -1,6 +1,6 @@
 //! Goes through the lone edges, the syncs and the channels of a state.
 
-use super::channels::{self, Offers};
+use super::channels::Offers;
 use super::outgoing::{OutgoingEdges, Partner, bit};
 use super::participants::Participants;
 use super::priorities::{self, Ranked};
@@ -62,11 +62,14 @@ impl Enumerator {
     /// Whether an urgent channel stops time in the state that `machine` holds. An error is always a
     /// limit, and never a fault.
     pub(crate) fn stops_time(
+        &mut self,
         network: &Network,
         outgoing: &OutgoingEdges,
         machine: &mut Machine<'_>,
     ) -> Result<bool, Cause> {
-        Ok(outgoing.has_urgent_channels && channels::is_urgent(network, outgoing, machine)?)
+        self.locations.clear();
+        self.locations.extend(network.locations_in(&machine.state));
+        Ok(self.offers.has_urgent_step(network, outgoing, machine, &self.locations)?)
     }
 
     /// Lists the transitions as if there were no priorities, each with the priority of its channel.

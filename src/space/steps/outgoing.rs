@@ -81,7 +81,7 @@ pub(crate) struct OutgoingEdges {
     pub(super) receiving: ByLocation<ChannelEdge>,
     /// The receiving edges again, by array.
     listening: Vec<Vec<EdgeId>>,
-    pub(super) has_urgent_channels: bool,
+    pub(crate) has_urgent_channels: bool,
     pub(super) has_priorities: bool,
 }
 

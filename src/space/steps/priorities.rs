@@ -92,7 +92,7 @@ fn invariants_after(
 ) -> Result<Option<Vec<Constraint>>, Cause> {
     machine.updates.clear();
     for edge in edges.iter().map(|&edge| network.edge(edge)) {
-        for term in &edge.saves {
+        for term in edge.saves() {
             machine.term(term)?;
         }
     }

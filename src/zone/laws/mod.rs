@@ -143,7 +143,6 @@ impl<'a> Draw<'a> {
 struct Known {
     id: ZoneId,
     bounds_id: BoundsId,
-    fingerprint: u64,
     entry: Entry,
     plain: Plain,
     point: Option<Vec<i128>>,
@@ -199,15 +198,7 @@ fn run(draw: &mut Draw<'_>, seen: &mut Seen) -> Result<()> {
 
         let signature = compare(&mut table, &mut piece, &plain, &known, &bounds, seen);
         let entry = Entry { signature, id: 0 };
-        let fingerprint = table.fingerprint(&Signature::Stored(signature));
-        known.push(Known {
-            id: table.keep(&piece).zone,
-            bounds_id,
-            fingerprint,
-            entry,
-            plain,
-            point,
-        });
+        known.push(Known { id: table.keep(&piece).zone, bounds_id, entry, plain, point });
     }
     Ok(())
 }
@@ -243,15 +234,18 @@ fn compare(
 ) -> SignatureId {
     // Three copies make the scan use whole vectors of fingerprints too.
     let copies = || known.iter().cycle().take(3 * known.len());
-    let (fingerprints, entries): (Vec<_>, Vec<_>) =
-        copies().map(|old| (old.fingerprint, old.entry)).unzip();
+    let entries = Vec::from_iter(copies().map(|old| old.entry));
+    let thresholds = (known.len() % 2 == 1).then(|| table.thresholds(&entries));
+    let thresholds = thresholds.as_ref();
+    let fingerprints =
+        Vec::from_iter(entries.iter().map(|it| table.fingerprint(it.signature, thresholds)));
     let mut simulated = Vec::new();
     let mut signature = Signature::Computed(zone);
     let covering = |scan| match scan {
         Scan::Covered { position, .. } => Some(position),
         Scan::Uncovered { .. } => None,
     };
-    let members = Members { fingerprints: &fingerprints, entries: &entries };
+    let members = Members { fingerprints: &fingerprints, entries: &entries, thresholds };
     let by = covering(table.scan(&signature, members, Some(&mut simulated)));
     let last = known.iter().rposition(|old| old.plain.simulates(new, bounds));
     assert_eq!(by, last.map(|at| at + 2 * known.len()));
@@ -259,7 +253,11 @@ fn compare(
     for (at, old) in known.iter().enumerate() {
         let (simulates, is_simulated) =
             (old.plain.simulates(new, bounds), new.simulates(&old.plain, bounds));
-        let alone = Members { fingerprints: &[old.fingerprint; 16], entries: &[old.entry; 16] };
+        let alone = Members {
+            fingerprints: &[fingerprints[at]; 16],
+            entries: &[old.entry; 16],
+            thresholds,
+        };
         assert_eq!(covering(table.scan(&signature, alone, None)).is_some(), simulates);
         let relation = table.compare(&signature, old.entry.signature);
         assert_eq!((relation.is_covered, relation.covers), (simulates, is_simulated));

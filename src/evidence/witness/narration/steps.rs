@@ -54,7 +54,7 @@ impl Narrator<'_> {
                 return Err(cause);
             }
             pushed.push(
-                edge.saves
+                edge.saves()
                     .iter()
                     .map(|term| self.machine.term(term))
                     .collect::<Result<Vec<_>, _>>()?,
@@ -67,7 +67,7 @@ impl Narrator<'_> {
             if matches!(edge.stack, StackAction::Push { .. }) {
                 saved.push(values);
             } else {
-                self.machine.restore(&edge.restores, &saved.pop().unwrap_or_default())?;
+                self.machine.restore(edge.restores(), &saved.pop().unwrap_or_default())?;
             }
         }
         edges.iter().try_for_each(|&id| self.edge(id))

@@ -378,10 +378,12 @@ impl<'t> Compiler<'t, '_> {
         let edge = network.add_edge(source, target, event, span);
         (edge.guard, edge.program, edge.channel) = (guard, program, channel);
         if let Some(stacking) = stack {
-            edge.stack = stacking.action;
-            edge.size = stacking.size;
-            edge.saves = stacking.saves;
-            edge.restores = stacking.restores;
+            edge.set_stack_action(
+                stacking.action,
+                stacking.size,
+                stacking.saves,
+                stacking.restores,
+            );
         }
     }
 }
