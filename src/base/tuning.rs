@@ -193,6 +193,10 @@ pub(crate) const LIVENESS_BITS: usize = 1 << 28;
 pub(crate) const SHORT_PATH: usize = 16;
 /// The most states that one successor passes through. This ends a cycle of states that are passed.
 pub(crate) const LONGEST_PATH: usize = 128;
+/// Path compression ends once the steps into urgent locations outnumber the compressed paths by this
+/// factor, and by [`URGENT_STEPS_FOR_REVIEW`] more. Trying to skip a state lists its transitions twice.
+pub(crate) const URGENT_STEPS_PER_COMPRESSION: u64 = 64;
+pub(crate) const URGENT_STEPS_FOR_REVIEW: u64 = 2_000;
 /// The most key transitions that are tried in one node. Each try takes time in proportion to the number
 /// of processes, and the first few usually give the smallest set.
 pub(crate) const STUBBORN_ATTEMPTS: usize = 8;

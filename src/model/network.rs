@@ -116,6 +116,11 @@ impl Field {
         *word = *word & !(self.mask << self.shift) | (value & self.mask) << self.shift;
     }
 
+    /// The largest value that fits the field.
+    pub(crate) fn largest(self) -> u64 {
+        self.mask
+    }
+
     /// Whether the field has no bits. It then reads as 0, whatever is written to it.
     pub(crate) fn is_empty(self) -> bool {
         self.mask == 0

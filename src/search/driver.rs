@@ -106,7 +106,7 @@ impl<'m> Search<'m> {
     /// The reductions that have taken effect so far.
     pub(crate) fn techniques(&self) -> Vec<Technique> {
         let mut techniques = Vec::from_iter(self.blueprint.reductions.techniques());
-        if self.tables.has_compressed_paths {
+        if self.tables.compressed_successors > 0 {
             techniques.push(Technique::PathCompression);
         }
         if self.tables.reduced_nodes > 0 {
@@ -141,6 +141,20 @@ impl<'m> Search<'m> {
         std::mem::replace(&mut self.worker.partial_order, order)
     }
 
+    /// Ends path compression if it has looked at many urgent states, and has seldom skipped one. A
+    /// search may store any state, so this changes no answer.
+    fn review_path_compression(&mut self) {
+        let Tables { urgent_successors, compressed_successors, .. } = self.tables;
+        let evidence =
+            if self.blueprint.strategy.eager { 8 } else { tuning::URGENT_STEPS_FOR_REVIEW };
+        if urgent_successors
+            > evidence + tuning::URGENT_STEPS_PER_COMPRESSION * compressed_successors
+        {
+            self.blueprint.reductions.compression = None;
+            self.worker.compression = None;
+        }
+    }
+
     /// Goes on until the effort has reached `until`, and says whether the search is complete.
     pub(crate) fn advance(
         &mut self,
@@ -148,6 +162,7 @@ impl<'m> Search<'m> {
         question: &mut dyn Question,
         observer: Option<&mut dyn Observer>,
     ) -> Result<bool, Halt> {
+        self.review_path_compression();
         self.drive(question, observer, &mut |commit, worker, blueprint| {
             // The first part of a search runs on one thread, so that a small model does not pay for
             // starting threads.

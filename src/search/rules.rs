@@ -103,6 +103,7 @@ impl Rules<'_, '_, '_> {
     fn apply(&mut self, transition: &Transition, state: StateId, zone: NewZone<'_>) -> Outcome {
         let (commit, from, id) = (&mut *self.commit, self.from, transition.id);
         commit.tables.successors += 1;
+        commit.tables.urgent_successors += u64::from(transition.enters_urgent);
         match transition.stack {
             StackStep::None => commit.internal(from, id, state, zone),
             StackStep::Push(symbol) => commit.push(from, id, symbol, state, &mut { zone }),
@@ -129,7 +130,7 @@ impl<'m> Sink<'m> for Rules<'_, '_, 'm> {
 
     #[inline(always)]
     fn successor(&mut self, transition: &'m Transition, successor: &mut Successor) -> Outcome {
-        self.commit.tables.has_compressed_paths |= !successor.passed.is_empty();
+        self.commit.tables.compressed_successors += u64::from(!successor.passed.is_empty());
         let state = self.commit.tables.store_state(successor);
         self.apply(transition, state, NewZone::Computed(successor))
     }

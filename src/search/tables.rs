@@ -44,8 +44,10 @@ pub(super) struct Tables<'m> {
     /// The nodes that are stored and not evicted.
     nodes: u64,
     pub(super) successors: u64,
-    /// Whether path compression has skipped a state on the way to some successor.
-    pub(super) has_compressed_paths: bool,
+    /// The successors whose transition enters an urgent or committed location, and those on the way to
+    /// which path compression has skipped a state.
+    pub(super) urgent_successors: u64,
+    pub(super) compressed_successors: u64,
     pub(super) reduced_nodes: u64,
     pub(super) effort: u64,
     /// The effort at which the limits are checked next.
@@ -103,7 +105,8 @@ impl<'m> Tables<'m> {
             strategy,
             nodes: 0,
             successors: 0,
-            has_compressed_paths: false,
+            urgent_successors: 0,
+            compressed_successors: 0,
             reduced_nodes: 0,
             effort: 0,
             next_check: 0,

@@ -4,6 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::describe::{Described, describe};
 use super::families::{Columns, Found, families};
+use super::keys::KeyPart;
 use super::structure::{Head, Name, Node};
 use crate::base::{Budget, Clock, Limit};
 use crate::model::Network;
@@ -41,6 +42,9 @@ pub(super) struct Family {
     pub(super) names: Columns,
     /// The columns of processes and of cells.
     pub(super) holders: Vec<Vec<Holder>>,
+    /// The place of each of those columns in the key of a member, and the words of a key.
+    pub(super) key_parts: Vec<KeyPart>,
+    pub(super) key_words: usize,
 }
 
 /// The part of a state that holds the location of a process, or the value of a cell.
@@ -60,19 +64,27 @@ pub(super) struct Identity {
     pub(super) column: u32,
 }
 
+/// Scratch memory for [`Symmetry::apply`].
+#[derive(Default)]
+pub(super) struct Permutation {
+    /// For each place in a family, the member that moves there. `places` is the inverse.
+    members: Vec<u32>,
+    places: Vec<u32>,
+    before: Vec<u64>,
+}
+
 impl Family {
-    /// The swaps that move each member back by this number of `places`. `family` is the number of
-    /// this family.
-    pub(super) fn rotation(&self, family: u32, places: u32) -> impl Iterator<Item = Swap> {
+    /// Adds the `swaps` that move each member back by this number of `places`. `family` is the number
+    /// of this family.
+    pub(super) fn rotate(&self, family: u32, places: u32, swaps: &mut Vec<Swap>) {
+        if places == 0 {
+            return;
+        }
         let size = self.size as u32;
-        let reversal = move |(start, end): (u32, u32)| {
-            (0..(end - start) / 2)
-                .map(move |at| Swap { family, members: [start + at, end - 1 - at] })
-        };
-        [(0, places), (places, size), (0, size)]
-            .into_iter()
-            .filter(move |_| places > 0)
-            .flat_map(reversal)
+        for (start, end) in [(0, places), (places, size), (0, size)] {
+            let swap = |at| Swap { family, members: [start + at, end - 1 - at] };
+            swaps.extend((0..(end - start) / 2).map(swap));
+        }
     }
 }
 
@@ -143,7 +155,14 @@ impl Symmetry {
         let (fixed, own) = (pointers(false), pointers(true));
         let family = |Found { columns: names, is_ring }| {
             let holders = names.iter().filter_map(|column| column.iter().map(holder).collect());
-            Family { size: names[0].len(), is_ring, holders: holders.collect(), names }
+            let (size, holders) = (names[0].len(), holders.collect::<Vec<Vec<Holder>>>());
+            let columns = holders.iter().map(|column| {
+                let largest = column.iter().map(|it| it.field.largest()).max().unwrap_or(0);
+                let has_identities = column.iter().any(|it| it.domain.is_some());
+                (largest, if has_identities { numbers.len() } else { 0 })
+            });
+            let (key_parts, key_words) = KeyPart::lay_out(size, fixed.len(), columns);
+            Family { size, is_ring, names, holders, key_parts, key_words }
         };
         let families = found.into_iter().map(family).collect();
         let (fixed_pointers, pointers) = (fixed.len(), [fixed, own].concat());
@@ -201,25 +220,32 @@ impl Symmetry {
         }
     }
 
-    /// Makes `swaps` in `state`, one after the other.
-    pub(super) fn apply(&self, swaps: &[Swap], state: &mut [u64]) {
-        for pointer in self.pointers.iter().take_while(|_| !swaps.is_empty()) {
-            let Some(Identity { family, mut member, column }) = self.identity(pointer, state)
-            else {
-                continue;
-            };
-            for &Swap { members: [a, b], .. } in swaps.iter().filter(|it| it.family == family) {
-                member = if member == a || member == b { a + b - member } else { member };
-            }
-            let number = self.numbers[column as usize][member as usize];
-            pointer.field.set(state, number.abs_diff(pointer.least));
+    /// Makes `swaps` in `state`, one after the other. They all have to be of one family.
+    pub(super) fn apply(&self, swaps: &[Swap], state: &mut [u64], scratch: &mut Permutation) {
+        let Some(&Swap { family, .. }) = swaps.first() else { return };
+        let Family { size, holders, .. } = &self.families[family as usize];
+        let Permutation { members, places, before } = scratch;
+        members.clear();
+        members.extend(0..*size as u32);
+        for &Swap { members: [a, b], .. } in swaps {
+            members.swap(a as usize, b as usize);
         }
-        for &Swap { family, members: [a, b] } in swaps {
-            for column in &self.families[family as usize].holders {
-                let (a, b) = (column[a as usize].field, column[b as usize].field);
-                let values = (a.get(state), b.get(state));
-                a.set(state, values.1);
-                b.set(state, values.0);
+        places.resize(*size, 0);
+        (0..).zip(&*members).for_each(|(place, &member)| places[member as usize] = place);
+        for pointer in &self.pointers {
+            if let Some(named) = self.identity(pointer, state).filter(|it| it.family == family) {
+                let place = places[named.member as usize];
+                let number = self.numbers[named.column as usize][place as usize];
+                pointer.field.set(state, number.abs_diff(pointer.least));
+            }
+        }
+        before.clear();
+        before.extend(state.iter().copied());
+        for (place, &member) in members.iter().enumerate() {
+            if member as usize != place {
+                for column in holders {
+                    column[place].field.set(state, column[member as usize].field.get(before));
+                }
             }
         }
     }

@@ -8,6 +8,7 @@ mod describe;
 mod description;
 mod families;
 mod group;
+mod keys;
 mod orbits;
 mod order;
 mod route;

@@ -60,9 +60,11 @@ impl<'a> Orbits<'a> {
                 budget.spend(members.size as u64 * (32 + state.len() as u64))?;
                 // A rotation, and the exchange of two members, generate every permutation.
                 let exchange = (!members.is_ring).then(|| vec![Swap { family, members: [0, 1] }]);
-                for swaps in exchange.into_iter().chain([members.rotation(family, 1).collect()]) {
+                let mut rotation = Vec::new();
+                members.rotate(family, 1, &mut rotation);
+                for swaps in exchange.into_iter().chain([rotation]) {
                     let mut image = state.clone();
-                    self.symmetry.apply(&swaps, &mut image);
+                    self.symmetry.apply(&swaps, &mut image, &mut self.sorter.permutation);
                     if self.listed.insert(image[..].into()) {
                         pending.push(image);
                     }

@@ -7,7 +7,7 @@
 use std::cmp::Ordering;
 use std::ops::Range;
 
-use super::group::{Swap, Symmetry};
+use super::group::{Family, Permutation, Swap, Symmetry};
 
 /// Neighbours among the members of a family, any two of which can be exchanged with no change to
 /// the discrete state.
@@ -24,28 +24,6 @@ impl Tie {
     }
 }
 
-/// One thing that tells members apart, whatever their numbers. A key is a single number, so that
-/// comparing keys is fast.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Key(u128);
-
-impl Key {
-    fn plain(value: u64) -> Self {
-        Self(value.into())
-    }
-
-    /// The member's own identity, or in a ring the identity of the member that is `ahead` places
-    /// further on.
-    fn near(column: u32, ahead: u32) -> Self {
-        Self(1 << 64 | u128::from(column) << 32 | u128::from(ahead))
-    }
-
-    /// The identity of any other member.
-    fn other(column: u32) -> Self {
-        Self(2 << 64 | u128::from(column))
-    }
-}
-
 /// Scratch memory for sorting, and the swaps and ties of the last sorting.
 #[derive(Default)]
 pub(crate) struct Sorter {
@@ -53,7 +31,8 @@ pub(crate) struct Sorter {
     pub(crate) ties: Vec<Tie>,
     /// For each ring, the least rotation that keeps the state.
     pub(super) periods: Vec<u32>,
-    keys: Vec<Key>,
+    keys: Vec<u128>,
+    pub(super) permutation: Permutation,
     order: Vec<u32>,
     /// By position: the class of the member that is there, and the class of the member that belongs
     /// there.
@@ -77,13 +56,29 @@ impl Sorter {
                 let length = keys.len();
                 keys.extend_from_within(..);
                 let rotated = |places: u32| &keys[places as usize * width..][..length];
-                let least = (0..size).min_by_key(|&places| rotated(places)).unwrap_or(0);
-                self.swaps.extend(members.rotation(family, least));
-                let period = (1..size).find(|&places| rotated(places) == rotated(0));
-                self.periods.push(period.unwrap_or(size));
+                let mut least = 0;
+                let mut period = size;
+                for places in 1..size {
+                    match rotated(places).cmp(rotated(least)) {
+                        Ordering::Less => least = places,
+                        // All further rotations repeat earlier ones.
+                        Ordering::Equal => {
+                            period = places - least;
+                            break;
+                        }
+                        Ordering::Greater => {}
+                    }
+                }
+                members.rotate(family, least, &mut self.swaps);
+                self.periods.push(period);
             } else {
-                let key = |member: u32| &keys[member as usize * width..][..width];
-                self.sort(Tie { family, start: 0, end: size }, |a, b| key(a).cmp(key(b)));
+                let all = Tie { family, start: 0, end: size };
+                if width == 1 {
+                    self.sort(all, |a, b| keys[a as usize].cmp(&keys[b as usize]));
+                } else {
+                    let key = |member: u32| &keys[member as usize * width..][..width];
+                    self.sort(all, |a, b| key(a).cmp(key(b)));
+                }
                 for class in self.wanted.chunk_by(|a, b| a == b).filter(|class| class.len() > 1) {
                     self.ties.push(Tie {
                         family,
@@ -92,7 +87,7 @@ impl Sorter {
                     });
                 }
             }
-            symmetry.apply(&self.swaps[done..], state);
+            symmetry.apply(&self.swaps[done..], state, &mut self.permutation);
         }
         if !is_exact {
             self.confirm_ties(symmetry, state);
@@ -108,7 +103,11 @@ impl Sorter {
             for member in start + 1..=end {
                 if member < end {
                     changed.copy_from_slice(state);
-                    symmetry.apply(&[Swap { family, members: [member - 1, member] }], &mut changed);
+                    symmetry.apply(
+                        &[Swap { family, members: [member - 1, member] }],
+                        &mut changed,
+                        &mut self.permutation,
+                    );
                 }
                 if member == end || changed != state {
                     if member - start > 1 {
@@ -148,32 +147,37 @@ impl Sorter {
     }
 }
 
-/// Gives each member of `family` the same number of keys, and says whether the keys describe each
-/// member completely.
-fn fill_keys(symmetry: &Symmetry, family: u32, state: &[u64], keys: &mut Vec<Key>) -> bool {
-    let members = &symmetry.families[family as usize];
-    let (size, width, mut is_exact) = (members.size as u32, 1 + members.holders.len(), true);
+/// Gives each member of `family` the same number of words in `keys`, and says whether the keys
+/// describe each member completely.
+fn fill_keys(symmetry: &Symmetry, family: u32, state: &[u64], keys: &mut Vec<u128>) -> bool {
+    let members @ &Family { size, key_words: width, .. } = &symmetry.families[family as usize];
+    let pointers = symmetry.fixed_pointers();
     keys.clear();
-    keys.resize(members.size * width, Key::plain(u64::MAX));
-    // The first key is the first variable outside the members that names the member.
-    for (at, pointer) in symmetry.fixed_pointers().iter().enumerate().rev() {
+    keys.resize(size * width, 0);
+    // The first part is the first variable outside the members that names the member.
+    keys.iter_mut().step_by(width).for_each(|key| *key = pointers.len() as u128);
+    for (at, pointer) in pointers.iter().enumerate().rev() {
         if let Some(named) = symmetry.identity(pointer, state).filter(|it| it.family == family) {
-            keys[named.member as usize * width] = Key::plain(at as u64);
+            keys[named.member as usize * width] = at as u128;
         }
     }
-    for (at, column) in (1..).zip(&members.holders) {
-        for (member, holder) in (0..).zip(column) {
-            keys[member as usize * width + at] = match symmetry.identity(holder, state) {
-                None => Key::plain(holder.field.get(state)),
+    let mut is_exact = true;
+    for (column, part) in members.holders.iter().zip(&members.key_parts) {
+        for ((member, holder), key) in (0..).zip(column).zip(keys.chunks_exact_mut(width)) {
+            let value = match symmetry.identity(holder, state) {
+                None => holder.field.get(state).into(),
+                // The member holds its own identity, or in a ring that of a member some places ahead.
                 Some(it) if it.family == family && (members.is_ring || it.member == member) => {
-                    let turn = if it.member < member { size } else { 0 };
-                    Key::near(it.column, turn + it.member - member)
+                    let turn = if it.member < member { size as u32 } else { 0 };
+                    let ahead = u128::from(turn + it.member - member);
+                    part.first_near + u128::from(it.column) * size as u128 + ahead
                 }
                 Some(it) => {
                     is_exact = false;
-                    Key::other(it.column)
+                    part.first_other + u128::from(it.column)
                 }
             };
+            key[part.word] = key[part.word] << part.bits | value;
         }
     }
     is_exact
