@@ -224,3 +224,17 @@ fn a_thousand_clocks_that_are_copied_to_each_other() {
         assert_eq!(outcome.stopped, Some(pdta::Limit::Nodes));
     }
 }
+
+#[test]
+fn a_counter_that_only_the_stack_keeps_small_gets_a_small_bound() {
+    let counting = |wanted: u32| {
+        format!(
+            "int:1:0:1000000:0:n\nedge:P:a:b:e[push:f(n)]\nedge:P:b:a:e{{provided: n<2 : do: n=n+1}}[pop:f(n)]
+             edge:P:b:c:e{{do: x=0; y=0}}[pop:f(_)]\nedge:P:c:c:e{{provided: x==1 : do: x=0}}
+             edge:P:c:z:e{{provided: y==3*n && x==0 && y>={wanted}}}"
+        )
+    };
+    assert!(reaches(&counting(6)));
+    assert!(!reaches(&counting(7)));
+    assert!(check(&counting(7)).unwrap().nodes < 100);
+}

@@ -418,6 +418,18 @@ impl Query {
         })
     }
 
+    pub(crate) fn without_fairness(&self) -> &Self {
+        if let Self::Assuming(query, _) = self { query.without_fairness() } else { self }
+    }
+
+    /// A formula that every run which refutes a `-->` or a `within`, or shows an `E[]<>`, has to reach.
+    pub(crate) fn precondition(&self) -> Option<&Formula> {
+        match self.without_fairness() {
+            Self::LeadsTo(f, _) | Self::Within(f, ..) | Self::Repeatedly(f) => Some(f),
+            _ => None,
+        }
+    }
+
     /// The formulas in the query.
     pub(crate) fn formulas(&self) -> Vec<&Formula> {
         match self {

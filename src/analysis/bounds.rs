@@ -10,6 +10,7 @@ use crate::base::text::grouped;
 use crate::base::{Bounds, Budget, Diagnostic, Error, NO_BOUND, Span, StateBounds, limits};
 use crate::model::LocationId;
 use crate::model::network::Network;
+use crate::model::range::Range;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct ClockBounds {
@@ -20,6 +21,10 @@ pub(crate) struct ClockBounds {
     /// The integers on whose values some clocks' bounds depend. [`Self::fill`] ignores the
     /// selectors.
     pub(crate) selectors: Vec<Selector>,
+    /// The most values that the analysis has allowed any integer on which the bounds may depend.
+    pub(crate) widest_range: u64,
+    /// The largest constant that a guard or an invariant may have, if no bound covers it.
+    largest_ignored: i64,
 }
 
 impl ClockBounds {
@@ -27,9 +32,10 @@ impl ClockBounds {
         network: &Network,
         kind: Bounds,
         query_tests: &QueryTests,
+        reached: Option<&[Range]>,
         budget: &Budget,
     ) -> Result<Self, Error> {
-        let timing = Timing::new(network, query_tests, budget)?;
+        let timing = Timing::new(network, query_tests, reached, budget)?;
         let (can_diverge, both_ways) = (timing.can_diverge(), query_tests.both_ways);
         let bounds = match kind {
             Bounds::Global if can_diverge => {
@@ -44,6 +50,7 @@ impl ClockBounds {
             },
         };
         let mut bounds = bounds.map_err(|(why, span)| refusal(network, why, span))?;
+        bounds.widest_range = timing.widest_range;
         if network.has_stopwatches() {
             bounds.refuse_diagonals_of_stopwatches(network)?;
         } else if kind == Bounds::Local && !can_diverge {
@@ -104,9 +111,16 @@ impl ClockBounds {
         Ok(Self { everywhere: all.iter().collect(), ..Self::default() })
     }
 
+    /// Bounds under which all zones are equivalent. A search then takes every step that some clock
+    /// values allow, and so meets at least the discrete states of all runs.
+    pub(crate) fn ignoring_clocks(&self) -> Self {
+        Self { largest_ignored: self.largest(), ..Self::default() }
+    }
+
     /// The largest `L` or `U`.
     pub(crate) fn largest(&self) -> i64 {
-        self.everywhere.iter().chain(&self.local).map(|&(_, constant)| constant).max().unwrap_or(0)
+        let constants = self.everywhere.iter().chain(&self.local).map(|&(_, constant)| constant);
+        constants.fold(self.largest_ignored, i64::max)
     }
 
     pub(crate) fn has_diagonals(&self) -> bool {

@@ -7,6 +7,7 @@ use super::bounds::ClockBounds;
 use super::query_tests::QueryTests;
 use crate::base::{Bounds, Budget, Error};
 use crate::model::Network;
+use crate::model::range::Range;
 use crate::read::Symbols;
 
 /// A network of pushdown timed automata that has been read and checked. Cloning it is cheap.
@@ -20,6 +21,7 @@ struct Parts {
     symbols: Option<Arc<Symbols>>,
     local: OnceLock<Result<ClockBounds, Error>>,
     global: OnceLock<Result<ClockBounds, Error>>,
+    reached: OnceLock<Option<Vec<Range>>>,
 }
 
 impl Model {
@@ -35,6 +37,7 @@ impl Model {
             symbols,
             local: OnceLock::new(),
             global: OnceLock::new(),
+            reached: OnceLock::new(),
         }))
     }
 
@@ -69,7 +72,7 @@ impl Model {
         };
         let bounds = match known.get() {
             Some(bounds) => bounds,
-            None => match self.clock_bounds_for(kind, &QueryTests::default(), budget) {
+            None => match self.clock_bounds_for(kind, &QueryTests::default(), None, budget) {
                 Err(stopped @ Error::Stopped(_)) => return Err(stopped),
                 bounds => known.get_or_init(|| bounds),
             },
@@ -77,14 +80,21 @@ impl Model {
         bounds.as_ref().map_err(Error::clone)
     }
 
-    /// The clock bounds for the model's tests and those of a question.
+    /// The clock bounds for the model's tests and those of a question. `reached` has a range for each
+    /// cell, with its values in all reachable states.
     pub(crate) fn clock_bounds_for(
         &self,
         kind: Bounds,
         query_tests: &QueryTests,
+        reached: Option<&[Range]>,
         budget: &Budget,
     ) -> Result<ClockBounds, Error> {
-        ClockBounds::new(self.network(), kind, query_tests, budget)
+        ClockBounds::new(self.network(), kind, query_tests, reached, budget)
+    }
+
+    /// Holds the ranges for [`Self::clock_bounds_for`], or `None`, once a search has looked for them.
+    pub(crate) fn reached_values(&self) -> &OnceLock<Option<Vec<Range>>> {
+        &self.0.reached
     }
 
     /// The helper clocks and guesses that enforce the age bounds, or none if not `enforced`.

@@ -25,6 +25,8 @@ pub(super) struct Timing<'a> {
     pub(super) cases: Vec<Case<'a>>,
     /// The atoms of the question, each where it is tested.
     pub(super) query_atoms: Vec<(Option<LocationId>, RangedAtom)>,
+    /// The most values that any integer which matters to the clocks may have.
+    pub(super) widest_range: u64,
 }
 
 /// An edge, for some values of the integers. An edge that the integers never enable has no case.
@@ -40,10 +42,12 @@ impl<'a> Timing<'a> {
     pub(super) fn new(
         network: &'a Network,
         query_tests: &QueryTests,
+        reached: Option<&[Range]>,
         budget: &Budget,
     ) -> Result<Self, Limit> {
         let (slice, partners) = (Slice::new(network, query_tests, budget)?, Partners::new(network));
-        let values = Values::new(network, &slice, &partners, budget)?;
+        let values = Values::new(network, &slice, &partners, reached, budget)?;
+        let widest_range = values.widest();
         let evaluator = Evaluator { network, values: &values, budget };
         // Most code means the same wherever it stands.
         let mut conditions = Vec::new();
@@ -101,7 +105,7 @@ impl<'a> Timing<'a> {
                 query_atoms.push((test.at, atom));
             }
         }
-        Ok(Self { network, partners, invariants, cases, query_atoms })
+        Ok(Self { network, partners, invariants, cases, query_atoms, widest_range })
     }
 
     /// Whether tests change on their way back through edges, so that bounds may not exist.

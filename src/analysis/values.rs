@@ -33,6 +33,8 @@ pub(super) struct Values<'a> {
     network: &'a Network,
     slice: &'a Slice,
     partners: &'a Partners<'a>,
+    /// For each cell, a range that has its value in every reachable state, if such ranges are known.
+    reached: Option<&'a [Range]>,
     /// By location, if it is reached: the followed variables of its process, on arrival.
     arrivals: Vec<Option<Box<[Range]>>>,
     initial: FxHashMap<Variable, Range>,
@@ -60,6 +62,7 @@ impl<'a> Values<'a> {
         network: &'a Network,
         slice: &'a Slice,
         partners: &'a Partners<'a>,
+        reached: Option<&'a [Range]>,
         budget: &Budget,
     ) -> Result<Self, Limit> {
         let arrivals = vec![slice.is_empty().then(Box::default); network.locations.len()];
@@ -67,6 +70,7 @@ impl<'a> Values<'a> {
             network,
             slice,
             partners,
+            reached,
             arrivals,
             initial: FxHashMap::default(),
             left: FxHashMap::default(),
@@ -275,9 +279,24 @@ impl<'a> Values<'a> {
         }
         run.condition(self.network.invariant(self.network.location(edge.target)))?;
         effect.left = written(run);
+        for (variable, range) in &mut effect.left {
+            *range = self.narrowed(*variable, *range);
+        }
         let followed = self.slice.followed[edge.process as usize].iter();
-        effect.arrival = Some(followed.map(|&variable| run.memory.get(variable)).collect());
+        effect.arrival = Some(followed.map(|&it| self.narrowed(it, run.memory.get(it))).collect());
         Some(())
+    }
+
+    /// The part of `range` that `variable` can have in a state.
+    fn narrowed(&self, variable: Variable, range: Range) -> Range {
+        let Some(reached) = self.reached else { return range };
+        let reached = variable.range_in(self.network, reached);
+        range.within(reached).unwrap_or(reached)
+    }
+
+    /// The most values that any tracked variable can have.
+    pub(super) fn widest(&self) -> u64 {
+        self.left.values().map(|(all, _)| all.count()).max().unwrap_or(0)
     }
 
     /// Adds what other edges can see of `effect`, and says whether any range has grown.

@@ -1,7 +1,9 @@
 //! The integers as the analysis tells them apart.
 
+use std::ops;
+
 use crate::model::code::Array;
-use crate::model::network::{Cell, Network};
+use crate::model::network::Network;
 use crate::model::range::Range;
 
 /// The members of a larger array count as one variable.
@@ -55,23 +57,29 @@ impl Variable {
         matches!(self.array, ArrayId::Local(_))
     }
 
-    fn cells(self, network: &Network) -> &[Cell] {
+    /// The numbers of the cells that the variable stands for. A local has none.
+    fn cells(self, network: &Network) -> ops::Range<usize> {
         let Array { first, size, .. } = *self.array.declaration(network);
         let (skipped, count) = self.member.map_or((0, size), |member| (member, 1));
-        if self.is_local() {
-            &[]
-        } else {
-            &network.cells[(first + skipped) as usize..][..count as usize]
-        }
+        let start = (first + skipped) as usize;
+        if self.is_local() { 0..0 } else { start..start + count as usize }
+    }
+
+    /// The values of the variable, if those of each cell are in `ranges`.
+    pub(super) fn range_in(self, network: &Network, ranges: &[Range]) -> Range {
+        ranges[self.cells(network)].iter().copied().reduce(Range::join).unwrap_or(Range::ALL)
     }
 
     /// The members of an array share their declared range.
     pub(super) fn declared(self, network: &Network) -> Range {
-        self.cells(network).first().map_or(Range::ALL, |cell| Range::new(cell.least, cell.most))
+        network.cells[self.cells(network)]
+            .first()
+            .map_or(Range::ALL, |cell| Range::new(cell.least, cell.most))
     }
 
     pub(super) fn initial(self, network: &Network) -> Range {
-        let values = self.cells(network).iter().map(|cell| Range::only(cell.initial));
+        let values =
+            network.cells[self.cells(network)].iter().map(|cell| Range::only(cell.initial));
         values.reduce(Range::join).unwrap_or(Range::ALL)
     }
 }

@@ -20,11 +20,12 @@ use crate::model::code::{ClockAtom, ClockPlace, Term};
 use crate::model::query::{Extremum, Formula, Measure, Query};
 use crate::model::{Comparison, Footprint, Operator};
 use crate::passes::reduce_checkably;
-use crate::question::{Abstraction, AbstractionParameters, Context, Goal, choose_stacks};
+use crate::question::{
+    Abstraction, AbstractionParameters, Context, Goal, choose_stacks, unreached_precondition,
+};
 use crate::reduction::Reductions;
 use crate::search::Observer;
-use crate::search::{self, Halt, Node, Question};
-use crate::space::Space;
+use crate::search::{self, NoQuestion};
 
 /// What a certificate has proved.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -244,8 +245,13 @@ pub(crate) fn write(
     let options = &Options { prune, bounds, stop_early: true, shortest: false, ..options.clone() };
     let (sought, claims) = match subject {
         Subject::Query(query, answer) if let Some(query) = about_runs(query, answer) => {
-            let proved = write_liveness(Context { options, ..context }, &query, out)?;
-            return proved.map_err(CertificateError::of_rejection);
+            let context = Context { options, ..context };
+            // A certificate of reachability is smaller, and can leave out dead variables.
+            let Some(unreached) = unreached_precondition(context, &query)? else {
+                return write_liveness(context, &query, out)?
+                    .map_err(CertificateError::of_rejection);
+            };
+            (unreached, Vec::new())
         }
         Subject::Query(query, answer) => formula_and_claims(query, answer)?,
         Subject::Target(Some(Verdict::Reachable)) => return no_certificate(REACHABLE),
@@ -266,8 +272,9 @@ pub(crate) fn write(
     let parameters = AbstractionParameters::of(model.network(), &sought);
     let mut writer = Writer::new(out, &claims, budget);
     let mut seen = Footprint::new(model.network()).formula(&sought);
-    if let Subject::Query(query, _) = subject {
-        writer.declare_sums(query);
+    if let Subject::Query(query, answer) = subject {
+        let is_about_runs = about_runs(query, answer).is_some();
+        writer.declare_sums(&if is_about_runs { Query::Possibly(sought) } else { query.clone() });
         if let Query::Bounds(.., terms) = query {
             seen = terms.iter().map(|(_, measure)| measure).fold(seen, Footprint::measure);
         }
@@ -354,17 +361,6 @@ fn claim(extremum: Extremum, value: &Value) -> Option<Claim> {
     let extremum =
         if extremum == Extremum::Sup { asked::Extremum::Sup } else { asked::Extremum::Inf };
     Some(Claim { extremum, value: value.bound?, inclusive: value.attained })
-}
-
-/// Asks nothing, so that the search is complete.
-struct NoQuestion;
-
-impl Question for NoQuestion {
-    fn added(&mut self, _: Node, _: &Space<'_>) -> Result<(), Halt> {
-        Ok(())
-    }
-
-    fn restart(&mut self) {}
 }
 
 /// Has the reference check `certificate` for a query, or with none, for the target.

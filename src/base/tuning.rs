@@ -244,6 +244,11 @@ pub(crate) const SIMPLEX_OPERATIONS: u64 = 20_000_000;
 /// that integers select. That takes a few tens of milliseconds.
 pub(crate) const SELECTOR_RUNS: u64 = 100_000;
 
+/// If some clock bound is this large, and some integer that it may depend on seems to have this many
+/// values, a search without clocks tries to narrow the integers. It gets a few milliseconds.
+pub(crate) const SUSPICIOUS_RANGE: u64 = 1_000;
+pub(crate) const EFFORT_FOR_REACHED_VALUES: u64 = 500_000;
+
 // Large control-flow graphs.
 
 /// From this many nodes on, a search without clocks finishes a procedure before it turns to the next.

@@ -7,6 +7,7 @@
 use std::borrow::Cow;
 
 use super::formula::{Cuts, Evaluators};
+use super::reached_values::reached_values;
 use crate::analysis::{Ages, ClockBounds, Model, QueryTest, QueryTests};
 use crate::base::{Bounds, Budget, Error, Options, Prune, StackPlan};
 use crate::model::code::{ClockAtom, ClockPlace, Term};
@@ -162,9 +163,17 @@ impl<'a> Abstraction<'a> {
     ) -> Result<Self, Error> {
         let (Context { model, options, budget }, AbstractionParameters { query_tests, view }) =
             (context, parameters);
-        let of_kind = |kind| match parameters.tests_clocks() {
-            true => model.clock_bounds_for(kind, query_tests, budget).map(Cow::Owned),
-            false => model.own_clock_bounds(kind, budget).map(Cow::Borrowed),
+        let of_kind = |kind| {
+            let bounds = match parameters.tests_clocks() {
+                true => Cow::Owned(model.clock_bounds_for(kind, query_tests, None, budget)?),
+                false => Cow::Borrowed(model.own_clock_bounds(kind, budget)?),
+            };
+            match reached_values(model, &bounds, budget)? {
+                None => Ok(bounds),
+                reached => {
+                    model.clock_bounds_for(kind, query_tests, reached, budget).map(Cow::Owned)
+                }
+            }
         };
         let mut bounds = of_kind(options.bounds)?;
         // Global bounds would cut zones along diagonals even in locations where the diagonals no

@@ -51,8 +51,7 @@ pub(crate) fn run<'m>(
     question: &mut dyn Question,
     observer: Option<&mut dyn Observer>,
 ) -> Result<Searched<'m>, Error> {
-    let mut search =
-        Search::new(system, budget, Strategy::of(options), reductions.clone(), observer.as_deref());
+    let mut search = Search::of_options(system, budget, options, reductions, observer.as_deref());
     let result = search.advance(u64::MAX, question, observer);
     search.finish(result.map(drop))
 }
@@ -84,14 +83,14 @@ impl<'m> Search<'m> {
     }
 
     /// A search like that of [`run`], which the caller advances.
-    pub(crate) fn observed(
+    pub(crate) fn of_options(
         system: &'m TransitionSystem<'m>,
         budget: &'m Budget<'m>,
         options: &Options,
         reductions: &Reductions,
-        observer: &dyn Observer,
+        observer: Option<&dyn Observer>,
     ) -> Self {
-        Self::new(system, budget, Strategy::of(options), reductions.clone(), Some(observer))
+        Self::new(system, budget, Strategy::of(options), reductions.clone(), observer)
     }
 
     pub(crate) fn space(&self) -> &Space<'m> {

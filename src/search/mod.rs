@@ -39,5 +39,5 @@ pub(crate) use event::{
 };
 pub(crate) use member::Finished;
 pub(crate) use portfolio::{ReducedSystem, portfolio};
-pub(crate) use question::{Expanded, Question, Seed};
+pub(crate) use question::{Expanded, NoQuestion, Question, Seed};
 pub(crate) use successor::{BlockReason, Halt};

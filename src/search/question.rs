@@ -49,6 +49,17 @@ pub(crate) trait Question {
     fn delegate(&mut self, _objective: usize) {}
 }
 
+/// Asks nothing, so that the search is complete.
+pub(crate) struct NoQuestion;
+
+impl Question for NoQuestion {
+    fn added(&mut self, _: Node, _: &Space<'_>) -> Result<(), Halt> {
+        Ok(())
+    }
+
+    fn restart(&mut self) {}
+}
+
 /// A node of one search, from which another search of the same transition system starts.
 pub(crate) struct Seed {
     pub(super) state: Vec<u64>,

@@ -5,6 +5,7 @@ mod answers;
 mod command;
 mod dead;
 mod files;
+mod liveness;
 mod obligations;
 mod seeded;
 mod stacks;

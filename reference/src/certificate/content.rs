@@ -2,7 +2,6 @@
 //! checked yet.
 
 use std::collections::{BTreeSet, VecDeque};
-use std::io::BufRead;
 use std::ops::{Range, RangeInclusive};
 
 use rustc_hash::FxHashMap;
@@ -201,12 +200,12 @@ fn claim(lines: &mut Lines) -> Checked<Option<Claim>> {
 
 impl Certificate {
     pub(super) fn read(
-        input: &mut dyn BufRead,
+        mut lines: Lines,
         network: Network,
         age_clocks: &AgeClocks,
     ) -> Checked<Self> {
         let (Network { model, watch, .. }, size) = (network, age_clocks.size());
-        let (mut lines, mut all) = (Lines::open(input, watch)?, Self::default());
+        let mut all = Self::default();
         let is_liveness = lines.record("liveness")?;
         Obligation::Claims
             .require(!is_liveness, || "it is about liveness, and the question is not".into())?;

@@ -21,18 +21,13 @@ pub(crate) fn write_liveness(
     let Context { model, options, budget } = context;
     let network = model.network();
     let query = &query.with_fair_processes(options.fair);
-    // A deadline tests no more of the model's clocks than the plain response does.
-    let tested = &match &**query {
-        Query::Within(request, response, _) => Query::LeadsTo(request.clone(), response.clone()),
-        other => other.clone(),
-    };
     let failure = Cell::new(None);
     // Each abstraction is made on first use, since most proofs never ask for the finer bounds of
     // `both_ways`.
     let abstractions = [OnceCell::new(), OnceCell::new()];
     let bounds = |ranks: &[usize], both_ways: bool| {
         let abstraction = abstractions[usize::from(both_ways)].get_or_init(|| {
-            Abstraction::new(context, &certificate_parameters(network, tested, both_ways))
+            Abstraction::new(context, &certificate_parameters(network, query, both_ways))
         });
         let abstraction =
             abstraction.as_ref().map_err(|error| failure.set(Some(error.clone()))).ok()?;

@@ -94,7 +94,13 @@ impl<'m, C: EmptinessCheck> Pass<'m, C> {
     fn new(setup: Setup<'m>, options: &Options, check: C) -> Self {
         let graph = SummaryGraph::default();
         Self {
-            search: Search::observed(setup.system, setup.budget, options, setup.reductions, &graph),
+            search: Search::of_options(
+                setup.system,
+                setup.budget,
+                options,
+                setup.reductions,
+                Some(&graph),
+            ),
             graph,
             check,
             max_nodes: options.max_nodes.unwrap_or(u64::MAX),

@@ -10,5 +10,5 @@ mod refinement;
 mod run;
 
 pub(super) use latency::latency;
-pub(crate) use query::certificate_parameters;
 pub(super) use query::find;
+pub(crate) use query::{certificate_parameters, unreached_precondition};

@@ -51,13 +51,21 @@ impl RunObjective {
         }
     }
 
+    /// The formula that a run has to reach: the trigger, or without one, the recurring formula.
+    pub(super) fn precondition(&self) -> Option<&Formula> {
+        self.trigger.as_ref().or(self.recurring.as_ref())
+    }
+
     /// The witnesses of an `E[]` or an `E[]<>`, or the counterexamples to an `A<>` or a `-->`.
+    /// A `within` counts as its `-->`.
     pub(super) fn of(query: &Query) -> Self {
         let none = Self { always: None, ..Self::any(Fairness::default()) };
         match query {
             Query::PotentiallyAlways(f) => Self { always: Some(f.clone()), ..none },
             Query::Eventually(f) => Self { always: Some(not(f)), ..none },
-            Query::LeadsTo(f, g) => Self { trigger: Some(f.clone()), always: Some(not(g)), ..none },
+            Query::LeadsTo(f, g) | Query::Within(f, g, _) => {
+                Self { trigger: Some(f.clone()), always: Some(not(g)), ..none }
+            }
             Query::Repeatedly(f) => Self { recurring: Some(f.clone()), ..none },
             Query::Assuming(query, fairness) => {
                 Self { fairness: fairness.clone(), ..Self::of(query) }

@@ -5,11 +5,12 @@ use super::run::{allowance_for_remarks, find_run};
 use crate::base::text::printable;
 use crate::base::{Error, Options, tuning};
 use crate::model::network::StackAction;
-use crate::model::query::{Fairness, Query};
+use crate::model::query::{Fairness, Formula, Query};
 use crate::model::{EdgeId, Network};
 use crate::question::abstraction::{AbstractionParameters, Context};
 use crate::question::finding::Finding;
 use crate::question::reachability::reachability;
+use crate::question::stack_choice::find_with_any_stack_plan;
 use crate::reduction::{Aim, Objective};
 
 /// Whether a run exists that shows an `E[]` or an `E[]<>`, or that refutes an `A<>` or a `-->`.
@@ -38,6 +39,20 @@ pub(crate) fn certificate_parameters(
     RunObjective::of(query).parameters(network, both_ways)
 }
 
+/// The formula that the runs which `query` seeks have to reach, if no run reaches it.
+pub(crate) fn unreached_precondition(
+    context: Context<'_>,
+    query: &Query,
+) -> Result<Option<Formula>, Error> {
+    let objective = RunObjective::of(query);
+    let mut found = find_with_any_stack_plan(context, |context| {
+        let finding = |formula| search_for(context, formula);
+        objective.precondition().map(finding).into_iter().collect()
+    });
+    let is_unreached = found.pop().transpose()?.is_some_and(|finding| is_empty(&finding));
+    Ok(objective.precondition().filter(|_| is_unreached).cloned())
+}
+
 /// Refuses `deadlock` together with age bounds. The exact age of a symbol is known only if it is
 /// never popped, and a run that goes on may pop it.
 pub(super) fn require_known_ages(
@@ -55,20 +70,21 @@ pub(super) fn require_known_ages(
     Ok(())
 }
 
-/// Returns a finding if no run reaches the trigger of `objective`, or without a trigger, its
-/// recurring formula. This is a reachability search, so it can use all reductions.
+/// Returns a finding if no run reaches the precondition of `objective`. This is a reachability search, so it can use all reductions.
 pub(super) fn ruled_out(
     context: Context<'_>,
     objective: &RunObjective,
 ) -> Result<Option<Finding>, Error> {
-    let Some(formula) = objective.trigger.as_ref().or(objective.recurring.as_ref()) else {
-        return Ok(None);
-    };
-    let options = &Options { witness: false, ..context.options.clone() };
-    let mut found =
-        reachability(Context { options, ..context }, &[Objective { formula, aim: Aim::Reach }])?;
+    let Some(formula) = objective.precondition() else { return Ok(None) };
     let is_vacuous = objective.trigger.is_some();
-    Ok(found.pop().filter(is_empty).map(|finding| Finding { is_vacuous, ..finding }))
+    let finding = search_for(context, formula)?;
+    Ok(is_empty(&finding).then_some(Finding { is_vacuous, ..finding }))
+}
+
+fn search_for(context: Context<'_>, formula: &Formula) -> Result<Finding, Error> {
+    let options = &Options { witness: false, ..context.options.clone() };
+    let objective = Objective { formula, aim: Aim::Reach };
+    Ok(reachability(Context { options, ..context }, &[objective])?.remove(0))
 }
 
 fn is_empty(finding: &Finding) -> bool {

@@ -9,6 +9,8 @@ use super::product::{Control, Product};
 use super::successors::Successor;
 use crate::certificate::ages::AgeClocks;
 use crate::certificate::claim::{Claim, Proof};
+use crate::certificate::lines::Lines;
+use crate::certificate::reachability;
 use crate::certificate::rejection::{Checked, Obligation, Rejection};
 use crate::model::Model;
 use crate::network::{Index, Network};
@@ -21,8 +23,10 @@ use crate::watch::{Progress, Watch};
 /// holds, or an `E[]` or `E[]<>` fails. With `non_zeno`, a run with infinitely many steps counts
 /// only if its time diverges. For `latency`, the certificate proves the deadline that it names.
 ///
-/// # Errors The certificate does not prove the claim, it cannot be read, or `stop` has returned
-/// true.
+/// A certificate that no run reaches `f` serves too, for `f --> g`, its `within` and `E[]<> f`.
+///
+/// # Errors
+/// The certificate does not prove the claim, it cannot be read, or `stop` has returned true.
 pub fn check_liveness(
     model: &Model,
     ages: Ages,
@@ -38,8 +42,17 @@ pub fn check_liveness(
     }
     Watch::over(stop, |watch| {
         let network = Network { model, index: &index, watch };
+        let mut lines = Lines::open(certificate, watch)?;
+        if !lines.record("liveness")? {
+            let unmet = || {
+                Obligation::Claims
+                    .unmet("it is about reachability, and the query about liveness".into())
+            };
+            let reached = Query::Possibly(query.precondition().ok_or_else(unmet)?.clone());
+            return reachability::check(network, ages, &reached, lines, 1);
+        }
         let age_clocks = AgeClocks::new(model, ages, true)?;
-        let certificate = &Certificate::read(certificate, network, &age_clocks)?;
+        let certificate = &Certificate::read(lines, network, &age_clocks)?;
         let tick = certificate.parameters.tick;
         let mut claims = Vec::new();
         match query {

@@ -1,7 +1,6 @@
 //! The content of a liveness certificate, in the model's numbering. Nothing in it has been checked.
 
 use std::collections::BTreeMap;
-use std::io::BufRead;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
@@ -11,7 +10,7 @@ use crate::certificate::ages::AgeClocks;
 use crate::certificate::bounds::Bounds;
 use crate::certificate::content::Names;
 use crate::certificate::lines::Lines;
-use crate::certificate::rejection::{Checked, Obligation};
+use crate::certificate::rejection::Checked;
 use crate::network::Network;
 use crate::state::State;
 use crate::zone::Zone;
@@ -38,22 +37,20 @@ pub(super) struct Certificate {
 }
 
 impl Certificate {
+    /// Reads what follows the keyword `liveness`.
     pub(super) fn read(
-        input: &mut dyn BufRead,
+        mut lines: Lines,
         network: Network,
         age_clocks: &AgeClocks,
     ) -> Checked<Self> {
         let (Network { model, watch, .. }, size) = (network, age_clocks.size() + 1);
-        let mut lines = Lines::open(input, watch)?;
-        let is_liveness = lines.record("liveness")?;
-        Obligation::Claims.require(is_liveness, || {
-            "it is about reachability, and the query about liveness".into()
-        })?;
         let tick = lines.constant()?;
         let cutoff = lines.integer()?;
+        let assumes_fairness = !lines.record("unfair")?;
         let mut names = Names::read(&mut lines, model, age_clocks, Some(TICK_CLOCK))?;
         let stacks = std::mem::take(&mut names.stacks);
-        let parameters = Parameters { summarised: stacks.first().copied(), tick, cutoff };
+        let parameters =
+            Parameters { summarised: stacks.first().copied(), tick, cutoff, assumes_fairness };
 
         let mut bounds = Vec::new();
         while lines.record("bounds")? {

@@ -66,6 +66,8 @@ pub(super) struct Parameters {
     pub tick: i64,
     /// The counts on stacks stop at this value.
     pub cutoff: i64,
+    /// If not, the certificate is about all runs, whether they are fair or not.
+    pub assumes_fairness: bool,
 }
 
 pub(super) struct Product<'a> {
@@ -104,6 +106,7 @@ impl<'a> Product<'a> {
         parameters: Parameters,
         bounds: &'a dyn Fn(&State) -> Checked<Option<Rc<Bounds>>>,
     ) -> Checked<Self> {
+        let query = if parameters.assumes_fairness { query } else { query.without_fairness() };
         let Objective::Liveness(objective) = query.objective() else {
             return Err(Rejection::Unsupported("the query is not about liveness"));
         };

@@ -16,3 +16,10 @@ impl<E: Into<Rejection>> From<E> for Failure {
         Self::Rejected(error.into())
     }
 }
+
+impl Failure {
+    /// Whether the attempt may have failed on a run that fairness rules out.
+    pub(super) fn may_be_unfair(&self) -> bool {
+        matches!(self, Self::Cycle | Self::Rejected(Rejection::Unmet(..)))
+    }
+}

@@ -72,8 +72,14 @@ pub fn prove_liveness(
         let age_clocks = &AgeClocks::new(model, ages, true)?;
         let prover = Prover { network, age_clocks, query, non_zeno, bounds, largest: Cell::new(1) };
         let mut result = Err(Rejection::Unsupported("more than one stack keeps growing"));
+        let has_fairness = matches!(query, Query::Assuming(..));
         deepen(network, ages, |layout| {
-            result = match prover.prove(&layout, out) {
+            // Fairness multiplies the control states, so it is assumed only if it has to be.
+            let mut proved = prover.prove(&layout, !has_fairness, out);
+            if has_fairness && proved.as_ref().is_err_and(Failure::may_be_unfair) {
+                proved = prover.prove(&layout, true, out);
+            }
+            result = match proved {
                 Ok(()) => Ok(()),
                 Err(Failure::Height | Failure::Nodes) => return Ok(false),
                 Err(Failure::Cycle) => {
@@ -101,8 +107,18 @@ struct Prover<'a> {
 impl Prover<'_> {
     /// Starts with the cheapest parameters, and after each failed attempt changes the parameter
     /// that caused the failure.
-    fn prove(&self, layout: &Layout, out: &mut dyn Write) -> Result<(), Failure> {
-        let mut parameters = Parameters { summarised: Some(layout.summarised), tick: 0, cutoff: 1 };
+    fn prove(
+        &self,
+        layout: &Layout,
+        assumes_fairness: bool,
+        out: &mut dyn Write,
+    ) -> Result<(), Failure> {
+        let mut parameters = Parameters {
+            summarised: Some(layout.summarised),
+            tick: 0,
+            cutoff: 1,
+            assumes_fairness,
+        };
         if let Query::Within(.., deadline) = self.query {
             parameters.tick = *deadline;
         }

@@ -29,6 +29,9 @@ pub(super) fn write(
         Writer { graph, out: BufWriter::new(out), stacks, symbols: symbol_names(model) };
     writer.record("pdta certificate", [1])?;
     writer.record("liveness", [parameters.tick, parameters.cutoff])?;
+    if !parameters.assumes_fairness {
+        writer.record("unfair", [0; 0])?;
+    }
     writer.names()?;
     let state_numbers = writer.states(states)?;
 
