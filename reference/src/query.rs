@@ -422,10 +422,13 @@ impl Query {
         if let Self::Assuming(query, _) = self { query.without_fairness() } else { self }
     }
 
-    /// A formula that every run which refutes a `-->` or a `within`, or shows an `E[]<>`, has to reach.
+    /// The formula that every run of interest reaches: the request of a response, or that of `E[]<>`.
     pub(crate) fn precondition(&self) -> Option<&Formula> {
         match self.without_fairness() {
-            Self::LeadsTo(f, _) | Self::Within(f, ..) | Self::Repeatedly(f) => Some(f),
+            Self::LeadsTo(f, _)
+            | Self::Within(f, ..)
+            | Self::Latency(f, _)
+            | Self::Repeatedly(f) => Some(f),
             _ => None,
         }
     }

@@ -3,9 +3,8 @@
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 
-use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, EdgeIndex, NodeIndex};
-use petgraph::visit::EdgeRef;
+use petgraph::visit::{Dfs, DfsPostOrder, EdgeRef, Reversed};
 
 /// A graph with the given number of `vertices`, and capacity for the given number of `edges`.
 pub(crate) fn with_vertices<E>(vertices: usize, edges: usize) -> DiGraph<(), E> {
@@ -25,11 +24,24 @@ pub(crate) fn with_edges(
 }
 
 /// For each vertex, the number of its strongly connected component. Kosaraju's algorithm is used
-/// because it does not recurse.
+/// because it does not recurse. Petgraph's own would allocate a vector for each component.
 pub(crate) fn components<E>(graph: &DiGraph<(), E>) -> Vec<usize> {
-    let mut component = vec![0; graph.node_count()];
-    for (number, members) in kosaraju_scc(graph).into_iter().enumerate() {
-        members.into_iter().for_each(|member| component[member.index()] = number);
+    let (reversed, mut finished) = (Reversed(graph), Vec::with_capacity(graph.node_count()));
+    let mut backwards = DfsPostOrder::empty(reversed);
+    for start in graph.node_indices() {
+        backwards.move_to(start);
+        finished.extend(std::iter::from_fn(|| backwards.next(reversed)));
+    }
+    let (mut component, mut count) = (vec![0; graph.node_count()], 0);
+    let mut forwards = Dfs::empty(graph);
+    for start in finished.into_iter().rev() {
+        if !forwards.discovered.contains(start.index()) {
+            forwards.move_to(start);
+            while let Some(member) = forwards.next(graph) {
+                component[member.index()] = count;
+            }
+            count += 1;
+        }
     }
     component
 }

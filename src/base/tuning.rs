@@ -14,6 +14,8 @@ use super::stack_plan::StackAllowance;
 pub(crate) const UNCACHED_EFFECTS: usize = 400;
 /// A cache stops growing at this size. Code with more cases reads too much of the state to repeat.
 pub(crate) const CACHED_RESULTS: usize = 1 << 15;
+/// A piece of code is no longer cached once its misses outnumber its hits by this many.
+pub(crate) const MISSES_BEFORE_HITS: u32 = 256;
 /// A group of edges with more transitions than this is not cached, which bounds the cache's memory.
 pub(crate) const CACHED_GROUP_SIZE: usize = 32;
 /// A sender with more possible receivers than this is not cached. The locations of many processes

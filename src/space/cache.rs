@@ -60,11 +60,16 @@ type Key = (Bits, u32);
 #[derive(Clone, Copy)]
 enum Piece<V> {
     Unknown,
-    /// The code depends on too much of the state.
+    /// The code depends on too much of the state, or its results have seldom been used again.
     Uncached,
-    /// The bits that the code depends on, and its last result. States that are expanded one after the
-    /// other differ little, so that result is the most likely to be asked for next.
-    Cached(Mask, Option<(Key, V)>),
+    Cached {
+        mask: Mask,
+        /// States that are expanded one after the other differ little, so the last result is the most
+        /// likely to be asked for next.
+        last: Option<(Key, V)>,
+        /// Rises with each hit, and falls with each miss.
+        credit: u32,
+    },
 }
 
 /// What a cache knows about one piece of code in one state.
@@ -96,18 +101,27 @@ impl<V: Copy> Cache<V> {
         }
         let piece = &mut self.pieces[code as usize];
         if let Piece::Unknown = piece {
-            *piece = find_mask().map_or(Piece::Uncached, |mask| Piece::Cached(mask, None));
+            let cached =
+                |mask| Piece::Cached { mask, last: None, credit: tuning::MISSES_BEFORE_HITS };
+            *piece = find_mask().map_or(Piece::Uncached, cached);
         }
-        let Piece::Cached(mask, last) = piece else { return Found::Uncached };
+        let Piece::Cached { mask, last, credit } = piece else { return Found::Uncached };
         let key = (mask.get(state), context);
-        if let Some((last_key, result)) = *last
-            && last_key == key
-        {
+        let result = match *last {
+            Some((last_key, result)) if last_key == key => Some(result),
+            _ => self.results.get(&(code, key)).copied(),
+        };
+        if let Some(result) = result {
+            *last = Some((key, result));
+            *credit = credit.saturating_add(1);
             return Found::Hit(*mask, result);
         }
-        let Some(&result) = self.results.get(&(code, key)) else { return Found::Miss(*mask, key) };
-        *last = Some((key, result));
-        Found::Hit(*mask, result)
+        if *credit == 0 {
+            *piece = Piece::Uncached;
+            return Found::Uncached;
+        }
+        *credit -= 1;
+        Found::Miss(*mask, key)
     }
 
     pub(super) fn insert(&mut self, code: u32, key: Key, result: impl FnOnce() -> V) {

@@ -17,6 +17,7 @@ fn a_formula_that_no_run_reaches_has_a_certificate_of_reachability() {
     for query in ["P.c --> P.a", "P.c --> P.a within 3", "E[]<> P.c assuming fair", "E<> P.c"] {
         assert_eq!(judged(query).map(drop), Ok(()), "{query}");
     }
+    assert!(judged("latency: P.c --> P.a").unwrap().bounds[0].ends_with("<= 0"));
     for (query, obligation) in [
         ("P.b --> P.c", "target"),
         ("E[]<> P.b", "target"),

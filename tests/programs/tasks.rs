@@ -92,6 +92,10 @@ fn an_overrun_is_a_fault() {
     for text in [
         "task H priority 2 period 4 { work 2; } task L priority 1 period 8 { work [4, 5]; }",
         "task H priority 2 sporadic 2 { work 2; } task L priority 1 sporadic 8 { work 1; }",
+        "while (!ready) turn = (turn + 1) % 4;",
+        "while (!ready && !seen) poll();",
+        "do either { turn = 1; } or { poll(); } while (!is_ready());",
+        "for (;;) seen = !seen;",
         "bool never; task L priority 1 period 8 { await never; }",
     ] {
         assert!(fault(text).contains("overrun: a job of `L`"), "{text}");
@@ -172,6 +176,8 @@ fn a_busy_wait_is_a_fault_and_does_not_stop_time() {
     let text = |wait: &str| {
         format!(
             "bool ready, seen; bool is_ready() {{ bool now = ready; return now; }}
+             int[0, 3] turn; void poll() size 8 {{ turn = (turn + 1) % 4; }}
+             void listen() {{ turn++; seen = turn == 3; skip: ; }}
              thread Device {{ delay 5; ready = true; }}
              task T priority 1 period 20 {{ {wait} work 9; }}"
         )
@@ -181,6 +187,10 @@ fn a_busy_wait_is_a_fault_and_does_not_stop_time() {
         "while (!is_ready()) seen = ready;",
         "do { } while (!ready);",
         "while (true) { if (ready) work 1; }",
+        "while (!ready) turn = (turn + 1) % 4;",
+        "while (!ready && !seen) poll();",
+        "do either { turn = 1; } or { poll(); } while (!is_ready());",
+        "for (;;) seen = !seen;",
     ] {
         assert!(fault(&text(wait)).contains("takes no time"), "{wait}");
     }
@@ -189,6 +199,8 @@ fn a_busy_wait_is_a_fault_and_does_not_stop_time() {
         ("while (!seen) seen = true;", "9"),
         ("while (!seen) either { } or { seen = true; }", "9"),
         ("while (any(0, 1) == 0) { }", "9"),
+        ("while (!seen) listen();", "9"),
+        ("while (!ready) { poll(); work 1; }", "15"),
         ("for (int i = 0; i < 3; i++) { }", "9"),
     ] {
         assert_answers(&text(wait), &[("sup: T.response", response)]);

@@ -82,7 +82,14 @@ pub(super) fn ruled_out(
 }
 
 fn search_for(context: Context<'_>, formula: &Formula) -> Result<Finding, Error> {
-    let options = &Options { witness: false, ..context.options.clone() };
+    // A formula that can be reached is searched for again in any case, so directed searches would gain
+    // little.
+    let options = &Options {
+        witness: false,
+        guidance: false,
+        random_walks: false,
+        ..context.options.clone()
+    };
     let objective = Objective { formula, aim: Aim::Reach };
     Ok(reachability(Context { options, ..context }, &[objective])?.remove(0))
 }

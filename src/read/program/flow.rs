@@ -3,6 +3,8 @@
 //! Every variable of a procedure is a local of the network at first. Those that are still needed
 //! when a step ends become part of the state later.
 
+use std::ops::Range;
+
 use crate::base::Span;
 use crate::model::code::{Atom, Statement, Term};
 use crate::model::listing::{Activity, Argument, Event};
@@ -14,6 +16,16 @@ pub(super) type NodeId = usize;
 pub(super) struct FlowGraph<'t> {
     pub(super) nodes: Vec<Node<'t>>,
     pub(super) procedures: Vec<Procedure>,
+    pub(super) loops: Vec<Loop>,
+}
+
+/// A `while`, `do` or `for` loop with a test.
+pub(super) struct Loop {
+    /// The nodes that evaluate the test, and the node to which they lead if it fails.
+    pub(super) test: Range<NodeId>,
+    pub(super) end: NodeId,
+    /// The jump from the end of a round to the beginning of the next.
+    pub(super) jump: NodeId,
 }
 
 pub(super) struct Node<'t> {

@@ -6,6 +6,7 @@
 
 mod automaton;
 mod builder;
+mod busy_waits;
 mod calls;
 mod code;
 mod composition;

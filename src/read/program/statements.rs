@@ -1,8 +1,10 @@
 //! The statements of threads, tasks and procedures.
 
+use std::ops;
+
 use super::builder::Builder;
 use super::code::{locals_of, slot};
-use super::flow::{NodeId, NodeKind};
+use super::flow::{Loop, NodeId, NodeKind};
 use crate::base::Span;
 use crate::model::code::{self, Term};
 use crate::model::listing::Event;
@@ -112,21 +114,33 @@ impl<'t> Builder<'_, 't, '_> {
         step: &'t [Expression<'t>],
     ) -> Read<()> {
         let (head, end) = (self.here(), self.open());
-        self.guard("while", test, end)?;
+        let test = self.loop_test(test, end)?;
         self.body(body)?;
         self.effects(step)?;
-        self.close(NodeKind::Jump(head));
-        self.resume(end);
+        self.close_loop(head, test, end);
         Ok(())
     }
 
     fn do_loop(&mut self, body: &'t Statement<'t>, test: &'t [Expression<'t>]) -> Read<()> {
         let (head, end) = (self.here(), self.open());
         self.body(body)?;
-        self.guard("while", test, end)?;
-        self.close(NodeKind::Jump(head));
-        self.resume(end);
+        let test = self.loop_test(test, end)?;
+        self.close_loop(head, test, end);
         Ok(())
+    }
+
+    /// Adds the test of a loop, and returns the nodes that it has added.
+    fn loop_test(&mut self, test: &'t [Expression<'t>], end: NodeId) -> Read<ops::Range<NodeId>> {
+        let first = self.flow.nodes.len();
+        self.guard("while", test, end)?;
+        Ok(first..self.flow.nodes.len())
+    }
+
+    fn close_loop(&mut self, head: NodeId, test: ops::Range<NodeId>, end: NodeId) {
+        let jump = self.here();
+        self.close(NodeKind::Jump(head));
+        self.flow.loops.push(Loop { test, end, jump });
+        self.resume(end);
     }
 
     fn each(&mut self, binder: &'t Binder<'t>, body: &'t Statement<'t>) -> Read<()> {

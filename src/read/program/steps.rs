@@ -8,6 +8,7 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
+use super::busy_waits::BUSY_WAIT;
 use super::code::{Accesses, Variable, is_total, slot};
 use super::flow::{Call, FlowGraph, NodeId, NodeKind, Trigger};
 use super::liveness::Liveness;
@@ -26,9 +27,6 @@ const MOST_NODES: usize = 48;
 const MOST_FAN_OUT: usize = 16;
 /// The size up to which a term may grow when locals are replaced by their values.
 const LARGEST_TERM: usize = 32;
-
-const BUSY_WAIT: &str =
-    "this loop never ends and takes no time; wait with `await`, or put `work` or `delay` into it";
 
 #[derive(Clone, Default)]
 pub(super) struct Step {

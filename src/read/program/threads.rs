@@ -4,8 +4,9 @@ use std::collections::BTreeMap;
 
 use super::automaton::{self, Lowered};
 use super::builder::Builder;
+use super::busy_waits::forbid_busy_waits;
 use super::composition::Composition;
-use super::flow::{FlowGraph, NodeId, NodeKind, Stop};
+use super::flow::{FlowGraph, Node, NodeId, NodeKind, Stop};
 use super::instances::Instance;
 use super::processor::{Processor, Task};
 use super::tasks::Phases;
@@ -43,9 +44,15 @@ pub(super) fn add<'t>(
     let start = builder.here();
     let done = builder.whole_body(instance, &mut phases)?;
     builder.procedure_bodies()?;
-    let Builder { flow, declared, known_labels, timer, has_effects, .. } = builder;
+    let Builder { mut flow, declared, known_labels, timer, has_effects, .. } = builder;
     compiler.context = Context::default();
     composition.listing.generated_clocks.extend(timer);
+    // A program with one thread and no waits only computes, and may well do so for ever.
+    let is_wait =
+        |(node, it): (NodeId, &Node)| matches!(it.kind, NodeKind::Stop(_)) && Some(node) != done;
+    if compiler.network.processes.len() > 1 || flow.nodes.iter().enumerate().any(is_wait) {
+        forbid_busy_waits(compiler, &mut flow)?;
+    }
 
     let start =
         if task.is_none() { first_wait(compiler, &flow, start).unwrap_or(start) } else { start };

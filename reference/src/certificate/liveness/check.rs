@@ -23,7 +23,8 @@ use crate::watch::{Progress, Watch};
 /// holds, or an `E[]` or `E[]<>` fails. With `non_zeno`, a run with infinitely many steps counts
 /// only if its time diverges. For `latency`, the certificate proves the deadline that it names.
 ///
-/// A certificate that no run reaches `f` serves too, for `f --> g`, its `within` and `E[]<> f`.
+/// A certificate that no run reaches `f` serves too, for `f --> g`, its `within`, its `latency`
+/// and `E[]<> f`.
 ///
 /// # Errors
 /// The certificate does not prove the claim, it cannot be read, or `stop` has returned true.
@@ -49,7 +50,9 @@ pub fn check_liveness(
                     .unmet("it is about reachability, and the query about liveness".into())
             };
             let reached = Query::Possibly(query.precondition().ok_or_else(unmet)?.clone());
-            return reachability::check(network, ages, &reached, lines, 1);
+            let proof = reachability::check(network, ages, &reached, lines, 1)?;
+            let claims = Vec::from_iter(matches!(query, Query::Latency(..)).then(|| at_most(0)));
+            return Ok(Proof { claims, ..proof });
         }
         let age_clocks = AgeClocks::new(model, ages, true)?;
         let certificate = &Certificate::read(lines, network, &age_clocks)?;
@@ -60,7 +63,7 @@ pub fn check_liveness(
                 .require((0..=*deadline).contains(&tick), || format!("its deadline is {tick}"))?,
             Query::Latency(..) => {
                 Obligation::Claims.require(tick >= 0, || format!("its deadline is {tick}"))?;
-                claims.push(Some(Claim { extremum: Extremum::Sup, value: tick, inclusive: true }));
+                claims.push(at_most(tick));
             }
             _ => Obligation::Ticks.require(tick == 0 || (non_zeno && tick > 0), || {
                 "it is only about the runs in which time diverges".into()
@@ -76,6 +79,10 @@ pub fn check_liveness(
         let sets = FxHashSet::from_iter(nodes.clone().map(|node| node.set));
         Ok(Proof { claims, nodes: nodes.count(), roots: sets.len() })
     })
+}
+
+fn at_most(value: i64) -> Option<Claim> {
+    Some(Claim { extremum: Extremum::Sup, value, inclusive: true })
 }
 
 struct Checker<'a> {
