@@ -95,6 +95,9 @@ pub enum NoWitness {
     /// The run that was found has too many steps.
     #[error("the run to the target is longer than the limit of 1,000,000 steps")]
     TooLong,
+    /// With stopwatches, one replay confirms all bounds of a query whose runs are long.
+    #[error("it is long, and was confirmed together with others; ask for this term alone")]
+    ConfirmedWithOthers,
     /// No delays fit the edges that were found. Only unsound pruning and stopwatches lead here.
     #[error("no delays fit the edges that lead to the target, so this run does not exist")]
     Infeasible,

@@ -198,7 +198,7 @@ pub(crate) const LONGEST_PATH: usize = 128;
 /// Path compression ends once the steps into urgent locations outnumber the compressed paths by this
 /// factor, and by [`URGENT_STEPS_FOR_REVIEW`] more. Trying to skip a state lists its transitions twice.
 pub(crate) const URGENT_STEPS_PER_COMPRESSION: u64 = 64;
-pub(crate) const URGENT_STEPS_FOR_REVIEW: u64 = 2_000;
+pub(crate) const URGENT_STEPS_FOR_REVIEW: u64 = 1_000;
 /// The most key transitions that are tried in one node. Each try takes time in proportion to the number
 /// of processes, and the first few usually give the smallest set.
 pub(crate) const STUBBORN_ATTEMPTS: usize = 8;
@@ -236,9 +236,10 @@ pub(crate) const SEARCH_TIME_PER_RANDOM_TIME: u32 = 2;
 /// With stopwatches, how far a `sup` or `inf` follows its clock in each attempt, in multiples of the
 /// model's largest constant.
 pub(crate) const STOPWATCH_HORIZONS: [i64; 3] = [2, 32, 512];
-/// With stopwatches, a bound gets a run of its own only up to this many steps. Replaying a longer run
-/// takes about a second, so one replay of the longest run then serves all bounds.
-pub(crate) const STEPS_FOR_EACH_BOUND: usize = 10_000;
+/// With stopwatches, a bound gets a run of its own only if its steps, times the processes and clocks
+/// of the model, are at most this many. Replaying it then takes about a tenth of a second. One replay
+/// of the longest run serves all other bounds.
+pub(crate) const REPLAY_FOR_EACH_BOUND: usize = 200_000;
 /// The operations on fractions after which the delays of one path with stopwatches are given up.
 pub(crate) const SIMPLEX_OPERATIONS: u64 = 20_000_000;
 

@@ -18,7 +18,7 @@ use crate::reduction::{Aim, Objective};
 use crate::search::{
     self, CallId, Expanded, Finished, Halt, Node, NodeId, Question, ReducedSystem, RootId,
 };
-use crate::space::{ByState, Space, StateView, TransitionId};
+use crate::space::{ByState, Route, Space, StateView, TransitionId};
 
 /// Configurations of a node that meet the formula of an objective.
 #[derive(Clone)]
@@ -396,7 +396,8 @@ pub(super) fn reachability_with_callback(
                         && Some(hit.node) != last_hit
                         && finished.is_too_long_to_replay(hit.node) =>
                 {
-                    let (extent, evidence) = (hit.extent.clone(), Some(Err(NoWitness::TooLong)));
+                    let (extent, evidence) =
+                        (hit.extent.clone(), Some(Err(NoWitness::ConfirmedWithOthers)));
                     Finding {
                         exists: true,
                         extent,
@@ -435,8 +436,12 @@ impl<Q> Finished<'_, Q> {
     }
 
     fn is_too_long_to_replay(&self, node: NodeId) -> bool {
-        self.searched.space.network.has_stopwatches()
-            && matches!(self.route(&[], node, &mut []), Some(Ok(route)) if route.transitions().count() > tuning::STEPS_FOR_EACH_BOUND)
+        let network = self.searched.space.network;
+        let size = network.processes.len() + network.clock_count();
+        let is_long =
+            |route: Route| route.transitions().count() * size > tuning::REPLAY_FOR_EACH_BOUND;
+        network.has_stopwatches()
+            && self.route(&[], node, &mut []).is_some_and(|it| it.is_ok_and(is_long))
     }
 
     pub(super) fn best(&self, best: Option<Hit>, is_settled: bool) -> Finding {

@@ -136,12 +136,16 @@ pub(crate) fn answer_with_stopwatches(
         _ => Vec::new(),
     });
     let attained = Vec::from_iter(attained);
+    let most_stages = longest.map(|path| path.stages.len());
     for (at, findings) in all.iter_mut().enumerate() {
         let is_found = finder.found.iter().any(|(target, _)| target.query == at);
         let (Ok(findings), false) = (findings, is_found) else { continue };
         for (term, finding) in findings.iter_mut().enumerate() {
             if !attained[at].contains(&term) {
                 finder.open.extend(confirm(queries, (at, term), finding, judge)?);
+            } else if matches!(&finding.evidence, Some(Ok(path)) if Some(path.stages.len()) == most_stages)
+            {
+                finding.evidence = Some(Err(NoWitness::ConfirmedWithOthers));
             }
         }
     }
@@ -178,7 +182,7 @@ fn attained_along(
     findings: &[Finding],
     judge: &dyn Judge,
 ) -> Vec<usize> {
-    if !findings.iter().any(|it| matches!(it.evidence, Some(Err(NoWitness::TooLong)))) {
+    if !findings.iter().any(|it| matches!(it.evidence, Some(Err(NoWitness::ConfirmedWithOthers)))) {
         return Vec::new();
     }
     let is_final = |finding: &Finding| finding.stopped.is_none() && !finding.is_inexact;

@@ -99,8 +99,9 @@ impl Symmetric {
         if let Some(known) = self.sorted.get(state) {
             return known;
         }
-        let changed = discrete
-            .changed(state, stored, |words| _ = self.sorter.sort_state(&self.symmetry, words));
+        let mut is_exact = false;
+        let sort = |words: &mut [u64]| is_exact = self.sorter.sort_state(&self.symmetry, words);
+        let changed = discrete.changed(state, stored, sort);
         let swaps = self.swaps.intern(&self.sorter.swaps);
         let ties = self.ties.intern(&self.sorter.ties);
         let sorted = Sorted { state: if swaps == 0 { state } else { changed }, swaps, ties };
@@ -109,7 +110,17 @@ impl Symmetric {
         if swaps == 0 || state.stored().is_none() {
             self.sorted.set(state, Some(sorted));
         }
+        if is_exact && swaps != 0 {
+            self.sorted.set(changed, Some(Sorted { swaps: 0, ..sorted }));
+        }
         sorted
+    }
+
+    /// Records that the search has stored the `private` state, which then need not be sorted again.
+    pub(super) fn note_stored(&mut self, private: StateRef, stored: StateRef) {
+        if let Some(sorted) = self.sorted.get(private).filter(|sorted| sorted.swaps == 0) {
+            self.sorted.set(stored, Some(Sorted { state: stored, ..sorted }));
+        }
     }
 
     /// Finds the twins in a node that has the transitions at `positions`, and returns the effort.

@@ -474,6 +474,9 @@ impl<'m> Worker<'m> {
         {
             self.discrete.note_stored(state, stored);
             self.bounds.set(stored.into(), self.bounds.get(state));
+            if let Some(symmetric) = &mut self.symmetric {
+                symmetric.note_stored(state, stored.into());
+            }
             if self.compression.is_some() && matches!(self.passages.get(state), Passage::None) {
                 self.passages.set(stored.into(), Passage::None);
             }

@@ -57,6 +57,8 @@ pub(super) struct GroupCache<'m> {
     /// the tops of the written-out stacks that the group pops.
     contexts: Interner<u64>,
     context: Vec<u64>,
+    /// The last result of [`Self::context_of`], which most states share.
+    last_context: u32,
     /// For each group, once computed: the slots of the written-out stacks that the group pops.
     popped_slots: Vec<Option<Box<[usize]>>>,
 }
@@ -64,7 +66,11 @@ pub(super) struct GroupCache<'m> {
 impl GroupCache<'_> {
     /// The number for the extra words of `state`.
     pub(super) fn context_of(&mut self, system: &TransitionSystem<'_>, state: &[u64]) -> u32 {
-        self.contexts.intern(&state[system.first_extra()..])
+        let extras = &state[system.first_extra()..];
+        if self.contexts.get(self.last_context).iter().ne(extras) {
+            self.last_context = self.contexts.intern(extras);
+        }
+        self.last_context
     }
 
     /// Adds to a `context` the tops that a group looks at in `state`.

@@ -436,7 +436,7 @@ impl<'m> DiscreteWorker<'m> {
             self.machine.updates.extend_from_slice(self.updates.get(updates));
         }
         self.system.finish_step(&mut self.machine, transition);
-        if self.system.has_extras() {
+        if self.system.has_extras() && self.machine.updates != self.updates.get(updates) {
             updates = self.updates.intern(&self.machine.updates);
         }
         let is_private = match self.lookup {

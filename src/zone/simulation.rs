@@ -54,7 +54,9 @@ impl Thresholds {
             let Some(lane) = number.and_then(|number| differing.clone().nth(number)) else {
                 continue;
             };
-            let lesser = first[lane].min(second[lane]).wide();
+            let (lesser, greater) = (first[lane].min(second[lane]), first[lane].max(second[lane]));
+            // The order of two clocks keeps separating zones, even if later zones have larger bounds.
+            let lesser = if (lesser..greater).contains(&S::ONE) { 1 } else { lesser.wide() };
             let threshold = (lane as u32, lesser.clamp(i32::MIN.into(), i32::MAX.into()) as i32);
             if !chosen.0[..count].contains(&threshold) {
                 chosen.0[count] = threshold;

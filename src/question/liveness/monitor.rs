@@ -116,6 +116,9 @@ impl RunMonitor<'_> {
             return phase;
         };
         let Case { stay, goals, .. } = &self.cases[progress.case];
+        if progress.position != Position::Arrived && progress.goal == goals.len() {
+            return phase;
+        }
         let evaluator = &mut self.evaluators.on(budget);
         if let (Position::Arrived, Some(stay)) = (progress.position, stay) {
             match evaluator.residue(stay, true, target) {
