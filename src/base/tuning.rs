@@ -262,8 +262,8 @@ pub(crate) const NODES_BEFORE_LOCAL_ORDER: u64 = 20_000;
 pub(crate) const TRANSITIONS_FOR_INDEXED_POPS: usize = 32;
 /// The most transitions out of one node among which a random walk chooses.
 pub(crate) const WALK_CHOICES: usize = 256;
-/// If some process has this many locations, reductions are looked for only once there are
-/// [`NODES_PER_LOCATION_FOR_REDUCTIONS`] nodes for each. Until then the search has not exploded, and a
-/// reduced copy of the model would cost more than it can save.
+/// If some process has this many locations, reductions and directed searches start only once there
+/// are [`NODES_PER_LOCATION_FOR_REDUCTIONS`] nodes for each. Until then the search has not exploded, and
+/// their tables would cost more than they can save.
 pub(crate) const LOCATIONS_OF_A_LARGE_PROCESS: u64 = 1_000;
 pub(crate) const NODES_PER_LOCATION_FOR_REDUCTIONS: u64 = 8;

@@ -452,7 +452,14 @@ fn tell_expanded<'m>(
 ) -> Outcome {
     commit.tables.reduced_nodes += u64::from(expansion.is_reduced);
     let Tables { space, zones, .. } = commit.tables;
-    commit.question.expanded(&mut Expanded { node, space, expansion, zones, worker })?;
+    commit.question.expanded(&mut Expanded {
+        node,
+        space,
+        expansion,
+        zones,
+        worker,
+        is_restored: false,
+    })?;
     // With summaries, an exit or an open pop may still need the matrix.
     if worker.is_in_local_time() && space.system.stacks.summarised.is_none() {
         zones.release(node.zone);
@@ -490,7 +497,8 @@ impl FixedPoint for Search<'_> {
     }
 
     fn zone(&mut self, state: StateId, zone: ZoneId) -> Result<Zone, Limit> {
-        self.worker.zone_of((state.into(), zone), &self.tables.space.states, &self.tables.zones)
+        self.worker.restore((state.into(), zone), &self.tables.space.states, &self.tables.zones)?;
+        Ok(self.worker.zones.export())
     }
 
     fn exit(&self, exit: ExitId) -> Option<(StateId, ZoneId)> {

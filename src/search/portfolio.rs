@@ -140,7 +140,7 @@ impl<'a, 'm: 'a, Q: Question> Portfolio<'a, 'm, Q> {
             if ended.is_none() {
                 ended = self.add_reductions().err().map(|limit| Err(limit.into()));
             }
-            if ended.is_none() {
+            if ended.is_none() && self.has_outgrown_its_locations() {
                 self.advance_directed()?;
                 if !self.objectives.is_empty() && !self.is_settled.contains(&false) {
                     return Ok(self.finished);

@@ -6,7 +6,7 @@ use super::worker::Worker;
 use crate::base::{Bound, Clock};
 use crate::base::{Limit, Zone};
 use crate::space::{Space, StateId, StateView, TransitionId};
-use crate::zone::ZoneTable;
+use crate::zone::{ZoneTable, Zones};
 
 /// Watches the nodes of a search for its answer. Every node stands for configurations that runs
 /// reach, and the expanded nodes together simulate all configurations that runs reach.
@@ -73,6 +73,7 @@ pub(crate) struct Expanded<'s, 'm> {
     pub(super) expansion: Expansion,
     pub(super) zones: &'s ZoneTable,
     pub(super) worker: &'s mut Worker<'m>,
+    pub(super) is_restored: bool,
 }
 
 impl<'s> Expanded<'s, '_> {
@@ -92,17 +93,25 @@ impl<'s> Expanded<'s, '_> {
 
     /// A bound that `clock` does not exceed in [`Self::zone`].
     pub(crate) fn upper_bound(&mut self, clock: Clock) -> Result<Bound, Limit> {
-        let node = (self.node.state.into(), self.node.zone);
-        self.worker.upper_bound_in(node, clock, &self.space.states, self.zones)
+        if self.worker.is_in_local_time() {
+            return Ok(Bound::INFINITY);
+        }
+        Ok(self.restored()?.bound(clock, 0))
     }
 
     /// A zone that is equivalent to the node's under the clock bounds. It is not reliable for a
     /// test that those bounds do not cover, and it may reach outside the invariant.
     pub(crate) fn zone(&mut self) -> Result<Zone, Limit> {
-        self.worker.zone_of(
-            (self.node.state.into(), self.node.zone),
-            &self.space.states,
-            self.zones,
-        )
+        Ok(self.restored()?.export())
+    }
+
+    /// The worker's zones, whose current zone is that of the node.
+    fn restored(&mut self) -> Result<&dyn Zones, Limit> {
+        if !self.is_restored {
+            let node = (self.node.state.into(), self.node.zone);
+            self.worker.restore(node, &self.space.states, self.zones)?;
+            self.is_restored = true;
+        }
+        Ok(&*self.worker.zones)
     }
 }

@@ -11,7 +11,7 @@ use super::successor::{Expansion, NoSuccessor, Outcome, Sink, Successor};
 use super::symmetric::Symmetric;
 use super::walk::Walks;
 use crate::analysis::StackStep;
-use crate::base::{Bound, Budget, Clock, Constraint, Limit, StateBounds, Zone, tuning};
+use crate::base::{Budget, Constraint, Limit, StateBounds, Zone, tuning};
 use crate::model::LocationId;
 use crate::reduction::{InvisibleEdges, PartialOrder, ReferenceClocks, StubbornSets};
 use crate::space::{ByState, DiscreteWorker, Effect, Lookup, StateRef, StateTable, Transition};
@@ -293,32 +293,15 @@ impl<'m> Worker<'m> {
         }
     }
 
-    /// A zone that is equivalent to the `stored` zone of a node under the bounds of its state.
-    pub(super) fn zone_of(
+    /// Makes the current zone equivalent to the stored `zone` of a node, under the bounds of its state.
+    pub(super) fn restore(
         &mut self,
         (state, zone): (StateRef, ZoneId),
         states: &StateTable,
         table: &ZoneTable,
-    ) -> Result<Zone, Limit> {
+    ) -> Result<(), Limit> {
         let source = self.begin(state, zone, states)?;
-        self.copy_source(source, table.get(zone))?;
-        Ok(self.zones.export())
-    }
-
-    /// An upper bound that `clock` does not exceed in the zone that [`Self::zone_of`] gives.
-    pub(super) fn upper_bound_in(
-        &mut self,
-        (state, zone): (StateRef, ZoneId),
-        clock: Clock,
-        states: &StateTable,
-        table: &ZoneTable,
-    ) -> Result<Bound, Limit> {
-        if self.is_in_local_time() {
-            return Ok(Bound::INFINITY);
-        }
-        let source = self.begin(state, zone, states)?;
-        self.copy_source(source, table.get(zone))?;
-        Ok(self.zones.bound(clock, 0))
+        self.copy_source(source, table.get(zone))
     }
 
     /// Makes the current zone a copy of the `stored` zone of `source`.
