@@ -9,6 +9,7 @@ mod ranks;
 mod text;
 
 use std::cell::{Cell, RefCell};
+use std::collections::VecDeque;
 use std::io::Write;
 use std::rc::Rc;
 
@@ -72,14 +73,8 @@ pub fn prove_liveness(
         let age_clocks = &AgeClocks::new(model, ages, true)?;
         let prover = Prover { network, age_clocks, query, non_zeno, bounds, largest: Cell::new(1) };
         let mut result = Err(Rejection::Unsupported("more than one stack keeps growing"));
-        let has_fairness = matches!(query, Query::Assuming(..));
         deepen(network, ages, |layout| {
-            // Fairness multiplies the control states, so it is assumed only if it has to be.
-            let mut proved = prover.prove(&layout, !has_fairness, out);
-            if has_fairness && proved.as_ref().is_err_and(Failure::may_be_unfair) {
-                proved = prover.prove(&layout, true, out);
-            }
-            result = match proved {
+            result = match prover.prove(&layout, out) {
                 Ok(()) => Ok(()),
                 Err(Failure::Height | Failure::Nodes) => return Ok(false),
                 Err(Failure::Cycle) => {
@@ -104,65 +99,77 @@ struct Prover<'a> {
     largest: Cell<i64>,
 }
 
+/// The choices for one search for a certificate.
+#[derive(Clone, Copy)]
+struct Attempt {
+    parameters: Parameters,
+    is_symmetric: bool,
+    max_nodes: usize,
+}
+
 impl Prover<'_> {
     /// Starts with the cheapest parameters, and after each failed attempt changes the parameter
     /// that caused the failure.
-    fn prove(
-        &self,
-        layout: &Layout,
-        assumes_fairness: bool,
-        out: &mut dyn Write,
-    ) -> Result<(), Failure> {
-        let mut parameters = Parameters {
-            summarised: Some(layout.summarised),
-            tick: 0,
-            cutoff: 1,
-            assumes_fairness,
+    fn prove(&self, layout: &Layout, out: &mut dyn Write) -> Result<(), Failure> {
+        let tick = if let Query::Within(.., deadline) = self.query { *deadline } else { 0 };
+        let first = |assumes_fairness| Attempt {
+            parameters: Parameters {
+                summarised: Some(layout.summarised),
+                tick,
+                cutoff: 1,
+                assumes_fairness,
+            },
+            is_symmetric: false,
+            max_nodes: usize::MAX,
         };
-        if let Query::Within(.., deadline) = self.query {
-            parameters.tick = *deadline;
+        let mut attempts = VecDeque::from([first(true)]);
+        // Fairness multiplies the control states, so an attempt without it comes first.
+        if matches!(self.query, Query::Assuming(..)) {
+            attempts.push_front(first(false));
         }
-        let mut is_symmetric = false;
-        let mut max_nodes = usize::MAX;
         loop {
-            match self.attempt(parameters, is_symmetric, layout.height, max_nodes, out) {
-                Err(Failure::Rejected(Rejection::Unmet(Obligation::Depths, _)))
+            let mut attempt = attempts.pop_front().expect("an attempt with fairness is left");
+            let Err(failure) = self.search(attempt, layout.height, out) else { return Ok(()) };
+            let parameters = &mut attempt.parameters;
+            match failure {
+                Failure::Rejected(Rejection::Unmet(Obligation::Depths, _))
                     if parameters.cutoff < i64::MAX =>
                 {
                     parameters.cutoff = parameters.cutoff.saturating_add(1 + parameters.cutoff / 4);
                 }
-                Err(Failure::Rejected(Rejection::Unmet(
+                Failure::Rejected(Rejection::Unmet(
                     Obligation::Bounds | Obligation::Endings,
                     _,
-                ))) if !is_symmetric => {
-                    is_symmetric = true;
+                )) if !attempt.is_symmetric => {
+                    attempt.is_symmetric = true;
                 }
-                Err(Failure::Cycle) if self.non_zeno && parameters.tick == 0 => {
+                Failure::Cycle if self.non_zeno && parameters.tick == 0 => {
                     parameters.tick = 1;
-                    max_nodes = FIRST_TICK_NODES;
+                    attempt.max_nodes = FIRST_TICK_NODES;
                 }
                 // Short ticks count up to large constants, and long ticks wait out many rounds of a
                 // short loop. So short and long ticks take turns, with a growing limit.
-                Err(Failure::Nodes) if parameters.tick < self.largest.get() => {
-                    parameters.tick = self.largest.get()
+                Failure::Nodes if parameters.tick < self.largest.get() => {
+                    parameters.tick = self.largest.get();
                 }
-                Err(Failure::Nodes) => {
+                Failure::Nodes => {
                     parameters.tick = 1;
-                    max_nodes = max_nodes.saturating_mul(4);
+                    attempt.max_nodes = attempt.max_nodes.saturating_mul(4);
                 }
-                result => return result,
+                failure if !parameters.assumes_fairness && failure.may_be_unfair() => continue,
+                failure => return Err(failure),
+            }
+            // Fairness can make ticks rare and the search small, so the attempts take turns too.
+            if attempt.max_nodes == usize::MAX {
+                attempts.push_front(attempt);
+            } else {
+                attempts.push_back(attempt);
             }
         }
     }
 
-    fn attempt(
-        &self,
-        parameters: Parameters,
-        is_symmetric: bool,
-        height: usize,
-        max_nodes: usize,
-        out: &mut dyn Write,
-    ) -> Result<(), Failure> {
+    fn search(&self, attempt: Attempt, height: usize, out: &mut dyn Write) -> Result<(), Failure> {
+        let Attempt { parameters, is_symmetric, max_nodes } = attempt;
         let states = RefCell::new(FxHashMap::<State, Rc<Bounds>>::default());
         let shared = RefCell::new(FxHashMap::<ClockBounds, Rc<Bounds>>::default());
         let bounds = |state: &State| {
