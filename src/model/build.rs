@@ -1,7 +1,8 @@
 //! How a reader puts a network together: start with [`Network::new`], add to it, and finish it.
 
 use super::code::{Array, Condition, LocationId, Program};
-use super::network::{Cell, Edge, Field, Location, Network, Process, StackAction, Urgency};
+use super::field::Field;
+use super::network::{Cell, Edge, Location, Network, Process, StackAction, Urgency};
 use super::starts;
 use super::validate::{self, Flaw};
 use crate::base::{Budget, Diagnostic, Diagnostics, Error, Source, Span};

@@ -6,6 +6,7 @@ mod clocks;
 pub(crate) mod code;
 mod convex;
 pub(crate) mod evaluate;
+mod field;
 mod fold;
 mod footprint;
 pub(crate) mod listing;
@@ -21,6 +22,7 @@ pub(crate) mod visit;
 
 pub(crate) use cause::Cause;
 pub(crate) use code::{LocationId, Rate};
+pub(crate) use field::Field;
 pub(crate) use footprint::{Footprint, Variable, clock_variable};
 pub(crate) use network::{Discrete, EdgeId, LiveCells, Network, StackId};
 pub(crate) use operator::{Comparison, Operator};

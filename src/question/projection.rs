@@ -4,9 +4,8 @@
 //! same projection. So the truth of such a formula is cached for each projection.
 
 use crate::base::intern::Interner;
-use crate::model::network::Field;
 use crate::model::query::Formula;
-use crate::model::{Footprint, Network};
+use crate::model::{Field, Footprint, Network};
 use crate::space::StateView;
 
 pub(super) struct Projection {

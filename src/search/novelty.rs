@@ -7,8 +7,7 @@
 
 use crate::base::intern::mix;
 use crate::base::tuning;
-use crate::model::Network;
-use crate::model::network::Field;
+use crate::model::{Field, Network};
 
 pub(super) struct Novelty {
     fields: Vec<Field>,

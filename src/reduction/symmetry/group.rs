@@ -7,8 +7,7 @@ use super::families::{Columns, Found, families};
 use super::keys::KeyPart;
 use super::structure::{Head, Name, Node};
 use crate::base::{Budget, Clock, Limit};
-use crate::model::Network;
-use crate::model::network::Field;
+use crate::model::{Field, Network};
 use crate::reduction::objective::Objective;
 
 /// The exchange of two members of a family. In a ring, one exchange is only a part of a symmetry.

@@ -6,8 +6,7 @@ use unicode_width::UnicodeWidthStr;
 use super::explanation::ROW;
 use crate::evidence::graph::record::ShownZone;
 use crate::evidence::graph::{Record, constraints, joined};
-use crate::model::Network;
-use crate::model::network::Field;
+use crate::model::{Field, Network};
 
 /// A state that takes more columns than this is named by what its step changed.
 const SHORT: usize = 22;
