@@ -1,7 +1,7 @@
 //! Conditions on clocks: what remains of a guard, an invariant or a formula once the integers are
 //! known.
 
-use crate::choices::{limit_choices, product};
+use crate::choices::limit_choices;
 use crate::constraint::{Assignment, Constraint, limit_constant};
 use crate::error::Refusal;
 use crate::model::Comparison;
@@ -187,15 +187,43 @@ impl Condition {
                 }
             }
             Self::All(parts) => {
-                let parts = parts.iter().map(|part| part.cases(watch));
-                for choice in product(&parts.collect::<Result<Vec<_>, _>>()?)? {
-                    if !cases.is_empty() {
-                        watch.poll()?;
-                    }
-                    cases.push(choice.into_iter().flatten().copied().collect());
+                cases.push(Vec::new());
+                for part in parts {
+                    cases = conjoin(cases, &part.cases(watch)?, watch)?;
                 }
             }
         }
         Ok(cases)
     }
+}
+
+/// The conjunction of two disjunctions. Where `choices` offers a choice, a case that has already
+/// decided it is not multiplied, since many disjunctions often test the same few clocks.
+fn conjoin(
+    mut cases: Vec<Vec<Constraint>>,
+    choices: &[Vec<Constraint>],
+    watch: &Watch,
+) -> Result<Vec<Vec<Constraint>>, Halt> {
+    if let [only] = choices {
+        cases.iter_mut().for_each(|case| case.extend(only));
+        return Ok(cases);
+    }
+    let mut all = Vec::new();
+    for case in cases {
+        watch.poll()?;
+        let is_implied = |c: &Constraint| {
+            case.iter().any(|d| (d.left, d.right) == (c.left, c.right) && d.bound <= c.bound)
+        };
+        if choices.iter().any(|choice| choice.iter().all(is_implied)) {
+            all.push(case);
+            continue;
+        }
+        for choice in choices {
+            if !choice.iter().any(|c| is_implied(&c.negated())) {
+                all.push([&case[..], choice].concat());
+            }
+        }
+        limit_choices(all.len())?;
+    }
+    Ok(all)
 }

@@ -159,10 +159,18 @@ fn exponentially_many_choices_are_refused() {
     starts.processes.iter_mut().for_each(|process| process.locations[1].initial = true);
     let mut steps = model(&[2; 40], (0..40).flat_map(|p| [edge(0, 0).of(p), edge(0, 1).of(p)]));
     steps.syncs.push((0..40).map(|process| Member::new(process, 0, false)).collect());
-    let sides = model(&[2], [(0..40).fold(edge(0, 1), |edge, k| edge.when(clock(X, Ne, k)))]);
+    let mut sides = model(&[2], [(0..40).fold(edge(0, 1), |edge, x| edge.when(clock(x, Ne, 1)))]);
+    sides.clocks.extend((2..40).map(|x| Clocks::new(format!("x{x}"), 1)));
     for answer in [starts, steps, sides].iter().flat_map(searches) {
         assert_eq!(answer, Err(Refusal::TooWide.into()));
     }
+}
+
+#[test]
+fn many_choices_on_one_clock_have_few_cases() {
+    let avoiding = || (0..40).fold(edge(0, 1), |edge, k| edge.when(clock(X, Ne, k)));
+    assert_reaches(&model(&[2], [avoiding()]), "00 10");
+    assert_reaches(&model(&[2], [avoiding().when(clock(X, Eq, 17))]), "00");
 }
 
 #[test]

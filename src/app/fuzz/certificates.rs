@@ -33,8 +33,9 @@ pub(super) fn check(
         Never::Query(text) => (None, Some(text), config.asking(text)),
     };
     let options = Options { target, ..config.0.clone() };
-    // A certificate lists the states that the reductions leave out, so it gets more nodes.
-    let subject = subject.limited(subject.allowance.percent(1_000));
+    // A certificate lists the states that the reductions leave out, and its prover counts the nodes
+    // that it replaces too. So it gets far more nodes.
+    let subject = subject.limited(subject.allowance.percent(5_000));
     let judged = subject.call(config, options, |options, budget| {
         match confirm(&subject.parsed, query, options, budget) {
             Err(CertificateError::Error(error)) if !has_too_many_cases(&error) => Err(error),
