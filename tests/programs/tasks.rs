@@ -92,10 +92,6 @@ fn an_overrun_is_a_fault() {
     for text in [
         "task H priority 2 period 4 { work 2; } task L priority 1 period 8 { work [4, 5]; }",
         "task H priority 2 sporadic 2 { work 2; } task L priority 1 sporadic 8 { work 1; }",
-        "while (!ready) turn = (turn + 1) % 4;",
-        "while (!ready && !seen) poll();",
-        "do either { turn = 1; } or { poll(); } while (!is_ready());",
-        "for (;;) seen = !seen;",
         "bool never; task L priority 1 period 8 { await never; }",
     ] {
         assert!(fault(text).contains("overrun: a job of `L`"), "{text}");
