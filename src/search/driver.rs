@@ -141,8 +141,9 @@ impl<'m> Search<'m> {
     }
 
     /// Ends path compression if it has looked at many urgent states, and has seldom skipped one. A
-    /// search may store any state, so this changes no answer.
-    fn review_path_compression(&mut self) {
+    /// search for reachable states may store any state. A search for cycles must not call this, since
+    /// its later passes expect the same states to be stored.
+    pub(super) fn review_path_compression(&mut self) {
         let Tables { urgent_successors, compressed_successors, .. } = self.tables;
         let evidence =
             if self.blueprint.strategy.eager { 8 } else { tuning::URGENT_STEPS_FOR_REVIEW };
@@ -161,7 +162,6 @@ impl<'m> Search<'m> {
         question: &mut dyn Question,
         observer: Option<&mut dyn Observer>,
     ) -> Result<bool, Halt> {
-        self.review_path_compression();
         self.drive(question, observer, &mut |commit, worker, blueprint| {
             // The first part of a search runs on one thread, so that a small model does not pay for
             // starting threads.

@@ -80,6 +80,7 @@ impl<'m, Q: Question> Member<'m, Q> {
 
     /// See [`Search::advance`].
     pub(super) fn advance(&mut self, until: u64) -> Outcome<bool> {
+        self.search.review_path_compression();
         let observer = self.trail.as_mut().map(|trail| trail as &mut dyn Observer);
         self.search.advance(until, &mut self.question, observer)
     }

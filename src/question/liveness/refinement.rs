@@ -131,6 +131,7 @@ fn refine<'m>(
     }
     // A depth-first search takes the last seed first, and the early nodes have the short stems.
     seeds.reverse();
+    // Path compression skips the same states in both passes, so the stored states suffice.
     let states = &first.search.space().states;
     let allowed = FxHashSet::from_iter(reached.iter().map(|node| node.state.0));
     let allowed =
