@@ -303,16 +303,19 @@ impl<I: Simd<B, W>, B: Lane, const W: usize, const LONG: bool> Dbm<I, B, W, LONG
             return;
         }
         let (isa, length) = (self.isa, self.row_length());
-        for x in stopped.iter().map(|&x| x as usize).chain([0]) {
-            let row = &mut self.vectors[x * length..][..length];
-            for &y in &running {
-                let entry = &mut row[y / W][y % W];
-                *entry = longest.map_or(B::INFINITY, |longest| entry.plus(longest));
+        let mut is_running = vec![[B::ZERO; W]; length];
+        running.iter().for_each(|&y| is_running[y / W][y % W] = !B::ZERO);
+        vectorised!(isa, {
+            for x in stopped.iter().map(|&x| x as usize).chain([0]) {
+                for (own, &runs) in self.vectors[x * length..].iter_mut().zip(&is_running) {
+                    let raised = match longest {
+                        Some(longest) => Addend::new(isa, *own).plus(isa, longest),
+                        None => isa.splat(B::INFINITY),
+                    };
+                    *own = self.extremes.note(isa, isa.select(runs, raised, *own));
+                }
             }
-            for &vector in &*row {
-                self.extremes.note(isa, vector);
-            }
-        }
+        });
     }
 
     /// Lets time pass from the zero clock `zero` alone, while some clocks stay within their limits.

@@ -58,6 +58,9 @@ pub(super) fn failing(
     tests: &ClockTests,
     meter: &mut Meter,
 ) -> ListingResult<Vec<Case>> {
+    if let ([test], []) = (&tests.all[..], &tests.any[..]) {
+        return conjoin_each(cases, &[test.negated()], meter);
+    }
     split(cases, tests.all.len() + tests.any.len(), meter, |case, at, meter| {
         match tests.all.get(at) {
             Some(test) => conjoin_each(vec![case], &[test.negated()], meter),
@@ -69,17 +72,19 @@ pub(super) fn failing(
 }
 
 fn conjoin_each(
-    cases: Vec<Case>,
+    mut cases: Vec<Case>,
     constraints: &[Constraint],
     meter: &Meter,
 ) -> ListingResult<Vec<Case>> {
-    let mut kept = Vec::with_capacity(cases.len());
-    for mut case in cases {
-        if conjoin(&mut case, constraints, meter)? {
-            kept.push(case);
+    let mut kept = 0;
+    for at in 0..cases.len() {
+        if conjoin(&mut cases[at], constraints, meter)? {
+            cases.swap(kept, at);
+            kept += 1;
         }
     }
-    Ok(kept)
+    cases.truncate(kept);
+    Ok(cases)
 }
 
 /// Replaces each case by its parts in `count` branches, unless the case lies wholly within one

@@ -54,7 +54,7 @@ impl Enumerator {
                 None => sink.add(transition, None),
             },
         )?;
-        priorities::resolve(network, machine, &transitions, meter, &mut |transition| {
+        priorities::resolve(network, machine, transitions, filter, meter, &mut |transition| {
             sink.add(transition, None)
         })
     }

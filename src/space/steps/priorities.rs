@@ -3,6 +3,7 @@
 
 use super::cases::{self, Case};
 use super::transition::{ListingResult, Meter, NetworkTransition, Unlisted, unless_stopped};
+use super::zone_filter::ZoneFilter;
 use crate::base::Constraint;
 use crate::model::evaluate::{ClockTests, Machine};
 use crate::model::network::StackAction;
@@ -34,25 +35,44 @@ impl Ranked {
 
 /// Gives `each` the parts of `transitions` that no higher priority blocks. The state of `machine`
 /// is the same afterwards.
+///
+/// Each transition is cut by all transitions above it, and a guard with several constraints multiplies
+/// the pieces. So if that is much work, the transitions that the zone of `filter` misses take no part.
 pub(super) fn resolve(
     network: &Network,
     machine: &mut Machine<'_>,
-    transitions: &[Ranked],
+    mut transitions: Vec<Ranked>,
+    filter: &ZoneFilter<'_>,
     meter: &mut Meter,
     each: &mut impl FnMut(NetworkTransition<'_>),
 ) -> ListingResult {
     let lowest = transitions.iter().map(|transition| transition.priority).min();
+    let may_block = |it: &&Ranked| Some(it.priority) > lowest && it.fault.is_none();
+    let pops = |&&edge: &&EdgeId| matches!(network.edge(edge).stack, StackAction::Pop { .. });
+    if let Some(&pop) = transitions.iter().filter(may_block).flat_map(|it| &it.edges).find(pops) {
+        return Err(Unlisted::RankedPop(pop));
+    }
     let (source, mut blockers, mut given) = (machine.state.clone(), Vec::new(), Vec::new());
-    // The state has been entered, so its invariants hold.
-    _ = unless_stopped(invariants(network, machine, &mut given))?;
-    for transition in transitions
-        .iter()
-        .filter(|transition| Some(transition.priority) > lowest && transition.fault.is_none())
-    {
-        let pops = |&&edge: &&EdgeId| matches!(network.edge(edge).stack, StackAction::Pop { .. });
-        if let Some(&pop) = transition.edges.iter().find(pops) {
-            return Err(Unlisted::RankedPop(pop));
+    if transitions.iter().any(|it| may_block(&it)) {
+        // The state has been entered, so its invariants hold.
+        _ = unless_stopped(invariants(network, machine, &mut given))?;
+    }
+    let (mut cuts, mut pieces) = (0, 1usize);
+    for Ranked { guard, .. } in transitions.iter().filter(may_block) {
+        let constraints = guard.iter().filter(|&&it| !cases::is_implied(it, &given)).count();
+        cuts += usize::from(constraints > 0);
+        pieces = pieces.saturating_mul(constraints.max(1));
+    }
+    if pieces.saturating_mul(cuts) > filter.few {
+        let is_missed =
+            |it: &mut Ranked| !it.guard.is_empty() && !filter.meets(&it.edges, &it.guard);
+        // The whole guard tells a watcher why the transition is blocked.
+        for Ranked { edges, guard, fault, .. } in transitions.extract_if(.., is_missed) {
+            each(NetworkTransition { edges: &edges, guard: &guard, fault: fault.as_ref() });
         }
+    }
+    let lowest = transitions.iter().map(|transition| transition.priority).min();
+    for transition in transitions.iter().filter(may_block).filter(|it| Some(it.priority) > lowest) {
         meter.spend(50 + source.len() + 4 * network.processes.len())?;
         let needs = unless_stopped(invariants_after(network, machine, &transition.edges))?;
         machine.load(&source);
@@ -65,7 +85,7 @@ pub(super) fn resolve(
     }
     // Short conditions come first, because they cut away the most and leave the fewest pieces.
     blockers.sort_by_key(|(_, tests)| tests.all.len());
-    for Ranked { edges, guard, fault, priority } in transitions {
+    for Ranked { edges, guard, fault, priority } in &transitions {
         meter.spend(blockers.len())?;
         let mut higher = blockers.iter().filter(|(other, _)| other > priority).peekable();
         let mut pieces = vec![guard.clone()];

@@ -2,7 +2,7 @@
 //!
 //! A broadcast to `n` receivers with clock guards has `2^n` transitions or more, and one zone meets
 //! few of them. So a step with many transitions tests the zone after each participant, and abandons
-//! the combinations that the zone does not meet.
+//! the combinations that the zone does not meet. Priorities test the zone too.
 
 use std::cell::Cell;
 

@@ -92,8 +92,14 @@ impl<'t> Compiler<'t, '_> {
         self.grow(premise.size() as usize, tree.span)?;
         let term = self.within(term, (0, 1), &format!("{}'", clock.text), false);
         let term = terms::choose(premise.clone(), term, Term::Constant(1));
-        if constant(&term) != Some(1) {
-            let clock = self.clock(array, *object.index);
+        if constant(&term) == Some(1) {
+            return Ok(());
+        }
+        // In `forall (i : t) a && forall (j : t) b`, the first quantifier repeats the second.
+        let clock = self.clock(array, *object.index);
+        let known = || self.network.rates_in(location);
+        self.budget.spend(known().count() as u64)?;
+        if !known().any(|rate| rate.clock == clock && rate.term == term) {
             self.network.to_mut().rates.push(Rate { location, clock, term, span: tree.span });
         }
         Ok(())
