@@ -181,6 +181,15 @@ impl<'a> Network<'a> {
 
     /// The steps that the locations of `state` offer.
     pub(crate) fn instances(self, state: &State) -> Result<Vec<Instance>, Halt> {
+        self.instances_with(state, |_| true)
+    }
+
+    /// Like [`Self::instances`], but of the steps on channels only those whose sender `is_wanted`.
+    pub(crate) fn instances_with(
+        self,
+        state: &State,
+        is_wanted: impl Fn(usize) -> bool,
+    ) -> Result<Vec<Instance>, Halt> {
         let alone = |edge| Instance::of(vec![edge]);
         let mut instances: Vec<_> = self.asynchronous(state).into_iter().map(alone).collect();
         let parts = |member: &Member| {
@@ -195,7 +204,7 @@ impl<'a> Network<'a> {
             self.combine(&parts, None, &mut instances)?;
         }
         self.keep_committed(state, &mut instances);
-        for (sender, array) in self.channel_edges(state, true) {
+        for (sender, array) in self.channel_edges(state, true).filter(|it| is_wanted(it.0)) {
             self.watch.poll()?;
             // While a process is committed, the guards of the steps that it forbids are not
             // evaluated, since they might fault.

@@ -17,7 +17,7 @@ use crate::model::{Model, Stack, StackAction};
 use crate::network::{Index, Network};
 use crate::print::cell_name;
 use crate::state::State;
-use crate::time::{Ages, Time, whole};
+use crate::time::{Ages, Time, sum, whole};
 use crate::top::{Top, Tops};
 use crate::watch::Watch;
 
@@ -235,7 +235,7 @@ impl Run {
     pub(crate) fn clocks_after(&self, delay: &Time) -> Vec<Time> {
         let stopped = self.stopped();
         let later = |(clock, value): (usize, &Time)| {
-            if stopped.runs(clock) { value + delay } else { value.clone() }
+            if stopped.runs(clock) { sum(value, delay) } else { value.clone() }
         };
         self.clocks.iter().enumerate().map(later).collect()
     }
@@ -293,7 +293,11 @@ impl Run {
             return Ok(());
         }
         let priority = network.priority(instance);
-        let mut others = network.instances(&self.state)?.into_iter();
+        let may_send = |sender| match network.offer(&self.state, sender) {
+            Ok(Some((_, guard))) => guard.holds_at(&self.clocks),
+            _ => false,
+        };
+        let mut others = network.instances_with(&self.state, may_send)?.into_iter();
         let blocks = |other: &Instance| {
             network.priority(other) > priority && self.fire(network, other).is_ok()
         };
