@@ -123,6 +123,15 @@ impl ClockBounds {
         constants.fold(self.largest_ignored, i64::max)
     }
 
+    /// The largest `L` or `U` of the clocks that are `included`.
+    pub(crate) fn largest_of(&self, included: &[bool]) -> i64 {
+        let constant = |&(test, constant): &(Test, i64)| match test {
+            Test::Lower(clock) | Test::Upper(clock) if included[clock as usize] => constant,
+            _ => 0,
+        };
+        self.everywhere.iter().chain(&self.local).map(constant).fold(0, i64::max)
+    }
+
     pub(crate) fn has_diagonals(&self) -> bool {
         self.everywhere.iter().chain(&self.local).any(|(test, _)| matches!(test, Test::Diagonal(_)))
     }

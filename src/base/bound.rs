@@ -141,3 +141,35 @@ pub(crate) struct Zone {
     /// Row by row: the row is the `plus` clock, the column the `minus` clock.
     pub(crate) bounds: Box<[Bound]>,
 }
+
+impl Zone {
+    /// The bound on `plus - minus`.
+    pub(crate) fn bound(&self, plus: Clock, minus: Clock) -> Bound {
+        self.bounds[plus as usize * self.dimension + minus as usize]
+    }
+
+    pub(crate) fn implies(&self, constraint: Constraint) -> bool {
+        self.bound(constraint.plus, constraint.minus) <= constraint.bound
+    }
+
+    /// Intersects with `constraint`. If nothing would be left, the zone stays as it is and the result
+    /// is `false`.
+    pub(crate) fn constrain(&mut self, constraint: Constraint) -> bool {
+        if self.implies(constraint) {
+            return true;
+        }
+        if self.implies(constraint.negated()) {
+            return false;
+        }
+        // A new shortest path uses the new bound once.
+        let (n, Constraint { plus, minus, bound }) = (self.dimension, constraint);
+        let onwards = self.bounds[minus as usize * n..][..n].to_vec();
+        for row in self.bounds.chunks_exact_mut(n) {
+            let through = row[plus as usize].plus(bound);
+            for (known, &rest) in row.iter_mut().zip(&onwards) {
+                *known = through.plus(rest).min(*known);
+            }
+        }
+        true
+    }
+}

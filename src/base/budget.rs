@@ -84,6 +84,8 @@ pub(crate) struct Budget<'a> {
     listener: Option<&'a dyn Fn(Progress) -> bool>,
     progress: Cell<Progress>,
     effort: Cell<u64>,
+    /// How many more times the limits may be checked. Each check stands for [`Self::EFFORT`].
+    checks_left: Cell<u64>,
     next_measure: Cell<Duration>,
 }
 
@@ -103,6 +105,7 @@ impl<'a> Budget<'a> {
             listener: None,
             progress: Cell::default(),
             effort: Cell::new(0),
+            checks_left: Cell::new(u64::MAX),
             next_measure: Cell::new(first_measure),
         }
     }
@@ -121,6 +124,18 @@ impl<'a> Budget<'a> {
     pub(crate) fn for_at_most(&self, time: Duration) -> Self {
         let end = self.started.elapsed() + time;
         Self { timeout: Some(self.timeout.map_or(end, |own| own.min(end))), ..self.clone() }
+    }
+
+    /// The same limits and listener, which also run out of time after about this `effort`. Unlike a time
+    /// limit, that ends the work at the same point in every run.
+    pub(crate) fn for_effort(&self, effort: u64) -> Self {
+        Self { effort: Cell::new(0), checks_left: Cell::new(effort / Self::EFFORT), ..self.clone() }
+    }
+
+    /// The same time and interruption, with no listener and no limit on the memory.
+    pub(crate) fn only_time(&self) -> Budget<'static> {
+        let Self { started, timeout, control, .. } = self.clone();
+        Budget { started, timeout, control, max_memory: u64::MAX.into(), ..Budget::unlimited() }
     }
 
     pub(crate) fn elapsed(&self) -> Duration {
@@ -148,7 +163,8 @@ impl<'a> Budget<'a> {
     pub(crate) fn check(&self) -> Result<(), Limit> {
         self.effort.set(0);
         let elapsed = self.started.elapsed();
-        if self.timeout.is_some_and(|timeout| elapsed >= timeout) {
+        let checks_left = self.checks_left.replace(self.checks_left.get().saturating_sub(1));
+        if checks_left == 0 || self.timeout.is_some_and(|timeout| elapsed >= timeout) {
             return Err(Limit::Timeout);
         }
         if self.control.is_cancelled() {

@@ -20,6 +20,8 @@ pub(crate) const INTEGERS: usize = 1_000_000;
 pub(crate) const CLOCK_CONSTANT: i64 = 1_000_000_000_000;
 /// How far `sup` and `inf` follow a clock.
 pub(crate) const HORIZON: i64 = 10 * CLOCK_CONSTANT;
+/// The bounds of a convex hull. A sum of one such bound for each clock fits in 64 bits.
+pub(crate) const HULL_BOUND: i64 = 100 * CLOCK_CONSTANT;
 /// The rounds of all `while` loops of one edge, each time that it is taken.
 pub(crate) const ROUNDS: u64 = 10_000_000;
 /// The operators, reads and writes in those rounds.

@@ -44,7 +44,8 @@ pub struct Options {
     /// Whether stacks are summarised or written out.
     pub stack_search: StackSearch,
     /// Whether variables are left out that can influence neither a step, nor a fault, nor the question,
-    /// and in a large program the tasks that cannot delay those in question.
+    /// in a large program the tasks that cannot delay those in question, and the locations from which no
+    /// edges lead to the target.
     pub slicing: bool,
     /// Whether a variable is reset wherever every run assigns it before reading it.
     pub dead_variables: bool,
@@ -56,6 +57,9 @@ pub struct Options {
     pub random_walks: bool,
     /// Whether, in a model with many clocks, the matrices hold only the clocks that matter in each state.
     pub active_clocks: bool,
+    /// Whether, in a model with stopwatches, a second search tries to rule out the target by merging zones
+    /// into their convex hull.
+    pub convex_hull: bool,
     /// Whether the witness has the fewest steps. This overrides `order` and `evict`, and turns off
     /// guidance, random walks, local time, path compression and partial orders.
     pub shortest: bool,
@@ -113,6 +117,7 @@ impl Default for Options {
             partial_order: true,
             random_walks: true,
             active_clocks: true,
+            convex_hull: true,
             shortest: false,
             non_zeno: false,
             fair: false,
@@ -156,6 +161,7 @@ impl Options {
             partial_order: false,
             random_walks: false,
             active_clocks: false,
+            convex_hull: false,
             stack_search: StackSearch::Summaries,
             ..self
         }

@@ -231,8 +231,19 @@ pub(crate) const FIRST_SLOTS: usize = 16;
 pub(crate) const RANDOM_STEPS_PER_EDGE: u64 = 5_000;
 /// The same for a `sup` or `inf`, which has a safe answer anyway.
 pub(crate) const RANDOM_STEPS_PER_EDGE_FOR_BOUNDS: u64 = 100;
-/// With stopwatches, a zone search gets this many times as long as the random runs beside it.
-pub(crate) const SEARCH_TIME_PER_RANDOM_TIME: u32 = 2;
+/// With stopwatches, the time of all searches is divided by this number to give the share of the random
+/// runs.
+pub(crate) const TIME_PER_RANDOM_TIME: u32 = 3;
+/// With stopwatches, the search by convex hulls starts after this time. A small model is answered
+/// before, and so always gives the same counts.
+pub(crate) const TIME_BEFORE_HULLS: Duration = Duration::from_millis(100);
+/// The nodes that the search by convex hulls expands between two looks at the time: about a millisecond.
+pub(crate) const HULLS_PER_TURN: u64 = 100;
+/// The second and third pass of the search by convex hulls keep zones apart by the lags of their
+/// stopwatches. Their intervals are the largest constant of a stopwatch, divided by these numbers.
+pub(crate) const LAG_INTERVALS: [i64; 2] = [16, 256];
+/// The search by convex hulls gives up once it has expanded its nodes this many times on average.
+pub(crate) const EXPANSIONS_PER_HULL: u64 = 50;
 /// With stopwatches, how far a `sup` or `inf` follows its clock in each attempt, in multiples of the
 /// model's largest constant.
 pub(crate) const STOPWATCH_HORIZONS: [i64; 3] = [2, 32, 512];

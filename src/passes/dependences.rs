@@ -84,6 +84,16 @@ fn contains(outer: Range, inner: Range) -> bool {
     outer.least <= inner.least && inner.most <= outer.most
 }
 
+/// Whether every value of `term` is within the range of `place`, if the `locals` have these ranges.
+pub(super) fn fits(network: &Network, place: &Place, term: &Term, locals: &[Range]) -> bool {
+    let cell = match *place {
+        Place::Cell(cell) => cell,
+        Place::Element(array, _) => network.integers[array as usize].first,
+        Place::Local(..) => return true,
+    };
+    contains(declared(network, cell), network.range_given(term, locals))
+}
+
 pub(super) fn may_be_out_of_bounds(network: &Network, place: &Place, locals: &[Range]) -> bool {
     let (array, index) = match place {
         Place::Cell(_) => return false,
@@ -300,16 +310,12 @@ impl<'a> Dependences<'a> {
 
     fn assignment(&mut self, place: &Place, term: &Term, control: Control) {
         let network = self.network;
-        let (written, cell) = match *place {
-            Place::Cell(cell) => (self.cell(cell), Some(cell)),
-            Place::Element(array, _) => {
-                (self.write_to_array(array), Some(network.integers[array as usize].first))
-            }
-            Place::Local(local, _) => (self.local(local), None),
+        let written = match *place {
+            Place::Cell(cell) => self.cell(cell),
+            Place::Element(array, _) => self.write_to_array(array),
+            Place::Local(local, _) => self.local(local),
         };
-        let fits = cell.is_none_or(|cell| {
-            contains(declared(network, cell), network.range_given(term, &self.locals))
-        });
+        let fits = fits(network, place, term, &self.locals);
         let code = if fits { self.code(control) } else { self.observed_code(control) };
         self.depends(written, code);
         self.term(term, code, control);

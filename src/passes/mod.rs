@@ -8,8 +8,10 @@
 mod checkable;
 mod dead_variables;
 mod dependences;
+mod faults;
 mod slicing;
 
 pub(crate) use checkable::reduce_checkably;
 pub(crate) use dead_variables::find_live_cells;
+pub(crate) use faults::Faults;
 pub(crate) use slicing::slice;

@@ -50,7 +50,7 @@ impl Piece {
 
     /// The bound on `plus - minus`.
     pub(super) fn bound(&self, plus: Clock, minus: Clock) -> Bound {
-        self.zone.bounds[plus as usize * self.zone.dimension + minus as usize]
+        self.zone.bound(plus, minus)
     }
 
     pub(super) fn has_zone_of(&self, other: &Self) -> bool {
@@ -58,24 +58,15 @@ impl Piece {
     }
 
     pub(super) fn implies(&self, constraint: Constraint) -> bool {
-        self.bound(constraint.plus, constraint.minus) <= constraint.bound
+        self.zone.implies(constraint)
     }
 
     pub(super) fn meet(mut self, constraint: Constraint) -> Option<Self> {
         if self.implies(constraint) {
             return Some(self);
         }
-        if self.implies(constraint.negated()) {
+        if !self.zone.constrain(constraint) {
             return None;
-        }
-        // A new shortest path uses the new bound once.
-        let (n, Constraint { plus, minus, bound }) = (self.zone.dimension, constraint);
-        let onwards = self.zone.bounds[minus as usize * n..][..n].to_vec();
-        for row in self.zone.bounds.chunks_exact_mut(n) {
-            let through = row[plus as usize].plus(bound);
-            for (known, &rest) in row.iter_mut().zip(&onwards) {
-                *known = through.plus(rest).min(*known);
-            }
         }
         self.cuts.push(constraint);
         Some(self)

@@ -44,7 +44,7 @@ pub(super) fn sought(query: &Query) -> Option<Cow<'_, Formula>> {
 
 /// For each term of `query`, its aim if it can share a reachability search. The bound of a clock
 /// can share a search only if it is computed up to a given `horizon`.
-fn aims(query: &Query, horizon: Option<i64>) -> Vec<Option<Aim<'_>>> {
+pub(super) fn aims(query: &Query, horizon: Option<i64>) -> Vec<Option<Aim<'_>>> {
     match query {
         Query::Possibly(_) | Query::Invariantly(_) => vec![Some(Aim::Reach)],
         Query::Bounds(extremum, _, terms) => terms

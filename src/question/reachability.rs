@@ -6,11 +6,12 @@ use super::abstraction::{Abstraction, AbstractionParameters, Context};
 use super::depth::extreme_chain;
 use super::finding::{Evidence, Extent, Finding};
 use super::formula::{Evaluator, Residue};
+use super::hit::{Hit, is_too_long_to_replay, may_exceed, measure_clock};
 use super::piece::Piece;
 use super::projection::Projection;
 use super::time_lock::TimeLock;
 use crate::analysis::StackStep;
-use crate::base::{Bound, Clock, Constraint, Error, Limit, NoWitness, tuning};
+use crate::base::{Constraint, Error, NoWitness};
 use crate::model::code::ClockPlace;
 use crate::model::query::Extremum;
 use crate::model::{StackId, StackUnit};
@@ -18,18 +19,7 @@ use crate::reduction::{Aim, Objective};
 use crate::search::{
     self, CallId, Expanded, Finished, Halt, Node, NodeId, Question, ReducedSystem, RootId,
 };
-use crate::space::{ByState, Route, Space, StateView, TransitionId};
-
-/// Configurations of a node that meet the formula of an objective.
-#[derive(Clone)]
-pub(super) struct Hit {
-    pub(super) node: NodeId,
-    /// The constraints that must hold after the last delay of the run.
-    pub(super) end: Vec<Constraint>,
-    pub(super) extent: Option<Extent>,
-    /// A hit with a greater rank comes nearer to the supremum or the infimum that is sought.
-    pub(super) rank: i128,
-}
+use crate::space::{ByState, Space, StateView, TransitionId};
 
 /// The truth of a formula in a discrete state.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -177,15 +167,18 @@ impl<'q> Accumulator<'q> {
                 return Ok(());
             }
             Aim::Integer(extremum, term) => {
-                let value = evaluator.term(term, state)?;
-                hit.rank =
-                    if extremum == Extremum::Sup { value.into() } else { -i128::from(value) };
-                hit.extent = Some(Extent::Bound { value, attained: true });
+                hit.measure_integer(evaluator.term(term, state)?, extremum);
             }
             Aim::Clock(extremum, clock, horizon) => {
                 let piece = piece.expect("the value of a clock depends on the zone");
                 let clock = evaluator.clock(clock, state)?;
-                if measure_clock(&mut hit, piece, clock, extremum, horizon) {
+                if measure_clock(
+                    &mut hit,
+                    |plus, minus| piece.bound(plus, minus),
+                    clock,
+                    extremum,
+                    horizon,
+                ) {
                     self.is_settled = true;
                     let is_bounded = piece.cuts.iter().any(|cut| cut.is_upper());
                     if !is_bounded
@@ -203,49 +196,6 @@ impl<'q> Accumulator<'q> {
         }
         Ok(())
     }
-}
-
-/// Whether `clock` may get above its `best` value so far in `node`. This test rules out most nodes
-/// without building their zone.
-pub(super) fn may_exceed(
-    node: &mut Expanded<'_, '_>,
-    clock: Clock,
-    best: Option<&Hit>,
-) -> Result<bool, Limit> {
-    let Some(&Hit { extent: Some(Extent::Bound { value, attained }), .. }) = best else {
-        return Ok(true);
-    };
-    let best = if attained { Bound::at_most(value) } else { Bound::less(value) };
-    Ok(node.upper_bound(clock)? > best)
-}
-
-/// Fills in `hit` with the extreme value of `clock` in `piece`. Says whether a supremum exceeds the
-/// `horizon`, beyond which a zone is not exact. For an infimum, the result is always `false`.
-pub(super) fn measure_clock(
-    hit: &mut Hit,
-    piece: &Piece,
-    clock: Clock,
-    extremum: Extremum,
-    horizon: i64,
-) -> bool {
-    let (plus, minus, sign) =
-        if extremum == Extremum::Sup { (clock, 0, 1) } else { (0, clock, -1) };
-    let is_beyond = piece.bound(plus, minus) > Bound::at_most(horizon);
-    let bound = if is_beyond { Bound::less(horizon + 1) } else { piece.bound(plus, minus) };
-    let value = sign * bound.constant();
-    let attained = !bound.is_strict();
-    hit.rank = 2 * i128::from(bound.constant()) + i128::from(attained);
-    hit.extent = Some(Extent::Bound { value, attained });
-    if value < horizon || extremum == Extremum::Sup {
-        // The run has to end at the bound, or within one unit of a bound that is not attained.
-        let short_of_it = if attained {
-            Bound::less(bound.constant())
-        } else {
-            Bound::at_most(bound.constant() - 1)
-        };
-        hit.end.push(Constraint { plus, minus, bound: short_of_it }.negated());
-    }
-    is_beyond
 }
 
 /// The question of a reachability search: one accumulator for each objective.
@@ -437,9 +387,7 @@ impl<Q> Finished<'_, Q> {
 
     fn is_too_long_to_replay(&self, node: NodeId) -> bool {
         let network = self.searched.space.network;
-        let size = network.processes.len() + network.clock_count();
-        let is_long =
-            |route: Route| route.transitions().count() * size > tuning::REPLAY_FOR_EACH_BOUND;
+        let is_long = |route| is_too_long_to_replay(network, &route);
         network.has_stopwatches()
             && self.route(&[], node, &mut []).is_some_and(|it| it.is_ok_and(is_long))
     }

@@ -37,7 +37,10 @@ fn search_without_clocks(
     let (plan, view) = (StackPlan::default(), StackView::default());
     let system = TransitionSystem::new(network, &bounds, &ages, &plan, &view, None);
     let options = Options::default();
-    let mut search = Search::of_options(&system, budget, &options, &Reductions::default(), None);
+    // Without clocks, priorities or a broadcast may give one node a million successors, so the effort has
+    // to be limited within a node too.
+    let limited = &budget.for_effort(4 * tuning::EFFORT_FOR_REACHED_VALUES);
+    let mut search = Search::of_options(&system, limited, &options, &Reductions::default(), None);
     match search.advance(tuning::EFFORT_FOR_REACHED_VALUES, &mut NoQuestion, None) {
         Ok(true) => {}
         // A fault or an overflow may come from a step that the clocks rule out.

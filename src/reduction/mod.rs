@@ -1,5 +1,6 @@
 //! Ways to search fewer nodes.
 
+mod dead_ends;
 mod distance;
 mod objective;
 mod partial_order;
@@ -10,6 +11,7 @@ mod technique;
 mod used;
 mod visibility;
 
+pub(crate) use dead_ends::DeadEnds;
 pub(crate) use distance::Distance;
 pub(crate) use objective::{Aim, Objective};
 pub(crate) use partial_order::{Instant, PartialOrder, StubbornSets};

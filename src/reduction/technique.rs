@@ -11,7 +11,7 @@ pub enum Technique {
     /// The search that answered gave processes times of their own. See
     /// [`local_time`](crate::Options::local_time).
     LocalTime,
-    /// Some variables, or some tasks of a program, were left out of the states. See
+    /// Some variables, locations or tasks that cannot matter were left out. See
     /// [`slicing`](crate::Options::slicing).
     Slicing,
     /// Some variables were reset where their values cannot matter. See
@@ -31,6 +31,9 @@ pub enum Technique {
     /// The search that answered kept the contents of some stack in its states. See
     /// [`stack_search`](crate::Options::stack_search).
     WrittenStacks,
+    /// A search that merges zones has ruled out the target. See
+    /// [`convex_hull`](crate::Options::convex_hull).
+    ConvexHull,
 }
 
 impl Technique {
@@ -47,6 +50,7 @@ impl Technique {
             Self::RandomWalks => "random walks",
             Self::ActiveClocks => "active clocks",
             Self::WrittenStacks => "written-out stacks",
+            Self::ConvexHull => "convex hull",
         }
     }
 

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::dead_ends::DeadEnds;
 use super::objective::{Aim, Objective};
 use super::partial_order::PartialOrder;
 use super::reference_clocks::ReferenceClocks;
@@ -24,6 +25,7 @@ pub(crate) struct Reductions {
     /// Set for path compression, which passes through states whose only step takes such edges.
     pub(crate) compression: Option<Arc<InvisibleEdges>>,
     pub(crate) partial_order: Option<Arc<PartialOrder>>,
+    pub(crate) dead_ends: Option<Arc<DeadEnds>>,
     /// Whether the matrices may hold only the active clocks.
     pub(crate) active_clocks: bool,
     /// Whether workers try to show that a node has no deadlock, which spares the exact test.
@@ -83,7 +85,8 @@ impl Reductions {
         Ok((reduced, reductions))
     }
 
-    /// Like [`Self::of_passes_and_symmetry`], with path compression, which keeps every cycle.
+    /// Like [`Self::of_passes_and_symmetry`], with path compression, which keeps every cycle. If
+    /// `options` allow partial order, the discrete state has to decide the formulas of `objectives`.
     pub(crate) fn for_cycles(
         network: &Network,
         objectives: &[Objective<'_>],
@@ -94,9 +97,20 @@ impl Reductions {
             Self::of_passes_and_symmetry(network, objectives, options, budget)?;
         let network = reduced.as_ref().unwrap_or(network);
         reductions.rules_out_deadlocks = false;
-        if may_compress(network, options) {
-            let invisible = Visibility::of(network, objectives).invisible_edges(network, budget)?;
-            reductions.compression = Some(Arc::new(invisible));
+        let compresses = may_compress(network, options);
+        let postpones = may_postpone(network, options);
+        if compresses || postpones {
+            let mut visibility = Visibility::of(network, objectives);
+            visibility.sees_order = true;
+            let invisible = visibility.invisible_edges(network, budget)?;
+            if postpones
+                && let Some(mut order) =
+                    PartialOrder::find(network, &invisible, &visibility, budget)?
+            {
+                order.keeps_cycles = true;
+                reductions.partial_order = Some(Arc::new(order));
+            }
+            reductions.compression = compresses.then(|| Arc::new(invisible));
         }
         Ok((reduced, reductions))
     }
@@ -120,9 +134,11 @@ impl Reductions {
             Self::of_passes_and_symmetry(network, objectives, options, budget)?;
         let network = reduced.as_ref().unwrap_or(network);
         let visibility = Visibility::of(network, objectives);
+        if options.slicing {
+            reductions.dead_ends = DeadEnds::find(network, objectives, budget)?.map(Arc::new);
+        }
         let compresses = may_compress(network, options);
-        let postpones =
-            options.partial_order && network.processes.len() > 1 && !network.has_stopwatches();
+        let postpones = may_postpone(network, options);
         // Both reductions leave out states that are no deadlock, in favour of states that may be
         // deadlocks.
         if (compresses || postpones) && !visibility.seeks_no_deadlock {
@@ -146,6 +162,9 @@ impl Reductions {
     /// The techniques that take effect in every search that has them.
     pub(crate) fn techniques(&self) -> impl Iterator<Item = Technique> + use<> {
         let mut techniques = self.passes.clone();
+        if self.dead_ends.is_some() && !techniques.contains(&Technique::Slicing) {
+            techniques.push(Technique::Slicing);
+        }
         if self.symmetry.is_some() {
             techniques.push(Technique::Symmetry);
         }
@@ -177,6 +196,10 @@ fn slice_if_allowed(
         return Ok(None);
     }
     slice(network, visibility.cells(), budget)
+}
+
+fn may_postpone(network: &Network, options: &Options) -> bool {
+    options.partial_order && network.processes.len() > 1 && !network.has_stopwatches()
 }
 
 fn may_compress(network: &Network, options: &Options) -> bool {

@@ -1,14 +1,17 @@
-//! Runs one search: takes each waiting node, has it expanded, and commits its successors.
+//! Sets up one search, runs it in turns, and starts it again where it needs more room.
 
 use std::sync::Arc;
 
 use super::blueprint::Blueprint;
-use super::event::{Event, ExitId, FixedPoint, Node, Observer};
-use super::pipeline::{self, Pipeline};
-use super::question::{Expanded, Question, Seed};
+use super::event::{ExitId, FixedPoint, Node, Observer};
+use super::expansion::{
+    add_initial_nodes, expand_from, expand_until, finish_open_pops, tell_expanded,
+};
+use super::pipeline;
+use super::question::{Question, Seed};
 use super::rules::Rules;
 use super::strategy::Strategy;
-use super::successor::{Expansion, Halt, NoSuccessor, Outcome};
+use super::successor::{Halt, Outcome};
 use super::tables::{Commit, Tables};
 use super::walk::Walks;
 use super::worker::Worker;
@@ -64,6 +67,12 @@ pub(crate) struct Search<'m> {
     has_started: bool,
     /// How often the search has started again. Each time it numbers its nodes and states anew.
     pub(super) restarts: u32,
+    /// The counts of all nodes and of reduced nodes, when partial-order reduction was last
+    /// reviewed.
+    reviewed: (u64, u64),
+    /// The partial-order reduction while it is switched off, and the effort at which it is tried
+    /// again.
+    paused: Option<(Arc<PartialOrder>, u64)>,
 }
 
 impl<'m> Search<'m> {
@@ -127,17 +136,44 @@ impl<'m> Search<'m> {
         let space = Space::new(blueprint.system, budget);
         let is_untimed = blueprint.system.dimension() == 1 && !worker.is_in_local_time();
         let tables = Tables::new(space, zones, blueprint.strategy, shows_all_events, is_untimed);
-        Self { blueprint, tables, worker, has_started: false, restarts: 0 }
+        Self {
+            blueprint,
+            tables,
+            worker,
+            has_started: false,
+            restarts: 0,
+            reviewed: (0, 0),
+            paused: None,
+        }
     }
 
     /// Changes the partial-order reduction for the nodes to come, and returns the one that was in
     /// use.
-    pub(super) fn replace_partial_order(
+    fn replace_partial_order(
         &mut self,
         order: Option<Arc<PartialOrder>>,
     ) -> Option<Arc<PartialOrder>> {
         self.blueprint.reductions.partial_order.clone_from(&order);
         std::mem::replace(&mut self.worker.partial_order, order)
+    }
+
+    /// Switches partial-order reduction off for a while if it has seldom reduced a node, and on
+    /// again after that. A search may expand any node in full, so this changes no answer.
+    pub(crate) fn review_partial_order(&mut self) {
+        let (effort, tables) = (self.tables.effort, &self.tables);
+        let counts = (u64::from(tables.waiting.next_node().0), tables.reduced_nodes);
+        // The counts fall when the search starts again.
+        let nodes = counts.0.saturating_sub(self.reviewed.0);
+        let reduced = counts.1.saturating_sub(self.reviewed.1);
+        if let Some((order, _)) = self.paused.take_if(|(_, until)| effort >= *until) {
+            self.replace_partial_order(Some(order));
+        } else if self.paused.is_some() || nodes < tuning::NODES_BETWEEN_REVIEWS {
+            return;
+        } else if nodes > tuning::NODES_PER_USEFUL_REDUCTION * reduced {
+            let order = self.replace_partial_order(None);
+            self.paused = order.map(|order| (order, tuning::PARTIAL_ORDER_PAUSE * effort));
+        }
+        self.reviewed = counts;
     }
 
     /// Ends path compression if it has looked at many urgent states, and has seldom skipped one. A
@@ -224,7 +260,7 @@ impl<'m> Search<'m> {
         let (effort, restarts) = (self.tables.effort, self.restarts + 1);
         let budget = self.tables.space.budget;
         let fresh = Self::of(self.blueprint.clone(), budget, self.tables.shows_all_events);
-        *self = Self { restarts, ..fresh };
+        *self = Self { restarts, reviewed: self.reviewed, paused: self.paused.take(), ..fresh };
         self.tables.effort = effort;
         question.restart();
         if let Some(observer) = observer {
@@ -318,173 +354,6 @@ fn helper_threads(
     }
     let cores = || std::thread::available_parallelism().map_or(1, usize::from);
     strategy.threads.unwrap_or_else(cores) - 1
-}
-
-#[cold]
-fn add_initial_nodes<'m>(commit: &mut Commit<'_, 'm>, worker: &mut Worker<'m>) -> Outcome {
-    commit.tables.spend(0)?;
-    if add_seeds(commit, worker)? > 0 {
-        return Ok(());
-    }
-    let system = commit.tables.space.system;
-    let network = system.network;
-    let is_sole_initial = network.initial_locations().nth(1).is_none();
-    for locations in network.initial_locations() {
-        match worker.initial(&locations, &commit.tables.space.states) {
-            Ok(state) => {
-                worker.describe_state(state, &commit.tables.space.states);
-                commit.start(&mut worker.successor, is_sole_initial)?;
-            }
-            Err(NoSuccessor::Blocked(_) | NoSuccessor::Empty) => {}
-            Err(NoSuccessor::Fault(cause)) => {
-                let state = network.unpack(&system.initial_state(&locations));
-                let fault = || network.fault(cause.text(), &[], &state).into();
-                return Err(cause.limit().map_or_else(fault, Halt::Limit));
-            }
-            Err(NoSuccessor::Overflow) => return Err(Limit::Overflow.into()),
-        }
-        let effort = worker.successor_effort + (locations.len() + network.cells.len()) as u64;
-        commit.tables.spend(effort)?;
-    }
-    Ok(())
-}
-
-/// Adds the seeds of the question, and returns their number.
-fn add_seeds<'m>(commit: &mut Commit<'_, 'm>, worker: &mut Worker<'m>) -> Outcome<usize> {
-    let mut count = 0;
-    while let Some(Seed { state, zone }) = commit.question.seed(count)? {
-        match worker.import(&state, &zone, &commit.tables.space.states) {
-            Ok(state) => worker.describe_state(state, &commit.tables.space.states),
-            // A node meets its invariant, so only a limit can keep it from being entered again.
-            Err(NoSuccessor::Fault(cause)) => {
-                return Err(cause.limit().unwrap_or(Limit::Overflow).into());
-            }
-            Err(_) => return Err(Limit::Overflow.into()),
-        }
-        commit.start(&mut worker.successor, false)?;
-        commit.tables.spend(2 * worker.successor_effort)?;
-        count += 1;
-    }
-    Ok(count)
-}
-
-/// Expands waiting nodes until the effort has reached `until`, and says whether none is left.
-fn expand_until<'m>(
-    until: u64,
-    commit: &mut Commit<'_, 'm>,
-    worker: &mut Worker<'m>,
-    mut pipeline: Option<&mut Pipeline<'_>>,
-) -> Outcome<bool> {
-    if commit.tables.effort >= until {
-        return Ok(false);
-    }
-    match next_node(commit, pipeline.as_deref_mut())? {
-        Some(node) => expand_from(node, until, commit, worker, pipeline),
-        None => Ok(true),
-    }
-}
-
-/// Expands `node`, and then goes on like [`expand_until`]. This is the search's inner loop.
-#[inline(never)]
-fn expand_from<'m>(
-    mut node: Node,
-    until: u64,
-    commit: &mut Commit<'_, 'm>,
-    worker: &mut Worker<'m>,
-    mut pipeline: Option<&mut Pipeline<'_>>,
-) -> Outcome<bool> {
-    loop {
-        if commit.question.expands(node.state, &commit.tables.space) {
-            expand(node, commit, worker, pipeline.as_deref_mut())?;
-        }
-        if commit.tables.effort >= until {
-            return Ok(false);
-        }
-        let Some(next) = next_node(commit, pipeline.as_deref_mut())? else { return Ok(true) };
-        node = next;
-    }
-}
-
-#[inline(always)]
-fn next_node(
-    commit: &mut Commit<'_, '_>,
-    pipeline: Option<&mut Pipeline<'_>>,
-) -> Outcome<Option<Node>> {
-    if commit.tables.holds_deliveries() {
-        commit.deliver_due()?;
-    }
-    if let Some(pipeline) = pipeline {
-        pipeline.dispatch(commit.tables);
-    }
-    Ok(commit.tables.waiting.take())
-}
-
-#[inline(always)]
-fn expand<'m>(
-    node: Node,
-    commit: &mut Commit<'_, 'm>,
-    worker: &mut Worker<'m>,
-    pipeline: Option<&mut Pipeline<'_>>,
-) -> Outcome {
-    if commit.tables.shows_all_events {
-        commit.show(Event::Expand { node: node.id }, None, None);
-    }
-    worker.make_room();
-    let rules = &mut Rules { commit, from: node };
-    let computed_ahead = pipeline.map_or(Ok(None), |pipeline| pipeline.commit(rules))?;
-    let expansion = match computed_ahead {
-        Some(expansion) => expansion,
-        None => worker.expand(node.state.into(), node.zone, rules)?,
-    };
-    commit.tables.index_pops(node);
-    if commit.tables.open_pops.has_due() {
-        finish_open_pops(commit, worker)?;
-    }
-    tell_expanded(node, expansion, commit, worker)
-}
-
-#[inline(always)]
-fn tell_expanded<'m>(
-    node: Node,
-    expansion: Expansion,
-    commit: &mut Commit<'_, 'm>,
-    worker: &mut Worker<'m>,
-) -> Outcome {
-    commit.tables.reduced_nodes += u64::from(expansion.is_reduced);
-    let Tables { space, zones, .. } = commit.tables;
-    commit.question.expanded(&mut Expanded {
-        node,
-        space,
-        expansion,
-        zones,
-        worker,
-        is_restored: false,
-    })?;
-    // With summaries, an exit or an open pop may still need the matrix.
-    if worker.is_in_local_time() && space.system.stacks.summarised.is_none() {
-        zones.release(node.zone);
-    }
-    Ok(())
-}
-
-/// Makes the postponed pops that are due: each open pop once for each value that a call has saved,
-/// and each indexed pop that has a caller.
-#[inline(never)]
-fn finish_open_pops<'m>(commit: &mut Commit<'_, 'm>, worker: &mut Worker<'m>) -> Outcome {
-    while let Some((from, open, saved)) = commit.tables.open_pops.take_due() {
-        commit.tables.spend(1)?;
-        if !commit.tables.waiting.is_evicted(from.id) {
-            let open = commit.tables.space.transition(open);
-            worker.make_room();
-            worker.finish_pop(
-                (from.state.into(), from.zone),
-                open,
-                saved,
-                &mut Rules { commit, from },
-            )?;
-        }
-    }
-    Ok(())
 }
 
 impl FixedPoint for Search<'_> {

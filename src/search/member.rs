@@ -1,7 +1,5 @@
 //! One search of a portfolio, with its question and its record of how each node was reached.
 
-use std::sync::Arc;
-
 use super::driver::{Search, Searched};
 use super::event::{CallId, Node, NodeId, Observer};
 use super::question::Question;
@@ -11,7 +9,7 @@ use super::tables::Tables;
 use super::trail::Trail;
 use super::walk::Walks;
 use crate::base::{Budget, Constraint, Error, NoWitness, tuning};
-use crate::reduction::{PartialOrder, Reductions, Technique};
+use crate::reduction::{Reductions, Technique};
 use crate::space::{Route, TransitionSystem};
 
 /// A member whose search has ended.
@@ -49,12 +47,6 @@ pub(super) struct Member<'m, Q> {
     pub(super) search: Search<'m>,
     pub(super) question: Q,
     trail: Option<Trail>,
-    /// The counts of all nodes and of reduced nodes, when partial-order reduction was last
-    /// reviewed.
-    reviewed: (u64, u64),
-    /// The partial-order reduction while it is switched off, and the effort at which it is tried
-    /// again.
-    paused: Option<(Arc<PartialOrder>, u64)>,
 }
 
 impl<'m, Q: Question> Member<'m, Q> {
@@ -67,7 +59,7 @@ impl<'m, Q: Question> Member<'m, Q> {
         let trail = common.wants_runs.then(Trail::default);
         let observer = trail.as_ref().map(|trail| trail as &dyn Observer);
         let search = Search::new(common.system, common.budget, strategy, reductions, observer);
-        Self { search, question, trail, reviewed: (0, 0), paused: None }
+        Self { search, question, trail }
     }
 
     pub(super) fn effort(&self) -> u64 {
@@ -83,25 +75,6 @@ impl<'m, Q: Question> Member<'m, Q> {
         self.search.review_path_compression();
         let observer = self.trail.as_mut().map(|trail| trail as &mut dyn Observer);
         self.search.advance(until, &mut self.question, observer)
-    }
-
-    /// Switches partial-order reduction off for a while if it has seldom reduced a node, and on
-    /// again after that. A search may expand any node in full, so this changes no answer.
-    pub(super) fn review_partial_order(&mut self) {
-        let (effort, tables) = (self.effort(), &self.search.tables);
-        let counts = (u64::from(tables.waiting.next_node().0), tables.reduced_nodes);
-        // The counts fall when the search starts again.
-        let nodes = counts.0.saturating_sub(self.reviewed.0);
-        let reduced = counts.1.saturating_sub(self.reviewed.1);
-        if let Some((order, _)) = self.paused.take_if(|(_, until)| effort >= *until) {
-            self.search.replace_partial_order(Some(order));
-        } else if self.paused.is_some() || nodes < tuning::NODES_BETWEEN_REVIEWS {
-            return;
-        } else if nodes > tuning::NODES_PER_USEFUL_REDUCTION * reduced {
-            let order = self.search.replace_partial_order(None);
-            self.paused = order.map(|order| (order, tuning::PARTIAL_ORDER_PAUSE * effort));
-        }
-        self.reviewed = counts;
     }
 
     /// See [`Search::expand_picked`].

@@ -1,8 +1,8 @@
 //! The paper's Algorithm 1: the one search behind answers, witnesses and graphs.
 //!
 //! A [`worker`] computes the successors of a node, and hands them to the [`rules`], which commit
-//! them to the [`tables`]. The [`driver`] runs that loop, and the [`portfolio`] runs several such
-//! searches.
+//! them to the [`tables`]. That loop is in [`expansion`]. The [`driver`] runs one search, and the
+//! [`portfolio`] runs several.
 
 mod blueprint;
 mod compression;
@@ -11,6 +11,7 @@ mod directed;
 mod driver;
 mod enabledness;
 mod event;
+mod expansion;
 mod guide;
 mod lengths;
 mod member;

@@ -189,7 +189,7 @@ impl<'a, 'm: 'a, Q: Question> Portfolio<'a, 'm, Q> {
             *history = History::default();
         }
         history.note(main.search.tables.states_in_sets(), main.effort());
-        main.review_partial_order();
+        main.search.review_partial_order();
         match result {
             Ok(true) => Some(Ok(())),
             Ok(false) => None,

@@ -13,7 +13,7 @@ use super::walk::Walks;
 use crate::analysis::StackStep;
 use crate::base::{Budget, Constraint, Limit, StateBounds, Zone, tuning};
 use crate::model::LocationId;
-use crate::reduction::{InvisibleEdges, PartialOrder, ReferenceClocks, StubbornSets};
+use crate::reduction::{DeadEnds, InvisibleEdges, PartialOrder, ReferenceClocks, StubbornSets};
 use crate::space::{ByState, DiscreteWorker, Effect, Lookup, StateRef, StateTable, Transition};
 use crate::zone::{self, BoundsId, NoZone, ZoneId, ZoneParameters, ZoneTable, Zones};
 
@@ -55,6 +55,7 @@ pub(super) struct Worker<'m> {
     pub(super) passages: ByState<Passage>,
     pub(super) only_steps: Vec<(&'m Transition, Effect)>,
     pub(super) partial_order: Option<Arc<PartialOrder>>,
+    pub(super) dead_ends: Option<Arc<DeadEnds>>,
     pub(super) stubborn: StubbornSets,
     pub(super) rules_out_deadlocks: bool,
     /// Scratch memory for the invariants before and after a step.
@@ -125,6 +126,7 @@ impl<'m> Worker<'m> {
             // zone, which mean something else in local time.
             partial_order: reductions.partial_order.clone().filter(|_| references.is_none()),
             rules_out_deadlocks: reductions.rules_out_deadlocks && references.is_none(),
+            dead_ends: reductions.dead_ends.clone(),
             stubborn: StubbornSets::default(),
             invariant: Vec::new(),
             target_invariant: Vec::new(),

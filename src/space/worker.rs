@@ -48,6 +48,8 @@ enum Listings {
 pub(crate) struct DiscreteWorker<'m> {
     pub(crate) system: &'m TransitionSystem<'m>,
     pub(crate) lookup: Lookup,
+    /// Whether the transitions of a state are kept from their first listing on, and not from the second.
+    pub(crate) keeps_every_list: bool,
     private: StateTable,
     /// For each private state, its number among the stored states, once the number is known.
     stored_as: ByState<Option<StateId>>,
@@ -88,6 +90,7 @@ impl<'m> DiscreteWorker<'m> {
         Self {
             system,
             lookup: Lookup::Stored,
+            keeps_every_list: false,
             private: StateTable::new(system.width),
             stored_as: ByState::default(),
             listings: ByState::default(),
@@ -270,7 +273,7 @@ impl<'m> DiscreteWorker<'m> {
         self.outgoing.truncate(self.kept);
         self.append_transitions(state, stored, &filter)?;
         let (start, end) = (self.kept, self.outgoing.len());
-        if matches!(self.listings.get(state), Listings::Never)
+        if (matches!(self.listings.get(state), Listings::Never) && !self.keeps_every_list)
             || filter.tests() > 0
             || end > u32::MAX as usize
             || has_many_pops(&self.outgoing[start..])

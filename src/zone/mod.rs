@@ -7,6 +7,7 @@ mod active;
 #[cfg(target_arch = "x86_64")]
 mod avx2;
 mod bounds;
+mod classes;
 mod dbm;
 mod global;
 mod lane;
@@ -22,6 +23,7 @@ mod table;
 mod width;
 
 pub(crate) use bounds::BoundsId;
+pub(crate) use classes::{ActiveClock, ClassZone, ClassZones, StoredClassZone};
 pub(crate) use lane::Block;
 pub(crate) use local::zero_clock;
 pub(crate) use operations::{NoZone, Reference, ReferenceSet, Zones};

@@ -130,7 +130,11 @@ pub fn edge(attributes: &str) -> String {
 
 /// A model that counts for longer than any test waits, and never gets to `goal`.
 pub fn endless() -> String {
-    model("edge:P:a:a:e{provided: x==1 : do: x=0}\nedge:P:a:b:e{provided: y==1000000000000}")
+    model(
+        "edge:P:a:a:e{provided: x==1 : do: x=0}
+edge:P:a:b:e{provided: y==1000000000000}
+edge:P:b:z:e{provided: y<1}",
+    )
 }
 
 /// What `pdta check -l goal` does with `model` and `flags`.

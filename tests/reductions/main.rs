@@ -3,6 +3,8 @@
 //! The library replays each witness on the reference, so a witness that is given is right.
 
 mod active_clocks;
+mod convex_hull;
+mod dead_ends;
 mod dead_variables;
 mod guidance;
 mod local_time;

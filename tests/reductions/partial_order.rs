@@ -1,5 +1,5 @@
 use pdta::Technique::PartialOrder;
-use pdta::Verdict;
+use pdta::{Satisfaction, Verdict};
 
 use crate::support::{
     WARM_UP_NODES, after_warm_up, check_both, copies, exact_states, fault, holds, only, query_both,
@@ -158,4 +158,35 @@ fn a_latency_sees_the_deadlock_of_a_valuation_that_is_only_simulated() {
     );
     let answer = &query_both(&text, &["latency: n == 1 --> P.z"], &only(&[PartialOrder]))[0];
     assert_eq!(answer.values[0].bound, None);
+}
+
+#[test]
+fn a_search_for_cycles_takes_independent_steps_in_one_order() {
+    let text = sensors("location:W:late{invariant: t<=20}\nedge:W:w:late:e{provided: t>11}");
+    let [reduced, plain] = [only(&[PartialOrder]), only(&[])]
+        .map(|options| query_both(&text, &["E[]<> W.late"], &options).remove(0));
+    assert_eq!(reduced.verdict, Satisfaction::Violated);
+    assert!(3 * (reduced.nodes - WARM_UP_NODES) < plain.nodes - WARM_UP_NODES, "{}", reduced.nodes);
+    let queries = ["E[]<> S1.sample && S6.sleep", "S1.sample --> S2.sample", "A<> W.goal"];
+    let answers = query_both(&text, &queries, &only(&[PartialOrder]));
+    let verdicts = Vec::from_iter(answers.iter().map(|answer| answer.verdict));
+    assert_eq!(verdicts, [Satisfaction::Satisfied, Satisfaction::Violated, Satisfaction::Violated]);
+}
+
+#[test]
+fn a_step_is_not_postponed_for_ever_in_a_run_with_infinitely_many_steps() {
+    // Only the loop of `P` gives infinitely many steps, so `Q` has to move before the key step of `P`.
+    let text = after_warm_up(
+        "process:P
+        location:P:a{initial: : urgent:}
+        location:P:b
+        edge:P:a:a:e
+        edge:P:a:b:e
+        process:Q
+        location:Q:q{initial:}
+        location:Q:r
+        edge:Q:q:r:e",
+    );
+    let answer = &query_both(&text, &["E[]<> Q.r"], &only(&[PartialOrder]))[0];
+    assert_eq!(answer.verdict, Satisfaction::Satisfied);
 }

@@ -38,6 +38,7 @@ pub fn only(techniques: &[Technique]) -> Options {
     options.partial_order = techniques.contains(&Technique::PartialOrder);
     options.random_walks = techniques.contains(&Technique::RandomWalks);
     options.active_clocks = techniques.contains(&Technique::ActiveClocks);
+    options.convex_hull = techniques.contains(&Technique::ConvexHull);
     options.witness = true;
     options
 }

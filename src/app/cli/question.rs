@@ -98,7 +98,7 @@ pub(super) struct Search {
     /// Keep all processes on one time
     #[arg(long)]
     no_local_time: bool,
-    /// Keep the variables that cannot influence the answer
+    /// Keep the variables and locations that cannot influence the answer
     #[arg(long)]
     no_slicing: bool,
     /// Keep the value of a variable that is assigned before it is read again
@@ -116,7 +116,10 @@ pub(super) struct Search {
     /// Keep every clock in every matrix
     #[arg(long)]
     no_active_clocks: bool,
-    /// Turn off all reductions, which are the nine techniques above
+    /// With stopwatches, do not try to rule out the target by merging zones
+    #[arg(long)]
+    no_convex_hull: bool,
+    /// Turn off all reductions, which are the ten techniques above
     #[arg(long)]
     no_reductions: bool,
     /// Whether stacks are summarised or written out [default: auto]
@@ -176,6 +179,7 @@ impl Search {
             dead_variables: base.dead_variables && !self.no_dead_variables,
             path_compression: base.path_compression && !self.no_path_compression,
             partial_order: base.partial_order && !self.no_partial_order,
+            convex_hull: base.convex_hull && !self.no_convex_hull,
             random_walks: base.random_walks && !self.no_random_walks,
             active_clocks: base.active_clocks && !self.no_active_clocks,
             stack_search: self.stack_search.unwrap_or(base.stack_search),

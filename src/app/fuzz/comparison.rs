@@ -179,6 +179,9 @@ impl Comparison {
         if is_aimed || is_file {
             questions.extend([(); 2].map(|()| reductions::deadlock_question(&subject.model, dice)));
         }
+        if case.features.contains(&Feature::Instants) && !case.features.contains(&Feature::Large) {
+            questions.extend([(); 6].map(|()| reductions::order_question(&subject.model, dice)));
+        }
         for question in questions.iter().filter(|_| finding.states().is_some()) {
             reductions::check_query(subject, question, &configs, counts)?;
         }

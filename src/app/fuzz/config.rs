@@ -63,6 +63,7 @@ impl Config {
             partial_order: has(Technique::PartialOrder),
             random_walks: has(Technique::RandomWalks),
             active_clocks: has(Technique::ActiveClocks),
+            convex_hull: has(Technique::ConvexHull),
             head_start: 0,
             ..self.0.clone()
         })
@@ -99,6 +100,7 @@ impl Config {
             (PathCompression, 80),
             (PartialOrder, 80),
             (ActiveClocks, 50),
+            (ConvexHull, 60),
         ];
         let chosen = chances.into_iter().filter(|&(_, percent)| dice.chance(percent));
         self.with_only(&chosen.map(|(technique, _)| technique).collect::<Vec<_>>())
@@ -175,6 +177,7 @@ impl fmt::Display for Config {
             (stop_early && !self.0.partial_order, " --no-partial-order"),
             (stop_early && !self.0.random_walks, " --no-random-walks"),
             (stop_early && !self.0.active_clocks, " --no-active-clocks"),
+            (stop_early && !self.0.convex_hull, " --no-convex-hull"),
             (self.0.shortest, " --shortest"),
             (self.0.graph, " --dot -"),
             (self.0.head_start == 0, " (reduced from the first node)"),

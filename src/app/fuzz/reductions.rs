@@ -153,6 +153,23 @@ pub(super) fn deadlock_question(model: &Model, dice: &mut Dice) -> Question {
     Question { query: Query::Possibly(Formula::All(parts)), non_zeno: false, written: None }
 }
 
+/// Asks about the infinite runs of two processes. The answer may depend on the order in which they enter
+/// and leave two random locations at one instant.
+pub(super) fn order_question(model: &Model, dice: &mut Dice) -> Question {
+    let first = dice.below(model.processes.len());
+    let [a, b] = [first, (first + 1) % model.processes.len()].map(|process| {
+        let location = dice.below(model.processes[process].locations.len());
+        Test::At { process, location, holds: dice.chance(65) }.formula(model)
+    });
+    let query = match dice.below(4) {
+        0 => Query::LeadsTo(a, b),
+        1 => Query::Eventually(Formula::All(vec![a, b])),
+        2 => Query::Repeatedly(Formula::All(vec![a, b])),
+        _ => Query::Repeatedly(a),
+    };
+    Question { query, non_zeno: false, written: None }
+}
+
 /// Asks `question` without reductions, and then under each of `configs`. The model has no fault.
 pub(super) fn check_query(
     subject: &Subject,

@@ -104,6 +104,7 @@ pub(super) fn check(
             return Ok(());
         };
         for (question, answer) in questions.iter().zip(&answers) {
+            counts.add_techniques(&answer.techniques);
             let details = || format!("{}: {}", config.asking(&answer.query), answer.headline());
             let says_never = match answer.verdict {
                 Satisfaction::Satisfied => {

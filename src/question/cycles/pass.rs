@@ -93,12 +93,16 @@ impl<'m, C: EmptinessCheck> Pass<'m, C> {
 
     fn new(setup: Setup<'m>, options: &Options, check: C) -> Self {
         let graph = SummaryGraph::default();
+        // Stubborn sets depend on the zone, so those of a later pass could lead out of the states to which
+        // that pass is confined.
+        let mut reductions = setup.reductions.clone();
+        reductions.partial_order.take_if(|_| options.prune == Prune::Eq);
         Self {
             search: Search::of_options(
                 setup.system,
                 setup.budget,
                 options,
-                setup.reductions,
+                &reductions,
                 Some(&graph),
             ),
             graph,
@@ -138,6 +142,7 @@ impl<'m, C: EmptinessCheck> Pass<'m, C> {
                 }
                 Err(Halt::Failed(error)) => return Err(*error),
             }
+            self.search.review_partial_order();
             self.next_look = self.next_look.saturating_mul(tuning::GROWTH_BETWEEN_LOOKS);
             if self.graph.has_accepting_edge
                 && let Some(cycle) = question.check.cycle(&self.graph)

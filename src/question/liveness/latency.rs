@@ -20,7 +20,8 @@ use crate::question::extremum::raise_horizon;
 use crate::question::finding::{Extent, Finding};
 use crate::question::formula::{Evaluator, Evaluators, Residue};
 use crate::question::growth::pump;
-use crate::question::reachability::{Hit, may_exceed, measure_clock, reachability};
+use crate::question::hit::{Hit, may_exceed, measure_clock};
+use crate::question::reachability::reachability;
 use crate::reduction::{Aim, Objective, Technique, sliced};
 use crate::search::{self, Expanded, Halt, Node, Question};
 use crate::space::{Label, Monitor, Space, StateView, Transition, TransitionSystem};
@@ -264,8 +265,13 @@ impl Question for LongestWait<'_> {
         } else if may_exceed(node, self.clock, self.best.as_ref())?
             && let Some((zone, _)) = self.evaluator.zone(node)?
         {
-            self.is_settled =
-                measure_clock(&mut hit, &zone, self.clock, Extremum::Sup, self.horizon);
+            self.is_settled = measure_clock(
+                &mut hit,
+                |plus, minus| zone.bound(plus, minus),
+                self.clock,
+                Extremum::Sup,
+                self.horizon,
+            );
         } else {
             return Ok(());
         }

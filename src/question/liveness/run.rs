@@ -65,8 +65,14 @@ impl<'a> Finder<'a> {
             |formula: &_| AbstractionParameters::of(model.network(), formula).tests_clocks();
         let has_numbers =
             objective.fairness.processes || objective.lasting_formulas().iter().any(tests_clocks);
-        let options = &Options { symmetry: options.symmetry && !has_numbers, ..options.clone() };
+        // Partial order keeps the order in which formulas change, but not the steps that are possible.
         let formulas = objective.formulas();
+        let is_discrete = !objective.fairness.processes && !formulas.iter().any(tests_clocks);
+        let options = &Options {
+            symmetry: options.symmetry && !has_numbers,
+            partial_order: options.partial_order && is_discrete,
+            ..options.clone()
+        };
         let objectives =
             Vec::from_iter(formulas.iter().map(|formula| Objective { formula, aim: Aim::All }));
         let (reduced, reductions) =
@@ -87,6 +93,8 @@ impl<'a> Finder<'a> {
     ) -> Result<(Finding, bool), Error> {
         let options = &Options { max_nodes, ..self.context.options.clone() };
         let mut reductions = self.reductions.clone();
+        // A tick changes a clock that the analysis of partial order does not know.
+        reductions.partial_order.take_if(|_| tick.is_some());
         let mut finding = Finding::default();
         let mut may_be_zeno = false;
         let path = loop {

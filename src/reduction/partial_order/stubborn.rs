@@ -4,7 +4,7 @@ use super::accesses::{Access, Accesses};
 use super::tables::{PartialOrder, STUCK};
 use crate::base::{Clock, Constraint, Limit, tuning};
 use crate::model::network::Urgency;
-use crate::model::{LocationId, Network};
+use crate::model::{EdgeId, LocationId, Network};
 use crate::space::Transition;
 
 /// The node in which a stubborn set is sought. Its zone lies within its invariant.
@@ -85,7 +85,7 @@ impl StubbornSets {
             self.is_tried[start] = true;
             self.close(order, start, is_committed, network, node)?;
             if let Some(count) =
-                self.count_transitions(network, is_committed, node).filter(|&it| it < fewest)
+                self.count_transitions(order, network, is_committed, node).filter(|&it| it < fewest)
             {
                 fewest = count;
                 std::mem::swap(&mut self.best, &mut self.members);
@@ -206,9 +206,11 @@ impl StubbornSets {
     }
 
     /// The number of transitions of `members`. Returns `None` if one of them makes the state
-    /// committed, since the postponed steps could then not follow it.
+    /// committed, since the postponed steps could then not follow it. For an order that keeps cycles,
+    /// the result is also `None` if one of them could be repeated at this instant.
     fn count_transitions(
         &self,
+        order: &PartialOrder,
         network: &Network,
         is_committed: bool,
         node: &impl Instant,
@@ -218,6 +220,10 @@ impl StubbornSets {
             if takes_part(&self.members, network, transition) {
                 let commits = |&edge| network.is_committed(network.edge(edge).target);
                 if !is_committed && transition.edges.iter().any(commits) {
+                    return None;
+                }
+                let repeats = |&edge: &EdgeId| !order.edges[edge as usize].is_acyclic;
+                if order.keeps_cycles && transition.edges.iter().any(repeats) {
                     return None;
                 }
                 count += 1;

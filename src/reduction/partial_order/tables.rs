@@ -30,6 +30,9 @@ pub(crate) struct PartialOrder {
     /// Whether deadlocks matter although the clock bounds do not preserve them. A valuation may then
     /// lack a step that its simulating valuation has.
     pub(crate) has_one_way_simulation: bool,
+    /// Whether runs with infinitely many steps have to be kept. No step of a stubborn set may then be
+    /// repeatable at one instant, since such steps could postpone the others for ever.
+    pub(crate) keeps_cycles: bool,
 }
 
 #[derive(Clone, Default)]
@@ -49,8 +52,9 @@ pub(super) struct EdgeFacts {
     pub(super) accesses: Accesses,
     /// A lower bound in the guard that stays false, once it is false, until time passes.
     pub(super) wait: Option<Constraint>,
-    /// Whether the edge may be part of a key transition: it is invisible, and cannot be repeated
-    /// for ever at one instant.
+    /// Whether the edge cannot be repeated for ever at one instant.
+    pub(super) is_acyclic: bool,
+    /// Whether the edge may be part of a key transition: it is acyclic and invisible.
     pub(super) may_be_key: bool,
 }
 
@@ -119,7 +123,12 @@ impl PartialOrder {
             if network.is_committed(edge.target) && !can_always_leave[edge.target as usize] {
                 accesses.insert(Access::Write, STUCK);
             }
-            edges.push(EdgeFacts { accesses, wait: waits[id], may_be_key });
+            edges.push(EdgeFacts {
+                accesses,
+                wait: waits[id],
+                is_acyclic: is_acyclic[id],
+                may_be_key,
+            });
         }
         let mut processes = vec![Accesses::default(); network.processes.len()];
         for (facts, location) in locations.iter_mut().zip(&network.locations) {
@@ -140,6 +149,7 @@ impl PartialOrder {
             outgoing,
             seeks_deadlock,
             has_one_way_simulation,
+            keeps_cycles: false,
         }))
     }
 }

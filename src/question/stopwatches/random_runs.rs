@@ -8,12 +8,12 @@
 use std::cell::Cell;
 use std::ops::{ControlFlow, RangeInclusive};
 
-use super::formula::{Cuts, Evaluator, Evaluators, Residue};
 use crate::base::intern::mix;
 use crate::base::{Budget, Constraint, Error, StateBounds};
 use crate::model::network::StackAction;
 use crate::model::query::Formula;
 use crate::model::{EdgeId, LocationId};
+use crate::question::formula::{Cuts, Evaluator, Evaluators, Residue};
 use crate::space::{Enabled, Path, Stage, StateView, TransitionSystem};
 
 /// The lengths of runs are powers of two with at most this exponent. Each length gets about the
