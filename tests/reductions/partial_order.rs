@@ -162,7 +162,11 @@ fn a_latency_sees_the_deadlock_of_a_valuation_that_is_only_simulated() {
 
 #[test]
 fn a_search_for_cycles_takes_independent_steps_in_one_order() {
-    let text = sensors("location:W:late{invariant: t<=20}\nedge:W:w:late:e{provided: t>11}");
+    let text = sensors(
+        "location:W:late{invariant: t<=20}
+        edge:W:w:late:e{provided: t>11}
+        edge:W:late:goal:e{provided: t>=20}",
+    );
     let [reduced, plain] = [only(&[PartialOrder]), only(&[])]
         .map(|options| query_both(&text, &["E[]<> W.late"], &options).remove(0));
     assert_eq!(reduced.verdict, Satisfaction::Violated);
@@ -170,7 +174,10 @@ fn a_search_for_cycles_takes_independent_steps_in_one_order() {
     let queries = ["E[]<> S1.sample && S6.sleep", "S1.sample --> S2.sample", "A<> W.goal"];
     let answers = query_both(&text, &queries, &only(&[PartialOrder]));
     let verdicts = Vec::from_iter(answers.iter().map(|answer| answer.verdict));
-    assert_eq!(verdicts, [Satisfaction::Satisfied, Satisfaction::Violated, Satisfaction::Violated]);
+    assert_eq!(
+        verdicts,
+        [Satisfaction::Satisfied, Satisfaction::Satisfied, Satisfaction::Violated]
+    );
 }
 
 #[test]
